@@ -1,0 +1,218 @@
+//! The instruction set, declared once. The verifier, the listing and the emitter read this table.
+//!
+//! `F` is the frame stack and `M` the meta-stack. `d` is the register that is written, `a` and `b`
+//! are read, and `x…` is a list of registers. A numbered opcode keeps that many in the
+//! instruction; its `N` form keeps any number in the instruction's note. `H` is the header.
+
+use crate::heap::Header;
+
+pub type Reg = u16;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(32))]
+pub struct Instruction {
+    /// The index in [`FUSIONS`](super::FUSIONS) of the run of opcodes that starts here.
+    pub handler: u8,
+    pub opcode: Opcode,
+    /// At an entry, how many registers hold values. Elsewhere 0.
+    pub live: u16,
+    /// The distance in bytes to the instruction jumped to, or the number of a far register.
+    pub target: i32,
+    /// `d`, `a`, `b` and a short list, as far as the opcode has them.
+    pub operands: [Reg; 8],
+    pub header: Header,
+}
+
+impl Instruction {
+    /// Where the instruction at `pc` jumps or calls to.
+    pub fn destination(&self, pc: usize) -> usize {
+        pc.wrapping_add_signed(self.target as isize / size_of::<Instruction>() as isize)
+    }
+}
+
+/// The operands of an opcode, and where control goes after it.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub writes: bool,
+    pub reads: usize,
+    pub list: List,
+    pub flow: Flow,
+}
+
+impl Form {
+    /// The number of operands before the list.
+    pub const fn fixed(self) -> usize {
+        self.writes as usize + self.reads
+    }
+}
+
+/// A length is `None` if the list is in the note.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum List {
+    Absent,
+    Reads(Option<usize>),
+    Writes(Option<usize>),
+    /// The registers that stay alive, for an instruction that may collect.
+    Roots,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Next,
+    /// To the next instruction or forward to `target`.
+    Branch,
+    Jump,
+    /// To the entry at `target`.
+    Call,
+    /// To the entry at `target`, or to the next instruction.
+    CallOrNext,
+    /// To an entry that a value names, or nowhere.
+    Away,
+}
+
+macro_rules! opcodes {
+    ($($(#[$doc:meta])* $name:ident $writes:literal $reads:literal $list:expr, $flow:ident;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[repr(u8)]
+        pub enum Opcode {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Opcode {
+            pub const ALL: &[Opcode] = &[$(Opcode::$name,)*];
+
+            pub const fn form(self) -> Form {
+                use List::*;
+                match self {
+                    $(Opcode::$name => {
+                        Form { writes: $writes == 1, reads: $reads, list: $list, flow: Flow::$flow }
+                    })*
+                }
+            }
+        }
+    };
+}
+
+// Each row: the name, how many registers it writes and reads, its list, its flow.
+opcodes! {
+    /// `d := a`.
+    Move        1 1 Absent,          Next;
+    /// `d := ` the far register `target`.
+    Load        1 0 Absent,          Next;
+    /// The far register `target := a`.
+    Store       0 1 Absent,          Next;
+    /// `d := a + b`, and so on. Each fails on overflow, or on what is not an integer.
+    Add         1 2 Absent,          Next;
+    Subtract    1 2 Absent,          Next;
+    Multiply    1 2 Absent,          Next;
+    Divide      1 2 Absent,          Next;
+    Remainder   1 2 Absent,          Next;
+    /// `d := ` a new object `H[x…]`: data, a cell or a closure.
+    New1        1 0 Reads(Some(1)),  Next;
+    New2        1 0 Reads(Some(2)),  Next;
+    New3        1 0 Reads(Some(3)),  Next;
+    New4        1 0 Reads(Some(4)),  Next;
+    NewN        1 0 Reads(None),     Next;
+    /// `d := a :: b`.
+    Cons        1 2 Absent,          Next;
+    /// `d := !a`.
+    Deref       1 1 Absent,          Next;
+    /// `a := b`, on the store.
+    Assign      0 2 Absent,          Next;
+    /// `d := a ++ b`.
+    Append      1 2 Roots,           Next;
+    /// `d := show a`.
+    Show        1 1 Roots,           Next;
+    /// `print a`.
+    Print       0 1 Absent,          Next;
+    /// `d := ` a fresh prompt.
+    NewPrompt   1 0 Absent,          Next;
+    /// Fails unless `a` is a prompt.
+    CheckPrompt 0 1 Absent,          Next;
+
+    /// Jumps.
+    Jump        0 0 Absent,          Jump;
+    /// Jumps if `a < b`, and so on.
+    IfLess      0 2 Absent,          Branch;
+    IfAtMost    0 2 Absent,          Branch;
+    IfEqual     0 2 Absent,          Branch;
+    IfUnequal   0 2 Absent,          Branch;
+    /// Jumps if `a` is that boolean. Fails if it is none.
+    IfTrue      0 1 Absent,          Branch;
+    IfFalse     0 1 Absent,          Branch;
+    /// Jumps if `a` is, or is not, the one-word constant `b`.
+    IfIs        0 2 Absent,          Branch;
+    IfIsNot     0 2 Absent,          Branch;
+    /// Jumps unless `a` is the string `b`.
+    MatchString 0 2 Absent,          Branch;
+    /// If `a` has the header `H`, `x… := ` its fields. Otherwise jumps.
+    Match1      0 1 Writes(Some(1)), Branch;
+    Match2      0 1 Writes(Some(2)), Branch;
+    Match3      0 1 Writes(Some(3)), Branch;
+    MatchN      0 1 Writes(None),    Branch;
+
+    /// *Refocus*: `F := H[F, x…]`.
+    Push0       0 0 Reads(Some(0)),  Next;
+    Push1       0 0 Reads(Some(1)),  Next;
+    Push2       0 0 Reads(Some(2)),  Next;
+    Push3       0 0 Reads(Some(3)),  Next;
+    Push4       0 0 Reads(Some(4)),  Next;
+    PushN       0 0 Reads(None),     Next;
+    /// *Apply*: pops a frame and enters it with `a`.
+    Return      0 1 Absent,          Away;
+    /// *Reduce* for a known function: `r0… := x…`. Later arguments are already in place.
+    Call0       0 0 Reads(Some(0)),  Call;
+    Call1       0 0 Reads(Some(1)),  Call;
+    Call2       0 0 Reads(Some(2)),  Call;
+    Call3       0 0 Reads(Some(3)),  Call;
+    Call4       0 0 Reads(Some(4)),  Call;
+    Call5       0 0 Reads(Some(5)),  Call;
+    CallN       0 0 Reads(None),     Call;
+    /// *Reduce* for the closure `a`. With more than one argument, the next instruction is where
+    /// the result of a function that takes fewer returns to.
+    Apply1      0 1 Reads(Some(1)),  Away;
+    Apply2      0 1 Reads(Some(2)),  Away;
+    Apply3      0 1 Reads(Some(3)),  Away;
+    ApplyN      0 1 Reads(None),     Away;
+    /// If the top frame is `□ V`, pops it and calls `target` with `V, x…`. This is *apply* and
+    /// *reduce* for a `λ` that is returned only to be called, without making its closure.
+    Grab0       0 0 Reads(Some(0)),  CallOrNext;
+    Grab1       0 0 Reads(Some(1)),  CallOrNext;
+    Grab2       0 0 Reads(Some(2)),  CallOrNext;
+    Grab3       0 0 Reads(Some(3)),  CallOrNext;
+    Grab4       0 0 Reads(Some(4)),  CallOrNext;
+    GrabN       0 0 Reads(None),     CallOrNext;
+
+    /// `μα`: `d := F`.
+    Capture     1 0 Absent,          Next;
+    /// `[α]`, `[*]` and `[â]`: `F := a`.
+    Throw       0 1 Absent,          Next;
+    /// `[^(p)]`: `F := ` the co-term of the prompt `a`.
+    EndAt       0 1 Absent,          Next;
+    /// `μâ` and `μ₀â`: `M := M[a ↦ F]`.
+    Bind        0 1 Absent,          Next;
+    /// *Lookup*: pops `M` down to and with the prompt `a`, whose frames become `F`.
+    Leave       0 1 Roots,           Next;
+    /// *Lookup* and *collect*: `Leave`, with `d := ` the bindings passed.
+    Collect     1 1 Roots,           Next;
+    /// `[Δ]`: `M := M@a`.
+    Splice      0 1 Absent,          Next;
+
+    /// Ends the run with the answer `a`.
+    Halt        0 1 Absent,          Away;
+    /// Fails, since no pattern matches `a`.
+    NoMatch     0 1 Absent,          Away;
+    /// `error a`.
+    Error       0 1 Absent,          Away;
+}
+
+impl Opcode {
+    /// The member of this opcode's family for a list of `length`. `self` is the first member.
+    pub fn sized(self, length: usize) -> Opcode {
+        let fits = |opcode: &&Opcode| match opcode.form().list {
+            List::Reads(Some(count)) | List::Writes(Some(count)) => count == length,
+            _ => true,
+        };
+        *Opcode::ALL[self as usize..].iter().find(fits).expect("a family ends in its N form")
+    }
+}

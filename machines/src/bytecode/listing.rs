@@ -1,0 +1,110 @@
+//! Bytecode as text.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use super::{Code, Constant, ConstantId, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
+use crate::heap::{Header, Kind};
+use crate::term::quote;
+
+/// How many objects of a constant are shown.
+const DETAIL: usize = 8;
+
+impl Display for Code {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        for (pc, instruction) in self.instructions.iter().enumerate() {
+            let last = instruction.live.saturating_sub(1);
+            let live = if last == 0 { "r0".into() } else { format!("r0..r{last}") };
+            match self.entries.get(&pc) {
+                Some(&Entry::Function(site)) => {
+                    let gap = if pc == 0 { "" } else { "\n" };
+                    writeln!(out, "{gap}function {} ({live})", self.site(site).0)?;
+                }
+                Some(Entry::ReturnPoint(_)) => writeln!(out, "  return point ({live})")?,
+                Some(Entry::Partial) => writeln!(out, "\npartial application ({live})")?,
+                None => {}
+            }
+            let line = format!(
+                "{pc:>7}  {:<12}{}",
+                format!("{:?}", instruction.opcode),
+                self.operands(pc)
+            );
+            writeln!(out, "{}", line.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl Code {
+    fn operands(&self, pc: usize) -> String {
+        use Opcode::*;
+        let instruction = &self.instructions[pc];
+        let form = instruction.opcode.form();
+        let registers = |registers: &[u16]| -> Vec<_> {
+            registers.iter().map(|&register| self.register(register.into())).collect()
+        };
+        let mut parts = registers(&instruction.operands[..form.fixed()]);
+        let list = registers(self.list(pc)).join(", ");
+        match instruction.opcode {
+            Load | Store => parts.push(self.register(instruction.target as usize)),
+            New1 | New2 | New3 | New4 | NewN | Match1 | Match2 | Match3 | MatchN | Push0
+            | Push1 | Push2 | Push3 | Push4 | PushN => {
+                parts.push(format!("{}({list})", self.header(instruction.header)));
+            }
+            _ if matches!(form.list, List::Reads(_)) => parts.push(format!("({list})")),
+            _ => {}
+        }
+        let mut text = parts.join(", ");
+        if !matches!(form.flow, Flow::Next | Flow::Away) {
+            let destination = instruction.destination(pc);
+            let gap = if text.is_empty() { "" } else { " " };
+            let _ = write!(text, "{gap}-> {destination}");
+            if let Some(&Entry::Function(site)) = self.entries.get(&destination) {
+                let _ = write!(text, " {}", self.site(site).0);
+            }
+        }
+        text
+    }
+
+    fn register(&self, register: usize) -> String {
+        match register.checked_sub(FIRST_POOLED).map(|index| self.pool[index]) {
+            None => format!("r{register}"),
+            Some(Pooled::Global(number)) => format!("g{number}"),
+            Some(Pooled::Constant(constant)) => self.constant(constant, &mut { DETAIL }),
+        }
+    }
+
+    fn header(&self, header: Header) -> String {
+        match header.kind() {
+            Kind::TUPLE => "tuple".into(),
+            Kind::CONS => "cons".into(),
+            Kind::CELL => "ref".into(),
+            Kind::CONSTRUCT => self.names.constructors[header.info() as usize].to_string(),
+            Kind::FRAME => format!("frame@{}", Code::pc_of(header)),
+            Kind::ARGUMENT => format!("argument@{}", Code::pc_of(header)),
+            _ => format!("closure@{}", Code::pc_of(header)),
+        }
+    }
+
+    fn constant(&self, id: ConstantId, detail: &mut usize) -> String {
+        let mut text = String::new();
+        match &self.constants[id.index()] {
+            _ if id == self.top => text.push_str("[*]"),
+            Constant::Immediate(value) => {
+                value.write_immediate(&self.names.constructors, &mut text)
+            }
+            Constant::String(string) => quote(string, &mut text),
+            Constant::Object(header, fields) => match header.kind() {
+                Kind::PROMPT => text = format!("^{}", self.names.prompts[header.info() as usize]),
+                Kind::END => text = format!("[{}]", self.constant(fields[1], detail)),
+                _ if *detail == 0 => text.push('…'),
+                _ => {
+                    *detail -= 1;
+                    let fields: Vec<_> =
+                        fields.iter().map(|&id| self.constant(id, detail)).collect();
+                    text = format!("{}({})", self.header(*header), fields.join(", "));
+                }
+            },
+        }
+        text
+    }
+}

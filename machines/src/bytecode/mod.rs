@@ -1,0 +1,137 @@
+//! Register bytecode: the paper's machine with its *refocus* steps done by the compiler.
+//!
+//! There is one register file and no register window. Code is entered only at an *entry*, with
+//! `live` values in the first registers, and runs forward until it calls or returns:
+//!
+//! ```text
+//!  a function     r0 … │ arguments │ free variables │
+//!  a return point r0 … │ result    │ what the frame saved │
+//! ```
+//!
+//! Registers from [`FIRST_POOLED`] up hold the constants and the values of top-level `def`s.
+
+mod fusion;
+mod instruction;
+mod listing;
+mod verify;
+
+use rustc_hash::FxHashMap;
+
+pub use fusion::{FUSIONS, MAX_FUSED};
+pub use instruction::{Flow, Instruction, List, Opcode, Reg};
+pub use verify::Verified;
+
+use crate::heap::{Header, Value};
+use crate::term::{Span, identities};
+
+/// How many values a function may have alive at once.
+pub const TEMPORARIES: usize = 20 << 10;
+/// After the temporaries come as many registers again, through which a long list of arguments is
+/// passed, and half a page, so that the busiest temporaries and constants do not alias in the cache.
+pub const FIRST_POOLED: usize = 2 * TEMPORARIES + 256;
+/// Every `Reg` is an index into a file of at least this size.
+pub const REGISTERS: usize = 1 << Reg::BITS;
+
+identities! {
+    ConstantId,
+    SiteId,
+}
+
+/// A value that exists before the program runs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Immediate(Value),
+    String(Box<str>),
+    /// Its fields are earlier constants.
+    Object(Header, Box<[ConstantId]>),
+}
+
+/// What a pooled register holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pooled {
+    Constant(ConstantId),
+    /// The value of a `def`, stored once.
+    Global(u32),
+}
+
+/// The source of an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub span: Span,
+    /// An index into [`Names::functions`].
+    pub function: u32,
+}
+
+/// The words that errors and listings use.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    pub functions: Vec<Box<str>>,
+    pub constructors: Vec<Box<str>>,
+    pub prompts: Vec<Box<str>>,
+}
+
+/// What the loop never reads about an instruction, unless its list is long.
+#[derive(Clone, Debug)]
+pub struct Note {
+    pub site: SiteId,
+    /// The operands of a comparison are in the opposite order to the source's.
+    pub swapped: bool,
+    pub list: Box<[Reg]>,
+}
+
+/// Why an entry exists.
+#[derive(Clone, Copy, Debug)]
+pub enum Entry {
+    Function(SiteId),
+    /// Where the frames that are pushed at this site return to.
+    ReturnPoint(SiteId),
+    /// Where a partial application gets its last arguments.
+    Partial,
+}
+
+#[derive(Debug)]
+pub struct Code {
+    /// The program starts at the first, with `()` in `r0`.
+    pub instructions: Vec<Instruction>,
+    pub notes: Vec<Note>,
+    pub entries: FxHashMap<usize, Entry>,
+    pub sites: Vec<Site>,
+    pub names: Names,
+    pub constants: Vec<Constant>,
+    /// The registers from [`FIRST_POOLED`] up.
+    pub pool: Vec<Pooled>,
+    /// The frame stack `*`.
+    pub top: ConstantId,
+    /// For the arguments that a partial application has and lacks, the entry that finishes it.
+    pub partials: FxHashMap<(usize, usize), usize>,
+    /// The `skipping` field of a prompt from `new_prompt`.
+    pub fresh_skipping: Value,
+}
+
+impl Code {
+    /// The `info` of a header whose code is the instruction at `pc`.
+    pub fn address(pc: usize) -> u32 {
+        (pc * size_of::<Instruction>()) as u32
+    }
+
+    pub fn pc_of(header: Header) -> usize {
+        header.info() as usize / size_of::<Instruction>()
+    }
+
+    /// The list of the instruction at `pc`, wherever it is kept.
+    pub fn list(&self, pc: usize) -> &[Reg] {
+        let instruction = &self.instructions[pc];
+        let form = instruction.opcode.form();
+        match form.list {
+            List::Reads(Some(count)) | List::Writes(Some(count)) => {
+                &instruction.operands[form.fixed()..][..count]
+            }
+            _ => &self.notes[pc].list,
+        }
+    }
+
+    pub fn site(&self, site: SiteId) -> (&str, Span) {
+        let Site { span, function } = self.sites[site.index()];
+        (&self.names.functions[function as usize], span)
+    }
+}

@@ -1,0 +1,230 @@
+//! The verifier, which establishes what the loop takes on trust.
+//!
+//! **Invariant (verified):**
+//! - control stays inside the code, jumps go forward, and calls and headers name entries;
+//! - an entry gets as many values as it has `live` registers;
+//! - a register is read only if it was written since the last point where the collector may run;
+//! - an object gets as many fields as its header says;
+//! - no path from one safe point to the next allocates more than [`Verified::slack`].
+//!
+//! It does not follow types: that `Throw` gets frames, `Splice` a segment and `Bind` a prompt
+//! comes from the sorts of the core term's names, and a debug build checks it as it runs.
+
+use std::ops::Deref;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, Reg, TEMPORARIES, fusion};
+use crate::heap::{Header, Kind};
+
+/// The most words that one instruction allocates, apart from its list and what it reserves.
+const MAX_FIXED_WORDS: usize = 4;
+
+#[derive(Debug)]
+pub struct Verified {
+    code: Code,
+    slack: usize,
+}
+
+/// The instruction that breaks the invariant, and how. It is always the compiler's fault.
+pub type Flaw = (usize, &'static str);
+
+impl Verified {
+    pub fn new(mut code: Code) -> Result<Verified, Flaw> {
+        let slack = Verifier { code: &code, pc: 0, waiting: FxHashMap::default() }.run()?;
+        fusion::fuse(&mut code.instructions);
+        Ok(Verified { code, slack })
+    }
+
+    /// In words.
+    pub fn slack(&self) -> usize {
+        self.slack
+    }
+}
+
+impl Deref for Verified {
+    type Target = Code;
+
+    fn deref(&self) -> &Code {
+        &self.code
+    }
+}
+
+/// What holds on every path to an instruction.
+#[derive(Clone, Default)]
+struct State {
+    written: SmallVec<[u64; 2]>,
+    allocated: usize,
+}
+
+impl State {
+    fn has(&self, register: usize) -> bool {
+        self.written.get(register / 64).is_some_and(|word| word >> (register % 64) & 1 == 1)
+    }
+
+    fn add(&mut self, register: usize) {
+        if self.written.len() <= register / 64 {
+            self.written.resize(register / 64 + 1, 0);
+        }
+        self.written[register / 64] |= 1 << (register % 64);
+    }
+
+    fn meet(mut self, other: Option<State>) -> State {
+        if let Some(other) = other {
+            self.written.truncate(other.written.len());
+            self.written.iter_mut().zip(other.written).for_each(|(word, other)| *word &= other);
+            self.allocated = self.allocated.max(other.allocated);
+        }
+        self
+    }
+}
+
+struct Verifier<'a> {
+    code: &'a Code,
+    pc: usize,
+    /// The states of the jumps seen so far, by their targets.
+    waiting: FxHashMap<usize, State>,
+}
+
+impl Verifier<'_> {
+    fn require(&self, holds: bool, flaw: &'static str) -> Result<(), Flaw> {
+        if holds { Ok(()) } else { Err((self.pc, flaw)) }
+    }
+
+    fn live(&self, pc: usize) -> usize {
+        self.code.instructions.get(pc).map_or(0, |instruction| instruction.live.into())
+    }
+
+    fn run(mut self) -> Result<usize, Flaw> {
+        self.constants()?;
+        let (mut slack, mut falling) = (0, None);
+        for (pc, instruction) in self.code.instructions.iter().enumerate() {
+            self.pc = pc;
+            let mut state = match self.waiting.remove(&pc) {
+                Some(jumped) => Some(jumped.meet(falling)),
+                None => falling,
+            };
+            if instruction.live > 0 {
+                let mut entered = State::default();
+                (0..instruction.live.into()).for_each(|register| entered.add(register));
+                state = Some(entered.meet(state));
+            }
+            let mut state = state.ok_or((pc, "cannot be reached"))?;
+            self.instruction(&mut state)?;
+            slack = slack.max(state.allocated);
+            let goes_on = matches!(
+                instruction.opcode.form().flow,
+                Flow::Next | Flow::Branch | Flow::CallOrNext
+            );
+            falling = goes_on.then_some(state);
+        }
+        self.require(falling.is_none() && self.waiting.is_empty(), "runs off the end")?;
+        Ok(slack)
+    }
+
+    fn constants(&self) -> Result<(), Flaw> {
+        self.require(self.live(0) == 1, "the program does not start at an entry")?;
+        for (index, constant) in self.code.constants.iter().enumerate() {
+            if let Constant::Object(header, fields) = constant {
+                self.require(fields.iter().all(|field| field.index() < index), "a later constant")?;
+                self.object(*header, fields.len())?;
+            }
+        }
+        let finishes = |(&(has, lacks), &pc)| self.live(pc) == lacks + 1 + has;
+        self.require(self.code.partials.iter().all(finishes), "a partial application's entry")
+    }
+
+    fn object(&self, header: Header, fields: usize) -> Result<(), Flaw> {
+        self.require(header.size() == fields, "the wrong number of fields")?;
+        let given = match header.kind().arity() {
+            Some(arity) => arity + fields,
+            None if header.kind().is_frame() => fields,
+            None => return Ok(()),
+        };
+        let pc = Code::pc_of(header);
+        self.require(Code::address(pc) == header.info(), "code between two instructions")?;
+        self.require(given > 0 && self.live(pc) == given, "an object that does not fit its entry")
+    }
+
+    fn instruction(&mut self, state: &mut State) -> Result<(), Flaw> {
+        let instruction = self.code.instructions[self.pc];
+        let (form, list) = (instruction.opcode.form(), self.code.list(self.pc));
+        let pooled = |register: usize| self.code.pool.get(register.checked_sub(FIRST_POOLED)?);
+        let readable =
+            |&register: &Reg| state.has(register.into()) || pooled(register.into()).is_some();
+        let read = &instruction.operands[usize::from(form.writes)..form.fixed()];
+        self.require(read.iter().all(readable), "reads a register that holds nothing")?;
+        if let List::Reads(_) | List::Roots = form.list {
+            self.require(list.iter().all(readable), "lists a register that holds nothing")?;
+        }
+        self.require(list.len().max(instruction.live.into()) <= TEMPORARIES, "too long a list")?;
+        let whole = instruction.target % size_of_val(&instruction) as i32 == 0;
+        let (family, far) = (instruction.opcode, pooled(instruction.target as usize));
+        let destination = instruction.destination(self.pc);
+
+        use Opcode::*;
+        state.allocated += match family {
+            Load => self.require(far.is_some(), "loads from outside the pool").map(|()| 0)?,
+            Store => {
+                self.require(matches!(far, Some(Pooled::Global(_))), "no global").map(|()| 0)?
+            }
+            New1 | New2 | New3 | New4 | NewN => {
+                self.object(instruction.header, list.len())?;
+                1 + list.len()
+            }
+            Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
+                self.require(instruction.header.kind().is_frame(), "pushes what is no frame")?;
+                self.object(instruction.header, 1 + list.len())?;
+                2 + list.len()
+            }
+            EndAt => self.object(instruction.header, 2).map(|()| 3)?,
+            Match1 | Match2 | Match3 | MatchN => {
+                self.object(instruction.header, list.len()).map(|()| 0)?
+            }
+            Apply1 | Apply2 | Apply3 | ApplyN => {
+                self.require(
+                    (1..=Kind::MAX_ARITY).contains(&list.len()),
+                    "the number of arguments",
+                )?;
+                self.require(list.len() == 1 || self.live(self.pc + 1) == 2, "no entry follows")?;
+                3 * list.len()
+            }
+            Cons | NewPrompt | Bind | Collect | Splice => MAX_FIXED_WORDS,
+            _ => 0,
+        };
+
+        match form.flow {
+            Flow::Branch | Flow::Jump => {
+                self.require(whole && destination > self.pc, "jumps backward")?;
+                let merged = state.clone().meet(self.waiting.remove(&destination));
+                self.waiting.insert(destination, merged);
+            }
+            Flow::Call => {
+                let live = self.live(destination);
+                let in_place = (list.len()..live).all(|register| state.has(register));
+                self.require(whole && live >= list.len().max(1) && in_place, "a call's arguments")?;
+            }
+            Flow::CallOrNext => {
+                self.require(
+                    whole && self.live(destination) == 1 + list.len(),
+                    "a grab's arguments",
+                )?;
+            }
+            Flow::Next | Flow::Away => {}
+        }
+
+        if form.list == List::Roots {
+            // The instruction reads its operands again after it has made room.
+            let kept = |register| list.contains(register) || pooled((*register).into()).is_some();
+            self.require(read.iter().all(kept), "an operand that is no root")?;
+            state.written.clear();
+        }
+        let listed = if matches!(form.list, List::Writes(_) | List::Roots) { list } else { &[] };
+        for &register in listed.iter().chain(form.writes.then_some(&instruction.operands[0])) {
+            self.require(usize::from(register) < TEMPORARIES, "writes to the pool")?;
+            state.add(register.into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! λ (Figures 7 and 8): frames, and no meta-stack. All six machines share these steps.
+//!
+//! The compiler takes the *refocus* steps that only walk the term. Where they would leave frames
+//! `□ u` and `V □` around a call, it pushes one frame that holds the variables still needed.
+
+use super::{Calculus, Construct, MetaStack};
+use crate::heap::{Bump, Header, Kind, Value};
+
+pub(super) const ACCEPTS: &[Construct] = &[];
+
+#[derive(Clone, Copy)]
+pub(super) struct Lambda;
+
+impl MetaStack for Lambda {
+    const CALCULUS: Calculus = Calculus::Lambda;
+    const EMPTY: Self = Lambda;
+}
+
+/// The field of a frame that holds the rest of the stack. What the frame saved follows it.
+pub const NEXT: usize = 0;
+
+/// refocus `⟨t u, F⟩` to refocus `⟨t, F[□ u]⟩`. The caller fills in what the frame saves.
+#[inline(always)]
+pub fn refocus(frames: &mut Value, header: Header, bump: &mut Bump) -> Value {
+    let frame = bump.blank(header);
+    frame.fill_field(NEXT, *frames);
+    *frames = frame;
+    frame
+}
+
+/// apply `⟨F[E], V⟩`: pops the frame `E`, whose code goes on with `V`. For `*` that code is
+/// `Halt`, and for `â` it is `Leave`.
+#[inline(always)]
+pub fn apply(frames: &mut Value) -> Value {
+    let frame = *frames;
+    debug_assert!(frame.header().kind().is_frame());
+    *frames = frame.field(NEXT);
+    frame
+}
+
+/// apply `⟨F[□ V], λx.t⟩` to reduce `⟨(λx.t) V, F⟩`: gives `V`, if the top frame is of that form.
+#[inline(always)]
+pub fn apply_to_argument(frames: &mut Value) -> Option<Value> {
+    (frames.header().kind() == Kind::ARGUMENT).then(|| apply(frames).field(NEXT + 1))
+}
+
+/// reduce `⟨(λx₁…xₙ.t) V₁…Vₙ, F⟩` to refocus `⟨t{V/x}, F⟩`: gives the header that leads to `t`, if
+/// `function` takes just `n` arguments. To substitute is to put them in the first registers.
+#[inline(always)]
+pub fn reduce(function: Value, n: usize) -> Option<Header> {
+    function.try_header().filter(|header| header.kind() == Kind::function(n))
+}

@@ -1,0 +1,204 @@
+//! The six calculi: what each accepts, its meta-stack, and its steps.
+//!
+//! Each file holds the rules that its calculus adds, under the paper's names. The loop in `vm` is
+//! generic over [`MetaStack`], so each machine is a loop of its own that pays for no other's.
+
+pub mod lambda;
+pub mod mu;
+mod mu_hat;
+mod mu_hat0;
+mod mu_tp;
+mod mu_tp0;
+pub mod prompt;
+mod segment;
+
+use std::fmt;
+
+pub use segment::Split;
+
+use crate::Machine;
+use crate::heap::{Bump, Value};
+use crate::term::{Builtin, CoTerm, Command, Program, Prompt, Span, Term};
+use crate::vm::Vm;
+
+/// A calculus of the paper. They are in order of preference: a program's default machine is that
+/// of the first calculus that accepts it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Calculus {
+    /// λ: no control.
+    Lambda,
+    /// λμ: first-class continuations.
+    Mu,
+    /// λμt̂p: one prompt.
+    MuTp,
+    /// λμ̂: many prompts.
+    MuHat,
+    /// λμt̂p₀: one prompt, which can be left.
+    MuTp0,
+    /// λμ̂₀: many prompts, which can be left and captured.
+    MuHat0,
+}
+
+impl Calculus {
+    /// Every calculus, in order.
+    pub const ALL: &[Calculus] = {
+        use Calculus::*;
+        &[Lambda, Mu, MuTp, MuHat, MuTp0, MuHat0]
+    };
+
+    /// The fast machine for this calculus.
+    pub fn machine(self) -> &'static dyn Machine {
+        match self {
+            Calculus::Lambda => &Vm::<lambda::Lambda>::MACHINE,
+            Calculus::Mu => &Vm::<mu::Mu>::MACHINE,
+            Calculus::MuTp => &Vm::<mu_tp::MuTp>::MACHINE,
+            Calculus::MuHat => &Vm::<mu_hat::MuHat>::MACHINE,
+            Calculus::MuTp0 => &Vm::<mu_tp0::MuTp0>::MACHINE,
+            Calculus::MuHat0 => &Vm::<mu_hat0::MuHat0>::MACHINE,
+        }
+    }
+
+    /// The machine's name on the command line, such as `mu-hat0`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Calculus::Lambda => "lambda",
+            Calculus::Mu => "mu",
+            Calculus::MuTp => "mu-tp",
+            Calculus::MuHat => "mu-hat",
+            Calculus::MuTp0 => "mu-tp0",
+            Calculus::MuHat0 => "mu-hat0",
+        }
+    }
+
+    /// The calculus's name in the paper, such as `λμ̂₀`.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Calculus::Lambda => "λ",
+            Calculus::Mu => "λμ",
+            Calculus::MuTp => "λμt̂p",
+            Calculus::MuHat => "λμ̂",
+            Calculus::MuTp0 => "λμt̂p₀",
+            Calculus::MuHat0 => "λμ̂₀",
+        }
+    }
+
+    fn accepts(self) -> &'static [Construct] {
+        match self {
+            Calculus::Lambda => lambda::ACCEPTS,
+            Calculus::Mu => mu::ACCEPTS,
+            Calculus::MuTp => mu_tp::ACCEPTS,
+            Calculus::MuHat => mu_hat::ACCEPTS,
+            Calculus::MuTp0 => mu_tp0::ACCEPTS,
+            Calculus::MuHat0 => mu_hat0::ACCEPTS,
+        }
+    }
+
+    /// The first construct of `program` that is beyond this calculus.
+    #[doc(hidden)]
+    pub fn obstacle(self, program: &Program) -> Option<(Span, Construct)> {
+        // What nobody wrote has no place, and is blamed last.
+        let order = |&(span, construct): &(Span, Construct)| {
+            (span == Span::NONE, span.start, std::cmp::Reverse(construct))
+        };
+        let beyond = |(_, construct): &(Span, Construct)| !self.accepts().contains(construct);
+        constructs(program).filter(beyond).min_by_key(order)
+    }
+}
+
+impl fmt::Display for Calculus {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(self.name())
+    }
+}
+
+/// What some calculus lacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Construct {
+    /// `μα.c`.
+    Mu,
+    /// `μt̂p.c` or `[t̂p]t`.
+    Tp,
+    /// `μ₀â.c` or `[â]₀t`.
+    Zero,
+    /// A prompt other than `t̂p`.
+    NamedPrompt,
+    /// A prompt as a value, or `new_prompt`.
+    PromptValue,
+    /// A segment variable `Δ`.
+    Segment,
+}
+
+fn constructs(program: &Program) -> impl Iterator<Item = (Span, Construct)> {
+    let of = |prompt: &Prompt| match *prompt {
+        Prompt::TP => Some(Construct::Tp),
+        _ => Some(Construct::NamedPrompt),
+    };
+    let terms = program.nodes.terms.iter().map(move |(term, span)| match term {
+        Term::Mu(..) => (span, [Some(Construct::Mu), None, None]),
+        Term::MuHat(prompt, _) => (span, [of(prompt), None, None]),
+        Term::MuHat0(prompt, _) => (span, [of(prompt), Some(Construct::Zero), None]),
+        Term::Prompt(_) | Term::Builtin(Builtin::NewPrompt) => {
+            (span, [Some(Construct::PromptValue), None, None])
+        }
+        _ => (span, [None; 3]),
+    });
+    let commands = program.nodes.commands.iter().map(move |(command, span)| match command {
+        Command::Send(CoTerm::Prompt(prompt), _) => (span, [of(prompt), None, None]),
+        Command::Send(CoTerm::Top | CoTerm::CoVar(_), _) => (span, [None; 3]),
+        Command::Leave(prompt, segment, _) => {
+            (span, [of(prompt), Some(Construct::Zero), segment.map(|_| Construct::Segment)])
+        }
+        Command::Reinstall(..) => (span, [Some(Construct::Segment), None, None]),
+    });
+    let each = |(span, found): (&Span, [Option<Construct>; 3])| {
+        let span = *span;
+        found.into_iter().flatten().map(move |construct| (span, construct))
+    };
+    terms.chain(commands).flat_map(each)
+}
+
+/// The meta-stack `M` of one calculus, and its steps. A calculus leaves out those that its
+/// programs cannot ask for. Each step allocates at most four words.
+pub trait MetaStack: Copy + Sync + 'static {
+    const CALCULUS: Calculus;
+    /// `•`.
+    const EMPTY: Self;
+
+    /// The meta-stack as a value, for the collector and for backtraces.
+    fn root(&mut self) -> Option<&mut Value> {
+        None
+    }
+
+    /// refocus `⟨μâ.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`.
+    #[inline(always)]
+    fn refocus_mu_hat(&mut self, _prompt: Value, _frames: Value, _bump: &mut Bump) {}
+
+    /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.
+    #[inline(always)]
+    fn refocus_segment(&mut self, _segment: Value, _bump: &mut Bump) {}
+
+    /// Pops `M[â ↦ F]…` to `M` and gives `F`. `None` leaves the step to [`Split`].
+    #[inline(always)]
+    fn lookup(&mut self, _prompt: Value) -> Option<Value> {
+        None
+    }
+
+    /// [`MetaStack::lookup`], which also gives the bindings that it passed, as `(F, Δ)`.
+    #[inline(always)]
+    fn collect(&mut self, _prompt: Value, _bump: &mut Bump) -> Option<(Value, Value)> {
+        None
+    }
+}
+
+/// The bindings of a meta-stack from the top, as their frames and their prompt, if they name one.
+pub fn bindings(meta: Value) -> impl Iterator<Item = (Value, Option<Value>)> {
+    segment::bindings(meta).map(|binding| {
+        (binding.field(FRAMES), binding.header().exceeds(PROMPT).then(|| binding.field(PROMPT)))
+    })
+}
+
+// The fields of a binding.
+const BELOW: usize = 0;
+const FRAMES: usize = 1;
+const PROMPT: usize = 2;

@@ -1,0 +1,30 @@
+//! λμ (Figure 13): λ, with frame stacks as values. There is still no meta-stack.
+//!
+//! Frames never change, so both steps copy one pointer, however deep the stack is.
+
+use super::{Calculus, Construct, MetaStack};
+use crate::heap::Value;
+
+pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu];
+
+#[derive(Clone, Copy)]
+pub(super) struct Mu;
+
+impl MetaStack for Mu {
+    const CALCULUS: Calculus = Calculus::Mu;
+    const EMPTY: Self = Mu;
+}
+
+/// reduce `⟨μα.c, F⟩` to refocus `⟨c{F/α}⟩`: gives `α` its value. That is the frames with the
+/// co-term that ends them, and nothing of the meta-stack.
+#[inline(always)]
+pub fn reduce_mu(frames: Value) -> Value {
+    frames
+}
+
+/// refocus `⟨[q]t⟩` to refocus `⟨t, q⟩`.
+#[inline(always)]
+pub fn refocus_command(frames: &mut Value, coterm: Value) {
+    debug_assert!(coterm.header().kind().is_frame());
+    *frames = coterm;
+}

@@ -1,0 +1,105 @@
+//! λμ̂₀ (Figures 61 and 62): named bindings, and segments of them as values.
+//!
+//! The meta-stack is a list of bindings and splices. A splice puts a whole segment back as one
+//! node, and the next capture takes it off as one. The steps here take constant time for each
+//! node; what needs more room than that is in `segment`.
+
+use super::mu_hat::BINDING;
+use super::prompt::{self, Skipping};
+use super::segment::{self, SEGMENT, SPLICE};
+use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, PROMPT};
+use crate::heap::{Bump, Value};
+
+pub(super) const ACCEPTS: &[Construct] = {
+    use Construct::*;
+    &[Mu, Tp, Zero, NamedPrompt, PromptValue, Segment]
+};
+
+#[derive(Clone, Copy)]
+pub(super) struct MuHat0(Value);
+
+impl MuHat0 {
+    /// Whether no program could tell `M[â ↦ b̂]` from `M`.
+    #[inline(always)]
+    fn absorbs(self, a: Value, b: Value) -> bool {
+        match Skipping::of(a) {
+            Skipping::Always => a == b,
+            Skipping::Repeats => segment::top(self.0).is_some_and(|top| {
+                top.field(PROMPT) == a && (a == b || prompt::alone(top.field(FRAMES)) == Some(b))
+            }),
+            Skipping::Never => false,
+        }
+    }
+
+    /// lookup `⟨M[â ↦ F], â, L⟩`, if `node` is that binding: pops it and gives `F`.
+    #[inline(always)]
+    fn found(&mut self, node: Value, prompt: Value) -> Option<Value> {
+        let binds =
+            node != Value::EMPTY && node.header() == BINDING && node.field(PROMPT) == prompt;
+        binds.then(|| {
+            self.0 = node.field(BELOW);
+            node.field(FRAMES)
+        })
+    }
+}
+
+/// lookup `⟨M[b̂ ↦ F], â, L⟩` to lookup `⟨M, â, L[b̂ ↦ F]⟩`, for a `node` that is no binding of `â`:
+/// gives `M`, unless `â` may be inside the node.
+#[inline(always)]
+fn pass(node: Value, prompt: Value) -> Option<Value> {
+    let passable = node != Value::EMPTY
+        && (node.header() == BINDING || segment::lacks(node.field(SEGMENT), prompt));
+    passable.then(|| node.field(BELOW))
+}
+
+impl MetaStack for MuHat0 {
+    const CALCULUS: Calculus = Calculus::MuHat0;
+    const EMPTY: Self = MuHat0(Value::EMPTY);
+
+    fn root(&mut self) -> Option<&mut Value> {
+        Some(&mut self.0)
+    }
+
+    /// refocus `⟨μ₀â.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`.
+    #[inline(always)]
+    fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) {
+        if !prompt::alone(frames).is_some_and(|end| self.absorbs(prompt, end)) {
+            self.0 = bump.object(BINDING, [self.0, frames, prompt]);
+        }
+    }
+
+    /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.
+    #[inline(always)]
+    fn refocus_segment(&mut self, segment: Value, bump: &mut Bump) {
+        if segment != Value::EMPTY {
+            self.0 = segment::splice(self.0, segment, bump);
+        }
+    }
+
+    /// refocus `⟨[â]₀_.t, M⟩` to lookup `⟨M, â, _.t⟩`, and on to refocus `⟨t, F, M⟩`.
+    #[inline(always)]
+    fn lookup(&mut self, prompt: Value) -> Option<Value> {
+        let mut node = self.0;
+        loop {
+            if let Some(frames) = self.found(node, prompt) {
+                return Some(frames);
+            }
+            node = pass(node, prompt)?;
+        }
+    }
+
+    /// The same for `[â]₀Δ.t`, with collect `⟨L, □, F, M⟩` to reduce `⟨Δ.t, E², F, M⟩`, where `L`
+    /// is at most one node.
+    #[inline(always)]
+    fn collect(&mut self, prompt: Value, bump: &mut Bump) -> Option<(Value, Value)> {
+        let top = self.0;
+        if let Some(frames) = self.found(top, prompt) {
+            return Some((frames, Value::EMPTY));
+        }
+        let frames = self.found(pass(top, prompt)?, prompt)?;
+        Some((
+            frames,
+            if top.header() == SPLICE { top.field(SEGMENT) } else { segment::detach(top, bump) },
+        ))
+    }
+}

@@ -1,0 +1,45 @@
+//! λμt̂p (Figures 21 and 22): λμ, with a meta-stack of frame stacks. There is one prompt, so a
+//! binding needs no name and nothing is searched.
+
+use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, prompt};
+use crate::heap::{Bump, Header, Kind, Value};
+
+pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp];
+
+#[derive(Clone, Copy)]
+pub(super) struct MuTp(pub Value);
+
+impl MuTp {
+    #[inline(always)]
+    pub fn push(&mut self, frames: Value, bump: &mut Bump) {
+        self.0 = bump.object(Header::new(Kind::BINDING, 2, 0), [self.0, frames]);
+    }
+}
+
+impl MetaStack for MuTp {
+    const CALCULUS: Calculus = Calculus::MuTp;
+    const EMPTY: Self = MuTp(Value::EMPTY);
+
+    fn root(&mut self) -> Option<&mut Value> {
+        Some(&mut self.0)
+    }
+
+    /// refocus `⟨μt̂p.c, F, M⟩` to refocus `⟨c, M[t̂p ↦ F]⟩`. `[t̂p ↦ t̂p]` would only pass a value
+    /// on, so it is left out.
+    #[inline(always)]
+    fn refocus_mu_hat(&mut self, _: Value, frames: Value, bump: &mut Bump) {
+        if prompt::alone(frames).is_none() {
+            self.push(frames, bump);
+        }
+    }
+
+    /// apply `⟨t̂p, V, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, V⟩`, and on to apply `⟨F, V, M⟩`.
+    #[inline(always)]
+    fn lookup(&mut self, _: Value) -> Option<Value> {
+        let binding = self.0;
+        (binding != Value::EMPTY).then(|| {
+            self.0 = binding.field(BELOW);
+            binding.field(FRAMES)
+        })
+    }
+}

@@ -1,0 +1,41 @@
+//! λμt̂p₀ (Figures 50 and 51): the meta-stack of λμt̂p, which `[t̂p]₀t` pops before `t` runs. So a
+//! program can count bindings, and an empty one may matter.
+
+use super::mu_tp::MuTp;
+use super::prompt::{self, Skipping};
+use super::{Calculus, Construct, MetaStack};
+use crate::heap::{Bump, Value};
+
+pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp, Construct::Zero];
+
+#[derive(Clone, Copy)]
+pub(super) struct MuTp0(MuTp);
+
+impl MetaStack for MuTp0 {
+    const CALCULUS: Calculus = Calculus::MuTp0;
+    const EMPTY: Self = MuTp0(MuTp::EMPTY);
+
+    fn root(&mut self) -> Option<&mut Value> {
+        self.0.root()
+    }
+
+    /// refocus `⟨μ₀t̂p.c, F, M⟩` to refocus `⟨c, M[t̂p ↦ F]⟩`.
+    #[inline(always)]
+    fn refocus_mu_hat(&mut self, tp: Value, frames: Value, bump: &mut Bump) {
+        let skip = prompt::alone(frames).is_some()
+            && match Skipping::of(tp) {
+                Skipping::Always => true,
+                Skipping::Repeats => self.0.0 != Value::EMPTY,
+                Skipping::Never => false,
+            };
+        if !skip {
+            self.0.push(frames, bump);
+        }
+    }
+
+    /// refocus `⟨[t̂p]₀t, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, t⟩`, and on to refocus `⟨t, F, M⟩`.
+    #[inline(always)]
+    fn lookup(&mut self, tp: Value) -> Option<Value> {
+        self.0.lookup(tp)
+    }
+}

@@ -1,0 +1,158 @@
+//! Segments `Δ`: runs of bindings that have been taken off the meta-stack of λμ̂₀.
+//!
+//! ```text
+//!  Δ ::= •  |  BINDING [•, F, â]  |  JOIN [lower, upper, bits, absent]
+//! ```
+//!
+//! A join knows the union of its prompts' bits, and the prompt whose capture made it, which it
+//! cannot bind. So a lookup passes it in one step, and the next capture shares it. Joins lean
+//! left, which keeps the top binding near. A segment never points at what lay below it.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::mu_hat::BINDING;
+use super::{BELOW, FRAMES, PROMPT, prompt};
+use crate::heap::{Bump, Header, Kind, Value};
+
+/// `[below, Δ]`, where `Δ` is a join.
+pub(super) const SPLICE: Header = Header::new(Kind::SPLICE, 2, 0);
+pub(super) const SEGMENT: usize = 1;
+
+const JOIN: Header = Header::new(Kind::JOIN, 4, 0);
+const LOWER: usize = 0;
+const UPPER: usize = 1;
+const BITS: usize = 2;
+const ABSENT: usize = 3;
+
+#[inline(always)]
+fn bits(segment: Value) -> i64 {
+    match segment.header() {
+        JOIN => segment.field(BITS).as_integer().unwrap_or(-1),
+        _ => prompt::bit(segment.field(PROMPT)),
+    }
+}
+
+/// Whether `join` is known not to bind `prompt`.
+#[inline(always)]
+pub(super) fn lacks(join: Value, prompt: Value) -> bool {
+    join.field(ABSENT) == prompt || bits(join) & prompt::bit(prompt) == 0
+}
+
+/// `below@Δ`, for a `Δ` that is not empty.
+#[inline(always)]
+pub(super) fn splice(below: Value, segment: Value, bump: &mut Bump) -> Value {
+    if segment.header() == JOIN {
+        bump.object(SPLICE, [below, segment])
+    } else {
+        bump.object(BINDING, [below, segment.field(FRAMES), segment.field(PROMPT)])
+    }
+}
+
+/// `binding` as a segment.
+#[inline(always)]
+pub(super) fn detach(binding: Value, bump: &mut Bump) -> Value {
+    splice(Value::EMPTY, binding, bump)
+}
+
+/// The top binding of a meta-stack.
+#[inline(always)]
+pub(super) fn top(meta: Value) -> Option<Value> {
+    let mut node = meta;
+    loop {
+        match node.try_header()? {
+            SPLICE => node = node.field(SEGMENT),
+            JOIN => node = node.field(UPPER),
+            _ => return Some(node),
+        }
+    }
+}
+
+/// Every binding of a meta-stack, from the top.
+pub(super) fn bindings(meta: Value) -> impl Iterator<Item = Value> {
+    let mut pending = vec![meta];
+    std::iter::from_fn(move || {
+        loop {
+            let node = pending.pop()?;
+            match node.try_header() {
+                None => {}
+                Some(SPLICE) => pending.extend([node.field(BELOW), node.field(SEGMENT)]),
+                Some(JOIN) => pending.extend([node.field(LOWER), node.field(UPPER)]),
+                Some(_) => {
+                    pending.push(node.field(BELOW));
+                    return Some(node);
+                }
+            }
+        }
+    })
+}
+
+/// *Lookup* and *collect* in general: a meta-stack `below@kept[â ↦ F]@passed`, taken apart.
+/// Finding the parts allocates nothing, so that the caller can then make room for the result.
+pub struct Split {
+    prompt: Value,
+    below: Value,
+    /// The parts of the opened splice that lie under the binding, lowest first.
+    kept: SmallVec<[Value; 8]>,
+    frames: Value,
+    /// Bindings and joins, highest first.
+    passed: SmallVec<[Value; 8]>,
+}
+
+impl Split {
+    /// The most words that one part takes to rebuild: a binding and a join.
+    const PART: usize = 9;
+
+    /// Gives `None` if `prompt` is not bound. It gives up, with a `Split` of more than `most`
+    /// words, on a meta-stack that shares so much that it could not be rebuilt.
+    pub fn new(meta: Value, prompt: Value, most: usize) -> Option<Split> {
+        let (kept, passed) = (smallvec![], smallvec![]);
+        let mut split = Split { prompt, below: meta, kept, frames: Value::EMPTY, passed };
+        while split.words() <= most {
+            let part = match split.kept.pop() {
+                Some(part) => part,
+                None => {
+                    let node = split.below;
+                    let header = node.try_header()?;
+                    split.below = node.field(BELOW);
+                    if header == SPLICE { node.field(SEGMENT) } else { node }
+                }
+            };
+            match part.header() {
+                JOIN if !lacks(part, prompt) => {
+                    split.kept.extend([part.field(LOWER), part.field(UPPER)])
+                }
+                // lookup ⟨M[â ↦ F], â, L⟩ to collect ⟨L, □, F, M⟩
+                BINDING if part.field(PROMPT) == prompt => {
+                    split.frames = part.field(FRAMES);
+                    break;
+                }
+                // lookup ⟨M[b̂ ↦ F], â, L⟩ to lookup ⟨M, â, L[b̂ ↦ F]⟩
+                _ => split.passed.push(part),
+            }
+        }
+        Some(split)
+    }
+
+    /// Enough for [`Split::leave`] and [`Split::collect`] together.
+    pub fn words(&self) -> usize {
+        (self.kept.len() + self.passed.len()) * Split::PART
+    }
+
+    /// `(F, M)`.
+    pub fn leave(&self, bump: &mut Bump) -> (Value, Value) {
+        (self.frames, self.kept.iter().fold(self.below, |below, &part| splice(below, part, bump)))
+    }
+
+    /// collect `⟨L[b̂ ↦ G], E², F, M⟩` to collect `⟨L, E²[b̂ ↦ G], F, M⟩`, until `L` is empty.
+    pub fn collect(&self, bump: &mut Bump) -> Value {
+        self.passed.iter().rev().fold(Value::EMPTY, |lower, &part| {
+            let attached = part.header() == BINDING && part.field(BELOW) != Value::EMPTY;
+            let upper = if attached { detach(part, bump) } else { part };
+            if lower == Value::EMPTY {
+                return upper;
+            }
+            let bits = Value::integer(bits(lower) | bits(upper));
+            bump.object(JOIN, [lower, upper, bits, self.prompt])
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! Assembles one function's blocks. A label is handed out before its block has a place, and
+//! [`Builder::finish`] renumbers the labels to the order in which the blocks were started.
+
+use smallvec::smallvec;
+
+use super::ir::{Atom, Atoms, Block, Body, Exit, How, Label, Op, Statement, Target, Var};
+use crate::bytecode::SiteId;
+use crate::term::append;
+
+pub struct Builder {
+    blocks: Vec<Block>,
+    /// For each label, the index of its block once that is started.
+    places: Vec<Option<u32>>,
+    param: Var,
+    /// The statements of the open block.
+    pub statements: Vec<Statement>,
+}
+
+impl Builder {
+    /// With the entry block open.
+    pub fn new(body: &mut Body) -> Builder {
+        Builder {
+            blocks: Vec::new(),
+            places: Vec::new(),
+            param: body.var(),
+            statements: Vec::new(),
+        }
+    }
+
+    pub fn label(&mut self) -> Label {
+        Label(append(&mut self.places, None))
+    }
+
+    /// Opens the block of `label`, and gives its parameter.
+    pub fn start(&mut self, label: Label, body: &mut Body) -> Atom {
+        self.places[label.index()] = Some(self.blocks.len() as u32);
+        self.param = body.var();
+        Atom::Var(self.param)
+    }
+
+    pub fn push(&mut self, op: Op, args: Atoms, site: SiteId, body: &mut Body) -> Var {
+        let result = body.var();
+        self.statements.push(Statement { result, op, args, site });
+        result
+    }
+
+    /// Closes the open block.
+    pub fn exit(&mut self, how: How, args: Atoms, site: SiteId) {
+        let statements = std::mem::take(&mut self.statements);
+        self.blocks.push(Block { param: self.param, statements, exit: Exit { how, args, site } });
+    }
+
+    pub fn give(&mut self, atom: Atom, to: Target, site: SiteId) {
+        self.exit(How::Give(to), smallvec![atom], site);
+    }
+
+    pub fn finish(mut self) -> Vec<Block> {
+        let place =
+            |label: &mut Label| label.0 = self.places[label.index()].expect("a started block");
+        for block in &mut self.blocks {
+            for statement in &mut block.statements {
+                if let Op::PushFrame(label) = &mut statement.op {
+                    place(label);
+                }
+            }
+            match &mut block.exit.how {
+                How::Branch { yes, no, .. } => [yes, no].into_iter().for_each(place),
+                How::Give(Target::Label(label)) | How::Apply(Target::Label(label)) => place(label),
+                _ => {}
+            }
+        }
+        self.blocks
+    }
+}

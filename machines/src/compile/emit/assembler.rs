@@ -1,0 +1,148 @@
+//! Collects instructions, and fills in the addresses that were not known when they were written.
+
+use rustc_hash::FxHashMap;
+
+use crate::bytecode::{
+    Code, Constant, ConstantId, Entry, FIRST_POOLED, Instruction, List, Note, Opcode, Pooled, Reg,
+    SiteId,
+};
+use crate::heap::Header;
+use crate::term::{append, identities};
+
+identities! {
+    /// An instruction that may not be written yet.
+    Place,
+}
+
+/// What needs the address of a place.
+enum Patch {
+    Target(usize),
+    Header(usize),
+    Constant(ConstantId),
+}
+
+#[derive(Default)]
+pub(super) struct Assembler {
+    pub instructions: Vec<Instruction>,
+    pub notes: Vec<Note>,
+    pub entries: FxHashMap<usize, Entry>,
+    pub pool: Vec<Pooled>,
+    pooled: FxHashMap<Pooled, usize>,
+    places: Vec<Option<usize>>,
+    patches: Vec<(Patch, Place)>,
+    /// The `live` of the next instruction.
+    entering: u16,
+    /// The lengths of all long lists together.
+    pub listed: usize,
+}
+
+impl Assembler {
+    pub fn place(&mut self) -> Place {
+        Place(append(&mut self.places, None))
+    }
+
+    pub fn here(&mut self, place: Place) {
+        self.places[place.index()] = Some(self.instructions.len());
+    }
+
+    /// Makes the next instruction an entry.
+    pub fn entry(&mut self, place: Place, entry: Entry, live: usize) {
+        self.here(place);
+        self.entries.insert(self.instructions.len(), entry);
+        self.entering = live as u16;
+    }
+
+    pub fn awaits_entry(&self) -> bool {
+        self.entering > 0
+    }
+
+    /// The number of the register that holds `pooled`, which may be too far for an operand.
+    pub fn pooled(&mut self, pooled: Pooled) -> usize {
+        FIRST_POOLED
+            + *self.pooled.entry(pooled).or_insert_with(|| append(&mut self.pool, pooled) as usize)
+    }
+
+    /// `opcode` is the first of its family.
+    pub fn write(
+        &mut self,
+        opcode: Opcode,
+        fixed: &[Reg],
+        list: &[Reg],
+        site: SiteId,
+    ) -> &mut Self {
+        let opcode = opcode.sized(list.len());
+        let mut operands = [0; 8];
+        operands[..fixed.len()].copy_from_slice(fixed);
+        let mut note = Note { site, swapped: false, list: Box::default() };
+        if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
+            operands[fixed.len()..][..list.len()].copy_from_slice(list);
+        } else {
+            note.list = list.into();
+            self.listed += list.len();
+        }
+        let live = std::mem::take(&mut self.entering);
+        self.instructions.push(Instruction {
+            handler: 0,
+            opcode,
+            live,
+            target: 0,
+            operands,
+            header: Header::CONS,
+        });
+        self.notes.push(note);
+        self
+    }
+
+    fn last(&self) -> usize {
+        self.instructions.len() - 1
+    }
+
+    pub fn jumping_to(&mut self, place: Place) -> &mut Self {
+        self.patches.push((Patch::Target(self.last()), place));
+        self
+    }
+
+    pub fn far(&mut self, register: usize) {
+        let last = self.last();
+        self.instructions[last].target = register as i32;
+    }
+
+    pub fn header(&mut self, header: Header) -> &mut Self {
+        let last = self.last();
+        self.instructions[last].header = header;
+        self
+    }
+
+    /// Sets the header's code.
+    pub fn entering_at(&mut self, place: Place) {
+        self.patches.push((Patch::Header(self.last()), place));
+    }
+
+    pub fn swapped(&mut self, swapped: bool) -> &mut Self {
+        let last = self.last();
+        self.notes[last].swapped = swapped;
+        self
+    }
+
+    pub fn constant_enters_at(&mut self, constant: ConstantId, place: Place) {
+        self.patches.push((Patch::Constant(constant), place));
+    }
+
+    pub fn resolve(&mut self, constants: &mut [Constant]) {
+        for (patch, place) in self.patches.drain(..) {
+            let address = Code::address(self.places[place.index()].expect("a written place"));
+            let header = match patch {
+                Patch::Target(pc) => {
+                    self.instructions[pc].target = address as i32 - Code::address(pc) as i32;
+                    continue;
+                }
+                Patch::Header(pc) => &mut self.instructions[pc].header,
+                Patch::Constant(id) => match &mut constants[id.index()] {
+                    Constant::Object(header, _) => header,
+                    other => unreachable!("{other:?} has no code"),
+                },
+            };
+            *header = header.with_info(address);
+        }
+    }
+}

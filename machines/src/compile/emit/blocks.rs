@@ -1,0 +1,310 @@
+//! One function's blocks and the edges between them.
+//!
+//! A block that a frame returns to finds its values where `Return` puts them. Any other block
+//! takes them where the first edge to it has them, and later edges move theirs to agree.
+
+use smallvec::SmallVec;
+
+use super::assembler::Place;
+use super::liveness::Liveness;
+use super::registers::sequence;
+use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
+use crate::Cause;
+use crate::bytecode::{Entry, Opcode, Reg, SiteId};
+use crate::compile::ir::{Atom, Block, Exit, FunctionId, How, Label, Op, Target, Test};
+use crate::heap::{Header, Kind};
+
+pub(super) type Regs = SmallVec<[Reg; 8]>;
+type Moves = Vec<(Reg, Reg)>;
+
+/// How a block is entered.
+struct Landing {
+    place: Place,
+    /// The site of a frame that returns to it.
+    returned_to: Option<SiteId>,
+    /// The registers of its parameter, if that is used, and of its live variables in order.
+    layout: Option<(Option<Reg>, Regs)>,
+    /// Branches that have values to move on their way here.
+    detours: Vec<(Place, Moves)>,
+}
+
+pub(super) struct Layout<'a> {
+    id: FunctionId,
+    blocks: &'a [Block],
+    pub liveness: Liveness,
+    landings: Vec<Landing>,
+    /// The block that is written after the present one.
+    next: Option<Label>,
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn function(&mut self, id: FunctionId) -> Result<(), Cause> {
+        let function = &self.body[id];
+        let landing = |_| Landing {
+            place: self.out.place(),
+            returned_to: None,
+            layout: None,
+            detours: Vec::new(),
+        };
+        let landings = function.blocks.iter().map(landing).collect();
+        let liveness = Liveness::new(id, function, self.census)?;
+        let mut layout = Layout { id, blocks: &function.blocks, liveness, landings, next: None };
+        let reachable: Vec<_> = self.census.reachable(id, &function.blocks).collect();
+        for (_, block) in &reachable {
+            let pushed = block.statements.iter().filter_map(|statement| match statement.op {
+                Op::PushFrame(label) => Some((label, statement.site)),
+                _ => None,
+            });
+            let called = match block.exit.how {
+                How::Apply(Target::Label(label)) | How::Call(_, Target::Label(label)) => {
+                    Some((label, block.exit.site))
+                }
+                _ => None,
+            };
+            for (label, site) in pushed.chain(called) {
+                let saved = (1..=layout.liveness.at(label).len())
+                    .map(|number| self.registers.numbered(number));
+                let landing = &mut layout.landings[label.index()];
+                landing.layout = Some((Some(0), saved.collect()));
+                landing.returned_to.get_or_insert(site);
+            }
+        }
+
+        for (position, &(index, block)) in reachable.iter().enumerate() {
+            layout.next = reachable.get(position + 1).map(|&(index, _)| Label(index as u32));
+            self.registers.start_block();
+            layout
+                .liveness
+                .note_last_uses(block, |var, last| self.registers.note_last_use(var, last));
+            if index == 0 {
+                self.enter_function(id);
+            } else {
+                self.enter_block(Label(index as u32), &mut layout);
+            }
+            for (index, statement) in block.statements.iter().enumerate() {
+                self.statement(statement, index + 1, &layout);
+            }
+            self.exit(&block.exit, &mut layout);
+            if self.registers.exhausted || self.out.listed > MOST_LISTED {
+                return Err(TOO_MANY_LIVE);
+            }
+            if self.out.instructions.len() > MOST_INSTRUCTIONS {
+                return Err(Cause::TooLarge("it needs too many instructions"));
+            }
+        }
+        self.write_stubs();
+        Ok(())
+    }
+
+    fn enter_function(&mut self, id: FunctionId) {
+        let function = &self.body[id];
+        let place = self.entry_of(id);
+        self.out.entry(
+            place,
+            Entry::Function(function.site),
+            function.params.len() + function.free.len(),
+        );
+        for (number, &var) in function.params.iter().chain(&function.free).enumerate() {
+            let register = self.registers.numbered(number);
+            if self.registers.outlives(var, 0) {
+                self.registers.assign(var, register);
+            }
+        }
+    }
+
+    fn enter_block(&mut self, label: Label, layout: &mut Layout) {
+        let landing = &mut layout.landings[label.index()];
+        let mut detours = std::mem::take(&mut landing.detours).into_iter().peekable();
+        while let Some((place, moves)) = detours.next() {
+            self.out.here(place);
+            self.moves(moves);
+            if detours.peek().is_some() {
+                self.out.write(Opcode::Jump, &[], &[], SiteId(0)).jumping_to(landing.place);
+            }
+        }
+        let (param, live) = landing.layout.take().expect("an edge to a reachable block");
+        match landing.returned_to {
+            Some(site) => self.out.entry(landing.place, Entry::ReturnPoint(site), 1 + live.len()),
+            None => self.out.here(landing.place),
+        }
+        for (&var, register) in layout.liveness.at(label).iter().zip(live) {
+            self.registers.assign(var, register);
+        }
+        let var = layout.blocks[label.index()].param;
+        if let Some(register) = param.filter(|_| self.registers.outlives(var, 0)) {
+            self.registers.assign(var, register);
+        }
+    }
+
+    fn moves(&mut self, moves: Moves) {
+        for (to, from) in moves {
+            self.out.write(Opcode::Move, &[to, from], &[], SiteId(0));
+        }
+    }
+
+    /// The moves that take the present registers, and `given`, to the layout of `label`.
+    fn edge(&mut self, label: Label, given: Atom, layout: &mut Layout) -> Moves {
+        let live = layout.liveness.at(label);
+        let here: Regs = live.iter().map(|&var| self.registers.of(var)).collect();
+        let landing = &mut layout.landings[label.index()];
+        let param = layout.blocks[label.index()].param;
+        let wanted = landing.returned_to.is_some() || self.census.uses[param.index()].all > 0;
+        let source = wanted.then(|| self.operand(given, &mut Regs::new()));
+        let (param, there) = landing.layout.get_or_insert_with(|| {
+            let own = given.var().is_some_and(|var| live.binary_search(&var).is_err());
+            let param = source.map(|source| if own { source } else { self.registers.fresh() });
+            (param, here.clone())
+        });
+        let moves = there.iter().copied().zip(here).chain(param.zip(source));
+        let moves: Moves = moves.filter(|(to, from)| to != from).collect();
+        if moves.len() <= 1 {
+            return moves;
+        }
+        let highest = there.iter().copied().chain(*param).chain(self.registers.in_use()).max();
+        sequence(moves, self.registers.numbered(highest.map_or(0, usize::from) + 1))
+    }
+
+    /// Goes on to `label`, after `moves`.
+    fn go(&mut self, label: Label, moves: Moves, layout: &Layout) {
+        self.moves(moves);
+        let landing = &layout.landings[label.index()];
+        if layout.next != Some(label) || !landing.detours.is_empty() || self.out.awaits_entry() {
+            self.out.write(Opcode::Jump, &[], &[], SiteId(0)).jumping_to(landing.place);
+        }
+    }
+
+    pub(super) fn push_frame(&mut self, label: Label, site: SiteId, layout: &Layout) {
+        let saved: Regs =
+            layout.liveness.at(label).iter().map(|&var| self.registers.of(var)).collect();
+        let header = Header::new(Kind::FRAME, 1 + saved.len(), 0);
+        let place = layout.landings[label.index()].place;
+        self.out.write(Opcode::Push0, &[], &saved, site).header(header).entering_at(place);
+    }
+
+    fn exit(&mut self, exit: &Exit, layout: &mut Layout) {
+        let site = exit.site;
+        if let How::Give(Target::Label(label)) = exit.how {
+            let moves = self.edge(label, exit.args[0], layout);
+            return self.go(label, moves, layout);
+        }
+        match exit.how {
+            How::Apply(Target::Label(label)) | How::Call(_, Target::Label(label)) => {
+                self.push_frame(label, site, layout);
+            }
+            How::Call(callee, Target::Return)
+                if !self.body[layout.id].prelude && self.keeps_caller(callee) =>
+            {
+                let pass = self.stub(Stub::Pass, site);
+                self.out
+                    .write(Opcode::Push0, &[], &[], site)
+                    .header(Header::new(Kind::FRAME, 1, 0))
+                    .entering_at(pass);
+            }
+            _ => {}
+        }
+        let args = self.operands(&exit.args, &mut Regs::new());
+        match exit.how {
+            How::Give(_) => _ = self.out.write(Opcode::Return, &args, &[], site),
+            How::NoMatch => _ = self.out.write(Opcode::NoMatch, &args, &[], site),
+            How::Error => _ = self.out.write(Opcode::Error, &args, &[], site),
+            How::Apply(_) => self.write_apply(args[0], &args[1..], site),
+            How::Call(callee, _) => {
+                self.registers.numbered(args.len());
+                let misplaced = (0..args.len()).rfind(|&index| usize::from(args[index]) != index);
+                let place = self.entry_of(callee);
+                self.out
+                    .write(Opcode::Call0, &[], &args[..misplaced.map_or(0, |last| last + 1)], site)
+                    .jumping_to(place);
+            }
+            How::ReturnClosure(id) => {
+                let place = self.entry_of(id);
+                self.out.write(Opcode::Grab0, &[], &args, site).jumping_to(place);
+                let closure = if args.is_empty() {
+                    self.operand(Atom::Closed(id), &mut Regs::new())
+                } else {
+                    let (header, place) = self.closure(id);
+                    self.out
+                        .write(Opcode::New1, &[0], &args, site)
+                        .header(header)
+                        .entering_at(place);
+                    0
+                };
+                self.out.write(Opcode::Return, &[closure], &[], site);
+            }
+            How::Branch { .. } => self.branch(exit, args, layout),
+        }
+    }
+
+    /// Whether a tail call of `callee` gets a frame, so that a failure in the prelude can point
+    /// at the user's code. It cannot pile up if `callee` never hands its frames to the user's code.
+    fn keeps_caller(&self, callee: FunctionId) -> bool {
+        let function = &self.body[callee];
+        function.prelude
+            && !function
+                .blocks
+                .iter()
+                .any(|block| matches!(block.exit.how, How::Apply(Target::Return)))
+    }
+
+    fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
+        let How::Branch { test, ref fields, yes, no } = exit.how else { return };
+        let can_invert = !matches!(test, Test::Has(_) | Test::IsString);
+        let jump_if = can_invert && layout.next == Some(no);
+        let (jumped, fallen) = if jump_if { (yes, no) } else { (no, yes) };
+
+        let moves = self.edge(jumped, Atom::UNIT, layout);
+        let landing = &mut layout.landings[jumped.index()];
+        let mut place = landing.place;
+        if !moves.is_empty() {
+            place = self.out.place();
+            landing.detours.push((place, moves));
+        }
+
+        // The fields may take the registers of what only the other way needs.
+        if !fields.is_empty() {
+            self.registers.start_block();
+            let kept =
+                layout.liveness.at(yes).iter().filter(|var| fields.binary_search(var).is_err());
+            kept.for_each(|&var| self.registers.take(self.registers.of(var)));
+        }
+        let mut unpacked = Regs::from_elem(0, fields.len());
+        let mut discard = None;
+        for wanted in [true, false] {
+            for (register, &field) in unpacked.iter_mut().zip(fields) {
+                if layout.liveness.is_live(field, yes) == wanted {
+                    *register = if wanted {
+                        self.registers.fresh()
+                    } else {
+                        *discard.get_or_insert_with(|| self.registers.fresh())
+                    };
+                    self.registers.assign(field, *register);
+                }
+            }
+        }
+
+        // `a < b` fails just when `b <= a` does, so a test is negated by swapping its operands.
+        let (opcode, swapped) = match (test, jump_if) {
+            (Test::True, true) => (Opcode::IfTrue, false),
+            (Test::True, false) => (Opcode::IfFalse, false),
+            (Test::Less, true) | (Test::AtLeast, false) => (Opcode::IfLess, false),
+            (Test::AtMost, true) | (Test::Greater, false) => (Opcode::IfAtMost, false),
+            (Test::Greater, true) | (Test::AtMost, false) => (Opcode::IfLess, true),
+            (Test::AtLeast, true) | (Test::Less, false) => (Opcode::IfAtMost, true),
+            (Test::Equal, true) => (Opcode::IfEqual, false),
+            (Test::Equal, false) => (Opcode::IfUnequal, false),
+            (Test::Is, true) => (Opcode::IfIs, false),
+            (Test::Is, false) => (Opcode::IfIsNot, false),
+            (Test::IsString, _) => (Opcode::MatchString, false),
+            (Test::Has(_), _) => (Opcode::Match1, false),
+        };
+        if swapped {
+            args.swap(0, 1);
+        }
+        self.out.write(opcode, &args, &unpacked, exit.site).swapped(swapped).jumping_to(place);
+        if let Test::Has(header) = test {
+            self.out.header(header);
+        }
+        let moves = self.edge(fallen, Atom::UNIT, layout);
+        self.go(fallen, moves, layout);
+    }
+}

@@ -1,0 +1,123 @@
+//! The instruction of each statement.
+
+use smallvec::smallvec;
+
+use super::blocks::{Layout, Regs};
+use super::{Emitter, Stub};
+use crate::bytecode::{Constant, List, Opcode, Pooled, Reg, SiteId};
+use crate::compile::ir::{Atom, Op, Statement};
+use crate::heap::{Arithmetic, Header, Kind, Value};
+
+const END: Header = Header::new(Kind::END, 2, 0);
+
+impl Emitter<'_> {
+    /// The register that holds `atom`. One that it had to take for that is added to `loaded`.
+    pub(super) fn operand(&mut self, atom: Atom, loaded: &mut Regs) -> Reg {
+        let pooled = match atom {
+            Atom::Var(var) => return self.registers.of(var),
+            Atom::Constant(id) => Pooled::Constant(id),
+            Atom::Closed(id) => Pooled::Constant(self.closed(id)),
+            Atom::Global(number) => Pooled::Global(number),
+        };
+        let number = self.out.pooled(pooled);
+        Reg::try_from(number).unwrap_or_else(|_| {
+            let register = self.registers.fresh();
+            loaded.push(register);
+            self.out.write(Opcode::Load, &[register], &[], SiteId(0)).far(number);
+            register
+        })
+    }
+
+    pub(super) fn operands(&mut self, atoms: &[Atom], loaded: &mut Regs) -> Regs {
+        self.registers.numbered(atoms.len());
+        atoms.iter().map(|&atom| self.operand(atom, loaded)).collect()
+    }
+
+    /// `done` counts the statements of the block up to and with this one.
+    pub(super) fn statement(&mut self, statement: &Statement, done: usize, layout: &Layout) {
+        let Statement { result, mut op, site, .. } = *statement;
+        let mut loaded = Regs::new();
+        let args = match (op, &statement.args[..]) {
+            // The co-term of a named prompt is a constant.
+            (Op::EndAt, &[Atom::Constant(prompt)]) => {
+                let fields = [self.constants.immediate(Value::EMPTY), prompt];
+                let coterm = self.constants.add(Constant::Object(END, fields.into()));
+                let place = self.stub(Stub::End, site);
+                self.out.constant_enters_at(coterm, place);
+                op = Op::Throw;
+                smallvec![self.operand(Atom::Constant(coterm), &mut loaded)]
+            }
+            (_, atoms) => self.operands(atoms, &mut loaded),
+        };
+        let opcode = opcode(op);
+        let form = opcode.form();
+        let (fixed, list) = args.split_at(form.reads);
+        let list: Regs =
+            if form.list == List::Roots { self.registers.in_use().collect() } else { list.into() };
+
+        let dying =
+            layout.liveness.read_by(statement).filter(|&var| !self.registers.outlives(var, done));
+        loaded.extend(dying.map(|var| self.registers.of(var)));
+        loaded.into_iter().for_each(|register| self.registers.release(register));
+        let mut fixed = Regs::from(fixed);
+        if form.writes {
+            let register = self.registers.fresh();
+            self.registers.assign(result, register);
+            fixed.insert(0, register);
+            if !self.registers.outlives(result, done) {
+                self.registers.release(register);
+            }
+        }
+
+        if let Op::PushFrame(label) = op {
+            return self.push_frame(label, site, layout);
+        }
+        self.out.write(opcode, &fixed, &list, site).swapped(op == Op::Negate);
+        let (header, place) = match op {
+            Op::Closure(id) => self.closure(id),
+            Op::PushArgument => {
+                (Header::new(Kind::ARGUMENT, 2, 0), self.stub(Stub::Argument, site))
+            }
+            Op::EndAt => (END, self.stub(Stub::End, site)),
+            Op::New(header) => {
+                self.out.header(header);
+                return;
+            }
+            Op::SetGlobal(number) => {
+                let register = self.out.pooled(Pooled::Global(number));
+                return self.out.far(register);
+            }
+            _ => return,
+        };
+        self.out.header(header).entering_at(place);
+    }
+}
+
+fn opcode(op: Op) -> Opcode {
+    match op {
+        Op::New(_) | Op::Closure(_) => Opcode::New1,
+        Op::Arithmetic(Arithmetic::Add) => Opcode::Add,
+        Op::Arithmetic(Arithmetic::Subtract) | Op::Negate => Opcode::Subtract,
+        Op::Arithmetic(Arithmetic::Multiply) => Opcode::Multiply,
+        Op::Arithmetic(Arithmetic::Divide) => Opcode::Divide,
+        Op::Arithmetic(Arithmetic::Remainder) => Opcode::Remainder,
+        Op::Cons => Opcode::Cons,
+        Op::Append => Opcode::Append,
+        Op::Deref => Opcode::Deref,
+        Op::Assign => Opcode::Assign,
+        Op::Show => Opcode::Show,
+        Op::Print => Opcode::Print,
+        Op::NewPrompt => Opcode::NewPrompt,
+        Op::CheckPrompt => Opcode::CheckPrompt,
+        Op::SetGlobal(_) => Opcode::Store,
+        Op::PushFrame(_) | Op::PushArgument => Opcode::Push0,
+        Op::Capture => Opcode::Capture,
+        Op::Throw => Opcode::Throw,
+        Op::EndAt => Opcode::EndAt,
+        Op::Bind => Opcode::Bind,
+        Op::Leave => Opcode::Leave,
+        Op::Collect => Opcode::Collect,
+        Op::Splice => Opcode::Splice,
+        Op::Define(..) => unreachable!("closure conversion removes definitions"),
+    }
+}

@@ -1,0 +1,329 @@
+//! The compiler's form of a program: functions made of blocks that only jump forward.
+//!
+//! Each variable is bound once. A nested function names outer variables directly. The control
+//! statements act on the machine's `F` and `M`, and [`Target::Return`] means whatever `F` then is.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::bytecode::{Constant, ConstantId, Names, Site, SiteId};
+use crate::heap::{Arithmetic, Header, Value};
+use crate::term::{append, identities};
+
+identities! {
+    Var,
+    FunctionId,
+    /// The index of a block in its function.
+    Label,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Atom {
+    Var(Var),
+    Constant(ConstantId),
+    Global(u32),
+    /// Appears only after closure conversion: the constant closure of a closed function.
+    Closed(FunctionId),
+}
+
+impl Atom {
+    pub const UNIT: Atom = Atom::Constant(ConstantId(0));
+    pub const FALSE: Atom = Atom::Constant(ConstantId(1));
+    pub const TRUE: Atom = Atom::Constant(ConstantId(2));
+    /// The frame stack `*`.
+    pub const TOP: Atom = Atom::Constant(Module::TOP);
+
+    pub fn var(self) -> Option<Var> {
+        match self {
+            Atom::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+}
+
+pub type Atoms = SmallVec<[Atom; 3]>;
+pub type Vars = SmallVec<[Var; 4]>;
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub result: Var,
+    pub op: Op,
+    pub args: Atoms,
+    pub site: SiteId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// Defines this many functions with consecutive identities, which see each other.
+    Define(FunctionId, u32),
+    /// Appears only after closure conversion, with the free variables as its arguments.
+    Closure(FunctionId),
+    New(Header),
+    Arithmetic(Arithmetic),
+    /// `0 - b`.
+    Negate,
+    Cons,
+    Append,
+    Deref,
+    Assign,
+    Show,
+    Print,
+    NewPrompt,
+    CheckPrompt,
+    SetGlobal(u32),
+
+    /// Pushes a frame that returns to the label.
+    PushFrame(Label),
+    /// Pushes `□ V`.
+    PushArgument,
+    Capture,
+    Throw,
+    EndAt,
+    Bind,
+    Leave,
+    Collect,
+    Splice,
+}
+
+impl Op {
+    /// Whether it can be dropped when nothing uses its result.
+    pub fn is_pure(self) -> bool {
+        matches!(self, Op::New(_) | Op::Closure(_) | Op::NewPrompt | Op::Capture)
+    }
+
+    pub fn touches_frames(self) -> bool {
+        matches!(self, Op::PushFrame(_) | Op::PushArgument | Op::Capture | Op::Bind)
+            || self.replaces_frames()
+    }
+
+    pub fn replaces_frames(self) -> bool {
+        matches!(self, Op::Throw | Op::EndAt | Op::Leave | Op::Collect)
+    }
+
+    pub fn functions(self) -> impl Iterator<Item = FunctionId> + Clone {
+        let (first, count) =
+            if let Op::Define(first, count) = self { (first.0, count) } else { (0, 0) };
+        (first..first + count).map(FunctionId)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Return,
+    Label(Label),
+}
+
+#[derive(Clone, Debug)]
+pub struct Exit {
+    pub how: How,
+    pub args: Atoms,
+    pub site: SiteId,
+}
+
+#[derive(Clone, Debug)]
+pub enum How {
+    /// Passes the one argument on.
+    Give(Target),
+    /// `fields` are bound on the way to `yes`.
+    Branch {
+        test: Test,
+        fields: Vars,
+        yes: Label,
+        no: Label,
+    },
+    /// The first argument is the function.
+    Apply(Target),
+    /// Appears only after closure conversion, with the free variables after the arguments.
+    Call(FunctionId, Target),
+    /// Appears only after closure conversion: returns the closure of the free variables given.
+    ReturnClosure(FunctionId),
+    NoMatch,
+    Error,
+}
+
+impl How {
+    /// The blocks that control may reach from here.
+    pub fn successors(&self) -> impl Iterator<Item = Label> {
+        let labels = match *self {
+            How::Branch { yes, no, .. } => [Some(yes), Some(no)],
+            How::Give(Target::Label(label))
+            | How::Apply(Target::Label(label))
+            | How::Call(_, Target::Label(label)) => [Some(label), None],
+            _ => [None, None],
+        };
+        labels.into_iter().flatten()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    True,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    /// Is the one-word constant.
+    Is,
+    IsString,
+    Has(Header),
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// What was given or returned to it.
+    pub param: Var,
+    pub statements: Vec<Statement>,
+    pub exit: Exit,
+}
+
+impl Block {
+    pub fn pushed_labels(&self) -> impl Iterator<Item = Label> {
+        self.statements.iter().filter_map(|statement| match statement.op {
+            Op::PushFrame(label) => Some(label),
+            _ => None,
+        })
+    }
+
+    /// Every argument of its statements and exit.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.statements.iter().flat_map(|statement| &statement.args).chain(&self.exit.args).copied()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub var: Var,
+    pub params: Vars,
+    /// Set by closure conversion.
+    pub free: Vec<Var>,
+    /// The first is the entry, and each comes after all that lead to it.
+    pub blocks: Vec<Block>,
+    pub site: SiteId,
+    pub recursive: bool,
+    pub prelude: bool,
+}
+
+/// What is known of a variable where it is bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binding {
+    Unknown,
+    Function(FunctionId),
+}
+
+/// The functions and variables. Each round of simplification makes these anew.
+#[derive(Default)]
+pub struct Body {
+    /// The first is the program, which ignores its one parameter.
+    pub functions: Vec<Function>,
+    pub vars: Vec<Binding>,
+}
+
+impl Body {
+    pub const MAIN: FunctionId = FunctionId(0);
+
+    pub fn var(&mut self) -> Var {
+        Var(append(&mut self.vars, Binding::Unknown))
+    }
+
+    /// A function whose blocks come later.
+    pub fn declare(&mut self, arity: usize, site: SiteId) -> FunctionId {
+        let var = self.var();
+        let params = (0..arity).map(|_| self.var()).collect();
+        let function = Function {
+            var,
+            params,
+            free: Vec::new(),
+            blocks: Vec::new(),
+            site,
+            recursive: false,
+            prelude: false,
+        };
+        let id = FunctionId(append(&mut self.functions, function));
+        self.vars[var.index()] = Binding::Function(id);
+        id
+    }
+
+    pub fn function_of(&self, atom: Atom) -> Option<FunctionId> {
+        match self.vars[atom.var()?.index()] {
+            Binding::Function(id) => Some(id),
+            Binding::Unknown => None,
+        }
+    }
+}
+
+impl std::ops::Index<FunctionId> for Body {
+    type Output = Function;
+
+    fn index(&self, id: FunctionId) -> &Function {
+        &self.functions[id.index()]
+    }
+}
+
+impl std::ops::IndexMut<FunctionId> for Body {
+    fn index_mut(&mut self, id: FunctionId) -> &mut Function {
+        &mut self.functions[id.index()]
+    }
+}
+
+pub struct Module {
+    pub body: Body,
+    pub constants: Constants,
+    pub sites: Vec<Site>,
+    pub names: Names,
+    pub fresh_skipping: Value,
+}
+
+impl Module {
+    pub const TOP: ConstantId = ConstantId(4);
+}
+
+pub struct Constants {
+    pub all: Vec<Constant>,
+    immediates: FxHashMap<Value, ConstantId>,
+}
+
+impl Constants {
+    pub fn new() -> Constants {
+        let mut constants = Constants { all: Vec::new(), immediates: FxHashMap::default() };
+        for value in [Value::UNIT, Value::FALSE, Value::TRUE, Value::EMPTY] {
+            constants.immediate(value);
+        }
+        // The emitter fills in `*`, once it knows where `Halt` is.
+        constants.add(Constant::Immediate(Value::EMPTY));
+        constants
+    }
+
+    pub fn add(&mut self, constant: Constant) -> ConstantId {
+        ConstantId(append(&mut self.all, constant))
+    }
+
+    pub fn immediate(&mut self, value: Value) -> ConstantId {
+        let add = || ConstantId(append(&mut self.all, Constant::Immediate(value)));
+        *self.immediates.entry(value).or_insert_with(add)
+    }
+
+    pub fn get(&self, atom: Atom) -> Option<&Constant> {
+        match atom {
+            Atom::Constant(id) => Some(&self.all[id.index()]),
+            _ => None,
+        }
+    }
+
+    pub fn value(&self, atom: Atom) -> Option<Value> {
+        match self.get(atom)? {
+            Constant::Immediate(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    /// The constant object with these fields, if they are all constant.
+    pub fn object(&mut self, header: Header, fields: &[Atom]) -> Option<Atom> {
+        let constant = |field: &Atom| match *field {
+            Atom::Constant(id) => Some(id),
+            _ => None,
+        };
+        let fields = fields.iter().map(constant).collect::<Option<_>>()?;
+        Some(Atom::Constant(self.add(Constant::Object(header, fields))))
+    }
+}

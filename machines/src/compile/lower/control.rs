@@ -1,0 +1,87 @@
+//! `μ`, `μ̂`, `μ₀` and commands.
+
+use smallvec::smallvec;
+
+use super::{Lowering, Meaning};
+use crate::compile::ir::{Atom, Op, Target};
+use crate::deeper;
+use crate::term::{CoTerm, Command, CommandId, Prompt, Span, Term, TermId};
+
+impl Lowering<'_> {
+    /// The machine starts with `F = *`.
+    pub(super) fn program(&mut self, command: CommandId) {
+        self.command(command, Some(CoTerm::Top));
+    }
+
+    pub(super) fn mu(&mut self, term: TermId, to: Target) {
+        let span = self.nodes.span(term);
+        // `μ_.c` discards its frames, so they are not built.
+        if let (Target::Label(join), false) = (to, matches!(self.nodes[term], Term::Mu(None, _))) {
+            self.statement(Op::PushFrame(join), smallvec![], span);
+        }
+        let pending = std::mem::take(&mut self.scope.pending);
+        match self.nodes[term] {
+            Term::Mu(None, command) => self.command(command, None),
+            Term::Mu(Some(alpha), command) => {
+                self.captures += 1;
+                self.meanings[alpha.index()] =
+                    Meaning::Value(self.statement(Op::Capture, smallvec![], span));
+                self.command(command, Some(CoTerm::CoVar(alpha)));
+            }
+            Term::MuHat(prompt, command) | Term::MuHat0(prompt, command) => {
+                let prompt = self.prompt(prompt, span);
+                self.statement(Op::Bind, smallvec![prompt], span);
+                self.command(command, None);
+            }
+            ref other => unreachable!("{other:?} is no μ"),
+        }
+        self.scope.pending = pending;
+    }
+
+    /// `frames` is a co-term that `F` is known to be.
+    fn command(&mut self, command: CommandId, frames: Option<CoTerm>) {
+        let (command, span) = self.nodes.commands[command.index()];
+        let term = match command {
+            Command::Send(coterm, term) => {
+                let (op, atom) = match coterm {
+                    CoTerm::Top => (Op::Throw, Atom::TOP),
+                    CoTerm::CoVar(alpha) => (Op::Throw, self.variable(alpha)),
+                    CoTerm::Prompt(prompt) => (Op::EndAt, self.prompt(prompt, span)),
+                };
+                if frames != Some(coterm) {
+                    self.statement(op, smallvec![atom], span);
+                }
+                term
+            }
+            Command::Leave(prompt, None, term) => {
+                let prompt = self.prompt(prompt, span);
+                self.statement(Op::Leave, smallvec![prompt], span);
+                term
+            }
+            Command::Leave(prompt, Some(delta), term) => {
+                self.captures += 1;
+                let prompt = self.prompt(prompt, span);
+                self.meanings[delta.index()] =
+                    Meaning::Value(self.statement(Op::Collect, smallvec![prompt], span));
+                term
+            }
+            Command::Reinstall(delta, command) => {
+                let segment = self.variable(delta);
+                self.statement(Op::Splice, smallvec![segment], span);
+                return deeper(|| self.command(command, frames));
+            }
+        };
+        self.tail(term, Target::Return);
+    }
+
+    pub(super) fn prompt(&mut self, prompt: Prompt, span: Span) -> Atom {
+        match prompt {
+            Prompt::Named(name) => self.prompts[name.index()],
+            Prompt::Computed(name) => {
+                let atom = self.variable(name);
+                self.statement(Op::CheckPrompt, smallvec![atom], span);
+                atom
+            }
+        }
+    }
+}

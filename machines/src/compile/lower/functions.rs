@@ -1,0 +1,319 @@
+//! Functions, their definitions and their calls.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Lowering, Meaning};
+use crate::bytecode::SiteId;
+use crate::compile::builder::Builder;
+use crate::compile::ir::{
+    Atom, Atoms, Binding as Known, Block, Body, FunctionId, How, Label, Op, Target,
+};
+use crate::deeper;
+use crate::heap::{Header, Kind};
+use crate::term::{Binding, Builtin, Def, Name, Origin, Pattern, PatternId, Span, Term, TermId};
+
+/// The function being built.
+pub(super) struct Scope {
+    pub builder: Builder,
+    pub name: u32,
+    prelude: bool,
+    /// The intermediate values that enclosing terms are holding.
+    pub pending: usize,
+    /// Where patterns that fail go, with the value that did not match. These blocks come last.
+    pub mismatches: Vec<(Label, Atom, SiteId)>,
+}
+
+impl Scope {
+    pub fn new(body: &mut Body, name: u32, prelude: bool) -> Scope {
+        Scope { builder: Builder::new(body), name, prelude, pending: 0, mismatches: Vec::new() }
+    }
+
+    pub fn finish(mut self, body: &mut Body) -> Vec<Block> {
+        for (label, subject, site) in self.mismatches {
+            self.builder.start(label, body);
+            self.builder.exit(How::NoMatch, smallvec![subject], site);
+        }
+        self.builder.finish()
+    }
+}
+
+/// Which functions of a recursive group mention which.
+pub(super) struct Group {
+    mentions: Vec<Vec<u32>>,
+}
+
+impl Group {
+    pub fn mention(&mut self, member: u32) {
+        self.mentions.last_mut().expect("a member under way").push(member);
+    }
+
+    /// Its strongly connected components, each after those that it mentions (Tarjan).
+    fn components(&self) -> Vec<Vec<u32>> {
+        const UNSEEN: usize = usize::MAX - 1;
+        const DONE: usize = usize::MAX;
+        fn visit(
+            group: &Group,
+            member: u32,
+            low: &mut [usize],
+            stack: &mut Vec<u32>,
+            out: &mut Vec<Vec<u32>>,
+        ) {
+            let (at, depth) = (member as usize, stack.len());
+            low[at] = depth;
+            stack.push(member);
+            for &other in &group.mentions[at] {
+                if low[other as usize] == UNSEEN {
+                    deeper(|| visit(group, other, low, stack, out));
+                }
+                low[at] = low[at].min(low[other as usize]);
+            }
+            if low[at] == depth {
+                let component = stack.split_off(depth);
+                component.iter().for_each(|&member| low[member as usize] = DONE);
+                out.push(component);
+            }
+        }
+        let (mut low, mut out) = (vec![UNSEEN; self.mentions.len()], Vec::new());
+        for member in 0..low.len() {
+            if low[member] == UNSEEN {
+                visit(self, member as u32, &mut low, &mut Vec::new(), &mut out);
+            }
+        }
+        out
+    }
+}
+
+impl Lowering<'_> {
+    /// The parameters that a `λ` takes at once, and its body. A pattern that can fail is the last,
+    /// since it fails before the next argument is evaluated.
+    fn parameters(&self, mut term: TermId) -> (SmallVec<[PatternId; 4]>, TermId) {
+        let mut patterns = SmallVec::new();
+        while let Term::Lambda(pattern, body) = self.nodes[self.nodes.meaning(term)] {
+            patterns.push(pattern);
+            term = body;
+            let can_fail = !matches!(self.nodes[pattern], Pattern::Var(_) | Pattern::Wildcard);
+            if can_fail || patterns.len() == Kind::MAX_ARITY {
+                break;
+            }
+        }
+        (patterns, term)
+    }
+
+    fn declare(&mut self, name: Option<Name>, arity: usize, span: Span) -> FunctionId {
+        let name = name.filter(|&name| self.nodes[name].origin != Origin::Encoding);
+        let outer = self.scope.name;
+        self.scope.name = name.map_or(outer, |name| self.function_name(name));
+        let site = self.site(span);
+        self.scope.name = outer;
+        let id = self.module.body.declare(arity, site);
+        self.module.body[id].prelude = self.scope.prelude
+            || name.is_some_and(|name| self.nodes[name].origin == Origin::Prelude);
+        id
+    }
+
+    /// Lets `build` make the blocks of a declared function from its parameters.
+    fn fill(&mut self, id: FunctionId, build: impl FnOnce(&mut Self, Atoms)) {
+        let function = &self.module.body[id];
+        let params = function.params.iter().map(|&param| Atom::Var(param)).collect();
+        let (name, prelude) = (self.module.sites[function.site.index()].function, function.prelude);
+        let outer =
+            std::mem::replace(&mut self.scope, Scope::new(&mut self.module.body, name, prelude));
+        build(self, params);
+        let inner = std::mem::replace(&mut self.scope, outer);
+        self.module.body[id].blocks = inner.finish(&mut self.module.body);
+    }
+
+    fn fill_lambda(&mut self, id: FunctionId, lambda: TermId) {
+        let (patterns, body) = self.parameters(lambda);
+        self.fill(id, |this, params| {
+            for (pattern, param) in patterns.into_iter().zip(params) {
+                this.bind(pattern, param);
+            }
+            this.tail(body, Target::Return);
+        });
+    }
+
+    fn define(&mut self, id: FunctionId) -> Atom {
+        self.statement(Op::Define(id, 1), smallvec![], Span::NONE);
+        Atom::Var(self.module.body[id].var)
+    }
+
+    /// [`Lowering::value`], where a function takes the `name` that it is bound to.
+    pub(super) fn named_value(&mut self, name: Option<Name>, term: TermId) -> Atom {
+        let (term, span) = (self.nodes.meaning(term), self.nodes.span(term));
+        match self.nodes[term] {
+            Term::Lambda(..) => {
+                let id = self.declare(name, self.parameters(term).0.len(), span);
+                self.fill_lambda(id, term);
+                self.define(id)
+            }
+            Term::Builtin(builtin) => {
+                let id = self.declare(name, 1, span);
+                self.fill(id, |this, params| {
+                    this.builtin(builtin, params[0], Target::Return, span)
+                });
+                self.define(id)
+            }
+            _ => self.value(term),
+        }
+    }
+
+    fn builtin(&mut self, builtin: Builtin, argument: Atom, to: Target, span: Span) {
+        let result = match builtin {
+            Builtin::Error => return self.exit(How::Error, smallvec![argument], span),
+            Builtin::Show => self.statement(Op::Show, smallvec![argument], span),
+            Builtin::Ref => {
+                self.statement(Op::New(Header::WATCHED_CELL), smallvec![argument], span)
+            }
+            Builtin::Print => {
+                self.statement(Op::Print, smallvec![argument], span);
+                Atom::UNIT
+            }
+            Builtin::NewPrompt => {
+                self.require_unit(argument, span);
+                self.statement(Op::NewPrompt, smallvec![], span)
+            }
+        };
+        self.give(result, to);
+    }
+
+    pub(super) fn thunk(&mut self, name: Name, body: TermId, recursive: bool) -> Atom {
+        let id = self.declare(Some(name), 1, self.nodes.span(body));
+        self.module.body[id].recursive = recursive;
+        self.meanings[name.index()] = Meaning::Thunk(Atom::Var(self.module.body[id].var));
+        self.fill(id, |this, _| this.tail(body, Target::Return));
+        self.define(id)
+    }
+
+    pub(super) fn fix(&mut self, name: Name, body: TermId, to: Target, span: Span) {
+        if let Term::Lambda(..) = self.nodes[self.nodes.meaning(body)] {
+            self.recursive_functions(&[(name, body)]);
+            let function = self.variable(name);
+            self.give(function, to);
+        } else {
+            let thunk = self.thunk(name, body, true);
+            self.exit(How::Apply(to), smallvec![thunk, Atom::UNIT], span);
+        }
+    }
+
+    /// Defines each cycle of the group apart, so that a function in none can be inlined.
+    pub(super) fn recursive_functions(&mut self, bindings: &[Binding]) {
+        let (depth, first) = (self.groups.len() as u32, self.module.body.functions.len());
+        for (member, &(name, lambda)) in (0..).zip(bindings) {
+            let id =
+                self.declare(Some(name), self.parameters(lambda).0.len(), self.nodes.span(lambda));
+            self.meanings[name.index()] =
+                Meaning::Member(Atom::Var(self.module.body[id].var), depth, member);
+        }
+        self.groups.push(Group { mentions: Vec::new() });
+        for (id, &(_, lambda)) in (first as u32..).zip(bindings) {
+            self.groups[depth as usize].mentions.push(Vec::new());
+            self.fill_lambda(FunctionId(id), lambda);
+        }
+        let group = self.groups.pop().expect("the group pushed above");
+
+        // Only variables refer to these functions yet, so they can be put in the new order.
+        let functions = &mut self.module.body.functions[first..][..bindings.len()];
+        let mut members: Vec<_> = functions
+            .iter_mut()
+            .map(|function| {
+                let blocks = std::mem::take(&mut function.blocks);
+                Some((function.clone(), blocks))
+            })
+            .collect();
+        let mut next = FunctionId(first as u32);
+        for component in group.components() {
+            self.statement(Op::Define(next, component.len() as u32), smallvec![], Span::NONE);
+            for &member in &component {
+                let (mut function, blocks) =
+                    members[member as usize].take().expect("one component each");
+                function.blocks = blocks;
+                function.recursive =
+                    component.len() > 1 || group.mentions[member as usize].contains(&member);
+                self.meanings[bindings[member as usize].0.index()] =
+                    Meaning::Value(Atom::Var(function.var));
+                self.module.body.vars[function.var.index()] = Known::Function(next);
+                self.module.body[next] = function;
+                next.0 += 1;
+            }
+        }
+    }
+
+    /// The value of a `def` goes in a global if it is evaluated only once, which is so until a
+    /// `def` may capture the rest of the program. Later ones are variables like any other.
+    pub(super) fn defs(&mut self, defs: &[Def]) {
+        let mut once = true;
+        for def in defs {
+            let before = self.captures;
+            match *def {
+                Def::Functions(ref bindings) => {
+                    self.recursive_functions(bindings);
+                    for (name, _) in bindings {
+                        self.capturing[name.index()] = self.captures > before;
+                    }
+                }
+                Def::Value(name, term) => {
+                    let outer = self.scope.name;
+                    self.scope.name = self.function_name(name);
+                    let mut value = self.named_value(Some(name), term);
+                    self.scope.name = outer;
+                    self.capturing[name.index()] = self.captures > before;
+                    once &= self.captures == before || self.is_inert(term);
+                    if once
+                        && value.var().is_some()
+                        && self.module.body.function_of(value).is_none()
+                    {
+                        self.statement(Op::SetGlobal(self.globals), smallvec![value], Span::NONE);
+                        value = Atom::Global(self.globals);
+                        self.globals += 1;
+                    }
+                    self.meanings[name.index()] = Meaning::Value(value);
+                }
+            }
+        }
+    }
+
+    /// `f a b` makes the call `f a` before it evaluates `b`. The two calls become one if `f` is
+    /// known to wait for `b`, or if evaluating `b` does nothing.
+    pub(super) fn application(&mut self, term: TermId, to: Target) {
+        let mut calls: SmallVec<[(TermId, Span); 4]> = SmallVec::new();
+        let mut head = term;
+        while let Term::Apply(function, argument) = self.nodes[head] {
+            calls.push((argument, self.nodes.span(head)));
+            head = function;
+        }
+        calls.reverse();
+        let mut calls = &calls[..];
+        let mut function = self.builtin_or_value(head);
+        loop {
+            let known = function.ok().and_then(|atom| self.module.body.function_of(atom));
+            let arity = known.map_or(1, |id| self.module.body[id].params.len()).min(calls.len());
+            let inert = calls[arity..]
+                .iter()
+                .take_while(|(argument, _)| function.is_ok() && self.is_inert(*argument));
+            let (now, later) = calls.split_at((arity + inert.count()).min(Kind::MAX_ARITY));
+            self.scope.pending += 1;
+            let mut args = self.values(now.iter().map(|&(argument, _)| argument));
+            self.scope.pending -= 1;
+            let span = now[now.len() - 1].1;
+            let join = (!later.is_empty()).then(|| self.blocks().label());
+            let next = join.map_or(to, Target::Label);
+            match function {
+                Ok(atom) => {
+                    args.insert(0, atom);
+                    self.exit(How::Apply(next), args, span);
+                }
+                Err(builtin) => self.builtin(builtin, args[0], next, span),
+            }
+            let Some(join) = join else { return };
+            (function, calls) = (Ok(self.start(join)), later);
+        }
+    }
+
+    fn builtin_or_value(&mut self, term: TermId) -> Result<Atom, Builtin> {
+        match self.nodes[term] {
+            Term::Builtin(builtin) => Err(builtin),
+            _ => Ok(self.value(term)),
+        }
+    }
+}

@@ -1,0 +1,397 @@
+//! From core terms to blocks. This is where the machines' *refocus* steps are taken: it fixes the
+//! order of evaluation, and names every intermediate value.
+
+mod control;
+mod functions;
+mod patterns;
+
+use smallvec::smallvec;
+
+use super::builder::Builder;
+use super::ir::{Atom, Atoms, Body, Constants, How, Label, Module, Op, Target, Test};
+use crate::bytecode::{Constant, Names, Site, SiteId};
+use crate::calculi::prompt::{self, Skipping};
+use crate::deeper;
+use crate::heap::{Arithmetic, Header, Kind, Value};
+use crate::term::{
+    Binary, Literal, Name, Nodes, Program, PromptName, Span, Term, TermId, Unary, append,
+};
+use functions::{Group, Scope};
+
+/// How many intermediate values wait in registers before they are put away in a frame. Without a
+/// bound, each call in a long list or a deep expression would save all that came before.
+const MAX_PENDING: usize = 32;
+
+pub fn lower(program: &Program) -> Module {
+    let nodes = &program.nodes;
+    let (skipping, fresh) = Skipping::analyse(nodes);
+    let mut constants = Constants::new();
+    let prompts = (0..).zip(skipping).map(|(name, skipping)| {
+        let (header, fields) = prompt::named(PromptName(name), skipping);
+        let fields = fields.map(|field| constants.immediate(field));
+        Atom::Constant(constants.add(Constant::Object(header, fields.into())))
+    });
+    let prompts = prompts.collect();
+    let names = Names {
+        functions: vec!["<program>".into()],
+        constructors: nodes.constructors.clone(),
+        prompts: nodes.prompts.clone(),
+    };
+    let mut body = Body::default();
+    let main = body.declare(1, SiteId(0));
+    let scope = Scope::new(&mut body, 0, false);
+    let sites = vec![Site { span: Span::NONE, function: 0 }];
+    let mut lowering = Lowering {
+        nodes,
+        module: Module { body, constants, sites, names, fresh_skipping: fresh.value() },
+        meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
+        prompts,
+        scope,
+        groups: Vec::new(),
+        captures: 0,
+        capturing: vec![false; nodes.binders.len()],
+        globals: 0,
+    };
+    lowering.recursive_functions(&program.prelude);
+    lowering.program(program.command);
+    let Lowering { mut module, scope, .. } = lowering;
+    module.body[main].blocks = scope.finish(&mut module.body);
+    module
+}
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Value(Atom),
+    /// A function of `()` that each use calls: `let name` and `fix`.
+    Thunk(Atom),
+    /// A member of the group at this depth of [`Lowering::groups`], whose bodies are under way.
+    Member(Atom, u32, u32),
+}
+
+struct Lowering<'a> {
+    nodes: &'a Nodes,
+    module: Module,
+    meanings: Vec<Meaning>,
+    prompts: Vec<Atom>,
+    /// The function being built.
+    scope: Scope,
+    groups: Vec<Group>,
+    /// How many captures have been met, in place or through a name that is `capturing`.
+    captures: usize,
+    capturing: Vec<bool>,
+    globals: u32,
+}
+
+impl Lowering<'_> {
+    fn site(&mut self, span: Span) -> SiteId {
+        let site = Site { span, function: self.scope.name };
+        if self.module.sites.last() != Some(&site) {
+            self.module.sites.push(site);
+        }
+        SiteId(self.module.sites.len() as u32 - 1)
+    }
+
+    fn blocks(&mut self) -> &mut Builder {
+        &mut self.scope.builder
+    }
+
+    fn start(&mut self, label: Label) -> Atom {
+        self.scope.builder.start(label, &mut self.module.body)
+    }
+
+    fn statement(&mut self, op: Op, args: Atoms, span: Span) -> Atom {
+        let site = self.site(span);
+        Atom::Var(self.scope.builder.push(op, args, site, &mut self.module.body))
+    }
+
+    fn exit(&mut self, how: How, args: Atoms, span: Span) {
+        let site = self.site(span);
+        self.blocks().exit(how, args, site);
+    }
+
+    fn give(&mut self, atom: Atom, to: Target) {
+        self.blocks().give(atom, to, SiteId(0));
+    }
+
+    fn immediate(&mut self, value: Value) -> Atom {
+        Atom::Constant(self.module.constants.immediate(value))
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Atom {
+        self.immediate(match *literal {
+            Literal::Unit => Value::UNIT,
+            Literal::Nil => Value::NIL,
+            Literal::Bool(truth) => Value::boolean(truth),
+            Literal::Integer(n) => Value::integer(n),
+            Literal::Constant(name) => Value::constructor(name),
+            Literal::String(ref text) => {
+                return Atom::Constant(self.module.constants.add(Constant::String(text.clone())));
+            }
+        })
+    }
+
+    fn object(&mut self, header: Header, fields: Atoms, span: Span) -> Atom {
+        let constant = self.module.constants.object(header, &fields);
+        constant.unwrap_or_else(|| self.statement(Op::New(header), fields, span))
+    }
+
+    fn variable(&mut self, name: Name) -> Atom {
+        self.captures += usize::from(self.capturing[name.index()]);
+        match self.meanings[name.index()] {
+            Meaning::Value(atom) | Meaning::Thunk(atom) => atom,
+            Meaning::Member(atom, depth, member) => {
+                self.groups[depth as usize].mention(member);
+                atom
+            }
+        }
+    }
+
+    fn is_thunk(&self, name: Name) -> bool {
+        matches!(self.meanings[name.index()], Meaning::Thunk(_))
+    }
+
+    /// Evaluates `term` in the open block or in later ones, and leaves a block open.
+    fn value(&mut self, term: TermId) -> Atom {
+        deeper(|| {
+            let term = self.nodes.meaning(term);
+            if self.scope.pending > MAX_PENDING && !self.is_inert(term) {
+                return self
+                    .through_frame(self.nodes.span(term), |this| this.tail(term, Target::Return));
+            }
+            let term = self.prefixes(term);
+            self.simple(term).unwrap_or_else(|| {
+                let join = self.blocks().label();
+                self.branching(term, Target::Label(join));
+                self.start(join)
+            })
+        })
+    }
+
+    /// Evaluates `term`, sends its value `to` there, and leaves no block open.
+    fn tail(&mut self, term: TermId, to: Target) {
+        deeper(|| {
+            let term = self.prefixes(term);
+            match self.simple(term) {
+                Some(atom) => self.give(atom, to),
+                None => self.branching(term, to),
+            }
+        });
+    }
+
+    /// Pushes a frame, and gives what `inner` returns to it.
+    fn through_frame(&mut self, span: Span, inner: impl FnOnce(&mut Self)) -> Atom {
+        let join = self.blocks().label();
+        self.statement(Op::PushFrame(join), smallvec![], span);
+        let pending = std::mem::take(&mut self.scope.pending);
+        inner(self);
+        self.scope.pending = pending;
+        self.start(join)
+    }
+
+    /// Whether evaluating `term` can neither fail nor have an effect.
+    fn is_inert(&self, term: TermId) -> bool {
+        match self.nodes[self.nodes.meaning(term)] {
+            Term::Var(name) => !self.is_thunk(name),
+            Term::Lambda(..) | Term::Literal(_) | Term::Builtin(_) => true,
+            _ => false,
+        }
+    }
+
+    /// Lowers the bindings and sequences that `term` starts with, and gives the term inside them.
+    fn prefixes(&mut self, mut term: TermId) -> TermId {
+        let nodes = self.nodes;
+        loop {
+            term = match nodes[term] {
+                Term::Operator(_, encoding) => encoding,
+                Term::Sequence(ref first, last) => {
+                    for &effect in first {
+                        self.value(effect);
+                    }
+                    last
+                }
+                Term::Let(pattern, bound, body) => {
+                    let value = self.named_value(patterns::name_of(nodes, pattern), bound);
+                    self.bind(pattern, value);
+                    body
+                }
+                Term::LetRec(ref bindings, body) => {
+                    self.recursive_functions(bindings);
+                    body
+                }
+                Term::LetName(name, bound, body) => {
+                    self.thunk(name, bound, false);
+                    body
+                }
+                Term::Defs(ref defs, main) => {
+                    self.defs(defs);
+                    main
+                }
+                _ => return term,
+            };
+        }
+    }
+
+    fn values(&mut self, terms: impl IntoIterator<Item = TermId>) -> Atoms {
+        let pending = self.scope.pending;
+        let atoms = terms.into_iter().map(|term| {
+            let atom = self.value(term);
+            self.scope.pending += usize::from(atom.var().is_some());
+            atom
+        });
+        let atoms = atoms.collect();
+        self.scope.pending = pending;
+        atoms
+    }
+
+    /// The value of `term`, if its last step neither calls nor branches.
+    fn simple(&mut self, term: TermId) -> Option<Atom> {
+        let (nodes, span) = (self.nodes, self.nodes.span(term));
+        Some(match nodes[term] {
+            Term::Var(name) if !self.is_thunk(name) => self.variable(name),
+            Term::Lambda(..) | Term::Builtin(_) => self.named_value(None, term),
+            Term::Literal(ref literal) => self.literal(literal),
+            Term::Prompt(prompt) => self.prompt(prompt, span),
+            Term::Tuple(ref items) => {
+                let items = self.values(items.iter().copied());
+                self.object(tuple(items.len()), items, span)
+            }
+            Term::List(ref items) => self.list(items, span),
+            Term::Construct(name, argument) => {
+                let argument = self.values([argument]);
+                self.object(Header::new(Kind::CONSTRUCT, 1, name.0), argument, span)
+            }
+            Term::Unary(Unary::Deref, cell) => {
+                let cell = self.values([cell]);
+                self.statement(Op::Deref, cell, span)
+            }
+            Term::Unary(Unary::Negate, operand) => {
+                let args = smallvec![self.immediate(Value::integer(0)), self.value(operand)];
+                self.statement(Op::Negate, args, span)
+            }
+            Term::Binary(operator, left, right) => {
+                let op = match operator {
+                    Binary::Assign => Op::Assign,
+                    Binary::Cons => Op::Cons,
+                    Binary::Append => Op::Append,
+                    Binary::Add => Op::Arithmetic(Arithmetic::Add),
+                    Binary::Subtract => Op::Arithmetic(Arithmetic::Subtract),
+                    Binary::Multiply => Op::Arithmetic(Arithmetic::Multiply),
+                    Binary::Divide => Op::Arithmetic(Arithmetic::Divide),
+                    Binary::Remainder => Op::Arithmetic(Arithmetic::Remainder),
+                    _ => return None,
+                };
+                let args = self.values([left, right]);
+                let result = self.statement(op, args, span);
+                if op == Op::Assign { Atom::UNIT } else { result }
+            }
+            _ => return None,
+        })
+    }
+
+    fn list(&mut self, items: &[TermId], span: Span) -> Atom {
+        // Each full run of items waits in a frame while the later ones are evaluated.
+        let mut waiting = Vec::new();
+        let mut run = Vec::new();
+        let pending = self.scope.pending;
+        for &item in items {
+            if self.scope.pending >= MAX_PENDING.max(pending + 1) {
+                let join = self.blocks().label();
+                self.statement(Op::PushFrame(join), smallvec![], span);
+                waiting.push((std::mem::take(&mut run), join));
+                self.scope.pending = pending;
+            }
+            let atom = self.value(item);
+            self.scope.pending += usize::from(atom.var().is_some());
+            run.push(atom);
+        }
+        self.scope.pending = pending;
+        let mut list = self.immediate(Value::NIL);
+        loop {
+            for &item in run.iter().rev() {
+                list = self.object(Header::CONS, smallvec![item, list], span);
+            }
+            let Some((earlier, join)) = waiting.pop() else { return list };
+            self.give(list, Target::Return);
+            (list, run) = (self.start(join), earlier);
+        }
+    }
+
+    /// [`Lowering::tail`] for the terms that are neither prefixes nor simple.
+    fn branching(&mut self, term: TermId, to: Target) {
+        let (nodes, span) = (self.nodes, self.nodes.span(term));
+        match nodes[term] {
+            Term::Var(name) => {
+                let thunk = self.variable(name);
+                self.exit(How::Apply(to), smallvec![thunk, Atom::UNIT], span);
+            }
+            Term::Fix(name, body) => self.fix(name, body, to, span),
+            Term::Apply(..) => self.application(term, to),
+            Term::Mu(..) | Term::MuHat(..) | Term::MuHat0(..) => self.mu(term, to),
+            Term::Match(subject, ref arms) => self.match_arms(subject, arms, to, span),
+            Term::If(condition, yes, no) => {
+                self.choose(condition, |this| this.tail(yes, to), |this| this.tail(no, to));
+            }
+            Term::Binary(Binary::And, left, right) => {
+                self.choose(left, |this| this.tail(right, to), |this| this.give(Atom::FALSE, to));
+            }
+            Term::Binary(Binary::Or, left, right) => {
+                self.choose(left, |this| this.give(Atom::TRUE, to), |this| this.tail(right, to));
+            }
+            Term::Binary(..) => {
+                self.choose(
+                    term,
+                    |this| this.give(Atom::TRUE, to),
+                    |this| this.give(Atom::FALSE, to),
+                );
+            }
+            ref other => unreachable!("{other:?} is simple or a prefix"),
+        }
+    }
+
+    fn choose(
+        &mut self,
+        condition: TermId,
+        yes: impl FnOnce(&mut Self),
+        no: impl FnOnce(&mut Self),
+    ) {
+        let labels = (self.blocks().label(), self.blocks().label());
+        self.condition(condition, labels.0, labels.1);
+        self.start(labels.0);
+        yes(self);
+        self.start(labels.1);
+        no(self);
+    }
+
+    fn condition(&mut self, term: TermId, yes: Label, no: Label) {
+        let (test, args, yes, no) = match self.nodes[term] {
+            Term::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
+                let undecided = self.blocks().label();
+                let (if_true, if_false) =
+                    if operator == Binary::And { (undecided, no) } else { (yes, undecided) };
+                deeper(|| self.condition(left, if_true, if_false));
+                self.start(undecided);
+                return deeper(|| self.condition(right, yes, no));
+            }
+            Term::Binary(Binary::NotEqual, a, b) => (Test::Equal, self.values([a, b]), no, yes),
+            Term::Binary(Binary::Equal, a, b) => (Test::Equal, self.values([a, b]), yes, no),
+            Term::Binary(Binary::Less, a, b) => (Test::Less, self.values([a, b]), yes, no),
+            Term::Binary(Binary::LessEqual, a, b) => (Test::AtMost, self.values([a, b]), yes, no),
+            Term::Binary(Binary::Greater, a, b) => (Test::Greater, self.values([a, b]), yes, no),
+            Term::Binary(Binary::GreaterEqual, a, b) => {
+                (Test::AtLeast, self.values([a, b]), yes, no)
+            }
+            _ => (Test::True, self.values([term]), yes, no),
+        };
+        self.exit(How::Branch { test, fields: smallvec![], yes, no }, args, self.nodes.span(term));
+    }
+
+    fn function_name(&mut self, name: Name) -> u32 {
+        append(&mut self.module.names.functions, self.nodes[name].text.clone())
+    }
+}
+
+/// A tuple too long for a header never runs: it has more items than there are registers, or is
+/// constant and larger than any source.
+fn tuple(size: usize) -> Header {
+    Header::new(Kind::TUPLE, size.min(Header::MAX_SIZE), 0)
+}

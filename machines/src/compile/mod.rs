@@ -1,0 +1,44 @@
+//! From a core term to verified bytecode.
+//!
+//! ```text
+//! term ─lower─▶ blocks ─(census ─▶ simplify)*─▶ blocks ─closures─▶ closed blocks ─emit─▶ bytecode
+//! ```
+//!
+//! Operators are compiled from their encodings. Inlining is what turns `perform` into a push, a
+//! capture and a lookup, so an operator that a user writes by hand is as fast as the library's.
+
+mod builder;
+mod census;
+mod closures;
+mod emit;
+mod ir;
+mod lower;
+mod simplify;
+
+use crate::Cause;
+use crate::bytecode::Verified;
+use crate::term::Program;
+use census::Census;
+
+/// A call whose function arrives as an argument is inlined a round later, and the deepest
+/// encodings nest about this many.
+const ROUNDS: usize = 8;
+
+pub fn compile(program: &Program, optimize: bool) -> Result<Verified, Cause> {
+    let _span = tracing::info_span!("compile").entered();
+    let mut module = tracing::debug_span!("lower").in_scope(|| lower::lower(program));
+    let mut census = Census::take(&mut module);
+    let budget = 4 * census.size + 10_000;
+    for round in 0..if optimize { ROUNDS } else { 0 } {
+        let _span = tracing::debug_span!("simplify", round, size = census.size).entered();
+        let changed = simplify::simplify(&mut module, &census, budget);
+        census = Census::take(&mut module);
+        if !changed {
+            break;
+        }
+    }
+    tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
+    let code = tracing::debug_span!("emit").in_scope(|| emit::emit(module, &census))?;
+    let verified = tracing::debug_span!("verify").in_scope(|| Verified::new(code));
+    Ok(verified.unwrap_or_else(|(pc, flaw)| panic!("the compiler's instruction {pc}: {flaw}")))
+}

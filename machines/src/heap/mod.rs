@@ -1,0 +1,199 @@
+//! The heap: a nursery, an old space and a generational copying collector.
+//!
+//! ```text
+//!  nursery  │ objects →        │ slack │     survivors move to the old space
+//!  old      │ objects →            │         copied when it is three times what last survived
+//!  statics  │ the program's constants │      never collected, and points to nothing that is
+//! ```
+//!
+//! The loop allocates without checking. It looks at the allocation pointer once for each call or
+//! return, and the slack holds the most that any stretch of code allocates between two of those.
+//! Cells are the only objects that change, so only they can point from old to young.
+#![allow(unsafe_code)]
+
+mod copy;
+mod object;
+mod space;
+mod value;
+
+pub use object::{Bump, WORD};
+pub use value::{Arithmetic, Header, Kind, Value};
+
+use crate::{Cause, Stats};
+use copy::Copier;
+use space::Space;
+
+/// Half of a typical second-level cache.
+const NURSERY: usize = 512 << 10;
+/// The old space is not collected below this size.
+const SMALL_OLD: usize = 4 << 20;
+const GROWTH: usize = 3;
+/// An emptied old space up to this size is kept for the next copy, to spare its page faults.
+const SPARE: usize = 64 << 20;
+
+/// Calls its argument on each root, which it may move.
+pub type Roots<'a> = dyn FnMut(&mut dyn FnMut(&mut Value)) + 'a;
+
+pub struct Heap {
+    nursery: Space,
+    /// The nursery's size without its slack.
+    nursery_bytes: usize,
+    old: Space,
+    spare: Option<Space>,
+    statics: Space,
+    /// Old cells that may point into the nursery.
+    remembered: Vec<Value>,
+    /// The size that the old space may reach before it is collected.
+    threshold: usize,
+    /// The size that the old space may never pass: its copy has to fit the limit as well.
+    ceiling: usize,
+    stress: bool,
+    stats: Stats,
+}
+
+impl Heap {
+    /// `slack` and `statics` are in words.
+    pub fn new(memory: u64, slack: usize, statics: usize, stress: bool) -> Result<Heap, Cause> {
+        let memory = usize::try_from(memory).unwrap_or(usize::MAX);
+        let nursery_bytes = NURSERY.min(memory / 16).max(WORD).next_multiple_of(WORD);
+        let young = nursery_bytes + slack * WORD;
+        let ceiling = memory.saturating_sub(young) / 2;
+        if ceiling < young {
+            return Err(Cause::OutOfMemory);
+        }
+        let threshold = SMALL_OLD.min(ceiling - young);
+        Ok(Heap {
+            nursery: Space::new(young)?,
+            nursery_bytes,
+            old: Space::new(threshold + young)?,
+            spare: None,
+            statics: Space::new(statics * WORD)?,
+            remembered: Vec::new(),
+            threshold,
+            ceiling,
+            stress,
+            stats: Stats::default(),
+        })
+    }
+
+    /// Where the constants go.
+    pub fn statics(&mut self) -> &mut Bump {
+        &mut self.statics.bump
+    }
+
+    /// Where the loop allocates.
+    pub fn nursery(&mut self) -> &mut Bump {
+        &mut self.nursery.bump
+    }
+
+    /// The bytes that the nursery takes before only its slack is left.
+    pub fn room(&self) -> usize {
+        if self.stress { 0 } else { self.nursery_bytes.saturating_sub(self.nursery.used()) }
+    }
+
+    pub fn is_nearly_full(&self) -> bool {
+        self.room() <= self.nursery_bytes / 8
+    }
+
+    /// The size in bytes beyond which no object can fit.
+    pub fn largest(&self) -> usize {
+        self.ceiling.min(u32::MAX as usize)
+    }
+
+    /// Makes room for `words`, which [`Heap::fill`] then takes. It may collect.
+    pub fn reserve(&mut self, words: usize, roots: &mut Roots) -> Result<(), Cause> {
+        let bytes = words * WORD;
+        if bytes <= self.room() {
+            return Ok(());
+        }
+        self.collect_for(if bytes > self.nursery_bytes { bytes } else { 0 }, roots)
+    }
+
+    /// Lets `build` allocate the `words` just reserved. Too many for the nursery go to the old
+    /// space, where they need no barrier since `reserve` has emptied the nursery.
+    pub fn fill<T>(&mut self, words: usize, build: impl FnOnce(&mut Bump) -> T) -> T {
+        if words * WORD <= self.nursery_bytes {
+            return build(&mut self.nursery.bump);
+        }
+        debug_assert_eq!(self.nursery.used(), 0);
+        self.stats.bytes_allocated += (words * WORD) as u64;
+        build(&mut self.old.bump)
+    }
+
+    /// The write barrier: `cell` is about to hold an object.
+    pub fn watch(&mut self, cell: Value) {
+        if cell.header() == Header::OLD_CELL {
+            cell.set_header(Header::WATCHED_CELL);
+            self.remembered.push(cell);
+        }
+    }
+
+    pub fn collect(&mut self, roots: &mut Roots) -> Result<(), Cause> {
+        self.collect_for(0, roots)
+    }
+
+    /// Empties the nursery, and leaves room for `extra` bytes in the old space.
+    fn collect_for(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
+        self.stats.bytes_allocated += self.nursery.used() as u64;
+        self.minor(roots);
+        let small_and_stressed = self.stress && self.old.used() < 1 << 12;
+        if self.old.used() + extra > self.threshold || small_and_stressed {
+            self.major(extra, roots)?;
+        }
+        Ok(())
+    }
+
+    fn minor(&mut self, roots: &mut Roots) {
+        let _span = tracing::debug_span!("minor", bytes = self.nursery.used()).entered();
+        // The threshold leaves the old space room for a whole nursery.
+        assert!(self.old.used() + self.nursery.used() <= self.old.capacity());
+        let mut copier = Copier::new(self.nursery.filled(), &self.old);
+        roots(&mut |root| *root = copier.keep(*root));
+        for cell in self.remembered.drain(..) {
+            copier.keep_fields(cell);
+        }
+        copier.finish(&mut self.old);
+        self.nursery.clear();
+        self.stats.minor_collections += 1;
+        self.note_peak(0);
+    }
+
+    fn major(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
+        let _span = tracing::debug_span!("major", bytes = self.old.used()).entered();
+        let young = self.nursery.capacity();
+        let highest = self.ceiling - young;
+        let threshold_for = |live: usize| (GROWTH * live + extra).max(SMALL_OLD).min(highest);
+        let capacity = threshold_for(self.old.used()) + young;
+        let mut to = match self.spare.take() {
+            Some(spare) if spare.capacity() >= capacity => spare,
+            _ => Space::new(capacity)?,
+        };
+        let mut copier = Copier::new(self.old.filled(), &to);
+        roots(&mut |root| *root = copier.keep(*root));
+        copier.finish(&mut to);
+        self.note_peak(to.used());
+        let mut emptied = std::mem::replace(&mut self.old, to);
+        if emptied.used() <= SPARE {
+            emptied.clear();
+            self.spare = Some(emptied);
+        }
+        self.stats.major_collections += 1;
+        self.threshold = threshold_for(self.old.used());
+        // With less than a sixteenth free, the run would do little but collect.
+        if self.old.used() + extra > highest - highest / 16 {
+            return Err(Cause::OutOfMemory);
+        }
+        Ok(())
+    }
+
+    fn note_peak(&mut self, copy: usize) {
+        let bytes = self.nursery.capacity() + self.old.used() + copy;
+        self.stats.peak_heap = self.stats.peak_heap.max(bytes as u64);
+    }
+
+    pub fn stats(mut self) -> Stats {
+        self.note_peak(0);
+        self.stats.bytes_allocated += self.nursery.used() as u64;
+        self.stats
+    }
+}

@@ -1,0 +1,181 @@
+//! Reading and making objects.
+//!
+//! **Invariant (fresh):** a value that points to an object is used only until the next collection,
+//! unless that collection had it as a root. The loop keeps it by collecting only where the verifier
+//! knows the live registers. A debug build overwrites what a collection leaves behind, and checks
+//! the header at every access.
+//!
+//! **Invariant (room):** a [`Bump`] is asked for no more than the heap promised with it. The
+//! verifier bounds what the loop allocates between two checks; a debug build checks each object.
+
+use std::ptr;
+
+use super::{Header, Kind, Value};
+
+pub const WORD: usize = size_of::<Value>();
+
+/// How many words past an object's end [`Value::peek`] may read. Every space is that much longer.
+pub(super) const OVERHANG: usize = 4;
+
+#[inline(always)]
+pub(super) fn word_at(address: usize) -> *mut Value {
+    ptr::with_exposed_provenance_mut(address)
+}
+
+impl Value {
+    /// The header of a value that is known to be an object.
+    #[inline(always)]
+    pub fn header(self) -> Header {
+        debug_assert!(self.is_object(), "{self:?} is not an object");
+        // SAFETY: (fresh) the object is where the value says.
+        let header = unsafe { word_at(self.address()).cast::<Header>().read() };
+        debug_assert!(header.kind().is_valid(), "{self:?} is stale");
+        header
+    }
+
+    #[inline(always)]
+    pub fn try_header(self) -> Option<Header> {
+        self.is_object().then(|| self.header())
+    }
+
+    #[inline(always)]
+    pub fn is(self, kind: Kind) -> bool {
+        self.is_object() && self.header().kind() == kind
+    }
+
+    #[inline(always)]
+    pub fn is_list(self) -> bool {
+        self == Value::NIL || self.is(Kind::CONS)
+    }
+
+    #[inline(always)]
+    pub fn is_function(self) -> bool {
+        self.is_object() && self.header().kind().arity().is_some()
+    }
+
+    #[inline(always)]
+    pub fn field(self, index: usize) -> Value {
+        debug_assert!(index < self.header().size());
+        // SAFETY: (fresh), and callers know the size from the kind or from the header.
+        unsafe { word_at(self.address()).add(1 + index).read() }
+    }
+
+    /// A field, or just past the last one a word that must not be used. Copying a few words too
+    /// many is cheaper than asking how many there are.
+    #[inline(always)]
+    pub fn peek(self, index: usize) -> Value {
+        debug_assert!(index < self.header().size() + OVERHANG);
+        // SAFETY: (fresh), and each space ends with OVERHANG initialised words. The read is
+        // volatile so that two are not merged: a wide load of two recent stores stalls.
+        unsafe { word_at(self.address()).add(1 + index).read_volatile() }
+    }
+
+    /// Stores into an object that needs no write barrier for `value`.
+    #[inline(always)]
+    pub fn set_field(self, index: usize, value: Value) {
+        debug_assert!(index < self.header().size());
+        // SAFETY: as in `field`; no reference into the heap is alive across a store.
+        unsafe { word_at(self.address()).add(1 + index).write(value) }
+    }
+
+    /// [`Value::set_field`] for a new object. The write is volatile so that several are not first
+    /// packed into a vector register, which is slower.
+    #[inline(always)]
+    pub fn fill_field(self, index: usize, value: Value) {
+        debug_assert!(index < self.header().size());
+        // SAFETY: as in `set_field`.
+        unsafe { word_at(self.address()).add(1 + index).write_volatile(value) }
+    }
+
+    pub(super) fn set_header(self, header: Header) {
+        debug_assert_eq!(self.header().words(), header.words());
+        // SAFETY: (fresh).
+        unsafe { word_at(self.address()).cast::<Header>().write(header) }
+    }
+
+    /// The text of a string, which like the value is good until the next collection.
+    pub fn text(&self) -> &str {
+        debug_assert!(self.is(Kind::STRING));
+        // SAFETY: (fresh), and `Bump::string` wrote `info` bytes of whole `str`s after the header.
+        unsafe {
+            let start = word_at(self.address()).add(1).cast::<u8>();
+            let bytes = std::slice::from_raw_parts(start, self.header().info() as usize);
+            debug_assert!(std::str::from_utf8(bytes).is_ok());
+            std::str::from_utf8_unchecked(bytes)
+        }
+    }
+
+    /// The items of a list.
+    pub fn items(self) -> impl Iterator<Item = Value> {
+        let cells =
+            std::iter::successors(Some(self), |cell| cell.is_object().then(|| cell.field(1)));
+        cells.filter(|cell| cell.is_object()).map(|cell| cell.field(0))
+    }
+}
+
+/// An allocation pointer. It is a plain word, so that the loop keeps it in a machine register.
+#[derive(Clone, Copy)]
+pub struct Bump {
+    pub(super) top: usize,
+    #[cfg(debug_assertions)]
+    end: usize,
+}
+
+impl Bump {
+    #[cfg_attr(not(debug_assertions), expect(unused_variables))]
+    pub(super) fn new(top: usize, end: usize) -> Bump {
+        Bump {
+            top,
+            #[cfg(debug_assertions)]
+            end,
+        }
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.top
+    }
+
+    /// An object whose fields the caller sets before anything reads them.
+    #[inline(always)]
+    pub fn blank(&mut self, header: Header) -> Value {
+        self.claim(header, 1 + header.size())
+    }
+
+    #[inline(always)]
+    pub fn object<const N: usize>(&mut self, header: Header, fields: [Value; N]) -> Value {
+        debug_assert_eq!(header.size(), N);
+        let object = self.claim(header, 1 + N);
+        for (index, value) in fields.into_iter().enumerate() {
+            object.fill_field(index, value);
+        }
+        object
+    }
+
+    /// The string that `parts` make together, which has fewer than 2³² bytes.
+    pub fn string(&mut self, parts: &[&str]) -> Value {
+        let length: usize = parts.iter().map(|part| part.len()).sum();
+        let header = Header::new(Kind::STRING, 0, length.try_into().expect("a checked length"));
+        let string = self.claim(header, header.words());
+        let mut next = word_at(string.address() + WORD).cast::<u8>();
+        for part in parts {
+            // SAFETY: (room) `claim` took `length` bytes, apart from every existing object.
+            unsafe {
+                next.copy_from_nonoverlapping(part.as_ptr(), part.len());
+                next = next.add(part.len());
+            }
+        }
+        string
+    }
+
+    #[inline(always)]
+    fn claim(&mut self, header: Header, words: usize) -> Value {
+        let object = Value::at(self.top);
+        #[cfg(debug_assertions)]
+        assert!(self.top + words * WORD <= self.end, "allocated more than was promised");
+        // SAFETY: (room).
+        unsafe { word_at(self.top).cast::<Header>().write(header) };
+        self.top += words * WORD;
+        object
+    }
+}

@@ -1,0 +1,66 @@
+//! The six machines of Downen and Ariola's "Delimited control and computational effects":
+//! a core term in, an answer out.
+//!
+//! Use them through the `refocus` crate, which reads programs. The items hidden from this
+//! documentation are how the two crates talk to each other, and may change in any release.
+
+mod bytecode;
+mod calculi;
+mod compile;
+mod heap;
+mod outcome;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod term;
+mod vm;
+
+use std::io::Write;
+
+pub use calculi::Calculus;
+#[doc(hidden)]
+pub use calculi::Construct;
+pub use outcome::{Activation, Cause, Failure, Outcome, Stats};
+use term::Program;
+
+/// A machine for one calculus. [`Calculus::machine`] gives the six.
+pub trait Machine: Sync {
+    /// The calculus whose programs this machine accepts.
+    fn calculus(&self) -> Calculus;
+
+    /// Runs `program` to its end. What it prints goes to `output`, which is flushed.
+    fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome;
+}
+
+/// The limits and options of one run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// A deterministic bound on work: about one unit for each call and each word allocated.
+    pub fuel: Option<u64>,
+    /// The most bytes that the heap may take, copy space included.
+    pub memory: u64,
+    /// Whether the compiler inlines and folds. The output is the same either way.
+    pub optimize: bool,
+    /// Collects wherever a collection is possible. This is for testing the collector.
+    #[doc(hidden)]
+    pub stress: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings { fuel: None, memory: 2 << 30, optimize: true, stress: false }
+    }
+}
+
+/// The bytecode of `program`, as text.
+#[doc(hidden)]
+pub fn disassemble(program: &Program, settings: &Settings) -> Result<String, Cause> {
+    compile::compile(program, settings.optimize).map(|code| code.to_string())
+}
+
+/// Runs one level of a recursion whose depth the user's program decides, on a new piece of stack
+/// if the present one is nearly full.
+#[doc(hidden)]
+pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -1,0 +1,130 @@
+//! How a run ends.
+
+use std::io;
+use std::time::Duration;
+
+use crate::Calculus;
+use crate::term::Span;
+
+/// The end of a run, and what it cost.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer as `show` gives it, or why there is none.
+    pub answer: Result<String, Box<Failure>>,
+    /// What the run cost, up to its end.
+    pub stats: Stats,
+}
+
+/// The cost of a run. All but the times are the same from run to run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// From the core term to verified bytecode.
+    pub compile_time: Duration,
+    /// From the first instruction to the answer, collections included.
+    pub run_time: Duration,
+    /// Work done, in the unit of [`Settings::fuel`](crate::Settings::fuel).
+    pub fuel_used: u64,
+    /// Bytes of frames, bindings, closures and data.
+    pub bytes_allocated: u64,
+    /// Collections of the nursery alone.
+    pub minor_collections: u64,
+    /// Collections of the whole heap.
+    pub major_collections: u64,
+    /// The most bytes in use at once, nursery and copy space included.
+    pub peak_heap: u64,
+}
+
+/// A run that gave no answer, and the state in which it stopped.
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}")]
+#[non_exhaustive]
+pub struct Failure {
+    /// What went wrong.
+    pub cause: Cause,
+    #[doc(hidden)]
+    pub place: Span,
+    /// The innermost of the frames that were waiting, through the prompts.
+    #[doc(hidden)]
+    pub backtrace: Vec<Activation>,
+    /// How many frames `backtrace` leaves out.
+    #[doc(hidden)]
+    pub more_frames: u64,
+    /// The prompts that were bound, innermost first, each once, with how often it was.
+    #[doc(hidden)]
+    pub bound: Vec<(String, u64)>,
+    /// The function with the most frames, their number, and the number of all frames.
+    #[doc(hidden)]
+    pub busiest: Option<(String, u64, u64)>,
+}
+
+impl From<Cause> for Box<Failure> {
+    fn from(cause: Cause) -> Self {
+        Box::new(Failure {
+            cause,
+            place: Span::NONE,
+            backtrace: Vec::new(),
+            more_frames: 0,
+            bound: Vec::new(),
+            busiest: None,
+        })
+    }
+}
+
+/// A run of frames that wait at the same place.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Activation {
+    pub function: String,
+    pub place: Span,
+    pub count: u64,
+}
+
+/// Why a run gave no answer. Values are given as `show` writes them, cut short if they are long.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The program is beyond the machine's calculus.
+    #[error("the machine `{0}` does not accept this program")]
+    Refused(Calculus),
+    /// The program is beyond the compiler.
+    #[error("this program is too large to compile: {0}")]
+    TooLarge(&'static str),
+    /// A value that is not a function, and the argument that it was given.
+    #[error("`{0}` is not a function, but is applied to `{1}`")]
+    NotAFunction(String, String),
+    /// What a primitive takes, and what it got.
+    #[error("expected {0}, but got {1}")]
+    WrongOperands(&'static str, String),
+    /// The operation whose result needs more than 63 bits.
+    #[error("integer overflow: `{0}` does not fit in 63 bits")]
+    Overflow(String),
+    /// The operation that divided by zero.
+    #[error("division by zero: `{0}`")]
+    DivisionByZero(String),
+    /// The two values at which a comparison reached a function.
+    #[error("functions cannot be compared: reached `{0}` and `{1}`")]
+    ComparedFunction(String, String),
+    /// The value that fits no pattern.
+    #[error("no pattern matches `{0}`")]
+    NoMatch(String),
+    /// What the program gave to `error`.
+    #[error("{0}")]
+    Error(String),
+    /// The prompt that the meta-stack does not bind.
+    #[error("the prompt `{0}` is not bound")]
+    UnboundPrompt(String),
+    /// The run reached [`Settings::fuel`](crate::Settings::fuel).
+    #[error("out of fuel")]
+    OutOfFuel,
+    /// The run reached [`Settings::memory`](crate::Settings::memory).
+    #[error("out of memory")]
+    OutOfMemory,
+    /// The system would not give memory that the settings allow.
+    #[error("out of memory: the system refused to give more")]
+    MemoryRefused,
+    /// What the program printed could not be written.
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}

@@ -1,0 +1,335 @@
+//! Core terms and commands: the syntax of λμ̂₀ (Figure 54), of which the other five calculi are
+//! fragments, and the data that we add to it.
+//!
+//! Nodes live in flat tables and refer to each other by index, so a program of any depth is
+//! scanned and dropped without recursion. Every binder has an identity of its own.
+
+use std::ops::Index;
+
+/// A range of the source, in offsets that only the front end can interpret.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The place of something that the user did not write.
+    pub const NONE: Span = Span { start: 0, end: 0 };
+
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+}
+
+macro_rules! identities {
+    ($($(#[$doc:meta])* $name:ident,)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+pub(crate) use identities;
+
+identities! {
+    TermId,
+    CommandId,
+    PatternId,
+    /// A variable `x`, a co-variable `α` or a segment variable `Δ`; see [`Sort`].
+    Name,
+    Constructor,
+    /// A prompt that the program names, `â`.
+    PromptName,
+}
+
+impl PromptName {
+    /// `t̂p`.
+    pub const TP: PromptName = PromptName(0);
+}
+
+/// The largest integer. The smallest is `-MAX_INTEGER - 1`.
+pub const MAX_INTEGER: i64 = (1 << 62) - 1;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    Var(Name),
+    Lambda(PatternId, TermId),
+    Apply(TermId, TermId),
+    /// `μα.c`, or `μ_.c`.
+    Mu(Option<Name>, CommandId),
+    /// `μâ.c`.
+    MuHat(Prompt, CommandId),
+    /// `μ₀â.c`.
+    MuHat0(Prompt, CommandId),
+
+    // The rest is ours, not the paper's.
+    /// A use of a library operator, which means its encoding.
+    Operator(Operator, TermId),
+    Literal(Literal),
+    Prompt(Prompt),
+    Builtin(Builtin),
+    Tuple(Box<[TermId]>),
+    /// A list with at least one item.
+    List(Box<[TermId]>),
+    Construct(Constructor, TermId),
+    Unary(Unary, TermId),
+    Binary(Binary, TermId, TermId),
+    If(TermId, TermId, TermId),
+    Match(TermId, Box<[Arm]>),
+    /// `t₁; …; tₙ; u`.
+    Sequence(Box<[TermId]>, TermId),
+    Let(PatternId, TermId, TermId),
+    LetRec(Box<[Binding]>, TermId),
+    LetName(Name, TermId, TermId),
+    Fix(Name, TermId),
+    /// The `def`s of a program, in order, and the call of its `main`.
+    Defs(Box<[Def]>, TermId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    /// `[q]t`.
+    Send(CoTerm, TermId),
+    /// `[â]₀Δ.t`, or `[â]₀_.t`.
+    Leave(Prompt, Option<Name>, TermId),
+    /// `[Δ]c`.
+    Reinstall(Name, CommandId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CoTerm {
+    /// `*`.
+    Top,
+    CoVar(Name),
+    Prompt(Prompt),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Prompt {
+    Named(PromptName),
+    /// `^(p)`: the prompt that a variable holds.
+    Computed(Name),
+}
+
+impl Prompt {
+    pub const TP: Prompt = Prompt::Named(PromptName::TP);
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Literal {
+    Unit,
+    Nil,
+    Bool(bool),
+    Integer(i64),
+    String(Box<str>),
+    /// A constructor with no argument.
+    Constant(Constructor),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Wildcard,
+    Var(Name),
+    Literal(Literal),
+    Tuple(Box<[PatternId]>),
+    Cons(PatternId, PatternId),
+    Construct(Constructor, PatternId),
+}
+
+pub type Arm = (PatternId, TermId);
+
+/// A name and the `λ` that it stands for.
+pub type Binding = (Name, TermId);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Def {
+    Value(Name, TermId),
+    /// Neighbouring functions, which see each other.
+    Functions(Box<[Binding]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Print,
+    Show,
+    Error,
+    Ref,
+    NewPrompt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate,
+    Deref,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Assign,
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Cons,
+    Append,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Callcc,
+    Throw,
+    Capture,
+    Abort,
+    Abort0,
+    Reset,
+    Reset0,
+    Prompt,
+    Prompt0,
+    Shift,
+    Shift0,
+    Control,
+    Control0,
+    Dollar,
+    Raise,
+    Handle,
+    Alloc,
+    Get,
+    Put,
+    Reify,
+    Reflect,
+    Perform,
+    Try,
+    Resetn,
+    Shiftn,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Var,
+    CoVar,
+    Segment,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Source,
+    Prelude,
+    /// Bound by the encoding of an operator.
+    Encoding,
+}
+
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub text: Box<str>,
+    pub sort: Sort,
+    pub origin: Origin,
+}
+
+/// A closed program, which runs as `[•]c` inside the prelude.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub nodes: Nodes,
+    pub prelude: Box<[Binding]>,
+    pub command: CommandId,
+    /// Whether `command` is the `[*]μt̂p.c` that `[⊛]c` stands for.
+    pub initial: bool,
+}
+
+/// The tables that the identities point into.
+#[derive(Clone, Debug, Default)]
+pub struct Nodes {
+    pub terms: Vec<(Term, Span)>,
+    pub commands: Vec<(Command, Span)>,
+    pub patterns: Vec<(Pattern, Span)>,
+    pub binders: Vec<Binder>,
+    pub constructors: Vec<Box<str>>,
+    /// Without their hats. The first is `tp`.
+    pub prompts: Vec<Box<str>>,
+}
+
+impl Nodes {
+    pub fn term(&mut self, term: Term, span: Span) -> TermId {
+        TermId(append(&mut self.terms, (term, span)))
+    }
+
+    pub fn command(&mut self, command: Command, span: Span) -> CommandId {
+        CommandId(append(&mut self.commands, (command, span)))
+    }
+
+    pub fn pattern(&mut self, pattern: Pattern, span: Span) -> PatternId {
+        PatternId(append(&mut self.patterns, (pattern, span)))
+    }
+
+    pub fn binder(&mut self, text: &str, sort: Sort, origin: Origin) -> Name {
+        Name(append(&mut self.binders, Binder { text: text.into(), sort, origin }))
+    }
+
+    pub fn span(&self, term: TermId) -> Span {
+        self.terms[term.index()].1
+    }
+
+    /// `term`, or its encoding if it is an operator.
+    pub fn meaning(&self, mut term: TermId) -> TermId {
+        while let Term::Operator(_, encoding) = self[term] {
+            term = encoding;
+        }
+        term
+    }
+}
+
+/// Adds `item` to `table` and gives its index.
+pub fn append<T>(table: &mut Vec<T>, item: T) -> u32 {
+    table.push(item);
+    table.len() as u32 - 1
+}
+
+macro_rules! index_by {
+    ($($id:ty => $node:ty, $table:ident $(. $part:tt)?;)*) => {$(
+        impl Index<$id> for Nodes {
+            type Output = $node;
+
+            fn index(&self, id: $id) -> &$node {
+                &self.$table[id.index()] $(. $part)?
+            }
+        }
+    )*};
+}
+
+index_by! {
+    TermId => Term, terms.0;
+    CommandId => Command, commands.0;
+    PatternId => Pattern, patterns.0;
+    Name => Binder, binders;
+    Constructor => str, constructors;
+    PromptName => str, prompts;
+}
+
+/// Writes `text` as a string literal.
+pub fn quote(text: &str, out: &mut String) {
+    out.push('"');
+    for character in text.chars() {
+        match character {
+            '\n' => out.push_str("\\n"),
+            '\t' => out.push_str("\\t"),
+            '"' => out.push_str("\\\""),
+            '\\' => out.push_str("\\\\"),
+            _ => out.push(character),
+        }
+    }
+    out.push('"');
+}

@@ -1,0 +1,396 @@
+//! The loop.
+//!
+//! Its registers are the fields of [`Loop`]. An instruction that cannot finish here stops before
+//! it has any effect, and `slow` does all of it. Every call and return ends at a *safe point*,
+//! where one comparison covers the nursery, the fuel and the flushing of output.
+#![allow(unsafe_code)]
+
+use seq_macro::seq;
+
+use super::Run;
+use crate::bytecode::{
+    FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES,
+};
+use crate::calculi::{MetaStack, lambda, mu};
+use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+
+/// Why the loop hands over.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stop {
+    /// It is at an entry, and its allowance is used up.
+    SafePoint,
+    /// The instruction fails, or needs more than the loop can do.
+    Help,
+}
+
+/// How an instruction ends.
+enum Then {
+    /// At the instruction that a fused run expects.
+    Continue,
+    Dispatch,
+    Stop(Stop),
+}
+
+const HELP: Then = Then::Stop(Stop::Help);
+
+/// How many fields of a closure or frame are unpacked without asking whether it has them.
+const UNPACKED: usize = 2;
+
+struct Loop<'a, M> {
+    ip: *const Instruction,
+    /// `F`.
+    frames: Value,
+    /// `M`.
+    meta: M,
+    bump: Bump,
+    /// The address that `bump` may reach. A call lowers it, so that a loop uses up fuel even if
+    /// it allocates nothing.
+    limit: usize,
+    registers: &'a mut [Value; REGISTERS],
+    code: &'a [Instruction],
+    notes: &'a [Note],
+}
+
+/// Runs until about `allowance` bytes are spent, and says how many were.
+#[inline(never)]
+pub(super) fn run<M: MetaStack>(run: &mut Run, allowance: usize) -> (Stop, usize) {
+    let mut meta = M::EMPTY;
+    if let Some(root) = meta.root() {
+        *root = run.meta;
+    }
+    let bump = *run.heap.nursery();
+    let code = &run.code.instructions[..];
+    let mut machine = Loop {
+        ip: code.as_ptr().wrapping_add(run.pc),
+        frames: run.frames,
+        meta,
+        bump,
+        limit: bump.address() + allowance,
+        registers: run.registers.first_chunk_mut().expect("a whole register file"),
+        code,
+        notes: &run.code.notes,
+    };
+    let stop = 'stop: loop {
+        seq!(H in 0..256 {
+            match machine.instruction().handler {
+                #(H => {
+                    const _: () = assert!(MAX_FUSED == 6);
+                    seq!(I in 0..6 {
+                        if const { I < FUSIONS[H].length } {
+                            match machine.step::<{ FUSIONS[H].opcodes[I] as usize }>() {
+                                Then::Continue => {}
+                                Then::Dispatch => continue 'stop,
+                                Then::Stop(stop) => break 'stop stop,
+                            }
+                        }
+                    });
+                    if const { FUSIONS[H].length == 0 } {
+                        break 'stop Stop::Help;
+                    }
+                })*
+            }
+        });
+    };
+    run.pc = machine.pc();
+    run.frames = machine.frames;
+    if let Some(root) = machine.meta.root() {
+        run.meta = *root;
+    }
+    let spent = allowance + machine.bump.address() - machine.limit;
+    *run.heap.nursery() = machine.bump;
+    (stop, spent)
+}
+
+impl<'a, M: MetaStack> Loop<'a, M> {
+    #[inline(always)]
+    fn step<const OPCODE: usize>(&mut self) -> Then {
+        use Opcode::*;
+        let instruction = self.instruction();
+        debug_assert_eq!(instruction.opcode as usize, OPCODE);
+        let Instruction { operands, header, .. } = instruction;
+        let form = const { Opcode::ALL[OPCODE].form() };
+        let first = usize::from(form.writes);
+        let a = |this: &Self| this.get(operands[first]);
+        let b = |this: &Self| this.get(operands[first + 1]);
+        let list: &[Reg] = match form.list {
+            List::Reads(Some(count)) | List::Writes(Some(count)) => {
+                &operands[form.fixed()..][..count]
+            }
+            List::Reads(None) | List::Writes(None) => self.long_list(),
+            List::Absent | List::Roots => &[],
+        };
+
+        match const { Opcode::ALL[OPCODE] } {
+            Move => self.give(a(self)),
+            Add => self.try_give(Arithmetic::Add.apply(a(self), b(self))),
+            Subtract => self.try_give(Arithmetic::Subtract.apply(a(self), b(self))),
+            Multiply => self.try_give(Arithmetic::Multiply.apply(a(self), b(self))),
+            Divide => self.try_give(Arithmetic::Divide.apply(a(self), b(self))),
+            Remainder => self.try_give(Arithmetic::Remainder.apply(a(self), b(self))),
+            New1 | New2 | New3 | New4 | NewN => {
+                let object = self.bump.blank(*header);
+                self.pack(object, 0, list);
+                self.give(object)
+            }
+            Cons if b(self).is_list() => {
+                let cell = self.bump.object(Header::CONS, [a(self), b(self)]);
+                self.give(cell)
+            }
+            Deref if a(self).is(Kind::CELL) => self.give(a(self).field(0)),
+            Assign => {
+                let (cell, value) = (a(self), b(self));
+                let unwatched = || !value.is_object() && cell.is(Kind::CELL);
+                if cell.try_header() != Some(Header::WATCHED_CELL) && !unwatched() {
+                    return HELP;
+                }
+                cell.set_field(0, value);
+                self.next()
+            }
+            CheckPrompt if a(self).is(Kind::PROMPT) => self.next(),
+
+            Jump => {
+                self.jump();
+                Then::Continue
+            }
+            IfLess => self.branch(a(self).doubled(b(self)).map(|(a, b)| a < b)),
+            IfAtMost => self.branch(a(self).doubled(b(self)).map(|(a, b)| a <= b)),
+            IfEqual => self.branch(quickly_equal(a(self), b(self))),
+            IfUnequal => self.branch(quickly_equal(a(self), b(self)).map(|equal| !equal)),
+            IfTrue => self.branch(a(self).as_boolean()),
+            IfFalse => self.branch(a(self).as_boolean().map(|truth| !truth)),
+            IfIs => self.branch(Some(a(self) == b(self))),
+            IfIsNot => self.branch(Some(a(self) != b(self))),
+            Match1 | Match2 | Match3 | MatchN => {
+                let subject = a(self);
+                if subject.try_header() != Some(*header) {
+                    return self.branch(Some(true));
+                }
+                for (index, &register) in list.iter().enumerate() {
+                    self.set(register, subject.peek(index));
+                }
+                self.next()
+            }
+
+            Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
+                let frame = lambda::refocus(&mut self.frames, *header, &mut self.bump);
+                self.pack(frame, lambda::NEXT + 1, list);
+                self.next()
+            }
+            Return => {
+                self.registers[0] = a(self);
+                let frame = lambda::apply(&mut self.frames);
+                self.enter(frame, frame.header(), lambda::NEXT + 1, 1)
+            }
+            Call0 | Call1 | Call2 | Call3 | Call4 | Call5 | CallN => {
+                self.pass(list, 0);
+                self.call()
+            }
+            Apply1 | Apply2 | Apply3 | ApplyN => {
+                let function = a(self);
+                let Some(header) = lambda::reduce(function, list.len()) else { return HELP };
+                self.pass(list, 0);
+                self.limit -= WORD;
+                self.enter(function, header, 0, list.len())
+            }
+            Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => {
+                let Some(argument) = lambda::apply_to_argument(&mut self.frames) else {
+                    self.next();
+                    return Then::Dispatch;
+                };
+                self.pass(list, 1);
+                self.registers[0] = argument;
+                self.call()
+            }
+
+            Capture => self.give(mu::reduce_mu(self.frames)),
+            Throw => {
+                let coterm = a(self);
+                mu::refocus_command(&mut self.frames, coterm);
+                self.limit -= WORD;
+                self.next()
+            }
+            EndAt => {
+                let coterm = self.bump.object(*header, [Value::EMPTY, a(self)]);
+                mu::refocus_command(&mut self.frames, coterm);
+                self.next()
+            }
+            Bind => {
+                let prompt = a(self);
+                debug_assert!(prompt.is(Kind::PROMPT));
+                self.meta.refocus_mu_hat(prompt, self.frames, &mut self.bump);
+                self.next()
+            }
+            Leave => {
+                let prompt = a(self);
+                let Some(frames) = self.meta.lookup(prompt) else { return HELP };
+                self.frames = frames;
+                self.next()
+            }
+            Collect => {
+                let prompt = a(self);
+                let Some((frames, segment)) = self.meta.collect(prompt, &mut self.bump) else {
+                    return HELP;
+                };
+                self.frames = frames;
+                self.give(segment)
+            }
+            Splice => {
+                let segment = a(self);
+                self.meta.refocus_segment(segment, &mut self.bump);
+                self.next()
+            }
+
+            Store if (instruction.target as usize) < REGISTERS => {
+                self.set(instruction.target as Reg, a(self));
+                self.next()
+            }
+            Load | Store | Cons | Deref | Append | Show | Print | NewPrompt | CheckPrompt
+            | MatchString | Halt | NoMatch | Error => HELP,
+        }
+    }
+
+    #[inline(always)]
+    fn instruction(&self) -> &'a Instruction {
+        debug_assert!(self.code.as_ptr_range().contains(&self.ip) && self.ip.is_aligned());
+        // SAFETY: (verified) `ip` only ever holds an entry, a successor or a target, and the
+        // verifier found each of those inside the code.
+        unsafe { &*self.ip }
+    }
+
+    #[inline(always)]
+    fn pc(&self) -> usize {
+        (self.ip.addr() - self.code.as_ptr().addr()) / size_of::<Instruction>()
+    }
+
+    #[inline(always)]
+    fn long_list(&self) -> &'a [Reg] {
+        self.notes.get(self.pc()).map_or(&[], |note| &note.list)
+    }
+
+    #[inline(always)]
+    fn get(&self, register: Reg) -> Value {
+        self.registers[usize::from(register)]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Reg, value: Value) {
+        self.registers[usize::from(register)] = value;
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Then {
+        self.ip = self.ip.wrapping_add(1);
+        Then::Continue
+    }
+
+    #[inline(always)]
+    fn give(&mut self, value: Value) -> Then {
+        self.set(self.instruction().operands[0], value);
+        self.next()
+    }
+
+    #[inline(always)]
+    fn try_give(&mut self, value: Option<Value>) -> Then {
+        match value {
+            Some(value) => self.give(value),
+            None => HELP,
+        }
+    }
+
+    #[inline(always)]
+    fn jump(&mut self) {
+        self.ip = self.ip.wrapping_byte_offset(self.instruction().target as isize);
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, taken: Option<bool>) -> Then {
+        match taken {
+            Some(true) => {
+                self.jump();
+                // Without this the branch becomes a conditional move, and `ip` waits for the test.
+                std::hint::black_box(());
+                Then::Dispatch
+            }
+            Some(false) => self.next(),
+            None => HELP,
+        }
+    }
+
+    #[inline(always)]
+    fn pack(&self, object: Value, first: usize, list: &[Reg]) {
+        for (index, &register) in list.iter().enumerate() {
+            object.fill_field(first + index, self.get(register));
+        }
+    }
+
+    /// Moves the registers of `list`, all at once, to those from `first` up.
+    #[inline(always)]
+    fn pass(&mut self, list: &[Reg], first: usize) {
+        const SHORT: usize = 5;
+        if list.len() <= SHORT {
+            let mut values = [Value::UNIT; SHORT];
+            for (value, &register) in values.iter_mut().zip(list) {
+                *value = self.get(register);
+            }
+            for (index, &value) in values.iter().enumerate().take(list.len()) {
+                self.put(first + index, value);
+            }
+        } else {
+            for (index, &register) in list.iter().enumerate() {
+                self.put(TEMPORARIES + index, self.get(register));
+            }
+            for index in 0..list.len() {
+                self.put(first + index, self.get((TEMPORARIES + index) as Reg));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn put(&mut self, register: usize, value: Value) {
+        let place = &raw mut self.registers[register % REGISTERS];
+        // SAFETY: the place is borrowed just above. The write is volatile so that neighbours are
+        // not merged into a vector store or a call of `memcpy`, which are slower here.
+        unsafe { place.write_volatile(value) }
+    }
+
+    #[inline(always)]
+    fn call(&mut self) -> Then {
+        self.jump();
+        self.limit -= WORD;
+        if self.bump.address() > self.limit { Then::Stop(Stop::SafePoint) } else { Then::Continue }
+    }
+
+    /// Goes to the code of a closure or frame, with its fields from `field` on in the registers
+    /// from `register` on.
+    #[inline(always)]
+    fn enter(&mut self, object: Value, header: Header, field: usize, register: usize) -> Then {
+        for index in 0..UNPACKED {
+            self.put(register + index, object.peek(field + index));
+        }
+        if header.exceeds(field + UNPACKED) {
+            for index in UNPACKED..2 * UNPACKED {
+                self.put(register + index, object.peek(field + index));
+            }
+            for index in 2 * UNPACKED..header.size() - field {
+                self.put(register + index, object.peek(field + index));
+            }
+        }
+        self.ip = self.code.as_ptr().wrapping_byte_add(header.info() as usize);
+        if self.bump.address() > self.limit { Then::Stop(Stop::SafePoint) } else { Then::Dispatch }
+    }
+}
+
+/// `a == b`, if that needs no look inside an object and reaches no function.
+#[inline(always)]
+fn quickly_equal(a: Value, b: Value) -> Option<bool> {
+    if a.doubled(b).is_some() {
+        return Some(a == b);
+    }
+    let plain = match (a.is_object(), b.is_object()) {
+        (false, false) => true,
+        (true, false) => !a.is_function(),
+        (false, true) => !b.is_function(),
+        (true, true) => false,
+    };
+    plain.then_some(a == b)
+}

@@ -1,0 +1,196 @@
+//! The fast machines: one loop over bytecode for each calculus.
+//!
+//! `fast` runs instructions until one needs help, and calls nothing, so that the machine's
+//! registers stay in the processor's. `slow` finishes that instruction and hands back.
+
+mod equal;
+mod failure;
+mod fast;
+mod show;
+mod slow;
+
+use std::io::Write;
+use std::marker::PhantomData;
+use std::time::{Duration, Instant};
+
+use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
+use crate::calculi::MetaStack;
+use crate::heap::{Heap, Roots, Value, WORD};
+use crate::term::Program;
+use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, compile};
+use fast::Stop;
+
+/// How long printed text may wait in the output's buffer while the program computes.
+const FLUSH_AFTER: Duration = Duration::from_millis(20);
+
+pub struct Vm<M>(PhantomData<M>);
+
+impl<M> Vm<M> {
+    pub const MACHINE: Vm<M> = Vm(PhantomData);
+}
+
+impl<M: MetaStack> Machine for Vm<M> {
+    fn calculus(&self) -> Calculus {
+        M::CALCULUS
+    }
+
+    fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
+        let unstarted =
+            |cause: Cause| Outcome { answer: Err(cause.into()), stats: Stats::default() };
+        if M::CALCULUS.obstacle(program).is_some() {
+            return unstarted(Cause::Refused(M::CALCULUS));
+        }
+        let started = Instant::now();
+        let code = match compile::compile(program, settings.optimize) {
+            Ok(code) => code,
+            Err(cause) => return unstarted(cause),
+        };
+        let compile_time = started.elapsed();
+
+        let _span = tracing::info_span!("run", machine = M::CALCULUS.name()).entered();
+        let mut run = match Run::new(&code, settings, output) {
+            Ok(run) => run,
+            Err(cause) => return unstarted(cause),
+        };
+        let answer = run.finish::<M>();
+        let flushed = run.output.flush();
+        let run_time = started.elapsed() - compile_time;
+        let answer = answer.and_then(|answer| Ok(flushed.map(|()| answer)?));
+        let answer = answer.map_err(|cause| run.failure(cause));
+        let stats = Stats { compile_time, run_time, fuel_used: run.fuel_used, ..run.heap.stats() };
+        Outcome { answer, stats }
+    }
+}
+
+/// A machine between two stretches of its loop.
+struct Run<'a> {
+    code: &'a Verified,
+    pc: usize,
+    /// `F`.
+    frames: Value,
+    /// `M`.
+    meta: Value,
+    registers: Vec<Value>,
+    /// The registers of the top-level `def`s.
+    globals: Vec<usize>,
+    heap: Heap,
+    fuel: u64,
+    fuel_used: u64,
+    fresh_prompts: u64,
+    output: &'a mut dyn Write,
+    /// When the oldest text that is not yet flushed was printed.
+    printed: Option<Instant>,
+}
+
+impl<'a> Run<'a> {
+    fn new(
+        code: &'a Verified,
+        settings: &Settings,
+        output: &'a mut dyn Write,
+    ) -> Result<Self, Cause> {
+        let words = |constant: &Constant| match constant {
+            Constant::Immediate(_) => 0,
+            Constant::String(text) => 1 + text.len().div_ceil(WORD),
+            Constant::Object(header, _) => header.words(),
+        };
+        let statics = code.constants.iter().map(words).sum();
+        let mut heap = Heap::new(settings.memory, code.slack(), statics, settings.stress)?;
+        let constants = load_constants(code, &mut heap);
+        let mut registers = vec![Value::UNIT; REGISTERS.max(FIRST_POOLED + code.pool.len())];
+        let mut globals = Vec::new();
+        for (register, pooled) in (FIRST_POOLED..).zip(&code.pool) {
+            match pooled {
+                Pooled::Constant(constant) => registers[register] = constants[constant.index()],
+                Pooled::Global(_) => globals.push(register),
+            }
+        }
+        Ok(Run {
+            code,
+            pc: 0,
+            frames: constants[code.top.index()],
+            meta: Value::EMPTY,
+            registers,
+            globals,
+            heap,
+            fuel: settings.fuel.unwrap_or(u64::MAX),
+            fuel_used: 0,
+            fresh_prompts: 0,
+            output,
+            printed: None,
+        })
+    }
+
+    fn finish<M: MetaStack>(&mut self) -> Result<String, Cause> {
+        loop {
+            let allowance = self.heap.room().min(self.fuel_left().saturating_mul(WORD));
+            let (stop, spent) = fast::run::<M>(self, allowance);
+            self.fuel_used += (spent / WORD) as u64;
+            match stop {
+                Stop::SafePoint => self.safe_point()?,
+                Stop::Help => {
+                    if let Some(answer) = self.help()? {
+                        return Ok(answer);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The loop is at an entry, and has used up its allowance.
+    fn safe_point(&mut self) -> Result<(), Cause> {
+        self.charge(0)?;
+        if self.printed.is_some_and(|since| since.elapsed() >= FLUSH_AFTER) {
+            self.printed = None;
+            self.output.flush()?;
+        }
+        if self.heap.is_nearly_full() {
+            let live = self.code.instructions[self.pc].live;
+            self.with_roots(0..live, Heap::collect)?;
+        }
+        Ok(())
+    }
+
+    fn fuel_left(&self) -> usize {
+        usize::try_from(self.fuel.saturating_sub(self.fuel_used)).unwrap_or(usize::MAX)
+    }
+
+    fn charge(&mut self, work: usize) -> Result<(), Cause> {
+        self.fuel_used += work as u64;
+        if self.fuel_used > self.fuel { Err(Cause::OutOfFuel) } else { Ok(()) }
+    }
+
+    /// Lets `act` collect, with `F`, `M`, the globals and the `live` registers as the roots.
+    fn with_roots<T>(
+        &mut self,
+        live: impl Iterator<Item = Reg> + Clone,
+        act: impl FnOnce(&mut Heap, &mut Roots) -> T,
+    ) -> T {
+        let Run { heap, frames, meta, registers, globals, .. } = self;
+        act(heap, &mut |visit| {
+            visit(frames);
+            visit(meta);
+            for register in live.clone().map(usize::from).chain(globals.iter().copied()) {
+                visit(&mut registers[register]);
+            }
+        })
+    }
+}
+
+fn load_constants(code: &Code, heap: &mut Heap) -> Vec<Value> {
+    let mut values: Vec<Value> = Vec::with_capacity(code.constants.len());
+    for constant in &code.constants {
+        let value = match constant {
+            Constant::Immediate(value) => *value,
+            Constant::String(text) => heap.statics().string(&[text]),
+            Constant::Object(header, fields) => {
+                let object = heap.statics().blank(*header);
+                for (index, field) in fields.iter().enumerate() {
+                    object.set_field(index, values[field.index()]);
+                }
+                object
+            }
+        };
+        values.push(value);
+    }
+    values
+}

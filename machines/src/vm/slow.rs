@@ -1,0 +1,235 @@
+//! The instructions, and the cases of instructions, that the loop hands over.
+
+use std::time::Instant;
+
+use smallvec::SmallVec;
+
+use super::equal::equal;
+use super::{Run, show};
+use crate::Cause;
+use crate::bytecode::{Code, Opcode};
+use crate::calculi::{Split, lambda, prompt};
+use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+
+impl Run<'_> {
+    /// Does the whole of the instruction at `pc`. `Halt` gives the answer.
+    pub(super) fn help(&mut self) -> Result<Option<String>, Cause> {
+        use Opcode::*;
+        let instruction = self.code.instructions[self.pc];
+        let (a, b) = self.operands();
+        match instruction.opcode {
+            Load => self.give(self.registers[instruction.target as usize]),
+            Store => {
+                self.registers[instruction.target as usize] = a;
+                self.pc += 1;
+            }
+            Add => return Err(self.arithmetic(Arithmetic::Add, a, b)),
+            Subtract => return Err(self.arithmetic(Arithmetic::Subtract, a, b)),
+            Multiply => return Err(self.arithmetic(Arithmetic::Multiply, a, b)),
+            Divide => return Err(self.arithmetic(Arithmetic::Divide, a, b)),
+            Remainder => return Err(self.arithmetic(Arithmetic::Remainder, a, b)),
+            Cons => return Err(self.expected("a list on the right of `::`", &[b])),
+            Deref => return Err(self.expected("a cell after `!`", &[a])),
+            Assign if a.is(Kind::CELL) => {
+                self.heap.watch(a);
+                a.set_field(0, b);
+                self.pc += 1;
+            }
+            Assign => return Err(self.expected("a cell on the left of `:=`", &[a])),
+            Append => self.append(a, b)?,
+            Show => {
+                let text = self.show(a)?;
+                let string = self.string(text.len(), |_, bump| bump.string(&[&text]))?;
+                self.give(string);
+            }
+            Print => self.print(a)?,
+            NewPrompt => {
+                self.fresh_prompts += 1;
+                let skipping = self.code.fresh_skipping;
+                let prompt = prompt::fresh(self.fresh_prompts, skipping, self.heap.nursery());
+                self.charge(prompt.header().words())?;
+                self.give(prompt);
+            }
+            CheckPrompt => return Err(self.expected("a prompt", &[a])),
+            IfLess | IfAtMost => return Err(self.expected("two integers", &self.as_written(a, b))),
+            IfEqual | IfUnequal => {
+                let (verdict, work) = equal(a, b, self.fuel_left());
+                self.charge(work)?;
+                let equal = verdict
+                    .map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))?;
+                self.branch(equal == (instruction.opcode == IfEqual));
+            }
+            IfTrue | IfFalse => return Err(self.expected("a boolean", &[a])),
+            MatchString => self.branch(!a.is(Kind::STRING) || a.text() != b.text()),
+            Apply1 | Apply2 | Apply3 | ApplyN => self.apply(a)?,
+            Leave => self.split(false)?,
+            Collect => self.split(true)?,
+            Halt => return self.show(a).map(Some),
+            NoMatch => return Err(Cause::NoMatch(self.brief(a))),
+            Error if a.is(Kind::STRING) => return Err(Cause::Error(a.text().into())),
+            Error => return Err(Cause::Error(self.show(a)?)),
+            opcode => unreachable!("the loop finishes every {opcode:?}"),
+        }
+        Ok(None)
+    }
+
+    /// `a` and `b`. One that the instruction lacks must not be looked into.
+    fn operands(&self) -> (Value, Value) {
+        let instruction = &self.code.instructions[self.pc];
+        let read = &instruction.operands[usize::from(instruction.opcode.form().writes)..];
+        (self.registers[usize::from(read[0])], self.registers[usize::from(read[1])])
+    }
+
+    fn as_written(&self, a: Value, b: Value) -> [Value; 2] {
+        if self.code.notes[self.pc].swapped { [b, a] } else { [a, b] }
+    }
+
+    fn give(&mut self, value: Value) {
+        self.registers[usize::from(self.code.instructions[self.pc].operands[0])] = value;
+        self.pc += 1;
+    }
+
+    fn branch(&mut self, taken: bool) {
+        self.pc =
+            if taken { self.code.instructions[self.pc].destination(self.pc) } else { self.pc + 1 };
+    }
+
+    fn arithmetic(&self, operation: Arithmetic, a: Value, b: Value) -> Cause {
+        let (Some(left), Some(right)) = (a.as_integer(), b.as_integer()) else {
+            // `-t` is compiled as `0 - t`, and marked by the note.
+            return match self.code.notes[self.pc].swapped {
+                true => self.expected("an integer", &[b]),
+                false => self.expected("two integers", &[a, b]),
+            };
+        };
+        let written = format!("{left} {} {right}", operation.symbol());
+        if right == 0 { Cause::DivisionByZero(written) } else { Cause::Overflow(written) }
+    }
+
+    /// Makes room for `words`. Afterwards only the registers hold values that may be used.
+    fn reserve(&mut self, words: usize) -> Result<(), Cause> {
+        if words > self.heap.largest() / WORD {
+            return Err(Cause::OutOfMemory);
+        }
+        self.charge(words)?;
+        let code = self.code;
+        self.with_roots(code.list(self.pc).iter().copied(), |heap, roots| {
+            heap.reserve(words, roots)
+        })
+    }
+
+    fn string(
+        &mut self,
+        length: usize,
+        build: impl FnOnce((Value, Value), &mut Bump) -> Value,
+    ) -> Result<Value, Cause> {
+        let words = 1 + length.div_ceil(WORD);
+        self.reserve(words)?;
+        let operands = self.operands();
+        Ok(self.heap.fill(words, |bump| build(operands, bump)))
+    }
+
+    fn append(&mut self, a: Value, b: Value) -> Result<(), Cause> {
+        let joined = if a.is(Kind::STRING) && b.is(Kind::STRING) {
+            let length = a.text().len() + b.text().len();
+            self.string(length, |(a, b), bump| bump.string(&[a.text(), b.text()]))?
+        } else if a.is_list() && b.is_list() {
+            let words = a.items().count() * Header::CONS.words();
+            self.reserve(words)?;
+            let (a, b) = self.operands();
+            self.heap.fill(words, |bump| {
+                let mut cells = a.items().map(|item| bump.object(Header::CONS, [item, b]));
+                let Some(first) = cells.next() else { return b };
+                cells.fold(first, |last, cell| {
+                    last.set_field(1, cell);
+                    cell
+                });
+                first
+            })
+        } else {
+            return Err(self.expected("two lists or two strings", &[a, b]));
+        };
+        self.give(joined);
+        Ok(())
+    }
+
+    fn show(&mut self, value: Value) -> Result<String, Cause> {
+        let most = self.heap.largest().min(self.fuel_left().saturating_add(1).saturating_mul(WORD));
+        let (text, whole) = show::show(value, &self.code.names.constructors, most);
+        self.charge(text.len() / WORD)?;
+        if whole { Ok(text) } else { Err(Cause::OutOfMemory) }
+    }
+
+    fn print(&mut self, value: Value) -> Result<(), Cause> {
+        if value.is(Kind::STRING) {
+            self.charge(value.text().len() / WORD)?;
+            self.output.write_all(value.text().as_bytes())?;
+        } else {
+            let text = self.show(value)?;
+            self.output.write_all(text.as_bytes())?;
+        }
+        self.output.write_all(b"\n")?;
+        self.printed.get_or_insert_with(Instant::now);
+        self.pc += 1;
+        Ok(())
+    }
+
+    /// A call with more or fewer arguments than the function takes.
+    fn apply(&mut self, function: Value) -> Result<(), Cause> {
+        let read = |&register: &u16| self.registers[usize::from(register)];
+        let arguments: SmallVec<[Value; 4]> = self.code.list(self.pc).iter().map(read).collect();
+        let Some(arity) = function.try_header().and_then(|header| header.kind().arity()) else {
+            return Err(Cause::NotAFunction(self.brief(function), self.brief(arguments[0])));
+        };
+        let bump = self.heap.nursery();
+        let before = bump.address();
+        let (entered, first_field, given) = if arity > arguments.len() {
+            let (has, lacks) = (arguments.len(), arity - arguments.len());
+            let code = Code::address(self.code.partials[&(has, lacks)]);
+            let partial = bump.blank(Header::new(Kind::function(lacks), 1 + has, code));
+            for (index, &value) in [function].iter().chain(&arguments).enumerate() {
+                partial.fill_field(index, value);
+            }
+            self.registers[0] = partial;
+            (lambda::apply(&mut self.frames), lambda::NEXT + 1, 1)
+        } else {
+            let header = Header::new(Kind::ARGUMENT, 2, Code::address(self.pc + 1));
+            for &later in arguments[arity..].iter().rev() {
+                lambda::refocus(&mut self.frames, header, bump).fill_field(lambda::NEXT + 1, later);
+            }
+            self.registers[..arity].copy_from_slice(&arguments[..arity]);
+            (function, 0, arity)
+        };
+        self.fuel_used += 1 + ((bump.address() - before) / WORD) as u64;
+        for (register, field) in (given..).zip(first_field..entered.header().size()) {
+            self.registers[register] = entered.field(field);
+        }
+        self.pc = Code::pc_of(entered.header());
+        if self.heap.room() == 0 || self.fuel_left() == 0 { self.safe_point() } else { Ok(()) }
+    }
+
+    /// A lookup that fails, opens a splice or collects several nodes.
+    fn split(&mut self, collect: bool) -> Result<(), Cause> {
+        let most = self.heap.largest() / WORD;
+        let search = |run: &Self| {
+            let (prompt, _) = run.operands();
+            Split::new(run.meta, prompt, most)
+                .ok_or_else(|| Cause::UnboundPrompt(run.prompt_name(prompt)))
+        };
+        let mut split = search(self)?;
+        let words = split.words();
+        let moves = words * WORD > self.heap.room();
+        self.reserve(words)?;
+        if moves {
+            split = search(self)?;
+        }
+        let segment;
+        ((self.frames, self.meta), segment) =
+            self.heap.fill(words, |bump| (split.leave(bump), collect.then(|| split.collect(bump))));
+        match segment {
+            Some(segment) => self.give(segment),
+            None => self.pc += 1,
+        }
+        Ok(())
+    }
+}
