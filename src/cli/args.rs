@@ -1,0 +1,135 @@
+//! The commands and their flags.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, Parser, Subcommand};
+use refocus_machines::{Calculus, Settings};
+
+/// A virtual machine for callcc, shift/reset, named prompts and effect handlers
+#[derive(Parser)]
+#[command(name = "refocus", version, after_help = EXIT_STATUS)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Time each phase and collection, on standard error (RUST_LOG picks among them)
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    pub verbose: u8,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
+    2 a mistake in the source or the command line, 3 a limit was reached";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program and print its answer
+    Run(Run),
+    /// List the six machines, or say which of them accept a program
+    Machines(Source),
+    /// Print a program with every operator replaced by its encoding
+    Expand(Expand),
+    /// Print a program's bytecode
+    Disasm(Disasm),
+}
+
+#[derive(Args, Clone)]
+pub struct Source {
+    /// The program's file, or `-` for standard input
+    pub file: Option<PathBuf>,
+    /// The program itself, in place of FILE
+    #[arg(short = 'e', long = "eval", value_name = "TERM", allow_hyphen_values = true)]
+    pub term: Option<OsString>,
+    /// Put a `reset` around the program, or `[**]` before a command
+    #[arg(long)]
+    pub top_prompt: bool,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true, after_help = EXIT_STATUS)]
+pub struct Run {
+    #[command(flatten)]
+    pub source: Source,
+    /// Integers for `main`, or for the term
+    #[arg(value_name = "INT")]
+    pub integers: Vec<OsString>,
+    /// The machine to run on [default: the first that accepts the program]
+    #[arg(short, long, value_name = "NAME", value_parser = machine())]
+    pub machine: Option<Calculus>,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Print the machine, the time and the use of memory, on standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// Collect wherever a collection is possible, to test the collector
+    #[arg(long, hide = true)]
+    pub gc_stress: bool,
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// Stop after this much work: about one unit for each call and each word allocated
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub fuel: Option<u64>,
+    /// The most that the heap may take, copy space included, such as 64M or 2G
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size)]
+    pub memory: u64,
+    /// Compile without inlining or folding
+    #[arg(long)]
+    pub no_optimize: bool,
+}
+
+impl Limits {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.fuel = self.fuel;
+        settings.memory = self.memory;
+        settings.optimize = !self.no_optimize;
+        settings
+    }
+}
+
+#[derive(Args)]
+pub struct Expand {
+    #[command(flatten)]
+    pub source: Source,
+    /// Write `\`, `mu` and `^a` in place of the paper's symbols
+    #[arg(long)]
+    pub ascii: bool,
+}
+
+#[derive(Args)]
+pub struct Disasm {
+    #[command(flatten)]
+    pub source: Source,
+    /// Compile without inlining or folding
+    #[arg(long)]
+    pub no_optimize: bool,
+}
+
+pub fn machine() -> impl TypedValueParser<Value = Calculus> {
+    let named =
+        |name: String| Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name);
+    PossibleValuesParser::new(Calculus::ALL.iter().map(|calculus| calculus.name()))
+        .try_map(move |name| named(name).ok_or("no such machine"))
+}
+
+fn count(text: &str) -> Result<u64, &'static str> {
+    text.replace('_', "").parse().map_err(|_| "expected a whole number, such as 1000000")
+}
+
+/// Bytes, or a number of K, M, G or T, each 1024 of the one before.
+fn size(text: &str) -> Result<u64, &'static str> {
+    let digits = text.find(|character: char| character.is_alphabetic()).unwrap_or(text.len());
+    let (number, unit) = text.split_at(digits);
+    let unit = unit.to_uppercase();
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit);
+    let bytes = power
+        .zip(number.parse::<f64>().ok())
+        .map(|(power, number)| number * 1024f64.powi(power as i32));
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as u64)
+        .ok_or("expected a size, such as 64M or 2G")
+}

@@ -1,0 +1,90 @@
+//! Reading the program that the command line names.
+
+use std::ffi::OsStr;
+use std::io::{self, Read};
+use std::path::Path;
+
+use refocus_machines::term::{MAX_INTEGER, Program};
+
+use super::args::Source;
+use super::report::mistake;
+use super::{Status, show};
+use crate::expand::{self, Options};
+use crate::source::{File, MAX_SOURCE, Sources};
+
+pub struct Input {
+    pub program: Program,
+    pub sources: Sources,
+}
+
+/// Reads and expands the program, and shows its warnings or errors.
+pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status> {
+    let root = match (&source.term, &source.file) {
+        (Some(term), None) => {
+            File { name: "<term>".into(), path: None, bytes: term.as_encoded_bytes().into() }
+        }
+        (Some(_), Some(file)) => {
+            return Err(mistake(
+                format!("both `-e` and the file `{}` are given", file.display()),
+                "give one of them",
+            ));
+        }
+        (None, None) => {
+            return Err(mistake(
+                "no program is given",
+                "name a FILE, `-` for standard input, or `-e TERM`",
+            ));
+        }
+        (None, Some(name)) => {
+            let file = if name == Path::new("-") { read_standard_input() } else { read(name) };
+            file.map_err(|error| {
+                mistake(
+                    format!("cannot read `{}`: {error}", name.display()),
+                    "name a file, or give a term with `-e`",
+                )
+            })?
+        }
+    };
+    load_file(root, &Options { arguments, top_prompt: source.top_prompt })
+}
+
+pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
+    let mut sources = Sources::default();
+    match expand::load(root, options, &mut sources, &read) {
+        Ok(loaded) => {
+            loaded.warnings.iter().for_each(|warning| show(warning, &sources));
+            Ok(Input { program: loaded.program, sources })
+        }
+        Err(errors) => {
+            errors.iter().for_each(|error| show(error, &sources));
+            Err(Status::Mistake)
+        }
+    }
+}
+
+/// Reads no more than is needed to refuse a file that never ends.
+fn read_bounded(from: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    from.take(MAX_SOURCE as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn read_standard_input() -> io::Result<File> {
+    Ok(File { name: "<stdin>".into(), path: None, bytes: read_bounded(io::stdin().lock())? })
+}
+
+pub fn read(name: &Path) -> io::Result<File> {
+    let bytes = read_bounded(std::fs::File::open(name)?)?;
+    Ok(File { name: name.into(), path: name.canonicalize().ok(), bytes })
+}
+
+pub fn integer(text: &OsStr) -> Result<i64, Status> {
+    let text = text.to_string_lossy();
+    let parsed = text.replace('_', "").parse().ok();
+    parsed.filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n)).ok_or_else(|| {
+        mistake(
+            format!("`{text}` is not an integer of 63 bits"),
+            "what follows the program is passed to it as integers",
+        )
+    })
+}

@@ -1,0 +1,97 @@
+//! `refocus machines`, and the choice of a machine for every other command.
+
+use refocus_machines::term::Span;
+use refocus_machines::{Calculus, Construct};
+use unicode_normalization::char::is_combining_mark;
+
+use super::args::Source;
+use super::input::{self, Input};
+use super::report::operator_at;
+use super::{Status, show, write_out};
+use crate::diagnostic::Diagnostic;
+
+pub fn list(source: &Source) -> Result<(), Status> {
+    let input = (source.file.is_some() || source.term.is_some())
+        .then(|| input::load(source, None))
+        .transpose()?;
+    let default = input.as_ref().and_then(|input| accepting(input).next());
+    let mut table =
+        format!("machine  calculus  {}\n", if input.is_some() { "accepts" } else { "operators" });
+    for &calculus in Calculus::ALL {
+        let remark = match input.as_ref().map(|input| (input, calculus.obstacle(&input.program))) {
+            None => operators(calculus).into(),
+            Some((_, None)) if default == Some(calculus) => "yes (the default)".into(),
+            Some((_, None)) => "yes".into(),
+            Some((input, Some((span, construct)))) => {
+                let place = input
+                    .sources
+                    .position(span)
+                    .map_or(String::new(), |place| format!(" at {place}"));
+                format!("no: {}{place} needs {}", culprit(span, input), needed(construct))
+            }
+        };
+        let symbol = calculus.symbol();
+        let padding = " "
+            .repeat(10 - symbol.chars().filter(|&character| !is_combining_mark(character)).count());
+        table += &format!("{calculus:<9}{symbol}{padding}{remark}\n");
+    }
+    write_out(&table)
+}
+
+fn operators(calculus: Calculus) -> &'static str {
+    match calculus {
+        Calculus::Lambda => "none",
+        Calculus::Mu => "callcc throw capture abort",
+        Calculus::MuTp => {
+            "those of mu; with one prompt: reset shift raise handle alloc get put reify reflect"
+        }
+        Calculus::MuHat => "those of mu-tp; with any prompts: reset abort raise handle new_prompt",
+        Calculus::MuTp0 => {
+            "those of mu-tp; with one prompt: reset0 shift0 abort0 $ perform try resetn shiftn"
+        }
+        _ => "all, with any prompts; control control0",
+    }
+}
+
+pub fn accepting(input: &Input) -> impl Iterator<Item = Calculus> {
+    Calculus::ALL.iter().copied().filter(|calculus| calculus.obstacle(&input.program).is_none())
+}
+
+/// The machine that was asked for if it accepts the program, or else by default the first that does.
+pub fn choose(wanted: Option<Calculus>, input: &Input) -> Result<Calculus, Status> {
+    let calculus = wanted.or_else(|| accepting(input).next()).unwrap_or(Calculus::MuHat0);
+    let Some((span, construct)) = calculus.obstacle(&input.program) else { return Ok(calculus) };
+    let others: Vec<_> = accepting(input).map(|calculus| format!("`{calculus}`")).collect();
+    let mut error = Diagnostic::error(
+        format!("{} is beyond the machine `{calculus}`", culprit(span, input)),
+        span,
+    )
+    .label(format!("needs {}, which {} lacks", needed(construct), calculus.symbol()))
+    .help(format!("these machines accept the program: {}", others.join(", ")));
+    if construct == Construct::Segment && operator_at(span, input).is_some() {
+        error = error.note("in a program with several prompts, or with `control`, an operator captures the bindings that it crosses");
+    }
+    show(&error, &input.sources);
+    Err(Status::Mistake)
+}
+
+fn culprit(span: Span, input: &Input) -> String {
+    if span == Span::NONE {
+        return "`--top-prompt`".into();
+    }
+    // A binder is known by what comes before its body.
+    let text = input.sources.text(span);
+    let head = text.split_inclusive('.').next().unwrap_or(text);
+    format!("`{}`", head.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+fn needed(construct: Construct) -> &'static str {
+    match construct {
+        Construct::Mu => "μ",
+        Construct::Tp => "the prompt ^tp",
+        Construct::Zero => "μ₀ or [â]₀",
+        Construct::NamedPrompt => "a prompt other than ^tp",
+        Construct::PromptValue => "prompts as values",
+        Construct::Segment => "segments",
+    }
+}

@@ -1,0 +1,86 @@
+//! The `refocus` command. Only this module touches files and the terminal.
+
+mod args;
+mod input;
+mod machines;
+mod report;
+mod run;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use refocus_machines::Settings;
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::fmt::format::FmtSpan;
+use tracing_subscriber::prelude::*;
+
+use crate::diagnostic::Diagnostic;
+use crate::print;
+use crate::source::Sources;
+use args::{Cli, Command};
+
+/// An exit status other than 0. What led to it has been reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    /// The reader of the output went away, which is no failure.
+    Unread = 0,
+    Failed = 1,
+    Mistake = 2,
+    Limit = 3,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_tracing(cli.verbose);
+    let result = match cli.command {
+        Command::Run(args) => run::run(&args),
+        Command::Machines(args) => machines::list(&args),
+        Command::Expand(args) => input::load(&args.source, None)
+            .and_then(|input| write_out(&print::program(&input.program, args.ascii))),
+        Command::Disasm(args) => input::load(&args.source, None).and_then(|input| {
+            let mut settings = Settings::default();
+            settings.optimize = !args.no_optimize;
+            match refocus_machines::disassemble(&input.program, &settings) {
+                Ok(listing) => write_out(&listing),
+                Err(cause) => Err(report::failure(&Box::from(cause), &input, &settings)),
+            }
+        }),
+    };
+    ExitCode::from(result.map_or_else(|status| status as u8, |()| 0))
+}
+
+fn start_tracing(verbose: u8) {
+    let from_environment = std::env::var("RUST_LOG").ok().and_then(|filter| filter.parse().ok());
+    let filter: Targets = match (verbose, from_environment) {
+        (0, None) => return,
+        (0, Some(filter)) => filter,
+        (_, _) => Targets::new().with_default(LevelFilter::DEBUG),
+    };
+    // An empty timer hides the clock; `without_time` would hide each span's duration too.
+    let layer = tracing_subscriber::fmt::layer().with_writer(io::stderr);
+    tracing_subscriber::registry()
+        .with(layer.with_timer(()).with_span_events(FmtSpan::CLOSE))
+        .with(filter)
+        .init();
+}
+
+fn write_out(text: &str) -> Result<(), Status> {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes())
+        .and_then(|()| out.flush())
+        .map_err(|error| report::unwritable(&error))
+}
+
+/// There is nowhere to say that this failed.
+fn write_err(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn show(diagnostic: &Diagnostic, sources: &Sources) {
+    let colour = io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    write_err(&diagnostic.render(sources, colour));
+}

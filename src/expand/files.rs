@@ -1,0 +1,119 @@
+//! The prelude, `def`s and imports.
+
+use std::path::Path;
+
+use refocus_machines::deeper;
+use refocus_machines::term::{Binding, Def, Origin, Span, Term, TermId};
+
+use super::{Expander, lambdas};
+use crate::diagnostic::Diagnostic;
+use crate::source::File;
+use crate::syntax::{self, ast};
+
+const PRELUDE: &str = include_str!("prelude.mu");
+
+impl<'a> Expander<'a> {
+    pub(super) fn parse(&mut self, file: File) -> Result<ast::Program<'a>, Diagnostic> {
+        let source = self.sources.add(&file.name, file.bytes)?;
+        syntax::parse(self.arena.alloc_str(&source.text), source.start, self.arena)
+    }
+
+    pub(super) fn prelude(&mut self) -> Result<Box<[Binding]>, Diagnostic> {
+        let file = File { name: "<prelude>".into(), path: None, bytes: PRELUDE.into() };
+        let ast::Program::Items(items) = self.parse(file)? else {
+            unreachable!("the prelude is `def`s")
+        };
+        let mut defs = Vec::new();
+        self.items(items, Path::new(""), &mut defs)?;
+        self.nodes.binders.iter_mut().for_each(|binder| binder.origin = Origin::Prelude);
+        self.scope.prelude = std::mem::take(&mut self.scope.defined);
+        let Some(Def::Functions(functions)) = defs.pop() else {
+            unreachable!("the prelude is functions")
+        };
+        Ok(functions)
+    }
+
+    /// Adds the `def`s of the file called `name` to `defs`.
+    pub(super) fn items(
+        &mut self,
+        items: &[ast::Item<'a>],
+        name: &Path,
+        defs: &mut Vec<Def>,
+    ) -> Result<(), Diagnostic> {
+        let function = |item: &ast::Item<'a>| match *item {
+            ast::Item::Def(binding) if binding.term.is_function() => Some(binding),
+            _ => None,
+        };
+        for item in items {
+            if let ast::Item::Def(binding) = item {
+                self.later.insert(binding.name.text);
+            }
+        }
+        for run in items.chunk_by(|a, b| function(a).is_some() && function(b).is_some()) {
+            match run[0] {
+                ast::Item::Import(path) => deeper(|| self.import(path, name, defs))?,
+                ast::Item::Def(binding) if !binding.term.is_function() => {
+                    let term = self.definition(binding.name.text, binding.term);
+                    defs.push(Def::Value(self.define(binding.name), term));
+                }
+                ast::Item::Def(_) => {
+                    let group: Vec<_> = run.iter().filter_map(function).collect();
+                    defs.push(Def::Functions(self.group(&group, Self::define)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn import(
+        &mut self,
+        written: ast::Word,
+        importer: &Path,
+        defs: &mut Vec<Def>,
+    ) -> Result<(), Diagnostic> {
+        let name = importer.parent().unwrap_or(Path::new("")).join(written.text);
+        let refused = |why: &str| {
+            Diagnostic::error(format!("cannot import `{}`: {why}", name.display()), written.span)
+        };
+        let file = (self.read)(&name).map_err(|error| {
+            refused(&error.to_string()).help("the path is relative to the file that imports it")
+        })?;
+        let path = file.path.clone().unwrap_or_else(|| name.clone());
+        if !self.imported.contains_key(&path) {
+            self.imported.insert(path.clone(), None);
+            let ast::Program::Items(items) = self.parse(file)? else {
+                return Err(refused("it is a term or a command, not a list of `def`s"));
+            };
+            let outer = std::mem::take(&mut self.scope.defined);
+            self.items(items, &name, defs)?;
+            let defined = std::mem::replace(&mut self.scope.defined, outer);
+            self.imported.insert(path.clone(), Some(defined));
+        }
+        let Some(defined) = &self.imported[&path] else {
+            return Err(
+                refused("the imports form a circle").help("move what both files need to a third")
+            );
+        };
+        self.scope.defined.extend(defined);
+        Ok(())
+    }
+
+    pub(super) fn main(&mut self, empty: bool, file: &Path) -> Result<TermId, Diagnostic> {
+        if let Some(&(name, span)) = self.scope.defined.get("main") {
+            return Ok(self.nodes.term(Term::Var(name), span));
+        }
+        let lack = if empty { "holds no program" } else { "has no `main`" };
+        let error = Diagnostic::error(format!("`{}` {lack}", file.display()), Span::NONE);
+        Err(error.help("write a term, or `def`s among which is `def main = …`"))
+    }
+
+    /// How many parameters the program is written with.
+    pub(super) fn arity(&self, main: TermId, defs: &Option<Vec<Def>>) -> usize {
+        let functions = defs.iter().flatten().flat_map(|def| match def {
+            Def::Functions(functions) => &functions[..],
+            Def::Value(..) => &[],
+        });
+        let defined = functions.into_iter().find(|&&(name, _)| self.nodes[main] == Term::Var(name));
+        lambdas(&self.nodes, defined.map_or(main, |&(_, term)| term))
+    }
+}

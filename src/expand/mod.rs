@@ -1,0 +1,247 @@
+//! From source files to one core program: names are resolved, and operators get their encodings.
+//!
+//! Which encoding an operator has depends on the whole program, so there are two passes. The first
+//! leaves a place for each use of an operator, and `encodings` fills them in.
+
+mod encodings;
+mod files;
+mod operators;
+mod scope;
+mod terms;
+mod warnings;
+
+use std::path::{Path, PathBuf};
+
+use bumpalo::Bump;
+use refocus_machines::term::{
+    CoTerm, Command, CommandId, Constructor, Literal, Nodes, Operator, Origin, Pattern, Program,
+    Prompt, PromptName, Sort, Span, Term, TermId, append,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use operators::{builtin_name, operator_name};
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{File, Reader, Sources};
+use crate::syntax::ast;
+use encodings::{Encoder, Mode};
+use operators::{Operands, Use};
+use scope::{Defined, Scope};
+
+/// After this many errors the rest are not looked into.
+const MAX_ERRORS: usize = 20;
+
+pub struct Options<'a> {
+    /// `None` makes a program that can be given its arguments later.
+    pub arguments: Option<&'a [i64]>,
+    pub top_prompt: bool,
+}
+
+pub struct Loaded {
+    pub program: Program,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads the program in `root`, and adds every text that it took to `sources`.
+pub fn load(
+    root: File,
+    options: &Options,
+    sources: &mut Sources,
+    read: &Reader,
+) -> Result<Loaded, Vec<Diagnostic>> {
+    let arena = Bump::new();
+    let mut expander = Expander {
+        arena: &arena,
+        sources,
+        read,
+        nodes: Nodes::default(),
+        scope: Scope::default(),
+        constructors: FxHashMap::default(),
+        prompts: FxHashMap::default(),
+        imported: FxHashMap::default(),
+        unfinished: Vec::new(),
+        later: FxHashSet::default(),
+        uses: Vec::new(),
+        mode: Mode::OnePrompt,
+        written_binders: Vec::new(),
+        errors: Vec::new(),
+    };
+    match expander.program(root, options) {
+        Ok(loaded) if expander.errors.is_empty() => return Ok(loaded),
+        Ok(_) => {}
+        Err(error) => expander.errors.push(error),
+    }
+    expander.errors.sort_by_key(|error| (error.span() == Span::NONE, error.span()));
+    Err(expander.errors)
+}
+
+struct Expander<'a> {
+    arena: &'a Bump,
+    sources: &'a mut Sources,
+    read: &'a Reader<'a>,
+    nodes: Nodes,
+    scope: Scope<'a>,
+    constructors: FxHashMap<&'a str, Constructor>,
+    prompts: FxHashMap<&'a str, PromptName>,
+    /// The `def`s of each file, or `None` while it is being read.
+    imported: FxHashMap<PathBuf, Option<Defined<'a>>>,
+    /// The names of the definitions under way that do not see themselves, and of all `def`s. They
+    /// explain why a name is unbound.
+    unfinished: Vec<&'a str>,
+    later: FxHashSet<&'a str>,
+    uses: Vec<Use>,
+    mode: Mode,
+    /// Each `μâ` and `[⊛]` in the source.
+    written_binders: Vec<(Prompt, Span)>,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Expander<'a> {
+    fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
+        if self.errors.len() < MAX_ERRORS {
+            self.errors.push(error(self));
+        }
+    }
+
+    fn constructor(&mut self, name: &'a str) -> Constructor {
+        *self
+            .constructors
+            .entry(name)
+            .or_insert_with(|| Constructor(append(&mut self.nodes.constructors, name.into())))
+    }
+
+    fn prompt_name(&mut self, name: &'a str) -> PromptName {
+        *self
+            .prompts
+            .entry(name)
+            .or_insert_with(|| PromptName(append(&mut self.nodes.prompts, name.into())))
+    }
+
+    fn program(&mut self, root: File, options: &Options) -> Result<Loaded, Diagnostic> {
+        self.prompt_name("tp");
+        let prelude = self.prelude()?;
+        let name = root.name.clone();
+        if let Some(path) = &root.path {
+            self.imported.insert(path.clone(), None);
+        }
+        let parsed = self.parse(root)?;
+        let initial = matches!(parsed, ast::Program::Command(marked, _) if marked.is_some() || options.top_prompt);
+        let _span = tracing::info_span!("expand").entered();
+        let command = self.root(parsed, &name, options)?;
+
+        let warnings = warnings::check(&self.uses, &self.written_binders, self.mode, &self.nodes);
+        let unused = (0..).map(|n| if n == 0 { "r".into() } else { format!("r{n}") });
+        let hidden =
+            unused.into_iter().find(|name| !self.prompts.contains_key(&**name)).unwrap_or_default();
+        let hidden = Prompt::Named(self.prompt_name(self.arena.alloc_str(&hidden)));
+        let (ok, exn) = (self.constructor("OK"), self.constructor("Exn"));
+        let mut encoder =
+            Encoder { nodes: &mut self.nodes, mode: self.mode, hidden, ok, exn, span: Span::NONE };
+        self.uses.drain(..).for_each(|used| encoder.fill(used));
+        Ok(Loaded {
+            program: Program { nodes: std::mem::take(&mut self.nodes), prelude, command, initial },
+            warnings,
+        })
+    }
+
+    /// The whole program as a command, with its arguments and the delimiters around it.
+    fn root(
+        &mut self,
+        parsed: ast::Program<'a>,
+        name: &Path,
+        options: &Options,
+    ) -> Result<CommandId, Diagnostic> {
+        let (mut initial, mut defs, mut written) = (None, None, None);
+        let main = match parsed {
+            ast::Program::Items(items) => {
+                let mut all = Vec::new();
+                self.items(items, name, &mut all)?;
+                defs = Some(all);
+                self.main(items.is_empty(), name)?
+            }
+            ast::Program::Term(term) => self.term(term),
+            ast::Program::Command(marked, command) => {
+                initial = marked.or(options.top_prompt.then_some(Span::NONE));
+                let command = self.command(command);
+                written = Some(command);
+                match self.nodes[command] {
+                    Command::Send(_, term) | Command::Leave(_, _, term) => term,
+                    // No segment variable is in scope here, which has been reported.
+                    Command::Reinstall(..) => return Ok(command),
+                }
+            }
+        };
+
+        let mut delimiters = self.hierarchy_delimiters();
+        if options.top_prompt && written.is_none() {
+            delimiters.push((Operator::Reset, Prompt::TP, Span::NONE));
+        }
+        // Arguments that come later have to get inside the delimiters.
+        let later = if options.arguments.is_none() && !delimiters.is_empty() {
+            self.arity(main, &defs)
+        } else {
+            0
+        };
+        let later: Vec<_> =
+            (0..later).map(|_| self.nodes.binder("n", Sort::Var, Origin::Encoding)).collect();
+        let given =
+            options.arguments.unwrap_or(&[]).iter().map(|&n| Term::Literal(Literal::Integer(n)));
+
+        let span = self.nodes.span(main);
+        let mut term = main;
+        for argument in given.chain(later.iter().map(|&name| Term::Var(name))) {
+            let argument = self.nodes.term(argument, span);
+            term = self.nodes.term(Term::Apply(term, argument), span);
+        }
+        if let Some(defs) = defs {
+            term = self.nodes.term(Term::Defs(defs.into(), term), span);
+        }
+        for (operator, prompt, span) in delimiters {
+            term = self.place(operator, Some(prompt), Operands::One(term), span);
+        }
+        for &name in later.iter().rev() {
+            let pattern = self.nodes.pattern(Pattern::Var(name), span);
+            term = self.nodes.term(Term::Lambda(pattern, term), span);
+        }
+
+        let Some(command) = written else {
+            return Ok(self.nodes.command(Command::Send(CoTerm::Top, term), span));
+        };
+        if let Command::Send(_, inner) | Command::Leave(_, _, inner) =
+            &mut self.nodes.commands[command.index()].0
+        {
+            *inner = term;
+        }
+        // [⊛]c is [•][*]μt̂p.c (Theorem 4.4).
+        let Some(span) = initial else { return Ok(command) };
+        self.written_binders.push((Prompt::TP, span));
+        let bound = self.nodes.term(Term::MuHat(Prompt::TP, command), span);
+        Ok(self.nodes.command(Command::Send(CoTerm::Top, bound), span))
+    }
+
+    /// A program whose highest level is n runs inside n + 1 `reset0`s.
+    fn hierarchy_delimiters(&self) -> Vec<(Operator, Prompt, Span)> {
+        let mut highest = std::collections::BTreeMap::new();
+        for used in &self.uses {
+            if let (Operands::Level(level, _), Prompt::Named(name)) =
+                (&used.operands, used.prompt())
+            {
+                let (highest, _) = highest.entry(name).or_insert((0, used.span));
+                *highest = (*level).max(*highest);
+            }
+        }
+        let each = |(name, (level, span))| {
+            std::iter::repeat_n((Operator::Reset0, Prompt::Named(name), span), level + 1)
+        };
+        highest.into_iter().flat_map(each).collect()
+    }
+}
+
+/// How many `λ`s `term` starts with.
+fn lambdas(nodes: &Nodes, term: TermId) -> usize {
+    let inside = |term: &TermId| match nodes[*term] {
+        Term::Lambda(_, body) => Some(body),
+        _ => None,
+    };
+    std::iter::successors(inside(&term), inside).count()
+}

@@ -1,0 +1,5 @@
+//! The `refocus` command.
+
+fn main() -> std::process::ExitCode {
+    refocus::cli::main()
+}

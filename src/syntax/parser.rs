@@ -1,0 +1,268 @@
+//! The parser's cursor and errors, and the grammar of programs and commands.
+
+use bumpalo::Bump;
+use refocus_machines::deeper;
+use refocus_machines::term::{MAX_INTEGER, Span};
+
+use super::ast::{Action, Command, Item, Program, Prompt, Word};
+use super::lexer::{self, Kind, Token};
+use crate::diagnostic::Diagnostic;
+
+/// How deep brackets, binders and right operands may nest.
+pub const MAX_NESTING: usize = 150_000;
+
+pub(super) type Parsed<T> = Result<T, Diagnostic>;
+
+/// Parses `text`, whose first byte is at offset `start`.
+pub fn parse<'a>(text: &'a str, start: u32, arena: &'a Bump) -> Parsed<Program<'a>> {
+    let _span = tracing::info_span!("parse", bytes = text.len()).entered();
+    Parser { tokens: lexer::tokens(text, start, arena)?, at: 0, arena, depth: 0 }.program()
+}
+
+pub(super) struct Parser<'a> {
+    tokens: Vec<Token<'a>>,
+    at: usize,
+    pub arena: &'a Bump,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn ahead(&self, count: usize) -> Token<'a> {
+        self.tokens[(self.at + count).min(self.tokens.len() - 1)]
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.tokens[self.at].kind
+    }
+
+    pub fn next(&mut self) -> Token<'a> {
+        let token = self.ahead(0);
+        self.at += usize::from(token.kind != Kind::EndOfFile);
+        token
+    }
+
+    pub fn eat(&mut self, kind: Kind) -> bool {
+        self.kind() == kind && self.next().kind == kind
+    }
+
+    /// From `first` to the last token read.
+    pub fn since(&self, first: Span) -> Span {
+        first.to(self.tokens[self.at - 1].span)
+    }
+
+    pub fn expected(&self, what: &str) -> Diagnostic {
+        let token = self.ahead(0);
+        let found = match token.kind {
+            Kind::EndOfFile => "the end of the program".into(),
+            Kind::String => "a string".into(),
+            Kind::Prompt => format!("the prompt `^{}`", token.text),
+            Kind::Constructor => format!("the constructor `{}`", token.text),
+            _ => format!("`{}`", token.text),
+        };
+        let error = Diagnostic::error(format!("expected {what}, found {found}"), token.span);
+        match token.kind {
+            Kind::Is => {
+                error.help("`=` defines a name; to compare, write `==`, and to store, `:=`")
+            }
+            Kind::Arrow if what.contains("`.`") => error.help(r"a function is written `\x. body`"),
+            Kind::Arrow if !what.contains("`=>`") => error
+                .help(r"`->` belongs to the arms of `match` and `try`; a function is `\x. body`"),
+            Kind::Semicolon if what == "`else`" => {
+                error.help("`if` always has an `else`; put a sequence in brackets: `then (a; b)`")
+            }
+            _ => error,
+        }
+    }
+
+    pub fn expect(&mut self, kind: Kind, what: &str) -> Parsed<Token<'a>> {
+        if self.kind() == kind { Ok(self.next()) } else { Err(self.expected(what)) }
+    }
+
+    /// Expects the token that goes with `opening`.
+    pub fn close(&mut self, kind: Kind, what: &str, opening: Token) -> Parsed<Token<'a>> {
+        let label = match opening.kind {
+            Kind::Open | Kind::OpenSquare | Kind::OpenPrompt => {
+                format!("this `{}` is left open", opening.text)
+            }
+            _ => format!("to go with this `{}`", opening.text),
+        };
+        self.expect(kind, what).map_err(|error| error.also(opening.span, label))
+    }
+
+    /// One more level of nesting.
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth >= MAX_NESTING {
+            let message = format!("the program is nested more than {MAX_NESTING} levels deep");
+            return Err(Diagnostic::error(message, self.ahead(0).span)
+                .help("give the inner parts names with `def`"));
+        }
+        self.depth += 1;
+        let parsed = deeper(|| parse(self));
+        self.depth -= 1;
+        parsed
+    }
+
+    /// One or more items, with `separator` between them.
+    pub fn separated<T: Copy>(
+        &mut self,
+        separator: Kind,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        let mut items = vec![item(self)?];
+        while self.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(self.arena.alloc_slice_copy(&items))
+    }
+
+    /// What is between a `(` or `[` and its partner, by commas.
+    pub fn bracketed<T: Copy>(
+        &mut self,
+        item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        let opening = self.next();
+        let (closing, what) = if opening.kind == Kind::Open {
+            (Kind::Close, "`)`")
+        } else {
+            (Kind::CloseSquare, "`]`")
+        };
+        let empty = matches!(self.kind(), Kind::Close | Kind::CloseSquare | Kind::EndOfFile);
+        let items = if empty { &[] } else { self.separated(Kind::Comma, item)? };
+        self.close(closing, what, opening)?;
+        Ok(items)
+    }
+
+    pub fn word(&mut self, kind: Kind, what: &str) -> Parsed<Word<'a>> {
+        self.expect(kind, what).map(|Token { text, span, .. }| Word { text, span })
+    }
+
+    /// A name, or `_` for none.
+    pub fn binder(&mut self, kind: Kind, what: &str) -> Parsed<Option<Word<'a>>> {
+        if self.eat(Kind::Wildcard) { Ok(None) } else { self.word(kind, what).map(Some) }
+    }
+
+    pub fn integer(&mut self, negative: bool) -> Parsed<i64> {
+        let token = self.expect(Kind::Integer, "an integer")?;
+        let magnitude = token.text.replace('_', "").parse::<i64>().ok();
+        let value = magnitude.map(|n| if negative { -n } else { n });
+        value.filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n)).ok_or_else(|| {
+            let help = format!("integers have 63 bits: from {} to {MAX_INTEGER}", -MAX_INTEGER - 1);
+            Diagnostic::error("this integer is too large", token.span).help(help)
+        })
+    }
+
+    pub fn prompt(&mut self) -> Parsed<Option<Prompt<'a>>> {
+        let first = self.ahead(0);
+        let (text, computed) = match first.kind {
+            Kind::Prompt => (self.next().text, false),
+            Kind::OpenPrompt => {
+                self.next();
+                let name = self.word(Kind::Name, "the variable that holds the prompt")?;
+                self.close(Kind::Close, "`)`", first)?;
+                (name.text, true)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Prompt { name: Word { text, span: self.since(first.span) }, computed }))
+    }
+
+    fn program(&mut self) -> Parsed<Program<'a>> {
+        let (program, more) = match self.kind() {
+            Kind::Def | Kind::Import | Kind::EndOfFile => {
+                (Program::Items(self.items()?), "`def` or `import`")
+            }
+            _ => (self.term_or_command()?, "the end of the program"),
+        };
+        let token = self.ahead(0);
+        match token.kind {
+            Kind::EndOfFile => Ok(program),
+            Kind::Close | Kind::CloseSquare | Kind::End => {
+                Err(Diagnostic::error(format!("this `{}` closes nothing", token.text), token.span))
+            }
+            Kind::Def | Kind::Import => Err(self
+                .expected(more)
+                .help("a program is either one term or a list of `def`s, which runs `main`")),
+            _ => Err(self.expected(more)),
+        }
+    }
+
+    fn items(&mut self) -> Parsed<&'a [Item<'a>]> {
+        let mut items = Vec::new();
+        loop {
+            if self.eat(Kind::Def) {
+                items.push(Item::Def(self.binding()?));
+            } else if self.eat(Kind::Import) {
+                items.push(Item::Import(
+                    self.word(Kind::String, "the path of a file, as a string")?,
+                ));
+            } else {
+                return Ok(self.arena.alloc_slice_copy(&items));
+            }
+        }
+    }
+
+    fn term_or_command(&mut self) -> Parsed<Program<'a>> {
+        use Kind::*;
+        let first = self.ahead(0).span;
+        let (length, initial) = match [0, 1, 2, 3].map(|count| self.ahead(count).kind) {
+            [OpenSquare, Dot | Bullet, CloseSquare, _] => (3, false),
+            [OpenSquare, Initial, CloseSquare, _] => (3, true),
+            [OpenSquare, Star, Star, CloseSquare] => (4, true),
+            [OpenSquare, Star, ..] => (0, false),
+            [OpenSquare, Prompt, ..] if self.ends_coterm(2) => (0, false),
+            [OpenSquare, OpenPrompt, ..] if self.ends_coterm(4) => (0, false),
+            _ => return Ok(Program::Term(self.arena.alloc(self.term()?))),
+        };
+        self.at += length;
+        Ok(Program::Command(initial.then(|| self.since(first)), self.command()?))
+    }
+
+    /// Whether the `[` and prompt before the token at `count` start a command, and not a list.
+    fn ends_coterm(&self, count: usize) -> bool {
+        match self.ahead(count).kind {
+            Kind::CloseSquare => super::terms::starts_term(self.ahead(count + 1).kind),
+            kind => kind == Kind::CloseZero,
+        }
+    }
+
+    pub fn command(&mut self) -> Parsed<&'a Command<'a>> {
+        let help = "a command sends a term somewhere: `[a] t`, `[^a] t` or `[*] t`";
+        let opening =
+            self.expect(Kind::OpenSquare, "a command").map_err(|error| error.help(help))?;
+        let prompt = self.prompt()?;
+        let token = self.ahead(0);
+        let word = Word { text: token.text, span: token.span };
+        match (prompt, token.kind) {
+            (Some(_), _) => {}
+            (None, Kind::Star | Kind::Name | Kind::Constructor) => self.at += 1,
+            _ => {
+                return Err(self
+                    .expected("a co-variable, a prompt, a segment variable or `*`")
+                    .help(help));
+            }
+        }
+        let zero = self.eat(Kind::CloseZero);
+        if !zero {
+            self.close(Kind::CloseSquare, "`]`", opening)?;
+        }
+        let span = self.since(opening.span);
+        let action = match (prompt, token.kind) {
+            (Some(prompt), _) if zero => {
+                let mut segment = None;
+                if self.ahead(1).kind == Kind::Dot {
+                    segment = self.binder(
+                        Kind::Constructor,
+                        "a segment variable, which starts with a capital",
+                    )?;
+                    self.next();
+                }
+                Action::Leave(prompt, segment, self.term()?)
+            }
+            (Some(prompt), _) => Action::Prompt(prompt, self.term()?),
+            (None, Kind::Star) => Action::Top(self.term()?),
+            (None, Kind::Name) => Action::CoVar(word, self.term()?),
+            (None, _) => Action::Reinstall(word, self.nested(Self::command)?),
+        };
+        Ok(self.arena.alloc(Command { action, span }))
+    }
+}

@@ -1,0 +1,94 @@
+//! Claims about cost, checked on counts. Fuel counts calls and words allocated.
+
+use refocus::machines::{Settings, Stats};
+
+use crate::harness::{accepting, read, transcript};
+
+fn stats(source: &str, arguments: &[i64]) -> Vec<Stats> {
+    let program = read(source, arguments);
+    let run = |calculus| {
+        let (text, stats) = transcript(&program, calculus, &Settings::default());
+        assert!(!text.contains("error"), "{text}");
+        stats
+    };
+    accepting(&program).map(run).collect()
+}
+
+/// On each machine, the work of a thousand more turns of `main depth turns`.
+fn turns(source: &str, depth: i64) -> Vec<u64> {
+    let (few, more) = (stats(source, &[depth, 1000]), stats(source, &[depth, 2000]));
+    few.iter().zip(more).map(|(few, more)| more.fuel_used - few.fuel_used).collect()
+}
+
+fn looping(turn: &str, level: &str, around: &str) -> String {
+    format!(
+        "def loop n = if n == 0 then 0 else ({turn}; loop (n - 1))
+         def nest depth n = if depth == 0 then loop n else {level}
+         def main depth n = {around}"
+    )
+}
+
+#[test]
+fn capturing_and_resuming_costs_the_same_at_any_depth_of_frames() {
+    for (turn, around) in [
+        ("callcc (\\k. k 1)", "nest depth n"),
+        ("shift (\\k. k 1)", "reset (nest depth n)"),
+        ("shift0 (\\k. 1 + k 1)", "reset0 (nest depth n)"),
+        ("control (\\k. k 1)", "prompt (nest depth n)"),
+        ("perform Tick", "try nest depth n with Tick, k -> k 1 end"),
+    ] {
+        let source = looping(turn, "1 + nest (depth - 1) n", around);
+        assert_eq!(turns(&source, 10), turns(&source, 10_000), "{turn}");
+    }
+}
+
+#[test]
+fn capturing_and_resuming_costs_the_same_across_any_number_of_prompts() {
+    let fresh = "let p = new_prompt () in 1 + reset ^(p) (nest (depth - 1) n)";
+    for level in ["1 + reset ^other (nest (depth - 1) n)", fresh] {
+        for turn in
+            ["shift0 ^a (\\k. k 1)", "shift ^a (\\k. 1 + k 1)", "reset ^b (1 + shift0 ^a \\k. k 1)"]
+        {
+            let source = looping(turn, level, "reset0 ^a (nest depth n)");
+            assert_eq!(turns(&source, 10), turns(&source, 1000), "{turn} across {level}");
+        }
+    }
+}
+
+#[test]
+fn two_effects_in_turn_cost_the_same_across_any_number_of_prompts() {
+    let source = looping(
+        "perform ^near (); perform ^far ()",
+        "1 + reset ^other (nest (depth - 1) n)",
+        "try try nest depth n with ^near _, k -> k () end with ^far _, k -> k () end",
+    );
+    assert_eq!(turns(&source, 10), turns(&source, 1000));
+}
+
+#[test]
+fn a_loop_of_operations_keeps_no_memory() {
+    let countdown =
+        std::fs::read_to_string("benches/workloads/countdown.mu").expect("the workload");
+    for stats in stats(&countdown, &[1_000_000]) {
+        assert!(stats.bytes_allocated > 16 << 20 && stats.peak_heap < 1 << 20, "{stats:?}");
+    }
+}
+
+#[test]
+fn a_loop_over_known_functions_allocates_nothing() {
+    let source = "def add a b = a + b  def main n = let rec go i s = if i > n then s else go (i + 1) (add s i) in go 0 0";
+    assert!(stats(source, &[100_000]).iter().all(|stats| stats.bytes_allocated == 0));
+}
+
+#[test]
+fn fuel_is_the_same_from_run_to_run_and_bounds_the_work() {
+    let program = read("let rec spin n = print n; spin (n + 1) in spin 0", &[]);
+    let mut settings = Settings::default();
+    settings.fuel = Some(1000);
+    for calculus in accepting(&program) {
+        // Each turn is one call, and allocates nothing.
+        let (text, stats) = transcript(&program, calculus, &settings);
+        assert!(text.ends_with("\n999\nerror: out of fuel"), "{text}");
+        assert_eq!(stats.fuel_used, 1001);
+    }
+}

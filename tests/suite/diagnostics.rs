@@ -1,0 +1,128 @@
+//! Errors, warnings and listings as a user reads them. `cargo insta review` shows what changed.
+
+use crate::harness::refocus;
+
+/// Runs `command` on each line of `programs`, where `⏎` stands for a line break.
+fn check(command: &[&str], programs: &str) -> String {
+    let each = |line: &str| {
+        let ran = refocus(&[command, &["-e", &line.replace('⏎', "\n")]].concat());
+        format!("$ {line}\n{}{}[exit {}]\n\n", ran.stdout, ran.stderr, ran.status)
+    };
+    programs.lines().map(str::trim).filter(|line| !line.is_empty()).map(each).collect()
+}
+
+#[test]
+fn syntax_errors() {
+    insta::assert_snapshot!(check(
+        &["run"],
+        r#"
+        (1 + 2
+        [1, (2, 3]
+        1 + 2)
+        match 1 with⏎| 1 -> 2⏎def main = 1
+        if true then print 1; 2 else 3
+        let x = 1
+        if 1 = 2 then 3 else 4
+        \x -> x
+        1 < 2 < 3
+        print 1;
+        "abc
+        "a\qb"
+        (* (* *) 1
+        4611686018427387904
+        1 @ 2
+        mu a. 1
+        mu0 a. [a] 1
+        try 1 with Get -> 2 end
+        1 def main = 2
+        "#
+    ));
+}
+
+#[test]
+fn scope_errors() {
+    insta::assert_snapshot!(check(
+        &["run"],
+        r#"
+        lenght [1] + (shfit 1)
+        let f n = f n in 1
+        def a = b⏎def b = 1⏎def main = a
+        mu k. [k] k 1
+        \k. mu _. [k] 1
+        mu _. [D] [*] 1
+        \(x, x). x
+        def f 0 = 1⏎def f n = n⏎def main = 1
+        let rec x = 1 in x
+        map reset [1]
+        resetn n 1
+        let name p = ^a in reset ^(p) 1
+        def f x = x
+        "#
+    ));
+}
+
+#[test]
+fn warnings() {
+    insta::assert_snapshot!(check(
+        &["run"],
+        r"
+        reset (raise 0) handle n => n + 1
+        prompt (mu ^tp. [^tp] control \k. 1)
+        "
+    ));
+}
+
+#[test]
+fn run_time_errors() {
+    insta::assert_snapshot!(check(
+        &["run"],
+        r#"
+        def sum xs = match xs with [] -> 0 | x :: r -> x + sum r end⏎def down n = if n == 0 then sum [1, "two"] else 1 + down (n - 1)⏎def main = print "before"; 2 * down 50
+        reset ^a (1 + raise ^e 0)
+        1 + shift \k. 1
+        try perform Put with Get, k -> k 1 end
+        get ^s
+        reset ^a (1 + reset ^b (1 + reset ^b (!3)))
+        length 3
+        abs "x"
+        match range 0 1000 with [] -> 0 end
+        error "out of cheese"
+        "#
+    ));
+}
+
+#[test]
+fn limits() {
+    let endless = "def grow n = 1 + grow n⏎def main = 2 * grow 0";
+    insta::assert_snapshot!(
+        check(&["run", "--fuel", "1000"], endless) + &check(&["run", "--memory", "8M"], endless)
+    );
+}
+
+#[test]
+fn refusals() {
+    let programs = r"
+        1 + callcc \k. reset (shift0 \k. 1)
+        reset ^a (shift ^a \k. 1)
+        [**] [^tp] 1
+        new_prompt ()";
+    insta::assert_snapshot!(
+        check(&["run", "--machine", "mu"], programs) + &check(&["machines"], programs)
+    );
+}
+
+#[test]
+fn expansions() {
+    let programs = r"
+        callcc; capture; throw; abort 1; reset 2; shift; shift0; raise; 3 handle x => x; alloc 4 in get; put
+        callcc ^a; abort ^a 1; abort0 ^a 2; reset0 ^a 3; shift ^a; shift0 ^a; reflect ^a; reify ^a show 4
+        prompt (control; control0; shift; shift0)
+        def main k = try perform 1 with return x -> k | n, resume -> resume n end";
+    insta::assert_snapshot!(check(&["expand"], programs));
+}
+
+#[test]
+fn bytecode() {
+    let listing = |name: &str| refocus(&["disasm", &format!("benches/workloads/{name}.mu")]).stdout;
+    insta::assert_snapshot!(listing("fibonacci_recursive") + "\n" + &listing("countdown"));
+}

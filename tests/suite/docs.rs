@@ -1,0 +1,12 @@
+//! The `console` blocks of the documentation. `TRYCMD=overwrite cargo test docs` rewrites them.
+
+#[test]
+fn the_documentation_s_examples_run() {
+    trycmd::TestCases::new().case("README.md").case("docs/*.md");
+}
+
+#[test]
+fn the_manual_shows_the_prelude_as_it_is() {
+    let read = |path| std::fs::read_to_string(path).expect("a file");
+    assert!(read("docs/language.md").contains(&read("src/expand/prelude.mu")));
+}

@@ -1,0 +1,78 @@
+//! Runs programs, through the command or in this process.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use refocus::machines::term::Program;
+use refocus::machines::{Calculus, Settings, Stats};
+
+#[derive(Debug)]
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn command(args: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_refocus"));
+    command.args(args).env_remove("RUST_LOG");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+pub fn finish(mut command: Command, input: impl AsRef<[u8]>) -> Ran {
+    let mut child = command.spawn().expect("the command starts");
+    // The command may have good reason to stop reading.
+    let _ = child.stdin.take().expect("a pipe").write_all(input.as_ref());
+    let output = child.wait_with_output().expect("the command ends");
+    let text = |bytes| String::from_utf8(bytes).expect("UTF-8");
+    let status = output.status.code().expect("no signal");
+    Ran { status, stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+pub fn refocus(args: &[&str]) -> Ran {
+    finish(command(args), "")
+}
+
+pub fn piped(args: &[&str], input: impl AsRef<[u8]>) -> Ran {
+    finish(command(args), input)
+}
+
+/// A new folder that holds `files`.
+pub fn folder(name: &str, files: &[(&str, &str)]) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir_all(&folder).expect("a folder");
+    for (file, text) in files {
+        let path = folder.join(file);
+        std::fs::create_dir_all(path.parent().expect("a parent")).expect("a folder");
+        std::fs::write(path, text).expect("a file");
+    }
+    folder
+}
+
+pub fn read(source: &str, arguments: &[i64]) -> Program {
+    refocus::read(source, arguments).unwrap_or_else(|errors| panic!("{source}\n{errors}"))
+}
+
+pub fn accepting(program: &Program) -> impl Iterator<Item = Calculus> {
+    Calculus::ALL.iter().copied().filter(|calculus| calculus.obstacle(program).is_none())
+}
+
+/// What was printed, then the answer or `error: ` and its cause.
+pub fn transcript(program: &Program, calculus: Calculus, settings: &Settings) -> (String, Stats) {
+    let mut output = Vec::new();
+    let outcome = calculus.machine().run(program, settings, &mut output);
+    let end = outcome.answer.unwrap_or_else(|failure| format!("error: {failure}"));
+    (String::from_utf8(output).expect("UTF-8") + &end, outcome.stats)
+}
+
+/// The default settings, then those without optimisation, with a stressed collector, and both.
+pub fn every_setting() -> [Settings; 4] {
+    [(true, false), (false, false), (true, true), (false, true)].map(|(optimize, stress)| {
+        let mut settings = Settings::default();
+        (settings.optimize, settings.stress) = (optimize, stress);
+        settings
+    })
+}

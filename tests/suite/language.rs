@@ -1,0 +1,152 @@
+//! Corners of the language, each on every machine that accepts it and in every setting.
+
+use crate::harness::{accepting, every_setting, read, transcript};
+
+/// Each line is a program, ` ==> `, and what it prints and answers, with `/` between lines.
+#[track_caller]
+fn check(table: &str) {
+    for line in table.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        let (source, expected) = line.split_once(" ==> ").expect("an expectation");
+        let program = read(source, &[]);
+        let expanded = read(&refocus::write(&program, false), &[]);
+        for (program, calculus) in
+            accepting(&program).flat_map(|calculus| [(&program, calculus), (&expanded, calculus)])
+        {
+            for settings in every_setting() {
+                let (text, _) = transcript(program, calculus, &settings);
+                assert_eq!(
+                    text.replace('\n', " / "),
+                    expected,
+                    "{source} on {calculus} with {settings:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn tokens() {
+    check(
+        r#"
+        (λx y. x - y) 3 1 ==> 2
+        µα.[α] 1_000 + μ_.[α] 2 ==> 2
+        [⊛][t̂p] μα.[α] 1 + μt̂p.[α] 2 ==> 3
+        [•][∗] 1 + #(2 * 𝒮 λk. k (k 3)) ==> 13
+        #_0 (#₀ (1 + 𝒮₀ \k. 𝒮₀ \_. k 1)) ==> 2
+        𝒦 (λk. 1 + 𝒞 λ_. 𝒜 5) ==> 5
+        μ_0 â.[^a]₀ 1 + mu_0 â.[â]_0_. 2 ==> 3
+        let é = 1 in let x'? = 2 in let 数 = 3 in é + x'? + 数 ==> 6
+        (* a (* nested *) comment *) 1 -- and (* another ==> 1
+        let name = 1 in let name x y = x + y in name 1 2 ==> 3
+        let shift = 1 in let print = 2 in shift + print ==> 3
+        let _0 = 1 in (\a b. b) [1]_0 ==> 1
+        [^a, ^b] ==> [<prompt>, <prompt>]
+        [^a] ==> [<prompt>]
+        "a\n\t\"\\ é" ==> "a\n\t\"\\ é"
+        "#,
+    );
+}
+
+#[test]
+fn integers() {
+    check(
+        "
+        (-7 / 2, -7 % 2, 7 / -2, 7 % -2, - - 3, -2 * 3, 1 - 2 - 3) ==> (-3, -1, -3, 1, 3, -6, -4)
+        (-4611686018427387904, -4611686018427387904 % -1) ==> (-4611686018427387904, 0)
+        -(-4611686018427387904) ==> error: integer overflow: `0 - -4611686018427387904` does not fit in 63 bits
+        2147483648 * 2147483648 ==> error: integer overflow: `2147483648 * 2147483648` does not fit in 63 bits
+        -2147483648 * 2147483648 ==> -4611686018427387904
+        1 % 0 ==> error: division by zero: `1 % 0`
+        -true ==> error: expected an integer, but got `true`
+        if [] > 1 then 1 else 2 ==> error: expected two integers, but got `[]` and `1`
+        if [] <= 1 || false then 1 else 2 ==> error: expected two integers, but got `[]` and `1`
+        ",
+    );
+}
+
+#[test]
+fn data() {
+    check(
+        r#"
+        (Some (Some (-1)), Some [-1], Node (Leaf, "a"), Some (), ref 1, show, ^a) ==> (Some (Some (-1)), Some [-1], Node (Leaf, "a"), Some (), <ref>, <fun>, <prompt>)
+        (1 == true, [] == (), A == A 1, (1, 2) == (1, 2, 3), "a" == "a" ++ "", ref 1 == ref 1) ==> (false, false, false, false, true, false)
+        (1, abs) == (2, abs) ==> false
+        (1, abs) == (1, 2) ==> error: functions cannot be compared: reached `<fun>` and `2`
+        abs == 1 ==> error: functions cannot be compared: reached `<fun>` and `1`
+        match abs with 1 -> 1 | "a" -> 2 | (a, b) -> 3 | _ -> 4 end ==> 4
+        1 :: 2 ==> error: expected a list on the right of `::`, but got `2`
+        [] ++ "a" ==> error: expected two lists or two strings, but got `[]` and `"a"`
+        map Some [1] ==> error: `Some` is not a function, but is applied to `1`
+        (Some) 1 ==> error: `Some` is not a function, but is applied to `1`
+        new_prompt 1 ==> error: no pattern matches `1`
+        let p = 1 in reset ^(p) 2 ==> error: expected a prompt, but got `1`
+        print "a"; print ["a"]; print (show ()); error (1, "b") ==> a / ["a"] / () / error: (1, "b")
+        match (1, [2]) with (0, _) -> 0 | (_, []) -> 1 end ==> error: no pattern matches `(1, [2])`
+        match [1, 2] with [_] -> 1 | x :: [3] -> 2 | [1, y] -> y + 1 | _ -> 4 end ==> 3
+        "#,
+    );
+}
+
+#[test]
+fn order_of_evaluation() {
+    check(
+        r#"
+        let f x = print "f"; \y. y in f (print 1) (print 2) ==> 1 / f / 2 / ()
+        let f (a, b) c = c in f 1 (print 2) ==> error: no pattern matches `1`
+        let f () c = c in let g = f 1 in print 2 ==> error: no pattern matches `1`
+        (print 1; \x. x) (print 2; 3) ==> 1 / 2 / 3
+        let r = ref 1 in (!r, (r := 2), !r) ==> (1, (), 2)
+        let name x = print 1 in let y = 2 in x; x; y ==> 1 / 1 / 2
+        (fix f. print 0; \n. if n == 0 then 5 else f (n - 1)) 1 ==> 0 / 0 / 5
+        false && 1 / 0 == 1 || true ==> true
+        map (\f. f 1 2) [\a b. a + b, \a. print a; \b. b, \a b c. c] ==> 1 / [3, 2, <fun>]
+        let apply f = f 1 in map (\g. g 2 3) (map apply [\a b c. (a, b, c)]) ==> [(1, 2, 3)]
+        "#,
+    );
+}
+
+#[test]
+fn definitions() {
+    check(
+        r#"
+        def map f xs = 0  def foldl = 1  def main = (map 1 2, length [1, 2]) ==> (0, 2)
+        def a () = map abs [-1]  def x = 1  def map f xs = x  def main = (a (), map 1 2) ==> ([1], 1)
+        def x = 1  def f () = x  def x = 2  def main = (f (), x) ==> (1, 2)
+        def fs = ref []  def k = callcc \k. (1, k)  def f () = fst k  def main = fs := f :: !fs; if fst k < 3 then snd k (fst k + 1, snd k) else map (\f. f ()) !fs ==> [3, 2, 1]
+        def fs = ref []  def k = callcc \k. k  def n = length !fs  def main = fs := (\_. n) :: !fs; if n < 2 then k k else map (\f. f ()) !fs ==> [2, 1, 0]
+        "#,
+    );
+}
+
+#[test]
+fn operators() {
+    check(
+        r#"
+        reset (raise 0) handle n => n + 1 ==> Exn 0
+        map (\op. reset (1 + op \k. k (k 1))) [shift] ==> [3]
+        try perform 1 + perform 2 with | return 0 -> 0 | return n -> -n | 1, k -> k 10 | k, k -> k end ==> 2
+        let op = perform ^a in try op 1 with ^a n, k -> k (n + 1) end ==> 2
+        alloc 1 in put (get + 1); get ==> (2, 2)
+        reify (\x. [x]) (1 + reflect (\m f. foldr (\x r. f x ++ r) [] m) [1, 2]) ==> [2, 3]
+        (\x. x * 2) $ 1 + shift0 (\k. k (k 1)) ==> 10
+        resetn 2 (1 + resetn 1 (10 + shiftn 2 \k. k (k 0))) ==> 22
+        let p = new_prompt () in let q = new_prompt () in reset ^(p) (1 + reset ^(q) (2 + abort ^(p) 0)) ==> 0
+        reset ^r (1 + prompt (2 + control \k. shift ^r \r. r (k 3))) ==> 6
+        reset ^b (let p = new_prompt () in reset ^a (reset ^(p) (shift ^b \k. k 0))) ==> 0
+        shift \k. 1 ==> error: the prompt `^tp` is not bound
+        "#,
+    );
+}
+
+#[test]
+fn an_empty_binding_stays_when_a_program_could_count_it() {
+    check(
+        r"
+        1 + reset0 (reset0 (shift0 \_. shift0 \_. 5)) ==> 6
+        1 + reset (reset (abort0 (abort0 5))) ==> 6
+        let p = ^a in 1 + reset ^a (reset ^a (abort0 ^(p) (abort0 ^(p) 5))) ==> 6
+        let p = new_prompt () in 1 + reset ^(p) (reset ^(p) (abort0 ^(p) (abort0 ^(p) 5))) ==> 6
+        1 + reset ^a (2 + reset ^b (mu _. [^a] reset ^a (shift ^a \k. abort ^b (k 3)))) ==> 6
+        ",
+    );
+}

@@ -1,0 +1,12 @@
+//! The tests of the command and of the machines, in one binary so that they link once.
+
+mod cases;
+mod command;
+mod costs;
+mod diagnostics;
+mod docs;
+mod generate;
+mod harness;
+mod language;
+mod properties;
+mod size;
