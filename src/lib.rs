@@ -4,13 +4,17 @@
 //! Use it through the `refocus` command. The items hidden from this documentation serve the
 //! command, its tests and its benchmarks, and may change in any release.
 
+mod bench;
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
+mod escape;
 mod expand;
 mod print;
 mod source;
 mod syntax;
+mod table;
+mod units;
 
 #[doc(hidden)]
 pub use refocus_machines as machines;

@@ -12,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 pub const MAX_SOURCE: usize = 16 << 20;
 
 /// A source as it was read.
+#[derive(Clone)]
 pub struct File {
     /// What messages call it. Its imports are relative to this.
     pub name: PathBuf,

@@ -15,6 +15,8 @@ pub mod term;
 mod vm;
 
 use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub use calculi::Calculus;
 #[doc(hidden)]
@@ -41,6 +43,8 @@ pub struct Settings {
     pub memory: u64,
     /// Whether the compiler inlines and folds. The output is the same either way.
     pub optimize: bool,
+    /// Stops the run soon after it is set, from any thread.
+    pub interrupt: Option<Arc<AtomicBool>>,
     /// Collects wherever a collection is possible. This is for testing the collector.
     #[doc(hidden)]
     pub stress: bool,
@@ -48,7 +52,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { fuel: None, memory: 2 << 30, optimize: true, stress: false }
+        Settings { fuel: None, memory: 2 << 30, optimize: true, interrupt: None, stress: false }
     }
 }
 

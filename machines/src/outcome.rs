@@ -124,6 +124,9 @@ pub enum Cause {
     /// The system would not give memory that the settings allow.
     #[error("out of memory: the system refused to give more")]
     MemoryRefused,
+    /// [`Settings::interrupt`](crate::Settings::interrupt) was set.
+    #[error("interrupted")]
+    Interrupted,
     /// What the program printed could not be written.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),

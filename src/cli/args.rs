@@ -25,6 +25,8 @@ const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
 pub enum Command {
     /// Run a program and print its answer
     Run(Run),
+    /// Time workloads on each machine that accepts them, and beside other systems
+    Bench(super::bench::Bench),
     /// List the six machines, or say which of them accept a program
     Machines(Source),
     /// Print a program with every operator replaced by its encoding
@@ -108,10 +110,18 @@ pub struct Disasm {
 }
 
 pub fn machine() -> impl TypedValueParser<Value = Calculus> {
-    let named =
-        |name: String| Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name);
     PossibleValuesParser::new(Calculus::ALL.iter().map(|calculus| calculus.name()))
-        .try_map(move |name| named(name).ok_or("no such machine"))
+        .try_map(|name| named(&name).ok_or("no such machine"))
+}
+
+/// `default` gives `None`.
+pub fn machine_or_default() -> impl TypedValueParser<Value = Option<Calculus>> {
+    let names = Calculus::ALL.iter().map(|calculus| calculus.name());
+    PossibleValuesParser::new(names.chain(["default"])).map(|name| named(&name))
+}
+
+fn named(name: &str) -> Option<Calculus> {
+    Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name)
 }
 
 fn count(text: &str) -> Result<u64, &'static str> {

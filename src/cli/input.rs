@@ -20,9 +20,7 @@ pub struct Input {
 /// Reads and expands the program, and shows its warnings or errors.
 pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status> {
     let root = match (&source.term, &source.file) {
-        (Some(term), None) => {
-            File { name: "<term>".into(), path: None, bytes: term.as_encoded_bytes().into() }
-        }
+        (Some(text), None) => term(text),
         (Some(_), Some(file)) => {
             return Err(mistake(
                 format!("both `-e` and the file `{}` are given", file.display()),
@@ -35,17 +33,24 @@ pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status>
                 "name a FILE, `-` for standard input, or `-e TERM`",
             ));
         }
-        (None, Some(name)) => {
-            let file = if name == Path::new("-") { read_standard_input() } else { read(name) };
-            file.map_err(|error| {
-                mistake(
-                    format!("cannot read `{}`: {error}", name.display()),
-                    "name a file, or give a term with `-e`",
-                )
-            })?
-        }
+        (None, Some(name)) => file(name)?,
     };
     load_file(root, &Options { arguments, top_prompt: source.top_prompt })
+}
+
+pub fn term(text: &OsStr) -> File {
+    File { name: "<term>".into(), path: None, bytes: text.as_encoded_bytes().into() }
+}
+
+/// `-` is standard input.
+pub fn file(name: &Path) -> Result<File, Status> {
+    let file = if name == Path::new("-") { read_standard_input() } else { read(name) };
+    file.map_err(|error| {
+        mistake(
+            format!("cannot read `{}`: {error}", name.display()),
+            "name a file, or give a term with `-e`",
+        )
+    })
 }
 
 pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {

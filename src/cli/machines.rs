@@ -2,21 +2,24 @@
 
 use refocus_machines::term::Span;
 use refocus_machines::{Calculus, Construct};
-use unicode_normalization::char::is_combining_mark;
 
 use super::args::Source;
 use super::input::{self, Input};
 use super::report::operator_at;
 use super::{Status, show, write_out};
 use crate::diagnostic::Diagnostic;
+use crate::table::Table;
 
 pub fn list(source: &Source) -> Result<(), Status> {
     let input = (source.file.is_some() || source.term.is_some())
         .then(|| input::load(source, None))
         .transpose()?;
     let default = input.as_ref().and_then(|input| accepting(input).next());
-    let mut table =
-        format!("machine  calculus  {}\n", if input.is_some() { "accepts" } else { "operators" });
+    let last = if input.is_some() { "accepts" } else { "operators" };
+    let mut table = Table {
+        columns: vec![("machine", false), ("calculus", false), (last, false)],
+        rows: Vec::new(),
+    };
     for &calculus in Calculus::ALL {
         let remark = match input.as_ref().map(|input| (input, calculus.obstacle(&input.program))) {
             None => operators(calculus).into(),
@@ -30,12 +33,9 @@ pub fn list(source: &Source) -> Result<(), Status> {
                 format!("no: {}{place} needs {}", culprit(span, input), needed(construct))
             }
         };
-        let symbol = calculus.symbol();
-        let padding = " "
-            .repeat(10 - symbol.chars().filter(|&character| !is_combining_mark(character)).count());
-        table += &format!("{calculus:<9}{symbol}{padding}{remark}\n");
+        table.rows.push(vec![calculus.to_string(), calculus.symbol().into(), remark]);
     }
-    write_out(&table)
+    write_out(&table.text())
 }
 
 fn operators(calculus: Calculus) -> &'static str {

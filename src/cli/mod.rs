@@ -1,8 +1,10 @@
 //! The `refocus` command. Only this module touches files and the terminal.
 
 mod args;
+mod bench;
 mod input;
 mod machines;
+mod output;
 mod report;
 mod run;
 
@@ -37,6 +39,7 @@ pub fn main() -> ExitCode {
     start_tracing(cli.verbose);
     let result = match cli.command {
         Command::Run(args) => run::run(&args),
+        Command::Bench(args) => bench::bench(&args),
         Command::Machines(args) => machines::list(&args),
         Command::Expand(args) => input::load(&args.source, None)
             .and_then(|input| write_out(&print::program(&input.program, args.ascii))),

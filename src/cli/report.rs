@@ -1,7 +1,6 @@
 //! Failures in words, and their exit statuses.
 
 use std::io;
-use std::time::Duration;
 
 use refocus_machines::term::{Operator, Span, Term};
 use refocus_machines::{Cause, Failure, Settings};
@@ -11,6 +10,7 @@ use super::{Status, show};
 use crate::diagnostic::Diagnostic;
 use crate::expand::operator_name;
 use crate::source::Sources;
+use crate::units::bytes;
 
 /// How many of the bound prompts are named.
 const PROMPTS: usize = 8;
@@ -50,7 +50,7 @@ pub fn failure(failure: &Failure, input: &Input, settings: &Settings) -> Status 
         Cause::OutOfMemory => {
             (format!("out of memory: the limit is {}", bytes(settings.memory)), Status::Limit)
         }
-        cause @ Cause::MemoryRefused => (cause.to_string(), Status::Limit),
+        cause @ (Cause::MemoryRefused | Cause::Interrupted) => (cause.to_string(), Status::Limit),
         cause @ (Cause::Refused(_) | Cause::TooLarge(_)) => (cause.to_string(), Status::Mistake),
         cause => (cause.to_string(), Status::Failed),
     };
@@ -170,19 +170,4 @@ fn backtrace(failure: &Failure, input: &Input) -> String {
         text += &format!("\n  and {} more", failure.more_frames);
     }
     text
-}
-
-pub fn bytes(count: u64) -> String {
-    let units = ["B", "KiB", "MiB", "GiB", "TiB"];
-    let power = (count.max(1).ilog2() as usize / 10).min(units.len() - 1);
-    let scaled = format!("{:.1}", count as f64 / 1024f64.powi(power as i32));
-    format!("{} {}", scaled.trim_end_matches(".0"), units[power])
-}
-
-pub fn duration(time: Duration) -> String {
-    match time.as_secs_f64() {
-        seconds if seconds >= 1.0 => format!("{seconds:.2} s"),
-        seconds if seconds >= 0.01 => format!("{:.1} ms", seconds * 1e3),
-        seconds => format!("{:.3} ms", seconds * 1e3),
-    }
 }

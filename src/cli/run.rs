@@ -5,8 +5,8 @@ use std::io::{self, BufWriter};
 use refocus_machines::{Calculus, Stats};
 
 use super::args::Run;
-use super::report::{bytes, duration};
 use super::{Status, input, machines, report, write_err, write_out};
+use crate::units::{bytes, duration};
 
 pub fn run(args: &Run) -> Result<(), Status> {
     // With `-e`, what looks like the file is the first integer.

@@ -11,6 +11,7 @@ mod slow;
 
 use std::io::Write;
 use std::marker::PhantomData;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
@@ -74,6 +75,7 @@ struct Run<'a> {
     /// The registers of the top-level `def`s.
     globals: Vec<usize>,
     heap: Heap,
+    interrupt: Option<&'a AtomicBool>,
     fuel: u64,
     fuel_used: u64,
     fresh_prompts: u64,
@@ -85,7 +87,7 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn new(
         code: &'a Verified,
-        settings: &Settings,
+        settings: &'a Settings,
         output: &'a mut dyn Write,
     ) -> Result<Self, Cause> {
         let words = |constant: &Constant| match constant {
@@ -112,6 +114,7 @@ impl<'a> Run<'a> {
             registers,
             globals,
             heap,
+            interrupt: settings.interrupt.as_deref(),
             fuel: settings.fuel.unwrap_or(u64::MAX),
             fuel_used: 0,
             fresh_prompts: 0,
@@ -155,6 +158,9 @@ impl<'a> Run<'a> {
     }
 
     fn charge(&mut self, work: usize) -> Result<(), Cause> {
+        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Cause::Interrupted);
+        }
         self.fuel_used += work as u64;
         if self.fuel_used > self.fuel { Err(Cause::OutOfFuel) } else { Ok(()) }
     }

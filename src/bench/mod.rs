@@ -1,0 +1,149 @@
+//! Benchmark results: what is stored, what is worked out from it, and how it is shown.
+
+mod analysis;
+mod html;
+mod tables;
+mod workloads;
+
+use serde::{Deserialize, Serialize};
+
+pub use html::html;
+pub use tables::{csv, markdown, table};
+pub use workloads::{Size, Workload, workloads};
+
+const FORMAT: &str = "refocus-bench";
+/// A change to the meaning of a stored field needs a new version, and a migration in `from_json`.
+const VERSION: u32 = 1;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Results {
+    format: String,
+    version: u32,
+    /// The version of refocus that measured them.
+    pub refocus: String,
+    pub clock: Clock,
+    pub optimized: bool,
+    pub host: String,
+    pub peers: Vec<Peer>,
+    pub results: Vec<Row>,
+    /// Worked out anew whenever the results are shown.
+    #[serde(skip_deserializing)]
+    pub summary: Vec<analysis::Mean>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Clock {
+    /// The elapsed time of the run, without reading and compiling.
+    Run,
+    /// The user and system time of a whole process.
+    ProcessCpu,
+}
+
+impl Clock {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Clock::Run => "elapsed time of the run, without compiling",
+            Clock::ProcessCpu => "CPU time of whole processes",
+        }
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Peer {
+    pub name: String,
+    /// `None` if it is not set up.
+    pub version: Option<String>,
+}
+
+/// One workload at one input on one machine or peer. The first row of each is its reference.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Row {
+    pub workload: String,
+    pub arguments: Vec<i64>,
+    pub machine: String,
+    pub status: Status,
+    pub samples_ns: Vec<u64>,
+    pub peak_heap_bytes: Option<u64>,
+    #[serde(flatten, skip_deserializing)]
+    pub figures: analysis::Figures,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    #[default]
+    Ok,
+    /// The peer is not set up.
+    Absent,
+    /// The peer has no program for the workload.
+    Unavailable,
+    TimedOut,
+    /// The peer ended with an error.
+    Failed,
+}
+
+impl Status {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Status::Ok => "ok",
+            Status::Absent => "absent",
+            Status::Unavailable => "unavailable",
+            Status::TimedOut => "timed out",
+            Status::Failed => "failed",
+        }
+    }
+}
+
+impl Row {
+    pub fn input(&self) -> String {
+        self.arguments.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
+    }
+
+    fn same_case(&self, other: &Row) -> bool {
+        self.workload == other.workload && self.arguments == other.arguments
+    }
+}
+
+impl Results {
+    pub fn new(
+        clock: Clock,
+        optimized: bool,
+        host: String,
+        peers: Vec<Peer>,
+        results: Vec<Row>,
+    ) -> Results {
+        let (format, refocus) = (FORMAT.into(), env!("CARGO_PKG_VERSION").into());
+        Results {
+            format,
+            version: VERSION,
+            refocus,
+            clock,
+            optimized,
+            host,
+            peers,
+            results,
+            summary: Vec::new(),
+        }
+    }
+
+    pub fn json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("results have only string keys") + "\n"
+    }
+
+    pub fn from_json(bytes: &[u8]) -> Result<Results, String> {
+        #[derive(Deserialize)]
+        struct Label {
+            format: String,
+            version: u32,
+        }
+        let label: Label = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
+        match (&*label.format, label.version) {
+            (FORMAT, VERSION) => serde_json::from_slice(bytes).map_err(|error| error.to_string()),
+            (FORMAT, version) => {
+                Err(format!("it has version {version}, and this refocus reads version {VERSION}"))
+            }
+            (other, _) => Err(format!("its format is `{other}`, not `{FORMAT}`")),
+        }
+    }
+}

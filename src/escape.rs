@@ -1,0 +1,52 @@
+//! A user's text, made safe to put in each format that we write.
+
+pub fn html(text: &str) -> String {
+    replace(text, |character| match character {
+        '&' => Some("&amp;"),
+        '<' => Some("&lt;"),
+        '>' => Some("&gt;"),
+        '"' => Some("&quot;"),
+        '\'' => Some("&#39;"),
+        _ => None,
+    })
+}
+
+/// A field as RFC 4180 has it. A spreadsheet would run one that starts like a formula, so that
+/// gets an apostrophe first.
+pub fn csv(text: &str) -> String {
+    let formula =
+        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    let text = if formula { format!("'{text}") } else { text.into() };
+    if text.contains([',', '"', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
+}
+
+/// A cell of a Markdown table.
+pub fn markdown(text: &str) -> String {
+    let mut escaped = String::new();
+    let characters: Vec<char> = text.chars().collect();
+    for (at, &character) in characters.iter().enumerate() {
+        let inside_word = at > 0
+            && characters[at - 1].is_alphanumeric()
+            && characters.get(at + 1).is_some_and(|next| next.is_alphanumeric());
+        if "\\`*[]<>|&~$".contains(character) || character == '_' && !inside_word {
+            escaped.push('\\');
+        }
+        escaped.push(if character.is_control() { ' ' } else { character });
+    }
+    escaped
+}
+
+fn replace(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> String {
+    let mut replaced = String::with_capacity(text.len());
+    for character in text.chars() {
+        match replacement(character) {
+            Some(text) => replaced.push_str(text),
+            None => replaced.push(character),
+        }
+    }
+    replaced
+}
