@@ -68,3 +68,8 @@ pub fn disassemble(program: &Program, settings: &Settings) -> Result<String, Cau
 pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, level)
 }
+
+/// Marks a path of the loop that should be laid out away from the others.
+#[cold]
+#[inline(always)]
+fn unlikely() {}

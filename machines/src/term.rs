@@ -4,6 +4,7 @@
 //! Nodes live in flat tables and refer to each other by index, so a program of any depth is
 //! scanned and dropped without recursion. Every binder has an identity of its own.
 
+use std::borrow::Cow;
 use std::ops::Index;
 
 /// A range of the source, in offsets that only the front end can interpret.
@@ -235,7 +236,7 @@ pub enum Origin {
 
 #[derive(Clone, Debug)]
 pub struct Binder {
-    pub text: Box<str>,
+    pub text: Cow<'static, str>,
     pub sort: Sort,
     pub origin: Origin,
 }
@@ -275,7 +276,12 @@ impl Nodes {
         PatternId(append(&mut self.patterns, (pattern, span)))
     }
 
-    pub fn binder(&mut self, text: &str, sort: Sort, origin: Origin) -> Name {
+    pub fn binder(
+        &mut self,
+        text: impl Into<Cow<'static, str>>,
+        sort: Sort,
+        origin: Origin,
+    ) -> Name {
         Name(append(&mut self.binders, Binder { text: text.into(), sort, origin }))
     }
 

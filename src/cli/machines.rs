@@ -14,7 +14,7 @@ pub fn list(source: &Source) -> Result<(), Status> {
     let input = (source.file.is_some() || source.term.is_some())
         .then(|| input::load(source, None))
         .transpose()?;
-    let default = input.as_ref().and_then(|input| accepting(input).next());
+    let default = input.as_ref().and_then(|input| Calculus::accepting(&input.program).next());
     let last = if input.is_some() { "accepts" } else { "operators" };
     let mut table = Table {
         columns: vec![("machine", false), ("calculus", false), (last, false)],
@@ -53,15 +53,14 @@ fn operators(calculus: Calculus) -> &'static str {
     }
 }
 
-pub fn accepting(input: &Input) -> impl Iterator<Item = Calculus> {
-    Calculus::ALL.iter().copied().filter(|calculus| calculus.obstacle(&input.program).is_none())
-}
-
 /// The machine that was asked for if it accepts the program, or else by default the first that does.
 pub fn choose(wanted: Option<Calculus>, input: &Input) -> Result<Calculus, Status> {
-    let calculus = wanted.or_else(|| accepting(input).next()).unwrap_or(Calculus::MuHat0);
+    let Some(calculus) = wanted else {
+        return Ok(Calculus::accepting(&input.program).next().unwrap_or(Calculus::MuHat0));
+    };
     let Some((span, construct)) = calculus.obstacle(&input.program) else { return Ok(calculus) };
-    let others: Vec<_> = accepting(input).map(|calculus| format!("`{calculus}`")).collect();
+    let others: Vec<_> =
+        Calculus::accepting(&input.program).map(|calculus| format!("`{calculus}`")).collect();
     let mut error = Diagnostic::error(
         format!("{} is beyond the machine `{calculus}`", culprit(span, input)),
         span,

@@ -79,6 +79,8 @@ pub fn failure(failure: &Failure, input: &Input, settings: &Settings) -> Status 
         Cause::UnboundPrompt(prompt) => {
             error.help(delimiter_help(prompt, operator_at(failure.place, input)))
         }
+        Cause::NoMatch(_) if input.sources.text(failure.place) == "handle" => error
+            .help("the value is the exception; one that the pattern of `handle` does not match is not raised again"),
         Cause::NotAFunction(..) if is_main(failure.place, input) => {
             error.help("the program takes fewer integers than the command line gives it")
         }
@@ -121,6 +123,11 @@ fn unbound_prompt(prompt: &str, failure: &Failure, input: &Input) -> String {
     } else {
         format!("bound here: {}", bound(failure))
     };
+    if operator_at(failure.place, input) == Some(Operator::Try) {
+        return format!(
+            "this `try` has no clause for an operation, and no `{prompt}` encloses it; {bound}"
+        );
+    }
     format!("no `{prompt}` encloses this {what}; {bound}")
 }
 
@@ -132,15 +139,17 @@ fn delimiter_help(prompt: &str, operator: Option<Operator>) -> String {
     };
     match operator {
         Some(Operator::Try) => {
-            "none of its clauses matches the operation, so it was passed outward; add a clause"
-                .into()
+            "an operation that matches no clause is passed outward; add a clause for it".into()
         }
         Some(Operator::Perform) => format!("put `try … with{named} … end` around it"),
-        Some(Operator::Raise) => format!("put `… handle{named} e => …` around it"),
+        Some(Operator::Raise) => format!("put `(…) handle{named} e => …` around it"),
         Some(Operator::Get | Operator::Put) if named.is_empty() => {
             "put `alloc … in …` around it".into()
         }
         Some(Operator::Get | Operator::Put) => format!("put `alloc{named} := … in …` around it"),
+        None if named.is_empty() => {
+            "bind it with `mu ^tp.` or `reset`, or run with `--top-prompt`".into()
+        }
         _ if named.is_empty() => "put `reset (…)` around it, or run with `--top-prompt`".into(),
         _ => format!("put `reset{named} (…)` around it"),
     }

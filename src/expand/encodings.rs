@@ -171,7 +171,7 @@ impl Encoder<'_> {
         &mut self,
         operator: Operator,
         a: Prompt,
-        k: &str,
+        k: &'static str,
         body: impl FnOnce(&mut Self, Name) -> TermId,
     ) -> TermId {
         let (operator, h) = (self.capturing(operator, a), self.lambda(k, body));
@@ -306,7 +306,7 @@ impl Encoder<'_> {
     fn shifts(
         &mut self,
         a: Prompt,
-        k: &str,
+        k: &'static str,
         n: usize,
         body: impl FnOnce(&mut Self, &[Name]) -> TermId,
     ) -> TermId {
@@ -365,11 +365,11 @@ impl Encoder<'_> {
         self.nodes.pattern(pattern, self.span)
     }
 
-    fn binder(&mut self, text: &str, sort: Sort) -> Name {
+    fn binder(&mut self, text: &'static str, sort: Sort) -> Name {
         self.nodes.binder(text, sort, Origin::Encoding)
     }
 
-    fn parameter(&mut self, text: &str) -> (Name, PatternId) {
+    fn parameter(&mut self, text: &'static str) -> (Name, PatternId) {
         let name = self.binder(text, Sort::Var);
         (name, self.pattern(if text == "_" { Pattern::Wildcard } else { Pattern::Var(name) }))
     }
@@ -378,7 +378,11 @@ impl Encoder<'_> {
         self.term(Term::Var(name))
     }
 
-    fn lambda(&mut self, text: &str, body: impl FnOnce(&mut Self, Name) -> TermId) -> TermId {
+    fn lambda(
+        &mut self,
+        text: &'static str,
+        body: impl FnOnce(&mut Self, Name) -> TermId,
+    ) -> TermId {
         let (name, pattern) = self.parameter(text);
         let body = body(self, name);
         self.term(Term::Lambda(pattern, body))
@@ -386,7 +390,7 @@ impl Encoder<'_> {
 
     fn let_in(
         &mut self,
-        text: &str,
+        text: &'static str,
         bound: TermId,
         body: impl FnOnce(&mut Self, Name) -> TermId,
     ) -> TermId {
@@ -412,7 +416,11 @@ impl Encoder<'_> {
         })
     }
 
-    fn mu(&mut self, text: &str, command: impl FnOnce(&mut Self, Name) -> CommandId) -> TermId {
+    fn mu(
+        &mut self,
+        text: &'static str,
+        command: impl FnOnce(&mut Self, Name) -> CommandId,
+    ) -> TermId {
         let alpha = self.binder(text, Sort::CoVar);
         let command = command(self, alpha);
         self.term(Term::Mu(Some(alpha), command))

@@ -5,6 +5,7 @@ use std::path::Path;
 use refocus_machines::deeper;
 use refocus_machines::term::{Binding, Def, Origin, Span, Term, TermId};
 
+use super::scope::Defined;
 use super::{Expander, lambdas};
 use crate::diagnostic::Diagnostic;
 use crate::source::File;
@@ -94,12 +95,14 @@ impl<'a> Expander<'a> {
                 refused("the imports form a circle").help("move what both files need to a third")
             );
         };
-        self.scope.defined.extend(defined);
+        // A `def` comes in once, so a second import does not undo the shadowing of it.
+        let Defined { names, seen } = &mut self.scope.defined;
+        names.extend(defined.names.iter().filter(|(_, (name, _))| seen.insert(*name)));
         Ok(())
     }
 
     pub(super) fn main(&mut self, empty: bool, file: &Path) -> Result<TermId, Diagnostic> {
-        if let Some(&(name, span)) = self.scope.defined.get("main") {
+        if let Some(&(name, span)) = self.scope.defined.names.get("main") {
             return Ok(self.nodes.term(Term::Var(name), span));
         }
         let lack = if empty { "holds no program" } else { "has no `main`" };

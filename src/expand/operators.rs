@@ -175,10 +175,10 @@ impl<'a> Expander<'a> {
         }
         self.report(|_| {
             Diagnostic::error(
-                format!("`{text}` needs a level"),
+                format!("`{text}` needs a level from 1 to {MAX_LEVEL}"),
                 level.map_or(span, |level| level.span),
             )
-            .help(format!("write a number from 1 to {MAX_LEVEL} right after it, as in `{text} 2`"))
+            .help(format!("write the number right after it, as in `{text} 2`"))
         });
         1
     }

@@ -8,8 +8,13 @@ use super::operators::library_names;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::syntax::ast::{self, Word};
 
-/// The `def`s that a file has, and where.
-pub(super) type Defined<'a> = FxHashMap<&'a str, (Name, Span)>;
+/// The `def`s that a file has.
+#[derive(Default)]
+pub(super) struct Defined<'a> {
+    pub names: FxHashMap<&'a str, (Name, Span)>,
+    /// Those that its imports have brought in, whether or not they are shadowed now.
+    pub seen: FxHashSet<Name>,
+}
 
 #[derive(Default)]
 pub(super) struct Scope<'a> {
@@ -24,8 +29,13 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn find(&self, sort: Sort, text: &str) -> Option<Name> {
-        let global =
-            || self.defined.get(text).or(self.prelude.get(text)).filter(|_| sort == Sort::Var);
+        let global = || {
+            self.defined
+                .names
+                .get(text)
+                .or(self.prelude.names.get(text))
+                .filter(|_| sort == Sort::Var)
+        };
         self.locals.get(&(sort, text)).copied().or_else(|| global().map(|&(name, _)| name))
     }
 
@@ -49,14 +59,14 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn bind(&mut self, sort: Sort, text: &'a str) -> Name {
-        let name = self.nodes.binder(text, sort, Origin::Source);
+        let name = self.nodes.binder(text.to_string(), sort, Origin::Source);
         self.scope.add(sort, text, name);
         name
     }
 
     pub(super) fn define(&mut self, word: Word<'a>) -> Name {
-        let name = self.nodes.binder(word.text, Sort::Var, Origin::Source);
-        self.scope.defined.insert(word.text, (name, word.span));
+        let name = self.nodes.binder(word.text.to_string(), Sort::Var, Origin::Source);
+        self.scope.defined.names.insert(word.text, (name, word.span));
         name
     }
 
@@ -114,8 +124,13 @@ impl<'a> Expander<'a> {
         let error = Diagnostic::error(format!("unbound {what} `{text}`"), span);
         let scope = &self.scope;
         let locals = scope.locals.keys().filter(|(other, _)| *other == sort).map(|&(_, text)| text);
-        let globals =
-            scope.defined.keys().chain(scope.prelude.keys()).copied().chain(library_names());
+        let globals = scope
+            .defined
+            .names
+            .keys()
+            .chain(scope.prelude.names.keys())
+            .copied()
+            .chain(library_names());
         let similar = nearest(text, locals.chain(globals.filter(|_| sort == Sort::Var)));
         match (sort, similar) {
             (Sort::Var, _) if scope.find(Sort::CoVar, text).is_some() => {

@@ -16,10 +16,13 @@ pub(super) type Parsed<T> = Result<T, Diagnostic>;
 /// Parses `text`, whose first byte is at offset `start`.
 pub fn parse<'a>(text: &'a str, start: u32, arena: &'a Bump) -> Parsed<Program<'a>> {
     let _span = tracing::info_span!("parse", bytes = text.len()).entered();
-    Parser { tokens: lexer::tokens(text, start, arena)?, at: 0, arena, depth: 0 }.program()
+    Parser { text, start, tokens: lexer::tokens(text, start, arena)?, at: 0, arena, depth: 0 }
+        .program()
 }
 
 pub(super) struct Parser<'a> {
+    text: &'a str,
+    start: u32,
     tokens: Vec<Token<'a>>,
     at: usize,
     pub arena: &'a Bump,
@@ -60,6 +63,8 @@ impl<'a> Parser<'a> {
             _ => format!("`{}`", token.text),
         };
         let error = Diagnostic::error(format!("expected {what}, found {found}"), token.span);
+        let has_hat_spelling =
+            !self.text[(token.span.start - self.start) as usize..].starts_with('^');
         match token.kind {
             Kind::Is => {
                 error.help("`=` defines a name; to compare, write `==`, and to store, `:=`")
@@ -67,6 +72,10 @@ impl<'a> Parser<'a> {
             Kind::Arrow if what.contains("`.`") => error.help(r"a function is written `\x. body`"),
             Kind::Arrow if !what.contains("`=>`") => error
                 .help(r"`->` belongs to the arms of `match` and `try`; a function is `\x. body`"),
+            Kind::Prompt if has_hat_spelling => {
+                error.help("a circumflex on the first letter of a name makes it a prompt")
+            }
+            Kind::Dot if !what.contains("`.`") => error.help(r"a function is written `\x. body`"),
             Kind::Semicolon if what == "`else`" => {
                 error.help("`if` always has an `else`; put a sequence in brackets: `then (a; b)`")
             }

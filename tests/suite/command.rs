@@ -60,6 +60,7 @@ fn imports_are_relative_and_read_once() {
                 "import \"b.mu\"\ndef helper = 1\ndef a () = map abs [-helper]\ndef main = 9",
             ),
             ("lib/b.mu", "def helper = 2\ndef b = print \"once\"; helper"),
+            ("again.mu", "import \"lib/b.mu\"\ndef b = 9\nimport \"lib/a.mu\"\ndef main = b"),
             ("circle.mu", "import \"lib/../circle.mu\"\ndef main = 1"),
             ("lost.mu", "import \"nowhere.mu\"\ndef main = 1"),
         ],
@@ -71,6 +72,7 @@ fn imports_are_relative_and_read_once() {
         piped(&["run", "-"], on("expand", "main.mu").stdout).stdout,
         "once\n(0, [1], 2, 2)\n"
     );
+    assert_eq!(on("run", "again.mu").stdout, "once\n9\n");
     assert!(on("run", "circle.mu").stderr.contains("the imports form a circle"));
     assert!(on("run", "lost.mu").stderr.contains("lost.mu:1:8"));
 }

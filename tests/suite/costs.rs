@@ -1,8 +1,8 @@
 //! Claims about cost, checked on counts. Fuel counts calls and words allocated.
 
-use refocus::machines::{Settings, Stats};
+use refocus::machines::{Calculus, Settings, Stats};
 
-use crate::harness::{accepting, read, transcript};
+use crate::harness::{read, transcript};
 
 fn stats(source: &str, arguments: &[i64]) -> Vec<Stats> {
     let program = read(source, arguments);
@@ -11,7 +11,7 @@ fn stats(source: &str, arguments: &[i64]) -> Vec<Stats> {
         assert!(!text.contains("error"), "{text}");
         stats
     };
-    accepting(&program).map(run).collect()
+    Calculus::accepting(&program).map(run).collect()
 }
 
 /// On each machine, the work of a thousand more turns of `main depth turns`.
@@ -85,7 +85,7 @@ fn fuel_is_the_same_from_run_to_run_and_bounds_the_work() {
     let program = read("let rec spin n = print n; spin (n + 1) in spin 0", &[]);
     let mut settings = Settings::default();
     settings.fuel = Some(1000);
-    for calculus in accepting(&program) {
+    for calculus in Calculus::accepting(&program) {
         // Each turn is one call, and allocates nothing.
         let (text, stats) = transcript(&program, calculus, &settings);
         assert!(text.ends_with("\n999\nerror: out of fuel"), "{text}");

@@ -56,10 +56,6 @@ pub fn read(source: &str, arguments: &[i64]) -> Program {
     refocus::read(source, arguments).unwrap_or_else(|errors| panic!("{source}\n{errors}"))
 }
 
-pub fn accepting(program: &Program) -> impl Iterator<Item = Calculus> {
-    Calculus::ALL.iter().copied().filter(|calculus| calculus.obstacle(program).is_none())
-}
-
 /// What was printed, then the answer or `error: ` and its cause.
 pub fn transcript(program: &Program, calculus: Calculus, settings: &Settings) -> (String, Stats) {
     let mut output = Vec::new();

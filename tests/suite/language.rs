@@ -1,6 +1,8 @@
 //! Corners of the language, each on every machine that accepts it and in every setting.
 
-use crate::harness::{accepting, every_setting, read, transcript};
+use refocus::machines::Calculus;
+
+use crate::harness::{every_setting, read, transcript};
 
 /// Each line is a program, ` ==> `, and what it prints and answers, with `/` between lines.
 #[track_caller]
@@ -9,8 +11,8 @@ fn check(table: &str) {
         let (source, expected) = line.split_once(" ==> ").expect("an expectation");
         let program = read(source, &[]);
         let expanded = read(&refocus::write(&program, false), &[]);
-        for (program, calculus) in
-            accepting(&program).flat_map(|calculus| [(&program, calculus), (&expanded, calculus)])
+        for (program, calculus) in Calculus::accepting(&program)
+            .flat_map(|calculus| [(&program, calculus), (&expanded, calculus)])
         {
             for settings in every_setting() {
                 let (text, _) = transcript(program, calculus, &settings);

@@ -3,8 +3,10 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+use refocus::machines::Calculus;
+
 use crate::generate::for_programs;
-use crate::harness::{accepting, every_setting, read, transcript};
+use crate::harness::{every_setting, read, transcript};
 
 const FUEL: u64 = 200_000;
 const OUT_OF_FUEL: &str = "error: out of fuel";
@@ -15,7 +17,7 @@ fn every_machine_and_setting_agrees() {
     for_programs(1500, |source| {
         let program = read(source, &[]);
         let mut transcripts = Vec::new();
-        for calculus in accepting(&program) {
+        for calculus in Calculus::accepting(&program) {
             for mut settings in every_setting() {
                 settings.fuel = Some(FUEL);
                 transcripts.push((transcript(&program, calculus, &settings).0, calculus, settings));
@@ -43,11 +45,11 @@ fn an_expansion_parses_back_and_means_the_same() {
         let program = read(source, &[]);
         let [mut settings, ..] = every_setting();
         settings.fuel = Some(FUEL);
-        let calculus = accepting(&program).next().expect("a machine");
+        let calculus = Calculus::accepting(&program).next().expect("a machine");
         for ascii in [false, true] {
             let text = refocus::write(&program, ascii);
             let again = read(&text, &[]);
-            assert!(accepting(&again).eq(accepting(&program)), "{text}");
+            assert!(Calculus::accepting(&again).eq(Calculus::accepting(&program)), "{text}");
             assert_eq!(
                 transcript(&again, calculus, &settings).0,
                 transcript(&program, calculus, &settings).0,

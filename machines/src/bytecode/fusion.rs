@@ -9,19 +9,48 @@ use super::{Flow, Instruction};
 
 pub const MAX_FUSED: usize = 6;
 
-const PUSH: &[Opcode] = &[Push0, Push1, Push2, Push3];
-const CALL: &[Opcode] = &[Call1, Call2, Call3];
+const PUSH: &[Opcode] = &[Push0, Push1, Push2, Push3, Push4];
+const SHORT_PUSH: &[Opcode] = &[Push0, Push1, Push2];
+const CALL: &[Opcode] = &[Call1, Call2, Call3, Call4];
+const NEW: &[Opcode] = &[New1, New2, New3];
 const SUM: &[Opcode] = &[Add, Subtract];
+const COMPARE: &[Opcode] = &[IfLess, IfAtMost, IfEqual, IfUnequal];
 
 /// Each row stands for every run that takes one opcode from each of its sets.
 const RUNS: &[&[&[Opcode]]] = &[
-    &[PUSH, CALL],
-    &[SUM, CALL],
-    &[SUM, &[Return]],
-    &[&[Throw, Leave], &[Return]],
+    // Calls, and the last step of their arguments.
+    &[PUSH, &[Call0, Call1, Call2, Call3, Apply1]],
+    &[&[Add], CALL],
+    &[&[Add], &[Add], &[Call2, Call3, Call4]],
+    &[&[Add], &[Push1, Push2, Push3], &[Call1, Call2]],
+    &[&[Move, Deref, Assign], &[Apply1]],
+    &[NEW, &[Apply1, Apply2, Return]],
+    &[&[Add, Subtract, Multiply, Remainder, Cons], &[Return]],
+    // Arithmetic, tests and cells.
+    &[SUM, COMPARE],
+    &[COMPARE, &[Add]],
+    &[&[Add, Multiply], &[Add, Subtract, Remainder]],
+    &[&[Deref], &[Add, IfLess, IfAtMost, IfEqual, IfUnequal]],
+    &[&[Deref], &[Add], &[Assign]],
+    &[&[Match1], &[Match2, Match3, Deref]],
+    &[&[Match2], &[IfEqual, IfIs, IfIsNot, Push1, Push2, Push3]],
+    &[&[Match2], &[IfIs], &[Push1, Push2], &[Call1, Call2]],
+    &[&[Call1, Call2, Call3], &[Match2, IfIsNot]],
+    // `callcc`, `reset` and `shift`.
+    &[PUSH, &[Capture]],
+    &[&[Capture], &[New1, Throw, Leave, Collect]],
+    &[SHORT_PUSH, &[Bind], &[Throw]],
     &[&[Bind], &[Throw]],
-    &[&[Bind], &[Throw], &[Return]],
     &[PUSH, &[Capture], &[Leave, Collect]],
+    // `perform`, `get` and `put`, up to the call of what waits outside the delimiter.
+    &[PUSH, &[Capture], &[Leave], &[Grab1, Grab2], &[New2], &[Apply2]],
+    &[PUSH, &[Capture], &[Collect], &[Grab2, Grab3], &[New3], &[Apply2]],
+    &[&[Capture], &[Leave], &[Grab1, Grab2], &[New2], &[Apply2]],
+    &[&[Capture], &[Collect], &[Grab2, Grab3], &[New3], &[Apply2]],
+    // Resuming.
+    &[&[Throw, Leave], &[Return]],
+    &[&[Bind], &[Throw], &[Return]],
+    &[&[Bind], &[Splice], &[Throw], &[Return]],
     &[&[Push1], &[Bind], &[Throw], &[Return]],
     &[&[Push1], &[Bind], &[Splice], &[Throw], &[Return]],
 ];

@@ -4,11 +4,13 @@
 //! are read, and `x…` is a list of registers. A numbered opcode keeps that many in the
 //! instruction; its `N` form keeps any number in the instruction's note. `H` is the header.
 
+use std::cell::Cell;
+
 use crate::heap::Header;
 
 pub type Reg = u16;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 #[repr(C, align(32))]
 pub struct Instruction {
     /// The index in [`FUSIONS`](super::FUSIONS) of the run of opcodes that starts here.
@@ -17,7 +19,8 @@ pub struct Instruction {
     /// At an entry, how many registers hold values. Elsewhere 0.
     pub live: u16,
     /// The distance in bytes to the instruction jumped to, or the number of a far register.
-    pub target: i32,
+    /// `Return` and `Apply` keep here where they went last, as a guess that the loop checks.
+    pub target: Cell<i32>,
     /// `d`, `a`, `b` and a short list, as far as the opcode has them.
     pub operands: [Reg; 8],
     pub header: Header,
@@ -26,7 +29,7 @@ pub struct Instruction {
 impl Instruction {
     /// Where the instruction at `pc` jumps or calls to.
     pub fn destination(&self, pc: usize) -> usize {
-        pc.wrapping_add_signed(self.target as isize / size_of::<Instruction>() as isize)
+        pc.wrapping_add_signed(self.target.get() as isize / size_of::<Instruction>() as isize)
     }
 }
 
@@ -81,13 +84,12 @@ macro_rules! opcodes {
         impl Opcode {
             pub const ALL: &[Opcode] = &[$(Opcode::$name,)*];
 
+            #[inline]
             pub const fn form(self) -> Form {
                 use List::*;
-                match self {
-                    $(Opcode::$name => {
-                        Form { writes: $writes == 1, reads: $reads, list: $list, flow: Flow::$flow }
-                    })*
-                }
+                const FORMS: &[Form] =
+                    &[$(Form { writes: $writes == 1, reads: $reads, list: $list, flow: Flow::$flow },)*];
+                FORMS[self as usize]
             }
         }
     };

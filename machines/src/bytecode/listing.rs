@@ -45,7 +45,7 @@ impl Code {
         let mut parts = registers(&instruction.operands[..form.fixed()]);
         let list = registers(self.list(pc)).join(", ");
         match instruction.opcode {
-            Load | Store => parts.push(self.register(instruction.target as usize)),
+            Load | Store => parts.push(self.register(instruction.target.get() as usize)),
             New1 | New2 | New3 | New4 | NewN | Match1 | Match2 | Match3 | MatchN | Push0
             | Push1 | Push2 | Push3 | Push4 | PushN => {
                 parts.push(format!("{}({list})", self.header(instruction.header)));

@@ -74,8 +74,8 @@ pub struct Names {
 #[derive(Clone, Debug)]
 pub struct Note {
     pub site: SiteId,
-    /// The operands of a comparison are in the opposite order to the source's.
-    pub swapped: bool,
+    /// The source has it another way: `b > a` for `a < b`, `-b` for `0 - b`, `a - 1` for `a + -1`.
+    pub rewritten: bool,
     pub list: Box<[Reg]>,
 }
 

@@ -16,9 +16,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, Reg, TEMPORARIES, fusion};
+use crate::calculi::Split;
 use crate::heap::{Header, Kind};
 
-/// The most words that one instruction allocates, apart from its list and what it reserves.
+/// The most words of a list cell, a prompt, a binding or a splice.
 const MAX_FIXED_WORDS: usize = 4;
 
 #[derive(Debug)]
@@ -148,7 +149,7 @@ impl Verifier<'_> {
     }
 
     fn instruction(&mut self, state: &mut State) -> Result<(), Flaw> {
-        let instruction = self.code.instructions[self.pc];
+        let instruction = &self.code.instructions[self.pc];
         let (form, list) = (instruction.opcode.form(), self.code.list(self.pc));
         let pooled = |register: usize| self.code.pool.get(register.checked_sub(FIRST_POOLED)?);
         let readable =
@@ -159,8 +160,8 @@ impl Verifier<'_> {
             self.require(list.iter().all(readable), "lists a register that holds nothing")?;
         }
         self.require(list.len().max(instruction.live.into()) <= TEMPORARIES, "too long a list")?;
-        let whole = instruction.target % size_of_val(&instruction) as i32 == 0;
-        let (family, far) = (instruction.opcode, pooled(instruction.target as usize));
+        let whole = instruction.target.get() % size_of_val(instruction) as i32 == 0;
+        let (family, far) = (instruction.opcode, pooled(instruction.target.get() as usize));
         let destination = instruction.destination(self.pc);
 
         use Opcode::*;
@@ -190,7 +191,8 @@ impl Verifier<'_> {
                 self.require(list.len() == 1 || self.live(self.pc + 1) == 2, "no entry follows")?;
                 3 * list.len()
             }
-            Cons | NewPrompt | Bind | Collect | Splice => MAX_FIXED_WORDS,
+            Cons | NewPrompt | Bind | Splice => MAX_FIXED_WORDS,
+            Leave | Collect => Split::NEAR,
             _ => 0,
         };
 

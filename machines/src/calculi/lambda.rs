@@ -21,8 +21,8 @@ pub const NEXT: usize = 0;
 
 /// refocus `⟨t u, F⟩` to refocus `⟨t, F[□ u]⟩`. The caller fills in what the frame saves.
 #[inline(always)]
-pub fn refocus(frames: &mut Value, header: Header, bump: &mut Bump) -> Value {
-    let frame = bump.blank(header);
+pub fn refocus(frames: &mut Value, header: Header, saved: usize, bump: &mut Bump) -> Value {
+    let frame = bump.blank(header, 1 + saved);
     frame.fill_field(NEXT, *frames);
     *frames = frame;
     frame
@@ -44,9 +44,9 @@ pub fn apply_to_argument(frames: &mut Value) -> Option<Value> {
     (frames.header().kind() == Kind::ARGUMENT).then(|| apply(frames).field(NEXT + 1))
 }
 
-/// reduce `⟨(λx₁…xₙ.t) V₁…Vₙ, F⟩` to refocus `⟨t{V/x}, F⟩`: gives the header that leads to `t`, if
-/// `function` takes just `n` arguments. To substitute is to put them in the first registers.
+/// reduce `⟨(λx₁…xₙ.t) V₁…Vₙ, F⟩` to refocus `⟨t{V/x}, F⟩`: applies if `function` takes just `n`
+/// arguments. To substitute is to put them in the first registers.
 #[inline(always)]
-pub fn reduce(function: Value, n: usize) -> Option<Header> {
-    function.try_header().filter(|header| header.kind() == Kind::function(n))
+pub fn reduce(function: Value, n: usize) -> bool {
+    function.is(Kind::function(n))
 }

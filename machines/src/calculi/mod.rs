@@ -94,6 +94,16 @@ impl Calculus {
         }
     }
 
+    /// The calculi that accept `program`, in order. There is always one.
+    #[doc(hidden)]
+    pub fn accepting(program: &Program) -> impl Iterator<Item = Calculus> + use<> {
+        let used = constructs(program).fold(0, |used, (_, construct)| used | 1 << construct as u8);
+        let offered = |calculus: &Calculus| {
+            calculus.accepts().iter().map(|&construct| 1 << construct as u8).sum::<u32>()
+        };
+        Calculus::ALL.iter().copied().filter(move |calculus| used & !offered(calculus) == 0)
+    }
+
     /// The first construct of `program` that is beyond this calculus.
     #[doc(hidden)]
     pub fn obstacle(self, program: &Program) -> Option<(Span, Construct)> {
@@ -134,32 +144,30 @@ fn constructs(program: &Program) -> impl Iterator<Item = (Span, Construct)> {
         Prompt::TP => Some(Construct::Tp),
         _ => Some(Construct::NamedPrompt),
     };
-    let terms = program.nodes.terms.iter().map(move |(term, span)| match term {
-        Term::Mu(..) => (span, [Some(Construct::Mu), None, None]),
-        Term::MuHat(prompt, _) => (span, [of(prompt), None, None]),
-        Term::MuHat0(prompt, _) => (span, [of(prompt), Some(Construct::Zero), None]),
+    let terms = program.nodes.terms.iter().filter_map(move |(term, span)| match term {
+        Term::Mu(..) => Some((*span, [Some(Construct::Mu), None, None])),
+        Term::MuHat(prompt, _) => Some((*span, [of(prompt), None, None])),
+        Term::MuHat0(prompt, _) => Some((*span, [of(prompt), Some(Construct::Zero), None])),
         Term::Prompt(_) | Term::Builtin(Builtin::NewPrompt) => {
-            (span, [Some(Construct::PromptValue), None, None])
+            Some((*span, [Some(Construct::PromptValue), None, None]))
         }
-        _ => (span, [None; 3]),
+        _ => None,
     });
-    let commands = program.nodes.commands.iter().map(move |(command, span)| match command {
-        Command::Send(CoTerm::Prompt(prompt), _) => (span, [of(prompt), None, None]),
-        Command::Send(CoTerm::Top | CoTerm::CoVar(_), _) => (span, [None; 3]),
+    let commands = program.nodes.commands.iter().filter_map(move |(command, span)| match command {
+        Command::Send(CoTerm::Prompt(prompt), _) => Some((*span, [of(prompt), None, None])),
+        Command::Send(CoTerm::Top | CoTerm::CoVar(_), _) => None,
         Command::Leave(prompt, segment, _) => {
-            (span, [of(prompt), Some(Construct::Zero), segment.map(|_| Construct::Segment)])
+            Some((*span, [of(prompt), Some(Construct::Zero), segment.map(|_| Construct::Segment)]))
         }
-        Command::Reinstall(..) => (span, [Some(Construct::Segment), None, None]),
+        Command::Reinstall(..) => Some((*span, [Some(Construct::Segment), None, None])),
     });
-    let each = |(span, found): (&Span, [Option<Construct>; 3])| {
-        let span = *span;
+    terms.chain(commands).flat_map(|(span, found)| {
         found.into_iter().flatten().map(move |construct| (span, construct))
-    };
-    terms.chain(commands).flat_map(each)
+    })
 }
 
 /// The meta-stack `M` of one calculus, and its steps. A calculus leaves out those that its
-/// programs cannot ask for. Each step allocates at most four words.
+/// programs cannot ask for. Each step allocates at most [`Split::NEAR`] words.
 pub trait MetaStack: Copy + Sync + 'static {
     const CALCULUS: Calculus;
     /// `•`.
@@ -180,7 +188,7 @@ pub trait MetaStack: Copy + Sync + 'static {
 
     /// Pops `M[â ↦ F]…` to `M` and gives `F`. `None` leaves the step to [`Split`].
     #[inline(always)]
-    fn lookup(&mut self, _prompt: Value) -> Option<Value> {
+    fn lookup(&mut self, _prompt: Value, _bump: &mut Bump) -> Option<Value> {
         None
     }
 

@@ -30,7 +30,7 @@ impl MetaStack for MuHat {
 
     /// apply `⟨â, V, M⟩` to lookup `⟨M, â, V⟩`, and on.
     #[inline(always)]
-    fn lookup(&mut self, prompt: Value) -> Option<Value> {
+    fn lookup(&mut self, prompt: Value, _: &mut Bump) -> Option<Value> {
         let mut binding = self.0;
         while binding != Value::EMPTY {
             // reduce ⟨M[â ↦ F], â, V⟩ to apply ⟨F, V, M⟩

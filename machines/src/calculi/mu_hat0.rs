@@ -6,9 +6,10 @@
 
 use super::mu_hat::BINDING;
 use super::prompt::{self, Skipping};
-use super::segment::{self, SEGMENT, SPLICE};
+use super::segment::{self, SEGMENT, SPLICE, Split};
 use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, PROMPT};
 use crate::heap::{Bump, Value};
+use crate::unlikely;
 
 pub(super) const ACCEPTS: &[Construct] = {
     use Construct::*;
@@ -29,6 +30,23 @@ impl MuHat0 {
             }),
             Skipping::Never => false,
         }
+    }
+
+    /// The general lookup, from `node` down.
+    #[inline(always)]
+    fn split(
+        &mut self,
+        node: Value,
+        prompt: Value,
+        collect: bool,
+        bump: &mut Bump,
+    ) -> Option<(Value, Value)> {
+        unlikely();
+        // The call gets a copy, so that the loop's own can stay in a register.
+        let mut moved = *bump;
+        let [frames, below, segment] = Split::near(node, prompt, collect, &mut moved)?;
+        (self.0, *bump) = (below, moved);
+        Some((frames, segment))
     }
 
     /// lookup `⟨M[â ↦ F], â, L⟩`, if `node` is that binding: pops it and gives `F`.
@@ -63,9 +81,13 @@ impl MetaStack for MuHat0 {
     /// refocus `⟨μ₀â.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`.
     #[inline(always)]
     fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) {
-        if !prompt::alone(frames).is_some_and(|end| self.absorbs(prompt, end)) {
-            self.0 = bump.object(BINDING, [self.0, frames, prompt]);
+        if let Some(end) = prompt::alone(frames) {
+            unlikely();
+            if self.absorbs(prompt, end) {
+                return;
+            }
         }
+        self.0 = bump.object(BINDING, [self.0, frames, prompt]);
     }
 
     /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.
@@ -78,17 +100,21 @@ impl MetaStack for MuHat0 {
 
     /// refocus `⟨[â]₀_.t, M⟩` to lookup `⟨M, â, _.t⟩`, and on to refocus `⟨t, F, M⟩`.
     #[inline(always)]
-    fn lookup(&mut self, prompt: Value) -> Option<Value> {
+    fn lookup(&mut self, prompt: Value, bump: &mut Bump) -> Option<Value> {
         let mut node = self.0;
         loop {
             if let Some(frames) = self.found(node, prompt) {
                 return Some(frames);
             }
-            node = pass(node, prompt)?;
+            unlikely();
+            match pass(node, prompt) {
+                Some(below) => node = below,
+                None => return self.split(node, prompt, false, bump).map(|(frames, _)| frames),
+            }
         }
     }
 
-    /// The same for `[â]₀Δ.t`, with collect `⟨L, □, F, M⟩` to reduce `⟨Δ.t, E², F, M⟩`, where `L`
+    /// The same for `[â]₀Δ.t`, with collect `⟨L, □, F, M⟩` to reduce `⟨Δ.t, E², F, M⟩`. Mostly `L`
     /// is at most one node.
     #[inline(always)]
     fn collect(&mut self, prompt: Value, bump: &mut Bump) -> Option<(Value, Value)> {
@@ -96,7 +122,9 @@ impl MetaStack for MuHat0 {
         if let Some(frames) = self.found(top, prompt) {
             return Some((frames, Value::EMPTY));
         }
-        let frames = self.found(pass(top, prompt)?, prompt)?;
+        let Some(frames) = pass(top, prompt).and_then(|below| self.found(below, prompt)) else {
+            return self.split(top, prompt, true, bump);
+        };
         Some((
             frames,
             if top.header() == SPLICE { top.field(SEGMENT) } else { segment::detach(top, bump) },

@@ -35,7 +35,7 @@ impl MetaStack for MuTp {
 
     /// apply `⟨t̂p, V, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, V⟩`, and on to apply `⟨F, V, M⟩`.
     #[inline(always)]
-    fn lookup(&mut self, _: Value) -> Option<Value> {
+    fn lookup(&mut self, _: Value, _: &mut Bump) -> Option<Value> {
         let binding = self.0;
         (binding != Value::EMPTY).then(|| {
             self.0 = binding.field(BELOW);

@@ -35,7 +35,7 @@ impl MetaStack for MuTp0 {
 
     /// refocus `⟨[t̂p]₀t, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, t⟩`, and on to refocus `⟨t, F, M⟩`.
     #[inline(always)]
-    fn lookup(&mut self, tp: Value) -> Option<Value> {
-        self.0.lookup(tp)
+    fn lookup(&mut self, tp: Value, bump: &mut Bump) -> Option<Value> {
+        self.0.lookup(tp, bump)
     }
 }

@@ -102,48 +102,75 @@ impl Split {
     /// The most words that one part takes to rebuild: a binding and a join.
     const PART: usize = 9;
 
-    /// Gives `None` if `prompt` is not bound. It gives up, with a `Split` of more than `most`
-    /// words, on a meta-stack that shares so much that it could not be rebuilt.
-    pub fn new(meta: Value, prompt: Value, most: usize) -> Option<Split> {
-        let (kept, passed) = (smallvec![], smallvec![]);
-        let mut split = Split { prompt, below: meta, kept, frames: Value::EMPTY, passed };
-        while split.words() <= most {
-            let part = match split.kept.pop() {
+    /// The most words that [`Split::near`] allocates.
+    pub const NEAR: usize = 6 * Split::PART;
+
+    /// The whole step as `(F, M, Δ)`, if it takes few parts. `Δ` is empty unless it is to `collect`.
+    #[inline(never)]
+    pub(super) fn near(
+        meta: Value,
+        prompt: Value,
+        collect: bool,
+        bump: &mut Bump,
+    ) -> Option<[Value; 3]> {
+        let mut split = Split::new(meta, prompt);
+        if !split.search(Split::NEAR) || split.words() > Split::NEAR {
+            return None;
+        }
+        let (frames, meta) = split.leave(bump);
+        Some([frames, meta, if collect { split.collect(bump) } else { Value::EMPTY }])
+    }
+
+    #[inline(always)]
+    pub fn new(meta: Value, prompt: Value) -> Split {
+        Split { prompt, below: meta, kept: smallvec![], frames: Value::EMPTY, passed: smallvec![] }
+    }
+
+    /// Says `false` if the prompt is not bound. It gives up once it has more than `most` words of
+    /// parts, since a meta-stack can share so much that it could not be rebuilt.
+    #[inline(always)]
+    pub fn search(&mut self, most: usize) -> bool {
+        while self.words() <= most {
+            let part = match self.kept.pop() {
                 Some(part) => part,
                 None => {
-                    let node = split.below;
-                    let header = node.try_header()?;
-                    split.below = node.field(BELOW);
+                    let node = self.below;
+                    let Some(header) = node.try_header() else { return false };
+                    self.below = node.field(BELOW);
                     if header == SPLICE { node.field(SEGMENT) } else { node }
                 }
             };
             match part.header() {
-                JOIN if !lacks(part, prompt) => {
-                    split.kept.extend([part.field(LOWER), part.field(UPPER)])
+                JOIN if !lacks(part, self.prompt) => {
+                    self.kept.push(part.field(LOWER));
+                    self.kept.push(part.field(UPPER));
                 }
                 // lookup ⟨M[â ↦ F], â, L⟩ to collect ⟨L, □, F, M⟩
-                BINDING if part.field(PROMPT) == prompt => {
-                    split.frames = part.field(FRAMES);
+                BINDING if part.field(PROMPT) == self.prompt => {
+                    self.frames = part.field(FRAMES);
                     break;
                 }
                 // lookup ⟨M[b̂ ↦ F], â, L⟩ to lookup ⟨M, â, L[b̂ ↦ F]⟩
-                _ => split.passed.push(part),
+                _ => self.passed.push(part),
             }
         }
-        Some(split)
+        true
     }
 
     /// Enough for [`Split::leave`] and [`Split::collect`] together.
+    #[inline(always)]
     pub fn words(&self) -> usize {
         (self.kept.len() + self.passed.len()) * Split::PART
     }
 
     /// `(F, M)`.
+    #[inline(always)]
     pub fn leave(&self, bump: &mut Bump) -> (Value, Value) {
         (self.frames, self.kept.iter().fold(self.below, |below, &part| splice(below, part, bump)))
     }
 
     /// collect `⟨L[b̂ ↦ G], E², F, M⟩` to collect `⟨L, E²[b̂ ↦ G], F, M⟩`, until `L` is empty.
+    #[inline(always)]
     pub fn collect(&self, bump: &mut Bump) -> Value {
         self.passed.iter().rev().fold(Value::EMPTY, |lower, &part| {
             let attached = part.header() == BINDING && part.field(BELOW) != Value::EMPTY;

@@ -46,7 +46,9 @@ impl Builder {
 
     /// Closes the open block.
     pub fn exit(&mut self, how: How, args: Atoms, site: SiteId) {
-        let statements = std::mem::take(&mut self.statements);
+        // Most blocks and functions are short, so spare capacity would be most of the memory.
+        let mut statements = Vec::with_capacity(self.statements.len());
+        statements.append(&mut self.statements);
         self.blocks.push(Block { param: self.param, statements, exit: Exit { how, args, site } });
     }
 
@@ -69,6 +71,7 @@ impl Builder {
                 _ => {}
             }
         }
+        self.blocks.shrink_to_fit();
         self.blocks
     }
 }

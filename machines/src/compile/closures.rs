@@ -56,7 +56,7 @@ impl Plan {
                     statement.op.functions().for_each(|inner| own(body[inner].var));
                 }
                 if let How::Branch { fields, .. } = &block.exit.how {
-                    fields.iter().copied().for_each(&mut own);
+                    fields.vars().for_each(&mut own);
                 }
                 for atom in block.atoms() {
                     match (body.function_of(atom), atom) {

@@ -120,14 +120,31 @@ pub struct Exit {
     pub site: SiteId,
 }
 
-#[derive(Clone, Debug)]
+/// Consecutive variables.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fields {
+    first: u32,
+    count: u32,
+}
+
+impl Fields {
+    pub fn vars(self) -> impl DoubleEndedIterator<Item = Var> + ExactSizeIterator {
+        (self.first..self.first + self.count).map(Var)
+    }
+
+    pub fn contains(self, var: Var) -> bool {
+        var.0.wrapping_sub(self.first) < self.count
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub enum How {
     /// Passes the one argument on.
     Give(Target),
     /// `fields` are bound on the way to `yes`.
     Branch {
         test: Test,
-        fields: Vars,
+        fields: Fields,
         yes: Label,
         no: Label,
     },
@@ -167,6 +184,13 @@ pub enum Test {
     Is,
     IsString,
     Has(Header),
+}
+
+impl Test {
+    /// Whether there is an instruction that jumps when it holds.
+    pub fn can_invert(self) -> bool {
+        !matches!(self, Test::Has(_) | Test::IsString)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -224,6 +248,12 @@ impl Body {
 
     pub fn var(&mut self) -> Var {
         Var(append(&mut self.vars, Binding::Unknown))
+    }
+
+    pub fn fields(&mut self, count: usize) -> Fields {
+        let first = self.vars.len();
+        self.vars.resize(first + count, Binding::Unknown);
+        Fields { first: first as u32, count: count as u32 }
     }
 
     /// A function whose blocks come later.

@@ -15,21 +15,26 @@ mod ir;
 mod lower;
 mod simplify;
 
+use std::ops::RangeInclusive;
+
 use crate::Cause;
 use crate::bytecode::Verified;
 use crate::term::Program;
 use census::Census;
 
-/// A call whose function arrives as an argument is inlined a round later, and the deepest
-/// encodings nest about this many.
-const ROUNDS: usize = 8;
+/// A call whose function arrives as an argument is inlined a round later. Two rounds undo the
+/// operators' encodings, and later ones gain less, so a large program goes without them.
+const ROUNDS: RangeInclusive<usize> = 2..=8;
+/// How many statements all rounds together may go through.
+const EFFORT: usize = 100_000;
 
 pub fn compile(program: &Program, optimize: bool) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
     let mut module = tracing::debug_span!("lower").in_scope(|| lower::lower(program));
     let mut census = Census::take(&mut module);
     let budget = 4 * census.size + 10_000;
-    for round in 0..if optimize { ROUNDS } else { 0 } {
+    let rounds = (EFFORT / census.size).clamp(*ROUNDS.start(), *ROUNDS.end());
+    for round in 0..if optimize { rounds } else { 0 } {
         let _span = tracing::debug_span!("simplify", round, size = census.size).entered();
         let changed = simplify::simplify(&mut module, &census, budget);
         census = Census::take(&mut module);

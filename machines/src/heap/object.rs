@@ -136,16 +136,17 @@ impl Bump {
         self.top
     }
 
-    /// An object whose fields the caller sets before anything reads them.
+    /// An object whose fields the caller sets before anything reads them. `size` is the header's,
+    /// which the caller often knows at compile time.
     #[inline(always)]
-    pub fn blank(&mut self, header: Header) -> Value {
-        self.claim(header, 1 + header.size())
+    pub fn blank(&mut self, header: Header, size: usize) -> Value {
+        debug_assert_eq!(header.size(), size);
+        self.claim(header, 1 + size)
     }
 
     #[inline(always)]
     pub fn object<const N: usize>(&mut self, header: Header, fields: [Value; N]) -> Value {
-        debug_assert_eq!(header.size(), N);
-        let object = self.claim(header, 1 + N);
+        let object = self.blank(header, N);
         for (index, value) in fields.into_iter().enumerate() {
             object.fill_field(index, value);
         }

@@ -1,6 +1,6 @@
 //! A contiguous piece of memory that is filled from its start.
 
-use std::alloc::{self, Layout};
+use std::alloc::{GlobalAlloc, Layout, System};
 
 use super::Bump;
 use super::object::{OVERHANG, WORD, word_at};
@@ -13,13 +13,14 @@ pub(super) struct Space {
 }
 
 impl Space {
-    /// Pages that are never filled cost nothing, so `bytes` may be generous.
+    /// Pages that are never filled cost nothing, so `bytes` may be generous. They come from the
+    /// system, since another allocator might keep them after a collection has let them go.
     pub fn new(bytes: usize) -> Result<Space, Cause> {
         let bytes = bytes.next_multiple_of(WORD);
         let layout = Layout::from_size_align(bytes + OVERHANG * WORD, WORD)
             .map_err(|_| Cause::MemoryRefused)?;
         // SAFETY: the layout is not empty, as it includes the overhang.
-        let start = unsafe { alloc::alloc_zeroed(layout) }.expose_provenance();
+        let start = unsafe { System.alloc_zeroed(layout) }.expose_provenance();
         if start == 0 {
             return Err(Cause::MemoryRefused);
         }
@@ -54,7 +55,7 @@ impl Space {
 impl Drop for Space {
     fn drop(&mut self) {
         // SAFETY: `new` allocated this address with this layout.
-        unsafe { alloc::dealloc(word_at(self.start).cast(), self.layout) }
+        unsafe { System.dealloc(word_at(self.start).cast(), self.layout) }
     }
 }
 

@@ -13,6 +13,7 @@ use crate::bytecode::{
 };
 use crate::calculi::{MetaStack, lambda, mu};
 use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+use crate::unlikely;
 
 /// Why the loop hands over.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,7 +81,10 @@ pub(super) fn run<M: MetaStack>(run: &mut Run, allowance: usize) -> (Stop, usize
                             match machine.step::<{ FUSIONS[H].opcodes[I] as usize }>() {
                                 Then::Continue => {}
                                 Then::Dispatch => continue 'stop,
-                                Then::Stop(stop) => break 'stop stop,
+                                Then::Stop(stop) => {
+                                    unlikely();
+                                    break 'stop stop;
+                                }
                             }
                         }
                     });
@@ -128,7 +132,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             Divide => self.try_give(Arithmetic::Divide.apply(a(self), b(self))),
             Remainder => self.try_give(Arithmetic::Remainder.apply(a(self), b(self))),
             New1 | New2 | New3 | New4 | NewN => {
-                let object = self.bump.blank(*header);
+                let object = self.bump.blank(*header, list.len());
                 self.pack(object, 0, list);
                 self.give(object)
             }
@@ -139,8 +143,10 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             Deref if a(self).is(Kind::CELL) => self.give(a(self).field(0)),
             Assign => {
                 let (cell, value) = (a(self), b(self));
-                let unwatched = || !value.is_object() && cell.is(Kind::CELL);
-                if cell.try_header() != Some(Header::WATCHED_CELL) && !unwatched() {
+                // Only an object stored in an old cell needs the write barrier.
+                if !cell.is(Kind::CELL)
+                    || value.is_object() && cell.header() != Header::WATCHED_CELL
+                {
                     return HELP;
                 }
                 cell.set_field(0, value);
@@ -172,7 +178,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             }
 
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
-                let frame = lambda::refocus(&mut self.frames, *header, &mut self.bump);
+                let frame = lambda::refocus(&mut self.frames, *header, list.len(), &mut self.bump);
                 self.pack(frame, lambda::NEXT + 1, list);
                 self.next()
             }
@@ -187,7 +193,10 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             }
             Apply1 | Apply2 | Apply3 | ApplyN => {
                 let function = a(self);
-                let Some(header) = lambda::reduce(function, list.len()) else { return HELP };
+                if !lambda::reduce(function, list.len()) {
+                    return HELP;
+                }
+                let header = function.header();
                 self.pass(list, 0);
                 self.limit -= WORD;
                 self.enter(function, header, 0, list.len())
@@ -222,7 +231,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             }
             Leave => {
                 let prompt = a(self);
-                let Some(frames) = self.meta.lookup(prompt) else { return HELP };
+                let Some(frames) = self.meta.lookup(prompt, &mut self.bump) else { return HELP };
                 self.frames = frames;
                 self.next()
             }
@@ -240,8 +249,8 @@ impl<'a, M: MetaStack> Loop<'a, M> {
                 self.next()
             }
 
-            Store if (instruction.target as usize) < REGISTERS => {
-                self.set(instruction.target as Reg, a(self));
+            Store if (instruction.target.get() as usize) < REGISTERS => {
+                self.set(instruction.target.get() as Reg, a(self));
                 self.next()
             }
             Load | Store | Cons | Deref | Append | Show | Print | NewPrompt | CheckPrompt
@@ -299,7 +308,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
 
     #[inline(always)]
     fn jump(&mut self) {
-        self.ip = self.ip.wrapping_byte_offset(self.instruction().target as isize);
+        self.ip = self.ip.wrapping_byte_offset(self.instruction().target.get() as isize);
     }
 
     #[inline(always)]
@@ -357,7 +366,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
     fn call(&mut self) -> Then {
         self.jump();
         self.limit -= WORD;
-        if self.bump.address() > self.limit { Then::Stop(Stop::SafePoint) } else { Then::Continue }
+        self.safe_point(Then::Continue)
     }
 
     /// Goes to the code of a closure or frame, with its fields from `field` on in the registers
@@ -368,6 +377,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             self.put(register + index, object.peek(field + index));
         }
         if header.exceeds(field + UNPACKED) {
+            unlikely();
             for index in UNPACKED..2 * UNPACKED {
                 self.put(register + index, object.peek(field + index));
             }
@@ -375,8 +385,25 @@ impl<'a, M: MetaStack> Loop<'a, M> {
                 self.put(register + index, object.peek(field + index));
             }
         }
-        self.ip = self.code.as_ptr().wrapping_byte_add(header.info() as usize);
-        if self.bump.address() > self.limit { Then::Stop(Stop::SafePoint) } else { Then::Dispatch }
+        // All that follows waits for `ip`, and the header is several loads away. If the guess is
+        // right the processor goes on with it, and only a predicted branch waits for the header.
+        let entry = self.code.as_ptr().wrapping_byte_add(header.info() as usize);
+        let (from, guess) = (self.ip, &self.instruction().target);
+        self.jump();
+        if self.ip != entry {
+            guess.set(entry.addr().wrapping_sub(from.addr()) as i32);
+            self.ip = entry;
+        }
+        self.safe_point(Then::Dispatch)
+    }
+
+    #[inline(always)]
+    fn safe_point(&self, then: Then) -> Then {
+        if self.bump.address() > self.limit {
+            unlikely();
+            return Then::Stop(Stop::SafePoint);
+        }
+        then
     }
 }
 
@@ -386,6 +413,7 @@ fn quickly_equal(a: Value, b: Value) -> Option<bool> {
     if a.doubled(b).is_some() {
         return Some(a == b);
     }
+    unlikely();
     let plain = match (a.is_object(), b.is_object()) {
         (false, false) => true,
         (true, false) => !a.is_function(),

@@ -1,6 +1,6 @@
 //! The fast machines: one loop over bytecode for each calculus.
 //!
-//! `fast` runs instructions until one needs help, and calls nothing, so that the machine's
+//! `fast` runs instructions until one needs help, and calls next to nothing, so that the machine's
 //! registers stay in the processor's. `slow` finishes that instruction and hands back.
 
 mod equal;
@@ -189,7 +189,7 @@ fn load_constants(code: &Code, heap: &mut Heap) -> Vec<Value> {
             Constant::Immediate(value) => *value,
             Constant::String(text) => heap.statics().string(&[text]),
             Constant::Object(header, fields) => {
-                let object = heap.statics().blank(*header);
+                let object = heap.statics().blank(*header, fields.len());
                 for (index, field) in fields.iter().enumerate() {
                     object.set_field(index, values[field.index()]);
                 }

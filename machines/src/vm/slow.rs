@@ -15,12 +15,12 @@ impl Run<'_> {
     /// Does the whole of the instruction at `pc`. `Halt` gives the answer.
     pub(super) fn help(&mut self) -> Result<Option<String>, Cause> {
         use Opcode::*;
-        let instruction = self.code.instructions[self.pc];
+        let instruction = &self.code.instructions[self.pc];
         let (a, b) = self.operands();
         match instruction.opcode {
-            Load => self.give(self.registers[instruction.target as usize]),
+            Load => self.give(self.registers[instruction.target.get() as usize]),
             Store => {
-                self.registers[instruction.target as usize] = a;
+                self.registers[instruction.target.get() as usize] = a;
                 self.pc += 1;
             }
             Add => return Err(self.arithmetic(Arithmetic::Add, a, b)),
@@ -81,7 +81,7 @@ impl Run<'_> {
     }
 
     fn as_written(&self, a: Value, b: Value) -> [Value; 2] {
-        if self.code.notes[self.pc].swapped { [b, a] } else { [a, b] }
+        if self.code.notes[self.pc].rewritten { [b, a] } else { [a, b] }
     }
 
     fn give(&mut self, value: Value) {
@@ -95,12 +95,14 @@ impl Run<'_> {
     }
 
     fn arithmetic(&self, operation: Arithmetic, a: Value, b: Value) -> Cause {
+        let rewritten = self.code.notes[self.pc].rewritten;
+        let (operation, b) = match (operation, b.as_integer()) {
+            (Arithmetic::Add, Some(n)) if rewritten => (Arithmetic::Subtract, Value::integer(-n)),
+            (Arithmetic::Subtract, None) if rewritten => return self.expected("an integer", &[b]),
+            _ => (operation, b),
+        };
         let (Some(left), Some(right)) = (a.as_integer(), b.as_integer()) else {
-            // `-t` is compiled as `0 - t`, and marked by the note.
-            return match self.code.notes[self.pc].swapped {
-                true => self.expected("an integer", &[b]),
-                false => self.expected("two integers", &[a, b]),
-            };
+            return self.expected("two integers", &[a, b]);
         };
         let written = format!("{left} {} {right}", operation.symbol());
         if right == 0 { Cause::DivisionByZero(written) } else { Cause::Overflow(written) }
@@ -186,7 +188,7 @@ impl Run<'_> {
         let (entered, first_field, given) = if arity > arguments.len() {
             let (has, lacks) = (arguments.len(), arity - arguments.len());
             let code = Code::address(self.code.partials[&(has, lacks)]);
-            let partial = bump.blank(Header::new(Kind::function(lacks), 1 + has, code));
+            let partial = bump.blank(Header::new(Kind::function(lacks), 1 + has, code), 1 + has);
             for (index, &value) in [function].iter().chain(&arguments).enumerate() {
                 partial.fill_field(index, value);
             }
@@ -195,7 +197,8 @@ impl Run<'_> {
         } else {
             let header = Header::new(Kind::ARGUMENT, 2, Code::address(self.pc + 1));
             for &later in arguments[arity..].iter().rev() {
-                lambda::refocus(&mut self.frames, header, bump).fill_field(lambda::NEXT + 1, later);
+                lambda::refocus(&mut self.frames, header, 1, bump)
+                    .fill_field(lambda::NEXT + 1, later);
             }
             self.registers[..arity].copy_from_slice(&arguments[..arity]);
             (function, 0, arity)
@@ -208,13 +211,17 @@ impl Run<'_> {
         if self.heap.room() == 0 || self.fuel_left() == 0 { self.safe_point() } else { Ok(()) }
     }
 
-    /// A lookup that fails, opens a splice or collects several nodes.
+    /// A lookup that fails, or that has many parts to rebuild.
     fn split(&mut self, collect: bool) -> Result<(), Cause> {
         let most = self.heap.largest() / WORD;
         let search = |run: &Self| {
             let (prompt, _) = run.operands();
-            Split::new(run.meta, prompt, most)
-                .ok_or_else(|| Cause::UnboundPrompt(run.prompt_name(prompt)))
+            let mut split = Split::new(run.meta, prompt);
+            if split.search(most) {
+                Ok(split)
+            } else {
+                Err(Cause::UnboundPrompt(run.prompt_name(prompt)))
+            }
         };
         let mut split = search(self)?;
         let words = split.words();

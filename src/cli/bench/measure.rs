@@ -89,9 +89,7 @@ fn row(case: &Case, runner: Runner) -> Row {
     let (machine, status) = match runner {
         Runner::Machine(calculus) => (calculus.name(), bench::Status::Ok),
         Runner::Peer(peer) if peer.version.is_none() => (peer.name, bench::Status::Absent),
-        Runner::Peer(peer) if case.built_in && peer.has(&workload) => {
-            (peer.name, bench::Status::Ok)
-        }
+        Runner::Peer(peer) if peer.program(case).is_some() => (peer.name, bench::Status::Ok),
         Runner::Peer(peer) => (peer.name, bench::Status::Unavailable),
     };
     Row {
@@ -218,7 +216,8 @@ fn peer_process(
     bar: &ProgressBar,
 ) -> Result<Sample, bench::Status> {
     let workload = case.file.name.display().to_string();
-    let why = match process::run(peer.command(&workload, &case.arguments), &[], timeout) {
+    let program = peer.program(case).ok_or(bench::Status::Unavailable)?;
+    let why = match process::run(peer.command(&program, &case.arguments), &[], timeout) {
         Ok(None) => return Err(bench::Status::TimedOut),
         Ok(Some(Ended { status: Some(0), time, printed, .. })) => {
             return Ok(Sample { time, printed, peak_heap: None });

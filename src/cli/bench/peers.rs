@@ -1,10 +1,12 @@
 //! The other systems, as `benches/peers/setup` leaves them in the cache folder.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use clap::builder::PossibleValuesParser;
+
+use super::plan::Case;
 
 /// In a command, `$CACHE` is the cache folder, and `$PROGRAM` the workload's compiled file.
 struct Recipe {
@@ -64,18 +66,21 @@ pub(super) fn find(wanted: &[String]) -> Vec<Peer> {
 }
 
 impl Peer {
-    fn program(&self, workload: &str) -> PathBuf {
-        self.cache.join(self.recipe.folder).join(workload).with_extension(self.recipe.extension)
+    /// Its version of the case: a built-in workload's from the cache, or for Racket the `.rkt` file
+    /// beside a user's own.
+    pub fn program(&self, case: &Case) -> Option<PathBuf> {
+        let program = match &case.file.path {
+            _ if case.built_in => self.cache.join(self.recipe.folder).join(&case.file.name),
+            Some(path) if self.name == "racket" => path.clone(),
+            _ => return None,
+        };
+        Some(program.with_extension(self.recipe.extension)).filter(|program| program.is_file())
     }
 
-    pub fn has(&self, workload: &str) -> bool {
-        self.program(workload).exists()
-    }
-
-    fn expand(&self, words: &[&str], workload: &str) -> Command {
+    fn expand(&self, words: &[&str], program: &Path) -> Command {
         let word = |word: &&str| match word.strip_prefix("$CACHE/") {
             Some(rest) => self.cache.join(rest),
-            None if *word == "$PROGRAM" => self.program(workload),
+            None if *word == "$PROGRAM" => program.into(),
             None => word.into(),
         };
         let mut command = Command::new(word(&words[0]));
@@ -86,7 +91,8 @@ impl Peer {
     /// The first word of its version message that has a digit.
     fn ask_version(&self) -> Option<String> {
         self.cache.join(self.recipe.folder).join(".stamp").exists().then_some(())?;
-        let output = self.expand(self.recipe.version, "").stdin(Stdio::null()).output().ok()?;
+        let output =
+            self.expand(self.recipe.version, Path::new("")).stdin(Stdio::null()).output().ok()?;
         let message =
             String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         let number = message
@@ -95,8 +101,8 @@ impl Peer {
         Some(number.unwrap_or("unknown version").trim_start_matches('v').into())
     }
 
-    pub fn command(&self, workload: &str, arguments: &[i64]) -> Command {
-        let mut command = self.expand(self.recipe.run, workload);
+    pub fn command(&self, program: &Path, arguments: &[i64]) -> Command {
+        let mut command = self.expand(self.recipe.run, program);
         command.args(arguments.iter().map(i64::to_string));
         // From its tiny default heap, Guile spends most of its time collecting.
         if self.name == "guile" && env::var_os("GC_INITIAL_HEAP_SIZE").is_none() {

@@ -125,5 +125,9 @@ fn chosen(wanted: &[Option<Calculus>], input: &Input) -> Vec<Calculus> {
             || wanted.contains(&Some(calculus))
             || index == 0 && wanted.contains(&None)
     };
-    machines::accepting(input).enumerate().filter(is_wanted).map(|(_, calculus)| calculus).collect()
+    Calculus::accepting(&input.program)
+        .enumerate()
+        .filter(is_wanted)
+        .map(|(_, calculus)| calculus)
+        .collect()
 }

@@ -73,7 +73,7 @@ impl Assembler {
         let opcode = opcode.sized(list.len());
         let mut operands = [0; 8];
         operands[..fixed.len()].copy_from_slice(fixed);
-        let mut note = Note { site, swapped: false, list: Box::default() };
+        let mut note = Note { site, rewritten: false, list: Box::default() };
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
             operands[fixed.len()..][..list.len()].copy_from_slice(list);
         } else {
@@ -85,7 +85,7 @@ impl Assembler {
             handler: 0,
             opcode,
             live,
-            target: 0,
+            target: 0.into(),
             operands,
             header: Header::CONS,
         });
@@ -104,7 +104,7 @@ impl Assembler {
 
     pub fn far(&mut self, register: usize) {
         let last = self.last();
-        self.instructions[last].target = register as i32;
+        self.instructions[last].target.set(register as i32);
     }
 
     pub fn header(&mut self, header: Header) -> &mut Self {
@@ -118,9 +118,9 @@ impl Assembler {
         self.patches.push((Patch::Header(self.last()), place));
     }
 
-    pub fn swapped(&mut self, swapped: bool) -> &mut Self {
+    pub fn rewritten(&mut self, rewritten: bool) -> &mut Self {
         let last = self.last();
-        self.notes[last].swapped = swapped;
+        self.notes[last].rewritten = rewritten;
         self
     }
 
@@ -133,7 +133,7 @@ impl Assembler {
             let address = Code::address(self.places[place.index()].expect("a written place"));
             let header = match patch {
                 Patch::Target(pc) => {
-                    self.instructions[pc].target = address as i32 - Code::address(pc) as i32;
+                    self.instructions[pc].target.set(address as i32 - Code::address(pc) as i32);
                     continue;
                 }
                 Patch::Header(pc) => &mut self.instructions[pc].header,

@@ -37,6 +37,30 @@ pub(super) struct Layout<'a> {
     next: Option<Label>,
 }
 
+/// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
+/// way of its branch. It goes last, so that the other way needs no jump and can be fused.
+fn in_order<'a>(
+    mut reachable: Vec<(usize, &'a Block)>,
+    blocks: &[Block],
+) -> Vec<(usize, &'a Block)> {
+    let ends = |label: Label| {
+        let block = &blocks[label.index()];
+        let exit = matches!(block.exit.how, How::Give(Target::Return) | How::NoMatch | How::Error);
+        exit && block.pushed_labels().next().is_none()
+    };
+    let mut last = vec![false; blocks.len()];
+    for (_, block) in &reachable {
+        if let How::Branch { test, yes, no, .. } = block.exit.how
+            && ends(yes) != ends(no)
+            && (ends(no) || test.can_invert())
+        {
+            last[if ends(yes) { yes } else { no }.index()] = true;
+        }
+    }
+    reachable.sort_by_key(|&(index, _)| last[index]);
+    reachable
+}
+
 impl<'a> Emitter<'a> {
     pub(super) fn function(&mut self, id: FunctionId) -> Result<(), Cause> {
         let function = &self.body[id];
@@ -49,7 +73,8 @@ impl<'a> Emitter<'a> {
         let landings = function.blocks.iter().map(landing).collect();
         let liveness = Liveness::new(id, function, self.census)?;
         let mut layout = Layout { id, blocks: &function.blocks, liveness, landings, next: None };
-        let reachable: Vec<_> = self.census.reachable(id, &function.blocks).collect();
+        let reachable =
+            in_order(self.census.reachable(id, &function.blocks).collect(), &function.blocks);
         for (_, block) in &reachable {
             let pushed = block.statements.iter().filter_map(|statement| match statement.op {
                 Op::PushFrame(label) => Some((label, statement.site)),
@@ -247,9 +272,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
-        let How::Branch { test, ref fields, yes, no } = exit.how else { return };
-        let can_invert = !matches!(test, Test::Has(_) | Test::IsString);
-        let jump_if = can_invert && layout.next == Some(no);
+        let How::Branch { test, fields, yes, no } = exit.how else { return };
+        let jump_if = test.can_invert() && layout.next == Some(no);
         let (jumped, fallen) = if jump_if { (yes, no) } else { (no, yes) };
 
         let moves = self.edge(jumped, Atom::UNIT, layout);
@@ -261,16 +285,15 @@ impl<'a> Emitter<'a> {
         }
 
         // The fields may take the registers of what only the other way needs.
-        if !fields.is_empty() {
+        if fields.vars().len() > 0 {
             self.registers.start_block();
-            let kept =
-                layout.liveness.at(yes).iter().filter(|var| fields.binary_search(var).is_err());
+            let kept = layout.liveness.at(yes).iter().filter(|&&var| !fields.contains(var));
             kept.for_each(|&var| self.registers.take(self.registers.of(var)));
         }
-        let mut unpacked = Regs::from_elem(0, fields.len());
+        let mut unpacked = Regs::from_elem(0, fields.vars().len());
         let mut discard = None;
         for wanted in [true, false] {
-            for (register, &field) in unpacked.iter_mut().zip(fields) {
+            for (register, field) in unpacked.iter_mut().zip(fields.vars()) {
                 if layout.liveness.is_live(field, yes) == wanted {
                     *register = if wanted {
                         self.registers.fresh()
@@ -300,7 +323,7 @@ impl<'a> Emitter<'a> {
         if swapped {
             args.swap(0, 1);
         }
-        self.out.write(opcode, &args, &unpacked, exit.site).swapped(swapped).jumping_to(place);
+        self.out.write(opcode, &args, &unpacked, exit.site).rewritten(swapped).jumping_to(place);
         if let Test::Has(header) = test {
             self.out.header(header);
         }

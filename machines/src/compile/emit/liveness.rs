@@ -1,23 +1,21 @@
 //! Which variables each block needs. A frame saves these and no others, so it keeps nothing dead.
 
-use rustc_hash::FxHashSet;
-
 use crate::Cause;
 use crate::compile::census::Census;
-use crate::compile::ir::{Block, Function, FunctionId, How, Label, Op, Statement, Var};
+use crate::compile::ir::{Block, Function, FunctionId, How, Label, Op, Statement, Var, Vars};
 
 /// The most variables alive at the starts of one function's blocks, all told.
 const MOST_LIVE: usize = 1 << 26;
 
 pub(super) struct Liveness {
     /// Sorted, and without the block's parameter.
-    entering: Vec<Box<[Var]>>,
+    entering: Vec<Vars>,
 }
 
 impl Liveness {
     pub fn new(id: FunctionId, function: &Function, census: &Census) -> Result<Liveness, Cause> {
-        let mut liveness = Liveness { entering: vec![Box::default(); function.blocks.len()] };
-        let (mut total, mut live, mut bound) = (0, Vec::new(), FxHashSet::default());
+        let mut liveness = Liveness { entering: vec![Vars::new(); function.blocks.len()] };
+        let (mut total, mut live, mut bound) = (0, Vec::new(), Vec::new());
         for (index, block) in census.reachable(id, &function.blocks).rev() {
             // Each variable is bound once and before its uses, so their order does not matter.
             live.clear();
@@ -28,12 +26,13 @@ impl Liveness {
             live.sort();
             live.dedup();
             bound.clear();
-            bound.insert(block.param);
+            bound.push(block.param);
             bound.extend(block.statements.iter().map(|statement| statement.result));
             if let How::Branch { fields, .. } = &block.exit.how {
-                bound.extend(fields.iter().copied());
+                bound.extend(fields.vars());
             }
-            live.retain(|var| !bound.contains(var));
+            bound.sort_unstable();
+            live.retain(|var| bound.binary_search(var).is_err());
             total += live.len();
             if total > MOST_LIVE {
                 return Err(super::TOO_MANY_LIVE);

@@ -33,6 +33,11 @@ impl Emitter<'_> {
         atoms.iter().map(|&atom| self.operand(atom, loaded)).collect()
     }
 
+    fn negated(&mut self, atom: Atom) -> Option<Atom> {
+        let negated = Arithmetic::Subtract.apply(Value::integer(0), self.constants.value(atom)?)?;
+        Some(Atom::Constant(self.constants.immediate(negated)))
+    }
+
     /// `done` counts the statements of the block up to and with this one.
     pub(super) fn statement(&mut self, statement: &Statement, done: usize, layout: &Layout) {
         let Statement { result, mut op, site, .. } = *statement;
@@ -46,6 +51,14 @@ impl Emitter<'_> {
                 self.out.constant_enters_at(coterm, place);
                 op = Op::Throw;
                 smallvec![self.operand(Atom::Constant(coterm), &mut loaded)]
+            }
+            // With one opcode for counting up and down, half as many runs need fusing.
+            (Op::Arithmetic(Arithmetic::Subtract), &[left, right]) => {
+                let negated = self.negated(right);
+                if negated.is_some() {
+                    op = Op::Arithmetic(Arithmetic::Add);
+                }
+                self.operands(&[left, negated.unwrap_or(right)], &mut loaded)
             }
             (_, atoms) => self.operands(atoms, &mut loaded),
         };
@@ -72,7 +85,9 @@ impl Emitter<'_> {
         if let Op::PushFrame(label) = op {
             return self.push_frame(label, site, layout);
         }
-        self.out.write(opcode, &fixed, &list, site).swapped(op == Op::Negate);
+        self.out
+            .write(opcode, &fixed, &list, site)
+            .rewritten(op == Op::Negate || op != statement.op);
         let (header, place) = match op {
             Op::Closure(id) => self.closure(id),
             Op::PushArgument => {

@@ -8,7 +8,7 @@ mod patterns;
 use smallvec::smallvec;
 
 use super::builder::Builder;
-use super::ir::{Atom, Atoms, Body, Constants, How, Label, Module, Op, Target, Test};
+use super::ir::{Atom, Atoms, Body, Constants, Fields, How, Label, Module, Op, Target, Test};
 use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
@@ -214,6 +214,15 @@ impl Lowering<'_> {
                     self.bind(pattern, value);
                     body
                 }
+                // Most uses of an operator are of this form.
+                Term::Apply(function, argument) => {
+                    let Term::Lambda(pattern, body) = nodes[nodes.meaning(function)] else {
+                        return term;
+                    };
+                    let value = self.value(argument);
+                    self.bind(pattern, value);
+                    body
+                }
                 Term::LetRec(ref bindings, body) => {
                     self.recursive_functions(bindings);
                     body
@@ -382,11 +391,15 @@ impl Lowering<'_> {
             }
             _ => (Test::True, self.values([term]), yes, no),
         };
-        self.exit(How::Branch { test, fields: smallvec![], yes, no }, args, self.nodes.span(term));
+        self.exit(
+            How::Branch { test, fields: Fields::default(), yes, no },
+            args,
+            self.nodes.span(term),
+        );
     }
 
     fn function_name(&mut self, name: Name) -> u32 {
-        append(&mut self.module.names.functions, self.nodes[name].text.clone())
+        append(&mut self.module.names.functions, self.nodes[name].text.as_ref().into())
     }
 }
 

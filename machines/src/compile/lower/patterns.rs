@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Lowering, Meaning, tuple};
-use crate::compile::ir::{Atom, How, Label, Target, Test, Vars};
+use crate::compile::ir::{Atom, Fields, How, Label, Target, Test};
 use crate::deeper;
 use crate::heap::{Header, Kind};
 use crate::term::{Arm, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId};
@@ -54,14 +54,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn expect_fields(&mut self, checks: &mut Checks, fields: &Vars, pattern: PatternId) {
-        for (&field, &pattern) in fields.iter().zip(&self.head(pattern).1).rev() {
+    fn expect_fields(&mut self, checks: &mut Checks, fields: Fields, pattern: PatternId) {
+        for (field, &pattern) in fields.vars().zip(&self.head(pattern).1).rev() {
             self.expect(checks, Atom::Var(field), pattern);
         }
     }
 
     /// Goes to `no` unless `subject` has `head`, and otherwise opens a block with its fields.
-    fn test(&mut self, subject: Atom, head: Head, no: Label) -> Vars {
+    fn test(&mut self, subject: Atom, head: Head, no: Label) -> Fields {
         let (test, args, size) = match head {
             Head::Literal(literal) => {
                 let test =
@@ -70,9 +70,9 @@ impl<'a> Lowering<'a> {
             }
             Head::Object(header) => (Test::Has(header), smallvec![subject], header.size()),
         };
-        let fields: Vars = (0..size).map(|_| self.module.body.var()).collect();
+        let fields = self.module.body.fields(size);
         let yes = self.blocks().label();
-        self.exit(How::Branch { test, fields: fields.clone(), yes, no }, args, Span::NONE);
+        self.exit(How::Branch { test, fields, yes, no }, args, Span::NONE);
         self.start(yes);
         fields
     }
@@ -98,7 +98,7 @@ impl<'a> Lowering<'a> {
         let no = self.mismatch(subject, self.nodes.patterns[pattern.index()].1);
         while let Some((subject, pattern)) = checks.pop() {
             let fields = self.test(subject, self.head(pattern).0, no);
-            self.expect_fields(&mut checks, &fields, pattern);
+            self.expect_fields(&mut checks, fields, pattern);
         }
     }
 
@@ -157,7 +157,7 @@ impl<'a> Lowering<'a> {
                 let other = if cases.peek().is_some() { self.blocks().label() } else { later };
                 let fields = self.test(subject, head, other);
                 let members = members.into_iter().map(|(mut row, pattern)| {
-                    self.expect_fields(&mut row.checks, &fields, pattern);
+                    self.expect_fields(&mut row.checks, fields, pattern);
                     row
                 });
                 let members = members.collect();

@@ -2,7 +2,7 @@
 
 use super::Round;
 use crate::bytecode::{Constant, SiteId};
-use crate::compile::ir::{Atom, Atoms, Op, Test, Var};
+use crate::compile::ir::{Atom, Atoms, Fields, Op, Test};
 use crate::heap::{Arithmetic, Header, Kind, Value};
 
 impl Round<'_> {
@@ -56,7 +56,7 @@ impl Round<'_> {
     }
 
     /// The outcome of a test, if it is known. A match that succeeds binds the old `fields`.
-    pub(super) fn decide(&mut self, test: Test, args: &[Atom], fields: &[Var]) -> Option<bool> {
+    pub(super) fn decide(&mut self, test: Test, args: &[Atom], fields: Fields) -> Option<bool> {
         let value = |index: usize| self.constants.value(args[index]);
         let integers = || value(0)?.doubled(value(1)?);
         let known = self.constants.get(args[0]).is_some() || self.header(args[0]).is_some();
@@ -72,7 +72,9 @@ impl Round<'_> {
                 known.then(|| self.constants.get(args[0]) == self.constants.get(args[1]))
             }
             Test::Has(header) if self.header(args[0]) == Some(header) => {
-                self.bind(fields, &self.fields(args[0])?);
+                for (field, known) in fields.vars().zip(self.fields(args[0])?) {
+                    self.renamed[field.index()] = known;
+                }
                 Some(true)
             }
             Test::Has(_) => known.then_some(false),

@@ -14,7 +14,7 @@ use super::builder::Builder;
 use super::census::Census;
 use super::ir::{
     Atom, Atoms, Block, Body, Constants, Exit, FunctionId, How, Label, Module, Op, Statement,
-    Target, Test, Var, Vars,
+    Target, Test, Var,
 };
 use crate::bytecode::SiteId;
 use crate::deeper;
@@ -175,7 +175,7 @@ impl<'a> Round<'a> {
                 let to = self.target(to, copy);
                 self.apply(exit.args[0], self.atoms(&exit.args[1..]), to, site);
             }
-            How::Branch { test, ref fields, yes, no } => {
+            How::Branch { test, fields, yes, no } => {
                 let args = self.atoms(&exit.args);
                 if let Some(verdict) = self.decide(test, &args, fields) {
                     self.changed = true;
@@ -185,14 +185,14 @@ impl<'a> Round<'a> {
                         copy,
                     );
                 }
-                let new: Vars = fields.iter().map(|_| self.new.var()).collect();
-                for (old, &new) in fields.iter().zip(&new) {
+                let new = self.new.fields(fields.vars().len());
+                for (old, new) in fields.vars().zip(new.vars()) {
                     self.renamed[old.index()] = Atom::Var(new);
                 }
                 let (yes, no) = (self.label(yes, copy), self.label(no, copy));
                 self.builder.exit(How::Branch { test, fields: new, yes, no }, args, site);
             }
-            ref how => self.builder.exit(how.clone(), self.atoms(&exit.args), site),
+            how => self.builder.exit(how, self.atoms(&exit.args), site),
         }
         None
     }
