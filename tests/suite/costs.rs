@@ -75,6 +75,16 @@ fn a_loop_of_operations_keeps_no_memory() {
 }
 
 #[test]
+fn a_clause_that_ends_by_resuming_captures_nothing() {
+    for prompt in ["", "^a"] {
+        let around = format!("try nest depth n with {prompt} Tick, k -> k 1 end");
+        let source = looping(&format!("perform {prompt} Tick"), "0", &around);
+        // A turn is a frame of three words, the call of the clause, and at most one more call.
+        assert!(turns(&source, 0).iter().all(|&work| work <= 5 * 1000), "{prompt}");
+    }
+}
+
+#[test]
 fn a_loop_over_known_functions_allocates_nothing() {
     let source = "def add a b = a + b  def main n = let rec go i s = if i > n then s else go (i + 1) (add s i) in go 0 0";
     assert!(stats(source, &[100_000]).iter().all(|stats| stats.bytes_allocated == 0));
@@ -84,7 +94,7 @@ fn a_loop_over_known_functions_allocates_nothing() {
 fn fuel_is_the_same_from_run_to_run_and_bounds_the_work() {
     let program = read("let rec spin n = print n; spin (n + 1) in spin 0", &[]);
     let mut settings = Settings::default();
-    settings.fuel = Some(1000);
+    (settings.fuel, settings.optimize) = (Some(1000), false);
     for calculus in Calculus::accepting(&program) {
         // Each turn is one call, and allocates nothing.
         let (text, stats) = transcript(&program, calculus, &settings);

@@ -89,9 +89,15 @@ const CONTROL: &[&str] = &["control @P \\@f. @I", "control @P \\@f. @F @I", "pro
 const CONTROL0: &[&str] = &["control0 @P \\@f. @I"];
 const FRESH: &[&str] = &["let @p = new_prompt () in reset @P @I", "let @p = ^a in @I"];
 const EXCEPTIONS: &[&str] = &["@I handle ^e @i => @I", "raise ^e @I"];
+const HANDLERS: &[&str] = &[
+    "try @I with | 0, k -> k @I | 1, k -> if @B then k 1 else @I | 2, @f -> @I end",
+    "perform @I",
+    "perform @I",
+];
 const EFFECTS: &[&str] = &[
     "try @I with ^h | 0, _ -> @I | @i, @f -> @I end",
     "try @I with ^h | return 7 -> 8 | return n -> n + 1 | 1, @f -> @F @I end",
+    "try @I with ^h | 0, k -> k @I | 1, k -> @C := 2; if @B then k 1 else @I | 2, k -> 1 + k 2 end",
     "perform ^h @I",
     "perform ^h @I",
     "get ^s",
@@ -108,6 +114,7 @@ const DIALECTS: &[Dialect] = &[
     (&[MU, HAT, SHIFT], &["^tp"], "reset @I"),
     (&[MU, HAT, FRESH, EXCEPTIONS], &["^a", "^b"], "reset ^a (1 + reset ^b (@I handle ^e e => e))"),
     (&[MU, HAT, SHIFT, ZERO], &["^tp"], "reset0 (1 + reset0 (2 * reset0 (reset0 @I)))"),
+    (&[MU, HANDLERS], &[], "try @I with n, k -> k (n + 1) end"),
     (&[HAT, SHIFT, FRESH], &["^a", "^b"], "reset ^a (1 + reset ^b @I)"),
     (&[HAT, SHIFT, CONTROL], &["^a", "^b"], "reset ^a (1 + reset ^b @I)"),
     (&[MU, HAT, SHIFT, ZERO, SEGMENTS, FRESH], &["^a", "^b", "^tp"], NESTED),

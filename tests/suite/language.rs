@@ -128,6 +128,10 @@ fn operators() {
         map (\op. reset (1 + op \k. k (k 1))) [shift] ==> [3]
         try perform 1 + perform 2 with | return 0 -> 0 | return n -> -n | 1, k -> k 10 | k, k -> k end ==> 2
         let op = perform ^a in try op 1 with ^a n, k -> k (n + 1) end ==> 2
+        try [perform 0, perform 1, perform 2] with n, k -> if n == 1 then 7 :: k 5 else k n end ==> [7, 0, 5, 2]
+        try reset ^b (1 + perform ^a 1 + perform ^a 0) with ^a n, k -> if n == 0 then k (k 1) else k n end ==> 5
+        try try perform 1 + perform 2 with n, k -> k (if n == 1 then 10 else perform n) end with n, k -> k (2 * n) end ==> 14
+        try perform 0 with n, k -> if n == 0 then k k else k 1 end ==> <fun>
         alloc 1 in put (get + 1); get ==> (2, 2)
         reify (\x. [x]) (1 + reflect (\m f. foldr (\x r. f x ++ r) [] m) [1, 2]) ==> [2, 3]
         (\x. x * 2) $ 1 + shift0 (\k. k (k 1)) ==> 10

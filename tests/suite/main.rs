@@ -1,5 +1,6 @@
 //! The tests of the command and of the machines, in one binary so that they link once.
 
+mod bench;
 mod cases;
 mod command;
 mod costs;

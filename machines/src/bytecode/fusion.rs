@@ -4,6 +4,10 @@
 //! into the middle of a run all see plain code. A run goes on through a branch that is not taken,
 //! and through a call to a known function.
 
+use std::cmp::Reverse;
+
+use smallvec::SmallVec;
+
 use super::Opcode::{self, *};
 use super::{Flow, Instruction};
 
@@ -11,42 +15,49 @@ pub const MAX_FUSED: usize = 6;
 
 const PUSH: &[Opcode] = &[Push0, Push1, Push2, Push3, Push4];
 const SHORT_PUSH: &[Opcode] = &[Push0, Push1, Push2];
-const CALL: &[Opcode] = &[Call1, Call2, Call3, Call4];
-const NEW: &[Opcode] = &[New1, New2, New3];
-const SUM: &[Opcode] = &[Add, Subtract];
-const COMPARE: &[Opcode] = &[IfLess, IfAtMost, IfEqual, IfUnequal];
+const STEP: &[Opcode] = &[AddConstant];
 
 /// Each row stands for every run that takes one opcode from each of its sets.
 const RUNS: &[&[&[Opcode]]] = &[
     // Calls, and the last step of their arguments.
-    &[PUSH, &[Call0, Call1, Call2, Call3, Apply1]],
-    &[&[Add], CALL],
-    &[&[Add], &[Add], &[Call2, Call3, Call4]],
-    &[&[Add], &[Push1, Push2, Push3], &[Call1, Call2]],
-    &[&[Move, Deref, Assign], &[Apply1]],
-    &[NEW, &[Apply1, Apply2, Return]],
-    &[&[Add, Subtract, Multiply, Remainder, Cons], &[Return]],
+    &[&[Push0, Push1, Push2, Push3], &[Call0, Call1, Call2, Apply1]],
+    &[&[Add, AddConstant], &[Call0, Call2, Call3]],
+    &[STEP, &[Push1, Push2, Push3], &[Call0, Call1, Call2]],
+    &[&[New1, New2, New3], &[Apply2, Return]],
+    &[&[Add, Multiply, Remainder, Cons, Deref, Assign], &[Return]],
+    &[&[Add], &[Add], &[Return]],
+    &[&[Move], &[Move, Jump]],
+    &[&[Move], &[Move], &[Jump]],
     // Arithmetic, tests and cells.
-    &[SUM, COMPARE],
-    &[COMPARE, &[Add]],
-    &[&[Add, Multiply], &[Add, Subtract, Remainder]],
-    &[&[Deref], &[Add, IfLess, IfAtMost, IfEqual, IfUnequal]],
-    &[&[Deref], &[Add], &[Assign]],
-    &[&[Match1], &[Match2, Match3, Deref]],
-    &[&[Match2], &[IfEqual, IfIs, IfIsNot, Push1, Push2, Push3]],
-    &[&[Match2], &[IfIs], &[Push1, Push2], &[Call1, Call2]],
-    &[&[Call1, Call2, Call3], &[Match2, IfIsNot]],
+    &[STEP, &[IfBelow, IfReaches, IfEqualTo, IfLess, Assign, AddConstant]],
+    &[&[Add], STEP, &[IfBelow, IfReaches]],
+    &[&[IfBelow, IfEqualTo, IfLess, IfEqual], STEP],
+    &[&[IfBelow], STEP, &[IfBelow, IfReaches]],
+    &[&[Add, Subtract], &[IfEqual, AddConstant]],
+    &[&[IfEqual], &[Add, Subtract], &[IfEqual]],
+    &[&[Multiply], &[Add, Subtract]],
+    &[&[Deref], &[IfLess, IfAtMost, IfEqualTo, IfUnequalTo]],
+    &[&[Deref], &[Add, AddConstant], &[Assign]],
+    &[&[Match1], &[Match2, Match3]],
+    &[&[IfIs], &[Match1], &[Match2, Match3]],
+    &[&[Match2], &[IfEqual, IfIs, Push2]],
+    &[&[Match2], &[IfIs], &[Push1]],
+    &[&[Match2], &[IfIs], &[Push1], &[Call0]],
+    &[&[Match2], &[Push2, Push3], &[Apply1, Apply2]],
     // `callcc`, `reset` and `shift`.
     &[PUSH, &[Capture]],
-    &[&[Capture], &[New1, Throw, Leave, Collect]],
+    &[&[Capture], &[New1, Leave, Collect]],
     &[SHORT_PUSH, &[Bind], &[Throw]],
     &[&[Bind], &[Throw]],
-    &[PUSH, &[Capture], &[Leave, Collect]],
+    &[SHORT_PUSH, &[Capture], &[Leave, Collect]],
     // `perform`, `get` and `put`, up to the call of what waits outside the delimiter.
     &[PUSH, &[Capture], &[Leave], &[Grab1, Grab2], &[New2], &[Apply2]],
-    &[PUSH, &[Capture], &[Collect], &[Grab2, Grab3], &[New3], &[Apply2]],
+    &[SHORT_PUSH, &[Capture], &[Collect], &[Grab2, Grab3], &[New3], &[Apply2]],
     &[&[Capture], &[Leave], &[Grab1, Grab2], &[New2], &[Apply2]],
     &[&[Capture], &[Collect], &[Grab2, Grab3], &[New3], &[Apply2]],
+    &[SHORT_PUSH, &[Capture], &[Leave], &[Grab1, Grab2]],
+    &[PUSH, &[Ask]],
+    &[&[New1], &[Push0, Push1, Push2, Push3], &[Ask]],
     // Resuming.
     &[&[Throw, Leave], &[Return]],
     &[&[Bind], &[Throw], &[Return]],
@@ -94,29 +105,35 @@ const fn nth_run(sets: &[&[Opcode]], mut choice: usize) -> Option<Fusion> {
     if choice == 0 { Some(fusion) } else { None }
 }
 
-/// Gives each instruction the handler of the longest run that starts there.
+/// Gives each instruction the run that leaves the fewest dispatches before the next call or return.
 pub(super) fn fuse(instructions: &mut [Instruction]) {
     let mut starting_with = vec![Vec::new(); Opcode::ALL.len()];
     for (handler, fusion) in FUSIONS.iter().enumerate().filter(|(_, fusion)| fusion.length > 0) {
         starting_with[fusion.opcodes[0] as usize].push((handler as u8, *fusion));
     }
-    for pc in 0..instructions.len() {
+    let mut dispatches = vec![0u32; instructions.len()];
+    for pc in (0..instructions.len()).rev() {
         let follow = |&at: &usize| match instructions[at].opcode.form().flow {
             Flow::Next | Flow::Branch => Some(at + 1),
             Flow::Jump | Flow::Call | Flow::CallOrNext => Some(instructions[at].destination(at)),
             Flow::Away => None,
         };
-        let mut path = Fusion { opcodes: [Halt; MAX_FUSED], length: 0 };
-        for at in std::iter::successors(Some(pc), follow).take(MAX_FUSED) {
-            path.opcodes[path.length] = instructions[at].opcode;
-            path.length += 1;
-        }
-        let path = &path.opcodes[..path.length];
-        let (handler, _) = starting_with[path[0] as usize]
+        let places: SmallVec<[usize; MAX_FUSED + 1]> =
+            std::iter::successors(Some(pc), follow).take(MAX_FUSED + 1).collect();
+        let path: SmallVec<[Opcode; MAX_FUSED + 1]> =
+            places.iter().map(|&at| instructions[at].opcode).collect();
+        let after = |length: usize| {
+            let calls = path[..length]
+                .iter()
+                .any(|opcode| matches!(opcode.form().flow, Flow::Call | Flow::CallOrNext));
+            places.get(length).filter(|_| !calls).map_or(0, |&at| dispatches[at])
+        };
+        let (rest, _, handler) = starting_with[path[0] as usize]
             .iter()
             .filter(|(_, fusion)| path.starts_with(&fusion.opcodes[..fusion.length]))
-            .max_by_key(|(_, fusion)| fusion.length)
+            .map(|&(handler, fusion)| (after(fusion.length), Reverse(fusion.length), handler))
+            .min()
             .expect("every opcode has a handler");
-        instructions[pc].handler = *handler;
+        (dispatches[pc], instructions[pc].handler) = (rest + 1, handler);
     }
 }

@@ -22,7 +22,9 @@ pub struct Instruction {
     /// `Return` and `Apply` keep here where they went last, as a guess that the loop checks.
     pub target: Cell<i32>,
     /// `d`, `a`, `b` and a short list, as far as the opcode has them.
-    pub operands: [Reg; 8],
+    pub operands: [Reg; 6],
+    /// At the entry of a handler, the address at which `Ask` enters it. Elsewhere 0.
+    pub lazy_entry: u32,
     pub header: Header,
 }
 
@@ -109,6 +111,8 @@ opcodes! {
     Multiply    1 2 Absent,          Next;
     Divide      1 2 Absent,          Next;
     Remainder   1 2 Absent,          Next;
+    /// `Add`, with a copy of the constant `b` in place of `H`.
+    AddConstant 1 2 Absent,          Next;
     /// `d := ` a new object `H[x…]`: data, a cell or a closure.
     New1        1 0 Reads(Some(1)),  Next;
     New2        1 0 Reads(Some(2)),  Next;
@@ -139,6 +143,11 @@ opcodes! {
     IfAtMost    0 2 Absent,          Branch;
     IfEqual     0 2 Absent,          Branch;
     IfUnequal   0 2 Absent,          Branch;
+    /// Those four, with a copy of the constant in place of `H`. It is `a` in `IfReaches`, else `b`.
+    IfBelow     0 2 Absent,          Branch;
+    IfReaches   0 2 Absent,          Branch;
+    IfEqualTo   0 2 Absent,          Branch;
+    IfUnequalTo 0 2 Absent,          Branch;
     /// Jumps if `a` is that boolean. Fails if it is none.
     IfTrue      0 1 Absent,          Branch;
     IfFalse     0 1 Absent,          Branch;
@@ -199,6 +208,12 @@ opcodes! {
     Collect     1 1 Roots,           Next;
     /// `[Δ]`: `M := M@a`.
     Splice      0 1 Absent,          Next;
+
+    /// `perform a b`, with its capture put off: if the binding of `a` is near, and its top frame is
+    /// `□ h`, enters `h` at its lazy entry with `b, a`. Otherwise goes on. See `compile::handlers`.
+    Ask         0 2 Absent,          Next;
+    /// Pops the frame `□ d`.
+    PopArgument 1 0 Absent,          Next;
 
     /// Ends the run with the answer `a`.
     Halt        0 1 Absent,          Away;

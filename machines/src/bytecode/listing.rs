@@ -17,7 +17,11 @@ impl Display for Code {
             match self.entries.get(&pc) {
                 Some(&Entry::Function(site)) => {
                     let gap = if pc == 0 { "" } else { "\n" };
-                    writeln!(out, "{gap}function {} ({live})", self.site(site).0)?;
+                    write!(out, "{gap}function {} ({live})", self.site(site).0)?;
+                    match instruction.lazy_entry as usize / size_of_val(instruction) {
+                        0 => writeln!(out)?,
+                        lazy => writeln!(out, ", which Ask enters at {lazy}")?,
+                    }
                 }
                 Some(Entry::ReturnPoint(_)) => writeln!(out, "  return point ({live})")?,
                 Some(Entry::Partial) => writeln!(out, "\npartial application ({live})")?,

@@ -106,6 +106,10 @@ impl Verifier<'_> {
                 Some(jumped) => Some(jumped.meet(falling)),
                 None => falling,
             };
+            let lazy = instruction.lazy_entry as usize / size_of_val(instruction);
+            let fits =
+                Code::address(lazy) == instruction.lazy_entry && self.live(lazy) == self.live(pc);
+            self.require(instruction.lazy_entry == 0 || fits, "a lazy entry that does not fit")?;
             if instruction.live > 0 {
                 let mut entered = State::default();
                 (0..instruction.live.into()).for_each(|register| entered.add(register));
@@ -179,6 +183,9 @@ impl Verifier<'_> {
                 self.object(instruction.header, 1 + list.len())?;
                 2 + list.len()
             }
+            AddConstant | IfBelow | IfReaches | IfEqualTo | IfUnequalTo => self
+                .require(instruction.header.holds_integer(), "a constant that is no integer")
+                .map(|()| 0)?,
             EndAt => self.object(instruction.header, 2).map(|()| 3)?,
             Match1 | Match2 | Match3 | MatchN => {
                 self.object(instruction.header, list.len()).map(|()| 0)?

@@ -192,6 +192,12 @@ pub trait MetaStack: Copy + Sync + 'static {
         None
     }
 
+    /// The frames that [`MetaStack::lookup`] would give, if they are found in a few steps.
+    #[inline(always)]
+    fn near(self, _prompt: Value) -> Option<Value> {
+        None
+    }
+
     /// [`MetaStack::lookup`], which also gives the bindings that it passed, as `(F, Δ)`.
     #[inline(always)]
     fn collect(&mut self, _prompt: Value, _bump: &mut Bump) -> Option<(Value, Value)> {

@@ -16,6 +16,9 @@ pub(super) const ACCEPTS: &[Construct] = {
     &[Mu, Tp, Zero, NamedPrompt, PromptValue, Segment]
 };
 
+/// How many nodes `near` looks at.
+const NEAR: usize = 4;
+
 #[derive(Clone, Copy)]
 pub(super) struct MuHat0(Value);
 
@@ -101,17 +104,18 @@ impl MetaStack for MuHat0 {
     /// refocus `⟨[â]₀_.t, M⟩` to lookup `⟨M, â, _.t⟩`, and on to refocus `⟨t, F, M⟩`.
     #[inline(always)]
     fn lookup(&mut self, prompt: Value, bump: &mut Bump) -> Option<Value> {
+        if let Some(frames) = self.found(self.0, prompt) {
+            return Some(frames);
+        }
+        unlikely();
         let mut node = self.0;
-        loop {
-            if let Some(frames) = self.found(node, prompt) {
+        while let Some(below) = pass(node, prompt) {
+            if let Some(frames) = self.found(below, prompt) {
                 return Some(frames);
             }
-            unlikely();
-            match pass(node, prompt) {
-                Some(below) => node = below,
-                None => return self.split(node, prompt, false, bump).map(|(frames, _)| frames),
-            }
+            node = below;
         }
+        self.split(node, prompt, false, bump).map(|(frames, _)| frames)
     }
 
     /// The same for `[â]₀Δ.t`, with collect `⟨L, □, F, M⟩` to reduce `⟨Δ.t, E², F, M⟩`. Mostly `L`
@@ -122,6 +126,7 @@ impl MetaStack for MuHat0 {
         if let Some(frames) = self.found(top, prompt) {
             return Some((frames, Value::EMPTY));
         }
+        unlikely();
         let Some(frames) = pass(top, prompt).and_then(|below| self.found(below, prompt)) else {
             return self.split(top, prompt, true, bump);
         };
@@ -129,5 +134,18 @@ impl MetaStack for MuHat0 {
             frames,
             if top.header() == SPLICE { top.field(SEGMENT) } else { segment::detach(top, bump) },
         ))
+    }
+
+    /// A prompt that is further away gets a real capture, which leaves one splice above it.
+    #[inline(always)]
+    fn near(mut self, prompt: Value) -> Option<Value> {
+        let mut node = self.0;
+        for _ in 0..NEAR {
+            if let Some(frames) = self.found(node, prompt) {
+                return Some(frames);
+            }
+            node = pass(node, prompt)?;
+        }
+        None
     }
 }

@@ -3,7 +3,7 @@
 
 use super::mu_tp::MuTp;
 use super::prompt::{self, Skipping};
-use super::{Calculus, Construct, MetaStack};
+use super::{Calculus, Construct, FRAMES, MetaStack};
 use crate::heap::{Bump, Value};
 
 pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp, Construct::Zero];
@@ -37,5 +37,10 @@ impl MetaStack for MuTp0 {
     #[inline(always)]
     fn lookup(&mut self, tp: Value, bump: &mut Bump) -> Option<Value> {
         self.0.lookup(tp, bump)
+    }
+
+    #[inline(always)]
+    fn near(self, _: Value) -> Option<Value> {
+        (self.0.0 != Value::EMPTY).then(|| self.0.0.field(FRAMES))
     }
 }

@@ -57,19 +57,8 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Vec<Block> {
-        let place =
-            |label: &mut Label| label.0 = self.places[label.index()].expect("a started block");
         for block in &mut self.blocks {
-            for statement in &mut block.statements {
-                if let Op::PushFrame(label) = &mut statement.op {
-                    place(label);
-                }
-            }
-            match &mut block.exit.how {
-                How::Branch { yes, no, .. } => [yes, no].into_iter().for_each(place),
-                How::Give(Target::Label(label)) | How::Apply(Target::Label(label)) => place(label),
-                _ => {}
-            }
+            block.relabel(|label| Label(self.places[label.index()].expect("a started block")));
         }
         self.blocks.shrink_to_fit();
         self.blocks

@@ -39,6 +39,11 @@ impl Census {
         blocks.iter().enumerate().take(edges.len()).filter(|&(index, _)| edges[index] > 0)
     }
 
+    /// Takes note of the next function, which is made after the uses were counted.
+    pub fn add(&mut self, blocks: &[Block]) {
+        self.edges.push(edges(blocks));
+    }
+
     fn count(&mut self, atoms: &[Atom]) {
         self.size += 1;
         for var in atoms.iter().filter_map(|atom| atom.var()) {
@@ -49,15 +54,7 @@ impl Census {
     /// Going backward, every use of a variable is seen before its binding.
     fn function(&mut self, body: &mut Body, id: FunctionId) {
         let mut blocks = std::mem::take(&mut body[id].blocks);
-        let mut edges = vec![0; blocks.len()];
-        edges[0] = 1;
-        for (index, block) in blocks.iter().enumerate() {
-            if edges[index] > 0 {
-                for label in block.pushed_labels().chain(block.exit.how.successors()) {
-                    edges[label.index()] += 1;
-                }
-            }
-        }
+        let edges = edges(&blocks);
         for (block, _) in blocks.iter_mut().zip(&edges).rev().filter(|&(_, &edges)| edges > 0) {
             self.block(body, block);
         }
@@ -97,4 +94,17 @@ impl Census {
         }
         block.statements.drain(..kept);
     }
+}
+
+fn edges(blocks: &[Block]) -> Vec<u32> {
+    let mut edges = vec![0; blocks.len()];
+    edges[0] = 1;
+    for (index, block) in blocks.iter().enumerate() {
+        if edges[index] > 0 {
+            for label in block.pushed_labels().chain(block.exit.how.successors()) {
+                edges[label.index()] += 1;
+            }
+        }
+    }
+    edges
 }

@@ -76,6 +76,9 @@ pub enum Op {
     PushFrame(Label),
     /// Pushes `□ V`.
     PushArgument,
+    /// Pops `□ V`, and gives `V`. This and `Ask` come from `handlers`.
+    PopArgument,
+    Ask,
     Capture,
     Throw,
     EndAt,
@@ -209,6 +212,23 @@ impl Block {
         })
     }
 
+    pub fn relabel(&mut self, new: impl Fn(Label) -> Label) {
+        for statement in &mut self.statements {
+            if let Op::PushFrame(label) = &mut statement.op {
+                *label = new(*label);
+            }
+        }
+        match &mut self.exit.how {
+            How::Branch { yes, no, .. } => (*yes, *no) = (new(*yes), new(*no)),
+            How::Give(Target::Label(label))
+            | How::Apply(Target::Label(label))
+            | How::Call(_, Target::Label(label)) => {
+                *label = new(*label);
+            }
+            _ => {}
+        }
+    }
+
     /// Every argument of its statements and exit.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         self.statements.iter().flat_map(|statement| &statement.args).chain(&self.exit.args).copied()
@@ -224,6 +244,8 @@ pub struct Function {
     /// The first is the entry, and each comes after all that lead to it.
     pub blocks: Vec<Block>,
     pub site: SiteId,
+    /// See `handlers`.
+    pub lazy_entry: Option<FunctionId>,
     pub recursive: bool,
     pub prelude: bool,
 }
@@ -266,6 +288,7 @@ impl Body {
             free: Vec::new(),
             blocks: Vec::new(),
             site,
+            lazy_entry: None,
             recursive: false,
             prelude: false,
         };

@@ -1,7 +1,7 @@
 //! From a core term to verified bytecode.
 //!
 //! ```text
-//! term ─lower─▶ blocks ─(census ─▶ simplify)*─▶ blocks ─closures─▶ closed blocks ─emit─▶ bytecode
+//! term ─lower─▶ blocks ─(census ─▶ simplify)*─▶ blocks ─closures, handlers─▶ closed blocks ─emit─▶ bytecode
 //! ```
 //!
 //! Operators are compiled from their encodings. Inlining is what turns `perform` into a push, a
@@ -11,6 +11,7 @@ mod builder;
 mod census;
 mod closures;
 mod emit;
+mod handlers;
 mod ir;
 mod lower;
 mod simplify;
@@ -24,7 +25,7 @@ use census::Census;
 
 /// A call whose function arrives as an argument is inlined a round later. Two rounds undo the
 /// operators' encodings, and later ones gain less, so a large program goes without them.
-const ROUNDS: RangeInclusive<usize> = 2..=8;
+const ROUNDS: RangeInclusive<usize> = 2..=10;
 /// How many statements all rounds together may go through.
 const EFFORT: usize = 100_000;
 
@@ -34,15 +35,22 @@ pub fn compile(program: &Program, optimize: bool) -> Result<Verified, Cause> {
     let mut census = Census::take(&mut module);
     let budget = 4 * census.size + 10_000;
     let rounds = (EFFORT / census.size).clamp(*ROUNDS.start(), *ROUNDS.end());
+    // Recursion is unrolled once, when the rest has settled and the sizes are known.
+    let (mut settled, mut unrolled) = (false, false);
     for round in 0..if optimize { rounds } else { 0 } {
         let _span = tracing::debug_span!("simplify", round, size = census.size).entered();
-        let changed = simplify::simplify(&mut module, &census, budget);
+        let unroll = settled && !unrolled;
+        settled = !simplify::simplify(&mut module, &census, budget, unroll);
+        unrolled |= unroll;
         census = Census::take(&mut module);
-        if !changed {
+        if settled && unrolled {
             break;
         }
     }
     tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
+    if optimize {
+        handlers::defer_captures(&mut module.body, &mut census);
+    }
     let code = tracing::debug_span!("emit").in_scope(|| emit::emit(module, &census))?;
     let verified = tracing::debug_span!("verify").in_scope(|| Verified::new(code));
     Ok(verified.unwrap_or_else(|(pc, flaw)| panic!("the compiler's instruction {pc}: {flaw}")))

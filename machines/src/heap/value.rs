@@ -55,7 +55,8 @@ impl Value {
 
     #[inline(always)]
     pub fn is_object(self) -> bool {
-        self.address() & 7 == 0
+        // On the low half alone, so that a load of a field need not wait for the subtraction.
+        (self.0 as u32).wrapping_sub(1) & 7 == 0
     }
 
     #[inline(always)]
@@ -96,6 +97,18 @@ impl Value {
     #[inline(always)]
     pub fn doubled(self, other: Value) -> Option<(i64, i64)> {
         ((self.0 | other.0) & 1 == 0).then_some((self.0 as i64, other.0 as i64))
+    }
+
+    /// [`Value::doubled`], where `other` is known to be an integer.
+    #[inline(always)]
+    pub fn doubled_with(self, other: Value) -> Option<(i64, i64)> {
+        (self.0 & 1 == 0).then_some((self.0 as i64, other.0 as i64))
+    }
+
+    #[inline(always)]
+    pub fn plus(self, integer: Value) -> Option<Value> {
+        let (a, b) = self.doubled_with(integer)?;
+        a.checked_add(b).map(|word| Value(word as u64))
     }
 }
 
@@ -229,8 +242,24 @@ impl Header {
         (self.0 >> 32) as u32
     }
 
+    #[inline(always)]
     pub fn with_info(self, info: u32) -> Header {
-        Header::new(self.kind(), self.size(), info)
+        Header(u64::from(info) << 32 | u64::from(self.0 as u32))
+    }
+
+    /// An instruction that needs no header keeps an integer in its place.
+    pub fn holding(integer: Value) -> Header {
+        Header(integer.0)
+    }
+
+    pub fn holds_integer(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    #[inline(always)]
+    pub fn held(self) -> Value {
+        debug_assert!(self.holds_integer());
+        Value(self.0)
     }
 
     /// The length of the whole object.

@@ -131,6 +131,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             Multiply => self.try_give(Arithmetic::Multiply.apply(a(self), b(self))),
             Divide => self.try_give(Arithmetic::Divide.apply(a(self), b(self))),
             Remainder => self.try_give(Arithmetic::Remainder.apply(a(self), b(self))),
+            AddConstant => self.try_give(a(self).plus(header.held())),
             New1 | New2 | New3 | New4 | NewN => {
                 let object = self.bump.blank(*header, list.len());
                 self.pack(object, 0, list);
@@ -162,6 +163,10 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             IfAtMost => self.branch(a(self).doubled(b(self)).map(|(a, b)| a <= b)),
             IfEqual => self.branch(quickly_equal(a(self), b(self))),
             IfUnequal => self.branch(quickly_equal(a(self), b(self)).map(|equal| !equal)),
+            IfBelow => self.branch(a(self).doubled_with(header.held()).map(|(a, b)| a < b)),
+            IfReaches => self.branch(b(self).doubled_with(header.held()).map(|(b, a)| a <= b)),
+            IfEqualTo => self.branch(equals_integer(a(self), header.held())),
+            IfUnequalTo => self.branch(equals_integer(a(self), header.held()).map(|equal| !equal)),
             IfTrue => self.branch(a(self).as_boolean()),
             IfFalse => self.branch(a(self).as_boolean().map(|truth| !truth)),
             IfIs => self.branch(Some(a(self) == b(self))),
@@ -249,6 +254,27 @@ impl<'a, M: MetaStack> Loop<'a, M> {
                 self.next()
             }
 
+            Ask => {
+                let (prompt, operation) = (a(self), b(self));
+                let outside = self.meta.near(prompt);
+                let handler = outside.and_then(|mut frames| lambda::apply_to_argument(&mut frames));
+                let Some(handler) = handler.filter(|&handler| lambda::reduce(handler, 2)) else {
+                    return self.next();
+                };
+                let entry = self.at(self.entry(handler.header())).lazy_entry;
+                if entry == 0 {
+                    return self.next();
+                }
+                self.put(0, operation);
+                self.put(1, prompt);
+                self.limit -= WORD;
+                self.enter(handler, handler.header().with_info(entry), 0, 2)
+            }
+            PopArgument => {
+                let argument = lambda::apply_to_argument(&mut self.frames);
+                self.try_give(argument)
+            }
+
             Store if (instruction.target.get() as usize) < REGISTERS => {
                 self.set(instruction.target.get() as Reg, a(self));
                 self.next()
@@ -259,11 +285,22 @@ impl<'a, M: MetaStack> Loop<'a, M> {
     }
 
     #[inline(always)]
+    fn at(&self, ip: *const Instruction) -> &'a Instruction {
+        debug_assert!(self.code.as_ptr_range().contains(&ip) && ip.is_aligned());
+        // SAFETY: (verified) `ip` is only ever an entry, a successor or a target, and the verifier
+        // found each of those inside the code.
+        unsafe { &*ip }
+    }
+
+    #[inline(always)]
     fn instruction(&self) -> &'a Instruction {
-        debug_assert!(self.code.as_ptr_range().contains(&self.ip) && self.ip.is_aligned());
-        // SAFETY: (verified) `ip` only ever holds an entry, a successor or a target, and the
-        // verifier found each of those inside the code.
-        unsafe { &*self.ip }
+        self.at(self.ip)
+    }
+
+    /// The code of a closure or frame.
+    #[inline(always)]
+    fn entry(&self, header: Header) -> *const Instruction {
+        self.code.as_ptr().wrapping_byte_add(header.info() as usize)
     }
 
     #[inline(always)]
@@ -387,7 +424,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
         }
         // All that follows waits for `ip`, and the header is several loads away. If the guess is
         // right the processor goes on with it, and only a predicted branch waits for the header.
-        let entry = self.code.as_ptr().wrapping_byte_add(header.info() as usize);
+        let entry = self.entry(header);
         let (from, guess) = (self.ip, &self.instruction().target);
         self.jump();
         if self.ip != entry {
@@ -421,4 +458,13 @@ fn quickly_equal(a: Value, b: Value) -> Option<bool> {
         (true, true) => false,
     };
     plain.then_some(a == b)
+}
+
+#[inline(always)]
+fn equals_integer(a: Value, integer: Value) -> Option<bool> {
+    if a.doubled_with(integer).is_none() {
+        unlikely();
+        return (!a.is_function()).then_some(false);
+    }
+    Some(a == integer)
 }

@@ -23,7 +23,7 @@ impl Run<'_> {
                 self.registers[instruction.target.get() as usize] = a;
                 self.pc += 1;
             }
-            Add => return Err(self.arithmetic(Arithmetic::Add, a, b)),
+            Add | AddConstant => return Err(self.arithmetic(Arithmetic::Add, a, b)),
             Subtract => return Err(self.arithmetic(Arithmetic::Subtract, a, b)),
             Multiply => return Err(self.arithmetic(Arithmetic::Multiply, a, b)),
             Divide => return Err(self.arithmetic(Arithmetic::Divide, a, b)),
@@ -51,13 +51,15 @@ impl Run<'_> {
                 self.give(prompt);
             }
             CheckPrompt => return Err(self.expected("a prompt", &[a])),
-            IfLess | IfAtMost => return Err(self.expected("two integers", &self.as_written(a, b))),
-            IfEqual | IfUnequal => {
+            IfLess | IfAtMost | IfBelow | IfReaches => {
+                return Err(self.expected("two integers", &self.as_written(a, b)));
+            }
+            IfEqual | IfUnequal | IfEqualTo | IfUnequalTo => {
                 let (verdict, work) = equal(a, b, self.fuel_left());
                 self.charge(work)?;
                 let equal = verdict
                     .map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))?;
-                self.branch(equal == (instruction.opcode == IfEqual));
+                self.branch(equal == matches!(instruction.opcode, IfEqual | IfEqualTo));
             }
             IfTrue | IfFalse => return Err(self.expected("a boolean", &[a])),
             MatchString => self.branch(!a.is(Kind::STRING) || a.text() != b.text()),

@@ -18,6 +18,7 @@ identities! {
 enum Patch {
     Target(usize),
     Header(usize),
+    LazyEntry(usize),
     Constant(ConstantId),
 }
 
@@ -52,6 +53,11 @@ impl Assembler {
         self.entering = live as u16;
     }
 
+    /// Gives the next instruction its lazy entry.
+    pub fn lazy_entry(&mut self, place: Place) {
+        self.patches.push((Patch::LazyEntry(self.instructions.len()), place));
+    }
+
     pub fn awaits_entry(&self) -> bool {
         self.entering > 0
     }
@@ -71,7 +77,7 @@ impl Assembler {
         site: SiteId,
     ) -> &mut Self {
         let opcode = opcode.sized(list.len());
-        let mut operands = [0; 8];
+        let mut operands = [0; 6];
         operands[..fixed.len()].copy_from_slice(fixed);
         let mut note = Note { site, rewritten: false, list: Box::default() };
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
@@ -87,6 +93,7 @@ impl Assembler {
             live,
             target: 0.into(),
             operands,
+            lazy_entry: 0,
             header: Header::CONS,
         });
         self.notes.push(note);
@@ -134,6 +141,10 @@ impl Assembler {
             let header = match patch {
                 Patch::Target(pc) => {
                     self.instructions[pc].target.set(address as i32 - Code::address(pc) as i32);
+                    continue;
+                }
+                Patch::LazyEntry(pc) => {
+                    self.instructions[pc].lazy_entry = address;
                     continue;
                 }
                 Patch::Header(pc) => &mut self.instructions[pc].header,

@@ -87,11 +87,24 @@ impl<'a> Emitter<'a> {
                 _ => None,
             };
             for (label, site) in pushed.chain(called) {
-                let saved = (1..=layout.liveness.at(label).len())
-                    .map(|number| self.registers.numbered(number));
+                let returned = self.as_returned(label, &layout);
                 let landing = &mut layout.landings[label.index()];
-                landing.layout = Some((Some(0), saved.collect()));
+                landing.layout = Some(returned);
                 landing.returned_to.get_or_insert(site);
+            }
+        }
+
+        // What follows a call has its values as a return point has, so its joins take them so too.
+        for &(index, block) in &reachable {
+            if let (How::Give(Target::Label(join)), Some(_)) =
+                (block.exit.how, layout.landings[index].returned_to)
+            {
+                layout.landings[join.index()].layout = Some(self.as_returned(join, &layout));
+            }
+            if let How::Call(..) = block.exit.how {
+                let args = block.exit.args.iter().enumerate();
+                args.filter_map(|(position, arg)| Some((arg.var()?, position)))
+                    .for_each(|(var, position)| self.registers.want(var, position));
             }
         }
 
@@ -121,6 +134,15 @@ impl<'a> Emitter<'a> {
         Ok(())
     }
 
+    fn as_returned(&mut self, label: Label, layout: &Layout) -> (Option<Reg>, Regs) {
+        (
+            Some(0),
+            (1..=layout.liveness.at(label).len())
+                .map(|number| self.registers.numbered(number))
+                .collect(),
+        )
+    }
+
     fn enter_function(&mut self, id: FunctionId) {
         let function = &self.body[id];
         let place = self.entry_of(id);
@@ -129,6 +151,10 @@ impl<'a> Emitter<'a> {
             Entry::Function(function.site),
             function.params.len() + function.free.len(),
         );
+        if let Some(lazy) = function.lazy_entry {
+            let place = self.entry_of(lazy);
+            self.out.lazy_entry(place);
+        }
         for (number, &var) in function.params.iter().chain(&function.free).enumerate() {
             let register = self.registers.numbered(number);
             if self.registers.outlives(var, 0) {
@@ -290,20 +316,21 @@ impl<'a> Emitter<'a> {
             let kept = layout.liveness.at(yes).iter().filter(|&&var| !fields.contains(var));
             kept.for_each(|&var| self.registers.take(self.registers.of(var)));
         }
-        let mut unpacked = Regs::from_elem(0, fields.vars().len());
+        let is_live = |field| layout.liveness.is_live(field, yes);
+        let obliged: SmallVec<[_; 4]> = fields
+            .vars()
+            .map(|field| is_live(field).then(|| self.registers.oblige(field))?)
+            .collect();
         let mut discard = None;
-        for wanted in [true, false] {
-            for (register, field) in unpacked.iter_mut().zip(fields.vars()) {
-                if layout.liveness.is_live(field, yes) == wanted {
-                    *register = if wanted {
-                        self.registers.fresh()
-                    } else {
-                        *discard.get_or_insert_with(|| self.registers.fresh())
-                    };
-                    self.registers.assign(field, *register);
-                }
+        let unpack = |(field, obliged): (_, Option<Reg>)| {
+            if !is_live(field) {
+                return *discard.get_or_insert_with(|| self.registers.fresh());
             }
-        }
+            let register = obliged.unwrap_or_else(|| self.registers.fresh());
+            self.registers.assign(field, register);
+            register
+        };
+        let unpacked: Regs = fields.vars().zip(obliged).map(unpack).collect();
 
         // `a < b` fails just when `b <= a` does, so a test is negated by swapping its operands.
         let (opcode, swapped) = match (test, jump_if) {
@@ -320,13 +347,20 @@ impl<'a> Emitter<'a> {
             (Test::IsString, _) => (Opcode::MatchString, false),
             (Test::Has(_), _) => (Opcode::Match1, false),
         };
+        let mut atoms = [exit.args[0], exit.args[exit.args.len() - 1]];
         if swapped {
             args.swap(0, 1);
+            atoms.swap(0, 1);
         }
-        self.out.write(opcode, &args, &unpacked, exit.site).rewritten(swapped).jumping_to(place);
-        if let Test::Has(header) = test {
-            self.out.header(header);
-        }
+        let (opcode, header) = match test {
+            Test::Has(header) => (opcode, header),
+            _ => self.with_constant(opcode, atoms),
+        };
+        self.out
+            .write(opcode, &args, &unpacked, exit.site)
+            .header(header)
+            .rewritten(swapped)
+            .jumping_to(place);
         let moves = self.edge(fallen, Atom::UNIT, layout);
         self.go(fallen, moves, layout);
     }

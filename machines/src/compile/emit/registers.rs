@@ -6,6 +6,8 @@ use crate::compile::ir::Var;
 #[derive(Clone, Copy, Default)]
 struct Slot {
     register: Reg,
+    /// Where a call wants it, so that it need not be moved.
+    wanted: Option<Reg>,
     /// See `Liveness::note_last_uses`. It holds only if `block` is the present one.
     last_use: u32,
     block: u32,
@@ -64,6 +66,23 @@ impl Registers {
 
     pub fn release(&mut self, register: Reg) {
         self.taken[usize::from(register) / 64] &= !(1 << (register % 64));
+    }
+
+    pub fn want(&mut self, var: Var, position: usize) {
+        self.slots[var.index()].wanted = Some(self.numbered(position));
+    }
+
+    /// Gives `var` the register that is wanted for it, if that is free.
+    pub fn oblige(&mut self, var: Var) -> Option<Reg> {
+        let is_free = |&register: &Reg| {
+            self.taken
+                .get(usize::from(register) / 64)
+                .is_none_or(|word| word >> (register % 64) & 1 == 0)
+        };
+        self.slots[var.index()]
+            .wanted
+            .filter(is_free)
+            .inspect(|&register| self.assign(var, register))
     }
 
     /// Takes the lowest free register.

@@ -33,6 +33,20 @@ impl Emitter<'_> {
         atoms.iter().map(|&atom| self.operand(atom, loaded)).collect()
     }
 
+    /// The form of `opcode` that holds one of its operands, if that is a constant integer.
+    pub(super) fn with_constant(&self, opcode: Opcode, atoms: [Atom; 2]) -> (Opcode, Header) {
+        let [a, b] = atoms.map(|atom| self.constants.value(atom).and_then(Value::as_integer));
+        let (opcode, constant) = match (opcode, a, b) {
+            (Opcode::Add, _, Some(n)) => (Opcode::AddConstant, n),
+            (Opcode::IfEqual, _, Some(n)) => (Opcode::IfEqualTo, n),
+            (Opcode::IfUnequal, _, Some(n)) => (Opcode::IfUnequalTo, n),
+            (Opcode::IfLess, _, Some(n)) => (Opcode::IfBelow, n),
+            (Opcode::IfAtMost, Some(n), _) => (Opcode::IfReaches, n),
+            _ => (opcode, 0),
+        };
+        (opcode, Header::holding(Value::integer(constant)))
+    }
+
     fn negated(&mut self, atom: Atom) -> Option<Atom> {
         let negated = Arithmetic::Subtract.apply(Value::integer(0), self.constants.value(atom)?)?;
         Some(Atom::Constant(self.constants.immediate(negated)))
@@ -41,7 +55,7 @@ impl Emitter<'_> {
     /// `done` counts the statements of the block up to and with this one.
     pub(super) fn statement(&mut self, statement: &Statement, done: usize, layout: &Layout) {
         let Statement { result, mut op, site, .. } = *statement;
-        let mut loaded = Regs::new();
+        let (mut loaded, mut with_constant) = (Regs::new(), None);
         let args = match (op, &statement.args[..]) {
             // The co-term of a named prompt is a constant.
             (Op::EndAt, &[Atom::Constant(prompt)]) => {
@@ -53,16 +67,21 @@ impl Emitter<'_> {
                 smallvec![self.operand(Atom::Constant(coterm), &mut loaded)]
             }
             // With one opcode for counting up and down, half as many runs need fusing.
-            (Op::Arithmetic(Arithmetic::Subtract), &[left, right]) => {
-                let negated = self.negated(right);
+            (
+                Op::Arithmetic(operation @ (Arithmetic::Add | Arithmetic::Subtract)),
+                &[left, right],
+            ) => {
+                let negated = self.negated(right).filter(|_| operation == Arithmetic::Subtract);
                 if negated.is_some() {
                     op = Op::Arithmetic(Arithmetic::Add);
                 }
-                self.operands(&[left, negated.unwrap_or(right)], &mut loaded)
+                let atoms = [left, negated.unwrap_or(right)];
+                with_constant = Some(self.with_constant(opcode(op), atoms));
+                self.operands(&atoms, &mut loaded)
             }
             (_, atoms) => self.operands(atoms, &mut loaded),
         };
-        let opcode = opcode(op);
+        let (opcode, constant) = with_constant.unwrap_or((opcode(op), Header::CONS));
         let form = opcode.form();
         let (fixed, list) = args.split_at(form.reads);
         let list: Regs =
@@ -74,7 +93,7 @@ impl Emitter<'_> {
         loaded.into_iter().for_each(|register| self.registers.release(register));
         let mut fixed = Regs::from(fixed);
         if form.writes {
-            let register = self.registers.fresh();
+            let register = self.registers.oblige(result).unwrap_or_else(|| self.registers.fresh());
             self.registers.assign(result, register);
             fixed.insert(0, register);
             if !self.registers.outlives(result, done) {
@@ -87,6 +106,7 @@ impl Emitter<'_> {
         }
         self.out
             .write(opcode, &fixed, &list, site)
+            .header(constant)
             .rewritten(op == Op::Negate || op != statement.op);
         let (header, place) = match op {
             Op::Closure(id) => self.closure(id),
@@ -126,6 +146,8 @@ fn opcode(op: Op) -> Opcode {
         Op::CheckPrompt => Opcode::CheckPrompt,
         Op::SetGlobal(_) => Opcode::Store,
         Op::PushFrame(_) | Op::PushArgument => Opcode::Push0,
+        Op::PopArgument => Opcode::PopArgument,
+        Op::Ask => Opcode::Ask,
         Op::Capture => Opcode::Capture,
         Op::Throw => Opcode::Throw,
         Op::EndAt => Opcode::EndAt,

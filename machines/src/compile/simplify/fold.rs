@@ -73,7 +73,7 @@ impl Round<'_> {
             }
             Test::Has(header) if self.header(args[0]) == Some(header) => {
                 for (field, known) in fields.vars().zip(self.fields(args[0])?) {
-                    self.renamed[field.index()] = known;
+                    self.rename(field, known);
                 }
                 Some(true)
             }

@@ -12,6 +12,9 @@ use crate::deeper;
 
 /// The most statements and exits of a function that is copied to each of its calls.
 const SMALL: usize = 24;
+/// The same for a function that is copied into itself. That halves its calls and frames, and its
+/// base case needs neither.
+const UNROLLED: usize = 24;
 /// A larger function that is moved to its only call gets a frame, as the call would have. Its own
 /// calls then do not each save the caller's variables.
 const UNFRAMED: usize = 200;
@@ -73,7 +76,11 @@ impl Round<'_> {
             return self.partial(id, args, to, site);
         }
         let once = self.is_called_once(id);
-        let inline = once || self.is_small(id) && self.allowance >= SMALL;
+        let unrolls = self.unroll
+            && self.within == Some(id)
+            && self.trail.is_none()
+            && self.summary(id).size <= UNROLLED;
+        let inline = once || unrolls || self.is_small(id) && self.allowance >= SMALL;
         let summary = if inline { self.summary(id) } else { Summary::default() };
         let framed = args.len() > arity || summary.touches_frames || summary.size > UNFRAMED;
         if let (true, Target::Label(label)) = (framed, to) {
@@ -88,14 +95,20 @@ impl Round<'_> {
             return self.call(args, to, site);
         }
         self.changed = true;
-        self.allowance -= if once { 0 } else { summary.size };
+        self.allowance = self.allowance.saturating_sub(if once { 0 } else { summary.size });
+        if unrolls {
+            self.trail = Some(Vec::new());
+        }
         let caller = self.caller;
-        if self.old[id].prelude {
+        if self.old[id].prelude && !unrolls {
             self.caller = Some(site);
         }
         self.bind(&self.old[id].params, &args);
         deeper(|| self.blocks(id, to));
         self.caller = caller;
+        for (old, outer) in self.trail.take_if(|_| unrolls).into_iter().flatten().rev() {
+            self.renamed[old.index()] = outer;
+        }
     }
 
     fn call(&mut self, args: Atoms, to: Target, site: SiteId) {

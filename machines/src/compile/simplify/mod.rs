@@ -22,7 +22,8 @@ use crate::heap::Header;
 use inline::Summary;
 
 /// Says whether another round may find more. Inlining stops copying functions at `budget`.
-pub fn simplify(module: &mut Module, census: &Census, budget: usize) -> bool {
+/// With `unroll`, a small recursive function is inlined into itself.
+pub fn simplify(module: &mut Module, census: &Census, budget: usize, unroll: bool) -> bool {
     let old = std::mem::take(&mut module.body);
     let mut new = Body::default();
     new.vars.reserve(old.vars.len());
@@ -36,6 +37,9 @@ pub fn simplify(module: &mut Module, census: &Census, budget: usize) -> bool {
         renamed: vec![Atom::UNIT; old.vars.len()],
         summaries: vec![None; old.functions.len()],
         objects: FxHashMap::default(),
+        unroll,
+        within: None,
+        trail: None,
         caller: None,
         allowance: budget.saturating_sub(census.size),
         changed: false,
@@ -58,6 +62,11 @@ struct Round<'a> {
     summaries: Vec<Option<Summary>>,
     /// The new variables that are bound to immutable objects.
     objects: FxHashMap<Var, (Header, Atoms)>,
+    unroll: bool,
+    /// The old function that is being copied as a whole.
+    within: Option<FunctionId>,
+    /// While that is inlined into itself, what the outer copy's variables were renamed to.
+    trail: Option<Vec<(Var, Atom)>>,
     /// The user's call of the prelude function being inlined, which takes the blame for it.
     caller: Option<SiteId>,
     /// How much inlining may still add.
@@ -84,6 +93,13 @@ impl<'a> Round<'a> {
         old.iter().map(|&atom| self.atom(atom)).collect()
     }
 
+    fn rename(&mut self, old: Var, new: Atom) {
+        let before = std::mem::replace(&mut self.renamed[old.index()], new);
+        if let Some(trail) = &mut self.trail {
+            trail.push((old, before));
+        }
+    }
+
     fn site(&self, old: SiteId) -> SiteId {
         self.caller.unwrap_or(old)
     }
@@ -99,7 +115,8 @@ impl<'a> Round<'a> {
         let mut copy = Copy { blocks, edges, labels: vec![None; blocks.len()], result };
         for (index, block) in blocks.iter().enumerate() {
             if let Some(label) = copy.labels[index] {
-                self.renamed[block.param.index()] = self.builder.start(label, &mut self.new);
+                let new = self.builder.start(label, &mut self.new);
+                self.rename(block.param, new);
             } else if index > 0 {
                 continue;
             }
@@ -122,7 +139,8 @@ impl<'a> Round<'a> {
             op => op,
         };
         let (args, site) = (self.atoms(&statement.args), self.site(statement.site));
-        self.renamed[statement.result.index()] = self.fold(op, args, site);
+        let new = self.fold(op, args, site);
+        self.rename(statement.result, new);
     }
 
     fn define(&mut self, op: Op) {
@@ -136,16 +154,16 @@ impl<'a> Round<'a> {
             let copy = self.new.declare(old[id].params.len(), self.site(old[id].site));
             self.new[copy].recursive = old[id].recursive;
             self.new[copy].prelude = old[id].prelude;
-            self.renamed[old[id].var.index()] = Atom::Var(self.new[copy].var);
+            self.rename(old[id].var, Atom::Var(self.new[copy].var));
         }
         for (id, copy) in op.functions().zip(first.0..) {
             // A function that outlives the inlined call keeps its own places.
-            let caller = self.caller.take();
+            let outer = (self.caller.take(), self.within.replace(id));
             self.fill(FunctionId(copy), |this, params| {
                 this.bind(&old[id].params, &params);
                 this.blocks(id, Target::Return);
             });
-            self.caller = caller;
+            (self.caller, self.within) = outer;
         }
         let define = Op::Define(first, op.functions().count() as u32);
         self.builder.push(define, smallvec![], SiteId(0), &mut self.new);
@@ -160,8 +178,8 @@ impl<'a> Round<'a> {
     }
 
     fn bind(&mut self, old: &[Var], new: &[Atom]) {
-        for (old, &new) in old.iter().zip(new) {
-            self.renamed[old.index()] = new;
+        for (&old, &new) in old.iter().zip(new) {
+            self.rename(old, new);
         }
     }
 
@@ -187,7 +205,7 @@ impl<'a> Round<'a> {
                 }
                 let new = self.new.fields(fields.vars().len());
                 for (old, new) in fields.vars().zip(new.vars()) {
-                    self.renamed[old.index()] = Atom::Var(new);
+                    self.rename(old, Atom::Var(new));
                 }
                 let (yes, no) = (self.label(yes, copy), self.label(no, copy));
                 self.builder.exit(How::Branch { test, fields: new, yes, no }, args, site);
@@ -231,7 +249,7 @@ impl<'a> Round<'a> {
             let block = &copy.blocks[label.index()];
             // A function or object that arrives here may be known to the next round.
             self.changed |= self.uses(block.param) > 0 && self.new.function_of(atom).is_some();
-            self.renamed[block.param.index()] = atom;
+            self.rename(block.param, atom);
             return Some(block);
         }
         let mut to = self.forward(to, copy);
