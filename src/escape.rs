@@ -40,6 +40,16 @@ pub fn markdown(text: &str) -> String {
     escaped
 }
 
+/// The inside of a quoted label in Graphviz, which reads entities as well as backslashes.
+pub fn dot(text: &str) -> String {
+    replace(text, |character| match character {
+        '"' => Some("\\\""),
+        '\\' => Some("\\\\"),
+        '&' => Some("&amp;"),
+        _ => character.is_control().then_some(" "),
+    })
+}
+
 fn replace(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> String {
     let mut replaced = String::with_capacity(text.len());
     for character in text.chars() {

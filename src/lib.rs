@@ -6,14 +6,23 @@
 
 mod bench;
 #[doc(hidden)]
+#[allow(missing_docs)]
+pub mod check;
+#[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod cps;
 mod diagnostic;
+mod engine;
 mod escape;
 mod expand;
 mod print;
+mod printed;
 mod source;
 mod syntax;
 mod table;
+mod trace;
 mod units;
 
 #[doc(hidden)]
@@ -23,7 +32,7 @@ pub use refocus_machines as machines;
 #[doc(hidden)]
 pub fn read(text: &str, arguments: &[i64]) -> Result<machines::term::Program, String> {
     let mut sources = source::Sources::default();
-    let options = expand::Options { arguments: Some(arguments), top_prompt: false };
+    let options = expand::Options { arguments: Some(arguments), ..Default::default() };
     let root = source::File { name: "<text>".into(), path: None, bytes: text.into() };
     let no_files = |_: &std::path::Path| Err(std::io::ErrorKind::Unsupported.into());
     match expand::load(root, &options, &mut sources, &no_files) {

@@ -80,13 +80,39 @@ impl Sources {
         self.containing(span).map_or("", |source| &source.text[source.range(span)])
     }
 
-    /// `file:line:column`.
-    pub fn position(&self, span: Span) -> Option<String> {
+    /// The prelude first, then the program, then its imports.
+    pub fn all(&self) -> impl Iterator<Item = &Source> {
+        self.all.iter()
+    }
+
+    pub fn place(&self, span: Span) -> Option<Place<'_>> {
         let source = self.containing(span)?;
         let before = &source.text[..source.range(span).start];
         let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
-        Some(format!("{}:{}:{column}", source.name, before.matches('\n').count() + 1))
+        let (line, start) = (before.matches('\n').count() + 1, before.chars().count());
+        Some(Place {
+            file: &source.name,
+            line,
+            column,
+            start,
+            end: start + self.text(span).chars().count(),
+        })
     }
+
+    /// `file:line:column`.
+    pub fn position(&self, span: Span) -> Option<String> {
+        self.place(span).map(|Place { file, line, column, .. }| format!("{file}:{line}:{column}"))
+    }
+}
+
+/// Lines and columns count from 1. `start` and `end` count characters from 0.
+#[derive(serde::Serialize)]
+pub struct Place<'a> {
+    file: &'a str,
+    line: usize,
+    column: usize,
+    start: usize,
+    end: usize,
 }
 
 impl Source {

@@ -11,6 +11,9 @@ mod heap;
 mod outcome;
 #[doc(hidden)]
 #[allow(missing_docs)]
+pub mod semantics;
+#[doc(hidden)]
+#[allow(missing_docs)]
 pub mod term;
 mod vm;
 

@@ -26,6 +26,8 @@ pub struct Stats {
     pub run_time: Duration,
     /// Work done, in the unit of [`Settings::fuel`](crate::Settings::fuel).
     pub fuel_used: u64,
+    /// The steps of a literal semantics. The fast machines do not count theirs.
+    pub steps: Option<u64>,
     /// Bytes of frames, bindings, closures and data.
     pub bytes_allocated: u64,
     /// Collections of the nursery alone.
@@ -54,6 +56,9 @@ pub struct Failure {
     /// The prompts that were bound, innermost first, each once, with how often it was.
     #[doc(hidden)]
     pub bound: Vec<(String, u64)>,
+    /// Whether `bound` is known even when the cause is a prompt that is not among them.
+    #[doc(hidden)]
+    pub knows_bound: bool,
     /// The function with the most frames, their number, and the number of all frames.
     #[doc(hidden)]
     pub busiest: Option<(String, u64, u64)>,
@@ -67,9 +72,23 @@ impl From<Cause> for Box<Failure> {
             backtrace: Vec::new(),
             more_frames: 0,
             bound: Vec::new(),
+            knows_bound: true,
             busiest: None,
         })
     }
+}
+
+/// How many bytes of a value an error shows.
+pub(crate) const BRIEF: usize = 60;
+
+/// Cuts the text of a value short, given also whether that is the whole of it.
+pub(crate) fn brief((mut text, whole): (String, bool)) -> String {
+    let cut = (0..=BRIEF.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+    if !whole || cut < text.len() {
+        text.truncate(cut);
+        text.push('…');
+    }
+    text
 }
 
 /// A run of frames that wait at the same place.

@@ -18,6 +18,10 @@ impl Span {
     /// The place of something that the user did not write.
     pub const NONE: Span = Span { start: 0, end: 0 };
 
+    pub fn or(self, other: Span) -> Span {
+        if self == Span::NONE { other } else { self }
+    }
+
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
     }
@@ -71,7 +75,7 @@ pub enum Term {
 
     // The rest is ours, not the paper's.
     /// A use of a library operator, which means its encoding.
-    Operator(Operator, TermId),
+    Operator(Use, TermId),
     Literal(Literal),
     Prompt(Prompt),
     Builtin(Builtin),
@@ -190,6 +194,14 @@ pub enum Binary {
     Remainder,
 }
 
+/// An operator, with the prompt and level that were written after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Use {
+    pub operator: Operator,
+    pub prompt: Option<Prompt>,
+    pub level: Option<u8>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Callcc,
@@ -249,6 +261,10 @@ pub struct Program {
     pub command: CommandId,
     /// Whether `command` is the `[*]μt̂p.c` that `[⊛]c` stands for.
     pub initial: bool,
+    /// Whether it was written as a command, and not as a term or `def`s.
+    pub is_command: bool,
+    /// Variables that stand for the integers of a later run. Only a transform takes such a program.
+    pub parameters: Vec<Name>,
 }
 
 /// The tables that the identities point into.

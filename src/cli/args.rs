@@ -7,6 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand};
 use refocus_machines::{Calculus, Settings};
 
+use crate::engine::Engine;
+
 /// A virtual machine for callcc, shift/reset, named prompts and effect handlers
 #[derive(Parser)]
 #[command(name = "refocus", version, after_help = EXIT_STATUS)]
@@ -25,6 +27,14 @@ const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
 pub enum Command {
     /// Run a program and print its answer
     Run(Run),
+    /// Print each state of a run, in the paper's notation
+    Trace(super::trace::Trace),
+    /// Normalise a term, which may be open, with the reduction theory
+    Reduce(super::reduce::Reduce),
+    /// Print a program's CPS transform
+    Cps(super::cps::Cps),
+    /// Run a program, or generated ones, on every engine and machine, and compare
+    Check(super::check::Check),
     /// Time workloads on each machine that accepts them, and beside other systems
     Bench(super::bench::Bench),
     /// List the six machines, or say which of them accept a program
@@ -48,8 +58,7 @@ pub struct Source {
 }
 
 #[derive(Args)]
-#[command(allow_negative_numbers = true, after_help = EXIT_STATUS)]
-pub struct Run {
+pub struct Applied {
     #[command(flatten)]
     pub source: Source,
     /// Integers for `main`, or for the term
@@ -58,6 +67,16 @@ pub struct Run {
     /// The machine to run on [default: the first that accepts the program]
     #[arg(short, long, value_name = "NAME", value_parser = machine())]
     pub machine: Option<Calculus>,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true, after_help = EXIT_STATUS)]
+pub struct Run {
+    #[command(flatten)]
+    pub applied: Applied,
+    /// How to run it
+    #[arg(long, value_enum, default_value = "vm")]
+    pub engine: Engine,
     #[command(flatten)]
     pub limits: Limits,
     /// Print the machine, the time and the use of memory, on standard error
@@ -124,7 +143,7 @@ fn named(name: &str) -> Option<Calculus> {
     Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name)
 }
 
-fn count(text: &str) -> Result<u64, &'static str> {
+pub fn count(text: &str) -> Result<u64, &'static str> {
     text.replace('_', "").parse().map_err(|_| "expected a whole number, such as 1000000")
 }
 

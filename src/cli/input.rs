@@ -6,7 +6,7 @@ use std::path::Path;
 
 use refocus_machines::term::{MAX_INTEGER, Program};
 
-use super::args::Source;
+use super::args::{Applied, Source};
 use super::report::mistake;
 use super::{Status, show};
 use crate::expand::{self, Options};
@@ -19,7 +19,31 @@ pub struct Input {
 
 /// Reads and expands the program, and shows its warnings or errors.
 pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status> {
-    let root = match (&source.term, &source.file) {
+    load_file(
+        root(source)?,
+        &Options { arguments, top_prompt: source.top_prompt, ..Options::default() },
+    )
+}
+
+/// The program with its integers. With `parameters`, one that is given none is left to take them.
+pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
+    // With `-e`, what looks like the file is the first integer.
+    let mut source = applied.source.clone();
+    let first = source.file.take_if(|_| source.term.is_some());
+    let integers = first
+        .iter()
+        .map(|first| first.as_os_str())
+        .chain(applied.integers.iter().map(|text| &**text));
+    let integers = integers.map(integer).collect::<Result<Vec<_>, _>>()?;
+    let arguments = Some(&integers[..]).filter(|given| !parameters || !given.is_empty());
+    load_file(
+        root(&source)?,
+        &Options { arguments, top_prompt: source.top_prompt, parameters, open: false },
+    )
+}
+
+pub fn root(source: &Source) -> Result<File, Status> {
+    Ok(match (&source.term, &source.file) {
         (Some(text), None) => term(text),
         (Some(_), Some(file)) => {
             return Err(mistake(
@@ -34,8 +58,7 @@ pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status>
             ));
         }
         (None, Some(name)) => file(name)?,
-    };
-    load_file(root, &Options { arguments, top_prompt: source.top_prompt })
+    })
 }
 
 pub fn term(text: &OsStr) -> File {

@@ -2,16 +2,21 @@
 
 mod args;
 mod bench;
+mod check;
+mod cps;
 mod input;
 mod machines;
 mod output;
+mod reduce;
 mod report;
 mod run;
+mod trace;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use refocus_machines::Settings;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
@@ -39,6 +44,10 @@ pub fn main() -> ExitCode {
     start_tracing(cli.verbose);
     let result = match cli.command {
         Command::Run(args) => run::run(&args),
+        Command::Trace(args) => trace::trace(&args),
+        Command::Reduce(args) => reduce::reduce(&args),
+        Command::Cps(args) => cps::cps(&args),
+        Command::Check(args) => check::check(&args),
         Command::Bench(args) => bench::bench(&args),
         Command::Machines(args) => machines::list(&args),
         Command::Expand(args) => input::load(&args.source, None)
@@ -82,8 +91,21 @@ fn write_err(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
+fn takes_colour(stream: impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+fn stdout_takes_colour() -> bool {
+    takes_colour(io::stdout())
+}
+
 fn show(diagnostic: &Diagnostic, sources: &Sources) {
-    let colour = io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    write_err(&diagnostic.render(sources, colour));
+    write_err(&diagnostic.render(sources, takes_colour(io::stderr())));
+}
+
+/// It draws only on a terminal, and only when it is moved on.
+fn progress_bar(length: u64) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("a valid template");
+    ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)
 }

@@ -34,7 +34,7 @@ pub fn unwritable(error: &io::Error) -> Status {
 
 pub fn operator_at(place: Span, input: &Input) -> Option<Operator> {
     input.program.nodes.terms.iter().find_map(|(term, span)| match *term {
-        Term::Operator(operator, _) if *span == place => Some(operator),
+        Term::Operator(used, _) if *span == place => Some(used.operator),
         _ => None,
     })
 }
@@ -118,17 +118,17 @@ fn placed(message: String, failure: &Failure, input: &Input) -> Diagnostic {
 fn unbound_prompt(prompt: &str, failure: &Failure, input: &Input) -> String {
     let what = operator_at(failure.place, input)
         .map_or("command".into(), |operator| format!("`{}`", operator_name(operator)));
-    let bound = if failure.bound.is_empty() {
-        "no prompt is bound here".into()
-    } else {
-        format!("bound here: {}", bound(failure))
+    let bound = match (failure.knows_bound, failure.bound.is_empty()) {
+        (false, _) => String::new(),
+        (true, true) => "; no prompt is bound here".into(),
+        (true, false) => format!("; bound here: {}", bound(failure)),
     };
     if operator_at(failure.place, input) == Some(Operator::Try) {
         return format!(
-            "this `try` has no clause for an operation, and no `{prompt}` encloses it; {bound}"
+            "this `try` has no clause for an operation, and no `{prompt}` encloses it{bound}"
         );
     }
-    format!("no `{prompt}` encloses this {what}; {bound}")
+    format!("no `{prompt}` encloses this {what}{bound}")
 }
 
 fn delimiter_help(prompt: &str, operator: Option<Operator>) -> String {

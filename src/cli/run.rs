@@ -9,19 +9,16 @@ use super::{Status, input, machines, report, write_err, write_out};
 use crate::units::{bytes, duration};
 
 pub fn run(args: &Run) -> Result<(), Status> {
-    // With `-e`, what looks like the file is the first integer.
-    let mut source = args.source.clone();
-    let first = source.file.take_if(|_| source.term.is_some());
-    let integers =
-        first.iter().map(|first| first.as_os_str()).chain(args.integers.iter().map(|text| &**text));
-    let integers = integers.map(input::integer).collect::<Result<Vec<_>, _>>()?;
-    let input = input::load(&source, Some(&integers))?;
-    let calculus = machines::choose(args.machine, &input)?;
+    let input = input::applied(&args.applied, false)?;
+    let calculus = machines::choose(args.applied.machine, &input)?;
 
     let mut settings = args.limits.settings();
     settings.stress = args.gc_stress;
-    let outcome =
-        calculus.machine().run(&input.program, &settings, &mut BufWriter::new(io::stdout().lock()));
+    let outcome = args.engine.machine(calculus).run(
+        &input.program,
+        &settings,
+        &mut BufWriter::new(io::stdout().lock()),
+    );
     let result = match outcome.answer {
         Ok(answer) if answer == "()" => Ok(()),
         Ok(answer) => write_out(&(answer + "\n")),
@@ -55,5 +52,6 @@ fn statistics(calculus: Calculus, stats: &Stats) -> String {
         ),
         ("peak heap", format!("{} ({})", stats.peak_heap, bytes(stats.peak_heap))),
     ];
-    rows.iter().map(|(name, value)| format!("{name:<17}{value}\n")).collect()
+    let steps = stats.steps.map(|steps| ("steps", steps.to_string()));
+    rows.iter().chain(&steps).map(|(name, value)| format!("{name:<17}{value}\n")).collect()
 }

@@ -34,6 +34,13 @@ impl Encoder<'_> {
         use Operator::*;
         self.span = used.span;
         let a = used.prompt();
+        let level = if let Level(level, _) = used.operands {
+            u8::try_from(level).ok()
+        } else {
+            Option::None
+        };
+        let written =
+            refocus_machines::term::Use { operator: used.operator, prompt: used.named, level };
         let encoding = match (used.operator, used.operands) {
             (Callcc, None) if used.named.is_some() => self.callcc_to(a),
             (Callcc, None) => self.callcc(CoTerm::CoVar),
@@ -66,7 +73,7 @@ impl Encoder<'_> {
             (Shiftn, Level(level, _)) => self.shiftn(a, level),
             (operator, _) => unreachable!("{operator:?} has other operands"),
         };
-        self.nodes.terms[used.place.index()].0 = Term::Operator(used.operator, encoding);
+        self.nodes.terms[used.place.index()].0 = Term::Operator(written, encoding);
     }
 
     /// `callcc = λh.μα.[α] h (λx.μ_.[α]x)`, and `capture = λh.μα.[*] h (λx.μ_.[α]x)`.

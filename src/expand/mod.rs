@@ -14,12 +14,12 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use refocus_machines::term::{
-    CoTerm, Command, CommandId, Constructor, Literal, Nodes, Operator, Origin, Pattern, Program,
-    Prompt, PromptName, Sort, Span, Term, TermId, append,
+    CoTerm, Command, CommandId, Constructor, Literal, Name, Nodes, Operator, Origin, Pattern,
+    Program, Prompt, PromptName, Sort, Span, Term, TermId, append,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use operators::{builtin_name, operator_name};
+pub use operators::{builtin_name, library_names, operator_name};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{File, Reader, Sources};
@@ -31,10 +31,15 @@ use scope::{Defined, Scope};
 /// After this many errors the rest are not looked into.
 const MAX_ERRORS: usize = 20;
 
+#[derive(Default)]
 pub struct Options<'a> {
     /// `None` makes a program that can be given its arguments later.
     pub arguments: Option<&'a [i64]>,
     pub top_prompt: bool,
+    /// Leave the arguments that come later as the program's `parameters`, with no `λ` for them.
+    pub parameters: bool,
+    /// Let variables and co-variables be free.
+    pub open: bool,
 }
 
 pub struct Loaded {
@@ -59,6 +64,8 @@ pub fn load(
         constructors: FxHashMap::default(),
         prompts: FxHashMap::default(),
         imported: FxHashMap::default(),
+        free: options.open.then(FxHashMap::default),
+        parameters: Vec::new(),
         unfinished: Vec::new(),
         later: FxHashSet::default(),
         uses: Vec::new(),
@@ -89,6 +96,9 @@ struct Expander<'a> {
     /// explain why a name is unbound.
     unfinished: Vec<&'a str>,
     later: FxHashSet<&'a str>,
+    /// The free names so far, if there may be any.
+    free: Option<FxHashMap<(Sort, String), Name>>,
+    parameters: Vec<Name>,
     uses: Vec<Use>,
     mode: Mode,
     /// Each `μâ` and `[⊛]` in the source.
@@ -139,7 +149,14 @@ impl<'a> Expander<'a> {
             Encoder { nodes: &mut self.nodes, mode: self.mode, hidden, ok, exn, span: Span::NONE };
         self.uses.drain(..).for_each(|used| encoder.fill(used));
         Ok(Loaded {
-            program: Program { nodes: std::mem::take(&mut self.nodes), prelude, command, initial },
+            program: Program {
+                nodes: std::mem::take(&mut self.nodes),
+                prelude,
+                command,
+                initial,
+                is_command: matches!(parsed, ast::Program::Command(..)),
+                parameters: std::mem::take(&mut self.parameters),
+            },
             warnings,
         })
     }
@@ -177,12 +194,13 @@ impl<'a> Expander<'a> {
             delimiters.push((Operator::Reset, Prompt::TP, Span::NONE));
         }
         // Arguments that come later have to get inside the delimiters.
-        let later = if options.arguments.is_none() && !delimiters.is_empty() {
+        let later = if options.arguments.is_none() && (options.parameters || !delimiters.is_empty())
+        {
             self.arity(main, &defs)
         } else {
             0
         };
-        let later: Vec<_> =
+        let mut later: Vec<_> =
             (0..later).map(|_| self.nodes.binder("n", Sort::Var, Origin::Encoding)).collect();
         let given =
             options.arguments.unwrap_or(&[]).iter().map(|&n| Term::Literal(Literal::Integer(n)));
@@ -198,6 +216,9 @@ impl<'a> Expander<'a> {
         }
         for (operator, prompt, span) in delimiters {
             term = self.place(operator, Some(prompt), Operands::One(term), span);
+        }
+        if options.parameters {
+            self.parameters = std::mem::take(&mut later);
         }
         for &name in later.iter().rev() {
             let pattern = self.nodes.pattern(Pattern::Var(name), span);

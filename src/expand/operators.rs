@@ -58,7 +58,7 @@ pub fn builtin_name(builtin: Builtin) -> &'static str {
     BUILTINS.iter().find(|row| row.1 == builtin).map_or("", |row| row.0)
 }
 
-pub(super) fn library_names<'a>() -> impl Iterator<Item = &'a str> {
+pub fn library_names<'a>() -> impl Iterator<Item = &'a str> {
     let operators = OPERATORS.iter().filter(|row| row.2.is_some()).map(|row| row.0);
     BUILTINS.iter().map(|row| row.0).chain(operators)
 }

@@ -110,6 +110,10 @@ impl<'a> Expander<'a> {
     /// The binder of `word`. If it has none, that is reported and the result only stands in.
     pub(super) fn resolve(&mut self, sort: Sort, word: Word) -> Name {
         self.scope.find(sort, word.text).unwrap_or_else(|| {
+            if let Some(free) = self.free.as_mut().filter(|_| sort != Sort::Segment) {
+                let binder = || self.nodes.binder(word.text.to_string(), sort, Origin::Source);
+                return *free.entry((sort, word.text.into())).or_insert_with(binder);
+            }
             self.report(|this| this.unbound(sort, word));
             Name(0)
         })

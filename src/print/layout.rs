@@ -13,6 +13,8 @@ enum Piece<'a> {
     /// Whether all its breaks are taken together, or each only when it must be.
     Begin(bool),
     End,
+    /// Where a highlight starts or ends.
+    Mark,
 }
 
 #[derive(Default)]
@@ -31,6 +33,24 @@ impl<'a> Layout<'a> {
 
     pub fn space(&mut self, indent: usize) {
         self.pieces.push(Piece::Break(indent));
+    }
+
+    pub fn mark(&mut self) {
+        self.pieces.push(Piece::Mark);
+    }
+
+    /// Everything on one line, and the offsets of the marks.
+    pub fn flat(self) -> (String, Vec<usize>) {
+        let (mut line, mut marks) = (String::new(), Vec::new());
+        for piece in self.pieces {
+            match piece {
+                Piece::Text(text) => line += &text,
+                Piece::Break(_) => line.push(' '),
+                Piece::Mark => marks.push(line.len()),
+                Piece::Begin(_) | Piece::End => {}
+            }
+        }
+        (line, marks)
     }
 
     pub fn begin(&mut self, together: bool) {
@@ -53,6 +73,7 @@ impl<'a> Layout<'a> {
         for (piece, needs) in self.pieces.iter().zip(&mut widths).rev() {
             match piece {
                 Piece::Text(text) => position += width(text),
+                Piece::Mark => {}
                 Piece::End => groups.push((last_break, last_break)),
                 Piece::Begin(_) => *needs = position - groups.pop().map_or(0, |(after, _)| after),
                 Piece::Break(_) => {
@@ -76,6 +97,7 @@ impl<'a> Layout<'a> {
             match piece {
                 Piece::Begin(together) => groups.push((line_indent, *together && !fits)),
                 Piece::End => _ = groups.pop(),
+                Piece::Mark => {}
                 Piece::Text(text) => {
                     out.push_str(text);
                     column += width(text);

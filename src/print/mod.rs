@@ -2,25 +2,32 @@
 
 mod layout;
 mod names;
+mod notation;
 mod patterns;
+mod states;
+mod trees;
 
 use refocus_machines::deeper;
 use refocus_machines::term::{
     Arm, Binary, Binding, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Pattern, Program,
     Prompt, Term, TermId, Unary,
 };
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::expand::builtin_name;
 use crate::syntax::{HAT, has_hat};
 use layout::Layout;
 use names::Names;
+pub use states::{Line, definitions, entries, line, open_line};
+pub use trees::Style;
 
 /// Every operator is replaced by its encoding. The prelude is left out.
 pub fn program(program: &Program, ascii: bool) -> String {
     let nodes = &program.nodes;
-    let mut printer =
-        Printer { nodes, ascii, names: Names::new(program, ascii), out: Layout::default() };
+    let templates = FxHashMap::default();
+    let mut printer = Printer::new(nodes, &templates, ascii);
+    printer.names.separate_defs(&program.prelude);
     let mut text = String::new();
     let mut paragraph = |print: &mut dyn FnMut(&mut Printer)| {
         print(&mut printer);
@@ -111,14 +118,55 @@ fn level(term: &Term) -> Option<Level> {
     })
 }
 
+/// Stands in for a term that the language cannot write.
+struct Template {
+    level: Option<Level>,
+    bits: Vec<Bit>,
+}
+
+enum Bit {
+    Text(String),
+    Space,
+    Mark,
+    Pattern(refocus_machines::term::PatternId),
+    /// With the level that is needed there, and whether it comes last.
+    Term(TermId, Level, bool),
+    /// A term whose brackets are the template's own.
+    Form(TermId),
+}
+
 struct Printer<'a> {
     nodes: &'a Nodes,
+    templates: &'a FxHashMap<TermId, Template>,
     ascii: bool,
     names: Names<'a>,
     out: Layout<'a>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(
+        nodes: &'a Nodes,
+        templates: &'a FxHashMap<TermId, Template>,
+        ascii: bool,
+    ) -> Printer<'a> {
+        Printer { nodes, templates, ascii, names: Names::new(nodes, ascii), out: Layout::default() }
+    }
+
+    fn fill(&mut self, template: &'a Template, last: bool) {
+        self.group(false, |this| {
+            for bit in &template.bits {
+                match *bit {
+                    Bit::Text(ref text) => this.out.text(text),
+                    Bit::Space => this.out.space(2),
+                    Bit::Mark => this.out.mark(),
+                    Bit::Pattern(pattern) => this.pattern(pattern),
+                    Bit::Term(term, needed, last) => this.term(term, needed, last),
+                    Bit::Form(term) => this.form(term, last),
+                }
+            }
+        });
+    }
+
     fn spelled(&mut self, paper: &'static str, ascii: &'static str) {
         self.out.text(if self.ascii { ascii } else { paper });
     }
@@ -138,8 +186,9 @@ impl Printer<'_> {
     /// Prints `term` where at least `needed` is, and where it is `last` before a closing token.
     fn term(&mut self, term: TermId, needed: Level, last: bool) {
         let term = self.nodes.meaning(term);
-        let bare =
-            level(&self.nodes[term]).map_or(last && needed < Level::Atom, |level| level >= needed);
+        let level =
+            self.templates.get(&term).map_or(level(&self.nodes[term]), |template| template.level);
+        let bare = level.map_or(last && needed < Level::Atom, |level| level >= needed);
         deeper(|| {
             self.out.text(if bare { "" } else { "(" });
             self.form(term, last || !bare);
@@ -152,6 +201,9 @@ impl Printer<'_> {
     }
 
     fn form(&mut self, term: TermId, last: bool) {
+        if let Some(template) = self.templates.get(&term) {
+            return self.fill(template, last);
+        }
         let nodes = self.nodes;
         match nodes[term] {
             Term::Var(name) => self.out.text(self.names.of(name)),
@@ -409,19 +461,15 @@ impl Printer<'_> {
     fn prompt(&mut self, prompt: Prompt) {
         self.out.text(match prompt {
             Prompt::Computed(name) => format!("^({})", self.names.of(name)),
-            Prompt::Named(name) => {
-                let name = &self.nodes[name];
-                let mut letters = name.chars();
-                let first = letters
-                    .next()
-                    .filter(|&first| first.is_ascii_alphabetic() || ('α'..='ω').contains(&first));
-                let hatted = first.into_iter().chain([HAT]).chain(letters).nfc();
-                if self.ascii || first.is_none() || has_hat(name) {
-                    format!("^{name}")
-                } else {
-                    hatted.collect()
-                }
-            }
+            Prompt::Named(name) => spell_prompt(&self.nodes[name], self.ascii),
         });
     }
+}
+
+fn spell_prompt(name: &str, ascii: bool) -> String {
+    let mut letters = name.chars();
+    let first =
+        letters.next().filter(|&first| first.is_ascii_alphabetic() || ('α'..='ω').contains(&first));
+    let hatted = first.into_iter().chain([HAT]).chain(letters).nfc();
+    if ascii || first.is_none() || has_hat(name) { format!("^{name}") } else { hatted.collect() }
 }

@@ -1,12 +1,12 @@
 //! The name that each binder is printed with. Users' names stay, and none is ever captured.
 
-use refocus_machines::term::{Def, Name, Origin, Program, Term};
+use refocus_machines::term::{Binding, Def, Name, Nodes, Origin, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expand::builtin_name;
 
 pub(super) struct Names<'a> {
-    program: &'a Program,
+    nodes: &'a Nodes,
     ascii: bool,
     /// Every name that the user can see.
     taken: FxHashSet<String>,
@@ -18,20 +18,18 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(program: &'a Program, ascii: bool) -> Names<'a> {
-        let written = program.nodes.binders.iter().filter(|binder| binder.origin == Origin::Source);
+    pub fn new(nodes: &'a Nodes, ascii: bool) -> Names<'a> {
+        let written = nodes.binders.iter().filter(|binder| binder.origin == Origin::Source);
         let taken = written.map(|binder| binder.text.to_string()).collect();
         let (chosen, stems, scope) = Default::default();
-        let mut names = Names { program, ascii, taken, chosen, stems, scope };
-        names.separate_defs();
-        names
+        Names { nodes, ascii, taken, chosen, stems, scope }
     }
 
     /// Imports are printed as one list of `def`s, where each would see all before it and some
     /// after. So a `def` gets a number if a later one, or something else in use, has its name.
-    fn separate_defs(&mut self) {
-        let nodes = &self.program.nodes;
-        let own = self.program.prelude.last().map_or(0, |(_, term)| term.index() + 1);
+    pub fn separate_defs(&mut self, prelude: &[Binding]) {
+        let nodes = self.nodes;
+        let own = prelude.last().map_or(0, |(_, term)| term.index() + 1);
         let (mut used, mut defs) = (FxHashSet::default(), Vec::new());
         for (term, _) in &nodes.terms[own..] {
             match term {
@@ -78,7 +76,7 @@ impl<'a> Names<'a> {
 
     /// Brings `name` into scope, and gives its spelling.
     pub fn bind(&mut self, name: Name) -> String {
-        let binder = &self.program.nodes[name];
+        let binder = &self.nodes[name];
         if binder.origin == Origin::Encoding {
             let stem = match &*binder.text {
                 "α" if self.ascii => "a",
@@ -98,7 +96,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn of(&self, name: Name) -> String {
-        self.chosen.get(&name).map_or(&*self.program.nodes[name].text, String::as_str).into()
+        self.chosen.get(&name).map_or(&*self.nodes[name].text, String::as_str).into()
     }
 
     pub fn mark(&self) -> usize {

@@ -15,7 +15,7 @@ use crate::harness::{Ran, piped, refocus};
 
 pub struct Case {
     pub path: String,
-    text: String,
+    pub text: String,
 }
 
 impl Case {
@@ -73,7 +73,7 @@ impl Case {
     }
 }
 
-fn run_all(folder: &str, extra: &[&str]) {
+pub fn run_all(folder: &str, extra: &[&str]) {
     Case::all(folder).iter().for_each(|case| case.run_on_every_machine(extra));
 }
 

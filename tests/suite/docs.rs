@@ -10,3 +10,11 @@ fn the_manual_shows_the_prelude_as_it_is() {
     let read = |path| std::fs::read_to_string(path).expect("a file");
     assert!(read("docs/language.md").contains(&read("src/expand/prelude.mu")));
 }
+
+#[test]
+fn the_manual_names_every_rule() {
+    let manual = std::fs::read_to_string("docs/semantics.md").expect("a file").replace('\\', "");
+    for rule in refocus::machines::semantics::Rule::ALL {
+        assert!(manual.contains(&format!("| `{}` | {} |", rule.name(), rule.statement())), "{rule:?}");
+    }
+}

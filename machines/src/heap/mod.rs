@@ -25,9 +25,13 @@ use space::Space;
 
 /// Half of a typical second-level cache.
 const NURSERY: usize = 512 << 10;
-/// The old space is not collected below this size.
-const SMALL_OLD: usize = 4 << 20;
+/// The old space may grow to this many times what last survived in it.
 const GROWTH: usize = 3;
+/// Below this size it grows faster, as memory is no concern. It still starts small, so that a loop
+/// reaches its peak early.
+const SMALL_OLD: usize = 4 << 20;
+const SMALL_GROWTH: usize = 32;
+const FIRST_OLD: usize = 1 << 10;
 /// An emptied old space up to this size is kept for the next copy, to spare its page faults.
 const SPARE: usize = 64 << 20;
 
@@ -61,7 +65,7 @@ impl Heap {
         if ceiling < young {
             return Err(Cause::OutOfMemory);
         }
-        let threshold = SMALL_OLD.min(ceiling - young);
+        let threshold = FIRST_OLD.min(ceiling - young);
         Ok(Heap {
             nursery: Space::new(young)?,
             nursery_bytes,
@@ -162,7 +166,10 @@ impl Heap {
         let _span = tracing::debug_span!("major", bytes = self.old.used()).entered();
         let young = self.nursery.capacity();
         let highest = self.ceiling - young;
-        let threshold_for = |live: usize| (GROWTH * live + extra).max(SMALL_OLD).min(highest);
+        let threshold_for = |live: usize| {
+            ((GROWTH * live).max((SMALL_GROWTH * live).clamp(FIRST_OLD, SMALL_OLD)) + extra)
+                .min(highest)
+        };
         let capacity = threshold_for(self.old.used()) + young;
         let mut to = match self.spare.take() {
             Some(spare) if spare.capacity() >= capacity => spare,

@@ -12,6 +12,7 @@
 
 use std::fmt::Write;
 
+use crate::Cause;
 use crate::term::{Constructor, MAX_INTEGER};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,7 +137,13 @@ impl Arithmetic {
         doubled.map(|word| Value(word as u64))
     }
 
-    pub fn symbol(self) -> char {
+    /// Why two integers have no result.
+    pub fn failure(self, left: i64, right: i64) -> Cause {
+        let written = format!("{left} {} {right}", self.symbol());
+        if right == 0 { Cause::DivisionByZero(written) } else { Cause::Overflow(written) }
+    }
+
+    fn symbol(self) -> char {
         match self {
             Arithmetic::Add => '+',
             Arithmetic::Subtract => '-',

@@ -7,10 +7,8 @@ use crate::bytecode::{Code, Entry};
 use crate::calculi::{self, lambda, prompt};
 use crate::heap::{Kind, Value};
 use crate::term::Span;
-use crate::{Activation, Cause, Failure};
+use crate::{Activation, Cause, Failure, outcome};
 
-/// How many bytes of a value an error shows.
-const BRIEF: usize = 60;
 const BACKTRACE: usize = 8;
 /// Sharing can make the meta-stack exponentially longer than the heap, so walks stop here.
 const MOST_BINDINGS: usize = 1 << 24;
@@ -18,13 +16,7 @@ const MOST_FRAMES: usize = 1 << 27;
 
 impl Run<'_> {
     pub(super) fn brief(&self, value: Value) -> String {
-        let (mut text, whole) = show::show(value, &self.code.names.constructors, BRIEF);
-        let cut = (0..=BRIEF.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
-        if !whole || cut < text.len() {
-            text.truncate(cut);
-            text.push('…');
-        }
-        text
+        outcome::brief(show::show(value, &self.code.names.constructors, outcome::BRIEF))
     }
 
     pub(super) fn expected(&self, what: &'static str, got: &[Value]) -> Cause {

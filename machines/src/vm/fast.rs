@@ -106,7 +106,9 @@ pub(super) fn run<M: MetaStack>(run: &mut Run, allowance: usize) -> (Stop, usize
 }
 
 impl<'a, M: MetaStack> Loop<'a, M> {
-    #[inline(always)]
+    // With its assertions inlined into every fused run, a debug build takes minutes.
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step<const OPCODE: usize>(&mut self) -> Then {
         use Opcode::*;
         let instruction = self.instruction();

@@ -106,8 +106,7 @@ impl Run<'_> {
         let (Some(left), Some(right)) = (a.as_integer(), b.as_integer()) else {
             return self.expected("two integers", &[a, b]);
         };
-        let written = format!("{left} {} {right}", operation.symbol());
-        if right == 0 { Cause::DivisionByZero(written) } else { Cause::Overflow(written) }
+        operation.failure(left, right)
     }
 
     /// Makes room for `words`. Afterwards only the registers hold values that may be used.

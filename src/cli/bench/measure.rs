@@ -1,21 +1,21 @@
 //! Timing. Each round runs every machine and peer once, so that a noisy stretch hits them alike.
 
-use std::io::{self, Write};
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 use refocus_machines::{Calculus, Cause};
 
 use super::Bench;
 use super::peers::Peer;
 use super::plan::Case;
-use super::process::{self, Ended, Printed};
+use super::process::{self, Ended};
 use crate::bench::{self, Row};
 use crate::cli::report::{self, mistake};
-use crate::cli::{Status, write_err};
+use crate::cli::{Status, progress_bar, write_err};
+use crate::printed::Printed;
 
 #[derive(Clone, Copy)]
 enum Runner<'a> {
@@ -36,10 +36,7 @@ pub(super) fn measure(cases: &[Case], peers: &[Peer], args: &Bench) -> Result<Ve
     let rounds = u64::from(args.warmup) + u64::from(args.repeats);
     let runs =
         cases.iter().map(|case| case.machines.len() + peers.len()).sum::<usize>() as u64 * rounds;
-    // It draws only on a terminal, and only between runs.
-    let style =
-        ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("a valid template");
-    let bar = ProgressBar::new(runs).with_style(style).with_finish(ProgressFinish::AndClear);
+    let bar = progress_bar(runs);
     let mut all = Vec::new();
     for case in cases {
         let runners = case
@@ -144,9 +141,7 @@ fn in_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar) 
     });
     match outcome.answer {
         Ok(answer) => {
-            if answer != "()" {
-                let _: io::Result<()> = writeln!(printed, "{answer}");
-            }
+            printed.answer(&answer);
             Ok(Ok(Sample {
                 time: outcome.stats.run_time,
                 printed,

@@ -29,7 +29,10 @@ pub(super) fn built_in(workload: &Workload) -> File {
 }
 
 pub(super) fn load(file: &File, arguments: &[i64], top_prompt: bool) -> Result<Input, Status> {
-    input::load_file(file.clone(), &Options { arguments: Some(arguments), top_prompt })
+    input::load_file(
+        file.clone(),
+        &Options { arguments: Some(arguments), top_prompt, ..Options::default() },
+    )
 }
 
 pub(super) fn cases(args: &Bench) -> Result<Vec<Case>, Status> {

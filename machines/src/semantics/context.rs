@@ -1,0 +1,122 @@
+//! Evaluation contexts: *decompose* and *plug* (Figures 3, 11, 20, 34, 42 and 56).
+//!
+//! ```text
+//! E ::= □ | E t | V E        E² ::= □ | D[μâ.E²]
+//! D ::= [q]E                 D² ::= [q²]E²
+//! ```
+
+use super::contract::expected;
+use super::machine::bind;
+use super::{Form, Label, Mode, PromptId, Semantics, Tree, View};
+use crate::Cause;
+
+/// A context, from the outside in: each tree with the index of the part that leads to the hole.
+pub(super) type Context = Vec<(Tree, usize)>;
+
+/// Splits `tree` into an evaluation context and what is in its eye. That is a redex, a `μα.c`, a
+/// command `[q]V` or `[â]₀Δ.t`, a value alone, or a place where `^(p)` holds no prompt.
+pub(super) fn decompose(tree: &Tree) -> (Context, Tree) {
+    let (mut context, mut eye) = (Context::new(), tree.clone());
+    loop {
+        let next = match eye.form {
+            Form::Run | Form::Reinstall => Some(1),
+            Form::MuHat | Form::MuHat0 | Form::Send if checked(&eye.parts[0]).is_err() => None,
+            Form::MuHat | Form::MuHat0 => Some(1),
+            Form::Send => Some(1).filter(|_| !eye.parts[1].is_value),
+            _ => eye.unevaluated(),
+        };
+        let Some(index) = next else { return (context, eye) };
+        let inner = eye.parts[index].clone();
+        context.push((std::mem::replace(&mut eye, inner), index));
+    }
+}
+
+/// Fills the hole. An operator keeps its name if the hole is within one of its operands.
+pub(super) fn plug(context: &[(Tree, usize)], mut tree: Tree) -> Tree {
+    for (depth, (outer, index)) in context.iter().enumerate().rev() {
+        let below = || context[depth..].iter().map(|&(_, index)| index);
+        let within = |path: &Vec<usize>| below().take(path.len()).eq(path.iter().copied());
+        tree = outer.with(*index, tree);
+        if matches!(outer.label.as_deref(), Some(Label::Operator { operands, .. }) if operands.iter().any(within))
+        {
+            tree = tree.with_label(outer.label.clone());
+        }
+    }
+    tree
+}
+
+/// `coterm`, unless it is a `^(p)` that holds something other than a prompt.
+pub(super) fn checked(coterm: &Tree) -> Result<&Tree, Cause> {
+    match coterm.form {
+        Form::PromptIn if coterm.prompt().is_none() => match expected("a prompt", &coterm.parts) {
+            super::contract::Stuck::Failed(cause) => Err(cause),
+            super::contract::Stuck::Open => Ok(coterm),
+        },
+        _ => Ok(coterm),
+    }
+}
+
+fn prompt_name(prompt: &Tree) -> String {
+    match prompt.prompt() {
+        Some(PromptId::Named(name)) => format!("^{name}"),
+        _ => "<prompt>".into(),
+    }
+}
+
+pub(super) fn unbound(prompt: &Tree) -> Cause {
+    Cause::UnboundPrompt(prompt_name(prompt))
+}
+
+/// The prompts of a meta-stack, innermost first, each once, with how often it is bound.
+pub(super) fn bound_prompts(meta: &Tree) -> Vec<(String, u64)> {
+    let mut bound: Vec<(String, u64)> = Vec::new();
+    for prompt in
+        std::iter::successors(Some(meta), |m| m.parts.first()).filter_map(|m| m.parts.get(1))
+    {
+        let name = prompt_name(prompt);
+        match bound.iter_mut().find(|(other, _)| *other == name) {
+            Some((_, count)) => *count += 1,
+            None => bound.push((name, 1)),
+        }
+    }
+    bound
+}
+
+/// The program with its next redex marked, and its context as a machine's stacks.
+pub(super) fn view(program: &Tree, semantics: Semantics, kept: usize) -> View {
+    let (mut context, mut focus) = decompose(program);
+    let (mut frames, mut meta) = (None, None);
+    for (outer, index) in &context {
+        (frames, meta) = match (&outer.form, frames, meta) {
+            (Form::Run, ..) => (None, Some(outer.parts[0].clone())),
+            (Form::Send, _, meta) => (Some(outer.parts[0].clone()), meta),
+            (Form::MuHat | Form::MuHat0, Some(f), Some(m)) => {
+                (None, Some(bind(&m, &outer.parts[0], &f)))
+            }
+            (_, f, meta) => {
+                let push = |f| {
+                    Tree::new(
+                        Form::Frames,
+                        [f, outer.with(*index, Tree::leaf(Form::Hole))],
+                        outer.span,
+                    )
+                };
+                (f.map(push), meta)
+            }
+        };
+    }
+    let mut redex = focus.clone();
+    if semantics == Semantics::Reduction {
+        redex = super::reduction::widen(&mut context, redex);
+    }
+    if let Form::Send | Form::Leave(_) | Form::MuHat | Form::MuHat0 = focus.form {
+        focus =
+            Tree::new(focus.form.clone(), focus.parts.clone(), focus.parts[0].span.or(focus.span));
+    }
+    let hidden = context.len().saturating_sub(kept);
+    let mut shown = plug(&context[hidden..], redex.marked());
+    if hidden > 0 {
+        shown = Tree::new(Form::Elided, [shown], focus.span);
+    }
+    View { mode: Mode::Reduce, parts: vec![shown], focus, frames, meta }
+}

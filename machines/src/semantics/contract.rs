@@ -1,0 +1,247 @@
+//! βᵥ (Figure 2) and our rules for data. They need no context, so all three semantics share them.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::pattern::Matched;
+use super::show::{brief, compare, is_open};
+use super::{Form, Label, Literal, Pattern, PromptId, Rule, Tree, World};
+use crate::Cause;
+use crate::heap::{Arithmetic, Value};
+use crate::term::{Binary, Builtin, Unary};
+
+/// Why a term whose operands are values does not contract.
+pub(super) enum Stuck {
+    Failed(Cause),
+    /// It waits for a variable of an open term.
+    Open,
+}
+
+impl From<Cause> for Stuck {
+    fn from(cause: Cause) -> Stuck {
+        Stuck::Failed(cause)
+    }
+}
+
+impl From<Stuck> for Cause {
+    fn from(stuck: Stuck) -> Cause {
+        match stuck {
+            Stuck::Failed(cause) => cause,
+            Stuck::Open => unreachable!("a program that runs is closed"),
+        }
+    }
+}
+
+pub(super) fn expected(what: &'static str, got: &[Tree]) -> Stuck {
+    if got.iter().any(|value| matches!(value.form, Form::Var { .. } | Form::Free(_))) {
+        return Stuck::Open;
+    }
+    let got: Vec<_> = got.iter().map(|value| format!("`{}`", brief(value))).collect();
+    Cause::WrongOperands(what, got.join(" and ")).into()
+}
+
+/// Whether contracting `redex` may act on the world, or go on for ever by itself.
+pub(super) fn is_delicate(redex: &Tree) -> bool {
+    match (&redex.form, redex.parts.first().map(|first| &first.form)) {
+        (Form::Apply, Some(Form::Builtin(builtin))) => *builtin != Builtin::Show,
+        (Form::Apply, Some(Form::Member(_))) => true,
+        (form, _) => matches!(
+            form,
+            Form::Fix(_) | Form::LetRec | Form::Unary(Unary::Deref) | Form::Binary(Binary::Assign)
+        ),
+    }
+}
+
+/// Contracts a term that is no value and no `μ`, and whose strict parts are values.
+pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), Stuck> {
+    let literal = |literal| Tree::new(Form::Literal(literal), [], redex.span);
+    let truth = |value: &Tree| match value.form {
+        Form::Literal(Literal::Bool(truth)) => Ok(truth),
+        _ => Err(expected("a boolean", std::slice::from_ref(value))),
+    };
+    Ok(match (&redex.form, &redex.parts[..]) {
+        (Form::Apply, [function, argument]) => match &function.form {
+            Form::Lambda(pattern) => {
+                (Rule::Beta, first_match(argument, [(&**pattern, &function.parts[0])])?)
+            }
+            Form::Member(index) => {
+                let group = &function.parts[0];
+                let lambda = with_members(group, &group.parts[*index as usize]);
+                return contract(&redex.with(0, lambda), world);
+            }
+            Form::Builtin(builtin) => {
+                let rule = if *builtin == Builtin::Show { Rule::Primitive } else { Rule::Effect };
+                (rule, Tree::new(call_builtin(*builtin, argument, world)?, [], redex.span))
+            }
+            Form::Var { .. } | Form::Free(_) => return Err(Stuck::Open),
+            _ => return Err(Cause::NotAFunction(brief(function), brief(argument)).into()),
+        },
+        (Form::Let(pattern), [value, body]) => {
+            (Rule::Let, first_match(value, [(&**pattern, body)])?)
+        }
+        (Form::Def(name), [value, body]) => (
+            Rule::Let,
+            body.substitute_one(&value.with_label(Some(Rc::new(Label::Def(name.clone()))))),
+        ),
+        (Form::LetRec, [group, body]) => (Rule::LetRec, with_members(group, body)),
+        (Form::LetName(_), [term, body]) => (Rule::LetName, body.substitute_one(term)),
+        (Form::Fix(_), [body]) => (Rule::Fix, body.substitute_one(redex)),
+        (Form::Sequence, [_, rest]) => (Rule::Sequence, rest.clone()),
+        (Form::If, [condition, yes, no]) => {
+            (Rule::If, if truth(condition)? { yes } else { no }.clone())
+        }
+        (Form::Binary(operator @ (Binary::And | Binary::Or)), [left, right]) => (
+            Rule::Logic,
+            if truth(left)? == (*operator == Binary::And) { right } else { left }.clone(),
+        ),
+        (Form::Match(patterns), [subject, bodies @ ..]) => {
+            (Rule::Match, first_match(subject, patterns.iter().zip(bodies))?)
+        }
+        (Form::PromptIn, [value]) if value.prompt().is_some() => (Rule::Primitive, value.clone()),
+        (Form::PromptIn, operands) => return Err(expected("a prompt", operands)),
+        (Form::Unary(Unary::Deref), operands @ [cell]) => match &cell.form {
+            Form::Cell(cell) => {
+                (Rule::Effect, cell.1.borrow().clone().expect("a cell that is alive"))
+            }
+            _ => return Err(expected("a cell after `!`", operands)),
+        },
+        (Form::Binary(Binary::Assign), [cell, value]) => match &cell.form {
+            Form::Cell(cell) => {
+                cell.1.replace(Some(value.clone()));
+                (Rule::Effect, literal(Literal::Unit))
+            }
+            _ => return Err(expected("a cell on the left of `:=`", &redex.parts[..1])),
+        },
+        (Form::Unary(Unary::Negate), operands @ [operand]) => match operand.form {
+            Form::Literal(Literal::Integer(n)) => {
+                (Rule::Primitive, literal(arithmetic(Arithmetic::Subtract, 0, n)?))
+            }
+            _ => return Err(expected("an integer", operands)),
+        },
+        (Form::Binary(Binary::Cons), operands) => {
+            return Err(expected("a list on the right of `::`", &operands[1..]));
+        }
+        (Form::Binary(Binary::Append), _) => (Rule::Primitive, append(redex, world)?),
+        (Form::Binary(operator), operands) => {
+            (Rule::Primitive, literal(binary(*operator, operands, world)?))
+        }
+        // A variable of `let name` or `fix`.
+        _ => return Err(Stuck::Open),
+    })
+}
+
+/// `body`, with the functions of `group` for their variables.
+fn with_members(group: &Tree, body: &Tree) -> Tree {
+    body.substitute(group.parts.len() as u32, |index| {
+        Tree::new(Form::Member(index), [group.clone()], group.parts[index as usize].span)
+    })
+}
+
+fn first_match<'a>(
+    value: &Tree,
+    arms: impl IntoIterator<Item = (&'a Pattern, &'a Tree)>,
+) -> Result<Tree, Stuck> {
+    for (pattern, body) in arms {
+        match pattern.matches(value) {
+            Matched::Yes(bound) => {
+                return Ok(
+                    body.substitute(bound.len() as u32, |index| bound[index as usize].clone())
+                );
+            }
+            Matched::No => {}
+            Matched::Unknown => return Err(Stuck::Open),
+        }
+    }
+    Err(Cause::NoMatch(brief(value)).into())
+}
+
+fn call_builtin(builtin: Builtin, argument: &Tree, world: &mut World) -> Result<Form, Stuck> {
+    if world.is_open && builtin != Builtin::Ref && is_open(argument) {
+        return Err(Stuck::Open);
+    }
+    let mut bare = || match &argument.form {
+        Form::Literal(Literal::String(text)) => Ok(text.to_string()),
+        _ => world.show(argument),
+    };
+    Ok(match builtin {
+        Builtin::Print => {
+            let line = bare()? + "\n";
+            world.printed += &line;
+            Form::Literal(Literal::Unit)
+        }
+        Builtin::Error => return Err(Cause::Error(bare()?).into()),
+        Builtin::Show => Form::Literal(Literal::String(world.show(argument)?.into())),
+        Builtin::Ref => {
+            world.cells += 1;
+            Form::Cell(Rc::new((world.cells, RefCell::new(Some(argument.clone())))))
+        }
+        Builtin::NewPrompt if matches!(argument.form, Form::Literal(Literal::Unit)) => {
+            world.prompts += 1;
+            Form::Prompt(PromptId::Fresh(world.prompts))
+        }
+        Builtin::NewPrompt => return Err(Cause::NoMatch(brief(argument)).into()),
+    })
+}
+
+fn arithmetic(operation: Arithmetic, a: i64, b: i64) -> Result<Literal, Cause> {
+    let result = operation.apply(Value::integer(a), Value::integer(b)).and_then(Value::as_integer);
+    result.map(Literal::Integer).ok_or_else(|| operation.failure(a, b))
+}
+
+fn binary(operator: Binary, operands: &[Tree], world: &mut World) -> Result<Literal, Stuck> {
+    if let Binary::Equal | Binary::NotEqual = operator {
+        if world.is_open && operands.iter().any(is_open) {
+            return Err(Stuck::Open);
+        }
+        let (mut pending, mut equal) = (vec![(&operands[0], &operands[1])], true);
+        while let Some((a, b)) = pending.pop().filter(|_| equal) {
+            world.charge(u64::from(!a.parts.is_empty()))?;
+            equal = compare(a, b, &mut pending)
+                .ok_or_else(|| Cause::ComparedFunction(brief(a), brief(b)))?;
+        }
+        return Ok(Literal::Bool(equal == (operator == Binary::Equal)));
+    }
+    let (&Form::Literal(Literal::Integer(a)), &Form::Literal(Literal::Integer(b))) =
+        (&operands[0].form, &operands[1].form)
+    else {
+        return Err(expected("two integers", operands));
+    };
+    Ok(match operator {
+        Binary::Less => Literal::Bool(a < b),
+        Binary::LessEqual => Literal::Bool(a <= b),
+        Binary::Greater => Literal::Bool(a > b),
+        Binary::GreaterEqual => Literal::Bool(a >= b),
+        Binary::Add => arithmetic(Arithmetic::Add, a, b)?,
+        Binary::Subtract => arithmetic(Arithmetic::Subtract, a, b)?,
+        Binary::Multiply => arithmetic(Arithmetic::Multiply, a, b)?,
+        Binary::Divide => arithmetic(Arithmetic::Divide, a, b)?,
+        Binary::Remainder => arithmetic(Arithmetic::Remainder, a, b)?,
+        _ => unreachable!("{operator:?} has a rule of its own"),
+    })
+}
+
+fn append(redex: &Tree, world: &mut World) -> Result<Tree, Stuck> {
+    let (left, right) = (&redex.parts[0], &redex.parts[1]);
+    if let (Form::Literal(Literal::String(a)), Form::Literal(Literal::String(b))) =
+        (&left.form, &right.form)
+    {
+        world.room_for(2 * (a.len() + b.len()))?;
+        world.charge((a.len() + b.len()) as u64 / 8)?;
+        return Ok(Tree::new(
+            Form::Literal(Literal::String([&**a, b].concat().into())),
+            [],
+            redex.span,
+        ));
+    }
+    if !left.is_list() || !right.is_list() {
+        return Err(expected("two lists or two strings", &redex.parts));
+    }
+    let cells = std::iter::successors(Some(left), |cell| cell.parts.get(1))
+        .filter(|cell| !cell.parts.is_empty());
+    let mut list = right.clone();
+    for cell in cells.collect::<Vec<_>>().into_iter().rev() {
+        world.charge(1)?;
+        list = cell.with(1, list);
+    }
+    Ok(list)
+}

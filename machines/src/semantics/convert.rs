@@ -1,0 +1,380 @@
+//! From core terms to trees.
+
+use std::rc::Rc;
+
+use super::{Form, Label, Literal, Pattern, Piece, PromptId, Text, Tree};
+use crate::term::{
+    self, Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, PatternId, Program,
+    Prompt, Span, Term, TermId, Use,
+};
+use crate::{Calculus, deeper};
+
+/// `program` as a command of `calculus`: `[q²]c` if that has prompts. Its parameters are loose.
+///
+/// With `abbreviations`, the ₀ calculi read `μâ` as `μ₀â`, and `[â]t` as what it is short for.
+pub fn convert(program: &Program, calculus: Calculus, abbreviations: bool) -> Tree {
+    let nodes = &program.nodes;
+    let zero = abbreviations && matches!(calculus, Calculus::MuTp0 | Calculus::MuHat0);
+    let mut converter = Converter {
+        nodes,
+        zero,
+        meanings: vec![None; nodes.binders.len()],
+        depth: 0,
+        encoding: None,
+    };
+    converter.members(&program.prelude);
+    converter.bind(program.parameters.iter().copied(), false);
+    let (meta, command) = match nodes[program.command] {
+        Command::Send(_, term)
+            if program.initial && calculus == Calculus::MuTp && abbreviations =>
+        {
+            match nodes[term] {
+                Term::MuHat(_, command) => (Form::Initial, command),
+                _ => (Form::Empty, program.command),
+            }
+        }
+        _ => (Form::Empty, program.command),
+    };
+    let command = converter.command(command);
+    let span = command.span;
+    if calculus > Calculus::Mu {
+        Tree::new(Form::Run, [Tree::leaf(meta), command], span)
+    } else {
+        command
+    }
+}
+
+/// If `frame` is `let x = t in μ_.[â]₀_.x`, which ends `[â]t` in the ₀ calculi: `â` and `t`.
+pub fn strict_send(frame: &Tree) -> Option<(Tree, &Tree)> {
+    let (Form::Let(pattern), [term, mu]) = (&frame.form, &frame.parts[..]) else { return None };
+    let leave = mu
+        .parts
+        .first()
+        .filter(|_| matches!(mu.form, Form::Mu(None)) && pattern.pieces == [Piece::Var])?;
+    let (Form::Leave(None), [prompt, x]) = (&leave.form, &leave.parts[..]) else { return None };
+    let is_x = |var: &Tree, x| matches!(var.form, Form::Var { index, .. } if index == x);
+    let ends = is_x(x, 2) && !prompt.parts.first().is_some_and(|held| is_x(held, 1));
+    ends.then(|| (prompt.unbound().unbound(), term))
+}
+
+#[derive(Clone)]
+enum Meaning {
+    /// Bound when there were this many binders, and whether by name.
+    Level(u32, bool),
+    /// A function that needs nothing from the run.
+    Closed(Tree),
+}
+
+/// The operator whose encoding is being converted.
+struct Encoding {
+    /// Its operands are the terms before this one.
+    place: TermId,
+    used: Use,
+    prompt: Option<Tree>,
+    operands: Vec<Tree>,
+}
+
+struct Converter<'a> {
+    nodes: &'a Nodes,
+    zero: bool,
+    meanings: Vec<Option<Meaning>>,
+    depth: u32,
+    encoding: Option<Encoding>,
+}
+
+impl Converter<'_> {
+    fn text(&self, name: Name) -> Text {
+        self.nodes[name].text.as_ref().into()
+    }
+
+    fn bind(&mut self, names: impl IntoIterator<Item = Name>, by_name: bool) {
+        for name in names {
+            self.meanings[name.index()] = Some(Meaning::Level(self.depth, by_name));
+            self.depth += 1;
+        }
+    }
+
+    /// Converts `inner` under the binders that it makes.
+    fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.depth;
+        let result = inner(self);
+        self.depth = depth;
+        result
+    }
+
+    /// Under one binder, which may have no name.
+    fn under(
+        &mut self,
+        name: Option<Name>,
+        by_name: bool,
+        inner: impl FnOnce(&mut Self) -> Tree,
+    ) -> Tree {
+        self.scoped(|this| {
+            this.bind(name, by_name);
+            this.depth += u32::from(name.is_none());
+            inner(this)
+        })
+    }
+
+    fn variable(&self, name: Name, span: Span) -> Tree {
+        match &self.meanings[name.index()] {
+            Some(Meaning::Closed(tree)) => tree.clone(),
+            &Some(Meaning::Level(level, by_name)) => {
+                Tree::new(Form::Var { index: self.depth - 1 - level, by_name }, [], span)
+            }
+            None => Tree::new(Form::Free(self.text(name)), [], span),
+        }
+    }
+
+    fn prompt(&mut self, prompt: Prompt, span: Span) -> Tree {
+        let tree = match prompt {
+            Prompt::Named(name) => {
+                Tree::new(Form::Prompt(PromptId::Named(self.nodes[name].into())), [], span)
+            }
+            Prompt::Computed(name) => Tree::new(Form::PromptIn, [self.variable(name, span)], span),
+        };
+        if let Some(encoding) =
+            self.encoding.as_mut().filter(|encoding| encoding.used.prompt == Some(prompt))
+        {
+            encoding.prompt.get_or_insert(tree.clone());
+        }
+        tree
+    }
+
+    fn literal(&self, literal: &term::Literal) -> Literal {
+        match literal {
+            term::Literal::Unit => Literal::Unit,
+            term::Literal::Nil => Literal::Nil,
+            term::Literal::Bool(truth) => Literal::Bool(*truth),
+            term::Literal::Integer(n) => Literal::Integer(*n),
+            term::Literal::String(text) => Literal::String((**text).into()),
+            term::Literal::Constant(name) => Literal::Constant(self.nodes[*name].into()),
+        }
+    }
+
+    fn arm(&mut self, pattern: PatternId, body: TermId) -> (Pattern, Tree) {
+        self.scoped(|this| {
+            let (mut flat, mut pending) =
+                (Pattern { pieces: Vec::new(), names: Vec::new() }, vec![pattern]);
+            while let Some(pattern) = pending.pop() {
+                let (piece, fields) = match &this.nodes[pattern] {
+                    term::Pattern::Wildcard => (Piece::Wildcard, &[][..]),
+                    term::Pattern::Var(name) => {
+                        flat.names.push(this.text(*name));
+                        this.bind([*name], false);
+                        (Piece::Var, &[][..])
+                    }
+                    term::Pattern::Literal(literal) => {
+                        (Piece::Literal(this.literal(literal)), &[][..])
+                    }
+                    term::Pattern::Tuple(items) => (Piece::Tuple(items.len()), &items[..]),
+                    term::Pattern::Cons(head, tail) => (Piece::Cons, &[*head, *tail][..]),
+                    term::Pattern::Construct(name, argument) => {
+                        (Piece::Construct(this.nodes[*name].into()), &[*argument][..])
+                    }
+                };
+                flat.pieces.push(piece);
+                pending.extend(fields.iter().rev());
+            }
+            (flat, this.term(body))
+        })
+    }
+
+    /// Leaves the functions' names bound.
+    fn group(&mut self, bindings: &[Binding]) -> Tree {
+        self.bind(bindings.iter().map(|&(name, _)| name), false);
+        let names = bindings.iter().map(|&(name, _)| self.text(name)).collect();
+        let functions: Vec<_> = bindings.iter().map(|&(_, lambda)| self.term(lambda)).collect();
+        Tree::new(Form::Group(names), functions, Span::NONE)
+    }
+
+    /// Gives the group back, with its names bound, unless it is closed. Then they are its members.
+    fn members(&mut self, bindings: &[Binding]) -> Option<Tree> {
+        let group = self.group(bindings);
+        if group.loose > 0 {
+            return Some(group);
+        }
+        self.depth -= bindings.len() as u32;
+        for (index, &(name, lambda)) in (0..).zip(bindings) {
+            let member = Tree::new(Form::Member(index), [group.clone()], self.nodes.span(lambda));
+            self.meanings[name.index()] = Some(Meaning::Closed(member));
+        }
+        None
+    }
+
+    fn defs(&mut self, defs: &[Def], main: TermId) -> Tree {
+        let mut lets = Vec::new();
+        for def in defs {
+            match *def {
+                Def::Functions(ref bindings) => {
+                    lets.extend(self.members(bindings).map(|group| (Form::LetRec, group)))
+                }
+                Def::Value(name, term) => {
+                    lets.push((Form::Def(self.text(name)), self.term(term)));
+                    self.bind([name], false);
+                }
+            }
+        }
+        lets.into_iter().rfold(self.term(main), |rest, (form, first)| {
+            let span = first.span;
+            Tree::new(form, [first, rest], span)
+        })
+    }
+
+    fn term(&mut self, id: TermId) -> Tree {
+        let outer = self.encoding.take_if(|encoding| id < encoding.place);
+        let tree = deeper(|| self.form(id));
+        if let Some(mut encoding) = outer {
+            encoding.operands.push(tree.clone());
+            self.encoding = Some(encoding);
+        }
+        tree
+    }
+
+    fn terms(&mut self, terms: &[TermId]) -> Vec<Tree> {
+        terms.iter().map(|&term| self.term(term)).collect()
+    }
+
+    fn form(&mut self, id: TermId) -> Tree {
+        let (nodes, span) = (self.nodes, self.nodes.span(id));
+        let chain = |form: Form, first: Vec<Tree>, last| {
+            first.into_iter().rfold(last, |rest, item| Tree::new(form.clone(), [item, rest], span))
+        };
+        let (form, parts) = match nodes[id] {
+            Term::Var(name) => return self.variable(name, span),
+            Term::Prompt(prompt) => return self.prompt(prompt, span),
+            Term::Operator(used, encoding) => return self.operator(id, used, encoding),
+            Term::Defs(ref defs, main) => return self.scoped(|this| this.defs(defs, main)),
+            Term::List(ref items) => {
+                return chain(
+                    Form::Binary(Binary::Cons),
+                    self.terms(items),
+                    Tree::leaf(Form::Literal(Literal::Nil)),
+                );
+            }
+            Term::Sequence(ref first, last) => {
+                return chain(Form::Sequence, self.terms(first), self.term(last));
+            }
+            Term::Lambda(pattern, body) => {
+                let (pattern, body) = self.arm(pattern, body);
+                (Form::Lambda(pattern.into()), vec![body])
+            }
+            Term::Apply(function, argument) => (Form::Apply, self.terms(&[function, argument])),
+            Term::Mu(alpha, c) => (
+                Form::Mu(alpha.map(|name| self.text(name))),
+                vec![self.under(alpha, false, |this| this.command(c))],
+            ),
+            Term::MuHat(prompt, c) if !self.zero => {
+                (Form::MuHat, vec![self.prompt(prompt, span), self.command(c)])
+            }
+            Term::MuHat(prompt, c) | Term::MuHat0(prompt, c) => {
+                (Form::MuHat0, vec![self.prompt(prompt, span), self.command(c)])
+            }
+            Term::Literal(ref literal) => (Form::Literal(self.literal(literal)), vec![]),
+            Term::Builtin(builtin) => (Form::Builtin(builtin), vec![]),
+            Term::Tuple(ref items) => (Form::Tuple, self.terms(items)),
+            Term::Construct(name, argument) => {
+                (Form::Construct(nodes[name].into()), self.terms(&[argument]))
+            }
+            Term::Unary(operator, operand) => (Form::Unary(operator), self.terms(&[operand])),
+            Term::Binary(operator, left, right) => {
+                (Form::Binary(operator), self.terms(&[left, right]))
+            }
+            Term::If(condition, yes, no) => (Form::If, self.terms(&[condition, yes, no])),
+            Term::Match(subject, ref arms) => {
+                let mut parts = self.terms(&[subject]);
+                let (patterns, bodies): (Vec<_>, Vec<_>) =
+                    arms.iter().map(|&(pattern, body)| self.arm(pattern, body)).unzip();
+                parts.extend(bodies);
+                (Form::Match(patterns.into()), parts)
+            }
+            Term::Let(pattern, bound, body) => {
+                let (bound, (pattern, body)) = (self.term(bound), self.arm(pattern, body));
+                (Form::Let(pattern.into()), vec![bound, body])
+            }
+            Term::LetRec(ref bindings, body) => {
+                (Form::LetRec, self.scoped(|this| vec![this.group(bindings), this.term(body)]))
+            }
+            Term::LetName(name, bound, body) => (
+                Form::LetName(self.text(name)),
+                vec![self.term(bound), self.under(Some(name), true, |this| this.term(body))],
+            ),
+            Term::Fix(name, body) => (
+                Form::Fix(self.text(name)),
+                vec![self.under(Some(name), true, |this| this.term(body))],
+            ),
+        };
+        Tree::new(form, parts, span)
+    }
+
+    fn operator(&mut self, place: TermId, used: Use, encoding: TermId) -> Tree {
+        self.encoding = Some(Encoding { place, used, prompt: None, operands: Vec::new() });
+        let tree = self.term(encoding);
+        let Encoding { prompt, operands, .. } =
+            self.encoding.take().expect("the encoding begun above");
+        let (mut prompt_path, mut paths) = (None, Vec::new());
+        let mut pending = vec![(&tree, Vec::new())];
+        while let Some((part, path)) = pending.pop() {
+            if operands
+                .get(paths.len())
+                .is_some_and(|operand| operand.identity() == part.identity())
+            {
+                paths.push(path);
+            } else if prompt.as_ref().is_some_and(|prompt| prompt.identity() == part.identity()) {
+                prompt_path = Some(path);
+            } else if paths.len() < operands.len() || prompt.is_some() != prompt_path.is_some() {
+                pending.extend(
+                    part.parts
+                        .iter()
+                        .enumerate()
+                        .rev()
+                        .map(|(index, part)| (part, [&path[..], &[index]].concat())),
+                );
+            }
+        }
+        tree.with_label(Some(Rc::new(Label::Operator {
+            used,
+            prompt: prompt_path,
+            operands: paths,
+        })))
+    }
+
+    fn command(&mut self, id: CommandId) -> Tree {
+        let (command, span) = self.nodes.commands[id.index()];
+        let make = |form, parts: Vec<Tree>| Tree::new(form, parts, span);
+        match command {
+            // [â]t is short for [*] let x = t in μ_.[â]₀_.x
+            Command::Send(CoTerm::Prompt(prompt), term) if self.zero => {
+                let term = self.term(term);
+                self.depth += 2;
+                let leave = make(Form::Leave(None), vec![self.prompt(prompt, span), Tree::var(2)]);
+                self.depth -= 2;
+                let mut sent = make(
+                    Form::Let(Pattern::var("x").into()),
+                    vec![term, make(Form::Mu(None), vec![leave])],
+                );
+                // `^(p)` is checked before `t` runs.
+                if let Prompt::Computed(_) = prompt {
+                    sent = make(Form::Sequence, vec![self.prompt(prompt, span), sent]);
+                }
+                make(Form::Send, vec![Tree::leaf(Form::Top), sent])
+            }
+            Command::Send(coterm, term) => {
+                let coterm = match coterm {
+                    CoTerm::Top => make(Form::Top, vec![]),
+                    CoTerm::CoVar(name) => self.variable(name, span),
+                    CoTerm::Prompt(prompt) => self.prompt(prompt, span),
+                };
+                make(Form::Send, vec![coterm, self.term(term)])
+            }
+            Command::Leave(prompt, delta, term) => make(
+                Form::Leave(delta.map(|name| self.text(name))),
+                vec![self.prompt(prompt, span), self.under(delta, false, |this| this.term(term))],
+            ),
+            Command::Reinstall(delta, inner) => make(
+                Form::Reinstall,
+                vec![self.variable(delta, span), deeper(|| self.command(inner))],
+            ),
+        }
+    }
+}

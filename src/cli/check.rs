@@ -1,0 +1,137 @@
+//! `refocus check`.
+
+use refocus_machines::{Calculus, Settings};
+
+use super::args::{self, Applied, Limits};
+use super::report::mistake;
+use super::{Status, input, machines, progress_bar, write_out};
+use crate::check::{self, End, Run, generate};
+use crate::table::Table;
+
+/// A generated program may not end. Most that do take a few hundred steps.
+const RANDOM_FUEL: u64 = 20_000;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Check {
+    #[command(flatten)]
+    applied: Applied,
+    /// Check this many generated programs, in place of FILE
+    #[arg(long, value_name = "N", value_parser = args::count, conflicts_with_all = ["file", "term", "top_prompt"])]
+    random: Option<u64>,
+    /// The same seed gives the same programs
+    #[arg(long, value_name = "S", default_value = "0", value_parser = args::count, requires = "random")]
+    seed: u64,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn check(args: &Check) -> Result<(), Status> {
+    let (wanted, mut settings) = (args.applied.machine, args.limits.settings());
+    if let Some(count) = args.random {
+        settings.fuel.get_or_insert(RANDOM_FUEL);
+        return random(count, args.seed, wanted, &settings);
+    }
+    let input = input::applied(&args.applied, false)?;
+    machines::choose(wanted, &input)?;
+    let runs = check::runs(&input.program, &calculi(&input.program, wanted), &settings);
+    write_out(&table(&runs))?;
+    if check::disagree(&runs) {
+        mistake(
+            "the engines disagree",
+            "this is a fault in refocus; please report it with the program",
+        );
+        return Err(Status::Failed);
+    }
+    let limited = runs.iter().filter(|run| run.end == End::Limit).count();
+    if limited > 0 {
+        mistake(
+            format!("{limited} of the {} runs reached a limit; the others agree", runs.len()),
+            "raise it with `--fuel N` or `--memory SIZE`",
+        );
+        return Err(Status::Limit);
+    }
+    write_out(&format!("\nAll {} runs agree.\n", runs.len()))
+}
+
+fn calculi(program: &refocus_machines::term::Program, wanted: Option<Calculus>) -> Vec<Calculus> {
+    Calculus::accepting(program)
+        .filter(|&calculus| wanted.is_none_or(|wanted| wanted == calculus))
+        .collect()
+}
+
+fn table(runs: &[Run]) -> String {
+    let reference = check::reference(runs);
+    let row = |run: &Run| {
+        let end = match run.end {
+            End::Answer => "answer",
+            End::Failure => "failure",
+            End::Limit => "limit",
+        };
+        let steps = run.stats.steps.unwrap_or(run.stats.fuel_used).to_string();
+        let differs = if reference.is_some_and(|reference| run.contradicts(reference)) {
+            "  DIFFERS"
+        } else {
+            ""
+        };
+        let cause =
+            run.cause.as_ref().map_or(String::new(), |cause| format!(", then: {cause:.100}"));
+        vec![
+            run.calculus.to_string(),
+            run.engine.clone(),
+            steps,
+            end.into(),
+            format!("{}{cause}{differs}", run.printed),
+        ]
+    };
+    let columns = vec![
+        ("machine", false),
+        ("engine", false),
+        ("steps", true),
+        ("end", false),
+        ("output", false),
+    ];
+    Table { columns, rows: runs.iter().map(row).collect() }.text()
+}
+
+fn random(
+    count: u64,
+    seed: u64,
+    wanted: Option<Calculus>,
+    settings: &Settings,
+) -> Result<(), Status> {
+    let runs = |choices: &[u8]| {
+        let program =
+            crate::read(&generate::program(choices), &[]).expect("a generated program parses");
+        check::runs(&program, &calculi(&program, wanted), settings)
+    };
+    let (bar, mut generator) = (progress_bar(count), generate::Choices::new(seed));
+    let (mut checked, mut total, mut ends) = (0, 0, [0; 3]);
+    while checked < count {
+        let choices = generator.next(wanted);
+        let found = runs(&choices);
+        if check::disagree(&found) {
+            bar.finish_and_clear();
+            let smallest = check::shrink(choices, |choices| check::disagree(&runs(choices)));
+            write_out(&format!("{}\n\n{}", generate::program(&smallest), table(&runs(&smallest))))?;
+            mistake(
+                format!(
+                    "the engines disagree on program {} of seed {seed}, shrunk above",
+                    checked + 1
+                ),
+                "this is a fault in refocus; please report it",
+            );
+            return Err(Status::Failed);
+        }
+        if !found.is_empty() {
+            ends[check::reference(&found).map_or(End::Limit, |run| run.end) as usize] += 1;
+            (checked, total) = (checked + 1, total + found.len());
+            bar.inc(1);
+        }
+    }
+    bar.finish_and_clear();
+    let [answers, failures, limits] = ends;
+    write_out(&format!(
+        "No disagreement in {total} runs of {count} programs: {answers} gave an answer, {failures} failed, and {limits} reached a limit.\n"
+    ))
+}

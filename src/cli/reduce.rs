@@ -1,0 +1,163 @@
+//! `refocus reduce`.
+
+use std::collections::VecDeque;
+
+use refocus_machines::semantics::reduction::Theory;
+use refocus_machines::semantics::{Form, Tree, convert};
+use refocus_machines::term::{CoTerm, Command, Span};
+use refocus_machines::{Calculus, Cause, Settings};
+use rustc_hash::FxHashMap;
+
+use super::args::{self, Source};
+use super::input::{self, Input};
+use super::{Status, machines, report, stdout_takes_colour, write_err, write_out};
+use crate::escape;
+use crate::expand::Options;
+use crate::print::{self, Style};
+
+/// The most nodes of a term that is reduced further.
+const LARGEST: u32 = 200_000;
+
+#[derive(clap::Args)]
+pub struct Reduce {
+    #[command(flatten)]
+    source: Source,
+    /// Whose reduction theory to use [default: the first calculus that accepts the term]
+    #[arg(short, long, value_name = "NAME", value_parser = args::machine())]
+    machine: Option<Calculus>,
+    /// Print each step, and not only the normal form
+    #[arg(long, conflicts_with = "graph")]
+    trace: bool,
+    /// Write every reduction path, as Graphviz DOT
+    #[arg(long)]
+    graph: bool,
+    /// The most steps, or with --graph the most terms [default: 10000, or 200]
+    #[arg(long, value_name = "N", value_parser = args::count)]
+    steps: Option<u64>,
+    /// Write `\`, `mu` and `^a` in place of the paper's symbols
+    #[arg(long)]
+    ascii: bool,
+    /// Show operators as their encodings
+    #[arg(long)]
+    expand: bool,
+    #[command(flatten)]
+    limits: args::Limits,
+}
+
+pub fn reduce(args: &Reduce) -> Result<(), Status> {
+    let options = Options {
+        arguments: Some(&[]),
+        top_prompt: args.source.top_prompt,
+        open: true,
+        ..Options::default()
+    };
+    let input = input::load_file(input::root(&args.source)?, &options)?;
+    let (calculus, settings) = (machines::choose(args.machine, &input)?, args.limits.settings());
+    let mut tree = convert(&input.program, calculus, true);
+    // A term is reduced as a term, with no top level around it.
+    if matches!(tree.form, Form::Run) && matches!(tree.parts[0].form, Form::Empty) {
+        tree = tree.parts[1].clone();
+    }
+    let program = &input.program;
+    if !program.is_command
+        && matches!(program.nodes[program.command], Command::Send(CoTerm::Top, _))
+    {
+        tree = tree.parts[1].clone();
+    }
+    let style = Style { ascii: args.ascii, expand: args.expand, full: true };
+    if args.graph {
+        graph(tree, args.steps.unwrap_or(200), style, &settings)
+    } else {
+        normalise(tree, args, style, &input, &settings)
+    }
+}
+
+fn normalise(
+    mut tree: Tree,
+    args: &Reduce,
+    style: Style,
+    input: &Input,
+    settings: &Settings,
+) -> Result<(), Status> {
+    let (mut theory, most) = (Theory::new(settings), args.steps.unwrap_or(10_000));
+    let (on, off) = if stdout_takes_colour() { ("\x1b[1;4;33m", "\x1b[0m") } else { ("", "") };
+    let failed = |cause: Cause, place: Span| {
+        let mut failure = Box::<refocus_machines::Failure>::from(cause);
+        failure.place = place;
+        report::failure(&failure, input, settings)
+    };
+    let mut rule = "";
+    for step in 0..=most {
+        let standard = theory.standard(&tree, true).map_err(|cause| failed(cause, tree.span))?;
+        let Some(reduct) = standard.or_else(|| theory.anywhere(&tree, 1).pop()) else {
+            let prefix = if args.trace { format!("{rule:<12}") } else { String::new() };
+            return write_out(&format!("{prefix}{}\n", print::open_line(&tree, style).text));
+        };
+        if args.trace {
+            let line = print::open_line(&reduct.marked, style);
+            let [before, redex, after] = line.split();
+            write_out(&format!("{rule:<12}{before}{on}{redex}{off}{after}\n"))?;
+        }
+        write_out(&theory.printed())?;
+        (tree, rule) = (reduct.after, reduct.rule.name());
+        if tree.size > LARGEST {
+            report::mistake(
+                format!("after {step} steps the term has more than {LARGEST} nodes"),
+                "`refocus run --engine reduction` runs a closed program",
+            );
+            return Err(Status::Limit);
+        }
+    }
+    report::mistake(
+        format!("no normal form within {most} steps"),
+        "raise the limit with `--steps N`",
+    );
+    Err(Status::Limit)
+}
+
+/// Breadth first, so that what is left out is furthest from the start.
+fn graph(start: Tree, most: u64, style: Style, settings: &Settings) -> Result<(), Status> {
+    let mut theory = Theory::new(settings);
+    let mut numbers = FxHashMap::from_iter([(start.fingerprint(), 0)]);
+    let (mut waiting, mut complete) = (VecDeque::from([(0, start)]), true);
+    write_out(
+        "digraph reductions {\n  node [shape=box, fontname=\"monospace\"];\n  edge [fontsize=10];\n",
+    )?;
+    while let Some((number, tree)) = waiting.pop_front() {
+        let mut reducts = theory.anywhere(&tree, most as usize + 1);
+        reducts.extend(theory.standard(&tree, false).ok().flatten());
+        let (mut edges, mut cut) = (Vec::new(), false);
+        for reduct in &reducts {
+            let known = (reduct.after.size <= LARGEST / 10).then(|| reduct.after.fingerprint());
+            let Some(fingerprint) =
+                known.filter(|print| numbers.contains_key(print) || (numbers.len() as u64) < most)
+            else {
+                cut = true;
+                continue;
+            };
+            let fresh = numbers.len();
+            let target = *numbers.entry(fingerprint).or_insert(fresh);
+            waiting.extend((target == fresh).then(|| (target, reduct.after.clone())));
+            let edge = format!("  n{number} -> n{target} [label=\"{}\"];\n", reduct.rule.name());
+            edges.extend((!edges.contains(&edge)).then_some(edge));
+        }
+        let look = if reducts.is_empty() {
+            ", peripheries=2"
+        } else if cut {
+            ", style=dashed"
+        } else {
+            ""
+        };
+        let label =
+            escape::dot(&print::open_line(&tree, Style { full: tree.size < 200, ..style }).text);
+        write_out(&format!("  n{number} [label=\"{label}\"{look}];\n{}", edges.concat()))?;
+        complete &= !cut;
+    }
+    if !complete {
+        write_err(&format!(
+            "note: the graph stops at {} terms, and dashed ones have more reducts; `--steps N` raises the bound\n",
+            numbers.len()
+        ));
+    }
+    write_out("}\n")
+}

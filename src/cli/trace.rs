@@ -1,0 +1,118 @@
+//! `refocus trace`.
+
+use std::io::{self, BufWriter};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use refocus_machines::semantics::{Literally, Mode, Semantics, convert};
+
+use super::args::{Applied, Limits};
+use super::{Status, input, machines, report, stdout_takes_colour, write_err};
+use crate::engine::Engine;
+use crate::print::Style;
+use crate::trace::{Format, State, Writer};
+
+/// How many levels of context are shown around the redex of a whole program.
+const CONTEXT: usize = 24;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Trace {
+    #[command(flatten)]
+    applied: Applied,
+    /// Whose steps to show
+    #[arg(long, default_value = "machine", value_parser = semantics())]
+    engine: Semantics,
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Stop after this many steps
+    #[arg(long, value_name = "N", default_value = "1000", value_parser = super::args::count)]
+    steps: u64,
+    /// Show only the states of these modes
+    #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = mode())]
+    only: Vec<Mode>,
+    /// Show operators as their encodings from the start
+    #[arg(long)]
+    expand: bool,
+    /// Leave nothing out of long terms and stacks
+    #[arg(long)]
+    full: bool,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+fn semantics() -> impl TypedValueParser<Value = Semantics> {
+    PossibleValuesParser::new(["machine", "operational", "reduction"]).map(|name| match &*name {
+        "machine" => Semantics::Machine,
+        "operational" => Semantics::Operational,
+        _ => Semantics::Reduction,
+    })
+}
+
+fn mode() -> impl TypedValueParser<Value = Mode> {
+    let named =
+        |name: String| Mode::ALL.into_iter().find(|mode| mode.name() == name).ok_or("no such mode");
+    PossibleValuesParser::new(Mode::ALL.map(Mode::name)).try_map(named)
+}
+
+pub fn trace(args: &Trace) -> Result<(), Status> {
+    let input = input::applied(&args.applied, false)?;
+    let (calculus, settings) =
+        (machines::choose(args.applied.machine, &input)?, args.limits.settings());
+    let mut stepper =
+        Literally(args.engine, calculus).start(convert(&input.program, calculus, true), &settings);
+    let mut writer = Writer {
+        format: args.format,
+        style: Style { ascii: args.format == Format::Ascii, expand: args.expand, full: args.full },
+        machine: args.engine == Semantics::Machine,
+        colour: stdout_takes_colour(),
+        sources: &input.sources,
+        out: &mut BufWriter::new(io::stdout().lock()),
+    };
+    let name = input.sources.all().nth(1).map_or("", |source| &source.name);
+    let title = format!("{name}: {}, {}", calculus.symbol(), Engine::from(args.engine).name());
+    let (mut failure, mut stopped) = (None, None);
+    let mut write = || {
+        writer.begin(&title)?;
+        let (mut rule, mut output) = (None, String::new());
+        for step in 0.. {
+            let mode = stepper.mode();
+            if args.only.is_empty() || args.only.contains(&mode) {
+                let view = stepper.view(if args.full { usize::MAX } else { CONTEXT });
+                writer.state(&State {
+                    step,
+                    rule,
+                    view: &view,
+                    output: &std::mem::take(&mut output),
+                })?;
+            }
+            if mode == Mode::Done {
+                break;
+            }
+            if step == args.steps {
+                stopped = Some(format!("stopped after {step} steps; `--steps N` goes further"));
+                break;
+            }
+            match stepper.step() {
+                Ok(fired) => rule = Some(fired),
+                Err(failed) => {
+                    failure = Some(failed);
+                    break;
+                }
+            }
+            output.extend(stepper.printed());
+        }
+        writer.end(
+            failure
+                .as_ref()
+                .map(|failure| format!("error: {failure}"))
+                .or(stopped.clone())
+                .as_deref(),
+            &output,
+        )
+    };
+    write().map_err(|error| report::unwritable(&error))?;
+    if let Some(stopped) = stopped {
+        write_err(&format!("note: {stopped}\n"));
+    }
+    failure.map_or(Ok(()), |failure| Err(report::failure(&failure, &input, &settings)))
+}

@@ -1,0 +1,170 @@
+//! The paper's CPS transforms. `control` translates the control operators away, into the
+//! λ-calculus or into a language of dynamic binding, and `dynamic` translates the latter.
+
+mod code;
+mod control;
+mod dynamic;
+mod support;
+
+use std::io::Write;
+use std::time::Instant;
+
+use refocus_machines::semantics::{Form, Literally, Semantics, Tree, convert};
+use refocus_machines::term::{CoTerm, Command, Program, Term};
+use refocus_machines::{Calculus, Machine, Outcome, Settings};
+
+use support::Support;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Transform {
+    /// One continuation
+    Single,
+    /// A continuation and a meta-continuation
+    Double,
+    /// A continuation and a stack of continuations
+    Stack,
+    /// Through dynamic binding, with the simple environment of section 5.2, which goes wrong
+    Plain,
+    /// Through dynamic binding, with an environment that backtracks
+    Backtracking,
+    /// Through dynamic binding, with an environment of pairs or lists
+    Concrete,
+    /// Through dynamic binding, with that environment as a function
+    Refunctionalized,
+}
+
+/// A transform that the paper gives for a calculus.
+#[derive(Clone, Copy, Debug)]
+pub struct Variant {
+    pub calculus: Calculus,
+    pub transform: Transform,
+    pub figures: &'static str,
+}
+
+macro_rules! variants {
+    ($($calculus:ident $transform:ident $figures:literal,)*) => {
+        &[$(Variant { calculus: Calculus::$calculus, transform: Transform::$transform, figures: $figures },)*]
+    };
+}
+
+/// The first for each calculus is its default.
+pub const VARIANTS: &[Variant] = variants![
+    Lambda Single "4, 6",
+    Mu Single "12",
+    MuTp Double "18, 26",
+    MuTp Single "17",
+    MuTp Plain "28, 29",
+    MuTp Backtracking "28, 31",
+    MuHat Backtracking "28, 36",
+    MuTp0 Double "49",
+    MuTp0 Single "43",
+    MuTp0 Stack "44",
+    MuTp0 Concrete "45, 47",
+    MuTp0 Refunctionalized "45, 48",
+    MuHat0 Refunctionalized "60, 59",
+    MuHat0 Concrete "60, 58",
+];
+
+/// Whether a variant's result does what the program does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fit {
+    Yes,
+    Unless(&'static str),
+    No(&'static str),
+}
+
+impl Transform {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn is_through_dynamic_binding(self) -> bool {
+        !matches!(self, Transform::Single | Transform::Double | Transform::Stack)
+    }
+}
+
+impl Variant {
+    pub fn default_for(calculus: Calculus) -> Variant {
+        *VARIANTS
+            .iter()
+            .find(|variant| variant.calculus == calculus)
+            .expect("a transform for each calculus")
+    }
+
+    pub fn fit(self, program: &Program) -> Fit {
+        let nodes = &program.nodes;
+        let tops = nodes
+            .commands
+            .iter()
+            .filter(|(command, _)| matches!(command, Command::Send(CoTerm::Top, _)))
+            .count();
+        let delimited = matches!(nodes[program.command], Command::Send(CoTerm::Top, term)
+            if matches!(nodes[nodes.meaning(term)], Term::MuHat(..) | Term::MuHat0(..)));
+        match (self.transform, self.calculus) {
+            _ if self.calculus.obstacle(program).is_some() => {
+                Fit::No("the program is beyond this calculus")
+            }
+            (Transform::Plain, _) => Fit::Unless("t̂p is bound to a continuation that uses t̂p"),
+            (Transform::Single, Calculus::Lambda | Calculus::Mu) => Fit::Yes,
+            (Transform::Single, _) if tops > 1 => Fit::No("this transform cannot express [*]"),
+            (Transform::Single, _) if !delimited => {
+                Fit::No("this transform needs a delimiter around the program: --top-prompt")
+            }
+            (Transform::Single, Calculus::MuTp0) => {
+                Fit::Unless("the program leaves its outermost delimiter")
+            }
+            _ => Fit::Yes,
+        }
+    }
+
+    /// A term of λ, which takes the program's parameters. With `raw`, it keeps its administrative
+    /// redexes.
+    pub fn apply(self, program: &Program, raw: bool) -> Tree {
+        let support = Support::new(program);
+        let translated = self.control(program, &support, raw);
+        let arity = program.parameters.len();
+        let term = match self.transform.is_through_dynamic_binding() {
+            true => dynamic::transform(&translated, arity, self, &support, raw),
+            false => translated,
+        };
+        support.finish(term, program)
+    }
+
+    /// The same in the language of dynamic binding, where it runs in the environment `•`.
+    pub fn intermediate(self, program: &Program, raw: bool) -> Tree {
+        let support = Support::new(program);
+        support.finish(self.control(program, &support, raw), program)
+    }
+
+    fn control(self, program: &Program, support: &Support, raw: bool) -> Tree {
+        let _span = tracing::info_span!("cps", transform = self.transform.name()).entered();
+        control::transform(
+            &convert(program, self.calculus, false),
+            program.parameters.len(),
+            self,
+            support,
+            raw,
+        )
+    }
+}
+
+/// Transforms, and runs the result on the literal machine for λ.
+impl Machine for Variant {
+    fn calculus(&self) -> Calculus {
+        self.calculus
+    }
+
+    fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
+        if self.calculus.obstacle(program).is_some() {
+            return Literally(Semantics::Machine, self.calculus).run(program, settings, output);
+        }
+        let started = Instant::now();
+        let term = self.apply(program, false);
+        let (compile_time, span) = (started.elapsed(), term.span);
+        let command = Tree::new(Form::Send, [Tree::leaf(Form::Top), term], span);
+        let mut outcome =
+            Literally(Semantics::Machine, Calculus::Lambda).run_tree(command, settings, output);
+        outcome.stats.compile_time = compile_time;
+        outcome
+    }
+}

@@ -1,0 +1,70 @@
+//! The states of the literal semantics, and the results of the transforms, as text.
+
+use refocus_machines::semantics::Tree;
+
+use super::trees::{Reifier, Style, text, whole};
+use super::{Level, Printer};
+
+pub struct Line {
+    pub text: String,
+    marks: Vec<usize>,
+}
+
+impl Line {
+    /// The text before, in and after the redex.
+    pub fn split(&self) -> [&str; 3] {
+        let (start, end) = if let [start, end] = self.marks[..] {
+            (start, end)
+        } else {
+            (self.text.len(), self.text.len())
+        };
+        [&self.text[..start], &self.text[start..end], &self.text[end..]]
+    }
+}
+
+/// Closed `parts`, with commas between them and `brackets` around.
+pub fn line(brackets: (&str, &str), parts: &[Tree], style: Style) -> Line {
+    flat(Reifier::new(style), brackets, parts)
+}
+
+/// A term that may have free variables, which no binder is printed so as to capture.
+pub fn open_line(tree: &Tree, style: Style) -> Line {
+    let mut reifier = Reifier::new(style);
+    reifier.reserve_free(tree);
+    flat(reifier, ("", ""), std::slice::from_ref(tree))
+}
+
+fn flat(mut reifier: Reifier, (open, close): (&str, &str), parts: &[Tree]) -> Line {
+    let mut bits = Vec::new();
+    for part in parts {
+        bits.extend([
+            text(if bits.is_empty() { open } else { ", " }),
+            whole(reifier.term(part, reifier.budget())),
+        ]);
+    }
+    bits.push(text(close));
+    let root = reifier.template(Some(Level::Atom), bits);
+    let mut printer = Printer::new(&reifier.nodes, &reifier.templates, reifier.style.ascii);
+    printer.whole(root);
+    let (text, marks) = printer.out.flat();
+    Line { text, marks }
+}
+
+/// The end of a stack, unless it has more than `most` entries, and those from the top.
+pub fn entries(stack: &Tree, most: usize, style: Style) -> (Option<Tree>, Vec<&Tree>) {
+    Reifier::new(style).entries(stack, most)
+}
+
+/// A program whose `main` is `term`, with a `def` for each closed function that it needs.
+pub fn definitions(term: &Tree, ascii: bool) -> String {
+    let mut reifier = Reifier::new(Style { ascii, expand: true, full: true });
+    let bindings = reifier.definitions(term);
+    let mut printer = Printer::new(&reifier.nodes, &reifier.templates, ascii);
+    let each = |binding| {
+        let mut text = String::new();
+        printer.binding("def ", binding);
+        std::mem::take(&mut printer.out).finish(&mut text);
+        text
+    };
+    bindings.into_iter().map(each).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,109 @@
+// Shows one state of a trace. Text from the program only ever becomes text nodes.
+"use strict";
+
+/**
+ * @template T
+ * @typedef {{entries: T[], end: string | null}} Stack
+ */
+/**
+ * @typedef {object} State
+ * @property {number} step
+ * @property {string} mode
+ * @property {string} rule
+ * @property {string} statement
+ * @property {string[]} split
+ * @property {string} focus
+ * @property {Stack<string> | null} frames
+ * @property {Stack<{prompt: string, frames: Stack<string>}> | null} meta
+ * @property {{file: string, line: number, column: number, start: number, end: number} | null} place
+ * @property {string} output
+ */
+
+/** @param {string} id */
+const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/**
+ * @param {string} tag
+ * @param {string} kind
+ * @param {...(string | Node)} contents
+ */
+function element(tag, kind, ...contents) {
+  const made = document.createElement(tag);
+  made.className = kind;
+  made.append(...contents);
+  return made;
+}
+
+/** @type {State[]} */
+const states = (byId("states").textContent ?? "").split("\n").filter(Boolean).map((line) => JSON.parse(line));
+const files = new Map(
+  Array.from(document.querySelectorAll(".file"), (file) => [file.getAttribute("data-name"), Array.from(file.textContent ?? "")]),
+);
+const slider = /** @type {HTMLInputElement} */ (byId("slider"));
+slider.max = String(Math.max(states.length - 1, 0));
+
+/** @param {Stack<string>} stack */
+const drawFrames = (stack) => [
+  ...stack.entries.map((frame) => element("div", "frame", frame)),
+  element("div", "end", stack.end ?? "… more"),
+];
+
+/** @param {State["place"]} place */
+function drawSource(place) {
+  const pane = byId("source");
+  const text = files.get(place ? place.file : Array.from(files.keys())[1]) ?? [];
+  const [start, end] = place ? [place.start, place.end] : [0, 0];
+  const marked = element("mark", "", text.slice(start, end).join(""));
+  pane.replaceChildren(text.slice(0, start).join(""), marked, text.slice(end).join(""));
+  pane.scrollTop = marked.offsetTop - pane.clientHeight / 3;
+  byId("place").textContent = place ? `${place.file}:${place.line}:${place.column}` : "";
+}
+
+/** @param {number} wanted */
+function show(wanted) {
+  const index = Math.max(0, Math.min(states.length - 1, wanted));
+  const isLast = index >= states.length - 1;
+  byId("stop").textContent = byId("ending").textContent;
+  byId("stop").hidden = !isLast;
+  const state = states[index];
+  if (!state) return;
+  slider.value = String(index);
+  byId("position").textContent = `step ${state.step} of ${states[states.length - 1].step}`;
+  byId("rule").textContent = state.rule;
+  byId("statement").textContent = state.statement;
+  byId("mode").textContent = state.mode;
+  byId("state").replaceChildren(state.split[0], element("mark", "", state.split[1]), state.split[2]);
+  byId("focus").textContent = state.focus;
+  const printed = states.slice(0, index + 1).map((earlier) => earlier.output);
+  byId("printed").textContent = printed.join("") + (isLast ? byId("ending").dataset.output : "");
+  drawSource(state.place);
+
+  const none = () => [element("p", "none", "none in this state")];
+  byId("frames").replaceChildren(...(state.frames ? drawFrames(state.frames) : none()));
+  const bindings = state.meta?.entries.map((bound) =>
+    element("div", "binding", element("div", "prompt", `${bound.prompt} ↦`), ...drawFrames(bound.frames)),
+  );
+  byId("meta").replaceChildren(...(bindings ? [...bindings, element("div", "end", state.meta?.end ?? "… more")] : none()));
+}
+
+/**
+ * @param {number} direction
+ * @param {boolean} toReduction
+ */
+function move(direction, toReduction) {
+  let index = slider.valueAsNumber + direction;
+  while (toReduction && states[index] && states[index].mode !== "reduce") index += direction;
+  show(index);
+}
+
+slider.addEventListener("input", () => show(slider.valueAsNumber));
+byId("back").addEventListener("click", (event) => move(-1, event.shiftKey));
+byId("forward").addEventListener("click", (event) => move(1, event.shiftKey));
+document.addEventListener("keydown", (event) => {
+  if (event.altKey || event.ctrlKey || event.metaKey) return;
+  if (event.key === "ArrowLeft" || event.key === "ArrowRight") move(event.key === "ArrowLeft" ? -1 : 1, event.shiftKey);
+  else if (event.key === "Home" || event.key === "End") show(event.key === "Home" ? 0 : states.length);
+  else return;
+  event.preventDefault();
+});
+show(Math.max(0, states.findIndex((state) => location.hash === `#${state.step}`)));
