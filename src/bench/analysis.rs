@@ -114,7 +114,8 @@ impl Results {
             self.results[index].figures = Figures {
                 median_ns: Some(median),
                 best_ns: Some(best),
-                spread: Some((worst - best) as f64 / 2.0 / median.max(1) as f64),
+                spread: (row.samples_ns.len() > 1)
+                    .then(|| (worst - best) as f64 / 2.0 / median.max(1) as f64),
                 ratio: reference.map(|reference| quotient(median, reference[1])),
                 best_ratio: reference.map(|reference| quotient(best, reference[0])),
                 growth: growth(row, &self.results[..index]),

@@ -18,6 +18,9 @@ use crate::print::{self, Style};
 /// The most nodes of a term that is reduced further.
 const LARGEST: u32 = 200_000;
 
+/// A step takes time in proportion to the term. Without `--steps`, their sizes may add up to this.
+const EFFORT: u64 = 10_000_000;
+
 #[derive(clap::Args)]
 pub struct Reduce {
     #[command(flatten)]
@@ -86,8 +89,9 @@ fn normalise(
         failure.place = place;
         report::failure(&failure, input, settings)
     };
-    let mut rule = "";
-    for step in 0..=most {
+    let (mut rule, mut step, mut effort) = ("", 0, 0);
+    while step <= most && (effort < EFFORT || args.steps.is_some()) {
+        (step, effort) = (step + 1, effort + u64::from(tree.size));
         let standard = theory.standard(&tree, true).map_err(|cause| failed(cause, tree.span))?;
         let Some(reduct) = standard.or_else(|| theory.anywhere(&tree, 1).pop()) else {
             let prefix = if args.trace { format!("{rule:<12}") } else { String::new() };
@@ -109,7 +113,7 @@ fn normalise(
         }
     }
     report::mistake(
-        format!("no normal form within {most} steps"),
+        format!("no normal form within {} steps", step - 1),
         "raise the limit with `--steps N`",
     );
     Err(Status::Limit)
@@ -155,7 +159,7 @@ fn graph(start: Tree, most: u64, style: Style, settings: &Settings) -> Result<()
     }
     if !complete {
         write_err(&format!(
-            "note: the graph stops at {} terms, and dashed ones have more reducts; `--steps N` raises the bound\n",
+            "note: the graph reached its bound of {}, so dashed terms have more reducts; `--steps N` raises it\n",
             numbers.len()
         ));
     }

@@ -27,14 +27,15 @@ pub fn line(brackets: (&str, &str), parts: &[Tree], style: Style) -> Line {
     flat(Reifier::new(style), brackets, parts)
 }
 
-/// A term that may have free variables, which no binder is printed so as to capture.
+/// A term that may have free variables, and that means the same when it is read back.
 pub fn open_line(tree: &Tree, style: Style) -> Line {
     let mut reifier = Reifier::new(style);
-    reifier.reserve_free(tree);
+    reifier.spells_out_local_functions = true;
     flat(reifier, ("", ""), std::slice::from_ref(tree))
 }
 
 fn flat(mut reifier: Reifier, (open, close): (&str, &str), parts: &[Tree]) -> Line {
+    parts.iter().for_each(|part| reifier.reserve_free(part));
     let mut bits = Vec::new();
     for part in parts {
         bits.extend([

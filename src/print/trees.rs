@@ -1,6 +1,8 @@
 //! The trees of the literal semantics, as core terms for the printer. What the language cannot
 //! write (holes, stacks, operators by name, elisions) becomes a template.
 
+use std::collections::VecDeque;
+
 use refocus_machines::deeper;
 use refocus_machines::semantics::{self as tree, Form, Label, Node, Piece, Tree};
 use refocus_machines::term::{
@@ -10,7 +12,7 @@ use refocus_machines::term::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bit, Level, Template};
-use crate::expand::{builtin_name, library_names};
+use crate::expand::{builtin_name, library_names, operator_name};
 
 /// How much of a term is shown, in nodes.
 const BRIEF: u32 = 48;
@@ -27,6 +29,8 @@ pub struct Style {
 
 pub(super) struct Reifier {
     pub style: Style,
+    /// Whether a function of a `let rec` is shown with its definition, and not by name alone.
+    pub spells_out_local_functions: bool,
     pub nodes: Nodes,
     pub templates: FxHashMap<TermId, Template>,
     scope: Vec<Name>,
@@ -49,7 +53,17 @@ pub(super) fn whole(term: TermId) -> Bit {
 impl Reifier {
     pub fn new(style: Style) -> Reifier {
         let (nodes, templates, scope, taken, numbers, stems, members) = Default::default();
-        Reifier { style, nodes, templates, scope, taken, numbers, stems, members }
+        Reifier {
+            style,
+            spells_out_local_functions: false,
+            nodes,
+            templates,
+            scope,
+            taken,
+            numbers,
+            stems,
+            members,
+        }
     }
 
     pub fn budget(&self) -> u32 {
@@ -107,19 +121,31 @@ impl Reifier {
         result
     }
 
-    /// Keeps binders off the names that `tree` uses without binding them.
+    /// Keeps binders off the names that `tree` uses without binding them, as far as it is shown.
     pub fn reserve_free(&mut self, tree: &Tree) {
-        let mut pending = vec![tree];
-        while let Some(tree) = pending.pop() {
-            match (&tree.form, &tree.parts[..]) {
-                (Form::Free(name), _) => _ = self.taken.insert(name.to_string()),
-                (Form::Builtin(builtin), _) => _ = self.taken.insert(builtin_name(*builtin).into()),
-                (Form::Member(index), [group]) => {
-                    _ = self.taken.insert(member_name(group, *index).into())
+        let mut pending = VecDeque::from([tree]);
+        for _ in 0..self.budget().saturating_mul(8) {
+            let Some(tree) = pending.pop_front() else { return };
+            let (name, parts) = match (tree.label.as_deref(), &tree.form, &tree.parts[..]) {
+                (Some(Label::Def(name)), ..) | (_, Form::Free(name), _) => (&**name, &[][..]),
+                (Some(Label::Operator { used, .. }), _, parts) => {
+                    (operator_name(used.operator), parts)
                 }
-                (_, parts) => pending.extend(parts),
+                (_, Form::Builtin(builtin), parts) => (builtin_name(*builtin), parts),
+                (_, Form::Member(index), [group]) if !self.is_spelled_out(group) => {
+                    (member_name(group, *index), &[][..])
+                }
+                (.., parts) => ("", parts),
+            };
+            if !self.taken.contains(name) {
+                self.taken.insert(name.into());
             }
+            pending.extend(parts);
         }
+    }
+
+    fn is_spelled_out(&self, group: &Tree) -> bool {
+        self.spells_out_local_functions && group.span != Span::NONE
     }
 
     /// `main`, after the closed functions that it needs.
@@ -279,6 +305,14 @@ impl Reifier {
                 Term::Var(self.scope[self.scope.len() - 1 - *index as usize])
             }
             Form::Free(name) => return self.word(text(&**name)),
+            Form::Member(index) if self.is_spelled_out(&tree.parts[0]) => {
+                let group = tree.parts[0].clone();
+                let member = Tree::var(group.parts.len() as u32 - 1 - index);
+                return self.form(
+                    &Tree::new(Form::LetRec, [group, member], tree.span),
+                    budget.saturating_add(1),
+                );
+            }
             Form::Member(index) => match self.members.get(&(tree.parts[0].identity(), *index)) {
                 Some(&name) => Term::Var(name),
                 None => return self.word(text(member_name(&tree.parts[0], *index))),

@@ -15,6 +15,9 @@ fn the_manual_shows_the_prelude_as_it_is() {
 fn the_manual_names_every_rule() {
     let manual = std::fs::read_to_string("docs/semantics.md").expect("a file").replace('\\', "");
     for rule in refocus::machines::semantics::Rule::ALL {
-        assert!(manual.contains(&format!("| `{}` | {} |", rule.name(), rule.statement())), "{rule:?}");
+        assert!(
+            manual.contains(&format!("| `{}` | {} |", rule.name(), rule.statement())),
+            "{rule:?}"
+        );
     }
 }

@@ -252,6 +252,12 @@ fn a_trace_has_the_states_of_figure_8() {
         "refocus refocus refocus apply refocus apply reduce refocus apply done"
     );
     assert_eq!(modes(&["-e", "(\\x. x) 7", "--only", "reduce,done"]), "reduce done");
+    let named =
+        states(&["-e", "def n = 5 def main = (\\y n. y + n) n 1", "--engine", "operational"]);
+    assert_eq!(
+        (&named[2]["state"], &named[named.len() - 1]["state"]),
+        (&"[*] (λn1. n + n1) 1".into(), &"⟨6⟩".into())
+    );
     let endless = refocus(&["trace", "-e", "(\\x. x x) (\\x. x x)"]);
     assert!(
         endless.stdout.lines().count() == 1001
@@ -327,6 +333,10 @@ fn simple_environment_passing_goes_round_in_a_circle() {
 #[test]
 fn reduction_avoids_capture_and_stops() {
     let normal = |source| refocus(&["reduce", "-e", source]).stdout;
+    assert_eq!(normal("def a = 1 + 2 def main = (a, a)"), "(3, 3)\n");
+    assert_eq!(normal("(\\f shift. (f, shift)) shift"), "λshift1. (shift, shift1)\n");
+    assert_eq!(normal("(let rec f x = 1 in f, f)"), "(let rec f1 x = 1 in f1, f)\n");
+    assert_eq!(refocus(&["reduce", "-e", "let p = 3 in reset ^(p) 1"]).status, 1);
     assert_eq!(normal("reset (shift \\k. k v)"), "v\n");
     assert_eq!(normal("(\\x y. x y) y"), "λy1. y y1\n");
     assert_eq!(normal("\\a. (\\x a. x + a) a"), "λa a1. a + a1\n");

@@ -79,6 +79,8 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
         (Form::Let(pattern), [value, body]) => {
             (Rule::Let, first_match(value, [(&**pattern, body)])?)
         }
+        // A normal form should show the value, and not its name.
+        (Form::Def(_), [value, body]) if world.is_open => (Rule::Let, body.substitute_one(value)),
         (Form::Def(name), [value, body]) => (
             Rule::Let,
             body.substitute_one(&value.with_label(Some(Rc::new(Label::Def(name.clone()))))),

@@ -181,16 +181,16 @@ impl Converter<'_> {
     }
 
     /// Leaves the functions' names bound.
-    fn group(&mut self, bindings: &[Binding]) -> Tree {
+    fn group(&mut self, bindings: &[Binding], span: Span) -> Tree {
         self.bind(bindings.iter().map(|&(name, _)| name), false);
         let names = bindings.iter().map(|&(name, _)| self.text(name)).collect();
         let functions: Vec<_> = bindings.iter().map(|&(_, lambda)| self.term(lambda)).collect();
-        Tree::new(Form::Group(names), functions, Span::NONE)
+        Tree::new(Form::Group(names), functions, span)
     }
 
     /// Gives the group back, with its names bound, unless it is closed. Then they are its members.
     fn members(&mut self, bindings: &[Binding]) -> Option<Tree> {
-        let group = self.group(bindings);
+        let group = self.group(bindings, Span::NONE);
         if group.loose > 0 {
             return Some(group);
         }
@@ -216,6 +216,10 @@ impl Converter<'_> {
             }
         }
         lets.into_iter().rfold(self.term(main), |rest, (form, first)| {
+            // `let main = t in main` is `t`.
+            if let (Form::Def(_), Form::Var { index: 0, .. }) = (&form, &rest.form) {
+                return first;
+            }
             let span = first.span;
             Tree::new(form, [first, rest], span)
         })
@@ -292,9 +296,10 @@ impl Converter<'_> {
                 let (bound, (pattern, body)) = (self.term(bound), self.arm(pattern, body));
                 (Form::Let(pattern.into()), vec![bound, body])
             }
-            Term::LetRec(ref bindings, body) => {
-                (Form::LetRec, self.scoped(|this| vec![this.group(bindings), this.term(body)]))
-            }
+            Term::LetRec(ref bindings, body) => (
+                Form::LetRec,
+                self.scoped(|this| vec![this.group(bindings, span), this.term(body)]),
+            ),
             Term::LetName(name, bound, body) => (
                 Form::LetName(self.text(name)),
                 vec![self.term(bound), self.under(Some(name), true, |this| this.term(body))],

@@ -162,7 +162,7 @@ impl Stepper<'_> {
             State::Whole(program) => context::view(program, self.literally.0, context),
             State::Done(value) => View {
                 mode: Mode::Done,
-                parts: vec![value.clone()],
+                parts: vec![value.with_label(None)],
                 focus: value.clone(),
                 frames: None,
                 meta: None,

@@ -67,11 +67,16 @@ pub(super) fn widen(context: &mut Context, eye: Tree) -> Tree {
         .map_or(eye, |(outer, _)| outer)
 }
 
-pub(super) fn standard_step(program: &Tree, world: &mut World) -> Result<(Rule, State), Cause> {
-    let (mut context, eye) = decompose(program);
+fn check_prompt(eye: &Tree) -> Result<(), Cause> {
     if let Form::Send | Form::Leave(_) | Form::MuHat | Form::MuHat0 = eye.form {
         checked(&eye.parts[0])?;
     }
+    Ok(())
+}
+
+pub(super) fn standard_step(program: &Tree, world: &mut World) -> Result<(Rule, State), Cause> {
+    let (mut context, eye) = decompose(program);
+    check_prompt(&eye)?;
     let redex = widen(&mut context, eye);
     let (rule, contractum) = match (control(&redex), &redex.form, &redex.parts[..]) {
         (Some(step), ..) => step,
@@ -139,6 +144,7 @@ impl<'a> Theory<'a> {
     /// unfolding of a recursive function is allowed beyond what [`Theory::anywhere`] finds.
     pub fn standard(&mut self, tree: &Tree, effects: bool) -> Result<Option<Reduct>, Cause> {
         let (mut context, eye) = decompose(tree);
+        check_prompt(&eye)?;
         let redex = widen(&mut context, eye);
         let unfolds = matches!(redex.form, Form::Fix(_) | Form::LetRec)
             || redex.parts.first().is_some_and(|first| matches!(first.form, Form::Member(_)));

@@ -78,7 +78,7 @@ pub enum Form {
     Let(Rc<Pattern>),
     /// The `let` of a `def`, whose value is shown by its name.
     Def(Text),
-    /// Functions that see each other.
+    /// Functions that see each other. A group of `def`s has no span.
     Group(Rc<[Text]>),
     /// A group, and the term that sees it.
     LetRec,
@@ -143,7 +143,7 @@ pub struct Node {
     pub label: Option<Rc<Label>>,
     /// How many binders it takes to close the tree.
     pub loose: u32,
-    /// Its nodes as if nothing were shared. A function of a closed group counts as one.
+    /// Its nodes as if nothing were shared. A closed function of a `def` counts as one.
     pub size: u32,
     pub is_value: bool,
     /// Whether a [`Form::Marked`] is in it.
@@ -272,7 +272,7 @@ impl Tree {
             loose = loose.max(part.loose.saturating_sub(form.binds(index, &parts)));
             size = size.saturating_add(part.size);
         }
-        if matches!(form, Form::Member(_)) && loose == 0 {
+        if matches!(form, Form::Member(_)) && parts[0].span == Span::NONE && loose == 0 {
             size = 1;
         }
         let is_value = match form {
@@ -325,7 +325,7 @@ impl Tree {
             };
             print += &format!("{:?}{};", std::mem::discriminant(&tree.form), tree.parts.len());
             match tree.form {
-                Form::Member(_) if tree.loose == 0 => print += &format!("{:?}", tree.span),
+                Form::Member(_) if tree.size == 1 => print += &format!("{:?}", tree.span),
                 _ => pending.extend(&tree.parts),
             }
         }
