@@ -14,6 +14,7 @@ use super::{Status, machines, report, stdout_takes_colour, write_err, write_out}
 use crate::escape;
 use crate::expand::Options;
 use crate::print::{self, Style};
+use crate::trace::{HIGHLIGHT, PLAIN};
 
 /// The most nodes of a term that is reduced further.
 const LARGEST: u32 = 200_000;
@@ -83,7 +84,7 @@ fn normalise(
     settings: &Settings,
 ) -> Result<(), Status> {
     let (mut theory, most) = (Theory::new(settings), args.steps.unwrap_or(10_000));
-    let (on, off) = if stdout_takes_colour() { ("\x1b[1;4;33m", "\x1b[0m") } else { ("", "") };
+    let (on, off) = if stdout_takes_colour() { (HIGHLIGHT, PLAIN) } else { ("", "") };
     let failed = |cause: Cause, place: Span| {
         let mut failure = Box::<refocus_machines::Failure>::from(cause);
         failure.place = place;

@@ -1,14 +1,13 @@
 //! `C⟦·⟧`: Figures 4, 6 and 12, and what each later figure adds for its prompts.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use refocus_machines::semantics::{Form, Node, Pattern, Piece, Tree};
+use refocus_machines::semantics::{Form, Pattern, Piece, Tree};
 use refocus_machines::term::{Binary, Builtin, Span};
 use refocus_machines::{Calculus, deeper};
-use rustc_hash::FxHashMap;
 
-use super::code::{Code, Notation, Part, Scope, fixed, lambda, part, with};
+use super::code::{Code, Scope, fixed, lambda, part, with};
+use super::pass::{Pass, Shared};
 use super::support::Support;
 use super::{Transform, Variant};
 
@@ -20,21 +19,8 @@ pub(super) fn transform(
     support: &Support,
     raw: bool,
 ) -> Tree {
-    let this = C(Rc::new(Shared {
-        variant,
-        support: support.clone(),
-        notation: Notation { raw },
-        groups: RefCell::default(),
-    }));
+    let this = C(Shared::new(variant, support, raw));
     Code::quote_open(parameters, |bound| this.command(command, &Scope::default().with(bound)))
-}
-
-struct Shared {
-    variant: Variant,
-    support: Support,
-    notation: Notation,
-    /// The transforms of the closed groups of functions.
-    groups: RefCell<FxHashMap<*const Node, Tree>>,
 }
 
 #[derive(Clone)]
@@ -50,6 +36,41 @@ enum Meta {
     Dynamic,
 }
 
+impl Pass for C {
+    fn shared(&self) -> &Shared {
+        &self.0
+    }
+
+    /// `⟦V⟧ⱽ`.
+    fn value(&self, v: &Tree, scope: &Scope) -> Code {
+        let (this, span) = (self.clone(), v.span);
+        match &v.form {
+            Form::Var { index, .. } => scope.get(*index),
+            // ⟦λx.t⟧ = λx.⟦t⟧
+            Form::Lambda(_) => Code::binding(
+                v.form.clone(),
+                [self.inside(v, 0, scope, |this, t, scope| this.term(t, scope))],
+                span,
+            ),
+            Form::Member(_) => self.member(v),
+            &Form::Builtin(builtin) => {
+                let body = part(move |x| {
+                    let x = x[0].clone();
+                    lambda("k", with!([this] move |k| this.builtin(builtin, &x, &k, span)))
+                });
+                Code::binding(Form::Lambda(Pattern::var("x").into()), [(1, body)], span)
+            }
+            Form::Prompt(_) => Code::closed(self.0.support.prompt(v)),
+            _ if v.parts.is_empty() => Code::closed(v.clone()),
+            _ => Code::of(
+                v.form.clone(),
+                v.parts.iter().map(|part| deeper(|| self.value(part, scope))),
+                span,
+            ),
+        }
+    }
+}
+
 impl C {
     fn meta(&self) -> (Meta, bool) {
         let meta = match self.0.variant.transform {
@@ -59,10 +80,6 @@ impl C {
             _ => Meta::Dynamic,
         };
         (meta, matches!(self.0.variant.calculus, Calculus::MuTp0 | Calculus::MuHat0))
-    }
-
-    fn apply<const N: usize>(&self, function: &Code, arguments: [&Code; N], span: Span) -> Code {
-        self.0.notation.apply(function.clone(), arguments.map(Code::clone), span)
     }
 
     /// `⟦t⟧ k`.
@@ -235,67 +252,8 @@ impl C {
         lambda("k", move |k| this.apply(&k, [&v], span))
     }
 
-    /// `⟦V⟧ⱽ`.
-    fn value(&self, v: &Tree, scope: &Scope) -> Code {
-        let (this, span) = (self.clone(), v.span);
-        match &v.form {
-            Form::Var { index, .. } => scope.get(*index),
-            // ⟦λx.t⟧ = λx.⟦t⟧
-            Form::Lambda(_) => Code::binding(
-                v.form.clone(),
-                [self.inside(v, 0, scope, |this, t, scope| this.term(t, scope))],
-                span,
-            ),
-            Form::Member(_) => Code::closed(v.with(0, self.closed_group(&v.parts[0]))),
-            &Form::Builtin(builtin) => {
-                let body = part(move |x| {
-                    let x = x[0].clone();
-                    lambda("k", with!([this] move |k| this.builtin(builtin, &x, &k, span)))
-                });
-                Code::binding(Form::Lambda(Pattern::var("x").into()), [(1, body)], span)
-            }
-            Form::Prompt(_) => Code::closed(self.0.support.prompt(v)),
-            _ if v.parts.is_empty() => Code::closed(v.clone()),
-            _ => Code::of(
-                v.form.clone(),
-                v.parts.iter().map(|part| deeper(|| self.value(part, scope))),
-                span,
-            ),
-        }
-    }
-
     fn builtin(&self, builtin: Builtin, x: &Code, k: &Code, span: Span) -> Code {
         self.apply(k, [&self.apply(&self.0.support.builtin(builtin), [x], span)], span)
-    }
-
-    /// The part of `tree` at `index`, as `translate` makes it under the variables bound there.
-    fn inside(
-        &self,
-        tree: &Tree,
-        index: usize,
-        scope: &Scope,
-        translate: impl Fn(&C, &Tree, &Scope) -> Code + 'static,
-    ) -> (u32, Part) {
-        let (this, inner, scope) = (self.clone(), tree.parts[index].clone(), scope.clone());
-        (
-            tree.form.binds(index, &tree.parts),
-            part(move |bound| translate(&this, &inner, &scope.with(bound))),
-        )
-    }
-
-    fn group(&self, group: &Tree, scope: &Scope) -> Code {
-        let functions =
-            (0..group.parts.len()).map(|index| self.inside(group, index, scope, C::value));
-        Code::binding(group.form.clone(), functions, group.span)
-    }
-
-    fn closed_group(&self, group: &Tree) -> Tree {
-        let known = self.0.groups.borrow().get(&group.identity()).cloned();
-        known.unwrap_or_else(|| {
-            let transformed = Code::quote_open(0, |_| self.group(group, &Scope::default()));
-            self.0.groups.borrow_mut().insert(group.identity(), transformed.clone());
-            transformed
-        })
     }
 
     /// `⟦t⟧`.

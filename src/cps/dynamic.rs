@@ -1,15 +1,14 @@
 //! `D⟦·⟧`: the environment-passing transforms of Figures 29, 31, 36, 47, 48, 58 and 59. The
 //! operations on environments are in `support.mu`.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use refocus_machines::semantics::{Form, Node, Pattern, Tree};
+use refocus_machines::semantics::{Form, Pattern, Tree};
 use refocus_machines::term::Span;
 use refocus_machines::{Calculus, deeper};
-use rustc_hash::FxHashMap;
 
-use super::code::{Code, Notation, Part, Scope, lambda, part, with};
+use super::code::{Code, Part, Scope, lambda, part, with};
+use super::pass::{Pass, Shared};
 use super::support::Support;
 use super::{Transform, Variant};
 
@@ -21,67 +20,18 @@ pub(super) fn transform(
     support: &Support,
     raw: bool,
 ) -> Tree {
-    let this = D(Rc::new(Shared {
-        variant,
-        support: support.clone(),
-        notation: Notation { raw },
-        groups: RefCell::default(),
-    }));
+    let this = D(Shared::new(variant, support, raw));
     Code::quote_open(parameters, |bound| {
         this.run(term, &Scope::default().with(bound), &support.get("γ₀"))
     })
 }
 
-struct Shared {
-    variant: Variant,
-    support: Support,
-    notation: Notation,
-    groups: RefCell<FxHashMap<*const Node, Tree>>,
-}
-
 #[derive(Clone)]
 struct D(Rc<Shared>);
 
-impl D {
-    fn apply<const N: usize>(&self, function: &Code, arguments: [&Code; N], span: Span) -> Code {
-        self.0.notation.apply(function.clone(), arguments.map(Code::clone), span)
-    }
-
-    fn call<const N: usize>(&self, name: &str, arguments: [&Code; N], span: Span) -> Code {
-        self.apply(&self.0.support.get(name), arguments, span)
-    }
-
-    /// `⟦t⟧ γ`.
-    fn run(&self, t: &Tree, scope: &Scope, g: &Code) -> Code {
-        self.apply(&self.term(t, scope), [g], t.span)
-    }
-
-    /// `⟦t⟧ = λγ.…`.
-    fn term(&self, t: &Tree, scope: &Scope) -> Code {
-        let this = self.clone();
-        self.0.notation.shared("γ", with!([t, scope] move |g| this.given(&t, &scope, &g)))
-    }
-
-    fn inside(
-        &self,
-        tree: &Tree,
-        index: usize,
-        scope: &Scope,
-        translate: impl Fn(&D, &Tree, &Scope) -> Code + 'static,
-    ) -> (u32, Part) {
-        let (this, inner, scope) = (self.clone(), tree.parts[index].clone(), scope.clone());
-        (
-            tree.form.binds(index, &tree.parts),
-            part(move |bound| translate(&this, &inner, &scope.with(bound))),
-        )
-    }
-
-    fn group(&self, group: &Tree, scope: &Scope) -> Code {
-        Code::binding(
-            group.form.clone(),
-            (0..group.parts.len()).map(|index| self.inside(group, index, scope, D::value)),
-            group.span,
-        )
+impl Pass for D {
+    fn shared(&self) -> &Shared {
+        &self.0
     }
 
     /// `⟦V⟧ⱽ`.
@@ -118,14 +68,7 @@ impl D {
                     })),
                 )
             }
-            (Form::Member(_), [group]) if !self.0.support.is_primitive(v) => {
-                let known = self.0.groups.borrow().get(&group.identity()).cloned();
-                let transformed = known.unwrap_or_else(|| {
-                    Code::quote_open(0, |_| self.group(group, &Scope::default()))
-                });
-                self.0.groups.borrow_mut().insert(group.identity(), transformed.clone());
-                Code::closed(v.with(0, transformed))
-            }
+            (Form::Member(_), _) if !self.0.support.is_primitive(v) => self.member(v),
             (Form::Prompt(_), _) => Code::closed(self.0.support.prompt(v)),
             (Form::Member(_), _) | (_, []) => Code::closed(v.clone()),
             _ => Code::of(
@@ -134,6 +77,23 @@ impl D {
                 span,
             ),
         }
+    }
+}
+
+impl D {
+    fn call<const N: usize>(&self, name: &str, arguments: [&Code; N], span: Span) -> Code {
+        self.apply(&self.0.support.get(name), arguments, span)
+    }
+
+    /// `⟦t⟧ γ`.
+    fn run(&self, t: &Tree, scope: &Scope, g: &Code) -> Code {
+        self.apply(&self.term(t, scope), [g], t.span)
+    }
+
+    /// `⟦t⟧ = λγ.…`.
+    fn term(&self, t: &Tree, scope: &Scope) -> Code {
+        let this = self.clone();
+        self.0.notation.shared("γ", with!([t, scope] move |g| this.given(&t, &scope, &g)))
     }
 
     /// `γ[x̂ ↦ v]`.

@@ -4,6 +4,7 @@
 mod code;
 mod control;
 mod dynamic;
+mod pass;
 mod support;
 
 use std::io::Write;

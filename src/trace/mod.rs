@@ -11,6 +11,10 @@ use crate::escape;
 use crate::print::{self, Line, Style};
 use crate::source::{Place, Sources};
 
+/// How a terminal is told to show a redex, and to stop.
+pub const HIGHLIGHT: &str = "\x1b[1;4;33m";
+pub const PLAIN: &str = "\x1b[0m";
+
 /// How many frames of a stack, and bindings of a meta-stack, are listed.
 const LISTED: usize = 12;
 
@@ -104,11 +108,8 @@ impl Writer<'_> {
                 for printed in state.output.lines() {
                     writeln!(self.out, "{:22}prints {printed}", "")?;
                 }
-                let (on, faint, off) = if self.colour {
-                    ("\x1b[1;4;33m", "\x1b[2m", "\x1b[0m")
-                } else {
-                    Default::default()
-                };
+                let (on, faint, off) =
+                    if self.colour { (HIGHLIGHT, "\x1b[2m", PLAIN) } else { Default::default() };
                 writeln!(
                     self.out,
                     "{faint}{:>4}{off}  {rule:<16}{before}{on}{redex}{off}{after}{faint}{subscript}{off}",
