@@ -50,6 +50,11 @@ pub fn dot(text: &str) -> String {
     })
 }
 
+/// One frame of a folded stack, in which `;` and line ends are separators.
+pub fn folded(text: &str) -> String {
+    text.replace(|character: char| character == ';' || character.is_control(), "_")
+}
+
 fn replace(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> String {
     let mut replaced = String::with_capacity(text.len());
     for character in text.chars() {

@@ -19,6 +19,7 @@ mod escape;
 mod expand;
 mod print;
 mod printed;
+mod profile;
 mod source;
 mod syntax;
 mod table;

@@ -1,6 +1,7 @@
 //! The texts that a program is read from. They share one range of offsets, so that a [`Span`]
 //! says which text it is in as well as where.
 
+use std::cell::OnceCell;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -29,6 +30,8 @@ pub struct Source {
     pub text: String,
     /// The offset of the text's first byte.
     pub start: u32,
+    /// The byte and the character at which each line starts.
+    lines: OnceCell<Vec<(usize, usize)>>,
 }
 
 #[derive(Default)]
@@ -58,7 +61,7 @@ impl Sources {
                 )
             }
         };
-        self.all.push(Source { name, text, start: start as u32 });
+        self.all.push(Source { name, text, start: start as u32, lines: OnceCell::new() });
         match invalid {
             Some(span) => {
                 Err(Diagnostic::error("this is not UTF-8", span).help("save the file as UTF-8"))
@@ -87,9 +90,11 @@ impl Sources {
 
     pub fn place(&self, span: Span) -> Option<Place<'_>> {
         let source = self.containing(span)?;
-        let before = &source.text[..source.range(span).start];
-        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
-        let (line, start) = (before.matches('\n').count() + 1, before.chars().count());
+        let (lines, at) = (source.lines(), source.range(span).start);
+        let line = lines.partition_point(|&(byte, _)| byte <= at);
+        let (byte, character) = lines[line - 1];
+        let column = source.text[byte..at].chars().count() + 1;
+        let start = character + column - 1;
         Some(Place {
             file: &source.name,
             line,
@@ -108,14 +113,22 @@ impl Sources {
 /// Lines and columns count from 1. `start` and `end` count characters from 0.
 #[derive(serde::Serialize)]
 pub struct Place<'a> {
-    file: &'a str,
-    line: usize,
-    column: usize,
+    pub file: &'a str,
+    pub line: usize,
+    pub column: usize,
     start: usize,
     end: usize,
 }
 
 impl Source {
+    fn lines(&self) -> &[(usize, usize)] {
+        self.lines.get_or_init(|| {
+            let breaks = self.text.char_indices().enumerate().filter(|(_, (_, at))| *at == '\n');
+            let later = breaks.map(|(character, (byte, _))| (byte + 1, character + 1));
+            std::iter::once((0, 0)).chain(later).collect()
+        })
+    }
+
     pub fn range(&self, span: Span) -> std::ops::Range<usize> {
         (span.start - self.start) as usize..(span.end - self.start) as usize
     }

@@ -9,6 +9,18 @@ pub fn bytes(count: u64) -> String {
     format!("{} {}", scaled.trim_end_matches(".0"), units[power])
 }
 
+/// With its thousands apart, as in `12,500`.
+pub fn number(count: u64) -> String {
+    let digits = count.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
+}
+
+/// Such as `1 frame` or `2 frames`.
+pub fn several(count: u64, thing: &str) -> String {
+    format!("{} {thing}{}", number(count), if count == 1 { "" } else { "s" })
+}
+
 pub fn duration(time: Duration) -> String {
     match time.as_secs_f64() {
         seconds if seconds >= 1.0 => format!("{seconds:.2} s"),

@@ -1,4 +1,4 @@
-//! Traces in the programs that read them. This needs `chromium` and `pdflatex`, so it runs only
+//! Traces and profiles in the programs that read them. This needs `chromium` and `pdflatex`, so it runs only
 //! when it is named: `cargo test --test rendering`.
 
 use std::path::{Path, PathBuf};
@@ -48,23 +48,61 @@ fn the_page_steps_by_key_and_slider_and_keeps_text_as_text() {
       document.title = seen.join("|");
     </script>"##;
     let page = trace("trace.html", &["--format", "html"], driver);
+    assert_eq!(
+        title(&page, "1000,800"),
+        "meta-command|command|meta-command|call|top|⟨7⟩|true|true|2|b̂ ↦|shift ^a"
+    );
+}
+
+/// The title that `page` ends with in a window of that size. It must log nothing to the console.
+fn title(page: &Path, window: &str) -> String {
     let mut chromium = Command::new("chromium");
     chromium.args([
         "--headless",
         "--no-sandbox",
         "--disable-gpu",
         "--disable-background-networking",
-        "--dump-dom",
     ]);
-    chromium.arg(format!("--user-data-dir={}/chromium", env!("CARGO_TARGET_TMPDIR"))).arg(&page);
-    let dom =
-        String::from_utf8(chromium.output().expect("chromium is installed").stdout).expect("UTF-8");
-    let title = dom
-        .split_once("<title>")
-        .and_then(|(_, rest)| rest.split_once("</title>"))
-        .map(|(title, _)| title);
-    assert_eq!(
-        title,
-        Some("meta-command|command|meta-command|call|top|⟨7⟩|true|true|2|b̂ ↦|shift ^a")
+    chromium.args(["--enable-logging=stderr", "--dump-dom", &format!("--window-size={window}")]);
+    chromium.arg(format!("--user-data-dir={}.chromium", page.display())).arg(page);
+    let output = chromium.output().expect("chromium is installed");
+    let (dom, log) =
+        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    assert!(!log.contains("CONSOLE"), "{log}");
+    let title = dom.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>"));
+    title.expect("a title").0.into()
+}
+
+#[test]
+fn the_profile_zooms_loads_nothing_and_keeps_text_as_text() {
+    // The name of this file has `</script>` in it.
+    let root = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    std::fs::create_dir_all(root.join("<")).expect("a folder");
+    let (name, page) = ("</script><b id=x>.mu", root.join("profile.html"));
+    let source = format!(
+        "def spin n = if n == 0 then 0 else spin (n - 1)\ndef main = 1 + reset (spin 900) + spin 300; error (show ({HOSTILE}) ++ \"</script><b id=x>\")"
     );
+    std::fs::write(root.join(name), source).expect("a file");
+    let mut profile = Command::new(env!("CARGO_BIN_EXE_refocus"));
+    profile.args(["profile", name, "--html"]).arg(&page).current_dir(root);
+    assert_eq!(profile.output().expect("refocus runs").status.code(), Some(1));
+
+    let driver = r##"<script>
+      const width = (element) => element.getBoundingClientRect().width, text = (query) => document.querySelector(query).textContent;
+      const prompt = [...document.querySelectorAll("#flame .prompt")].find((box) => box.textContent === "^tp");
+      const figure = document.querySelectorAll("figure")[1], seen = [width(prompt) < width(flame)];
+      prompt.click();
+      figure.dispatchEvent(new PointerEvent("pointermove", { clientX: figure.getBoundingClientRect().left + width(figure) / 4 }));
+      seen.push(width(prompt) === width(flame), figure.querySelector("output").textContent, document.getElementById("x") === null);
+      seen.push(text("h1").startsWith("</script" + "><b id=x>.mu"), text("#line-1-2").includes("</pre></script" + ">"));
+      seen.push(document.documentElement.scrollWidth <= innerWidth, performance.getEntriesByType("resource").length);
+      document.title = seen.join("|");
+    </script>"##;
+    // Under this policy, any attempt to fetch something is an error on the console.
+    let policy = "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'unsafe-inline' data:\">\n<title>";
+    let html = std::fs::read_to_string(&page).expect("a page").replacen("<title>", policy, 1);
+    std::fs::write(&page, html + driver).expect("a file");
+    for window in ["1300,900", "500,900"] {
+        assert_eq!(title(&page, window), "true|true|1|true|true|true|true|0");
+    }
 }

@@ -11,6 +11,9 @@ mod heap;
 mod outcome;
 #[doc(hidden)]
 #[allow(missing_docs)]
+pub mod probe;
+#[doc(hidden)]
+#[allow(missing_docs)]
 pub mod semantics;
 #[doc(hidden)]
 #[allow(missing_docs)]
@@ -62,7 +65,7 @@ impl Default for Settings {
 /// The bytecode of `program`, as text.
 #[doc(hidden)]
 pub fn disassemble(program: &Program, settings: &Settings) -> Result<String, Cause> {
-    compile::compile(program, settings.optimize).map(|code| code.to_string())
+    compile::compile(program, settings.optimize, false).map(|code| code.to_string())
 }
 
 /// Runs one level of a recursion whose depth the user's program decides, on a new piece of stack

@@ -20,7 +20,7 @@ pub struct Cli {
     pub verbose: u8,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
+pub const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
     2 a mistake in the source or the command line, 3 a limit was reached";
 
 #[derive(Subcommand)]
@@ -29,6 +29,8 @@ pub enum Command {
     Run(Run),
     /// Print each state of a run, in the paper's notation
     Trace(super::trace::Trace),
+    /// Run a program, and report what its frames, prompts and continuations did
+    Profile(super::profile::Profile),
     /// Normalise a term, which may be open, with the reduction theory
     Reduce(super::reduce::Reduce),
     /// Print a program's CPS transform

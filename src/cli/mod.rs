@@ -5,8 +5,10 @@ mod bench;
 mod check;
 mod cps;
 mod input;
+mod interrupt;
 mod machines;
 mod output;
+mod profile;
 mod reduce;
 mod report;
 mod run;
@@ -45,6 +47,7 @@ pub fn main() -> ExitCode {
     let result = match cli.command {
         Command::Run(args) => run::run(&args),
         Command::Trace(args) => trace::trace(&args),
+        Command::Profile(args) => profile::profile(&args),
         Command::Reduce(args) => reduce::reduce(&args),
         Command::Cps(args) => cps::cps(&args),
         Command::Check(args) => check::check(&args),

@@ -6,6 +6,8 @@ use refocus_machines::{Calculus, Stats};
 
 use super::args::Run;
 use super::{Status, input, machines, report, write_err, write_out};
+use crate::engine::Engine;
+use crate::profile::Log;
 use crate::units::{bytes, duration};
 
 pub fn run(args: &Run) -> Result<(), Status> {
@@ -14,11 +16,12 @@ pub fn run(args: &Run) -> Result<(), Status> {
 
     let mut settings = args.limits.settings();
     settings.stress = args.gc_stress;
-    let outcome = args.engine.machine(calculus).run(
-        &input.program,
-        &settings,
-        &mut BufWriter::new(io::stdout().lock()),
-    );
+    let mut output = BufWriter::new(io::stdout().lock());
+    let outcome = match Log::wanted(&input.sources).filter(|_| args.engine == Engine::Vm) {
+        Some(mut log) => calculus.profile(&input.program, &settings, &mut output, Some(&mut log)).0,
+        None => args.engine.machine(calculus).run(&input.program, &settings, &mut output),
+    };
+    drop(output);
     let result = match outcome.answer {
         Ok(answer) if answer == "()" => Ok(()),
         Ok(answer) => write_out(&(answer + "\n")),
@@ -30,7 +33,7 @@ pub fn run(args: &Run) -> Result<(), Status> {
     result
 }
 
-fn statistics(calculus: Calculus, stats: &Stats) -> String {
+pub fn statistics(calculus: Calculus, stats: &Stats) -> String {
     let rows = [
         ("machine", calculus.to_string()),
         (

@@ -66,25 +66,46 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Push1], &[Bind], &[Splice], &[Throw], &[Return]],
 ];
 
+/// The runs of watched code. They are few, since each is compiled into six more loops.
+const WATCHED_RUNS: &[&[&[Opcode]]] = &[
+    &[SHORT_PUSH, &[Mark], &[Leave, Collect]],
+    &[&[Mark], &[Leave, Collect]],
+    &[&[Grab1, Grab2], &[New2], &[Apply2]],
+    &[&[Grab2, Grab3], &[New3], &[Apply2]],
+    &[&[Leave], &[Return]],
+    &[&[Bind], &[Resume], &[Return]],
+    &[&[Push1], &[Bind], &[Resume], &[Return]],
+    &[&[Push1], &[Bind], &[Splice], &[Resume], &[Return]],
+    &[&[New1, New2], &[Return]],
+    &[&[Add], &[Call1, Call2], &[Called]],
+    &[&[IfEqualTo], STEP],
+    &[&[Called], &[IfEqualTo], STEP],
+    &[&[Call0, Call1, Call2], &[Called]],
+    &[&[Called], &[IfEqualTo, IfBelow, IfIsNot]],
+];
+
 #[derive(Clone, Copy)]
 pub struct Fusion {
     pub opcodes: [Opcode; MAX_FUSED],
     pub length: usize,
 }
 
-/// Every opcode alone, at its own number, then the runs. Unused handlers have no opcodes.
-pub const FUSIONS: [Fusion; 256] = {
+pub const FUSIONS: [Fusion; 256] = table(Called as usize, RUNS);
+pub const WATCHED_FUSIONS: [Fusion; 256] = table(Opcode::ALL.len(), WATCHED_RUNS);
+
+/// The first `opcodes` alone, each at its own number, then the runs. Unused handlers have none.
+const fn table(opcodes: usize, runs: &[&[&[Opcode]]]) -> [Fusion; 256] {
     let mut table = [Fusion { opcodes: [Halt; MAX_FUSED], length: 0 }; 256];
     let mut handler = 0;
-    while handler < Opcode::ALL.len() {
+    while handler < opcodes {
         table[handler].opcodes[0] = Opcode::ALL[handler];
         table[handler].length = 1;
         handler += 1;
     }
     let mut row = 0;
-    while row < RUNS.len() {
+    while row < runs.len() {
         let mut choice = 0;
-        while let Some(fusion) = nth_run(RUNS[row], choice) {
+        while let Some(fusion) = nth_run(runs[row], choice) {
             table[handler] = fusion;
             handler += 1;
             choice += 1;
@@ -92,7 +113,7 @@ pub const FUSIONS: [Fusion; 256] = {
         row += 1;
     }
     table
-};
+}
 
 const fn nth_run(sets: &[&[Opcode]], mut choice: usize) -> Option<Fusion> {
     let mut fusion = Fusion { opcodes: [Halt; MAX_FUSED], length: 0 };
@@ -106,9 +127,10 @@ const fn nth_run(sets: &[&[Opcode]], mut choice: usize) -> Option<Fusion> {
 }
 
 /// Gives each instruction the run that leaves the fewest dispatches before the next call or return.
-pub(super) fn fuse(instructions: &mut [Instruction]) {
+pub(super) fn fuse(instructions: &mut [Instruction], watched: bool) {
+    let table = if watched { &WATCHED_FUSIONS } else { &FUSIONS };
     let mut starting_with = vec![Vec::new(); Opcode::ALL.len()];
-    for (handler, fusion) in FUSIONS.iter().enumerate().filter(|(_, fusion)| fusion.length > 0) {
+    for (handler, fusion) in table.iter().enumerate().filter(|(_, fusion)| fusion.length > 0) {
         starting_with[fusion.opcodes[0] as usize].push((handler as u8, *fusion));
     }
     let mut dispatches = vec![0u32; instructions.len()];

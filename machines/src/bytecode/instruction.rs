@@ -23,8 +23,9 @@ pub struct Instruction {
     pub target: Cell<i32>,
     /// `d`, `a`, `b` and a short list, as far as the opcode has them.
     pub operands: [Reg; 6],
-    /// At the entry of a handler, the address at which `Ask` enters it. Elsewhere 0.
-    pub lazy_entry: u32,
+    /// At the entry of a handler, the address at which `Ask` enters it. Elsewhere 0. Watched code
+    /// has no `Ask`, and counts here how often the instruction ran.
+    pub lazy_entry: Cell<u32>,
     pub header: Header,
 }
 
@@ -221,6 +222,14 @@ opcodes! {
     NoMatch     0 1 Absent,          Away;
     /// `error a`.
     Error       0 1 Absent,          Away;
+
+    // The rest are only in code that is watched.
+    /// A named function starts, even if it was inlined.
+    Called      0 0 Absent,          Next;
+    /// `Capture`, with a record of it around `F`.
+    Mark        1 0 Absent,          Next;
+    /// `Throw`, for what `Mark` gave.
+    Resume      0 1 Absent,          Next;
 }
 
 impl Opcode {

@@ -18,7 +18,7 @@ impl Display for Code {
                 Some(&Entry::Function(site)) => {
                     let gap = if pc == 0 { "" } else { "\n" };
                     write!(out, "{gap}function {} ({live})", self.site(site).0)?;
-                    match instruction.lazy_entry as usize / size_of_val(instruction) {
+                    match instruction.lazy_entry.get() as usize / size_of_val(instruction) {
                         0 => writeln!(out)?,
                         lazy => writeln!(out, ", which Ask enters at {lazy}")?,
                     }

@@ -17,7 +17,7 @@ mod verify;
 
 use rustc_hash::FxHashMap;
 
-pub use fusion::{FUSIONS, MAX_FUSED};
+pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
 pub use instruction::{Flow, Instruction, List, Opcode, Reg};
 pub use verify::Verified;
 
@@ -106,6 +106,8 @@ pub struct Code {
     pub partials: FxHashMap<(usize, usize), usize>,
     /// The `skipping` field of a prompt from `new_prompt`.
     pub fresh_skipping: Value,
+    /// Whether it is for a loop with a probe.
+    pub watched: bool,
 }
 
 impl Code {

@@ -18,6 +18,7 @@ use smallvec::SmallVec;
 use super::{Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, Reg, TEMPORARIES, fusion};
 use crate::calculi::Split;
 use crate::heap::{Header, Kind};
+use crate::probe;
 
 /// The most words of a list cell, a prompt, a binding or a splice.
 const MAX_FIXED_WORDS: usize = 4;
@@ -34,7 +35,7 @@ pub type Flaw = (usize, &'static str);
 impl Verified {
     pub fn new(mut code: Code) -> Result<Verified, Flaw> {
         let slack = Verifier { code: &code, pc: 0, waiting: FxHashMap::default() }.run()?;
-        fusion::fuse(&mut code.instructions);
+        fusion::fuse(&mut code.instructions, code.watched);
         Ok(Verified { code, slack })
     }
 
@@ -106,10 +107,13 @@ impl Verifier<'_> {
                 Some(jumped) => Some(jumped.meet(falling)),
                 None => falling,
             };
-            let lazy = instruction.lazy_entry as usize / size_of_val(instruction);
-            let fits =
-                Code::address(lazy) == instruction.lazy_entry && self.live(lazy) == self.live(pc);
-            self.require(instruction.lazy_entry == 0 || fits, "a lazy entry that does not fit")?;
+            let lazy = instruction.lazy_entry.get() as usize / size_of_val(instruction);
+            let fits = Code::address(lazy) == instruction.lazy_entry.get()
+                && self.live(lazy) == self.live(pc);
+            self.require(
+                instruction.lazy_entry.get() == 0 || fits,
+                "a lazy entry that does not fit",
+            )?;
             if instruction.live > 0 {
                 let mut entered = State::default();
                 (0..instruction.live.into()).for_each(|register| entered.add(register));
@@ -200,8 +204,12 @@ impl Verifier<'_> {
             }
             Cons | NewPrompt | Bind | Splice => MAX_FIXED_WORDS,
             Leave | Collect => Split::NEAR,
+            Called | Mark | Resume => self.require(self.code.watched, "no probe").map(|()| 0)?,
             _ => 0,
         };
+        if self.code.watched && matches!(family, Mark | Bind | Leave | Collect | Splice) {
+            state.allocated += probe::ROOM;
+        }
 
         match form.flow {
             Flow::Branch | Flow::Jump => {

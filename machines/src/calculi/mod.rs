@@ -13,13 +13,15 @@ pub mod prompt;
 mod segment;
 
 use std::fmt;
+use std::io::Write;
 
 pub use segment::Split;
 
-use crate::Machine;
 use crate::heap::{Bump, Value};
+use crate::probe::{Probe, Profile};
 use crate::term::{Builtin, CoTerm, Command, Program, Prompt, Span, Term};
 use crate::vm::Vm;
+use crate::{Machine, Outcome, Settings};
 
 /// A calculus of the paper. They are in order of preference: a program's default machine is that
 /// of the first calculus that accepts it.
@@ -57,6 +59,27 @@ impl Calculus {
             Calculus::MuTp0 => &Vm::<mu_tp0::MuTp0>::MACHINE,
             Calculus::MuHat0 => &Vm::<mu_hat0::MuHat0>::MACHINE,
         }
+    }
+
+    /// Runs `program` on the fast machine, and counts what it does. There is no profile if the
+    /// run does not start.
+    #[doc(hidden)]
+    pub fn profile(
+        self,
+        program: &Program,
+        settings: &Settings,
+        output: &mut dyn Write,
+        probe: Option<&mut dyn Probe>,
+    ) -> (Outcome, Option<Profile>) {
+        let start = match self {
+            Calculus::Lambda => Vm::<lambda::Lambda>::start,
+            Calculus::Mu => Vm::<mu::Mu>::start,
+            Calculus::MuTp => Vm::<mu_tp::MuTp>::start,
+            Calculus::MuHat => Vm::<mu_hat::MuHat>::start,
+            Calculus::MuTp0 => Vm::<mu_tp0::MuTp0>::start,
+            Calculus::MuHat0 => Vm::<mu_hat0::MuHat0>::start,
+        };
+        start(program, settings, output, Some(probe))
     }
 
     /// The machine's name on the command line, such as `mu-hat0`.
@@ -111,8 +134,13 @@ impl Calculus {
         let order = |&(span, construct): &(Span, Construct)| {
             (span == Span::NONE, span.start, std::cmp::Reverse(construct))
         };
-        let beyond = |(_, construct): &(Span, Construct)| !self.accepts().contains(construct);
-        constructs(program).filter(beyond).min_by_key(order)
+        self.obstacles(program).min_by_key(order)
+    }
+
+    /// Every construct of `program` that is beyond this calculus.
+    #[doc(hidden)]
+    pub fn obstacles(self, program: &Program) -> impl Iterator<Item = (Span, Construct)> {
+        constructs(program).filter(move |(_, construct)| !self.accepts().contains(construct))
     }
 }
 

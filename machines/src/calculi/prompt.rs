@@ -57,7 +57,7 @@ impl Skipping {
     }
 
     #[inline(always)]
-    pub(super) fn of(prompt: Value) -> Skipping {
+    pub fn of(prompt: Value) -> Skipping {
         match prompt.field(SKIPPING) {
             field if field == Skipping::Never.value() => Skipping::Never,
             field if field == Skipping::Repeats.value() => Skipping::Repeats,
@@ -83,12 +83,12 @@ pub fn name(prompt: Value) -> Option<PromptName> {
 
 /// One bit, which other prompts may share.
 #[inline(always)]
-pub(super) fn bit(prompt: Value) -> i64 {
+pub fn bit(prompt: Value) -> i64 {
     prompt.field(BIT).as_integer().unwrap_or(-1)
 }
 
 /// The prompt `â`, if `frames` is the co-term `â` with no frame on it.
 #[inline(always)]
-pub(super) fn alone(frames: Value) -> Option<Value> {
+pub fn alone(frames: Value) -> Option<Value> {
     (frames.header().kind() == Kind::END).then(|| frames.field(1))
 }

@@ -84,8 +84,15 @@ pub enum Op {
     EndAt,
     Bind,
     Leave,
+    /// `Leave`, for a value that is sent to the prompt.
+    Arrive,
     Collect,
     Splice,
+
+    /// These are for a probe, and are never dropped. `Mark` says if a `[â]₀Δ` is directly under it.
+    Called,
+    Mark(bool),
+    Resume,
 }
 
 impl Op {
@@ -95,12 +102,12 @@ impl Op {
     }
 
     pub fn touches_frames(self) -> bool {
-        matches!(self, Op::PushFrame(_) | Op::PushArgument | Op::Capture | Op::Bind)
+        matches!(self, Op::PushFrame(_) | Op::PushArgument | Op::Capture | Op::Mark(_) | Op::Bind)
             || self.replaces_frames()
     }
 
     pub fn replaces_frames(self) -> bool {
-        matches!(self, Op::Throw | Op::EndAt | Op::Leave | Op::Collect)
+        matches!(self, Op::Throw | Op::Resume | Op::EndAt | Op::Leave | Op::Arrive | Op::Collect)
     }
 
     pub fn functions(self) -> impl Iterator<Item = FunctionId> + Clone {
@@ -325,6 +332,7 @@ pub struct Module {
     pub sites: Vec<Site>,
     pub names: Names,
     pub fresh_skipping: Value,
+    pub watched: bool,
 }
 
 impl Module {

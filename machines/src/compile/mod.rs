@@ -29,14 +29,16 @@ const ROUNDS: RangeInclusive<usize> = 2..=10;
 /// How many statements all rounds together may go through.
 const EFFORT: usize = 100_000;
 
-pub fn compile(program: &Program, optimize: bool) -> Result<Verified, Cause> {
+/// `watched` code is for a probe. It takes each capture and resume as it is written, and its
+/// recursion is not unrolled, so that it has a frame for each call that waits.
+pub fn compile(program: &Program, optimize: bool, watched: bool) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
-    let mut module = tracing::debug_span!("lower").in_scope(|| lower::lower(program));
+    let mut module = tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched));
     let mut census = Census::take(&mut module);
     let budget = 4 * census.size + 10_000;
     let rounds = (EFFORT / census.size).clamp(*ROUNDS.start(), *ROUNDS.end());
     // Recursion is unrolled once, when the rest has settled and the sizes are known.
-    let (mut settled, mut unrolled) = (false, false);
+    let (mut settled, mut unrolled) = (false, watched);
     for round in 0..if optimize { rounds } else { 0 } {
         let _span = tracing::debug_span!("simplify", round, size = census.size).entered();
         let unroll = settled && !unrolled;
@@ -48,7 +50,7 @@ pub fn compile(program: &Program, optimize: bool) -> Result<Verified, Cause> {
         }
     }
     tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
-    if optimize {
+    if optimize && !watched {
         handlers::defer_captures(&mut module.body, &mut census);
     }
     let code = tracing::debug_span!("emit").in_scope(|| emit::emit(module, &census))?;

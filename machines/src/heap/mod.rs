@@ -11,10 +11,13 @@
 //! Cells are the only objects that change, so only they can point from old to young.
 #![allow(unsafe_code)]
 
+mod census;
 mod copy;
 mod object;
 mod space;
 mod value;
+
+use std::time::{Duration, Instant};
 
 pub use object::{Bump, WORD};
 pub use value::{Arithmetic, Header, Kind, Value};
@@ -53,6 +56,8 @@ pub struct Heap {
     ceiling: usize,
     stress: bool,
     stats: Stats,
+    /// The time of all collections, and of the longest.
+    pub pauses: (Duration, Duration),
 }
 
 impl Heap {
@@ -77,6 +82,7 @@ impl Heap {
             ceiling,
             stress,
             stats: Stats::default(),
+            pauses: Default::default(),
         })
     }
 
@@ -120,8 +126,10 @@ impl Heap {
             return build(&mut self.nursery.bump);
         }
         debug_assert_eq!(self.nursery.used(), 0);
-        self.stats.bytes_allocated += (words * WORD) as u64;
-        build(&mut self.old.bump)
+        let before = self.old.used();
+        let built = build(&mut self.old.bump);
+        self.stats.bytes_allocated += (self.old.used() - before) as u64;
+        built
     }
 
     /// The write barrier: `cell` is about to hold an object.
@@ -139,12 +147,14 @@ impl Heap {
     /// Empties the nursery, and leaves room for `extra` bytes in the old space.
     fn collect_for(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
         self.stats.bytes_allocated += self.nursery.used() as u64;
+        let started = Instant::now();
         self.minor(roots);
         let small_and_stressed = self.stress && self.old.used() < 1 << 12;
-        if self.old.used() + extra > self.threshold || small_and_stressed {
-            self.major(extra, roots)?;
-        }
-        Ok(())
+        let is_full = self.old.used() + extra > self.threshold || small_and_stressed;
+        let collected = if is_full { self.major(extra, roots) } else { Ok(()) };
+        let pause = started.elapsed();
+        self.pauses = (self.pauses.0 + pause, self.pauses.1.max(pause));
+        collected
     }
 
     fn minor(&mut self, roots: &mut Roots) {
@@ -198,9 +208,12 @@ impl Heap {
         self.stats.peak_heap = self.stats.peak_heap.max(bytes as u64);
     }
 
+    pub fn allocated(&self) -> u64 {
+        self.stats.bytes_allocated + self.nursery.used() as u64
+    }
+
     pub fn stats(mut self) -> Stats {
         self.note_peak(0);
-        self.stats.bytes_allocated += self.nursery.used() as u64;
-        self.stats
+        Stats { bytes_allocated: self.allocated(), ..self.stats }
     }
 }

@@ -37,6 +37,17 @@ impl Value {
         Value((n << 1) as u64)
     }
 
+    /// [`Value::integer`] and its inverse, for a count that need not be right past 63 bits.
+    #[inline(always)]
+    pub fn count(n: i64) -> Value {
+        Value((n << 1) as u64)
+    }
+
+    #[inline(always)]
+    pub fn as_count(self) -> i64 {
+        self.0 as i64 >> 1
+    }
+
     pub fn boolean(truth: bool) -> Value {
         if truth { Value::TRUE } else { Value::FALSE }
     }
@@ -185,7 +196,9 @@ impl Kind {
     pub const SPLICE: Kind = Kind(11);
     /// `[lower, upper, bits, absent]`: the segment `lower@upper`.
     pub const JOIN: Kind = Kind(12);
-    const LAST_DATA: Kind = Kind::JOIN;
+    /// Belongs to the probe, which knows what its fields mean.
+    pub const PROBE: Kind = Kind(13);
+    const LAST_DATA: Kind = Kind::PROBE;
 
     /// The most arguments that a function takes at once. One with more parameters is curried.
     pub const MAX_ARITY: usize = 16;
@@ -218,6 +231,8 @@ pub struct Header(pub(super) u64);
 impl Header {
     pub const MAX_SIZE: usize = (1 << 24) - 1;
     pub const CONS: Header = Header::new(Kind::CONS, 2, 0);
+    /// Marks a `Leave` that takes a value to its prompt, and a `Mark` with a `[â]₀Δ` under it.
+    pub const FLAG: Header = Header(0);
     /// A cell that is in the nursery or already remembered.
     pub const WATCHED_CELL: Header = Header::new(Kind::CELL, 1, 1);
     pub(super) const OLD_CELL: Header = Header::new(Kind::CELL, 1, 0);

@@ -10,9 +10,11 @@ use seq_macro::seq;
 use super::Run;
 use crate::bytecode::{
     FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES,
+    WATCHED_FUSIONS,
 };
 use crate::calculi::{MetaStack, lambda, mu};
 use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+use crate::probe::{Probing, Search};
 use crate::unlikely;
 
 /// Why the loop hands over.
@@ -37,7 +39,7 @@ const HELP: Then = Then::Stop(Stop::Help);
 /// How many fields of a closure or frame are unpacked without asking whether it has them.
 const UNPACKED: usize = 2;
 
-struct Loop<'a, M> {
+struct Loop<'a, M, P> {
     ip: *const Instruction,
     /// `F`.
     frames: Value,
@@ -50,11 +52,16 @@ struct Loop<'a, M> {
     registers: &'a mut [Value; REGISTERS],
     code: &'a [Instruction],
     notes: &'a [Note],
+    probe: P,
 }
 
 /// Runs until about `allowance` bytes are spent, and says how many were.
 #[inline(never)]
-pub(super) fn run<M: MetaStack>(run: &mut Run, allowance: usize) -> (Stop, usize) {
+pub(super) fn run<M: MetaStack, P: Probing>(
+    run: &mut Run,
+    probe: P,
+    allowance: usize,
+) -> (Stop, usize) {
     let mut meta = M::EMPTY;
     if let Some(root) = meta.root() {
         *root = run.meta;
@@ -70,31 +77,38 @@ pub(super) fn run<M: MetaStack>(run: &mut Run, allowance: usize) -> (Stop, usize
         registers: run.registers.first_chunk_mut().expect("a whole register file"),
         code,
         notes: &run.code.notes,
+        probe,
     };
-    let stop = 'stop: loop {
-        seq!(H in 0..256 {
-            match machine.instruction().handler {
-                #(H => {
-                    const _: () = assert!(MAX_FUSED == 6);
-                    seq!(I in 0..6 {
-                        if const { I < FUSIONS[H].length } {
-                            match machine.step::<{ FUSIONS[H].opcodes[I] as usize }>() {
-                                Then::Continue => {}
-                                Then::Dispatch => continue 'stop,
-                                Then::Stop(stop) => {
-                                    unlikely();
-                                    break 'stop stop;
+    macro_rules! dispatch {
+        ($table:ident) => {
+            'stop: loop {
+                seq!(H in 0..256 {
+                    match machine.instruction().handler {
+                        #(H => {
+                            const _: () = assert!(MAX_FUSED == 6);
+                            seq!(I in 0..6 {
+                                if const { I < $table[H].length } {
+                                    match machine.step::<{ $table[H].opcodes[I] as usize }>() {
+                                        Then::Continue => {}
+                                        Then::Dispatch => continue 'stop,
+                                        Then::Stop(stop) => {
+                                            unlikely();
+                                            break 'stop stop;
+                                        }
+                                    }
                                 }
+                            });
+                            if const { $table[H].length == 0 } {
+                                break 'stop Stop::Help;
                             }
-                        }
-                    });
-                    if const { FUSIONS[H].length == 0 } {
-                        break 'stop Stop::Help;
+                        })*
                     }
-                })*
+                });
             }
-        });
-    };
+        };
+    }
+    let stop = if const { P::WATCHES } { dispatch!(WATCHED_FUSIONS) } else { dispatch!(FUSIONS) };
+    machine.probe.stop();
     run.pc = machine.pc();
     run.frames = machine.frames;
     if let Some(root) = machine.meta.root() {
@@ -105,7 +119,7 @@ pub(super) fn run<M: MetaStack>(run: &mut Run, allowance: usize) -> (Stop, usize
     (stop, spent)
 }
 
-impl<'a, M: MetaStack> Loop<'a, M> {
+impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
     // With its assertions inlined into every fused run, a debug build takes minutes.
     #[cfg_attr(debug_assertions, inline(never))]
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -113,6 +127,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
         use Opcode::*;
         let instruction = self.instruction();
         debug_assert_eq!(instruction.opcode as usize, OPCODE);
+        self.probe.instruction::<OPCODE>(instruction, self.pc(), self.bump);
         let Instruction { operands, header, .. } = instruction;
         let form = const { Opcode::ALL[OPCODE].form() };
         let first = usize::from(form.writes);
@@ -187,11 +202,13 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
                 let frame = lambda::refocus(&mut self.frames, *header, list.len(), &mut self.bump);
                 self.pack(frame, lambda::NEXT + 1, list);
+                self.probe.push(*header);
                 self.next()
             }
             Return => {
                 self.registers[0] = a(self);
                 let frame = lambda::apply(&mut self.frames);
+                self.probe.pop(frame);
                 self.enter(frame, frame.header(), lambda::NEXT + 1, 1)
             }
             Call0 | Call1 | Call2 | Call3 | Call4 | Call5 | CallN => {
@@ -209,10 +226,12 @@ impl<'a, M: MetaStack> Loop<'a, M> {
                 self.enter(function, header, 0, list.len())
             }
             Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => {
+                let frame = self.frames;
                 let Some(argument) = lambda::apply_to_argument(&mut self.frames) else {
                     self.next();
                     return Then::Dispatch;
                 };
+                self.probe.pop(frame);
                 self.pass(list, 1);
                 self.registers[0] = argument;
                 self.call()
@@ -222,37 +241,62 @@ impl<'a, M: MetaStack> Loop<'a, M> {
             Throw => {
                 let coterm = a(self);
                 mu::refocus_command(&mut self.frames, coterm);
+                self.probe.jump();
                 self.limit -= WORD;
                 self.next()
             }
             EndAt => {
                 let coterm = self.bump.object(*header, [Value::EMPTY, a(self)]);
                 mu::refocus_command(&mut self.frames, coterm);
+                self.probe.jump();
                 self.next()
             }
             Bind => {
                 let prompt = a(self);
                 debug_assert!(prompt.is(Kind::PROMPT));
                 self.meta.refocus_mu_hat(prompt, self.frames, &mut self.bump);
+                self.probe.bind(prompt, self.frames, &mut self.bump);
                 self.next()
             }
             Leave => {
-                let prompt = a(self);
+                let (prompt, search) = (a(self), Search::of(instruction));
+                if !self.probe.search(prompt, search, &mut self.bump) {
+                    return HELP;
+                }
                 let Some(frames) = self.meta.lookup(prompt, &mut self.bump) else { return HELP };
                 self.frames = frames;
+                self.probe.found(search, frames, Value::EMPTY, &mut self.bump);
                 self.next()
             }
             Collect => {
                 let prompt = a(self);
+                if !self.probe.search(prompt, Search::Collect, &mut self.bump) {
+                    return HELP;
+                }
                 let Some((frames, segment)) = self.meta.collect(prompt, &mut self.bump) else {
                     return HELP;
                 };
                 self.frames = frames;
+                let segment = self.probe.found(Search::Collect, frames, segment, &mut self.bump);
                 self.give(segment)
             }
             Splice => {
                 let segment = a(self);
-                self.meta.refocus_segment(segment, &mut self.bump);
+                self.meta.refocus_segment(self.probe.segment(segment), &mut self.bump);
+                self.probe.splice(segment, &mut self.bump);
+                self.next()
+            }
+
+            Called => self.next(),
+            Mark => {
+                let (frames, with_segment) = (mu::reduce_mu(self.frames), *header == Header::FLAG);
+                let captured = self.probe.capture(frames, with_segment, &mut self.bump);
+                self.give(captured)
+            }
+            Resume => {
+                let coterm = self.probe.resume(a(self));
+                mu::refocus_command(&mut self.frames, coterm);
+                self.limit -= WORD;
                 self.next()
             }
 
@@ -263,7 +307,7 @@ impl<'a, M: MetaStack> Loop<'a, M> {
                 let Some(handler) = handler.filter(|&handler| lambda::reduce(handler, 2)) else {
                     return self.next();
                 };
-                let entry = self.at(self.entry(handler.header())).lazy_entry;
+                let entry = self.at(self.entry(handler.header())).lazy_entry.get();
                 if entry == 0 {
                     return self.next();
                 }

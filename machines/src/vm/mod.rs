@@ -8,6 +8,7 @@ mod failure;
 mod fast;
 mod show;
 mod slow;
+mod watched;
 
 use std::io::Write;
 use std::marker::PhantomData;
@@ -17,6 +18,7 @@ use std::time::{Duration, Instant};
 use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
 use crate::calculi::MetaStack;
 use crate::heap::{Heap, Roots, Value, WORD};
+use crate::probe::{Probe, Profile, Watcher};
 use crate::term::Program;
 use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, compile};
 use fast::Stop;
@@ -36,13 +38,25 @@ impl<M: MetaStack> Machine for Vm<M> {
     }
 
     fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
+        Self::start(program, settings, output, None).0
+    }
+}
+
+impl<M: MetaStack> Vm<M> {
+    /// A run is watched if there is a `watch`, which may have a probe to tell.
+    pub fn start(
+        program: &Program,
+        settings: &Settings,
+        output: &mut dyn Write,
+        watch: Option<Option<&mut dyn Probe>>,
+    ) -> (Outcome, Option<Profile>) {
         let unstarted =
-            |cause: Cause| Outcome { answer: Err(cause.into()), stats: Stats::default() };
+            |cause: Cause| (Outcome { answer: Err(cause.into()), stats: Stats::default() }, None);
         if M::CALCULUS.obstacle(program).is_some() {
             return unstarted(Cause::Refused(M::CALCULUS));
         }
         let started = Instant::now();
-        let code = match compile::compile(program, settings.optimize) {
+        let code = match compile::compile(program, settings.optimize, watch.is_some()) {
             Ok(code) => code,
             Err(cause) => return unstarted(cause),
         };
@@ -53,13 +67,21 @@ impl<M: MetaStack> Machine for Vm<M> {
             Ok(run) => run,
             Err(cause) => return unstarted(cause),
         };
-        let answer = run.finish::<M>();
+        let answer = match watch {
+            None => run.finish::<M>(),
+            Some(probe) => {
+                let probe = probe.map(|probe| probe as &mut dyn Probe);
+                run.watcher = Some(Box::new(Watcher::new(&code, probe)));
+                run.finish_watched::<M>()
+            }
+        };
         let flushed = run.output.flush();
         let run_time = started.elapsed() - compile_time;
         let answer = answer.and_then(|answer| Ok(flushed.map(|()| answer)?));
         let answer = answer.map_err(|cause| run.failure(cause));
+        let pauses = run.heap.pauses;
         let stats = Stats { compile_time, run_time, fuel_used: run.fuel_used, ..run.heap.stats() };
-        Outcome { answer, stats }
+        (Outcome { answer, stats }, run.watcher.map(|watcher| watcher.finish(pauses)))
     }
 }
 
@@ -82,6 +104,7 @@ struct Run<'a> {
     output: &'a mut dyn Write,
     /// When the oldest text that is not yet flushed was printed.
     printed: Option<Instant>,
+    watcher: Option<Box<Watcher<'a>>>,
 }
 
 impl<'a> Run<'a> {
@@ -120,13 +143,13 @@ impl<'a> Run<'a> {
             fresh_prompts: 0,
             output,
             printed: None,
+            watcher: None,
         })
     }
 
     fn finish<M: MetaStack>(&mut self) -> Result<String, Cause> {
         loop {
-            let allowance = self.heap.room().min(self.fuel_left().saturating_mul(WORD));
-            let (stop, spent) = fast::run::<M>(self, allowance);
+            let (stop, spent) = fast::run::<M, ()>(self, (), self.allowance());
             self.fuel_used += (spent / WORD) as u64;
             match stop {
                 Stop::SafePoint => self.safe_point()?,
@@ -153,6 +176,10 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
+    fn allowance(&self) -> usize {
+        self.heap.room().min(self.fuel_left().saturating_mul(WORD))
+    }
+
     fn fuel_left(&self) -> usize {
         usize::try_from(self.fuel.saturating_sub(self.fuel_used)).unwrap_or(usize::MAX)
     }
@@ -171,12 +198,15 @@ impl<'a> Run<'a> {
         live: impl Iterator<Item = Reg> + Clone,
         act: impl FnOnce(&mut Heap, &mut Roots) -> T,
     ) -> T {
-        let Run { heap, frames, meta, registers, globals, .. } = self;
+        let Run { heap, frames, meta, registers, globals, watcher, .. } = self;
         act(heap, &mut |visit| {
             visit(frames);
             visit(meta);
             for register in live.clone().map(usize::from).chain(globals.iter().copied()) {
                 visit(&mut registers[register]);
+            }
+            if let Some(watcher) = watcher {
+                watcher.roots(visit);
             }
         })
     }

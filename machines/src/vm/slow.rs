@@ -10,6 +10,7 @@ use crate::Cause;
 use crate::bytecode::{Code, Opcode};
 use crate::calculi::{Split, lambda, prompt};
 use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+use crate::probe::Search;
 
 impl Run<'_> {
     /// Does the whole of the instruction at `pc`. `Halt` gives the answer.
@@ -64,8 +65,7 @@ impl Run<'_> {
             IfTrue | IfFalse => return Err(self.expected("a boolean", &[a])),
             MatchString => self.branch(!a.is(Kind::STRING) || a.text() != b.text()),
             Apply1 | Apply2 | Apply3 | ApplyN => self.apply(a)?,
-            Leave => self.split(false)?,
-            Collect => self.split(true)?,
+            Leave | Collect => self.split(Search::of(instruction))?,
             Halt => return self.show(a).map(Some),
             NoMatch => return Err(Cause::NoMatch(self.brief(a))),
             Error if a.is(Kind::STRING) => return Err(Cause::Error(a.text().into())),
@@ -76,7 +76,7 @@ impl Run<'_> {
     }
 
     /// `a` and `b`. One that the instruction lacks must not be looked into.
-    fn operands(&self) -> (Value, Value) {
+    pub(super) fn operands(&self) -> (Value, Value) {
         let instruction = &self.code.instructions[self.pc];
         let read = &instruction.operands[usize::from(instruction.opcode.form().writes)..];
         (self.registers[usize::from(read[0])], self.registers[usize::from(read[1])])
@@ -110,7 +110,7 @@ impl Run<'_> {
     }
 
     /// Makes room for `words`. Afterwards only the registers hold values that may be used.
-    fn reserve(&mut self, words: usize) -> Result<(), Cause> {
+    pub(super) fn reserve(&mut self, words: usize) -> Result<(), Cause> {
         if words > self.heap.largest() / WORD {
             return Err(Cause::OutOfMemory);
         }
@@ -194,12 +194,18 @@ impl Run<'_> {
                 partial.fill_field(index, value);
             }
             self.registers[0] = partial;
+            if let Some(watcher) = &mut self.watcher {
+                watcher.pop(self.frames);
+            }
             (lambda::apply(&mut self.frames), lambda::NEXT + 1, 1)
         } else {
             let header = Header::new(Kind::ARGUMENT, 2, Code::address(self.pc + 1));
             for &later in arguments[arity..].iter().rev() {
                 lambda::refocus(&mut self.frames, header, 1, bump)
                     .fill_field(lambda::NEXT + 1, later);
+                if let Some(watcher) = &mut self.watcher {
+                    watcher.push_argument(self.frames);
+                }
             }
             self.registers[..arity].copy_from_slice(&arguments[..arity]);
             (function, 0, arity)
@@ -213,7 +219,9 @@ impl Run<'_> {
     }
 
     /// A lookup that fails, or that has many parts to rebuild.
-    fn split(&mut self, collect: bool) -> Result<(), Cause> {
+    fn split(&mut self, how: Search) -> Result<(), Cause> {
+        self.search_shadow(how)?;
+        let collect = how == Search::Collect;
         let most = self.heap.largest() / WORD;
         let search = |run: &Self| {
             let (prompt, _) = run.operands();
@@ -231,9 +239,14 @@ impl Run<'_> {
         if moves {
             split = search(self)?;
         }
-        let segment;
+        let mut segment;
         ((self.frames, self.meta), segment) =
             self.heap.fill(words, |bump| (split.leave(bump), collect.then(|| split.collect(bump))));
+        if let Some(watcher) = &mut self.watcher {
+            let real = segment.unwrap_or(Value::EMPTY);
+            let collected = watcher.found(how, self.frames, real, self.heap.nursery());
+            segment = segment.and(Some(collected));
+        }
         match segment {
             Some(segment) => self.give(segment),
             None => self.pc += 1,

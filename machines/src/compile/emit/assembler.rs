@@ -93,7 +93,7 @@ impl Assembler {
             live,
             target: 0.into(),
             operands,
-            lazy_entry: 0,
+            lazy_entry: 0.into(),
             header: Header::CONS,
         });
         self.notes.push(note);
@@ -144,7 +144,7 @@ impl Assembler {
                     continue;
                 }
                 Patch::LazyEntry(pc) => {
-                    self.instructions[pc].lazy_entry = address;
+                    self.instructions[pc].lazy_entry.set(address);
                     continue;
                 }
                 Patch::Header(pc) => &mut self.instructions[pc].header,

@@ -22,7 +22,7 @@ const MOST_LISTED: usize = 1 << 27;
 const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values alive at once");
 
 pub fn emit(module: Module, census: &Census) -> Result<Code, Cause> {
-    let Module { body, constants, sites, names, fresh_skipping } = module;
+    let Module { body, constants, sites, names, fresh_skipping, watched } = module;
     let mut emitter = Emitter {
         body: &body,
         census,
@@ -64,6 +64,7 @@ pub fn emit(module: Module, census: &Census) -> Result<Code, Cause> {
         top,
         partials,
         fresh_skipping,
+        watched,
     })
 }
 
@@ -139,12 +140,11 @@ impl Emitter<'_> {
         self.out.entry(place, Entry::ReturnPoint(site), live);
         match stub {
             Stub::Halt => self.out.write(Opcode::Halt, &[0], &[], site),
-            Stub::End => self.out.write(Opcode::Leave, &[1], &[0, 1], site).write(
-                Opcode::Return,
-                &[0],
-                &[],
-                site,
-            ),
+            Stub::End => self
+                .out
+                .write(Opcode::Leave, &[1], &[0, 1], site)
+                .header(Header::FLAG)
+                .write(Opcode::Return, &[0], &[], site),
             Stub::Argument => self.out.write(Opcode::Apply1, &[0], &[1], site),
             Stub::Pass => self.out.write(Opcode::Return, &[0], &[], site),
         };

@@ -118,6 +118,10 @@ impl Emitter<'_> {
                 self.out.header(header);
                 return;
             }
+            Op::Arrive | Op::Mark(true) => {
+                self.out.header(Header::FLAG);
+                return;
+            }
             Op::SetGlobal(number) => {
                 let register = self.out.pooled(Pooled::Global(number));
                 return self.out.far(register);
@@ -152,7 +156,10 @@ fn opcode(op: Op) -> Opcode {
         Op::Throw => Opcode::Throw,
         Op::EndAt => Opcode::EndAt,
         Op::Bind => Opcode::Bind,
-        Op::Leave => Opcode::Leave,
+        Op::Leave | Op::Arrive => Opcode::Leave,
+        Op::Called => Opcode::Called,
+        Op::Mark(_) => Opcode::Mark,
+        Op::Resume => Opcode::Resume,
         Op::Collect => Opcode::Collect,
         Op::Splice => Opcode::Splice,
         Op::Define(..) => unreachable!("closure conversion removes definitions"),

@@ -24,8 +24,10 @@ impl Lowering<'_> {
             Term::Mu(None, command) => self.command(command, None),
             Term::Mu(Some(alpha), command) => {
                 self.captures += 1;
+                let with_segment = matches!(self.nodes[command], Command::Leave(_, Some(_), _));
+                let op = if self.module.watched { Op::Mark(with_segment) } else { Op::Capture };
                 self.meanings[alpha.index()] =
-                    Meaning::Value(self.statement(Op::Capture, smallvec![], span));
+                    Meaning::Value(self.statement(op, smallvec![], span));
                 self.command(command, Some(CoTerm::CoVar(alpha)));
             }
             Term::MuHat(prompt, command) | Term::MuHat0(prompt, command) => {
@@ -45,6 +47,9 @@ impl Lowering<'_> {
             Command::Send(coterm, term) => {
                 let (op, atom) = match coterm {
                     CoTerm::Top => (Op::Throw, Atom::TOP),
+                    CoTerm::CoVar(alpha) if self.module.watched => {
+                        (Op::Resume, self.variable(alpha))
+                    }
                     CoTerm::CoVar(alpha) => (Op::Throw, self.variable(alpha)),
                     CoTerm::Prompt(prompt) => (Op::EndAt, self.prompt(prompt, span)),
                 };
@@ -68,6 +73,7 @@ impl Lowering<'_> {
             Command::Reinstall(delta, command) => {
                 let segment = self.variable(delta);
                 self.statement(Op::Splice, smallvec![segment], span);
+                let frames = frames.filter(|_| !self.module.watched);
                 return deeper(|| self.command(command, frames));
             }
         };

@@ -116,8 +116,12 @@ impl Lowering<'_> {
         let function = &self.module.body[id];
         let params = function.params.iter().map(|&param| Atom::Var(param)).collect();
         let (name, prelude) = (self.module.sites[function.site.index()].function, function.prelude);
+        let site = function.site;
         let outer =
             std::mem::replace(&mut self.scope, Scope::new(&mut self.module.body, name, prelude));
+        if self.module.watched && name != outer.name {
+            self.scope.builder.push(Op::Called, smallvec![], site, &mut self.module.body);
+        }
         build(self, params);
         let inner = std::mem::replace(&mut self.scope, outer);
         self.module.body[id].blocks = inner.finish(&mut self.module.body);

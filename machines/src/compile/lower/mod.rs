@@ -22,7 +22,7 @@ use functions::{Group, Scope};
 /// bound, each call in a long list or a deep expression would save all that came before.
 const MAX_PENDING: usize = 32;
 
-pub fn lower(program: &Program) -> Module {
+pub fn lower(program: &Program, watched: bool) -> Module {
     let nodes = &program.nodes;
     let (skipping, fresh) = Skipping::analyse(nodes);
     let mut constants = Constants::new();
@@ -43,7 +43,7 @@ pub fn lower(program: &Program) -> Module {
     let sites = vec![Site { span: Span::NONE, function: 0 }];
     let mut lowering = Lowering {
         nodes,
-        module: Module { body, constants, sites, names, fresh_skipping: fresh.value() },
+        module: Module { body, constants, sites, names, fresh_skipping: fresh.value(), watched },
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
         prompts,
         scope,

@@ -56,7 +56,7 @@ impl Round<'_> {
                 Op::PushArgument => {
                     return self.builder.exit(How::Apply(to), smallvec![atom, args[0]], site);
                 }
-                _ => _ = self.builder.push(Op::Leave, args, site, &mut self.new),
+                _ => _ = self.builder.push(Op::Arrive, args, site, &mut self.new),
             }
         }
         self.builder.give(atom, to, SiteId(0));

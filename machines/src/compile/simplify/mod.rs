@@ -136,6 +136,11 @@ impl<'a> Round<'a> {
         let op = match statement.op {
             Op::Define(..) => return self.define(statement.op),
             Op::PushFrame(label) => Op::PushFrame(self.label(label, copy)),
+            // A call of the prelude is counted as its own, whoever takes the blame for it.
+            Op::Called => {
+                self.builder.push(Op::Called, smallvec![], statement.site, &mut self.new);
+                return;
+            }
             op => op,
         };
         let (args, site) = (self.atoms(&statement.args), self.site(statement.site));

@@ -1,0 +1,29 @@
+//! How much of the heap is live, found without moving anything.
+
+use super::{Heap, Kind, Roots, Value, WORD};
+
+impl Heap {
+    /// The bytes that `roots` reach, but for a probe's own, and the steps that it took to find them.
+    pub fn live(&mut self, roots: &mut Roots) -> (u64, u64) {
+        let spaces = [&self.nursery, &self.old];
+        let mut seen = spaces.map(|space| vec![0u64; space.used() / WORD / 64 + 1]);
+        let mut steps = (seen[0].len() + seen[1].len()) as u64 / 16;
+        let (mut pending, mut bytes): (Vec<Value>, _) = (Vec::new(), 0);
+        roots(&mut |root| pending.push(*root));
+        while let Some(value) = pending.pop() {
+            steps += 1;
+            let holds = |&index: &usize| spaces[index].filled().contains(value.address());
+            let Some(index) = (0..2).find(holds).filter(|_| value.is_object()) else { continue };
+            let word = (value.address() - spaces[index].start()) / WORD;
+            let (bits, bit) = (&mut seen[index][word / 64], 1 << (word % 64));
+            if *bits & bit == 0 {
+                *bits |= bit;
+                let header = value.header();
+                bytes += if header.kind() == Kind::PROBE { 0 } else { header.words() * WORD };
+                let fields = (0..header.size()).map(|index| value.field(index));
+                pending.extend(fields.filter(|field| field.is_object()));
+            }
+        }
+        (bytes as u64, steps)
+    }
+}

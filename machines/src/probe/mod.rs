@@ -1,0 +1,107 @@
+//! Watching a run: the probe parameter of the loop, and the profile that comes of it.
+//!
+//! A watched program is compiled so that each capture, resume and call of a named function is an
+//! instruction, which `watcher` counts as it runs. `shadow` keeps the meta-stack as the calculus
+//! has it, and `samples` looks at the stacks and the heap now and then.
+
+mod event;
+mod profile;
+mod samples;
+mod shadow;
+mod watcher;
+
+pub use event::{Control, Event, Probe};
+pub use profile::{Captures, Function, Label, Lookups, Moment, Profile, Spot};
+pub(crate) use samples::Stacks;
+pub(crate) use watcher::{Watcher, Watching};
+
+use crate::bytecode::{Instruction, Opcode};
+use crate::heap::{Bump, Header, Value};
+
+/// The most words that the probe allocates for one instruction in the loop.
+pub(crate) const ROOM: usize = 96;
+
+/// How a command comes to search the meta-stack.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Search {
+    /// `[â]V`.
+    Arrive,
+    /// `[â]₀_.t`.
+    Leave,
+    /// `[â]₀Δ.t`.
+    Collect,
+}
+
+impl Search {
+    #[inline(always)]
+    pub fn of(instruction: &Instruction) -> Search {
+        match instruction.opcode {
+            Opcode::Collect => Search::Collect,
+            _ if instruction.header == Header::FLAG => Search::Arrive,
+            _ => Search::Leave,
+        }
+    }
+}
+
+/// What the loop tells of its steps. `()` does nothing, and so costs nothing.
+pub(crate) trait Probing {
+    const WATCHES: bool = false;
+
+    /// The instruction at `pc` starts, with the allocation pointer at `bump`.
+    #[inline(always)]
+    fn instruction<const OPCODE: usize>(&mut self, _: &Instruction, _pc: usize, _bump: Bump) {}
+
+    /// The loop hands over.
+    #[inline(always)]
+    fn stop(&mut self) {}
+
+    #[inline(always)]
+    fn push(&mut self, _frame: Header) {}
+
+    #[inline(always)]
+    fn pop(&mut self, _frame: Value) {}
+
+    /// `F` becomes a co-term with no frame on it.
+    #[inline(always)]
+    fn jump(&mut self) {}
+
+    /// `μα`: gives what `α` stands for.
+    #[inline(always)]
+    fn capture(&mut self, frames: Value, _with_segment: bool, _bump: &mut Bump) -> Value {
+        frames
+    }
+
+    /// `[α]`: gives the frames of what [`Probing::capture`] gave.
+    #[inline(always)]
+    fn resume(&mut self, captured: Value) -> Value {
+        captured
+    }
+
+    /// After `μâ`.
+    #[inline(always)]
+    fn bind(&mut self, _prompt: Value, _frames: Value, _bump: &mut Bump) {}
+
+    /// Before a lookup. Says `false` if it needs more room than the loop has.
+    #[inline(always)]
+    fn search(&mut self, _prompt: Value, _search: Search, _bump: &mut Bump) -> bool {
+        true
+    }
+
+    /// After a lookup: gives what `Δ` stands for.
+    #[inline(always)]
+    fn found(&mut self, _search: Search, _frames: Value, segment: Value, _: &mut Bump) -> Value {
+        segment
+    }
+
+    /// Before `[Δ]`: gives the segment of what [`Probing::found`] gave.
+    #[inline(always)]
+    fn segment(&self, collected: Value) -> Value {
+        collected
+    }
+
+    /// After `[Δ]`.
+    #[inline(always)]
+    fn splice(&mut self, _collected: Value, _bump: &mut Bump) {}
+}
+
+impl Probing for () {}

@@ -1,0 +1,307 @@
+//! The meta-stack as the calculus has it, kept beside the machine's own.
+//!
+//! ```text
+//!  RUN    [below, â, frames, end, copies]     `copies` bindings; `info` is `real` and `pc`
+//!  SPLICE [below, Δ]
+//!  JOIN   [lower, upper, bits, absent, frames, bindings, real]
+//! ```
+//!
+//! It has the bindings that the machine skips, as runs so that they take no room, and it knows the
+//! size of each part. Otherwise it is laid out as `calculi::segment` is, and for the same reasons.
+//! It lives in the heap so that a segment's shadow is collected with the segment.
+
+use std::ops::{Add, Sub};
+
+use smallvec::SmallVec;
+
+use crate::calculi::prompt;
+use crate::heap::{Bump, Header, Kind, Value};
+
+const BELOW: usize = 0;
+const PROMPT: usize = 1;
+const FRAMES: usize = 2;
+const END: usize = 3;
+const COPIES: usize = 4;
+const RUN_SIZE: usize = 5;
+
+const SPLICE: Header = Header::new(Kind::PROBE, 2, 0);
+const SEGMENT: usize = 1;
+
+const JOIN: Header = Header::new(Kind::PROBE, 7, 0);
+const LOWER: usize = 0;
+const UPPER: usize = 1;
+const BITS: usize = 2;
+const ABSENT: usize = 3;
+const SIZE: usize = 4;
+
+/// The most words that one part takes to rebuild: two runs and a join.
+const PART: usize = 20;
+
+/// Sharing can double the size of a segment at each step, so it stops here. The parts of a whole
+/// meta-stack take room, so their sum is far from overflowing.
+const MOST: i64 = 1 << 34;
+
+#[inline(always)]
+pub(super) fn counted(object: Value, field: usize) -> i64 {
+    object.field(field).as_count()
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Size {
+    pub frames: i64,
+    /// As the calculus counts them.
+    pub bindings: i64,
+    /// Those that the machine has.
+    pub real: i64,
+}
+
+impl Size {
+    #[inline(always)]
+    pub fn of(part: Value) -> Size {
+        match part.header() {
+            JOIN => Size {
+                frames: counted(part, SIZE),
+                bindings: counted(part, SIZE + 1),
+                real: counted(part, SIZE + 2),
+            },
+            _ => Run::of(part).size(),
+        }
+    }
+
+    #[inline(always)]
+    fn zip(self, other: Size, with: impl Fn(i64, i64) -> i64) -> Size {
+        Size {
+            frames: with(self.frames, other.frames),
+            bindings: with(self.bindings, other.bindings),
+            real: with(self.real, other.real),
+        }
+    }
+}
+
+impl Add for Size {
+    type Output = Size;
+
+    #[inline(always)]
+    fn add(self, other: Size) -> Size {
+        self.zip(other, i64::wrapping_add)
+    }
+}
+
+impl Sub for Size {
+    type Output = Size;
+
+    #[inline(always)]
+    fn sub(self, other: Size) -> Size {
+        self.zip(other, i64::wrapping_sub)
+    }
+}
+
+/// `[â ↦ F]`, one or more times.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub prompt: Value,
+    pub frames: i64,
+    /// The prompt that `F` is, if it has no frames. Otherwise `•`.
+    pub end: Value,
+    pub copies: i64,
+    /// Whether the machine has one of them.
+    pub real: bool,
+    /// The instruction that pushed it.
+    pub pc: usize,
+}
+
+impl Run {
+    #[inline(always)]
+    fn of(node: Value) -> Run {
+        Run {
+            prompt: node.field(PROMPT),
+            frames: counted(node, FRAMES),
+            end: node.field(END),
+            copies: counted(node, COPIES),
+            real: node.header().info() & 1 == 1,
+            pc: node.header().info() as usize >> 1,
+        }
+    }
+
+    #[inline(always)]
+    pub fn size(self) -> Size {
+        Size { frames: self.frames, bindings: self.copies, real: self.real.into() }
+    }
+
+    #[inline(always)]
+    fn on(self, below: Value, bump: &mut Bump) -> Value {
+        let Run { prompt, frames, end, copies, real, pc } = self;
+        let header = Header::new(Kind::PROBE, RUN_SIZE, (pc as u32) << 1 | u32::from(real));
+        bump.object(header, [below, prompt, Value::count(frames), end, Value::count(copies)])
+    }
+
+    /// This and the run `node` as one, if at most one of them is real and they are alike.
+    #[inline(always)]
+    fn merged(self, node: Value) -> Option<Run> {
+        let other = (self.end != Value::EMPTY && is_run(node)).then(|| Run::of(node))?;
+        let alike = (self.prompt, self.end) == (other.prompt, other.end);
+        let copies = self.copies.wrapping_add(other.copies);
+        (alike && !(self.real && other.real)).then_some(Run {
+            copies,
+            real: self.real || other.real,
+            ..self
+        })
+    }
+}
+
+#[inline(always)]
+fn is_run(node: Value) -> bool {
+    node != Value::EMPTY && node.header().size() == RUN_SIZE
+}
+
+#[inline(always)]
+fn bits(part: Value) -> i64 {
+    if is_run(part) { prompt::bit(part.field(PROMPT)) } else { counted(part, BITS) }
+}
+
+#[inline(always)]
+fn may_bind(join: Value, prompt: Value) -> bool {
+    join.field(ABSENT) != prompt && bits(join) & prompt::bit(prompt) != 0
+}
+
+pub(super) struct Shadow {
+    pub top: Value,
+    pub size: Size,
+}
+
+/// What a lookup took off.
+pub(super) struct Cut {
+    pub passed: Size,
+    /// `None` if the prompt is not bound.
+    pub found: Option<Run>,
+    pub segment: Value,
+}
+
+impl Shadow {
+    /// From the top.
+    pub fn runs(&self) -> impl Iterator<Item = Run> {
+        let mut pending = vec![self.top];
+        std::iter::from_fn(move || {
+            loop {
+                let node = pending.pop()?;
+                if is_run(node) {
+                    pending.push(node.field(BELOW));
+                    return Some(Run::of(node));
+                } else if node != Value::EMPTY {
+                    // Both a splice and a join have the lower part first.
+                    pending.extend([node.field(LOWER), node.field(UPPER)]);
+                }
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, run: Run, bump: &mut Bump) {
+        self.size = self.size + run.size();
+        self.top = match run.merged(self.top) {
+            Some(both) => both.on(self.top.field(BELOW), bump),
+            None => run.on(self.top, bump),
+        };
+    }
+
+    #[inline(always)]
+    pub fn splice(&mut self, segment: Value, bump: &mut Bump) {
+        if is_run(segment) {
+            return self.push(Run::of(segment), bump);
+        }
+        self.size = self.size + Size::of(segment);
+        self.top = bump.object(SPLICE, [self.top, segment]);
+    }
+
+    /// [`Shadow::cut`], if the top run binds `prompt`.
+    #[inline(always)]
+    pub fn pop(&mut self, prompt: Value) -> Option<Run> {
+        let run =
+            (is_run(self.top) && self.top.field(PROMPT) == prompt).then(|| Run::of(self.top))?;
+        (self.top, self.size) = (self.top.field(BELOW), self.size - run.size());
+        Some(run)
+    }
+
+    /// [`Shadow::cut`], if that run is under one splice, as it is in a loop of captures.
+    #[inline(always)]
+    pub fn pop_spliced(&mut self, prompt: Value) -> Option<(Run, Value)> {
+        let top = self.top;
+        if top == Value::EMPTY || top.header() != SPLICE || may_bind(top.field(SEGMENT), prompt) {
+            return None;
+        }
+        let mut rest =
+            Shadow { top: top.field(BELOW), size: self.size - Size::of(top.field(SEGMENT)) };
+        let run = rest.pop(prompt)?;
+        *self = rest;
+        Some((run, top.field(SEGMENT)))
+    }
+
+    /// Pops down to and with the run that binds `prompt`. If that may take more than `room` words,
+    /// does nothing and says how many.
+    pub fn cut(
+        &mut self,
+        prompt: Value,
+        collect: bool,
+        bump: &mut Bump,
+        room: usize,
+    ) -> Result<Cut, usize> {
+        let mut kept: SmallVec<[Value; 8]> = SmallVec::new();
+        let mut parts: SmallVec<[Value; 8]> = SmallVec::new();
+        let (mut below, mut passed) = (self.top, Size::default());
+        let found = loop {
+            let part = match kept.pop() {
+                Some(part) => part,
+                None if below == Value::EMPTY => {
+                    return Ok(Cut { passed, found: None, segment: Value::EMPTY });
+                }
+                None => {
+                    let node = below;
+                    below = node.field(BELOW);
+                    if is_run(node) { node } else { node.field(SEGMENT) }
+                }
+            };
+            if is_run(part) && part.field(PROMPT) == prompt {
+                break Run::of(part);
+            } else if !is_run(part) && may_bind(part, prompt) {
+                kept.extend([part.field(LOWER), part.field(UPPER)]);
+            } else {
+                passed = passed + Size::of(part);
+                if collect {
+                    parts.push(part);
+                }
+            }
+            // A meta-stack can share so much that its parts could not all be listed.
+            if (kept.len() + parts.len()) * PART > room {
+                return Err(2 * room + PART);
+            }
+        };
+        let size = self.size - passed - found.size();
+        self.top = below;
+        kept.iter().for_each(|&part| self.splice(part, bump));
+        self.size = size;
+        let join = |lower, &upper| join(lower, upper, prompt, bump);
+        let segment = parts.iter().rev().fold(Value::EMPTY, join);
+        Ok(Cut { passed, found: Some(found), segment })
+    }
+}
+
+/// `lower@upper`, neither of which binds `absent`.
+fn join(mut lower: Value, mut upper: Value, absent: Value, bump: &mut Bump) -> Value {
+    if is_run(upper) && upper.field(BELOW) != Value::EMPTY {
+        upper = Run::of(upper).on(Value::EMPTY, bump);
+    }
+    if lower == Value::EMPTY {
+        return upper;
+    }
+    // A loop may put one more skipped binding under the same segment at each turn.
+    if is_run(lower)
+        && !is_run(upper)
+        && let Some(both) = Run::of(lower).merged(upper.field(LOWER))
+    {
+        (lower, upper) = (both.on(Value::EMPTY, bump), upper.field(UPPER));
+    }
+    let Size { frames, bindings, real } = Size::of(lower) + Size::of(upper);
+    let count = |n: i64| Value::count(n.min(MOST));
+    let bits = Value::integer(bits(lower) | bits(upper));
+    bump.object(JOIN, [lower, upper, bits, absent, count(frames), count(bindings), count(real)])
+}

@@ -1,0 +1,126 @@
+//! The watcher as the probe parameter of the loop.
+
+use super::{COLLECTED, Watcher};
+use crate::bytecode::{Instruction, Opcode};
+use crate::heap::{Bump, Header, Value};
+use crate::probe::shadow::Size;
+use crate::probe::{Probing, ROOM, Search};
+use crate::unlikely;
+
+pub(crate) struct Watching<'w, 'a> {
+    watcher: &'w mut Watcher<'a>,
+    /// The watcher's count of instructions, which is told to it only where it may be read.
+    instructions: u64,
+}
+
+impl<'w, 'a> Watching<'w, 'a> {
+    pub fn new(watcher: &'w mut Watcher<'a>) -> Self {
+        Watching { instructions: watcher.profile.instructions, watcher }
+    }
+}
+
+impl Probing for Watching<'_, '_> {
+    const WATCHES: bool = true;
+
+    #[inline(always)]
+    fn instruction<const OPCODE: usize>(
+        &mut self,
+        instruction: &Instruction,
+        pc: usize,
+        bump: Bump,
+    ) {
+        use Opcode::*;
+        let runs = instruction.lazy_entry.get().wrapping_add(1);
+        instruction.lazy_entry.set(runs);
+        if runs == 0 {
+            unlikely();
+            self.watcher.runs[pc] += 1 << u32::BITS;
+        }
+        self.instructions += u64::from(OPCODE != Called as usize);
+        match const { Opcode::ALL[OPCODE] } {
+            Push0 | Push1 | Push2 | Push3 | Push4 | PushN => self.watcher.pc = pc,
+            Mark | Resume | Bind | Leave | Collect | Splice => {
+                (self.watcher.pc, self.watcher.before) = (pc, bump.address());
+                self.stop();
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    fn stop(&mut self) {
+        self.watcher.profile.instructions = self.instructions;
+    }
+
+    #[inline(always)]
+    fn push(&mut self, frame: Header) {
+        self.watcher.push(frame);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self, frame: Value) {
+        self.watcher.pop(frame);
+    }
+
+    #[inline(always)]
+    fn jump(&mut self) {
+        self.watcher.drop_to(0);
+    }
+
+    #[inline(always)]
+    fn capture(&mut self, frames: Value, with_segment: bool, bump: &mut Bump) -> Value {
+        self.watcher.capture(frames, with_segment, bump)
+    }
+
+    #[inline(always)]
+    fn resume(&mut self, captured: Value) -> Value {
+        self.watcher.resume(captured)
+    }
+
+    #[inline(always)]
+    fn bind(&mut self, prompt: Value, frames: Value, bump: &mut Bump) {
+        let pushed = self.watcher.machine_allocated(bump);
+        self.watcher.bind(prompt, frames, pushed, bump);
+    }
+
+    #[inline(always)]
+    fn search(&mut self, prompt: Value, search: Search, bump: &mut Bump) -> bool {
+        let watcher = &mut *self.watcher;
+        if !watcher.ahead
+            && let run @ Some(_) = watcher.shadow.pop(prompt)
+        {
+            watcher.reach(prompt, search, run, Size::default());
+        } else if search == Search::Collect
+            && let Some((run, segment)) = watcher.shadow.pop_spliced(prompt)
+        {
+            watcher.segment = segment;
+            watcher.reach(prompt, search, Some(run), Size::of(segment));
+        }
+        if watcher.ahead {
+            return true;
+        }
+        unlikely();
+        // The call gets a copy, so that the loop's own can stay in a register.
+        let mut moved = *bump;
+        let done = watcher.search(prompt, search, &mut moved, ROOM - COLLECTED.words()).is_ok();
+        (*bump, watcher.before) = (moved, moved.address());
+        done
+    }
+
+    #[inline(always)]
+    fn found(&mut self, search: Search, frames: Value, segment: Value, bump: &mut Bump) -> Value {
+        self.watcher.machine_allocated(bump);
+        self.watcher.found(search, frames, segment, bump)
+    }
+
+    #[inline(always)]
+    fn segment(&self, collected: Value) -> Value {
+        if collected == Value::EMPTY { collected } else { collected.field(0) }
+    }
+
+    #[inline(always)]
+    fn splice(&mut self, collected: Value, bump: &mut Bump) {
+        self.watcher.machine_allocated(bump);
+        self.watcher.splice(collected, bump);
+    }
+}
