@@ -1,12 +1,15 @@
-//! The five ways to run a program.
+//! The ways to run a program.
 
-use refocus_machines::semantics::{Literally, Semantics};
+use std::io::Write;
+
+use clap::ValueEnum;
+use refocus_machines::semantics::{Literally, Semantics, Tree};
 use refocus_machines::term::Program;
-use refocus_machines::{Calculus, Machine, Outcome, Settings};
+use refocus_machines::{Calculus, Outcome, Settings};
 
 use crate::cps::Variant;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Engine {
     /// The fast machines
     Vm,
@@ -18,47 +21,52 @@ pub enum Engine {
     Reduction,
     /// Its CPS transform, run on the machine for λ
     Cps,
+    /// Biernacka and Biernacki's evaluators in continuation-passing style, for λ and λμ
+    Nbe,
+    /// Pfenning's continuation machine, for Mini-ML
+    MiniMl,
+    /// Pfenning's contextual semantics, for Mini-ML
+    Contextual,
 }
 
-impl From<Semantics> for Engine {
-    fn from(semantics: Semantics) -> Engine {
-        match semantics {
-            Semantics::Machine => Engine::Machine,
-            Semantics::Operational => Engine::Operational,
-            Semantics::Reduction => Engine::Reduction,
-        }
-    }
-}
-
-struct Fast(Calculus);
-
-impl Machine for Fast {
-    fn calculus(&self) -> Calculus {
-        self.0
-    }
-
-    fn run(
-        &self,
-        program: &Program,
-        settings: &Settings,
-        output: &mut dyn std::io::Write,
-    ) -> Outcome {
-        self.0.machine().run(program, settings, output)
-    }
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Strategy {
+    /// Evaluate an argument before the call
+    #[default]
+    Value,
+    /// Evaluate it at each use; for λ and λμ
+    Name,
 }
 
 impl Engine {
     pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
+        self.to_possible_value().map_or(String::new(), |value| value.get_name().into())
     }
 
-    pub fn machine(self, calculus: Calculus) -> Box<dyn Machine> {
-        match self {
-            Engine::Vm => Box::new(Fast(calculus)),
-            Engine::Machine => Box::new(Literally(Semantics::Machine, calculus)),
-            Engine::Operational => Box::new(Literally(Semantics::Operational, calculus)),
-            Engine::Reduction => Box::new(Literally(Semantics::Reduction, calculus)),
-            Engine::Cps => Box::new(Variant::default_for(calculus)),
+    pub fn semantics(self) -> Option<Semantics> {
+        Some(match self {
+            Engine::Vm | Engine::Cps => return None,
+            Engine::Machine => Semantics::Machine,
+            Engine::Operational => Semantics::Operational,
+            Engine::Reduction => Semantics::Reduction,
+            Engine::Nbe => Semantics::Nbe,
+            Engine::MiniMl => Semantics::MiniMl,
+            Engine::Contextual => Semantics::Contextual,
+        })
+    }
+
+    /// Every engine but `vm` gives its answer as a tree too.
+    pub fn run(
+        self,
+        calculus: Calculus,
+        program: &Program,
+        settings: &Settings,
+        output: &mut dyn Write,
+    ) -> (Outcome, Option<Tree>) {
+        match self.semantics() {
+            Some(semantics) => Literally(semantics, calculus).evaluate(program, settings, output),
+            None if self == Engine::Vm => (calculus.machine().run(program, settings, output), None),
+            None => Variant::default_for(calculus).evaluate(program, settings, output),
         }
     }
 }

@@ -1,5 +1,9 @@
 //! A user's text, made safe to put in each format that we write.
 
+use unicode_normalization::UnicodeNormalization;
+
+use crate::syntax::HAT;
+
 pub fn html(text: &str) -> String {
     replace(text, |character| match character {
         '&' => Some("&amp;"),
@@ -53,6 +57,42 @@ pub fn dot(text: &str) -> String {
 /// One frame of a folded stack, in which `;` and line ends are separators.
 pub fn folded(text: &str) -> String {
     text.replace(|character: char| character == ';' || character.is_control(), "_")
+}
+
+const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi \
+    ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega \
+    ⟨langle ⟩rangle □square •bullet ⊛circledast ↦mapsto →rightarrow ⇒Rightarrow …ldots ⋄diamond ↪hookrightarrow";
+
+/// `text` in typewriter type, with none of it read as a command. A line may break after any space,
+/// and now and then within a long word.
+pub fn latex(text: &str) -> String {
+    let (mut escaped, mut unbroken) = (String::new(), 0);
+    let mut characters = text.nfd().peekable();
+    while let Some(character) = characters.next() {
+        let symbol = || GREEK.split(' ').find_map(|entry| entry.strip_prefix(character));
+        let mut shown = match character {
+            ' ' => "\\ ".into(),
+            '₀'..='₉' => format!("$_{}$", character as u32 - '₀' as u32),
+            _ if character.is_ascii_alphanumeric() || "()[],.;:+=*/".contains(character) => {
+                character.to_string()
+            }
+            _ if character.is_ascii_graphic() => format!("{{\\char{}}}", character as u32),
+            _ => symbol().map_or_else(
+                || format!("{{\\tiny U+{:04X}}}", character as u32),
+                |name| format!("$\\{name}$"),
+            ),
+        };
+        if characters.next_if_eq(&HAT).is_some() {
+            shown = format!("$\\hat{{\\mbox{{{shown}}}}}$");
+        }
+        escaped += &shown;
+        unbroken = if character == ' ' { 0 } else { unbroken + 1 };
+        // TeX has a limit on the length of a line of input too.
+        if unbroken % 24 == 23 || character == ' ' && escaped.len() % 16 == 0 {
+            escaped += "\\allowbreak%\n";
+        }
+    }
+    escaped
 }
 
 fn replace(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> String {

@@ -13,10 +13,13 @@ pub mod cli;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod cps;
+mod derivation;
 mod diagnostic;
+mod distinguish;
 mod engine;
 mod escape;
 mod expand;
+mod fragment;
 mod print;
 mod printed;
 mod profile;
@@ -24,6 +27,9 @@ mod source;
 mod syntax;
 mod table;
 mod trace;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod types;
 mod units;
 
 #[doc(hidden)]

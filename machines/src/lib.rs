@@ -4,9 +4,13 @@
 //! Use them through the `refocus` crate, which reads programs. The items hidden from this
 //! documentation are how the two crates talk to each other, and may change in any release.
 
+mod by_name;
 mod bytecode;
 mod calculi;
 mod compile;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod groups;
 mod heap;
 mod outcome;
 #[doc(hidden)]

@@ -265,6 +265,17 @@ pub struct Program {
     pub is_command: bool,
     /// Variables that stand for the integers of a later run. Only a transform takes such a program.
     pub parameters: Vec<Name>,
+    /// See [`Program::call_by_name`].
+    pub by_name: bool,
+}
+
+/// A construct that is outside the fragment of some paper.
+#[derive(Clone, Copy, Debug)]
+pub enum Outside {
+    Term(TermId),
+    Command(CommandId),
+    Pattern(PatternId),
+    Other(&'static str, Span),
 }
 
 /// The tables that the identities point into.

@@ -2,9 +2,10 @@
 
 pub mod generate;
 
-use refocus_machines::semantics::Semantics;
+use clap::ValueEnum;
+use refocus_machines::semantics::{Literally, Semantics};
 use refocus_machines::term::Program;
-use refocus_machines::{Calculus, Cause, Settings, Stats};
+use refocus_machines::{Calculus, Cause, Machine, Settings, Stats};
 
 use crate::cps::{Fit, VARIANTS, Variant};
 use crate::engine::Engine;
@@ -32,7 +33,7 @@ pub struct Run {
 pub fn runs(program: &Program, calculi: &[Calculus], settings: &Settings) -> Vec<Run> {
     let mut runs = Vec::new();
     for &calculus in calculi {
-        let mut run = |engine: String, machine: &dyn refocus_machines::Machine, optimize| {
+        let mut run = |engine: String, machine: &dyn Machine, optimize| {
             let (mut settings, mut printed) = (settings.clone(), Printed::default());
             settings.optimize = optimize;
             let outcome = machine.run(program, &settings, &mut printed);
@@ -54,9 +55,19 @@ pub fn runs(program: &Program, calculi: &[Calculus], settings: &Settings) -> Vec
         };
         run("vm".into(), calculus.machine(), true);
         run("vm, unoptimised".into(), calculus.machine(), false);
-        for semantics in [Semantics::Machine, Semantics::Operational, Semantics::Reduction] {
-            let engine = Engine::from(semantics);
-            run(engine.name(), &*engine.machine(calculus), true);
+        for engine in Engine::value_variants() {
+            let Some(semantics) = engine.semantics() else { continue };
+            let literally = Literally(semantics, calculus);
+            let takes = match semantics {
+                Semantics::Nbe => calculus <= Calculus::Mu,
+                _ if semantics.is_mini_ml() => {
+                    calculus == Calculus::Lambda && literally.tree(program).is_some()
+                }
+                _ => true,
+            };
+            if takes {
+                run(engine.name(), &literally, true);
+            }
         }
         let fits =
             |variant: &&Variant| variant.calculus == calculus && variant.fit(program) == Fit::Yes;

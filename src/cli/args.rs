@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand};
 use refocus_machines::{Calculus, Settings};
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Strategy};
 
 /// A virtual machine for callcc, shift/reset, named prompts and effect handlers
 #[derive(Parser)]
@@ -37,6 +37,12 @@ pub enum Command {
     Cps(super::cps::Cps),
     /// Run a program, or generated ones, on every engine and machine, and compare
     Check(super::check::Check),
+    /// Infer the type of each `def`, or of the term
+    Type(super::types::Type),
+    /// Print the big-step derivation of a Mini-ML program
+    Derive(super::derive::Derive),
+    /// Search for a context that tells two terms apart
+    Distinguish(super::distinguish::Distinguish),
     /// Time workloads on each machine that accepts them, and beside other systems
     Bench(super::bench::Bench),
     /// List the six machines, or say which of them accept a program
@@ -69,6 +75,9 @@ pub struct Applied {
     /// The machine to run on [default: the first that accepts the program]
     #[arg(short, long, value_name = "NAME", value_parser = machine())]
     pub machine: Option<Calculus>,
+    /// When arguments are evaluated
+    #[arg(long, value_enum, default_value = "value")]
+    pub strategy: Strategy,
 }
 
 #[derive(Args)]
@@ -79,6 +88,9 @@ pub struct Run {
     /// How to run it
     #[arg(long, value_enum, default_value = "vm")]
     pub engine: Engine,
+    /// Print a function in the answer as a closed term, on any engine but `vm`
+    #[arg(long = "term")]
+    pub as_term: bool,
     #[command(flatten)]
     pub limits: Limits,
     /// Print the machine, the time and the use of memory, on standard error

@@ -6,6 +6,7 @@ use super::args::{self, Applied, Limits};
 use super::report::mistake;
 use super::{Status, input, machines, progress_bar, write_out};
 use crate::check::{self, End, Run, generate};
+use crate::engine::Strategy;
 use crate::table::Table;
 
 /// A generated program may not end. Most that do take a few hundred steps.
@@ -30,7 +31,7 @@ pub fn check(args: &Check) -> Result<(), Status> {
     let (wanted, mut settings) = (args.applied.machine, args.limits.settings());
     if let Some(count) = args.random {
         settings.fuel.get_or_insert(RANDOM_FUEL);
-        return random(count, args.seed, wanted, &settings);
+        return random(count, args.seed, wanted, args.applied.strategy, &settings);
     }
     let input = input::applied(&args.applied, false)?;
     machines::choose(wanted, &input)?;
@@ -98,17 +99,28 @@ fn random(
     count: u64,
     seed: u64,
     wanted: Option<Calculus>,
+    strategy: Strategy,
     settings: &Settings,
 ) -> Result<(), Status> {
     let runs = |choices: &[u8]| {
-        let program =
+        let mut program =
             crate::read(&generate::program(choices), &[]).expect("a generated program parses");
+        if strategy == Strategy::Name {
+            if Calculus::Mu.obstacle(&program).is_some() {
+                return Vec::new();
+            }
+            program.call_by_name();
+        }
         check::runs(&program, &calculi(&program, wanted), settings)
     };
     let (bar, mut generator) = (progress_bar(count), generate::Choices::new(seed));
     let (mut checked, mut total, mut ends) = (0, 0, [0; 3]);
     while checked < count {
-        let choices = generator.next(wanted);
+        let choices = generator.next(if strategy == Strategy::Name {
+            Some(wanted.map_or(Calculus::Mu, |wanted| wanted.min(Calculus::Mu)))
+        } else {
+            wanted
+        });
         let found = runs(&choices);
         if check::disagree(&found) {
             bar.finish_and_clear();

@@ -1,13 +1,18 @@
 //! `refocus cps`.
 
 use refocus_machines::Calculus;
+use refocus_machines::semantics::Tree;
 
 use super::args::Applied;
+use super::input::{self, Input};
 use super::report::mistake;
-use super::{Status, input, machines, write_err, write_out};
-use crate::cps::{Fit, Transform, VARIANTS, Variant};
-use crate::print;
+use super::types::infer;
+use super::{Status, machines, report, write_err, write_out};
+use crate::cps::{Fit, Transform, VARIANTS, Variant, obstacle, retracted};
+use crate::fragment::refusal;
+use crate::print::{self, MAX_PRINTED};
 use crate::table::Table;
+use crate::types::{self, System, Types, Writer};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -26,6 +31,15 @@ pub struct Cps {
     /// Where to stop
     #[arg(long, value_enum, default_value = "lambda")]
     stage: Stage,
+    /// Leave out the continuation `λi. i` of `plotkin`, `colon` and `repaired`
+    #[arg(long, requires = "transform")]
+    unapplied: bool,
+    /// Bring Plotkin's transform back to the term's own type, by the Meyer–Wand retractions
+    #[arg(long, conflicts_with_all = ["transform", "list", "stage", "integers"])]
+    retract: bool,
+    /// The type to retract at [default: the term's principal type, with `int` for each variable]
+    #[arg(long = "type", value_name = "T", requires = "retract")]
+    at: Option<String>,
     /// Write `\` in place of the paper's symbols
     #[arg(long)]
     ascii: bool,
@@ -61,7 +75,20 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
         return write_out(&Table { columns, rows: VARIANTS.iter().map(row).collect() }.text());
     }
 
-    let input = input::applied(&args.applied, true)?;
+    if args.retract {
+        return retract(args);
+    }
+    let is_plotkins = args.transform.is_some_and(Transform::is_plotkins);
+    if args.unapplied && !is_plotkins {
+        return Err(mistake(
+            "this transform has no `--unapplied` form",
+            "choose `plotkin`, `colon` or `repaired`",
+        ));
+    }
+    let input = input::applied(&args.applied, !args.unapplied)?;
+    if is_plotkins {
+        within_mini_fp(&input)?;
+    }
     let first = machines::choose(args.applied.machine, &input)?;
     let accepting: Vec<_> = args
         .applied
@@ -96,7 +123,71 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
     }
     let term = match args.stage {
         Stage::Dynamic => variant.intermediate(&input.program, args.raw),
+        Stage::Lambda if args.unapplied => variant.unapplied(&input.program, true),
         Stage::Lambda => variant.apply(&input.program, args.raw),
+    };
+    write_out(&print::definitions(&term, args.ascii))
+}
+
+fn within_mini_fp(input: &Input) -> Result<(), Status> {
+    if let Some(outside) = obstacle(&input.program) {
+        let help = "it has no control but `callcc` and `throw`; `refocus cps --list` names the other transforms";
+        return Err(input.refuse(&refusal(
+            outside,
+            &input.program.nodes,
+            "Plotkin's transform",
+            help,
+        )));
+    }
+    machines::within_mu(input, "Plotkin's transform")?;
+    if Calculus::Lambda.obstacle(&input.program).is_some() && !input.program.by_name {
+        infer(input, System::HindleyMilner, &mut Types::default()).inspect_err(|_| {
+            write_err(
+                "note: with `callcc` or `throw`, this transform needs a well-typed program\n",
+            );
+        })?;
+    }
+    Ok(())
+}
+
+/// `⟦t⟧`, for a term in the language that Plotkin's transform takes.
+pub fn plotkin(input: &Input, raw: bool) -> Result<Tree, Status> {
+    within_mini_fp(input)?;
+    let variant = Variant { transform: Transform::Plotkin, ..Variant::default_for(Calculus::Mu) };
+    match variant.fit(&input.program) {
+        Fit::No(why) => Err(mistake(why, "leave out `--strategy name`")),
+        _ => Ok(variant.unapplied(&input.program, raw)),
+    }
+}
+
+fn retract(args: &Cps) -> Result<(), Status> {
+    let (input, mut table) = (input::applied(&args.applied, false)?, Types::default());
+    let transformed = plotkin(&input, args.raw)?;
+    let principal = infer(&input, System::HindleyMilner, &mut table)?.main;
+    let at = match &args.at {
+        None => table.grounded(principal),
+        Some(text) => types::read(text, &mut table).map_err(|why| {
+            mistake(
+                format!("cannot read the type: {why}"),
+                "write one such as `(int -> int) -> int`",
+            )
+        })?,
+    };
+    let mut writer = Writer::new(&table, false, MAX_PRINTED + 1);
+    let [principal_text, text] = [principal, at].map(|shown| writer.text(shown));
+    // Each node of the type brings at most this many to the term.
+    report::printable("the retraction", 24 * (MAX_PRINTED + 1 - writer.room))?;
+    if !table.is_instance(at, principal) {
+        return Err(mistake(
+            format!("`{text}` is not an instance of the term's type"),
+            &format!("the term has type `{principal_text}`"),
+        ));
+    }
+    let Some(term) = retracted(transformed, at, &table) else {
+        return Err(mistake(
+            format!("there is no retraction at `{text}`"),
+            "they are defined for arrows between types that hold no function or continuation",
+        ));
     };
     write_out(&print::definitions(&term, args.ascii))
 }

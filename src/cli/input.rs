@@ -8,13 +8,22 @@ use refocus_machines::term::{MAX_INTEGER, Program};
 
 use super::args::{Applied, Source};
 use super::report::mistake;
-use super::{Status, show};
+use super::{Status, machines, show};
+use crate::diagnostic::Diagnostic;
+use crate::engine::Strategy;
 use crate::expand::{self, Options};
 use crate::source::{File, MAX_SOURCE, Sources};
 
 pub struct Input {
     pub program: Program,
     pub sources: Sources,
+}
+
+impl Input {
+    pub fn refuse(&self, error: &Diagnostic) -> Status {
+        show(error, &self.sources);
+        Status::Mistake
+    }
 }
 
 /// Reads and expands the program, and shows its warnings or errors.
@@ -36,10 +45,14 @@ pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
         .chain(applied.integers.iter().map(|text| &**text));
     let integers = integers.map(integer).collect::<Result<Vec<_>, _>>()?;
     let arguments = Some(&integers[..]).filter(|given| !parameters || !given.is_empty());
-    load_file(
-        root(&source)?,
-        &Options { arguments, top_prompt: source.top_prompt, parameters, open: false },
-    )
+    let options =
+        Options { arguments, top_prompt: source.top_prompt, parameters, ..Options::default() };
+    let mut input = load_file(root(&source)?, &options)?;
+    if applied.strategy == Strategy::Name {
+        machines::within_mu(&input, "call by name")?;
+        input.program.call_by_name();
+    }
+    Ok(input)
 }
 
 pub fn root(source: &Source) -> Result<File, Status> {

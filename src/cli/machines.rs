@@ -1,13 +1,17 @@
 //! `refocus machines`, and the choice of a machine for every other command.
 
+use refocus_machines::semantics::Tree;
+use refocus_machines::semantics::mini_ml::expression;
 use refocus_machines::term::Span;
 use refocus_machines::{Calculus, Construct};
 
 use super::args::Source;
 use super::input::{self, Input};
-use super::report::operator_at;
-use super::{Status, show, write_out};
+use super::report::{mistake, operator_at};
+use super::{Status, write_out};
 use crate::diagnostic::Diagnostic;
+use crate::engine::Engine;
+use crate::fragment::refusal;
 use crate::table::Table;
 
 pub fn list(source: &Source) -> Result<(), Status> {
@@ -70,8 +74,45 @@ pub fn choose(wanted: Option<Calculus>, input: &Input) -> Result<Calculus, Statu
     if construct == Construct::Segment && operator_at(span, input).is_some() {
         error = error.note("in a program with several prompts, or with `control`, an operator captures the bindings that it crosses");
     }
-    show(&error, &input.sources);
-    Err(Status::Mistake)
+    Err(input.refuse(&error))
+}
+
+/// Refuses a program beyond λμ, which is all that `what` is defined for.
+pub fn within_mu(input: &Input, what: &str) -> Result<(), Status> {
+    let Some((span, construct)) = Calculus::Mu.obstacle(&input.program) else { return Ok(()) };
+    let error = Diagnostic::error(format!("{} is outside {what}", culprit(span, input)), span)
+        .label(format!("needs {}, which λμ lacks", needed(construct)))
+        .help(format!(
+            "{what} is for programs with no control but `callcc`, `throw`, `abort`, `capture` and μ"
+        ));
+    Err(input.refuse(&error))
+}
+
+/// The program as an expression of Mini-ML.
+pub fn mini_ml(input: &Input) -> Result<Tree, Status> {
+    if input.program.by_name {
+        return Err(mistake(
+            "Mini-ML is a language by value",
+            "leave out `--strategy name`; `let name` binds one variable by name",
+        ));
+    }
+    let help = "Mini-ML has `Z`, `S`, `match` on them, pairs, `fst`, `snd`, functions, `let`, `let name`, `fix` and `def`";
+    expression(&input.program)
+        .map_err(|outside| input.refuse(&refusal(outside, &input.program.nodes, "Mini-ML", help)))
+}
+
+/// As [`choose`], for a program that `engine` has to take too.
+pub fn choose_for(
+    engine: Engine,
+    wanted: Option<Calculus>,
+    input: &Input,
+) -> Result<Calculus, Status> {
+    match engine {
+        Engine::Nbe => within_mu(input, "the engine `nbe`")?,
+        Engine::MiniMl | Engine::Contextual => drop(mini_ml(input)?),
+        _ => {}
+    }
+    choose(wanted, input)
 }
 
 fn culprit(span: Span, input: &Input) -> String {

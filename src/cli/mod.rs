@@ -4,6 +4,8 @@ mod args;
 mod bench;
 mod check;
 mod cps;
+mod derive;
+mod distinguish;
 mod input;
 mod interrupt;
 mod machines;
@@ -13,6 +15,7 @@ mod reduce;
 mod report;
 mod run;
 mod trace;
+mod types;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -51,6 +54,9 @@ pub fn main() -> ExitCode {
         Command::Reduce(args) => reduce::reduce(&args),
         Command::Cps(args) => cps::cps(&args),
         Command::Check(args) => check::check(&args),
+        Command::Type(args) => types::types(&args),
+        Command::Derive(args) => derive::derive(&args),
+        Command::Distinguish(args) => distinguish::distinguish(&args),
         Command::Bench(args) => bench::bench(&args),
         Command::Machines(args) => machines::list(&args),
         Command::Expand(args) => input::load(&args.source, None)

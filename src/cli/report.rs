@@ -9,8 +9,9 @@ use super::input::Input;
 use super::{Status, show};
 use crate::diagnostic::Diagnostic;
 use crate::expand::operator_name;
+use crate::print::MAX_PRINTED;
 use crate::source::Sources;
-use crate::units::bytes;
+use crate::units::{bytes, number};
 
 /// How many of the bound prompts are named.
 const PROMPTS: usize = 8;
@@ -19,6 +20,18 @@ const PROMPTS: usize = 8;
 pub fn mistake(message: impl Into<String>, help: &str) -> Status {
     show(&Diagnostic::error(message, Span::NONE).help(help), &Sources::default());
     Status::Mistake
+}
+
+/// Refuses to print what is past the limit on output.
+pub fn printable(what: &str, nodes: u64) -> Result<(), Status> {
+    if nodes <= MAX_PRINTED {
+        return Ok(());
+    }
+    mistake(
+        format!("{what} is too large to print"),
+        &format!("the limit is {} nodes, with shared parts counted each time", number(MAX_PRINTED)),
+    );
+    Err(Status::Limit)
 }
 
 pub fn unwritable(error: &io::Error) -> Status {

@@ -2,35 +2,54 @@
 
 use std::io::{self, BufWriter};
 
+use refocus_machines::semantics::{Tree, closed_term};
 use refocus_machines::{Calculus, Stats};
 
 use super::args::Run;
 use super::{Status, input, machines, report, write_err, write_out};
 use crate::engine::Engine;
+use crate::print;
 use crate::profile::Log;
 use crate::units::{bytes, duration};
 
 pub fn run(args: &Run) -> Result<(), Status> {
+    if args.as_term && args.engine == Engine::Vm {
+        return Err(report::mistake(
+            "the fast machines keep no terms, so `--term` has none to print",
+            "add `--engine nbe` or `--engine machine`",
+        ));
+    }
     let input = input::applied(&args.applied, false)?;
-    let calculus = machines::choose(args.applied.machine, &input)?;
+    let calculus = machines::choose_for(args.engine, args.applied.machine, &input)?;
 
     let mut settings = args.limits.settings();
     settings.stress = args.gc_stress;
     let mut output = BufWriter::new(io::stdout().lock());
-    let outcome = match Log::wanted(&input.sources).filter(|_| args.engine == Engine::Vm) {
-        Some(mut log) => calculus.profile(&input.program, &settings, &mut output, Some(&mut log)).0,
-        None => args.engine.machine(calculus).run(&input.program, &settings, &mut output),
+    let (outcome, tree) = match Log::wanted(&input.sources).filter(|_| args.engine == Engine::Vm) {
+        Some(mut log) => {
+            (calculus.profile(&input.program, &settings, &mut output, Some(&mut log)).0, None)
+        }
+        None => args.engine.run(calculus, &input.program, &settings, &mut output),
     };
     drop(output);
     let result = match outcome.answer {
         Ok(answer) if answer == "()" => Ok(()),
-        Ok(answer) => write_out(&(answer + "\n")),
+        Ok(answer) => match tree.filter(|_| args.as_term && answer.contains("<fun>")) {
+            Some(tree) => write_term(&tree),
+            None => write_out(&(answer + "\n")),
+        },
         Err(failure) => Err(report::failure(&failure, &input, &settings)),
     };
     if args.stats {
         write_err(&statistics(calculus, &outcome.stats));
     }
     result
+}
+
+fn write_term(answer: &Tree) -> Result<(), Status> {
+    let term = closed_term(answer);
+    report::printable("the answer as a term", term.size.into())?;
+    write_out(&(print::closed(&term) + "\n"))
 }
 
 pub fn statistics(calculus: Calculus, stats: &Stats) -> String {

@@ -2,8 +2,9 @@
 
 use std::io::{self, BufWriter};
 
+use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use refocus_machines::semantics::{Literally, Mode, Semantics, convert};
+use refocus_machines::semantics::{Literally, Mode};
 
 use super::args::{Applied, Limits};
 use super::{Status, input, machines, report, stdout_takes_colour, write_err};
@@ -20,8 +21,8 @@ pub struct Trace {
     #[command(flatten)]
     applied: Applied,
     /// Whose steps to show
-    #[arg(long, default_value = "machine", value_parser = semantics())]
-    engine: Semantics,
+    #[arg(long, default_value = "machine", value_parser = engine())]
+    engine: Engine,
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// Stop after this many steps
@@ -40,12 +41,10 @@ pub struct Trace {
     limits: Limits,
 }
 
-fn semantics() -> impl TypedValueParser<Value = Semantics> {
-    PossibleValuesParser::new(["machine", "operational", "reduction"]).map(|name| match &*name {
-        "machine" => Semantics::Machine,
-        "operational" => Semantics::Operational,
-        _ => Semantics::Reduction,
-    })
+/// Those whose states are terms.
+fn engine() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(["machine", "operational", "reduction", "mini-ml", "contextual"])
+        .try_map(|name| Engine::from_str(&name, false))
 }
 
 fn mode() -> impl TypedValueParser<Value = Mode> {
@@ -56,20 +55,22 @@ fn mode() -> impl TypedValueParser<Value = Mode> {
 
 pub fn trace(args: &Trace) -> Result<(), Status> {
     let input = input::applied(&args.applied, false)?;
-    let (calculus, settings) =
-        (machines::choose(args.applied.machine, &input)?, args.limits.settings());
+    let calculus = machines::choose_for(args.engine, args.applied.machine, &input)?;
+    let literally = Literally(args.engine.semantics().expect("a stepping engine"), calculus);
+    let settings = args.limits.settings();
     let mut stepper =
-        Literally(args.engine, calculus).start(convert(&input.program, calculus, true), &settings);
+        literally.start(literally.tree(&input.program).expect("an accepted program"), &settings);
     let mut writer = Writer {
         format: args.format,
         style: Style { ascii: args.format == Format::Ascii, expand: args.expand, full: args.full },
-        machine: args.engine == Semantics::Machine,
+        machine: args.engine == Engine::Machine,
+        done: !literally.0.is_mini_ml(),
         colour: stdout_takes_colour(),
         sources: &input.sources,
         out: &mut BufWriter::new(io::stdout().lock()),
     };
     let name = input.sources.all().nth(1).map_or("", |source| &source.name);
-    let title = format!("{name}: {}, {}", calculus.symbol(), Engine::from(args.engine).name());
+    let title = format!("{name}: {}, {}", calculus.symbol(), args.engine.name());
     let (mut failure, mut stopped) = (None, None);
     let mut write = || {
         writer.begin(&title)?;

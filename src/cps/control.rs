@@ -357,7 +357,11 @@ impl C {
     fn operands(&self, t: &Tree, done: Scope, count: usize, scope: &Scope, k: &Code) -> Code {
         let (this, span) = (self.clone(), t.span);
         if count < t.form.strict().min(t.parts.len()) {
-            let name = if matches!(t.form, Form::Apply) { ["f", "s"][count] } else { "v" };
+            let name = if matches!(t.form, Form::Apply | Form::ApplyName) {
+                ["f", "s"][count]
+            } else {
+                "v"
+            };
             let next = with!([t, scope, k] move |v| this.operands(&t, done.with(&[v]), count + 1, &scope, &k));
             return self.run(&t.parts[count], scope, &lambda(name, next));
         }
@@ -367,6 +371,8 @@ impl C {
         };
         match t.form {
             Form::Apply => self.apply(&values[0], [&values[1], k], span),
+            // By name, ⟦t u⟧ = λk.⟦t⟧ λf.f ⟦u⟧ k
+            Form::ApplyName => self.apply(&values[0], [&self.term(&t.parts[1], scope), k], span),
             Form::If | Form::Match(_) | Form::Let(_) => Code::binding(
                 t.form.clone(),
                 std::iter::once(fixed(values[0].clone())).chain((1..t.parts.len()).map(continuing)),

@@ -5,6 +5,8 @@ mod code;
 mod control;
 mod dynamic;
 mod pass;
+mod plotkin;
+mod retract;
 mod support;
 
 use std::io::Write;
@@ -14,6 +16,8 @@ use refocus_machines::semantics::{Form, Literally, Semantics, Tree, convert};
 use refocus_machines::term::{CoTerm, Command, Program, Term};
 use refocus_machines::{Calculus, Machine, Outcome, Settings};
 
+pub use plotkin::obstacle;
+pub use retract::retracted;
 use support::Support;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,6 +36,12 @@ pub enum Transform {
     Concrete,
     /// Through dynamic binding, with that environment as a function
     Refunctionalized,
+    /// Plotkin's, as van den Hout extends it to `callcc` and `throw`
+    Plotkin,
+    /// The extended colon translation
+    Colon,
+    /// Plotkin's, with each primitive evaluated before its result is passed on
+    Repaired,
 }
 
 /// A transform that the paper gives for a calculus.
@@ -51,7 +61,13 @@ macro_rules! variants {
 /// The first for each calculus is its default.
 pub const VARIANTS: &[Variant] = variants![
     Lambda Single "4, 6",
+    Lambda Plotkin "van den Hout 4.2.1",
+    Lambda Colon "van den Hout 4.2.4",
+    Lambda Repaired "van den Hout 4.3",
     Mu Single "12",
+    Mu Plotkin "van den Hout 4.2.1",
+    Mu Colon "van den Hout 4.2.4",
+    Mu Repaired "van den Hout 4.3",
     MuTp Double "18, 26",
     MuTp Single "17",
     MuTp Plain "28, 29",
@@ -81,6 +97,11 @@ impl Transform {
 
     pub fn is_through_dynamic_binding(self) -> bool {
         !matches!(self, Transform::Single | Transform::Double | Transform::Stack)
+            && !self.is_plotkins()
+    }
+
+    pub fn is_plotkins(self) -> bool {
+        matches!(self, Transform::Plotkin | Transform::Colon | Transform::Repaired)
     }
 }
 
@@ -105,6 +126,7 @@ impl Variant {
             _ if self.calculus.obstacle(program).is_some() => {
                 Fit::No("the program is beyond this calculus")
             }
+            (transform, _) if transform.is_plotkins() => plotkin::fit(program),
             (Transform::Plain, _) => Fit::Unless("t̂p is bound to a continuation that uses t̂p"),
             (Transform::Single, Calculus::Lambda | Calculus::Mu) => Fit::Yes,
             (Transform::Single, _) if tops > 1 => Fit::No("this transform cannot express [*]"),
@@ -122,6 +144,10 @@ impl Variant {
     /// redexes.
     pub fn apply(self, program: &Program, raw: bool) -> Tree {
         let support = Support::new(program);
+        if self.transform.is_plotkins() {
+            return support
+                .finish(plotkin::transform(program, self, &support, true, true), program);
+        }
         let translated = self.control(program, &support, raw);
         let arity = program.parameters.len();
         let term = match self.transform.is_through_dynamic_binding() {
@@ -129,6 +155,33 @@ impl Variant {
             false => translated,
         };
         support.finish(term, program)
+    }
+
+    /// `⟦t⟧` by one of Plotkin's, which still waits for its continuation.
+    pub fn unapplied(self, program: &Program, raw: bool) -> Tree {
+        let support = Support::new(program);
+        support.finish(plotkin::transform(program, self, &support, raw, false), program)
+    }
+
+    /// Transforms, and runs the result on the literal machine for λ.
+    pub fn evaluate(
+        self,
+        program: &Program,
+        settings: &Settings,
+        output: &mut dyn Write,
+    ) -> (Outcome, Option<Tree>) {
+        if self.calculus.obstacle(program).is_some() {
+            return Literally(Semantics::Machine, self.calculus)
+                .evaluate(program, settings, output);
+        }
+        let started = Instant::now();
+        let term = self.apply(program, false);
+        let (compile_time, span) = (started.elapsed(), term.span);
+        let command = Tree::new(Form::Send, [Tree::leaf(Form::Top), term], span);
+        let (mut outcome, answer) =
+            Literally(Semantics::Machine, Calculus::Lambda).run_tree(command, settings, output);
+        outcome.stats.compile_time = compile_time;
+        (outcome, answer)
     }
 
     /// The same in the language of dynamic binding, where it runs in the environment `•`.
@@ -149,23 +202,12 @@ impl Variant {
     }
 }
 
-/// Transforms, and runs the result on the literal machine for λ.
 impl Machine for Variant {
     fn calculus(&self) -> Calculus {
         self.calculus
     }
 
     fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
-        if self.calculus.obstacle(program).is_some() {
-            return Literally(Semantics::Machine, self.calculus).run(program, settings, output);
-        }
-        let started = Instant::now();
-        let term = self.apply(program, false);
-        let (compile_time, span) = (started.elapsed(), term.span);
-        let command = Tree::new(Form::Send, [Tree::leaf(Form::Top), term], span);
-        let mut outcome =
-            Literally(Semantics::Machine, Calculus::Lambda).run_tree(command, settings, output);
-        outcome.stats.compile_time = compile_time;
-        outcome
+        self.evaluate(program, settings, output).0
     }
 }

@@ -40,6 +40,8 @@ pub struct Options<'a> {
     pub parameters: bool,
     /// Let variables and co-variables be free.
     pub open: bool,
+    /// Let a file of `def`s have no `main`, and give `()` then.
+    pub library: bool,
 }
 
 pub struct Loaded {
@@ -156,6 +158,7 @@ impl<'a> Expander<'a> {
                 initial,
                 is_command: matches!(parsed, ast::Program::Command(..)),
                 parameters: std::mem::take(&mut self.parameters),
+                by_name: false,
             },
             warnings,
         })
@@ -174,7 +177,12 @@ impl<'a> Expander<'a> {
                 let mut all = Vec::new();
                 self.items(items, name, &mut all)?;
                 defs = Some(all);
-                self.main(items.is_empty(), name)?
+                match self.main(items.is_empty(), name) {
+                    Err(_) if options.library && !items.is_empty() => {
+                        self.nodes.term(Term::Literal(Literal::Unit), Span::NONE)
+                    }
+                    main => main?,
+                }
             }
             ast::Program::Term(term) => self.term(term),
             ast::Program::Command(marked, command) => {

@@ -1,6 +1,7 @@
 //! Core programs as source that parses back and means the same.
 
 mod layout;
+mod mini_ml;
 mod names;
 mod notation;
 mod patterns;
@@ -19,8 +20,11 @@ use crate::expand::builtin_name;
 use crate::syntax::{HAT, has_hat};
 use layout::Layout;
 use names::Names;
-pub use states::{Line, definitions, entries, line, open_line};
+pub use states::{Line, closed, definitions, entries, line, open_line};
 pub use trees::Style;
+
+/// The most nodes of a term, a type or a derivation that a command prints.
+pub const MAX_PRINTED: u64 = 1 << 22;
 
 /// Every operator is replaced by its encoding. The prelude is left out.
 pub fn program(program: &Program, ascii: bool) -> String {
@@ -99,6 +103,10 @@ fn infix(operator: Binary) -> (&'static str, Level, Level, Level) {
         Binary::Divide => ("/ ", Product, Product, Negation),
         Binary::Remainder => ("% ", Product, Product, Negation),
     }
+}
+
+pub fn symbol(operator: Binary) -> &'static str {
+    infix(operator).0.trim_end()
 }
 
 /// `None` for a form that reaches as far right as it can.

@@ -1,5 +1,6 @@
 //! What only the paper can write: commands with stacks in them, holes, and operators by name.
 
+use refocus_machines::semantics::mini_ml::Ml;
 use refocus_machines::semantics::{Form, PromptId, Tree, strict_send};
 use refocus_machines::term::{self, Name, Operator, Pattern, PatternId, TermId};
 
@@ -10,7 +11,7 @@ use crate::expand::operator_name;
 /// How many entries of a stack are shown.
 const ENTRIES: usize = 5;
 
-fn atom(term: TermId) -> Bit {
+pub(super) fn atom(term: TermId) -> Bit {
     Bit::Term(term, Level::Atom, false)
 }
 
@@ -135,7 +136,7 @@ impl Reifier {
     /// The end of a frame stack or meta-stack, and its entries from the top.
     pub fn entries<'t>(&self, stack: &'t Tree, most: usize) -> (Option<Tree>, Vec<&'t Tree>) {
         let (mut below, mut entries) = (stack, Vec::new());
-        while let Form::Frames | Form::Bound = below.form {
+        while let Form::Frames | Form::Bound | Form::Ml(Ml::Then(_)) = below.form {
             if let Some((prompt, _)) = self.abbreviation(&below.parts[0], &below.parts[1]) {
                 return (Some(prompt), entries);
             }
@@ -148,18 +149,28 @@ impl Reifier {
         (Some(below.clone()), entries)
     }
 
-    fn stack(&mut self, stack: &Tree, budget: u32) -> Vec<Bit> {
+    /// The start of a stack as it is shown, its entries from the bottom, and the budget of each.
+    pub(super) fn shown<'t>(&mut self, stack: &'t Tree, budget: u32) -> (Bit, Vec<&'t Tree>, u32) {
         let most =
             if self.style.full { budget as usize } else { ENTRIES.min(1 + budget as usize / 8) };
-        let (end, entries) = self.entries(stack, most);
+        let (end, mut entries) = self.entries(stack, most);
         let share = if self.style.full {
             budget / entries.len().max(1) as u32
         } else {
             (budget / 3).max(4)
         };
-        let mut bits =
-            vec![end.map_or(self.spelled("…", "..."), |end| whole(self.term(&end, budget / 2)))];
-        for entry in entries.into_iter().rev() {
+        entries.reverse();
+        (
+            end.map_or(self.spelled("…", "..."), |end| whole(self.term(&end, budget / 2))),
+            entries,
+            share,
+        )
+    }
+
+    fn stack(&mut self, stack: &Tree, budget: u32) -> Vec<Bit> {
+        let (end, entries, share) = self.shown(stack, budget);
+        let mut bits = vec![end];
+        for entry in entries {
             bits.extend([text("["), whole(self.term(&entry.parts[1], share))]);
             if let Some(frames) = entry.parts.get(2) {
                 bits.extend([self.spelled(" ↦ ", " |-> "), whole(self.term(frames, share))]);

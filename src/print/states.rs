@@ -1,6 +1,7 @@
 //! The states of the literal semantics, and the results of the transforms, as text.
 
 use refocus_machines::semantics::Tree;
+use refocus_machines::term::{Span, Term};
 
 use super::trees::{Reifier, Style, text, whole};
 use super::{Level, Printer};
@@ -54,6 +55,19 @@ fn flat(mut reifier: Reifier, (open, close): (&str, &str), parts: &[Tree]) -> Li
 /// The end of a stack, unless it has more than `most` entries, and those from the top.
 pub fn entries(stack: &Tree, most: usize, style: Style) -> (Option<Tree>, Vec<&Tree>) {
     Reifier::new(style).entries(stack, most)
+}
+
+/// A closed term on one line, inside a `let rec` of the named functions that it needs.
+pub fn closed(term: &Tree) -> String {
+    let mut reifier = Reifier::new(Style { ascii: false, expand: false, full: true });
+    let mut bindings = reifier.definitions(term);
+    let (_, mut root) = bindings.pop().expect("the term comes last");
+    if !bindings.is_empty() {
+        root = reifier.nodes.term(Term::LetRec(bindings.into(), root), Span::NONE);
+    }
+    let mut printer = Printer::new(&reifier.nodes, &reifier.templates, false);
+    printer.whole(root);
+    printer.out.flat().0
 }
 
 /// A program whose `main` is `term`, with a `def` for each closed function that it needs.

@@ -17,7 +17,7 @@ use crate::expand::{builtin_name, library_names, operator_name};
 /// How much of a term is shown, in nodes.
 const BRIEF: u32 = 48;
 /// A state may share so much that even `full` has to stop.
-const FULL: u32 = 1 << 22;
+const FULL: u32 = super::MAX_PRINTED as u32;
 
 #[derive(Clone, Copy, Default)]
 pub struct Style {
@@ -92,9 +92,16 @@ impl Reifier {
     fn bind(&mut self, hint: &str) -> Name {
         let mut stem = hint.to_string();
         if self.style.ascii {
-            for (paper, ascii) in
-                [('α', "a"), ('β', "b"), ('γ', "g"), ('δ', "d"), ('Δ', "D"), ('₀', "0")]
-            {
+            for (paper, ascii) in [
+                ('α', "a"),
+                ('β', "b"),
+                ('γ', "g"),
+                ('δ', "d"),
+                ('Δ', "D"),
+                ('₀', "0"),
+                ('₁', "1"),
+                ('₂', "2"),
+            ] {
                 stem = stem.replace(paper, ascii);
             }
         }
@@ -246,6 +253,7 @@ impl Reifier {
             }
             (Form::Fix(name), 0) | (Form::LetName(name) | Form::Def(name), 1) => vec![name],
             (Form::PrefixLambda(delta, x), 0) => vec![delta, x],
+            (Form::Ml(form), _) => form.binder(index).map(|x| &**x).into_iter().collect(),
             _ => vec![],
         };
         (None, names.into_iter().map(|name| self.bind(name)).reduce(|_, last| last))
@@ -321,7 +329,7 @@ impl Reifier {
                 let (pattern, body) = arm(self, 0);
                 Term::Lambda(pattern, body)
             }
-            Form::Apply | Form::DynamicCall | Form::DynamicArgument => {
+            Form::Apply | Form::ApplyName | Form::DynamicCall | Form::DynamicArgument => {
                 Term::Apply(part(self, 0), part(self, 1))
             }
             Form::Literal(literal) => Term::Literal(self.literal(literal)),
@@ -390,6 +398,7 @@ impl Reifier {
                     this.term(&tree.parts[1], shares[1]),
                 )
             }),
+            Form::Ml(form) => return self.mini_ml(form, tree, budget, bound),
             _ => return self.notation(tree, budget, bound),
         };
         self.nodes.term(node, Span::NONE)

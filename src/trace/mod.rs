@@ -4,7 +4,8 @@ mod latex;
 
 use std::io::{self, Write};
 
-use refocus_machines::semantics::{Mode, Rule, Tree, View};
+use refocus_machines::semantics::mini_ml::Ml;
+use refocus_machines::semantics::{Form, Mode, Pattern, Rule, Tree, View};
 use serde::Serialize;
 
 use crate::escape;
@@ -41,6 +42,8 @@ pub struct Writer<'a> {
     pub style: Style,
     /// Whether states are a machine's, between `⟨` and `⟩`.
     pub machine: bool,
+    /// Whether the answer is shown so too.
+    pub done: bool,
     pub colour: bool,
     pub sources: &'a Sources,
     pub out: &'a mut dyn Write,
@@ -76,6 +79,17 @@ struct Bound {
     frames: Stack<String>,
 }
 
+/// The top frame of a stack. Mini-ML's is a function.
+fn frame(entry: &Tree) -> Tree {
+    let top = entry.parts[1].clone();
+    match &entry.form {
+        Form::Ml(Ml::Then(x)) => {
+            Tree::new(Form::Lambda(Pattern::binding(x).into()), [top], entry.span)
+        }
+        _ => top,
+    }
+}
+
 impl Writer<'_> {
     pub fn begin(&mut self, title: &str) -> io::Result<()> {
         match self.format {
@@ -101,8 +115,7 @@ impl Writer<'_> {
     pub fn state(&mut self, state: &State) -> io::Result<()> {
         let line = self.line(state.view);
         let (rule, [before, redex, after]) = (state.rule.map_or("start", Rule::name), line.split());
-        let subscript =
-            if self.machine || state.view.mode == Mode::Done { state.view.mode.name() } else { "" };
+        let subscript = if self.is_bracketed(state.view) { state.view.mode.name() } else { "" };
         match self.format {
             Format::Text | Format::Ascii => {
                 for printed in state.output.lines() {
@@ -152,9 +165,12 @@ impl Writer<'_> {
         self.out.flush()
     }
 
+    fn is_bracketed(&self, view: &View) -> bool {
+        self.machine || self.done && view.mode == Mode::Done
+    }
+
     fn line(&self, view: &View) -> Line {
-        let bracketed = self.machine || view.mode == Mode::Done;
-        let brackets = if !bracketed {
+        let brackets = if !self.is_bracketed(view) {
             ("", "")
         } else if self.style.ascii {
             ("<", ">")
@@ -179,7 +195,7 @@ impl Writer<'_> {
 
     fn record<'r>(&'r self, state: &State<'r>, line: &'r Line, rule: &'r str) -> Record<'r> {
         let view = state.view;
-        let frames = |stack: &Tree| self.stack(stack, |entry| self.text(&entry.parts[1]));
+        let frames = |stack: &Tree| self.stack(stack, |entry| self.text(&frame(entry)));
         let bound = |entry: &Tree| Bound {
             prompt: self.text(&entry.parts[1]),
             frames: frames(&entry.parts[2]),

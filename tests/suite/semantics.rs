@@ -65,7 +65,7 @@ fn one_reduction_anywhere_keeps_the_output() {
         let calculus = Calculus::accepting(&program).next().expect("a machine");
         let run = |tree| {
             let mut output = Vec::new();
-            let outcome =
+            let (outcome, _) =
                 Literally(Semantics::Machine, calculus).run_tree(tree, &settings, &mut output);
             (outcome.stats.fuel_used <= 20_000).then(|| (output, outcome.answer.ok()))
         };

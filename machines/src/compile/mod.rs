@@ -33,6 +33,8 @@ const EFFORT: usize = 100_000;
 /// recursion is not unrolled, so that it has a frame for each call that waits.
 pub fn compile(program: &Program, optimize: bool, watched: bool) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
+    let thunked = program.by_name.then(|| program.with_thunks());
+    let program = thunked.as_ref().unwrap_or(program);
     let mut module = tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched));
     let mut census = Census::take(&mut module);
     let budget = 4 * census.size + 10_000;

@@ -113,10 +113,12 @@ pub(super) fn view(program: &Tree, semantics: Semantics, kept: usize) -> View {
         focus =
             Tree::new(focus.form.clone(), focus.parts.clone(), focus.parts[0].span.or(focus.span));
     }
+    View { mode: Mode::Reduce, parts: vec![shown(&context, &redex, kept)], focus, frames, meta }
+}
+
+/// `redex`, marked, in the innermost `kept` levels of its context.
+pub(super) fn shown(context: &Context, redex: &Tree, kept: usize) -> Tree {
     let hidden = context.len().saturating_sub(kept);
-    let mut shown = plug(&context[hidden..], redex.marked());
-    if hidden > 0 {
-        shown = Tree::new(Form::Elided, [shown], focus.span);
-    }
-    View { mode: Mode::Reduce, parts: vec![shown], focus, frames, meta }
+    let shown = plug(&context[hidden..], redex.marked());
+    if hidden > 0 { Tree::new(Form::Elided, [shown], redex.span) } else { shown }
 }

@@ -60,9 +60,12 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
         _ => Err(expected("a boolean", std::slice::from_ref(value))),
     };
     Ok(match (&redex.form, &redex.parts[..]) {
-        (Form::Apply, [function, argument]) => match &function.form {
+        (Form::Apply | Form::ApplyName, [function, argument]) => match &function.form {
+            Form::Lambda(pattern) if matches!(redex.form, Form::ApplyName) => {
+                (Rule::BetaName, first_match(argument, [&**pattern], &function.parts)?)
+            }
             Form::Lambda(pattern) => {
-                (Rule::Beta, first_match(argument, [(&**pattern, &function.parts[0])])?)
+                (Rule::Beta, first_match(argument, [&**pattern], &function.parts)?)
             }
             Form::Member(index) => {
                 let group = &function.parts[0];
@@ -77,7 +80,7 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
             _ => return Err(Cause::NotAFunction(brief(function), brief(argument)).into()),
         },
         (Form::Let(pattern), [value, body]) => {
-            (Rule::Let, first_match(value, [(&**pattern, body)])?)
+            (Rule::Let, first_match(value, [&**pattern], std::slice::from_ref(body))?)
         }
         // A normal form should show the value, and not its name.
         (Form::Def(_), [value, body]) if world.is_open => (Rule::Let, body.substitute_one(value)),
@@ -97,7 +100,7 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
             if truth(left)? == (*operator == Binary::And) { right } else { left }.clone(),
         ),
         (Form::Match(patterns), [subject, bodies @ ..]) => {
-            (Rule::Match, first_match(subject, patterns.iter().zip(bodies))?)
+            (Rule::Match, first_match(subject, &patterns[..], bodies)?)
         }
         (Form::PromptIn, [value]) if value.prompt().is_some() => (Rule::Primitive, value.clone()),
         (Form::PromptIn, operands) => return Err(expected("a prompt", operands)),
@@ -139,22 +142,28 @@ fn with_members(group: &Tree, body: &Tree) -> Tree {
     })
 }
 
-fn first_match<'a>(
+/// The first of `patterns` that fits, and what it binds.
+pub(super) fn select<'a>(
     value: &Tree,
-    arms: impl IntoIterator<Item = (&'a Pattern, &'a Tree)>,
-) -> Result<Tree, Stuck> {
-    for (pattern, body) in arms {
+    patterns: impl IntoIterator<Item = &'a Pattern>,
+) -> Result<(usize, Vec<Tree>), Stuck> {
+    for (index, pattern) in patterns.into_iter().enumerate() {
         match pattern.matches(value) {
-            Matched::Yes(bound) => {
-                return Ok(
-                    body.substitute(bound.len() as u32, |index| bound[index as usize].clone())
-                );
-            }
+            Matched::Yes(bound) => return Ok((index, bound)),
             Matched::No => {}
             Matched::Unknown => return Err(Stuck::Open),
         }
     }
     Err(Cause::NoMatch(brief(value)).into())
+}
+
+fn first_match<'a>(
+    value: &Tree,
+    patterns: impl IntoIterator<Item = &'a Pattern>,
+    bodies: &[Tree],
+) -> Result<Tree, Stuck> {
+    let (arm, bound) = select(value, patterns)?;
+    Ok(bodies[arm].substitute(bound.len() as u32, |index| bound[index as usize].clone()))
 }
 
 fn call_builtin(builtin: Builtin, argument: &Tree, world: &mut World) -> Result<Form, Stuck> {

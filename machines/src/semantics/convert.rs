@@ -18,6 +18,7 @@ pub fn convert(program: &Program, calculus: Calculus, abbreviations: bool) -> Tr
     let mut converter = Converter {
         nodes,
         zero,
+        by_name: program.by_name,
         meanings: vec![None; nodes.binders.len()],
         depth: 0,
         encoding: None,
@@ -77,6 +78,7 @@ struct Encoding {
 struct Converter<'a> {
     nodes: &'a Nodes,
     zero: bool,
+    by_name: bool,
     meanings: Vec<Option<Meaning>>,
     depth: u32,
     encoding: Option<Encoding>,
@@ -152,7 +154,7 @@ impl Converter<'_> {
         }
     }
 
-    fn arm(&mut self, pattern: PatternId, body: TermId) -> (Pattern, Tree) {
+    fn arm(&mut self, pattern: PatternId, body: TermId, by_name: bool) -> (Pattern, Tree) {
         self.scoped(|this| {
             let (mut flat, mut pending) =
                 (Pattern { pieces: Vec::new(), names: Vec::new() }, vec![pattern]);
@@ -161,7 +163,7 @@ impl Converter<'_> {
                     term::Pattern::Wildcard => (Piece::Wildcard, &[][..]),
                     term::Pattern::Var(name) => {
                         flat.names.push(this.text(*name));
-                        this.bind([*name], false);
+                        this.bind([*name], by_name);
                         (Piece::Var, &[][..])
                     }
                     term::Pattern::Literal(literal) => {
@@ -210,14 +212,17 @@ impl Converter<'_> {
                     lets.extend(self.members(bindings).map(|group| (Form::LetRec, group)))
                 }
                 Def::Value(name, term) => {
-                    lets.push((Form::Def(self.text(name)), self.term(term)));
-                    self.bind([name], false);
+                    let form = if self.by_name { Form::LetName } else { Form::Def };
+                    lets.push((form(self.text(name)), self.term(term)));
+                    self.bind([name], self.by_name);
                 }
             }
         }
         lets.into_iter().rfold(self.term(main), |rest, (form, first)| {
             // `let main = t in main` is `t`.
-            if let (Form::Def(_), Form::Var { index: 0, .. }) = (&form, &rest.form) {
+            if let (Form::Def(_) | Form::LetName(_), Form::Var { index: 0, .. }) =
+                (&form, &rest.form)
+            {
                 return first;
             }
             let span = first.span;
@@ -260,10 +265,16 @@ impl Converter<'_> {
                 return chain(Form::Sequence, self.terms(first), self.term(last));
             }
             Term::Lambda(pattern, body) => {
-                let (pattern, body) = self.arm(pattern, body);
+                let (pattern, body) = self.arm(pattern, body, self.by_name);
                 (Form::Lambda(pattern.into()), vec![body])
             }
-            Term::Apply(function, argument) => (Form::Apply, self.terms(&[function, argument])),
+            Term::Apply(function, argument) => {
+                let by_name = self.by_name && !matches!(nodes[function], Term::Builtin(_));
+                (
+                    if by_name { Form::ApplyName } else { Form::Apply },
+                    self.terms(&[function, argument]),
+                )
+            }
             Term::Mu(alpha, c) => (
                 Form::Mu(alpha.map(|name| self.text(name))),
                 vec![self.under(alpha, false, |this| this.command(c))],
@@ -288,12 +299,12 @@ impl Converter<'_> {
             Term::Match(subject, ref arms) => {
                 let mut parts = self.terms(&[subject]);
                 let (patterns, bodies): (Vec<_>, Vec<_>) =
-                    arms.iter().map(|&(pattern, body)| self.arm(pattern, body)).unzip();
+                    arms.iter().map(|&(pattern, body)| self.arm(pattern, body, false)).unzip();
                 parts.extend(bodies);
                 (Form::Match(patterns.into()), parts)
             }
             Term::Let(pattern, bound, body) => {
-                let (bound, (pattern, body)) = (self.term(bound), self.arm(pattern, body));
+                let (bound, (pattern, body)) = (self.term(bound), self.arm(pattern, body, false));
                 (Form::Let(pattern.into()), vec![bound, body])
             }
             Term::LetRec(ref bindings, body) => (

@@ -86,7 +86,7 @@ impl State {
 
             Refocus(t, f, m) => match &t.form {
                 _ if t.is_value => (Rule::RefocusValue, Apply(f.clone(), t.clone(), m.clone())),
-                Form::Apply => (
+                Form::Apply | Form::ApplyName => (
                     Rule::RefocusApplication,
                     Refocus(t.parts[0].clone(), push(f, t, 0), m.clone()),
                 ),
@@ -111,6 +111,7 @@ impl State {
                             (Rule::ApplyArgument, Refocus(t.parts[1].clone(), push(f, &t, 1), m))
                         }
                         Form::Apply => (Rule::ApplyCall, Reduce(t, f.clone(), m)),
+                        Form::ApplyName => (Rule::ApplyCallName, Reduce(t, f.clone(), m)),
                         _ if more => (
                             Rule::ApplyOperand,
                             Refocus(t.parts[next].clone(), push(f, &t, next), m),

@@ -2,10 +2,13 @@
 //! reduction theories, all by substitution on one kind of tree. They are written to be read, and
 //! share nothing with the compiler but core terms and arithmetic.
 
+mod closed;
 mod context;
 mod contract;
 mod convert;
 mod machine;
+pub mod mini_ml;
+mod nbe;
 mod operational;
 mod pattern;
 pub mod reduction;
@@ -18,6 +21,7 @@ use std::io::Write;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+pub use closed::closed_term;
 pub use convert::{convert, strict_send};
 pub use pattern::{Pattern, Piece};
 pub use rule::{Mode, Rule};
@@ -26,12 +30,24 @@ pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
 use crate::term::{Program, Span};
 use crate::{Calculus, Cause, Failure, Machine, Outcome, Settings, Stats};
 
-/// One of the paper's three ways to run a term of the calculus itself.
+/// A way to run a term itself. The first three are Downen and Ariola's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Semantics {
     Machine,
     Operational,
     Reduction,
+    /// Pfenning's continuation machine.
+    MiniMl,
+    /// His contextual semantics.
+    Contextual,
+    /// The evaluators of Biernacka and Biernacki, for λ and λμ.
+    Nbe,
+}
+
+impl Semantics {
+    pub fn is_mini_ml(self) -> bool {
+        matches!(self, Semantics::MiniMl | Semantics::Contextual)
+    }
 }
 
 /// A semantics for one calculus, as a [`Machine`].
@@ -44,25 +60,59 @@ impl Machine for Literally {
     }
 
     fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
-        if self.1.obstacle(program).is_some() {
-            return Outcome { answer: Err(Cause::Refused(self.1).into()), stats: Stats::default() };
-        }
-        self.run_tree(convert(program, self.1, true), settings, output)
+        self.evaluate(program, settings, output).0
     }
 }
 
 impl Literally {
+    /// What `start` takes, unless the program is beyond the calculus or the semantics.
+    pub fn tree(self, program: &Program) -> Option<Tree> {
+        let most = if self.0 == Semantics::Nbe { self.1.min(Calculus::Mu) } else { self.1 };
+        match most.obstacle(program) {
+            Some(_) => None,
+            None if self.0.is_mini_ml() => {
+                mini_ml::expression(program).ok().filter(|_| !program.by_name)
+            }
+            None => Some(convert(program, most, true)),
+        }
+    }
+
+    /// Runs `program`, and gives the answer as a tree too.
+    pub fn evaluate(
+        self,
+        program: &Program,
+        settings: &Settings,
+        output: &mut dyn Write,
+    ) -> (Outcome, Option<Tree>) {
+        match self.tree(program) {
+            Some(tree) => self.run_tree(tree, settings, output),
+            None => (
+                Outcome { answer: Err(Cause::Refused(self.1).into()), stats: Stats::default() },
+                None,
+            ),
+        }
+    }
+
     /// `command` is closed, and `[q²]c` if the calculus has prompts.
     pub fn start(self, command: Tree, settings: &Settings) -> Stepper<'_> {
         let state = match self.0 {
             Semantics::Machine => State::Machine(machine::State::start(command)),
-            Semantics::Operational | Semantics::Reduction => State::Whole(command),
+            Semantics::Operational | Semantics::Reduction | Semantics::Contextual => {
+                State::Whole(command)
+            }
+            Semantics::MiniMl => State::Whole(mini_ml::start(&command)),
+            Semantics::Nbe => State::Nbe(nbe::Call::start(command)),
         };
         let world = World::new(settings);
         Stepper { literally: self, state, world, steps: 0, peak: 0 }
     }
 
-    pub fn run_tree(self, command: Tree, settings: &Settings, output: &mut dyn Write) -> Outcome {
+    pub fn run_tree(
+        self,
+        command: Tree,
+        settings: &Settings,
+        output: &mut dyn Write,
+    ) -> (Outcome, Option<Tree>) {
         let _span =
             tracing::info_span!("run", machine = self.1.name(), semantics = ?self.0).entered();
         let (started, allocated) = (Instant::now(), tree::allocated_bytes());
@@ -88,13 +138,14 @@ impl Literally {
             peak_heap: stepper.peak,
             ..Stats::default()
         };
-        Outcome { answer, stats }
+        (Outcome { answer, stats }, stepper.value().cloned())
     }
 }
 
 enum State {
     Machine(machine::State),
-    /// The operational semantics and the reduction theory rewrite the whole program.
+    Nbe(nbe::Call),
+    /// The other semantics rewrite one tree.
     Whole(Tree),
     Done(Tree),
 }
@@ -128,6 +179,17 @@ impl Stepper<'_> {
             (State::Whole(program), Semantics::Reduction) => {
                 reduction::standard_step(program, world)
             }
+            (State::Whole(state), Semantics::MiniMl) => {
+                mini_ml::step(state).map(|(rule, state)| match rule {
+                    Rule::StInit => (rule, State::Done(state.parts[0].clone())),
+                    _ => (rule, State::Whole(state)),
+                })
+            }
+            (State::Whole(expression), Semantics::Contextual) => mini_ml::one_step(expression),
+            (State::Nbe(call), _) => call.make(world).map(|call| match call {
+                nbe::Call::Answer(value) => (Rule::Eval, State::Done(value)),
+                _ => (Rule::Eval, State::Nbe(call)),
+            }),
             (State::Whole(program), _) => operational::step(program, world),
             (State::Done(value), _) => Ok((Rule::Answer, State::Done(value.clone()))),
         });
@@ -142,31 +204,50 @@ impl Stepper<'_> {
         (!self.world.printed.is_empty()).then(|| std::mem::take(&mut self.world.printed))
     }
 
+    fn value(&self) -> Option<&Tree> {
+        if let State::Done(value) = &self.state { Some(value) } else { None }
+    }
+
     pub fn answer(&mut self) -> Option<Result<String, Box<Failure>>> {
-        let State::Done(value) = &self.state else { return None };
-        Some(self.world.show(value).map_err(Into::into))
+        let value = self.value()?;
+        let value =
+            if self.literally.0.is_mini_ml() { mini_ml::unstarred(value) } else { value.clone() };
+        Some(self.world.show(&value).map_err(Into::into))
     }
 
     pub fn mode(&self) -> Mode {
         match &self.state {
             State::Machine(state) => state.mode(),
-            State::Whole(_) => Mode::Reduce,
+            State::Whole(_) | State::Nbe(_) => Mode::Reduce,
             State::Done(_) => Mode::Done,
         }
     }
 
     /// `context` is how many levels around the redex of a whole program are kept.
     pub fn view(&self, context: usize) -> View {
-        match &self.state {
-            State::Machine(state) => state.view(self.literally.1),
-            State::Whole(program) => context::view(program, self.literally.0, context),
-            State::Done(value) => View {
-                mode: Mode::Done,
-                parts: vec![value.with_label(None)],
-                focus: value.clone(),
-                frames: None,
-                meta: None,
+        let alone = |whole: Tree, focus: &Tree| View {
+            mode: self.mode(),
+            parts: vec![whole],
+            focus: focus.clone(),
+            frames: None,
+            meta: None,
+        };
+        match (&self.state, self.literally.0) {
+            (State::Machine(state), _) => state.view(self.literally.1),
+            (State::Whole(state), Semantics::MiniMl) => View {
+                frames: Some(state.parts[0].clone()),
+                ..alone(state.with(1, state.parts[1].marked()), &state.parts[1])
             },
+            (State::Whole(expression), Semantics::Contextual) => mini_ml::view(expression, context),
+            (State::Whole(program), semantics) => context::view(program, semantics, context),
+            (State::Nbe(call), _) => {
+                let place = Tree::new(Form::Hole, [], call.place());
+                alone(place.clone(), &place)
+            }
+            (State::Done(value), Semantics::MiniMl) => {
+                alone(Tree::new(Form::Ml(mini_ml::Ml::Answer), [value.clone()], value.span), value)
+            }
+            (State::Done(value), _) => alone(value.with_label(None), value),
         }
     }
 

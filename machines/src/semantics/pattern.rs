@@ -33,8 +33,13 @@ impl Pattern {
     pub fn var(name: &str) -> Pattern {
         match name {
             "_" => Pattern { pieces: vec![Piece::Wildcard], names: Vec::new() },
-            _ => Pattern { pieces: vec![Piece::Var], names: vec![name.into()] },
+            _ => Pattern::binding(name),
         }
+    }
+
+    /// A variable, even if it is called `_`.
+    pub fn binding(name: &str) -> Pattern {
+        Pattern { pieces: vec![Piece::Var], names: vec![name.into()] }
     }
 
     pub(super) fn matches(&self, value: &Tree) -> Matched {

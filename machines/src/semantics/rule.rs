@@ -32,7 +32,7 @@ macro_rules! rules {
         impl Rule {
             pub const ALL: &[Rule] = &[$($(Rule::$rule,)*)*];
 
-            /// Its engines by their first letters, its name and what it says.
+            /// Its engines by letter, or `n` if it is for call by name; its name and what it says.
             fn row(self) -> (&'static str, &'static str, &'static str) {
                 match self {
                     $($(Rule::$rule => ($engines, $name, $statement),)*)*
@@ -52,7 +52,7 @@ impl Rule {
     }
 
     pub fn belongs_to(self, semantics: Semantics) -> bool {
-        self.row().0.contains(['m', 'o', 'r'][semantics as usize])
+        self.row().0.contains(['m', 'o', 'r', 'p', 'c', 'e'][semantics as usize])
     }
 }
 
@@ -122,5 +122,52 @@ rules! {
     }
     "or" {
         Answer "answer" "D²[[*]V] and [⊛][t̂p]V are final answers";
+    }
+    // Biernacka and Biernacki.
+    "n" {
+        BetaName "beta-name" "(λx.t) u → t{u/x}";
+        ApplyCallName "call-name" "⟨F[□ u], V, M⟩apply ⇝ ⟨V u, F, M⟩reduce";
+    }
+    "e" {
+        Eval "eval" "one call of eval, or of a continuation";
+    }
+    // Pfenning, section 6.5.
+    "p" {
+        StZ "st_z" "K ⋄ Z ⟹ K ⋄ return Z*";
+        StS "st_s" "K ⋄ S e ⟹ K; λx. return (S* x) ⋄ e";
+        StCase "st_case" "K ⋄ match e₁ with … end ⟹ K; λx₁. case₁ x₁ of … ⋄ e₁";
+        StCase1Z "st_case1_z" "K ⋄ case₁ Z* of Z ⇒ e₂ | S x ⇒ e₃ ⟹ K ⋄ e₂";
+        StCase1S "st_case1_s" "K ⋄ case₁ S* v of Z ⇒ e₂ | S x ⇒ e₃ ⟹ K ⋄ [v/x]e₃";
+        StPair "st_pair" "K ⋄ (e₁, e₂) ⟹ K; λx₁. (x₁, e₂)₁ ⋄ e₁";
+        StPair1 "st_pair1" "K ⋄ (v₁, e₂)₁ ⟹ K; λx₂. return (v₁, x₂)* ⋄ e₂";
+        StFst "st_fst" "K ⋄ fst e ⟹ K; λx. fst₁ x ⋄ e";
+        StFst1 "st_fst1" "K ⋄ fst₁ (v₁, v₂)* ⟹ K ⋄ return v₁";
+        StSnd "st_snd" "K ⋄ snd e ⟹ K; λx. snd₁ x ⋄ e";
+        StSnd1 "st_snd1" "K ⋄ snd₁ (v₁, v₂)* ⟹ K ⋄ return v₂";
+        StLam "st_lam" "K ⋄ λx. e ⟹ K ⋄ return (λ*x. e)";
+        StApp "st_app" "K ⋄ e₁ e₂ ⟹ K; λx₁. app₁ x₁ e₂ ⋄ e₁";
+        StApp1 "st_app1" "K ⋄ app₁ v₁ e₂ ⟹ K; λx₂. app₂ v₁ x₂ ⋄ e₂";
+        StApp2 "st_app2" "K ⋄ app₂ (λ*x. e) v ⟹ K ⋄ [v/x]e";
+        StLetv "st_letv" "K ⋄ let x = e₁ in e₂ ⟹ K; λx. e₂ ⋄ e₁";
+        StLetn "st_letn" "K ⋄ let name u = e₁ in e₂ ⟹ K ⋄ [e₁/u]e₂";
+        StFix "st_fix" "K ⋄ fix u. e ⟹ K ⋄ [fix u. e / u]e";
+        StVl "st_vl" "K ⋄ v ⟹ K ⋄ return v";
+        StReturn "st_return" "K; λx. i ⋄ return v ⟹ K ⋄ [v/x]i";
+        StInit "st_init" "init ⋄ return v ⟹ answer v";
+    }
+    // Pfenning, section 6.7.
+    "c" {
+        RedCaseZ "red_case_z" "match Z* with Z → e₂ | S x → e₃ end ⟹ e₂";
+        RedCaseS "red_case_s" "match S* v with Z → e₂ | S x → e₃ end ⟹ [v/x]e₃";
+        RedFst "red_fst" "fst (v₁, v₂)* ⟹ v₁";
+        RedSnd "red_snd" "snd (v₁, v₂)* ⟹ v₂";
+        RedApp "red_app" "(λ*x. e) v ⟹ [v/x]e";
+        RedLetv "red_letv" "let x = v in e ⟹ [v/x]e";
+        RedLetn "red_letn" "let name u = e₁ in e₂ ⟹ [e₁/u]e₂";
+        RedFix "red_fix" "fix u. e ⟹ [fix u. e / u]e";
+        RedZ "red_z" "Z ⟹ Z*";
+        RedS "red_s" "S v ⟹ S* v";
+        RedPair "red_pair" "(v₁, v₂) ⟹ (v₁, v₂)*";
+        RedLam "red_lam" "λx. e ⟹ λ*x. e";
     }
 }

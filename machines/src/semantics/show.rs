@@ -88,8 +88,12 @@ pub(super) fn compare<'a>(
     b: &'a Tree,
     pending: &mut Vec<(&'a Tree, &'a Tree)>,
 ) -> Option<bool> {
-    let is_function =
-        |value: &Tree| matches!(value.form, Form::Lambda(_) | Form::Member(_) | Form::Builtin(_));
+    let is_function = |value: &Tree| {
+        matches!(
+            value.form,
+            Form::Lambda(_) | Form::Member(_) | Form::Builtin(_) | Form::Closure(_)
+        )
+    };
     if is_function(a) || is_function(b) {
         return None;
     }

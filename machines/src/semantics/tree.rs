@@ -10,6 +10,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Pattern;
+use super::mini_ml::Ml;
+use super::nbe::Closure;
 use crate::term::{Binary, Builtin, Span, Unary, Use};
 
 pub type Text = Rc<str>;
@@ -86,6 +88,12 @@ pub enum Form {
     Member(u32),
     LetName(Text),
     Fix(Text),
+
+    /// `t u` by name.
+    ApplyName,
+    /// A function that `nbe` has evaluated.
+    Closure(Rc<Closure>),
+    Ml(Ml),
 
     // The languages of dynamic binding (Figures 30, 35, 46 and 57), which nothing runs.
     /// `λx̂.t`: `x̂`, `t`.
@@ -172,6 +180,7 @@ impl Form {
             (Form::Mu(_) | Form::Fix(_) | Form::Abstraction(_), 0) => 1,
             (Form::Leave(_) | Form::LetName(_) | Form::Def(_), 1) => 1,
             (Form::PrefixLambda(..), 0) => 2,
+            (Form::Ml(form), _) => usize::from(form.binder(index).is_some()),
             (Form::Group(names), _) => names.len(),
             (Form::LetRec, 1) => parts[0].parts.len(),
             _ => 0,
@@ -183,7 +192,7 @@ impl Form {
     pub fn strict(&self) -> usize {
         match self {
             Form::Tuple => usize::MAX,
-            Form::Binary(Binary::And | Binary::Or) => 1,
+            Form::Binary(Binary::And | Binary::Or) | Form::ApplyName => 1,
             Form::Apply | Form::Binary(_) => 2,
             Form::Construct(_) | Form::Unary(_) | Form::If | Form::Match(_) => 1,
             Form::Sequence | Form::Let(_) | Form::Def(_) => 1,
@@ -278,7 +287,7 @@ impl Tree {
         let is_value = match form {
             Form::Var { by_name, .. } => !by_name,
             Form::Free(_) | Form::Lambda(_) | Form::Prompt(_) | Form::Literal(_) => true,
-            Form::Builtin(_) | Form::Cell(_) | Form::Member(_) => true,
+            Form::Builtin(_) | Form::Cell(_) | Form::Member(_) | Form::Closure(_) => true,
             Form::DynamicLambda | Form::PrefixLambda(..) => true,
             Form::Tuple | Form::Construct(_) => parts.iter().all(|part| part.is_value),
             Form::Binary(Binary::Cons) => parts[0].is_value && parts[1].is_list(),
@@ -319,7 +328,8 @@ impl Tree {
                 | Form::Def(_)
                 | Form::Group(_)
                 | Form::LetName(_)
-                | Form::Fix(_) => String::new(),
+                | Form::Fix(_)
+                | Form::Ml(Ml::Lam(_) | Ml::Case1(_) | Ml::Then(_)) => String::new(),
                 Form::Cell(cell) => cell.0.to_string(),
                 form => format!("{form:?}"),
             };

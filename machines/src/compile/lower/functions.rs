@@ -8,7 +8,7 @@ use crate::compile::builder::Builder;
 use crate::compile::ir::{
     Atom, Atoms, Binding as Known, Block, Body, FunctionId, How, Label, Op, Target,
 };
-use crate::deeper;
+use crate::groups::components;
 use crate::heap::{Header, Kind};
 use crate::term::{Binding, Builtin, Def, Name, Origin, Pattern, PatternId, Span, Term, TermId};
 
@@ -45,41 +45,6 @@ pub(super) struct Group {
 impl Group {
     pub fn mention(&mut self, member: u32) {
         self.mentions.last_mut().expect("a member under way").push(member);
-    }
-
-    /// Its strongly connected components, each after those that it mentions (Tarjan).
-    fn components(&self) -> Vec<Vec<u32>> {
-        const UNSEEN: usize = usize::MAX - 1;
-        const DONE: usize = usize::MAX;
-        fn visit(
-            group: &Group,
-            member: u32,
-            low: &mut [usize],
-            stack: &mut Vec<u32>,
-            out: &mut Vec<Vec<u32>>,
-        ) {
-            let (at, depth) = (member as usize, stack.len());
-            low[at] = depth;
-            stack.push(member);
-            for &other in &group.mentions[at] {
-                if low[other as usize] == UNSEEN {
-                    deeper(|| visit(group, other, low, stack, out));
-                }
-                low[at] = low[at].min(low[other as usize]);
-            }
-            if low[at] == depth {
-                let component = stack.split_off(depth);
-                component.iter().for_each(|&member| low[member as usize] = DONE);
-                out.push(component);
-            }
-        }
-        let (mut low, mut out) = (vec![UNSEEN; self.mentions.len()], Vec::new());
-        for member in 0..low.len() {
-            if low[member] == UNSEEN {
-                visit(self, member as u32, &mut low, &mut Vec::new(), &mut out);
-            }
-        }
-        out
     }
 }
 
@@ -226,14 +191,17 @@ impl Lowering<'_> {
             })
             .collect();
         let mut next = FunctionId(first as u32);
-        for component in group.components() {
-            self.statement(Op::Define(next, component.len() as u32), smallvec![], Span::NONE);
-            for &member in &component {
+        for component in components(&group.mentions) {
+            self.statement(
+                Op::Define(next, component.members.len() as u32),
+                smallvec![],
+                Span::NONE,
+            );
+            for &member in &component.members {
                 let (mut function, blocks) =
                     members[member as usize].take().expect("one component each");
                 function.blocks = blocks;
-                function.recursive =
-                    component.len() > 1 || group.mentions[member as usize].contains(&member);
+                function.recursive = component.is_recursive;
                 self.meanings[bindings[member as usize].0.index()] =
                     Meaning::Value(Atom::Var(function.var));
                 self.module.body.vars[function.var.index()] = Known::Function(next);

@@ -1,0 +1,472 @@
+//! The typing rules. Inference is Milner's, with levels in place of a search of the context.
+
+use refocus_machines::deeper;
+use refocus_machines::groups::Uses;
+use refocus_machines::term::{
+    Arm, Binary, Binding, Builtin, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Operator,
+    Outside, Pattern, PatternId, Program, Span, Term, TermId, Unary, Use,
+};
+
+use super::mismatch::{Wanted, expect};
+use super::table::{Con, Type, Types};
+use super::{System, Typing, Untyped};
+
+/// How many nodes of types inference may visit: so many, and so many more for each term.
+const EFFORT: (u64, u64) = (10_000_000, 100);
+
+type Inferred<T> = Result<T, Untyped>;
+
+pub(super) fn program(program: &Program, system: System, types: &mut Types) -> Inferred<Typing> {
+    let nodes = &program.nodes;
+    let mut this = Inference {
+        nodes,
+        uses: Uses::new(nodes),
+        system: System::HindleyMilner,
+        most: types.work + EFFORT.0 + EFFORT.1 * nodes.terms.len() as u64,
+        answer: types.variable(0),
+        answered: Span::NONE,
+        types,
+        context: vec![None; nodes.binders.len()],
+        level: 0,
+        defs: Vec::new(),
+    };
+    // The prelude's functions all end, and are constants of either system.
+    this.group(&program.prelude)?;
+    this.system = system;
+    for &parameter in &program.parameters {
+        this.context[parameter.index()] = Some((this.types.of(Con::Int, &[]), false));
+    }
+    let Command::Send(CoTerm::Top, term) = nodes[program.command] else {
+        return Err(Untyped::Outside(Outside::Command(program.command)));
+    };
+    this.level = 1;
+    let main = this.term(term)?;
+    if system == System::Answer {
+        this.is_the_answer(term, main)?;
+    }
+    Ok(Typing { defs: this.defs, main })
+}
+
+struct Inference<'a> {
+    nodes: &'a Nodes,
+    uses: Uses,
+    system: System,
+    types: &'a mut Types,
+    most: u64,
+    /// The type of each variable and whether it is a scheme, and what each co-variable takes.
+    context: Vec<Option<(Type, bool)>>,
+    level: u32,
+    answer: Type,
+    /// The first place that gave an answer.
+    answered: Span,
+    defs: Vec<(Name, Type, bool)>,
+}
+
+impl Inference<'_> {
+    fn fresh(&mut self) -> Type {
+        self.types.variable(self.level)
+    }
+
+    fn base(&mut self, con: Con) -> Type {
+        self.types.of(con, &[])
+    }
+
+    fn check(&mut self, term: TermId, of: Type, by: Span, because: &'static str) -> Inferred<()> {
+        let found = self.term(term)?;
+        expect(self.types, found, self.nodes.span(term), Wanted { of, by, because })
+    }
+
+    /// The one type of all that `each` gives for `terms`.
+    fn alike<T: Copy>(
+        &mut self,
+        items: &[T],
+        because: &'static str,
+        mut each: impl FnMut(&mut Self, T) -> Inferred<TermId>,
+    ) -> Inferred<Type> {
+        let first = each(self, items[0])?;
+        let of = self.term(first)?;
+        for &item in &items[1..] {
+            let term = each(self, item)?;
+            self.check(term, of, self.nodes.span(first), because)?;
+        }
+        Ok(of)
+    }
+
+    fn only_in(&self, system: System, term: TermId) -> Inferred<()> {
+        if self.system == system { Ok(()) } else { Err(Untyped::Outside(Outside::Term(term))) }
+    }
+
+    fn is_value(&self, term: TermId) -> bool {
+        let mut pending = vec![term];
+        while let Some(term) = pending.pop() {
+            match self.nodes[term] {
+                Term::Var(_) | Term::Lambda(..) | Term::Literal(_) | Term::Builtin(_) => {}
+                Term::Operator(used, _) if used.operator != Operator::Abort => {}
+                Term::Fix(_, body) if matches!(self.nodes[body], Term::Lambda(..)) => {}
+                Term::Tuple(ref items) | Term::List(ref items) => pending.extend(items),
+                Term::Construct(_, argument) => pending.push(argument),
+                Term::Binary(Binary::Cons, head, tail) => pending.extend([head, tail]),
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    /// Runs `bind`, which gives types to `names`, and quantifies them if that is sound.
+    fn generalised(
+        &mut self,
+        is_sound: bool,
+        bind: impl FnOnce(&mut Self, &mut Vec<Name>) -> Inferred<()>,
+    ) -> Inferred<()> {
+        let mut names = Vec::new();
+        if !is_sound || self.system == System::Answer {
+            return bind(self, &mut names);
+        }
+        self.level += 1;
+        bind(self, &mut names)?;
+        self.level -= 1;
+        for name in names {
+            if let Some((of, is_scheme)) = &mut self.context[name.index()] {
+                *is_scheme = self.types.generalise(*of, self.level);
+            }
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, name: Name, term: TermId, is_sound: bool) -> Inferred<()> {
+        self.generalised(is_sound, |this, names| {
+            this.context[name.index()] = Some((this.term(term)?, false));
+            names.push(name);
+            Ok(())
+        })
+    }
+
+    /// Functions that do not need each other are generalised apart.
+    fn group(&mut self, group: &[Binding]) -> Inferred<()> {
+        for component in self.uses.components(group) {
+            let members: Vec<_> = component.members.iter().map(|&at| group[at as usize]).collect();
+            if component.is_recursive && self.system == System::Answer {
+                let span = self.nodes.span(members[0].1);
+                return Err(Untyped::Outside(Outside::Other("recursion", span)));
+            }
+            self.generalised(true, |this, names| {
+                let assumed: Vec<_> = members.iter().map(|_| this.fresh()).collect();
+                for (&(name, _), &of) in members.iter().zip(&assumed) {
+                    this.context[name.index()] = Some((of, false));
+                    names.push(name);
+                }
+                members
+                    .iter()
+                    .zip(assumed)
+                    .try_for_each(|(&(name, function), of)| this.recursive(name, function, of))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn recursive(&mut self, name: Name, term: TermId, of: Type) -> Inferred<()> {
+        let by = self.uses.first(name).map_or(Span::NONE, |used| self.nodes.span(used));
+        self.check(term, of, by, "it is used here as")
+    }
+
+    /// A program answers with what it gives for its written parameters.
+    fn is_the_answer(&mut self, mut term: TermId, mut of: Type) -> Inferred<()> {
+        if let Term::Defs(ref defs, main) = self.nodes[term] {
+            let functions = defs
+                .iter()
+                .flat_map(|def| if let Def::Functions(group) = def { &group[..] } else { &[] });
+            let mut named = functions.filter(|(name, _)| self.nodes[main] == Term::Var(*name));
+            term = named.next().map_or(main, |&(_, function)| function);
+        }
+        while let (&Term::Lambda(_, body), &[_, result]) = (&self.nodes[term], self.types.parts(of))
+        {
+            (term, of) = (body, result);
+        }
+        // A file with no `main` gives no answer.
+        match self.nodes.span(term) {
+            Span::NONE => Ok(()),
+            span => self.answers(of, span),
+        }
+    }
+
+    fn answers(&mut self, found: Type, at: Span) -> Inferred<()> {
+        self.answered = self.answered.or(at);
+        let wanted =
+            Wanted { of: self.answer, by: self.answered, because: "here the program answers with" };
+        expect(self.types, found, at, wanted)
+    }
+
+    fn term(&mut self, id: TermId) -> Inferred<Type> {
+        if self.types.work > self.most {
+            return Err(Untyped::TooHard(self.nodes.span(id)));
+        }
+        deeper(|| self.rule(id))
+    }
+
+    fn rule(&mut self, id: TermId) -> Inferred<Type> {
+        let (nodes, span) = (self.nodes, self.nodes.span(id));
+        let outside = || Untyped::Outside(Outside::Term(id));
+        Ok(match nodes[id] {
+            Term::Var(name) => match self.context[name.index()].ok_or_else(outside)? {
+                (scheme, true) => self.types.instantiate(scheme, self.level),
+                (of, false) => of,
+            },
+            Term::Literal(ref literal) => self.literal(literal).ok_or_else(outside)?,
+            Term::Builtin(builtin) => self.builtin(builtin, id)?,
+            Term::Operator(used, encoding) => self.operator(used, encoding, id)?,
+            Term::Lambda(pattern, body) => {
+                let from = self.pattern(pattern, &mut Vec::new())?;
+                let to = self.term(body)?;
+                self.types.arrow(from, to)
+            }
+            Term::Apply(function, argument) => self.application(function, argument)?,
+            Term::Mu(alpha, command) => {
+                self.only_in(System::Answer, id)?;
+                let of = self.fresh();
+                alpha.into_iter().for_each(|alpha| self.context[alpha.index()] = Some((of, false)));
+                self.command(command)?;
+                of
+            }
+            Term::MuHat(..) | Term::MuHat0(..) | Term::Prompt(_) => return Err(outside()),
+            Term::Tuple(ref items) => {
+                let items =
+                    items.iter().map(|&item| self.term(item)).collect::<Inferred<Vec<_>>>()?;
+                self.types.of(Con::Tuple, &items)
+            }
+            Term::List(ref items) => {
+                let item = self.alike(items, "the first item has type", |_, item| Ok(item))?;
+                self.types.of(Con::List, &[item])
+            }
+            Term::Construct(name, argument) if &nodes[name] == "Some" => {
+                let argument = self.term(argument)?;
+                self.types.of(Con::Option, &[argument])
+            }
+            Term::Construct(..) => return Err(outside()),
+            Term::Unary(operator, operand) => {
+                let (operand_type, result) = match operator {
+                    Unary::Negate => (self.base(Con::Int), self.base(Con::Int)),
+                    Unary::Deref => {
+                        self.only_in(System::HindleyMilner, id)?;
+                        let held = self.fresh();
+                        (self.types.of(Con::Ref, &[held]), held)
+                    }
+                };
+                self.check(operand, operand_type, span, "this operator takes")?;
+                result
+            }
+            Term::Binary(operator, left, right) => {
+                let [left_type, right_type, result] = self.binary(operator, id)?;
+                self.check(left, left_type, span, "this operator takes")?;
+                self.check(right, right_type, span, "this operator takes")?;
+                result
+            }
+            Term::If(condition, yes, no) => {
+                let truth = self.base(Con::Bool);
+                self.check(condition, truth, span, "`if` takes")?;
+                self.alike(&[yes, no], "the other branch has type", |_, branch| Ok(branch))?
+            }
+            Term::Match(subject, ref arms) => {
+                let of = self.term(subject)?;
+                self.alike(arms, "the first arm has type", |this, (pattern, body): Arm| {
+                    this.matching(pattern, subject, of, &mut Vec::new()).map(|()| body)
+                })?
+            }
+            Term::Sequence(ref first, last) => {
+                first.iter().try_for_each(|&effect| self.term(effect).map(drop))?;
+                self.term(last)?
+            }
+            Term::Let(pattern, bound, body) => {
+                self.generalised(self.is_value(bound), |this, names| {
+                    let of = this.term(bound)?;
+                    this.matching(pattern, bound, of, names)
+                })?;
+                self.term(body)?
+            }
+            // Each use evaluates the term afresh, so nothing is shared between its types.
+            Term::LetName(name, bound, body) => {
+                self.define(name, bound, true)?;
+                self.term(body)?
+            }
+            Term::LetRec(ref group, body) => {
+                self.group(group)?;
+                self.term(body)?
+            }
+            Term::Fix(name, body) => {
+                self.only_in(System::HindleyMilner, id)?;
+                let of = self.fresh();
+                self.context[name.index()] = Some((of, false));
+                self.recursive(name, body, of)?;
+                of
+            }
+            Term::Defs(ref defs, main) => {
+                defs.iter().try_for_each(|def| self.def(def))?;
+                self.term(main)?
+            }
+        })
+    }
+
+    fn def(&mut self, def: &Def) -> Inferred<()> {
+        let (defined, are_functions) = match *def {
+            Def::Value(name, term) => {
+                self.define(name, term, self.is_value(term))?;
+                (&[(name, term)][..], false)
+            }
+            Def::Functions(ref group) => self.group(group).map(|()| (&group[..], true))?,
+        };
+        for &(name, _) in defined {
+            self.defs.extend(self.context[name.index()].map(|(of, _)| (name, of, are_functions)));
+        }
+        Ok(())
+    }
+
+    fn application(&mut self, function: TermId, argument: TermId) -> Inferred<Type> {
+        let (found, span) = (self.term(function)?, self.nodes.span(function));
+        if let (Some(Con::Arrow), &[from, to]) = (self.types.con(found), self.types.parts(found)) {
+            return self.check(argument, from, span, "this function takes").map(|()| to);
+        }
+        let (from, to) = (self.term(argument)?, self.fresh());
+        let (of, by) = (self.types.arrow(from, to), self.nodes.span(argument));
+        expect(self.types, found, span, Wanted { of, by, because: "this argument calls for" })?;
+        Ok(to)
+    }
+
+    fn command(&mut self, command: CommandId) -> Inferred<()> {
+        match self.nodes.commands[command.index()] {
+            (Command::Send(CoTerm::Top, term), _) => {
+                let found = self.term(term)?;
+                self.answers(found, self.nodes.span(term))
+            }
+            (Command::Send(CoTerm::CoVar(alpha), term), span) => {
+                match self.context[alpha.index()] {
+                    Some((of, _)) => self.check(term, of, span, "this co-variable takes"),
+                    None => Err(Untyped::Outside(Outside::Command(command))),
+                }
+            }
+            _ => Err(Untyped::Outside(Outside::Command(command))),
+        }
+    }
+
+    fn operator(&mut self, used: Use, encoding: TermId, id: TermId) -> Inferred<Type> {
+        let a = self.fresh();
+        let continuation = self.types.of(Con::Cont, &[a]);
+        let receiver_gives = match (used.operator, used.prompt) {
+            // throw : 'a cont -> 'a -> 'b
+            (Operator::Throw, _) => {
+                let b = self.fresh();
+                let rest = self.types.arrow(a, b);
+                return Ok(self.types.arrow(continuation, rest));
+            }
+            (Operator::Abort, None) => {
+                return self.only_in(System::Answer, id).and_then(|()| self.term(encoding));
+            }
+            // callcc : ('a cont -> 'a) -> 'a
+            (Operator::Callcc, None) => a,
+            // capture : ('a cont -> answer) -> 'a
+            (Operator::Capture, _) => {
+                self.answered = self.answered.or(self.nodes.span(id));
+                self.only_in(System::Answer, id).map(|()| self.answer)?
+            }
+            _ => return Err(Untyped::Outside(Outside::Term(id))),
+        };
+        let receiver = self.types.arrow(continuation, receiver_gives);
+        Ok(self.types.arrow(receiver, a))
+    }
+
+    fn builtin(&mut self, builtin: Builtin, id: TermId) -> Inferred<Type> {
+        let a = self.fresh();
+        let result = match builtin {
+            Builtin::Print => self.base(Con::Unit),
+            Builtin::Show => self.base(Con::String),
+            Builtin::Error => self.fresh(),
+            Builtin::Ref => {
+                self.only_in(System::HindleyMilner, id).map(|()| self.types.of(Con::Ref, &[a]))?
+            }
+            Builtin::NewPrompt => return Err(Untyped::Outside(Outside::Term(id))),
+        };
+        Ok(self.types.arrow(a, result))
+    }
+
+    /// The types of the operands and of the result.
+    fn binary(&mut self, operator: Binary, id: TermId) -> Inferred<[Type; 3]> {
+        use Binary::*;
+        Ok(match operator {
+            Add | Subtract | Multiply | Divide | Remainder => [self.base(Con::Int); 3],
+            Less | LessEqual | Greater | GreaterEqual => {
+                [Con::Int, Con::Int, Con::Bool].map(|con| self.base(con))
+            }
+            And | Or => [self.base(Con::Bool); 3],
+            Append => [self.types.joinable(self.level); 3],
+            Equal | NotEqual => {
+                let a = self.fresh();
+                [a, a, self.base(Con::Bool)]
+            }
+            Cons => {
+                let a = self.fresh();
+                let list = self.types.of(Con::List, &[a]);
+                [a, list, list]
+            }
+            Assign => {
+                self.only_in(System::HindleyMilner, id)?;
+                let a = self.fresh();
+                [self.types.of(Con::Ref, &[a]), a, self.base(Con::Unit)]
+            }
+        })
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Option<Type> {
+        let holder = match *literal {
+            Literal::Unit => return Some(self.base(Con::Unit)),
+            Literal::Bool(_) => return Some(self.base(Con::Bool)),
+            Literal::Integer(_) => return Some(self.base(Con::Int)),
+            Literal::String(_) => return Some(self.base(Con::String)),
+            Literal::Nil => Con::List,
+            Literal::Constant(name) => (&self.nodes[name] == "None").then_some(Con::Option)?,
+        };
+        let held = self.fresh();
+        Some(self.types.of(holder, &[held]))
+    }
+
+    fn matching(
+        &mut self,
+        pattern: PatternId,
+        subject: TermId,
+        of: Type,
+        names: &mut Vec<Name>,
+    ) -> Inferred<()> {
+        let (found, by) = (self.pattern(pattern, names)?, self.nodes.span(subject));
+        let wanted = Wanted { of, by, because: "what is matched has type" };
+        expect(self.types, found, self.nodes.patterns[pattern.index()].1, wanted)
+    }
+
+    fn pattern(&mut self, id: PatternId, names: &mut Vec<Name>) -> Inferred<Type> {
+        let (nodes, outside) = (self.nodes, || Untyped::Outside(Outside::Pattern(id)));
+        let mut inner = |this: &mut Self, pattern| deeper(|| this.pattern(pattern, names));
+        Ok(match nodes[id] {
+            Pattern::Wildcard => self.fresh(),
+            Pattern::Var(name) => {
+                let of = self.fresh();
+                self.context[name.index()] = Some((of, false));
+                names.push(name);
+                of
+            }
+            Pattern::Literal(ref literal) => self.literal(literal).ok_or_else(outside)?,
+            Pattern::Tuple(ref items) => {
+                let items =
+                    items.iter().map(|&item| inner(self, item)).collect::<Inferred<Vec<_>>>()?;
+                self.types.of(Con::Tuple, &items)
+            }
+            Pattern::Cons(head, tail) => {
+                let (item, found) = (inner(self, head)?, inner(self, tail)?);
+                let [by, at] = [head, tail].map(|part| nodes.patterns[part.index()].1);
+                let of = self.types.of(Con::List, &[item]);
+                expect(self.types, found, at, Wanted { of, by, because: "this item calls for" })?;
+                of
+            }
+            Pattern::Construct(name, argument) if &nodes[name] == "Some" => {
+                let argument = inner(self, argument)?;
+                self.types.of(Con::Option, &[argument])
+            }
+            Pattern::Construct(..) => return Err(outside()),
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! Types as ML writes them.
+
+use refocus_machines::deeper;
+use rustc_hash::FxHashMap;
+
+use super::table::{Con, Type, Types, View};
+
+const NAMES: &[(&str, Con)] = &[
+    ("int", Con::Int),
+    ("bool", Con::Bool),
+    ("unit", Con::Unit),
+    ("string", Con::String),
+    ("list", Con::List),
+    ("option", Con::Option),
+    ("ref", Con::Ref),
+    ("cont", Con::Cont),
+    // Riecke's base type.
+    ("o", Con::Int),
+];
+
+/// Writes types that agree on the names of their variables.
+pub struct Writer<'a> {
+    types: &'a Types,
+    /// Whether a variable that is not quantified is marked, as `'_a`.
+    marks_weak: bool,
+    names: FxHashMap<Type, String>,
+    joinable: Vec<String>,
+    /// How many more nodes are written. What comes after is `…`.
+    pub room: u64,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(types: &'a Types, marks_weak: bool, room: u64) -> Writer<'a> {
+        Writer { types, marks_weak, names: FxHashMap::default(), joinable: Vec::new(), room }
+    }
+
+    pub fn text(&mut self, of: Type) -> String {
+        let mut text = String::new();
+        self.write(of, 0, &mut text);
+        for (index, name) in self.joinable.drain(..).enumerate() {
+            text += &format!(
+                "{} {name} is a list or a string",
+                if index == 0 { ", where" } else { " and" }
+            );
+        }
+        text
+    }
+
+    /// An arrow is bare at `tightness` 0, and a tuple at 0 and 1.
+    fn write(&mut self, of: Type, tightness: u8, out: &mut String) {
+        if self.room == 0 {
+            return out.push('…');
+        }
+        self.room -= 1;
+        let (con, parts) = match self.types.view(of) {
+            View::Var { is_generic, joins } => return *out += self.name(of, is_generic, joins),
+            View::Con(con, parts) => (con, parts),
+        };
+        let (own, between) = match con {
+            Con::Arrow => (0, " -> "),
+            Con::Tuple => (1, " * "),
+            _ => (2, ""),
+        };
+        out.extend((own < tightness).then_some('('));
+        for (index, &part) in parts.iter().enumerate() {
+            out.push_str(if index > 0 { between } else { "" });
+            let needed = if con == Con::Arrow { 1 - index as u8 } else { 2 };
+            deeper(|| self.write(part, needed, out));
+        }
+        if let Some((name, _)) = NAMES.iter().find(|row| row.1 == con) {
+            out.extend([if parts.is_empty() { "" } else { " " }, name]);
+        }
+        out.extend((own < tightness).then_some(')'));
+    }
+
+    fn name(&mut self, variable: Type, is_generic: bool, joins: bool) -> &str {
+        let count = self.names.len();
+        self.names.entry(self.types.resolve(variable)).or_insert_with(|| {
+            let weak = if self.marks_weak && !is_generic { "_" } else { "" };
+            let round = if count < 26 { String::new() } else { (count / 26).to_string() };
+            let name = format!("'{weak}{}{round}", char::from(b'a' + (count % 26) as u8));
+            self.joinable.extend(joins.then(|| name.clone()));
+            name
+        })
+    }
+}
+
+/// Reads a type with no variables, or says what is wrong with it.
+pub fn read(text: &str, types: &mut Types) -> Result<Type, String> {
+    let spaced = ["->", "(", ")", "*"].iter().fold(text.replace('→', "->"), |text, symbol| {
+        text.replace(symbol, &format!(" {symbol} "))
+    });
+    let mut reader = Reader { words: spaced.split_whitespace().rev().collect(), types };
+    let read = reader.arrow()?;
+    reader.words.pop().map_or(Ok(read), |word| Err(format!("`{word}` comes after its end")))
+}
+
+struct Reader<'a> {
+    /// The next is last.
+    words: Vec<&'a str>,
+    types: &'a mut Types,
+}
+
+impl Reader<'_> {
+    fn eat(&mut self, word: &str) -> bool {
+        self.words.pop_if(|next| *next == word).is_some()
+    }
+
+    fn named(&mut self, takes_argument: bool) -> Option<Con> {
+        let &(_, con) = NAMES.iter().find(|row| Some(&row.0) == self.words.last())?;
+        let fits = takes_argument == matches!(con, Con::List | Con::Option | Con::Ref | Con::Cont);
+        self.words.pop_if(|_| fits).map(|_| con)
+    }
+
+    fn arrow(&mut self) -> Result<Type, String> {
+        let mut items = vec![self.applied()?];
+        while self.eat("*") {
+            items.push(self.applied()?);
+        }
+        let from = if let [only] = items[..] { only } else { self.types.of(Con::Tuple, &items) };
+        if !self.eat("->") {
+            return Ok(from);
+        }
+        deeper(|| self.arrow()).map(|to| self.types.arrow(from, to))
+    }
+
+    fn applied(&mut self) -> Result<Type, String> {
+        let mut read = match self.named(false) {
+            Some(con) => self.types.of(con, &[]),
+            None if self.eat("(") => {
+                let inner = deeper(|| self.arrow())?;
+                self.eat(")").then_some(inner).ok_or("a `(` is left open")?
+            }
+            None => {
+                let found = self.words.pop().map_or("its end".into(), |word| format!("`{word}`"));
+                return Err(format!("expected a type with no variables, found {found}"));
+            }
+        };
+        while let Some(con) = self.named(true) {
+            read = self.types.of(con, &[read]);
+        }
+        Ok(read)
+    }
+}
