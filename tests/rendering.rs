@@ -26,14 +26,31 @@ fn latex_compiles_as_it_stands() {
             &["--format", "latex", "--engine", engine, "--full"],
             "",
         );
-        let mut pdflatex = Command::new("pdflatex");
-        pdflatex
-            .args(["-interaction=nonstopmode", "-halt-on-error"])
-            .arg(&path)
-            .current_dir(env!("CARGO_TARGET_TMPDIR"));
-        let output = pdflatex.output().expect("pdflatex is installed");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        compile(&path);
     }
+}
+
+#[test]
+fn mini_ml_s_traces_and_derivations_compile() {
+    let term = r"let name double_it = fix f. \n. match n with Z -> Z | S m -> S (S (f m)) end in
+        let p = (double_it (S Z), Z) in (snd p, fst p)";
+    for command in
+        [&["derive"][..], &["trace", "--engine=mini-ml"], &["trace", "--engine=contextual"]]
+    {
+        let mut refocus = Command::new(env!("CARGO_BIN_EXE_refocus"));
+        let output = refocus.args(command).args(["--format=latex", "-e", term]).output();
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("mini-ml.tex");
+        std::fs::write(&path, output.expect("refocus runs").stdout).expect("a file");
+        compile(&path);
+    }
+}
+
+fn compile(latex: &Path) {
+    let mut pdflatex = Command::new("pdflatex");
+    pdflatex.args(["-interaction=nonstopmode", "-halt-on-error"]).arg(latex);
+    let output = pdflatex.current_dir(env!("CARGO_TARGET_TMPDIR")).output();
+    let output = output.expect("pdflatex is installed");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
 }
 
 #[test]

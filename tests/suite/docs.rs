@@ -13,7 +13,8 @@ fn the_manual_shows_the_prelude_as_it_is() {
 
 #[test]
 fn the_manual_names_every_rule() {
-    let manual = std::fs::read_to_string("docs/semantics.md").expect("a file").replace('\\', "");
+    let read = |page| std::fs::read_to_string(format!("docs/{page}.md")).expect("a file");
+    let manual = ["semantics", "mini-ml"].map(read).concat().replace('\\', "");
     for rule in refocus::machines::semantics::Rule::ALL {
         assert!(
             manual.contains(&format!("| `{}` | {} |", rule.name(), rule.statement())),

@@ -10,6 +10,7 @@ mod docs;
 mod generate;
 mod harness;
 mod language;
+mod papers;
 mod profile;
 mod properties;
 mod semantics;
