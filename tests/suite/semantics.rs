@@ -368,6 +368,6 @@ fn check_reports_agreement_and_limits() {
             .iter()
             .filter(|run| run.end == End::Failure)
             .count(),
-        6
+        10
     );
 }

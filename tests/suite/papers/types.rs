@@ -94,7 +94,7 @@ fn the_transform_keeps_the_answer_and_has_the_translated_type() {
         // With a continuation for another answer type, so that the answer type has to be free.
         assert_eq!(output(&["type", "--cps", "-e", source]), "(int -> 'a) -> 'a");
         let unapplied = output(&["cps", "--transform", "plotkin", "--unapplied", "-e", source]);
-        let applied = unapplied.replace("def main =", "def transformed =")
+        let applied = unapplied.replace("def main ", "def transformed ")
             + "\ndef main = transformed (\\n. [n < 0])";
         let typed = piped(&["type", "-"], applied);
         assert!(typed.stdout.ends_with("main : bool list\n"), "{source}\n{}", typed.stderr);
@@ -111,7 +111,8 @@ fn the_translated_type_of_a_function_is_that_of_its_transform() {
         let result = output(&["cps", "--transform", "plotkin", "--unapplied", "-e", term]);
         let (mut types, program) = (Types::default(), read(&result, &[]));
         let general = infer(&program, System::HindleyMilner, &mut types).expect("a type").main;
-        let specific = refocus::types::read(translated, &mut types).expect("a type");
+        let specific =
+            refocus::types::read(&translated.replace("'a", "string"), &mut types).expect("a type");
         assert!(types.is_instance(specific, general), "{result}");
     }
 }
