@@ -1,5 +1,5 @@
--- The repaired transform of `(\x. 0) (print "evaluated")`. The `match` evaluates the primitive before
--- the continuation gets its result, so `--strategy name` changes nothing.
+-- The repaired transform of `(\x. 0) (print "evaluated")`.
+-- A `match` evaluates the primitive before passing it on, so `--strategy name` changes nothing.
 -- machines: lambda mu mu-tp mu-hat mu-tp0 mu-hat0
 -- out: evaluated
 -- out: 0

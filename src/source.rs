@@ -1,12 +1,13 @@
 //! The texts that a program is read from. They share one range of offsets, so that a [`Span`]
 //! says which text it is in as well as where.
 
-use std::cell::OnceCell;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use refocus_machines::term::Span;
 
+use crate::decode::decode;
 use crate::diagnostic::Diagnostic;
 
 /// The most bytes of source in one program, imports included.
@@ -25,13 +26,22 @@ pub struct File {
 /// Reads an imported file.
 pub type Reader<'a> = dyn Fn(&Path) -> io::Result<File> + 'a;
 
+/// The reason in `error`, in words that are the same on every system where it is a common one.
+pub fn why_unreadable(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".into(),
+        io::ErrorKind::IsADirectory => "it is a folder, not a file".into(),
+        _ => error.to_string(),
+    }
+}
+
 pub struct Source {
     pub name: String,
     pub text: String,
     /// The offset of the text's first byte.
     pub start: u32,
     /// The byte and the character at which each line starts.
-    lines: OnceCell<Vec<(usize, usize)>>,
+    lines: OnceLock<Vec<(usize, usize)>>,
 }
 
 #[derive(Default)]
@@ -50,28 +60,21 @@ impl Sources {
                 format!("a program may have {} MiB of source, with its imports", MAX_SOURCE >> 20);
             return Err(Diagnostic::error(message, Span::NONE).help(help));
         }
-        let (text, invalid) = match String::from_utf8(bytes) {
-            Ok(text) => (text, None),
-            Err(error) => {
-                let at = (start + error.utf8_error().valid_up_to()) as u32;
+        let (text, fault) = decode(&bytes);
+        self.all.push(Source { name, text, start: start as u32, lines: OnceLock::new() });
+        match fault {
+            Some(fault) => {
+                let at = (start + fault.at) as u32;
                 let end = at + char::REPLACEMENT_CHARACTER.len_utf8() as u32;
-                (
-                    String::from_utf8_lossy(error.as_bytes()).into_owned(),
-                    Some(Span { start: at, end }),
-                )
-            }
-        };
-        self.all.push(Source { name, text, start: start as u32, lines: OnceCell::new() });
-        match invalid {
-            Some(span) => {
-                Err(Diagnostic::error("this is not UTF-8", span).help("save the file as UTF-8"))
+                let error = Diagnostic::error(fault.message, Span { start: at, end });
+                Err(error.help("save the file as UTF-8"))
             }
             None => Ok(&self.all[self.all.len() - 1]),
         }
     }
 
     pub fn containing(&self, span: Span) -> Option<&Source> {
-        self.all.iter().rfind(|source| source.start <= span.start)
+        self.all[..self.all.partition_point(|source| source.start <= span.start)].last()
     }
 
     /// The prelude is read first.
@@ -127,6 +130,13 @@ impl Source {
             let later = breaks.map(|(character, (byte, _))| (byte + 1, character + 1));
             std::iter::once((0, 0)).chain(later).collect()
         })
+    }
+
+    /// The number of the line that holds the byte `at`, and the bytes of that line.
+    pub fn line_at(&self, at: usize) -> (usize, std::ops::Range<usize>) {
+        let lines = self.lines();
+        let line = lines.partition_point(|&(byte, _)| byte <= at);
+        (line, lines[line - 1].0..lines.get(line).map_or(self.text.len(), |next| next.0))
     }
 
     pub fn range(&self, span: Span) -> std::ops::Range<usize> {

@@ -32,7 +32,11 @@ pub use calculi::Calculus;
 #[doc(hidden)]
 pub use calculi::Construct;
 pub use outcome::{Activation, Cause, Failure, Outcome, Stats};
+#[doc(inline)]
+pub use probe::{Control, Event, Probe};
 use term::Program;
+#[doc(hidden)]
+pub use vm::Session;
 
 /// A machine for one calculus. [`Calculus::machine`] gives the six.
 pub trait Machine: Sync {

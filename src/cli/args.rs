@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, Parser, Subcommand};
+use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand};
 use refocus_machines::{Calculus, Settings};
 
 use crate::engine::{Engine, Strategy};
@@ -18,6 +18,9 @@ pub struct Cli {
     /// Time each phase and collection, on standard error (RUST_LOG picks among them)
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
+    /// When to colour; `auto` means on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
 }
 
 pub const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
@@ -27,6 +30,8 @@ pub const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
 pub enum Command {
     /// Run a program and print its answer
     Run(Run),
+    /// Enter terms and `def`s one at a time
+    Repl(super::repl::Repl),
     /// Print each state of a run, in the paper's notation
     Trace(super::trace::Trace),
     /// Run a program, and report what its frames, prompts and continuations did
@@ -51,6 +56,10 @@ pub enum Command {
     Expand(Expand),
     /// Print a program's bytecode
     Disasm(Disasm),
+    /// List the built-in examples, or print one
+    Examples(super::examples::Examples),
+    /// Print a script that completes the commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args, Clone)]
@@ -153,7 +162,7 @@ pub fn machine_or_default() -> impl TypedValueParser<Value = Option<Calculus>> {
     PossibleValuesParser::new(names.chain(["default"])).map(|name| named(&name))
 }
 
-fn named(name: &str) -> Option<Calculus> {
+pub fn named(name: &str) -> Option<Calculus> {
     Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name)
 }
 

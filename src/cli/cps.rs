@@ -89,7 +89,11 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
     if is_plotkins {
         within_mini_fp(&input)?;
     }
-    let first = machines::choose(args.applied.machine, &input)?;
+    cps_of(args, &input)
+}
+
+pub fn cps_of(args: &Cps, input: &Input) -> Result<(), Status> {
+    let first = machines::choose(args.applied.machine, input)?;
     let accepting: Vec<_> = args
         .applied
         .machine

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::path::Path;
 
-use refocus_machines::term::{MAX_INTEGER, Program};
+use refocus_machines::term::MAX_INTEGER;
 
 use super::args::{Applied, Source};
 use super::report::mistake;
@@ -12,12 +12,8 @@ use super::{Status, machines, show};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Strategy;
 use crate::expand::{self, Options};
-use crate::source::{File, MAX_SOURCE, Sources};
-
-pub struct Input {
-    pub program: Program,
-    pub sources: Sources,
-}
+pub use crate::input::Input;
+use crate::source::{File, MAX_SOURCE, Sources, why_unreadable};
 
 impl Input {
     pub fn refuse(&self, error: &Diagnostic) -> Status {
@@ -83,7 +79,7 @@ pub fn file(name: &Path) -> Result<File, Status> {
     let file = if name == Path::new("-") { read_standard_input() } else { read(name) };
     file.map_err(|error| {
         mistake(
-            format!("cannot read `{}`: {error}", name.display()),
+            format!("cannot read `{}`: {}", name.display(), why_unreadable(&error)),
             "name a file, or give a term with `-e`",
         )
     })

@@ -7,10 +7,11 @@ use refocus_machines::{Calculus, Construct};
 
 use super::args::Source;
 use super::input::{self, Input};
-use super::report::{mistake, operator_at};
+use super::report::mistake;
 use super::{Status, write_out};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
+use crate::failure::operator_at;
 use crate::fragment::refusal;
 use crate::table::Table;
 

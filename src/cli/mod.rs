@@ -6,12 +6,15 @@ mod check;
 mod cps;
 mod derive;
 mod distinguish;
+mod examples;
+mod help;
 mod input;
 mod interrupt;
 mod machines;
 mod output;
 mod profile;
 mod reduce;
+mod repl;
 mod report;
 mod run;
 mod trace;
@@ -19,8 +22,9 @@ mod types;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
-use clap::Parser;
+use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use refocus_machines::Settings;
 use tracing::level_filters::LevelFilter;
@@ -43,12 +47,24 @@ enum Status {
     Limit = 3,
 }
 
+/// `--color`.
+static COLOR: OnceLock<ColorChoice> = OnceLock::new();
+
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = help::command().color(help::color()).get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    COLOR.get_or_init(|| cli.color);
     start_tracing(cli.verbose);
     let result = match cli.command {
         Command::Run(args) => run::run(&args),
+        Command::Repl(args) => repl::repl(&args),
+        Command::Examples(args) => examples::examples(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut help::command(), "refocus", &mut script);
+            write_out(&String::from_utf8_lossy(&script))
+        }
         Command::Trace(args) => trace::trace(&args),
         Command::Profile(args) => profile::profile(&args),
         Command::Reduce(args) => reduce::reduce(&args),
@@ -101,7 +117,14 @@ fn write_err(text: &str) {
 }
 
 fn takes_colour(stream: impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    match COLOR.get() {
+        Some(ColorChoice::Always) => true,
+        Some(ColorChoice::Never) => false,
+        _ => {
+            stream.is_terminal()
+                && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        }
+    }
 }
 
 fn stdout_takes_colour() -> bool {

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use refocus_machines::semantics::{Literally, Mode};
 
 use super::args::{Applied, Limits};
+use super::input::Input;
 use super::{Status, input, machines, report, stdout_takes_colour, write_err};
 use crate::engine::Engine;
 use crate::print::Style;
@@ -54,8 +55,11 @@ fn mode() -> impl TypedValueParser<Value = Mode> {
 }
 
 pub fn trace(args: &Trace) -> Result<(), Status> {
-    let input = input::applied(&args.applied, false)?;
-    let calculus = machines::choose_for(args.engine, args.applied.machine, &input)?;
+    trace_of(args, &input::applied(&args.applied, false)?)
+}
+
+pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
+    let calculus = machines::choose_for(args.engine, args.applied.machine, input)?;
     let literally = Literally(args.engine.semantics().expect("a stepping engine"), calculus);
     let settings = args.limits.settings();
     let mut stepper =
@@ -115,5 +119,5 @@ pub fn trace(args: &Trace) -> Result<(), Status> {
     if let Some(stopped) = stopped {
         write_err(&format!("note: {stopped}\n"));
     }
-    failure.map_or(Ok(()), |failure| Err(report::failure(&failure, &input, &settings)))
+    failure.map_or(Ok(()), |failure| Err(report::failure(&failure, input, &settings)))
 }

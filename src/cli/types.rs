@@ -70,3 +70,13 @@ pub fn infer(input: &Input, system: System, table: &mut Types) -> Result<Typing,
         if is_limit { Status::Limit } else { status }
     })
 }
+
+/// Prints the type of the program's last term alone.
+pub fn type_of(input: &Input) -> Result<(), Status> {
+    let mut table = Types::default();
+    let main = infer(input, System::HindleyMilner, &mut table)?.main;
+    let mut writer = Writer::new(&table, false, MAX_PRINTED + 1);
+    let text = writer.text(main) + "\n";
+    report::printable("the type", MAX_PRINTED + 1 - writer.room)?;
+    write_out(&text)
+}

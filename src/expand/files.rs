@@ -1,31 +1,41 @@
 //! The prelude, `def`s and imports.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use refocus_machines::deeper;
 use refocus_machines::term::{Binding, Def, Origin, Span, Term, TermId};
+use rustc_hash::FxHashMap;
 
 use super::scope::Defined;
 use super::{Expander, lambdas};
 use crate::diagnostic::Diagnostic;
-use crate::source::File;
+use crate::source::{File, why_unreadable};
 use crate::syntax::{self, ast};
 
 const PRELUDE: &str = include_str!("prelude.mu");
 
+/// The file that the `import` at each place stands for, and at no place the prelude. A session
+/// expands its inputs many times, and reads each file once.
+pub(super) type Parses<'a> = FxHashMap<Span, (PathBuf, &'a [ast::Item<'a>])>;
+
 impl<'a> Expander<'a> {
     pub(super) fn parse(&mut self, file: File) -> Result<ast::Program<'a>, Diagnostic> {
         let source = self.sources.add(&file.name, file.bytes)?;
-        syntax::parse(self.arena.alloc_str(&source.text), source.start, self.arena)
+        let parse = syntax::parse(self.arena.alloc_str(&source.text), source.start, self.arena);
+        parse.errors.into_iter().for_each(|error| self.report(|_| error));
+        Ok(parse.program)
     }
 
     pub(super) fn prelude(&mut self) -> Result<Box<[Binding]>, Diagnostic> {
-        let file = File { name: "<prelude>".into(), path: None, bytes: PRELUDE.into() };
-        let ast::Program::Items(items) = self.parse(file)? else {
-            unreachable!("the prelude is `def`s")
-        };
+        if !self.parses.contains_key(&Span::NONE) {
+            let file = File { name: "<prelude>".into(), path: None, bytes: PRELUDE.into() };
+            let ast::Program::Items(items) = self.parse(file)? else {
+                unreachable!("the prelude is `def`s")
+            };
+            self.parses.insert(Span::NONE, (PathBuf::new(), items));
+        }
         let mut defs = Vec::new();
-        self.items(items, Path::new(""), &mut defs)?;
+        self.items(self.parses[&Span::NONE].1, Path::new(""), &mut defs);
         self.nodes.binders.iter_mut().for_each(|binder| binder.origin = Origin::Prelude);
         self.scope.prelude = std::mem::take(&mut self.scope.defined);
         let Some(Def::Functions(functions)) = defs.pop() else {
@@ -35,12 +45,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Adds the `def`s of the file called `name` to `defs`.
-    pub(super) fn items(
-        &mut self,
-        items: &[ast::Item<'a>],
-        name: &Path,
-        defs: &mut Vec<Def>,
-    ) -> Result<(), Diagnostic> {
+    pub(super) fn items(&mut self, items: &[ast::Item<'a>], name: &Path, defs: &mut Vec<Def>) {
         let function = |item: &ast::Item<'a>| match *item {
             ast::Item::Def(binding) if binding.term.is_function() => Some(binding),
             _ => None,
@@ -52,7 +57,12 @@ impl<'a> Expander<'a> {
         }
         for run in items.chunk_by(|a, b| function(a).is_some() && function(b).is_some()) {
             match run[0] {
-                ast::Item::Import(path) => deeper(|| self.import(path, name, defs))?,
+                ast::Item::Import(path) => {
+                    if let Err(error) = deeper(|| self.import(path, name, defs)) {
+                        self.lacks_import = true;
+                        self.report(|_| error);
+                    }
+                }
                 ast::Item::Def(binding) if !binding.term.is_function() => {
                     let term = self.definition(binding.name.text, binding.term);
                     defs.push(Def::Value(self.define(binding.name), term));
@@ -63,7 +73,6 @@ impl<'a> Expander<'a> {
                 }
             }
         }
-        Ok(())
     }
 
     fn import(
@@ -76,17 +85,26 @@ impl<'a> Expander<'a> {
         let refused = |why: &str| {
             Diagnostic::error(format!("cannot import `{}`: {why}", name.display()), written.span)
         };
-        let file = (self.read)(&name).map_err(|error| {
-            refused(&error.to_string()).help("the path is relative to the file that imports it")
-        })?;
-        let path = file.path.clone().unwrap_or_else(|| name.clone());
-        if !self.imported.contains_key(&path) {
-            self.imported.insert(path.clone(), None);
-            let ast::Program::Items(items) = self.parse(file)? else {
+        if !self.parses.contains_key(&written.span) {
+            let file = (self.read)(&name).map_err(|error| {
+                refused(&why_unreadable(&error))
+                    .help("the path is relative to the file that imports it")
+            })?;
+            let path = file.path.clone().unwrap_or_else(|| name.clone());
+            let items = if self.imported.contains_key(&path) {
+                &[]
+            } else if let ast::Program::Items(items) = self.parse(file)? {
+                items
+            } else {
                 return Err(refused("it is a term or a command, not a list of `def`s"));
             };
+            self.parses.insert(written.span, (path, items));
+        }
+        let (path, items) = self.parses[&written.span].clone();
+        if !self.imported.contains_key(&path) {
+            self.imported.insert(path.clone(), None);
             let outer = std::mem::take(&mut self.scope.defined);
-            self.items(items, &name, defs)?;
+            self.items(items, &name, defs);
             let defined = std::mem::replace(&mut self.scope.defined, outer);
             self.imported.insert(path.clone(), Some(defined));
         }
@@ -105,7 +123,7 @@ impl<'a> Expander<'a> {
         if let Some(&(name, span)) = self.scope.defined.names.get("main") {
             return Ok(self.nodes.term(Term::Var(name), span));
         }
-        let lack = if empty { "holds no program" } else { "has no `main`" };
+        let lack = if empty { "is empty: it holds no program" } else { "has no `main`" };
         let error = Diagnostic::error(format!("`{}` {lack}", file.display()), Span::NONE);
         Err(error.help("write a term, or `def`s among which is `def main = …`"))
     }

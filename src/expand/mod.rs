@@ -7,6 +7,7 @@ mod encodings;
 mod files;
 mod operators;
 mod scope;
+mod session;
 mod terms;
 mod warnings;
 
@@ -14,22 +15,25 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use refocus_machines::term::{
-    CoTerm, Command, CommandId, Constructor, Literal, Name, Nodes, Operator, Origin, Pattern,
-    Program, Prompt, PromptName, Sort, Span, Term, TermId, append,
+    Binding, CoTerm, Command, CommandId, Constructor, Def, Literal, Name, Nodes, Operator, Origin,
+    Pattern, Program, Prompt, PromptName, Sort, Span, Term, TermId, append,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use operators::{builtin_name, library_names, operator_name};
+pub use session::{Entered, Session};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::source::{File, Reader, Sources};
 use crate::syntax::ast;
+use crate::units::number;
 use encodings::{Encoder, Mode};
+use files::Parses;
 use operators::{Operands, Use};
 use scope::{Defined, Scope};
 
-/// After this many errors the rest are not looked into.
-const MAX_ERRORS: usize = 20;
+/// The most nodes that a program may have once its operators are encoded.
+pub const MAX_NODES: usize = 1 << 23;
 
 #[derive(Default)]
 pub struct Options<'a> {
@@ -57,37 +61,18 @@ pub fn load(
     read: &Reader,
 ) -> Result<Loaded, Vec<Diagnostic>> {
     let arena = Bump::new();
-    let mut expander = Expander {
-        arena: &arena,
-        sources,
-        read,
-        nodes: Nodes::default(),
-        scope: Scope::default(),
-        constructors: FxHashMap::default(),
-        prompts: FxHashMap::default(),
-        imported: FxHashMap::default(),
-        free: options.open.then(FxHashMap::default),
-        parameters: Vec::new(),
-        unfinished: Vec::new(),
-        later: FxHashSet::default(),
-        uses: Vec::new(),
-        mode: Mode::OnePrompt,
-        written_binders: Vec::new(),
-        errors: Vec::new(),
-    };
-    match expander.program(root, options) {
-        Ok(loaded) if expander.errors.is_empty() => return Ok(loaded),
-        Ok(_) => {}
-        Err(error) => expander.errors.push(error),
-    }
-    expander.errors.sort_by_key(|error| (error.span() == Span::NONE, error.span()));
-    Err(expander.errors)
+    let mut expander = Expander::new(&arena, read, std::mem::take(sources), Parses::default());
+    expander.free = options.open.then(FxHashMap::default);
+    let loaded = expander.program(root, options);
+    *sources = std::mem::take(&mut expander.sources);
+    expander.verdict(loaded)
 }
 
 struct Expander<'a> {
     arena: &'a Bump,
-    sources: &'a mut Sources,
+    sources: Sources,
     read: &'a Reader<'a>,
+    parses: Parses<'a>,
     nodes: Nodes,
     scope: Scope<'a>,
     constructors: FxHashMap<&'a str, Constructor>,
@@ -105,12 +90,52 @@ struct Expander<'a> {
     mode: Mode,
     /// Each `μâ` and `[⊛]` in the source.
     written_binders: Vec<(Prompt, Span)>,
+    /// The binder of each variable that has been looked up.
+    mentions: Vec<Name>,
+    /// Whether an import failed, which may be why a name is unbound.
+    lacks_import: bool,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Expander<'a> {
+    fn new(arena: &'a Bump, read: &'a Reader, sources: Sources, parses: Parses<'a>) -> Self {
+        let mut expander = Expander {
+            arena,
+            sources,
+            read,
+            parses,
+            nodes: Nodes::default(),
+            scope: Scope::default(),
+            constructors: FxHashMap::default(),
+            prompts: FxHashMap::default(),
+            imported: FxHashMap::default(),
+            free: None,
+            parameters: Vec::new(),
+            unfinished: Vec::new(),
+            later: FxHashSet::default(),
+            uses: Vec::new(),
+            mode: Mode::OnePrompt,
+            written_binders: Vec::new(),
+            mentions: Vec::new(),
+            lacks_import: false,
+            errors: Vec::new(),
+        };
+        expander.prompt_name("tp");
+        expander
+    }
+
+    /// `result`, unless an error has been met on the way to it.
+    fn verdict<T>(&mut self, result: Result<T, Diagnostic>) -> Result<T, Vec<Diagnostic>> {
+        match result {
+            Ok(value) if self.errors.is_empty() => return Ok(value),
+            Ok(_) => {}
+            Err(error) => self.errors.push(error),
+        }
+        Err(crate::diagnostic::in_order(std::mem::take(&mut self.errors)))
+    }
+
     fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
-        if self.errors.len() < MAX_ERRORS {
+        if self.errors.len() <= MAX_ERRORS {
             self.errors.push(error(self));
         }
     }
@@ -130,26 +155,47 @@ impl<'a> Expander<'a> {
     }
 
     fn program(&mut self, root: File, options: &Options) -> Result<Loaded, Diagnostic> {
-        self.prompt_name("tp");
         let prelude = self.prelude()?;
         let name = root.name.clone();
         if let Some(path) = &root.path {
             self.imported.insert(path.clone(), None);
         }
         let parsed = self.parse(root)?;
-        let initial = matches!(parsed, ast::Program::Command(marked, _) if marked.is_some() || options.top_prompt);
         let _span = tracing::info_span!("expand").entered();
-        let command = self.root(parsed, &name, options)?;
+        let command = self.root(parsed, &name, options, Vec::new())?;
+        self.finish(parsed, prelude, command, options)
+    }
 
+    /// Fills in the encodings.
+    fn finish(
+        &mut self,
+        parsed: ast::Program,
+        prelude: Box<[Binding]>,
+        command: CommandId,
+        options: &Options,
+    ) -> Result<Loaded, Diagnostic> {
+        let initial = matches!(parsed, ast::Program::Command(marked, _) if marked.is_some() || options.top_prompt);
         let warnings = warnings::check(&self.uses, &self.written_binders, self.mode, &self.nodes);
         let unused = (0..).map(|n| if n == 0 { "r".into() } else { format!("r{n}") });
         let hidden =
             unused.into_iter().find(|name| !self.prompts.contains_key(&**name)).unwrap_or_default();
-        let hidden = Prompt::Named(self.prompt_name(self.arena.alloc_str(&hidden)));
+        let hidden = match self.prompts.get(session::HIDDEN) {
+            Some(&kept) => kept,
+            None => self.prompt_name(self.arena.alloc_str(&hidden)),
+        };
+        let hidden = Prompt::Named(hidden);
         let (ok, exn) = (self.constructor("OK"), self.constructor("Exn"));
         let mut encoder =
             Encoder { nodes: &mut self.nodes, mode: self.mode, hidden, ok, exn, span: Span::NONE };
-        self.uses.drain(..).for_each(|used| encoder.fill(used));
+        for used in self.uses.drain(..) {
+            let span = used.span;
+            encoder.fill(used);
+            if encoder.nodes.terms.len() > MAX_NODES {
+                let help = format!("the limit is {} nodes", number(MAX_NODES as u64));
+                let message = "the program is too large once its operators are encoded";
+                return Err(Diagnostic::error(message, span).help(help));
+            }
+        }
         Ok(Loaded {
             program: Program {
                 nodes: std::mem::take(&mut self.nodes),
@@ -170,15 +216,15 @@ impl<'a> Expander<'a> {
         parsed: ast::Program<'a>,
         name: &Path,
         options: &Options,
+        earlier: Vec<Def>,
     ) -> Result<CommandId, Diagnostic> {
-        let (mut initial, mut defs, mut written) = (None, None, None);
+        let (mut initial, mut written) = (None, None);
+        let mut defs = Some(earlier).filter(|earlier| !earlier.is_empty());
         let main = match parsed {
             ast::Program::Items(items) => {
-                let mut all = Vec::new();
-                self.items(items, name, &mut all)?;
-                defs = Some(all);
+                self.items(items, name, defs.get_or_insert_default());
                 match self.main(items.is_empty(), name) {
-                    Err(_) if options.library && !items.is_empty() => {
+                    Err(_) if options.library && !items.is_empty() || !self.errors.is_empty() => {
                         self.nodes.term(Term::Literal(Literal::Unit), Span::NONE)
                     }
                     main => main?,

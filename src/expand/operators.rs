@@ -232,3 +232,13 @@ fn missing_operand(name: &str, takes: &str, span: Span) -> Diagnostic {
             example.replace('…', "f ()")
         ))
 }
+
+#[test]
+fn the_editors_grammar_knows_every_word() {
+    let grammar = include_str!("../../editors/mu.tmLanguage.json");
+    serde_json::from_str::<serde_json::Value>(grammar).expect("JSON");
+    let listed: Vec<_> = grammar.split(['|', ':', ')']).collect();
+    for word in library_names().chain(crate::syntax::KEYWORDS.iter().map(|row| row.0)) {
+        assert!(listed.contains(&word), "{word}");
+    }
+}

@@ -7,6 +7,7 @@ use super::Expander;
 use super::operators::library_names;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::syntax::ast::{self, Word};
+use crate::syntax::habits;
 
 /// The `def`s that a file has.
 #[derive(Default)]
@@ -109,12 +110,16 @@ impl<'a> Expander<'a> {
 
     /// The binder of `word`. If it has none, that is reported and the result only stands in.
     pub(super) fn resolve(&mut self, sort: Sort, word: Word) -> Name {
-        self.scope.find(sort, word.text).unwrap_or_else(|| {
+        let found = self.scope.find(sort, word.text);
+        self.mentions.extend(found);
+        found.unwrap_or_else(|| {
             if let Some(free) = self.free.as_mut().filter(|_| sort != Sort::Segment) {
                 let binder = || self.nodes.binder(word.text.to_string(), sort, Origin::Source);
                 return *free.entry((sort, word.text.into())).or_insert_with(binder);
             }
-            self.report(|this| this.unbound(sort, word));
+            if !self.lacks_import || sort != Sort::Var {
+                self.report(|this| this.unbound(sort, word));
+            }
             Name(0)
         })
     }
@@ -136,6 +141,9 @@ impl<'a> Expander<'a> {
             .copied()
             .chain(library_names());
         let similar = nearest(text, locals.chain(globals.filter(|_| sort == Sort::Var)));
+        if let Some(habit) = habits::for_name(text).filter(|_| !self.later.contains(text)) {
+            return error.help(habit);
+        }
         match (sort, similar) {
             (Sort::Var, _) if scope.find(Sort::CoVar, text).is_some() => {
                 error.help(format!("`{text}` is a co-variable; send it a value with `mu _. [{text}] t`"))

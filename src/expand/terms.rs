@@ -34,6 +34,7 @@ impl<'a> Expander<'a> {
 
     fn node(&mut self, form: Form<'a>) -> Term {
         match form {
+            Form::Broken => Term::Literal(Literal::Unit),
             Form::Literal(literal) => Term::Literal(self.literal(literal)),
             Form::Prompt(prompt) => {
                 self.mode = self.mode.max(Mode::ManyPrompts);

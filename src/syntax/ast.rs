@@ -55,6 +55,8 @@ pub struct Term<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Form<'a> {
+    /// What had a syntax error.
+    Broken,
     Name(&'a str),
     Literal(Literal<'a>),
     Prompt(Prompt<'a>),
@@ -137,6 +139,6 @@ impl<'a> Term<'a> {
     }
 
     pub fn is_function(&self) -> bool {
-        matches!(self.unbracketed().form, Form::Lambda(..))
+        matches!(self.unbracketed().form, Form::Lambda(..) | Form::Broken)
     }
 }

@@ -1,12 +1,16 @@
 //! Tokens, in both spellings.
 
+use std::borrow::Cow;
+
 use bumpalo::Bump;
 use logos::{Lexer, Logos};
 use refocus_machines::term::Span;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{canonical_combining_class, is_combining_mark};
 
-use crate::diagnostic::Diagnostic;
+use super::habits;
+use super::typography::Plain;
+use crate::diagnostic::{Diagnostic, MAX_ERRORS};
 
 /// The combining circumflex.
 pub const HAT: char = '\u{302}';
@@ -47,7 +51,7 @@ pub enum Kind {
     #[token("++")] Append,
     #[token("+")] Plus,
     #[token("-")] Minus,
-    #[token("*")] #[token("∗")] Star,
+    #[token("*")] Star,
     #[token("/")] Slash,
     #[token("%")] Percent,
     #[regex("[0-9][0-9_]*")] Integer,
@@ -64,8 +68,20 @@ pub enum Kind {
     Handle, True, False,
     /// The `]₀` of `[â]₀`.
     CloseZero,
+    /// What the lexer has reported.
+    Error,
     EndOfFile,
 }
+
+#[rustfmt::skip]
+pub const KEYWORDS: &[(&str, Kind)] = &[
+    ("mu", Kind::Mu), ("mu0", Kind::Mu0), ("def", Kind::Def), ("import", Kind::Import),
+    ("let", Kind::Let), ("rec", Kind::Rec), ("and", Kind::And), ("in", Kind::In),
+    ("if", Kind::If), ("then", Kind::Then), ("else", Kind::Else), ("match", Kind::Match),
+    ("with", Kind::With), ("end", Kind::End), ("try", Kind::Try), ("return", Kind::Return),
+    ("fix", Kind::Fix), ("alloc", Kind::Alloc), ("handle", Kind::Handle), ("true", Kind::True),
+    ("false", Kind::False),
+];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
@@ -75,28 +91,43 @@ pub struct Token<'a> {
     pub text: &'a str,
 }
 
-/// The tokens of `text`, whose first byte is at offset `start`. The last is `EndOfFile`.
+/// The tokens of `written`, whose first byte is at offset `start`. The last is `EndOfFile`.
 pub fn tokens<'a>(
-    text: &'a str,
+    written: &'a str,
     start: u32,
     arena: &'a Bump,
-) -> Result<Vec<Token<'a>>, Diagnostic> {
-    let mut scanner = Scanner { lexer: Kind::lexer(text), start, arena, tokens: Vec::new() };
-    if text.starts_with('\u{feff}') {
-        scanner.lexer.bump('\u{feff}'.len_utf8());
+) -> (Vec<Token<'a>>, Vec<Diagnostic>) {
+    let plain = Plain::of(written);
+    let text = match &plain.text {
+        Cow::Borrowed(text) => *text,
+        Cow::Owned(text) => &*arena.alloc_str(text),
+    };
+    let mut scanner =
+        Scanner { lexer: Kind::lexer(text), written, plain, start, arena, tokens: Vec::new() };
+    // `#!(ref 1)` is a term.
+    if text.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with(['(', '!'])) {
+        scanner.lexer.bump(text.find('\n').unwrap_or(text.len()));
     }
-    while let Some(kind) = scanner.lexer.next() {
-        if let Some((kind, text)) = scanner.finish(kind.map_err(|()| scanner.stray())?)? {
-            scanner.tokens.push(Token { kind, span: scanner.span(), text });
-        }
+    let mut errors = Vec::new();
+    while let Some(kind) = scanner.lexer.next().filter(|_| errors.len() <= MAX_ERRORS) {
+        let token = kind.map_err(|()| scanner.stray()).and_then(|kind| scanner.finish(kind));
+        let token = token.unwrap_or_else(|error| {
+            errors.push(error);
+            Some((Kind::Error, ""))
+        });
+        let span = scanner.span();
+        scanner.tokens.extend(token.map(|(kind, text)| Token { kind, span, text }));
     }
     let end = scanner.tokens.last().map_or(start, |last| last.span.end);
     scanner.tokens.push(Token { kind: Kind::EndOfFile, span: Span { start: end, end }, text: "" });
-    Ok(scanner.tokens)
+    (scanner.tokens, errors)
 }
 
 struct Scanner<'a> {
+    /// It reads the plain text. Places, and the contents of strings, come from the written one.
     lexer: Lexer<'a, Kind>,
+    written: &'a str,
+    plain: Plain<'a>,
     start: u32,
     arena: &'a Bump,
     tokens: Vec<Token<'a>>,
@@ -104,11 +135,23 @@ struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     fn span(&self) -> Span {
-        let range = self.lexer.span();
-        Span { start: self.start + range.start as u32, end: self.start + range.end as u32 }
+        let offset = |at| self.start + self.plain.written(at, self.written) as u32;
+        Span { start: offset(self.lexer.span().start), end: offset(self.lexer.span().end) }
     }
 
-    fn stray(&self) -> Diagnostic {
+    /// What is written after the token so far, whose last character is `last`.
+    fn written_rest(&self, last: char) -> (usize, &'a str) {
+        let last = self.lexer.span().end - last.len_utf8();
+        let at = self.plain.written(last, self.written);
+        let after = at + self.written[at..].chars().next().map_or(0, char::len_utf8);
+        (after, &self.written[after..])
+    }
+
+    fn bump_to_written(&mut self, at: usize) {
+        self.lexer.bump(self.plain.offset(at) - self.lexer.span().end);
+    }
+
+    fn stray(&mut self) -> Diagnostic {
         let character = self.lexer.slice().chars().next().unwrap_or_default();
         let shown = if character.is_ascii_graphic() {
             format!("`{character}`")
@@ -116,22 +159,24 @@ impl<'a> Scanner<'a> {
             format!("`{}` (U+{:04X})", character.escape_debug(), u32::from(character))
         };
         let error = Diagnostic::error(format!("unexpected character {shown}"), self.span());
-        match character {
-            '&' => error.help("did you mean `&&`?"),
-            ':' => error.help("did you mean `::` or `:=`?"),
-            '\'' | '“' | '”' | '‘' | '’' => {
-                error.help("a string is written between straight `\"`")
-            }
-            '{' | '}' => error.help("terms are grouped with `(` and `)`"),
-            _ => error,
+        // What is between a pair of wrong quotes is one mistake.
+        let partners: &[char] = match character {
+            '“' | '„' => &['”', '“', '"'],
+            '‘' => &['’'],
+            _ => &[],
+        };
+        let line = self.lexer.remainder().char_indices().take_while(|&(_, next)| next != '\n');
+        if let Some((at, partner)) = line.take(500).find(|(_, next)| partners.contains(next)) {
+            self.lexer.bump(at + partner.len_utf8());
         }
+        habits::for_character(character).into_iter().fold(error, Diagnostic::help)
     }
 
     /// Reads the rest of a token that starts as `kind`. A comment gives nothing.
     fn finish(&mut self, kind: Kind) -> Result<Option<(Kind, &'a str)>, Diagnostic> {
         let rest = self.lexer.remainder();
         match kind {
-            Kind::LineComment => self.lexer.bump(rest.find(['\n', '\r']).unwrap_or(rest.len())),
+            Kind::LineComment => self.lexer.bump(rest.find('\n').unwrap_or(rest.len())),
             Kind::Comment => self.comment()?,
             Kind::String => return Ok(Some((kind, self.string()?))),
             Kind::Name => return self.word().map(Some),
@@ -160,50 +205,62 @@ impl<'a> Scanner<'a> {
         back(0) == Some(Kind::Prompt) || back(2) == Some(Kind::OpenPrompt)
     }
 
+    /// A comment is closed by the kind of star that opened it.
     fn comment(&mut self) -> Result<(), Diagnostic> {
-        let (rest, mut depth, mut at) = (self.lexer.remainder().as_bytes(), 1, 0);
+        let (from, rest) = self.written_rest('*');
+        let (open, close) =
+            if self.written[..from].ends_with('*') { ("(*", "*)") } else { ("(∗", "∗)") };
+        let (mut rest, mut depth) = (rest.as_bytes(), 1);
         while depth > 0 {
-            match rest.get(at..at + 2) {
-                Some(b"(*") => (depth, at) = (depth + 1, at + 2),
-                Some(b"*)") => (depth, at) = (depth - 1, at + 2),
-                Some(_) => at += 1,
-                None => {
-                    let error = Diagnostic::error("this comment is never closed", self.span());
-                    return Err(
-                        error.help("end it with `*)`; comments nest, so each `(*` needs its own")
-                    );
-                }
+            if let Some(after) = rest.strip_prefix(open.as_bytes()) {
+                (depth, rest) = (depth + 1, after);
+            } else if let Some(after) = rest.strip_prefix(close.as_bytes()) {
+                (depth, rest) = (depth - 1, after);
+            } else if rest.split_off_first().is_none() {
+                let error = Diagnostic::error("this comment is never closed", self.span());
+                self.bump_to_written(self.written.len());
+                let help = "end it with `*)`; comments nest, so each `(*` needs its own";
+                return Err(error.help(help).unfinished());
             }
         }
-        self.lexer.bump(at);
+        self.bump_to_written(self.written.len() - rest.len());
         Ok(())
     }
 
     fn string(&mut self) -> Result<&'a str, Diagnostic> {
-        let (opening, mut contents) = (self.span(), String::new());
-        let mut characters = self.lexer.remainder().char_indices();
+        let ((from, rest), mut contents, mut wrong) = (self.written_rest('"'), String::new(), None);
+        let mut characters = rest.char_indices();
         while let Some((at, character)) = characters.next() {
             contents.push(match character {
                 '"' => {
-                    self.lexer.bump(at + 1);
-                    return Ok(self.arena.alloc_str(&contents));
+                    self.bump_to_written(from + at + 1);
+                    let Some(span) = wrong else { return Ok(self.arena.alloc_str(&contents)) };
+                    let error = Diagnostic::error("unknown escape in a string", span);
+                    return Err(error.help(r#"the escapes are `\n`, `\t`, `\"` and `\\`"#));
                 }
                 '\\' => match characters.next() {
                     Some((_, 'n')) => '\n',
                     Some((_, 't')) => '\t',
                     Some((_, escaped @ ('"' | '\\'))) => escaped,
                     Some((_, other)) => {
-                        let start = opening.end + at as u32;
-                        let span = Span { start, end: start + 1 + other.len_utf8() as u32 };
-                        let error = Diagnostic::error("unknown escape in a string", span);
-                        return Err(error.help(r#"the escapes are `\n`, `\t`, `\"` and `\\`"#));
+                        let start = self.start + (from + at) as u32;
+                        wrong.get_or_insert(Span {
+                            start,
+                            end: start + 1 + other.len_utf8() as u32,
+                        });
+                        other
                     }
                     None => break,
                 },
                 _ => character,
             });
         }
-        Err(Diagnostic::error("this string is never closed", opening).help("end it with `\"`"))
+        let error = Diagnostic::error("this string is never closed", self.span());
+        self.bump_to_written(self.written.len());
+        let curly = rest.lines().next().is_some_and(|line| line.contains('”'));
+        let help =
+            if curly { "`”` is a curly quote; end it with `\"`" } else { "end it with `\"`" };
+        Err(error.help(help).unfinished())
     }
 
     fn bump_name(&mut self) {
@@ -212,7 +269,18 @@ impl<'a> Scanner<'a> {
     }
 
     fn normalised(&self, name: &'a str) -> &'a str {
-        if name.is_ascii() { name } else { self.arena.alloc_str(&name.nfc().collect::<String>()) }
+        if name.is_ascii() {
+            return name;
+        }
+        // A PDF gives a hat as a character of its own, before or after its letter.
+        let mut characters: Vec<char> = name.chars().collect();
+        if let Some(at) = characters.iter().take(2).position(|&character| character == 'ˆ')
+            && characters.len() > 1
+        {
+            characters.remove(at);
+            characters.insert(1, HAT);
+        }
+        self.arena.alloc_str(&characters.into_iter().nfc().collect::<String>())
     }
 
     fn word(&mut self) -> Result<(Kind, &'a str), Diagnostic> {
@@ -223,7 +291,9 @@ impl<'a> Scanner<'a> {
         }
         let word = self.normalised(self.lexer.slice());
         if let Some(bare) = without_hat(word) {
-            return Ok((Kind::Prompt, self.arena.alloc_str(&bare)));
+            // A paper sets `t̂p` in italics.
+            let bare = if bare.nfkc().eq("tp".chars()) { "tp" } else { &bare };
+            return Ok((Kind::Prompt, self.arena.alloc_str(bare)));
         }
         let kind = match word {
             "𝒦" => return Ok((Kind::Name, "callcc")),
@@ -234,29 +304,9 @@ impl<'a> Scanner<'a> {
             "#" => return Ok((Kind::Name, "reset")),
             "#₀" | "#_0" => return Ok((Kind::Name, "reset0")),
             "_" => Kind::Wildcard,
-            "mu" => Kind::Mu,
-            "mu0" | "mu_0" | "mu₀" => Kind::Mu0,
-            "def" => Kind::Def,
-            "import" => Kind::Import,
-            "let" => Kind::Let,
-            "rec" => Kind::Rec,
-            "and" => Kind::And,
-            "in" => Kind::In,
-            "if" => Kind::If,
-            "then" => Kind::Then,
-            "else" => Kind::Else,
-            "match" => Kind::Match,
-            "with" => Kind::With,
-            "end" => Kind::End,
-            "try" => Kind::Try,
-            "return" => Kind::Return,
-            "fix" => Kind::Fix,
-            "alloc" => Kind::Alloc,
-            "handle" => Kind::Handle,
-            "true" => Kind::True,
-            "false" => Kind::False,
+            "mu_0" | "mu₀" => Kind::Mu0,
             _ if word.starts_with(char::is_uppercase) => Kind::Constructor,
-            _ => Kind::Name,
+            _ => KEYWORDS.iter().find(|row| row.0 == word).map_or(Kind::Name, |row| row.1),
         };
         Ok((kind, word))
     }

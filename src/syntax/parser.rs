@@ -4,7 +4,8 @@ use bumpalo::Bump;
 use refocus_machines::deeper;
 use refocus_machines::term::{MAX_INTEGER, Span};
 
-use super::ast::{Action, Command, Item, Program, Prompt, Word};
+use super::ast::{Action, Binding, Command, Form, Item, Program, Prompt, Term, Word};
+use super::habits;
 use super::lexer::{self, Kind, Token};
 use crate::diagnostic::Diagnostic;
 
@@ -13,20 +14,30 @@ pub const MAX_NESTING: usize = 150_000;
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
+/// A text's tree, in which what has a mistake is [`Form::Broken`].
+pub struct Parse<'a> {
+    pub program: Program<'a>,
+    pub errors: Vec<Diagnostic>,
+}
+
 /// Parses `text`, whose first byte is at offset `start`.
-pub fn parse<'a>(text: &'a str, start: u32, arena: &'a Bump) -> Parsed<Program<'a>> {
+pub fn parse<'a>(text: &'a str, start: u32, arena: &'a Bump) -> Parse<'a> {
     let _span = tracing::info_span!("parse", bytes = text.len()).entered();
-    Parser { text, start, tokens: lexer::tokens(text, start, arena)?, at: 0, arena, depth: 0 }
-        .program()
+    let (tokens, errors) = lexer::tokens(text, start, arena);
+    let mut parser = Parser { text, start, tokens, at: 0, arena, depth: 0, errors, lost: false };
+    Parse { program: parser.program(), errors: parser.errors }
 }
 
 pub(super) struct Parser<'a> {
     text: &'a str,
     start: u32,
-    tokens: Vec<Token<'a>>,
-    at: usize,
+    pub tokens: Vec<Token<'a>>,
+    pub at: usize,
     pub arena: &'a Bump,
     depth: usize,
+    pub errors: Vec<Diagnostic>,
+    /// Whether there is nowhere to go on from before the next `def`.
+    pub lost: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -65,22 +76,11 @@ impl<'a> Parser<'a> {
         let error = Diagnostic::error(format!("expected {what}, found {found}"), token.span);
         let has_hat_spelling =
             !self.text[(token.span.start - self.start) as usize..].starts_with('^');
-        match token.kind {
-            Kind::Is => {
-                error.help("`=` defines a name; to compare, write `==`, and to store, `:=`")
-            }
-            Kind::Arrow if what.contains("`.`") => error.help(r"a function is written `\x. body`"),
-            Kind::Arrow if !what.contains("`=>`") => error
-                .help(r"`->` belongs to the arms of `match` and `try`; a function is `\x. body`"),
-            Kind::Prompt if has_hat_spelling => {
-                error.help("a circumflex on the first letter of a name makes it a prompt")
-            }
-            Kind::Dot if !what.contains("`.`") => error.help(r"a function is written `\x. body`"),
-            Kind::Semicolon if what == "`else`" => {
-                error.help("`if` always has an `else`; put a sequence in brackets: `then (a; b)`")
-            }
-            _ => error,
-        }
+        let error = if token.kind == Kind::EndOfFile { error.unfinished() } else { error };
+        let hat = (token.kind == Kind::Prompt && has_hat_spelling)
+            .then_some("a circumflex on the first letter of a name makes it a prompt");
+        let help = hat.or_else(|| habits::for_tokens(&self.tokens, self.at, what));
+        help.into_iter().fold(error, Diagnostic::help)
     }
 
     pub fn expect(&mut self, kind: Kind, what: &str) -> Parsed<Token<'a>> {
@@ -101,6 +101,7 @@ impl<'a> Parser<'a> {
     /// One more level of nesting.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= MAX_NESTING {
+            self.lost = true;
             let message = format!("the program is nested more than {MAX_NESTING} levels deep");
             return Err(Diagnostic::error(message, self.ahead(0).span)
                 .help("give the inner parts names with `def`"));
@@ -175,39 +176,57 @@ impl<'a> Parser<'a> {
         Ok(Some(Prompt { name: Word { text, span: self.since(first.span) }, computed }))
     }
 
-    fn program(&mut self) -> Parsed<Program<'a>> {
-        let (program, more) = match self.kind() {
-            Kind::Def | Kind::Import | Kind::EndOfFile => {
-                (Program::Items(self.items()?), "`def` or `import`")
-            }
-            _ => (self.term_or_command()?, "the end of the program"),
+    fn program(&mut self) -> Program<'a> {
+        if matches!(self.kind(), Kind::Def | Kind::Import | Kind::EndOfFile) {
+            return Program::Items(self.items());
+        }
+        let span = self.ahead(0).span;
+        let error = match self.term_or_command() {
+            Ok(program) if self.kind() == Kind::EndOfFile => return program,
+            Ok(_) => self.left_over("the end of the program"),
+            Err(error) => error,
         };
+        self.skip_item(error);
+        self.items();
+        Program::Term(self.arena.alloc(Term { form: Form::Broken, span }))
+    }
+
+    fn left_over(&self, expected: &str) -> Diagnostic {
         let token = self.ahead(0);
         match token.kind {
-            Kind::EndOfFile => Ok(program),
             Kind::Close | Kind::CloseSquare | Kind::End => {
-                Err(Diagnostic::error(format!("this `{}` closes nothing", token.text), token.span))
+                Diagnostic::error(format!("this `{}` closes nothing", token.text), token.span)
             }
-            Kind::Def | Kind::Import => Err(self
-                .expected(more)
-                .help("a program is either one term or a list of `def`s, which runs `main`")),
-            _ => Err(self.expected(more)),
+            Kind::Def | Kind::Import => self
+                .expected(expected)
+                .help("a program is either one term or a list of `def`s, which runs `main`"),
+            _ => self.expected(expected),
         }
     }
 
-    fn items(&mut self) -> Parsed<&'a [Item<'a>]> {
+    fn items(&mut self) -> &'a [Item<'a>] {
         let mut items = Vec::new();
-        loop {
-            if self.eat(Kind::Def) {
-                items.push(Item::Def(self.binding()?));
-            } else if self.eat(Kind::Import) {
-                items.push(Item::Import(
-                    self.word(Kind::String, "the path of a file, as a string")?,
-                ));
-            } else {
-                return Ok(self.arena.alloc_slice_copy(&items));
+        while self.kind() != Kind::EndOfFile {
+            let (keyword, Token { kind, text, span }) = (self.next().kind, self.ahead(0));
+            let item = match keyword {
+                Kind::Def => self.binding(&[]).map(Item::Def),
+                _ => self.word(Kind::String, "the path of a file, as a string").map(Item::Import),
+            };
+            let is_whole = matches!(self.kind(), Kind::Def | Kind::Import | Kind::EndOfFile);
+            match item {
+                Ok(item) if is_whole => items.push(item),
+                failed => {
+                    self.skip_item(
+                        failed.err().unwrap_or_else(|| self.left_over("`def` or `import`")),
+                    );
+                    // Its uses are no further mistakes.
+                    let term = &*self.arena.alloc(Term { form: Form::Broken, span });
+                    let name = Word { text, span };
+                    items.extend((kind == Kind::Name).then_some(Item::Def(Binding { name, term })));
+                }
             }
         }
+        self.arena.alloc_slice_copy(&items)
     }
 
     fn term_or_command(&mut self) -> Parsed<Program<'a>> {

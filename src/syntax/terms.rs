@@ -181,12 +181,16 @@ impl<'a> Parser<'a> {
                 self.next();
                 Form::Unary(Unary::Deref, self.arena.alloc(self.nested(Self::atom)?))
             }
-            Kind::OpenSquare => Form::List(self.bracketed(Self::term)?),
-            Kind::Open => match self.bracketed(Self::term)? {
-                [] => Form::Literal(Literal::Unit),
-                [inner] => Form::Bracketed(inner),
-                items => Form::Tuple(items),
-            },
+            Kind::OpenSquare => Form::List(
+                self.bracketed(|this| this.term_before(&[Kind::Comma, Kind::CloseSquare]))?,
+            ),
+            Kind::Open => {
+                match self.bracketed(|this| this.term_before(&[Kind::Comma, Kind::Close]))? {
+                    [] => Form::Literal(Literal::Unit),
+                    [inner] => Form::Bracketed(inner),
+                    items => Form::Tuple(items),
+                }
+            }
             Kind::Match => self.match_form()?,
             Kind::Try => self.try_form()?,
             _ => match self.prompt()? {
@@ -199,11 +203,11 @@ impl<'a> Parser<'a> {
 
     fn arm(&mut self, pattern: Pattern<'a>) -> Parsed<Arm<'a>> {
         self.expect(Kind::Arrow, "`->`")?;
-        Ok((pattern, self.term()?))
+        Ok((pattern, self.term_before(&[Kind::Bar, Kind::End])?))
     }
 
     fn match_form(&mut self) -> Parsed<Form<'a>> {
-        let (keyword, subject) = (self.next(), self.boxed_term()?);
+        let (keyword, subject) = (self.next(), self.arena.alloc(self.term_before(&[Kind::With])?));
         self.close(Kind::With, "`with`", keyword)?;
         self.eat(Kind::Bar);
         let arms =
@@ -213,7 +217,7 @@ impl<'a> Parser<'a> {
     }
 
     fn try_form(&mut self) -> Parsed<Form<'a>> {
-        let (keyword, body) = (self.next(), self.term()?);
+        let (keyword, body) = (self.next(), self.term_before(&[Kind::With])?);
         self.close(Kind::With, "`with`", keyword)?;
         let prompt = self.prompt()?;
         self.eat(Kind::Bar);
@@ -277,7 +281,7 @@ impl<'a> Parser<'a> {
     }
 
     fn if_form(&mut self, keyword: Token) -> Parsed<Form<'a>> {
-        let condition = self.term()?;
+        let condition = self.term_before(&[Kind::Then])?;
         self.close(Kind::Then, "`then`", keyword)?;
         let yes = self.expr()?;
         self.close(Kind::Else, "`else`", keyword)?;
@@ -304,29 +308,31 @@ impl<'a> Parser<'a> {
         let kinds = [0, 1, 2].map(|count| self.ahead(count).kind);
         if self.eat(Kind::Rec) {
             return Ok(Form::LetRec(
-                self.separated(Kind::And, Self::binding)?,
+                self.separated(Kind::And, |this| this.binding(&[Kind::And, Kind::In]))?,
                 self.body(keyword)?,
             ));
         }
         if kinds == [Kind::Name, Kind::Name, Kind::Is] && self.ahead(0).text == "name" {
             self.next();
-            return Ok(Form::LetName(self.binding()?, self.body(keyword)?));
+            return Ok(Form::LetName(self.binding(&[Kind::In])?, self.body(keyword)?));
         }
         let (pattern, bound) = if kinds[0] == Kind::Name && kinds[1] != Kind::Cons {
-            let Binding { name, term } = self.binding()?;
+            let Binding { name, term } = self.binding(&[Kind::In])?;
             (Pattern { shape: Shape::Name(name.text), span: name.span }, term)
         } else {
             let pattern = self.pattern()?;
             self.expect(Kind::Is, "`=`")?;
-            (pattern, self.boxed_term()?)
+            (pattern, &*self.arena.alloc(self.term_before(&[Kind::In])?))
         };
         Ok(Form::Let(self.arena.alloc(pattern), bound, self.body(keyword)?))
     }
 
-    pub(super) fn binding(&mut self) -> Parsed<Binding<'a>> {
+    /// `closers` may come after it; none do after a `def`.
+    pub(super) fn binding(&mut self, closers: &[Kind]) -> Parsed<Binding<'a>> {
         let (name, params) = (self.word(Kind::Name, "a name")?, self.params()?);
         self.expect(Kind::Is, "`=`")?;
-        let mut term = self.boxed_term()?;
+        let term = if closers.is_empty() { self.term() } else { self.term_before(closers) };
+        let mut term = &*self.arena.alloc(term?);
         if !params.is_empty() {
             term = self.arena.alloc(self.made(Form::Lambda(params, term), name.span)?);
         }

@@ -10,7 +10,7 @@ use crate::heap::Header;
 
 pub type Reg = u16;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[repr(C, align(32))]
 pub struct Instruction {
     /// The index in [`FUSIONS`](super::FUSIONS) of the run of opcodes that starts here.

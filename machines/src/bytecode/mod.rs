@@ -89,9 +89,10 @@ pub enum Entry {
     Partial,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Code {
-    /// The program starts at the first, with `()` in `r0`.
+    /// Where the program starts, with `()` in `r0`. What comes before is from earlier programs.
+    pub start: usize,
     pub instructions: Vec<Instruction>,
     pub notes: Vec<Note>,
     pub entries: FxHashMap<usize, Entry>,
@@ -100,6 +101,8 @@ pub struct Code {
     pub constants: Vec<Constant>,
     /// The registers from [`FIRST_POOLED`] up.
     pub pool: Vec<Pooled>,
+    /// The object of each named prompt.
+    pub prompts: Vec<ConstantId>,
     /// The frame stack `*`.
     pub top: ConstantId,
     /// For the arguments that a partial application has and lacks, the entry that finishes it.

@@ -133,7 +133,7 @@ impl Verifier<'_> {
     }
 
     fn constants(&self) -> Result<(), Flaw> {
-        self.require(self.live(0) == 1, "the program does not start at an entry")?;
+        self.require(self.live(self.code.start) == 1, "the program does not start at an entry")?;
         for (index, constant) in self.code.constants.iter().enumerate() {
             if let Constant::Object(header, fields) = constant {
                 self.require(fields.iter().all(|field| field.index() < index), "a later constant")?;

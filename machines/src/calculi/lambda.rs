@@ -9,7 +9,7 @@ use crate::heap::{Bump, Header, Kind, Value};
 pub(super) const ACCEPTS: &[Construct] = &[];
 
 #[derive(Clone, Copy)]
-pub(super) struct Lambda;
+pub struct Lambda;
 
 impl MetaStack for Lambda {
     const CALCULUS: Calculus = Calculus::Lambda;

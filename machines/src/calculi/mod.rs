@@ -5,10 +5,10 @@
 
 pub mod lambda;
 pub mod mu;
-mod mu_hat;
-mod mu_hat0;
-mod mu_tp;
-mod mu_tp0;
+pub mod mu_hat;
+pub mod mu_hat0;
+pub mod mu_tp;
+pub mod mu_tp0;
 pub mod prompt;
 mod segment;
 
@@ -42,6 +42,23 @@ pub enum Calculus {
     MuHat0,
 }
 
+/// Evaluates `$body` with `$meta` as the meta-stack of `$calculus`.
+macro_rules! with_meta_stack {
+    ($calculus:expr, $meta:ident => $body:expr) => {
+        with_meta_stack!($calculus, $meta => $body;
+            lambda Lambda, mu Mu, mu_tp MuTp, mu_hat MuHat, mu_tp0 MuTp0, mu_hat0 MuHat0)
+    };
+    ($calculus:expr, $meta:ident => $body:expr; $($module:ident $name:ident),*) => {
+        match $calculus {
+            $($crate::Calculus::$name => {
+                type $meta = $crate::calculi::$module::$name;
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use with_meta_stack;
+
 impl Calculus {
     /// Every calculus, in order.
     pub const ALL: &[Calculus] = {
@@ -51,14 +68,7 @@ impl Calculus {
 
     /// The fast machine for this calculus.
     pub fn machine(self) -> &'static dyn Machine {
-        match self {
-            Calculus::Lambda => &Vm::<lambda::Lambda>::MACHINE,
-            Calculus::Mu => &Vm::<mu::Mu>::MACHINE,
-            Calculus::MuTp => &Vm::<mu_tp::MuTp>::MACHINE,
-            Calculus::MuHat => &Vm::<mu_hat::MuHat>::MACHINE,
-            Calculus::MuTp0 => &Vm::<mu_tp0::MuTp0>::MACHINE,
-            Calculus::MuHat0 => &Vm::<mu_hat0::MuHat0>::MACHINE,
-        }
+        with_meta_stack!(self, M => &Vm::<M>::MACHINE)
     }
 
     /// Runs `program` on the fast machine, and counts what it does. There is no profile if the
@@ -71,15 +81,7 @@ impl Calculus {
         output: &mut dyn Write,
         probe: Option<&mut dyn Probe>,
     ) -> (Outcome, Option<Profile>) {
-        let start = match self {
-            Calculus::Lambda => Vm::<lambda::Lambda>::start,
-            Calculus::Mu => Vm::<mu::Mu>::start,
-            Calculus::MuTp => Vm::<mu_tp::MuTp>::start,
-            Calculus::MuHat => Vm::<mu_hat::MuHat>::start,
-            Calculus::MuTp0 => Vm::<mu_tp0::MuTp0>::start,
-            Calculus::MuHat0 => Vm::<mu_hat0::MuHat0>::start,
-        };
-        start(program, settings, output, Some(probe))
+        with_meta_stack!(self, M => Vm::<M>::start(program, settings, output, Some(probe)))
     }
 
     /// The machine's name on the command line, such as `mu-hat0`.

@@ -8,7 +8,7 @@ use crate::heap::Value;
 pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu];
 
 #[derive(Clone, Copy)]
-pub(super) struct Mu;
+pub struct Mu;
 
 impl MetaStack for Mu {
     const CALCULUS: Calculus = Calculus::Mu;

@@ -9,7 +9,7 @@ pub(super) const ACCEPTS: &[Construct] =
 pub(super) const BINDING: Header = Header::new(Kind::BINDING, 3, 0);
 
 #[derive(Clone, Copy)]
-pub(super) struct MuHat(Value);
+pub struct MuHat(Value);
 
 impl MetaStack for MuHat {
     const CALCULUS: Calculus = Calculus::MuHat;

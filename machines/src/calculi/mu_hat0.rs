@@ -20,7 +20,7 @@ pub(super) const ACCEPTS: &[Construct] = {
 const NEAR: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct MuHat0(Value);
+pub struct MuHat0(Value);
 
 impl MuHat0 {
     /// Whether no program could tell `M[â ↦ b̂]` from `M`.

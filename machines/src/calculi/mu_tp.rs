@@ -7,7 +7,7 @@ use crate::heap::{Bump, Header, Kind, Value};
 pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp];
 
 #[derive(Clone, Copy)]
-pub(super) struct MuTp(pub Value);
+pub struct MuTp(pub Value);
 
 impl MuTp {
     #[inline(always)]

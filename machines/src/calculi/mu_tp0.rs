@@ -9,7 +9,7 @@ use crate::heap::{Bump, Value};
 pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp, Construct::Zero];
 
 #[derive(Clone, Copy)]
-pub(super) struct MuTp0(MuTp);
+pub struct MuTp0(MuTp);
 
 impl MetaStack for MuTp0 {
     const CALCULUS: Calculus = Calculus::MuTp0;

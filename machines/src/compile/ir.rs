@@ -331,6 +331,7 @@ pub struct Module {
     pub constants: Constants,
     pub sites: Vec<Site>,
     pub names: Names,
+    pub prompts: Vec<ConstantId>,
     pub fresh_skipping: Value,
     pub watched: bool,
 }
@@ -353,6 +354,15 @@ impl Constants {
         // The emitter fills in `*`, once it knows where `Halt` is.
         constants.add(Constant::Immediate(Value::EMPTY));
         constants
+    }
+
+    /// Goes on from the constants of an earlier program.
+    pub fn after(all: &[Constant]) -> Constants {
+        let immediate = |(id, constant): (u32, &Constant)| match *constant {
+            Constant::Immediate(value) => Some((value, ConstantId(id))),
+            _ => None,
+        };
+        Constants { all: all.into(), immediates: (0..).zip(all).filter_map(immediate).collect() }
     }
 
     pub fn add(&mut self, constant: Constant) -> ConstantId {

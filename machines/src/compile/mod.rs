@@ -19,8 +19,8 @@ mod simplify;
 use std::ops::RangeInclusive;
 
 use crate::Cause;
-use crate::bytecode::Verified;
-use crate::term::Program;
+use crate::bytecode::{Code, Verified};
+use crate::term::{Name, Program};
 use census::Census;
 
 /// A call whose function arrives as an argument is inlined a round later. Two rounds undo the
@@ -32,10 +32,28 @@ const EFFORT: usize = 100_000;
 /// `watched` code is for a probe. It takes each capture and resume as it is written, and its
 /// recursion is not unrolled, so that it has a frame for each call that waits.
 pub fn compile(program: &Program, optimize: bool, watched: bool) -> Result<Verified, Cause> {
+    link(program, optimize, watched, None)
+}
+
+/// What a program of a session shares with those before and after it.
+#[derive(Clone, Copy)]
+pub struct Linkage<'a> {
+    pub earlier: Option<&'a Code>,
+    /// The `def`s whose values are in cells, each with the global that holds its cell.
+    pub kept: &'a [(Name, u32)],
+}
+
+pub fn link(
+    program: &Program,
+    optimize: bool,
+    watched: bool,
+    linkage: Option<Linkage>,
+) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
     let thunked = program.by_name.then(|| program.with_thunks());
     let program = thunked.as_ref().unwrap_or(program);
-    let mut module = tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched));
+    let mut module =
+        tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched, linkage));
     let mut census = Census::take(&mut module);
     let budget = 4 * census.size + 10_000;
     let rounds = (EFFORT / census.size).clamp(*ROUNDS.start(), *ROUNDS.end());
@@ -55,7 +73,8 @@ pub fn compile(program: &Program, optimize: bool, watched: bool) -> Result<Verif
     if optimize && !watched {
         handlers::defer_captures(&mut module.body, &mut census);
     }
-    let code = tracing::debug_span!("emit").in_scope(|| emit::emit(module, &census))?;
+    let code = tracing::debug_span!("emit")
+        .in_scope(|| emit::emit(module, &census, linkage.and_then(|linkage| linkage.earlier)))?;
     let verified = tracing::debug_span!("verify").in_scope(|| Verified::new(code));
     Ok(verified.unwrap_or_else(|(pc, flaw)| panic!("the compiler's instruction {pc}: {flaw}")))
 }

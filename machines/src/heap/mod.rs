@@ -48,6 +48,8 @@ pub struct Heap {
     old: Space,
     spare: Option<Space>,
     statics: Space,
+    /// The constants of a session's earlier programs.
+    earlier_statics: Vec<Space>,
     /// Old cells that may point into the nursery.
     remembered: Vec<Value>,
     /// The size that the old space may reach before it is collected.
@@ -77,6 +79,7 @@ impl Heap {
             old: Space::new(threshold + young)?,
             spare: None,
             statics: Space::new(statics * WORD)?,
+            earlier_statics: Vec::new(),
             remembered: Vec::new(),
             threshold,
             ceiling,
@@ -84,6 +87,25 @@ impl Heap {
             stats: Stats::default(),
             pauses: Default::default(),
         })
+    }
+
+    /// Gets ready for one more program, whose `slack` and `statics` are as in [`Heap::new`].
+    pub fn renew(&mut self, slack: usize, statics: usize, roots: &mut Roots) -> Result<(), Cause> {
+        self.minor(roots);
+        let young = self.nursery_bytes + slack * WORD;
+        if young > self.ceiling {
+            return Err(Cause::OutOfMemory);
+        }
+        self.nursery = Space::new(young)?;
+        self.earlier_statics
+            .push(std::mem::replace(&mut self.statics, Space::new(statics * WORD)?));
+        if self.old.used() > self.threshold || self.threshold + young > self.old.capacity() {
+            // A heap that is too full still takes a short program, which may free it.
+            if let Err(refused @ Cause::MemoryRefused) = self.major(0, roots) {
+                return Err(refused);
+            }
+        }
+        Ok(())
     }
 
     /// Where the constants go.
@@ -180,7 +202,7 @@ impl Heap {
             ((GROWTH * live).max((SMALL_GROWTH * live).clamp(FIRST_OLD, SMALL_OLD)) + extra)
                 .min(highest)
         };
-        let capacity = threshold_for(self.old.used()) + young;
+        let capacity = threshold_for(self.old.used()).max(self.old.used()) + young;
         let mut to = match self.spare.take() {
             Some(spare) if spare.capacity() >= capacity => spare,
             _ => Space::new(capacity)?,
@@ -212,7 +234,7 @@ impl Heap {
         self.stats.bytes_allocated + self.nursery.used() as u64
     }
 
-    pub fn stats(mut self) -> Stats {
+    pub fn stats(&mut self) -> Stats {
         self.note_peak(0);
         Stats { bytes_allocated: self.allocated(), ..self.stats }
     }

@@ -6,6 +6,7 @@
 mod equal;
 mod failure;
 mod fast;
+mod session;
 mod show;
 mod slow;
 mod watched;
@@ -22,6 +23,7 @@ use crate::probe::{Probe, Profile, Watcher};
 use crate::term::Program;
 use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, compile};
 use fast::Stop;
+pub use session::Session;
 
 /// How long printed text may wait in the output's buffer while the program computes.
 const FLUSH_AFTER: Duration = Duration::from_millis(20);
@@ -113,14 +115,10 @@ impl<'a> Run<'a> {
         settings: &'a Settings,
         output: &'a mut dyn Write,
     ) -> Result<Self, Cause> {
-        let words = |constant: &Constant| match constant {
-            Constant::Immediate(_) => 0,
-            Constant::String(text) => 1 + text.len().div_ceil(WORD),
-            Constant::Object(header, _) => header.words(),
-        };
-        let statics = code.constants.iter().map(words).sum();
+        let statics = static_words(&code.constants);
         let mut heap = Heap::new(settings.memory, code.slack(), statics, settings.stress)?;
-        let constants = load_constants(code, &mut heap);
+        let mut constants = Vec::new();
+        load_constants(code, &mut heap, &mut constants);
         let mut registers = vec![Value::UNIT; REGISTERS.max(FIRST_POOLED + code.pool.len())];
         let mut globals = Vec::new();
         for (register, pooled) in (FIRST_POOLED..).zip(&code.pool) {
@@ -129,10 +127,30 @@ impl<'a> Run<'a> {
                 Pooled::Global(_) => globals.push(register),
             }
         }
-        Ok(Run {
+        Ok(Run::at_start(
             code,
-            pc: 0,
-            frames: constants[code.top.index()],
+            constants[code.top.index()],
+            registers,
+            globals,
+            heap,
+            settings,
+            output,
+        ))
+    }
+
+    fn at_start(
+        code: &'a Verified,
+        top: Value,
+        registers: Vec<Value>,
+        globals: Vec<usize>,
+        heap: Heap,
+        settings: &'a Settings,
+        output: &'a mut dyn Write,
+    ) -> Self {
+        Run {
+            code,
+            pc: code.start,
+            frames: top,
             meta: Value::EMPTY,
             registers,
             globals,
@@ -144,7 +162,7 @@ impl<'a> Run<'a> {
             output,
             printed: None,
             watcher: None,
-        })
+        }
     }
 
     fn finish<M: MetaStack>(&mut self) -> Result<String, Cause> {
@@ -212,9 +230,18 @@ impl<'a> Run<'a> {
     }
 }
 
-fn load_constants(code: &Code, heap: &mut Heap) -> Vec<Value> {
-    let mut values: Vec<Value> = Vec::with_capacity(code.constants.len());
-    for constant in &code.constants {
+fn static_words(constants: &[Constant]) -> usize {
+    let words = |constant: &Constant| match constant {
+        Constant::Immediate(_) => 0,
+        Constant::String(text) => 1 + text.len().div_ceil(WORD),
+        Constant::Object(header, _) => header.words(),
+    };
+    constants.iter().map(words).sum()
+}
+
+/// Adds the constants that `values` lacks.
+fn load_constants(code: &Code, heap: &mut Heap, values: &mut Vec<Value>) {
+    for constant in &code.constants[values.len()..] {
         let value = match constant {
             Constant::Immediate(value) => *value,
             Constant::String(text) => heap.statics().string(&[text]),
@@ -228,5 +255,4 @@ fn load_constants(code: &Code, heap: &mut Heap) -> Vec<Value> {
         };
         values.push(value);
     }
-    values
 }

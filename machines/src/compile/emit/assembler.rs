@@ -38,6 +38,18 @@ pub(super) struct Assembler {
 }
 
 impl Assembler {
+    /// Goes on from the end of `code`.
+    pub fn after(code: &Code) -> Assembler {
+        Assembler {
+            instructions: code.instructions.clone(),
+            notes: code.notes.clone(),
+            entries: code.entries.clone(),
+            pool: code.pool.clone(),
+            pooled: code.pool.iter().copied().zip(0..).collect(),
+            ..Assembler::default()
+        }
+    }
+
     pub fn place(&mut self) -> Place {
         Place(append(&mut self.places, None))
     }

@@ -21,13 +21,14 @@ const MOST_INSTRUCTIONS: usize = 1 << 25;
 const MOST_LISTED: usize = 1 << 27;
 const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values alive at once");
 
-pub fn emit(module: Module, census: &Census) -> Result<Code, Cause> {
-    let Module { body, constants, sites, names, fresh_skipping, watched } = module;
+pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<Code, Cause> {
+    let Module { body, constants, sites, names, prompts, fresh_skipping, watched } = module;
+    let start = earlier.map_or(0, |code| code.instructions.len());
     let mut emitter = Emitter {
         body: &body,
         census,
         constants,
-        out: Assembler::default(),
+        out: earlier.map_or_else(Assembler::default, Assembler::after),
         registers: Registers::new(body.vars.len()),
         places: vec![None; body.functions.len()],
         closed: FxHashMap::default(),
@@ -47,13 +48,16 @@ pub fn emit(module: Module, census: &Census) -> Result<Code, Cause> {
     let halt = emitter.stub(Stub::Halt, SiteId(0));
     emitter.out.constant_enters_at(Module::TOP, halt);
     emitter.write_stubs();
-    let partials = emitter.write_partials();
+    let mut partials = emitter.write_partials();
+    partials.extend(earlier.iter().flat_map(|code| &code.partials));
 
     let Emitter { mut out, constants: Constants { all: mut constants, .. }, .. } = emitter;
     out.resolve(&mut constants);
     let Assembler { instructions, notes, entries, pool, .. } = out;
     let top = Module::TOP;
     Ok(Code {
+        start,
+        prompts,
         instructions,
         notes,
         entries,

@@ -82,7 +82,7 @@ impl Lowering<'_> {
 
     pub(super) fn prompt(&mut self, prompt: Prompt, span: Span) -> Atom {
         match prompt {
-            Prompt::Named(name) => self.prompts[name.index()],
+            Prompt::Named(name) => Atom::Constant(self.module.prompts[name.index()]),
             Prompt::Computed(name) => {
                 let atom = self.variable(name);
                 self.statement(Op::CheckPrompt, smallvec![atom], span);

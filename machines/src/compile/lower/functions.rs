@@ -229,6 +229,10 @@ impl Lowering<'_> {
                     self.scope.name = self.function_name(name);
                     let mut value = self.named_value(Some(name), term);
                     self.scope.name = outer;
+                    if let Meaning::Kept(cell) = self.meanings[name.index()] {
+                        self.statement(Op::Assign, smallvec![cell, value], Span::NONE);
+                        continue;
+                    }
                     self.capturing[name.index()] = self.captures > before;
                     once &= self.captures == before || self.is_inert(term);
                     if once

@@ -7,6 +7,7 @@ mod patterns;
 
 use smallvec::smallvec;
 
+use super::Linkage;
 use super::builder::Builder;
 use super::ir::{Atom, Atoms, Body, Constants, Fields, How, Label, Module, Op, Target, Test};
 use crate::bytecode::{Constant, Names, Site, SiteId};
@@ -22,36 +23,54 @@ use functions::{Group, Scope};
 /// bound, each call in a long list or a deep expression would save all that came before.
 const MAX_PENDING: usize = 32;
 
-pub fn lower(program: &Program, watched: bool) -> Module {
+pub fn lower(program: &Program, watched: bool, linkage: Option<Linkage>) -> Module {
     let nodes = &program.nodes;
-    let (skipping, fresh) = Skipping::analyse(nodes);
-    let mut constants = Constants::new();
-    let prompts = (0..).zip(skipping).map(|(name, skipping)| {
+    let (mut skipping, mut fresh) = Skipping::analyse(nodes);
+    if linkage.is_some() {
+        // A later program may have any command.
+        skipping.fill(Skipping::Never);
+        fresh = Skipping::Never;
+    }
+    let earlier = linkage.and_then(|linkage| linkage.earlier);
+    let mut constants =
+        earlier.map_or_else(Constants::new, |code| Constants::after(&code.constants));
+    let mut prompts = earlier.map_or(Vec::new(), |code| code.prompts.clone());
+    for (name, skipping) in (0..).zip(skipping).skip(prompts.len()) {
         let (header, fields) = prompt::named(PromptName(name), skipping);
         let fields = fields.map(|field| constants.immediate(field));
-        Atom::Constant(constants.add(Constant::Object(header, fields.into())))
-    });
-    let prompts = prompts.collect();
+        prompts.push(constants.add(Constant::Object(header, fields.into())));
+    }
     let names = Names {
-        functions: vec!["<program>".into()],
+        functions: earlier.map_or(vec!["<program>".into()], |code| code.names.functions.clone()),
         constructors: nodes.constructors.clone(),
         prompts: nodes.prompts.clone(),
     };
     let mut body = Body::default();
     let main = body.declare(1, SiteId(0));
     let scope = Scope::new(&mut body, 0, false);
-    let sites = vec![Site { span: Span::NONE, function: 0 }];
+    let sites =
+        earlier.map_or(vec![Site { span: Span::NONE, function: 0 }], |code| code.sites.clone());
     let mut lowering = Lowering {
         nodes,
-        module: Module { body, constants, sites, names, fresh_skipping: fresh.value(), watched },
+        module: Module {
+            body,
+            constants,
+            sites,
+            names,
+            prompts,
+            fresh_skipping: fresh.value(),
+            watched,
+        },
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
-        prompts,
         scope,
         groups: Vec::new(),
         captures: 0,
         capturing: vec![false; nodes.binders.len()],
         globals: 0,
     };
+    for &(name, global) in linkage.map_or(&[][..], |linkage| linkage.kept) {
+        lowering.meanings[name.index()] = Meaning::Kept(Atom::Global(global));
+    }
     lowering.recursive_functions(&program.prelude);
     lowering.program(program.command);
     let Lowering { mut module, scope, .. } = lowering;
@@ -66,13 +85,14 @@ enum Meaning {
     Thunk(Atom),
     /// A member of the group at this depth of [`Lowering::groups`], whose bodies are under way.
     Member(Atom, u32, u32),
+    /// The contents of this cell, which outlives the run.
+    Kept(Atom),
 }
 
 struct Lowering<'a> {
     nodes: &'a Nodes,
     module: Module,
     meanings: Vec<Meaning>,
-    prompts: Vec<Atom>,
     /// The function being built.
     scope: Scope,
     groups: Vec<Group>,
@@ -139,6 +159,7 @@ impl Lowering<'_> {
         self.captures += usize::from(self.capturing[name.index()]);
         match self.meanings[name.index()] {
             Meaning::Value(atom) | Meaning::Thunk(atom) => atom,
+            Meaning::Kept(cell) => self.statement(Op::Deref, smallvec![cell], Span::NONE),
             Meaning::Member(atom, depth, member) => {
                 self.groups[depth as usize].mention(member);
                 atom
@@ -191,7 +212,9 @@ impl Lowering<'_> {
     /// Whether evaluating `term` can neither fail nor have an effect.
     fn is_inert(&self, term: TermId) -> bool {
         match self.nodes[self.nodes.meaning(term)] {
-            Term::Var(name) => !self.is_thunk(name),
+            Term::Var(name) => {
+                matches!(self.meanings[name.index()], Meaning::Value(_) | Meaning::Member(..))
+            }
             Term::Lambda(..) | Term::Literal(_) | Term::Builtin(_) => true,
             _ => false,
         }

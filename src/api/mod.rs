@@ -1,0 +1,11 @@
+//! The library: all that other programs may rely on.
+
+mod answer;
+mod error;
+mod program;
+mod runner;
+
+pub use answer::{Answer, Items, Value};
+pub use error::{Error, ErrorKind, Place};
+pub use program::{Program, Source};
+pub use runner::Runner;

@@ -1,0 +1,132 @@
+//! From text to a program.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use refocus_machines::Calculus;
+use refocus_machines::term::{MAX_INTEGER, Span};
+
+use super::{Error, Runner};
+use crate::diagnostic::Diagnostic;
+use crate::expand::{self, Options};
+use crate::input::Input;
+use crate::source::{File, Sources};
+
+type Importer<'a> = dyn Fn(&Path) -> io::Result<Vec<u8>> + 'a;
+
+/// The text of a program, and how to read it.
+///
+/// ```
+/// let program = refocus::Source::new("main.mu", "import \"twice.mu\" def main n = twice n")
+///     .imports(|_path| Ok(b"def twice n = n + n".to_vec()))
+///     .arguments(&[21])
+///     .parse()?;
+/// assert_eq!(program.runner().run()?.to_string(), "42");
+/// # Ok::<(), refocus::Error>(())
+/// ```
+#[must_use]
+pub struct Source<'a> {
+    file: File,
+    arguments: Vec<i64>,
+    importer: Box<Importer<'a>>,
+}
+
+impl<'a> Source<'a> {
+    /// `name` is what errors call the text, and what its imports are relative to.
+    pub fn new(name: impl Into<PathBuf>, text: impl Into<Vec<u8>>) -> Source<'a> {
+        Source {
+            file: File { name: name.into(), path: None, bytes: text.into() },
+            arguments: Vec::new(),
+            importer: Box::new(|_| Err(io::Error::other("this program may import nothing"))),
+        }
+    }
+
+    /// The integers for `main`, or for the term. They have 63 bits.
+    pub fn arguments(self, integers: &[i64]) -> Self {
+        Source { arguments: integers.into(), ..self }
+    }
+
+    /// Lets `import` read through `read`, such as `|path| std::fs::read(path)`. Without this, an
+    /// `import` is an error.
+    pub fn imports(self, read: impl Fn(&Path) -> io::Result<Vec<u8>> + 'a) -> Self {
+        Source { importer: Box::new(read), ..self }
+    }
+
+    /// The program, or all of its mistakes as one error.
+    pub fn parse(self) -> Result<Program, Error> {
+        let mut sources = Sources::default();
+        if let Some(n) =
+            self.arguments.iter().find(|n| !(-MAX_INTEGER - 1..=MAX_INTEGER).contains(n))
+        {
+            let error =
+                Diagnostic::error(format!("`{n}` is not an integer of 63 bits"), Span::NONE);
+            return Err(Error::new(&[error], &sources, None));
+        }
+        let options = Options { arguments: Some(&self.arguments), ..Options::default() };
+        let read = |name: &Path| {
+            Ok(File { name: name.into(), path: Some(normal(name)), bytes: (self.importer)(name)? })
+        };
+        let root = File { path: Some(normal(&self.file.name)), ..self.file };
+        match expand::load(root, &options, &mut sources, &read) {
+            Ok(loaded) => Ok(Program {
+                warnings: loaded.warnings.iter().map(|text| text.render(&sources, false)).collect(),
+                input: Input { program: loaded.program, sources },
+            }),
+            Err(errors) => Err(Error::new(&errors, &sources, None)),
+        }
+    }
+}
+
+/// `path` without `.` and `..`, so that a file has one name however it is reached.
+fn normal(path: &Path) -> PathBuf {
+    use std::path::Component::{CurDir, ParentDir};
+    path.components().fold(PathBuf::new(), |mut normal, part| {
+        match part {
+            CurDir => {}
+            ParentDir if normal.file_name().is_some() => _ = normal.pop(),
+            _ => normal.push(part),
+        }
+        normal
+    })
+}
+
+impl fmt::Debug for Source<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Source").field("name", &self.file.name).finish_non_exhaustive()
+    }
+}
+
+/// A program that has no mistake. Threads may share it.
+pub struct Program {
+    pub(super) input: Input,
+    warnings: Vec<String>,
+}
+
+impl Program {
+    /// A `.mu` program that takes no arguments and imports nothing. [`Source`] reads the others.
+    pub fn parse(text: &str) -> Result<Program, Error> {
+        Source::new("<text>", text).parse()
+    }
+
+    /// The calculi whose machines accept the program. The first is its default.
+    pub fn machines(&self) -> Vec<Calculus> {
+        Calculus::accepting(&self.input.program).collect()
+    }
+
+    /// What the program probably does not mean, as the command shows it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A run on the default machine, with no limit on fuel and 2 GiB of memory, whose output is
+    /// discarded.
+    pub fn runner(&self) -> Runner<'_> {
+        Runner::new(self)
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Program").field("machines", &self.machines()).finish_non_exhaustive()
+    }
+}

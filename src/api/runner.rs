@@ -1,0 +1,86 @@
+//! One run of a program.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use refocus_machines::{Calculus, Probe, Settings};
+
+use super::{Answer, Error, Program};
+use crate::failure::explain;
+
+/// A run that has yet to start. [`Program::runner`] makes one.
+#[must_use]
+pub struct Runner<'a> {
+    program: &'a Program,
+    machine: Option<Calculus>,
+    settings: Settings,
+    output: Option<&'a mut dyn Write>,
+    probe: Option<&'a mut dyn Probe>,
+}
+
+impl<'a> Runner<'a> {
+    pub(super) fn new(program: &'a Program) -> Runner<'a> {
+        Runner { program, machine: None, settings: Settings::default(), output: None, probe: None }
+    }
+
+    /// Runs on the machine for `calculus`, which has to be among [`Program::machines`].
+    pub fn machine(self, calculus: Calculus) -> Self {
+        Runner { machine: Some(calculus), ..self }
+    }
+
+    /// Stops after this much work: about one unit for each call and each word allocated.
+    pub fn fuel(mut self, fuel: u64) -> Self {
+        self.settings.fuel = Some(fuel);
+        self
+    }
+
+    /// The most bytes that the heap may take, copy space included.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.settings.memory = bytes;
+        self
+    }
+
+    /// Stops soon after any thread sets `flag`. The run never clears it.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.settings.interrupt = Some(flag);
+        self
+    }
+
+    /// Where what the program prints goes. It is flushed at the end.
+    pub fn output(self, output: &'a mut dyn Write) -> Self {
+        Runner { output: Some(output), ..self }
+    }
+
+    /// Tells `probe` of each step of control. The run is then as slow as under `refocus profile`.
+    pub fn probe(self, probe: &'a mut dyn Probe) -> Self {
+        Runner { probe: Some(probe), ..self }
+    }
+
+    /// Runs the program to its end, on this thread and with a heap of its own.
+    pub fn run(self) -> Result<Answer, Error> {
+        let (input, mut sink) = (&self.program.input, io::sink());
+        let calculus = self.machine.unwrap_or_else(|| self.program.machines()[0]);
+        let output: &mut dyn Write = match self.output {
+            Some(output) => output,
+            None => &mut sink,
+        };
+        let outcome = match self.probe {
+            Some(probe) => calculus.profile(&input.program, &self.settings, output, Some(probe)).0,
+            None => calculus.machine().run(&input.program, &self.settings, output),
+        };
+        match outcome.answer {
+            Ok(text) => Ok(Answer::new(text, outcome.stats)),
+            Err(failure) => {
+                let explained = explain(&failure, input, &self.settings);
+                Err(Error::new(&[explained], &input.sources, Some(failure.cause)))
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Runner<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Runner").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,46 @@
+//! The example that each command's `--help` ends with.
+
+use clap::{ColorChoice, Command, CommandFactory};
+
+use super::args::Cli;
+
+const EXAMPLES: &[(&str, &str)] = &[
+    ("run", r"refocus run -e 'reset (1 + shift (\k. k (k 10)))'"),
+    ("repl", r"echo 'callcc (\k. 1 + throw k 2)' | refocus repl"),
+    ("trace", r"refocus trace -e 'reset (1 + shift (\k. k 2))'"),
+    ("profile", "refocus examples queens | refocus profile - --html queens.html"),
+    ("reduce", r"refocus reduce -e '(\x. f x) (mu a. [a] y)'"),
+    ("cps", r"refocus cps -e 'callcc (\k. 1 + throw k 2)'"),
+    ("check", r"refocus check -e 'reset0 (1 + shift0 (\k. k 2))'"),
+    ("type", r"refocus type -e '\f. callcc (\k. f (\x. throw k x))'"),
+    ("derive", r"refocus derive -e '(\x. S x) Z'"),
+    ("distinguish", r"refocus distinguish '\x y. x' '\x y. y'"),
+    ("bench", "refocus bench --list"),
+    ("machines", r"refocus machines -e 'reset ^a (shift ^a (\k. k 1))'"),
+    ("expand", r"refocus expand -e 'reset (shift (\k. k 1))'"),
+    ("disasm", r"refocus disasm -e '\n. n * n'"),
+    ("examples", "refocus examples generators | refocus run -"),
+    ("completions", "refocus completions bash > refocus.bash"),
+];
+
+/// The command line's grammar.
+pub fn command() -> Command {
+    let with_example = |command: Command, &(name, example): &(&str, &str)| {
+        command.mut_subcommand(name, |command| {
+            let rest = command.get_after_help().map_or(String::new(), |text| format!("\n\n{text}"));
+            command.after_help(format!("Example:\n  {example}{rest}"))
+        })
+    };
+    EXAMPLES.iter().fold(Cli::command(), with_example)
+}
+
+/// `--color`, which help and the errors of the command line need before they are parsed.
+pub fn color() -> ColorChoice {
+    let words: Vec<_> =
+        std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+    let value = |(before, word): (&String, &String)| match word.strip_prefix("--color=") {
+        Some(value) => value.parse().ok(),
+        None => word.parse().ok().filter(|_| before == "--color"),
+    };
+    words.iter().zip(words.iter().skip(1)).find_map(value).unwrap_or_default()
+}
