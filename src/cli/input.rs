@@ -16,7 +16,7 @@ pub use crate::input::Input;
 use crate::source::{File, MAX_SOURCE, Sources, why_unreadable};
 
 impl Input {
-    pub fn refuse(&self, error: &Diagnostic) -> Status {
+    pub(super) fn refuse(&self, error: &Diagnostic) -> Status {
         show(error, &self.sources);
         Status::Mistake
     }

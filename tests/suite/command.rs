@@ -13,7 +13,7 @@ fn integers_go_to_main_or_to_the_term() {
         refocus(&["run", "--top-prompt", "-e", "\\n. 1 + shift \\k. k (k n)", "5"]).stdout,
         "7\n"
     );
-    assert!(refocus(&["run", "-e", "def main = 1", "2"]).stderr.contains("takes fewer integers"));
+    assert!(refocus(&["run", "-e", "def main = 1", "2"]).stderr.contains("too many arguments"));
 }
 
 #[test]

@@ -177,6 +177,8 @@ fn a_loaded_file_brings_its_imports() {
 fn a_terminal_has_editing_history_and_ctrl_c() {
     use std::io::{Read, Write};
     use std::process::Command;
+    use std::sync::mpsc::RecvTimeoutError;
+    use std::time::Duration;
 
     let history = folder("repl_history", &[]).join("history");
     let session = |steps: &[(&str, &str)]| {
@@ -184,7 +186,7 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
         let end = || terminal.slave.try_clone().unwrap();
         // `setsid` makes it the controlling terminal, so that Ctrl-C is a signal.
         let mut child = Command::new("setsid")
-            .args(["--ctty", "--wait", "timeout", "--foreground", "60"])
+            .args(["--ctty", "--wait"])
             .args([env!("CARGO_BIN_EXE_refocus"), "repl"])
             .envs([("TERM", "xterm".as_ref()), ("REFOCUS_HISTORY", history.as_os_str())])
             .env("NO_COLOR", "1")
@@ -194,6 +196,14 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
             .spawn()
             .unwrap();
         drop(terminal.slave);
+        // If what is awaited never comes, this ends the reading.
+        let (_alive, ended) = std::sync::mpsc::channel::<()>();
+        let id = child.id().to_string();
+        std::thread::spawn(move || {
+            if ended.recv_timeout(Duration::from_secs(60)) == Err(RecvTimeoutError::Timeout) {
+                let _ = Command::new("sh").args(["-c", "kill -9 $0", &id]).status();
+            }
+        });
         let mut screen = std::fs::File::from(terminal.master);
         for (keys, awaited) in [("", "μ> ")].iter().chain(steps) {
             screen.write_all(keys.as_bytes()).unwrap();
