@@ -8,3 +8,10 @@ pub struct Input {
     pub program: Program,
     pub sources: Sources,
 }
+
+impl Input {
+    /// The nodes of the program.
+    pub fn size(&self) -> u64 {
+        (self.program.nodes.terms.len() + self.program.nodes.patterns.len()) as u64
+    }
+}

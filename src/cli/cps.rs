@@ -14,6 +14,9 @@ use crate::print::{self, MAX_PRINTED};
 use crate::table::Table;
 use crate::types::{self, System, Types, Writer};
 
+/// About how many nodes a transform makes of one.
+const GROWTH: u64 = 4;
+
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Cps {
@@ -93,6 +96,7 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
 }
 
 pub fn cps_of(args: &Cps, input: &Input) -> Result<(), Status> {
+    report::printable("the transform", GROWTH * input.size())?;
     let first = machines::choose(args.applied.machine, input)?;
     let accepting: Vec<_> = args
         .applied
@@ -156,6 +160,7 @@ fn within_mini_fp(input: &Input) -> Result<(), Status> {
 
 /// `⟦t⟧`, for a term in the language that Plotkin's transform takes.
 pub fn plotkin(input: &Input, raw: bool) -> Result<Tree, Status> {
+    report::printable("the transform", GROWTH * input.size())?;
     within_mini_fp(input)?;
     let variant = Variant { transform: Transform::Plotkin, ..Variant::default_for(Calculus::Mu) };
     match variant.fit(&input.program) {

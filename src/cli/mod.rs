@@ -75,8 +75,9 @@ pub fn main() -> ExitCode {
         Command::Distinguish(args) => distinguish::distinguish(&args),
         Command::Bench(args) => bench::bench(&args),
         Command::Machines(args) => machines::list(&args),
-        Command::Expand(args) => input::load(&args.source, None)
-            .and_then(|input| write_out(&print::program(&input.program, args.ascii))),
+        Command::Expand(args) => {
+            input::load(&args.source, None).and_then(|input| expand(&input, args.ascii))
+        }
         Command::Disasm(args) => input::load(&args.source, None).and_then(|input| {
             let mut settings = Settings::default();
             settings.optimize = !args.no_optimize;
@@ -87,6 +88,11 @@ pub fn main() -> ExitCode {
         }),
     };
     ExitCode::from(result.map_or_else(|status| status as u8, |()| 0))
+}
+
+fn expand(input: &input::Input, ascii: bool) -> Result<(), Status> {
+    report::printable("the expansion", input.size())?;
+    write_out(&print::program(&input.program, ascii))
 }
 
 fn start_tracing(verbose: u8) {

@@ -143,6 +143,10 @@ impl Code {
         Code::new(Shape::Node { form, parts: parts.into_iter().collect(), span, is_value })
     }
 
+    pub fn is(&self, other: &Code) -> bool {
+        std::ptr::eq(self.shape(), other.shape())
+    }
+
     fn is_value(&self) -> bool {
         !matches!(self.shape(), Shape::Node { is_value: false, .. })
     }
@@ -153,8 +157,12 @@ impl Code {
     }
 
     fn quote(&self, depth: u32) -> Tree {
-        let under = |count: u32, part: &Part| {
-            deeper(|| part(&variables(depth, count)).quote(depth + count))
+        let mut bound = Vec::new();
+        let mut under = |count: u32, part: &Part| {
+            if bound.len() != count as usize {
+                bound = variables(depth, count);
+            }
+            deeper(|| part(&bound).quote(depth + count))
         };
         match self.shape() {
             Shape::Variable(level) => Tree::var(depth - 1 - level),

@@ -52,8 +52,19 @@ pub(super) trait Pass: Clone + 'static {
     }
 
     fn group(&self, group: &Tree, scope: &Scope) -> Code {
-        let functions =
-            (0..group.parts.len()).map(|index| self.inside(group, index, scope, Self::value));
+        // The functions share one scope, or a large group would take quadratic time.
+        let known = std::rc::Rc::new(std::cell::RefCell::new(None::<(Code, Scope)>));
+        let functions = group.parts.iter().map(|function| {
+            let (this, function) = (self.clone(), function.clone());
+            let (scope, known) = (scope.clone(), known.clone());
+            let translate = move |bound: &[Code]| {
+                let last = known.take().filter(|(first, _)| first.is(&bound[0]));
+                let inner = last.map_or_else(|| scope.with(bound), |(_, inner)| inner);
+                known.replace(Some((bound[0].clone(), inner.clone())));
+                this.value(&function, &inner)
+            };
+            (group.parts.len() as u32, part(translate))
+        });
         Code::binding(group.form.clone(), functions, group.span)
     }
 

@@ -17,7 +17,7 @@ use crate::expand::{builtin_name, library_names, operator_name};
 /// How much of a term is shown, in nodes.
 const BRIEF: u32 = 48;
 /// A state may share so much that even `full` has to stop.
-const FULL: u32 = super::MAX_PRINTED as u32;
+const FULL: u32 = 1 << 18;
 
 #[derive(Clone, Copy, Default)]
 pub struct Style {

@@ -323,7 +323,7 @@ impl<'a> World<'a> {
             .settings
             .fuel
             .map_or(u64::MAX, |fuel| (fuel.saturating_sub(self.work) + 1).saturating_mul(8));
-        let most = fuel.min(self.settings.memory / 2);
+        let most = fuel.min(self.settings.memory / 4);
         let (text, whole) = show::show(value, usize::try_from(most).unwrap_or(usize::MAX));
         self.charge(text.len() as u64 / 8)?;
         if whole { Ok(text) } else { Err(Cause::OutOfMemory) }

@@ -16,7 +16,6 @@ use super::report::{self, mistake};
 use super::{Status, cps, interrupt, machines, profile, show, trace, types, write_err, write_out};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::expand::{Entered, Loaded, Session};
-use crate::print;
 use crate::source::File;
 use lines::Lines;
 
@@ -143,7 +142,7 @@ impl<'a> State<'a> {
         let loaded = self.session.whole(&entered).map_err(|errors| self.refuse(&errors))?;
         self.with(loaded, |this, input| match command {
             ":trace" => trace::trace_of(&defaults(this.machine), input),
-            ":expand" => write_out(&print::program(&input.program, false)),
+            ":expand" => super::expand(input, false),
             ":cps" => cps::cps_of(&defaults(this.machine), input),
             ":type" => types::type_of(input),
             _ => {
