@@ -101,7 +101,7 @@ fn what_shares_its_parts_is_stopped_by_the_limits() {
 #[test]
 fn what_is_too_large_to_encode_or_to_print_is_refused() {
     let operators = |count| format!("[{}]", joined(count, ", ", |_| "shiftn 64".into()));
-    for (command, count, status) in [("run", 2000, 2), ("expand", 800, 3), ("cps", 300, 3)] {
+    for (command, count, status) in [("run", 4100, 2), ("expand", 2000, 3), ("cps", 300, 3)] {
         let ran = piped(&[command, "-"], operators(count));
         assert!(ran.status == status && ran.stderr.contains("too large"), "{:.300}", ran.stderr);
     }
