@@ -62,11 +62,32 @@ pub struct Settings {
     /// Collects wherever a collection is possible. This is for testing the collector.
     #[doc(hidden)]
     pub stress: bool,
+    /// Is told of each error that the program reports and survives.
+    #[doc(hidden)]
+    pub warn: Option<Warn>,
+}
+
+/// See [`Settings::warn`].
+#[doc(hidden)]
+#[derive(Clone)]
+pub struct Warn(pub Arc<dyn Fn(&Failure) + Send + Sync + std::panic::RefUnwindSafe>);
+
+impl std::fmt::Debug for Warn {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Warn")
+    }
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { fuel: None, memory: 2 << 30, optimize: true, interrupt: None, stress: false }
+        Settings {
+            fuel: None,
+            memory: 2 << 30,
+            optimize: true,
+            interrupt: None,
+            stress: false,
+            warn: None,
+        }
     }
 }
 

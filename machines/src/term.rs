@@ -166,6 +166,39 @@ pub enum Builtin {
     Error,
     Ref,
     NewPrompt,
+    /// Whether both items of a pair are integers.
+    Integers,
+    /// The item of a tuple at a position.
+    Field,
+    /// The tuple of the items of a list.
+    Pack,
+    /// The code points of a string.
+    Explode,
+    /// The string of a list of code points and strings.
+    Implode,
+    /// `print`, with no line break.
+    Write,
+    /// `error`, but the run goes on.
+    Warn,
+}
+
+impl Builtin {
+    /// Whether its result is all that it does.
+    pub fn is_pure(self) -> bool {
+        use Builtin::*;
+        matches!(self, Show | Integers | Field | Pack | Explode | Implode)
+    }
+
+    /// What it expects, if its argument can be wrong.
+    pub fn takes(self) -> &'static str {
+        match self {
+            Builtin::Field => "a tuple and one of its positions",
+            Builtin::Pack => "a list of two items or more",
+            Builtin::Explode => "a string",
+            Builtin::Implode => "a list of code points and strings",
+            _ => "any value",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -267,6 +300,8 @@ pub struct Program {
     pub parameters: Vec<Name>,
     /// See [`Program::call_by_name`].
     pub by_name: bool,
+    /// Whether it is known that no continuation evaluates one of its `def`s twice.
+    pub defines_once: bool,
 }
 
 /// A construct that is outside the fragment of some paper.

@@ -205,6 +205,7 @@ impl<'a> Expander<'a> {
                 is_command: matches!(parsed, ast::Program::Command(..)),
                 parameters: std::mem::take(&mut self.parameters),
                 by_name: false,
+                defines_once: false,
             },
             warnings,
         })

@@ -18,6 +18,13 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("error", Builtin::Error),
     ("ref", Builtin::Ref),
     ("new_prompt", Builtin::NewPrompt),
+    ("prim_integers", Builtin::Integers),
+    ("prim_field", Builtin::Field),
+    ("prim_pack", Builtin::Pack),
+    ("prim_explode", Builtin::Explode),
+    ("prim_implode", Builtin::Implode),
+    ("prim_write", Builtin::Write),
+    ("prim_warn", Builtin::Warn),
 ];
 
 /// Each operator's name, and what it is written with. `^` is an optional prompt, `n` a level and

@@ -381,7 +381,7 @@ impl Inference<'_> {
             Builtin::Ref => {
                 self.only_in(System::HindleyMilner, id).map(|()| self.types.of(Con::Ref, &[a]))?
             }
-            Builtin::NewPrompt => return Err(Untyped::Outside(Outside::Term(id))),
+            _ => return Err(Untyped::Outside(Outside::Term(id))),
         };
         Ok(self.types.arrow(a, result))
     }

@@ -7,8 +7,13 @@
 use std::cell::Cell;
 
 use crate::heap::Header;
+use crate::term::Builtin;
 
 pub type Reg = u16;
+
+/// The built-ins that share one opcode.
+pub const RARE: [Builtin; 5] =
+    [Builtin::Pack, Builtin::Explode, Builtin::Implode, Builtin::Write, Builtin::Warn];
 
 #[derive(Clone, Debug)]
 #[repr(C, align(32))]
@@ -30,6 +35,15 @@ pub struct Instruction {
 }
 
 impl Instruction {
+    /// The operand that marks an instruction on two integers whose note has a
+    /// [`fallback`](super::Note::fallback).
+    pub const GUARDED: usize = 5;
+
+    #[inline(always)]
+    pub fn is_guarded(&self) -> bool {
+        self.operands[Instruction::GUARDED] != 0
+    }
+
     /// Where the instruction at `pc` jumps or calls to.
     pub fn destination(&self, pc: usize) -> usize {
         pc.wrapping_add_signed(self.target.get() as isize / size_of::<Instruction>() as isize)
@@ -132,6 +146,10 @@ opcodes! {
     Show        1 1 Roots,           Next;
     /// `print a`.
     Print       0 1 Absent,          Next;
+    /// `d := ` the item of the tuple `a` at `b`.
+    Field       1 2 Absent,          Next;
+    /// `d := ` the built-in that `H` numbers in [`RARE`], applied to `a`.
+    Builtin     1 1 Roots,           Next;
     /// `d := ` a fresh prompt.
     NewPrompt   1 0 Absent,          Next;
     /// Fails unless `a` is a prompt.
@@ -149,6 +167,8 @@ opcodes! {
     IfReaches   0 2 Absent,          Branch;
     IfEqualTo   0 2 Absent,          Branch;
     IfUnequalTo 0 2 Absent,          Branch;
+    /// Jumps unless `a` and `b` are integers.
+    IfNoIntegers 0 2 Absent,         Branch;
     /// Jumps if `a` is that boolean. Fails if it is none.
     IfTrue      0 1 Absent,          Branch;
     IfFalse     0 1 Absent,          Branch;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{Code, Constant, ConstantId, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
+use super::{Code, Constant, ConstantId, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled, RARE};
 use crate::heap::{Header, Kind};
 use crate::term::quote;
 
@@ -49,6 +49,9 @@ impl Code {
         let mut parts = registers(&instruction.operands[..form.fixed()]);
         let list = registers(self.list(pc)).join(", ");
         match instruction.opcode {
+            Builtin => {
+                parts.push(format!("{:?}", RARE[instruction.header.held().as_count() as usize]));
+            }
             Load | Store => parts.push(self.register(instruction.target.get() as usize)),
             New1 | New2 | New3 | New4 | NewN | Match1 | Match2 | Match3 | MatchN | Push0
             | Push1 | Push2 | Push3 | Push4 | PushN => {
@@ -65,6 +68,9 @@ impl Code {
             if let Some(&Entry::Function(site)) = self.entries.get(&destination) {
                 let _ = write!(text, " {}", self.site(site).0);
             }
+        }
+        if let Some(fallback) = self.notes[pc].fallback {
+            let _ = write!(text, " or {fallback}");
         }
         text
     }

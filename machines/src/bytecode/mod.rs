@@ -18,7 +18,7 @@ mod verify;
 use rustc_hash::FxHashMap;
 
 pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
-pub use instruction::{Flow, Instruction, List, Opcode, Reg};
+pub use instruction::{Flow, Instruction, List, Opcode, RARE, Reg};
 pub use verify::Verified;
 
 use crate::heap::{Header, Value};
@@ -76,6 +76,9 @@ pub struct Note {
     pub site: SiteId,
     /// The source has it another way: `b > a` for `a < b`, `-b` for `0 - b`, `a - 1` for `a + -1`.
     pub rewritten: bool,
+    /// Where to go on if `a` or `b` is no integer. The instruction asks that anyway, so this
+    /// stands for an `IfNoIntegers` before it at no cost.
+    pub fallback: Option<usize>,
     pub list: Box<[Reg]>,
 }
 

@@ -156,6 +156,13 @@ impl Verifier<'_> {
         self.require(given > 0 && self.live(pc) == given, "an object that does not fit its entry")
     }
 
+    fn jump(&mut self, destination: usize, state: &State) -> Result<(), Flaw> {
+        self.require(destination > self.pc, "jumps backward")?;
+        let merged = state.clone().meet(self.waiting.remove(&destination));
+        self.waiting.insert(destination, merged);
+        Ok(())
+    }
+
     fn instruction(&mut self, state: &mut State) -> Result<(), Flaw> {
         let instruction = &self.code.instructions[self.pc];
         let (form, list) = (instruction.opcode.form(), self.code.list(self.pc));
@@ -211,11 +218,14 @@ impl Verifier<'_> {
             state.allocated += probe::ROOM;
         }
 
+        if let Some(fallback) = self.code.notes[self.pc].fallback {
+            self.require(form.reads == 2 && form.list == List::Absent, "a guard on no integers")?;
+            self.jump(fallback, state)?;
+        }
         match form.flow {
             Flow::Branch | Flow::Jump => {
-                self.require(whole && destination > self.pc, "jumps backward")?;
-                let merged = state.clone().meet(self.waiting.remove(&destination));
-                self.waiting.insert(destination, merged);
+                self.require(whole, "jumps between two instructions")?;
+                self.jump(destination, state)?;
             }
             Flow::Call => {
                 let live = self.live(destination);

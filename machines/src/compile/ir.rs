@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::bytecode::{Constant, ConstantId, Names, Site, SiteId};
 use crate::heap::{Arithmetic, Header, Value};
-use crate::term::{append, identities};
+use crate::term::{Builtin, append, identities};
 
 identities! {
     Var,
@@ -68,6 +68,9 @@ pub enum Op {
     Assign,
     Show,
     Print,
+    Field,
+    /// One of [`RARE`](crate::bytecode::RARE).
+    Builtin(Builtin),
     NewPrompt,
     CheckPrompt,
     SetGlobal(u32),
@@ -193,13 +196,15 @@ pub enum Test {
     /// Is the one-word constant.
     Is,
     IsString,
+    /// Both are integers.
+    Integers,
     Has(Header),
 }
 
 impl Test {
     /// Whether there is an instruction that jumps when it holds.
     pub fn can_invert(self) -> bool {
-        !matches!(self, Test::Has(_) | Test::IsString)
+        !matches!(self, Test::Has(_) | Test::IsString | Test::Integers)
     }
 }
 
@@ -212,6 +217,19 @@ pub struct Block {
 }
 
 impl Block {
+    /// Whether it ends the run with an error, or makes a call that is followed by nothing else.
+    /// `blocks` are those of its function.
+    pub fn is_cold(&self, blocks: &[Block]) -> bool {
+        let fails = |block: &Block| matches!(block.exit.how, How::Error);
+        match self.exit.how {
+            How::Apply(Target::Label(label)) | How::Call(_, Target::Label(label)) => {
+                let next = &blocks[label.index()];
+                fails(next) && next.statements.is_empty()
+            }
+            _ => fails(self),
+        }
+    }
+
     pub fn pushed_labels(&self) -> impl Iterator<Item = Label> {
         self.statements.iter().filter_map(|statement| match statement.op {
             Op::PushFrame(label) => Some(label),

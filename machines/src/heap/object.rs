@@ -60,6 +60,13 @@ impl Value {
         unsafe { word_at(self.address()).add(1 + index).read() }
     }
 
+    /// The item at `position`, if this is a tuple that has one there.
+    #[inline(always)]
+    pub fn item(self, position: Value) -> Option<Value> {
+        let index = position.as_integer()? as usize;
+        (self.is(Kind::TUPLE) && index < self.header().size()).then(|| self.field(index))
+    }
+
     /// A field, or just past the last one a word that must not be used. Copying a few words too
     /// many is cheaper than asking how many there are.
     #[inline(always)]

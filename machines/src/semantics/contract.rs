@@ -1,14 +1,14 @@
 //! βᵥ (Figure 2) and our rules for data. They need no context, so all three semantics share them.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::builtins::call_builtin;
 use super::pattern::Matched;
 use super::show::{brief, compare, is_open};
-use super::{Form, Label, Literal, Pattern, PromptId, Rule, Tree, World};
+use super::{Form, Label, Literal, Pattern, Rule, Tree, World};
 use crate::Cause;
 use crate::heap::{Arithmetic, Value};
-use crate::term::{Binary, Builtin, Unary};
+use crate::term::{Binary, Unary};
 
 /// Why a term whose operands are values does not contract.
 pub(super) enum Stuck {
@@ -43,7 +43,7 @@ pub(super) fn expected(what: &'static str, got: &[Tree]) -> Stuck {
 /// Whether contracting `redex` may act on the world, or go on for ever by itself.
 pub(super) fn is_delicate(redex: &Tree) -> bool {
     match (&redex.form, redex.parts.first().map(|first| &first.form)) {
-        (Form::Apply, Some(Form::Builtin(builtin))) => *builtin != Builtin::Show,
+        (Form::Apply, Some(Form::Builtin(builtin))) => !builtin.is_pure(),
         (Form::Apply, Some(Form::Member(_))) => true,
         (form, _) => matches!(
             form,
@@ -73,8 +73,8 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
                 return contract(&redex.with(0, lambda), world);
             }
             Form::Builtin(builtin) => {
-                let rule = if *builtin == Builtin::Show { Rule::Primitive } else { Rule::Effect };
-                (rule, Tree::new(call_builtin(*builtin, argument, world)?, [], redex.span))
+                let rule = if builtin.is_pure() { Rule::Primitive } else { Rule::Effect };
+                (rule, call_builtin(*builtin, argument, redex.span, world)?)
             }
             Form::Var { .. } | Form::Free(_) => return Err(Stuck::Open),
             _ => return Err(Cause::NotAFunction(brief(function), brief(argument)).into()),
@@ -164,34 +164,6 @@ fn first_match<'a>(
 ) -> Result<Tree, Stuck> {
     let (arm, bound) = select(value, patterns)?;
     Ok(bodies[arm].substitute(bound.len() as u32, |index| bound[index as usize].clone()))
-}
-
-fn call_builtin(builtin: Builtin, argument: &Tree, world: &mut World) -> Result<Form, Stuck> {
-    if world.is_open && builtin != Builtin::Ref && is_open(argument) {
-        return Err(Stuck::Open);
-    }
-    let mut bare = || match &argument.form {
-        Form::Literal(Literal::String(text)) => Ok(text.to_string()),
-        _ => world.show(argument),
-    };
-    Ok(match builtin {
-        Builtin::Print => {
-            let line = bare()? + "\n";
-            world.printed += &line;
-            Form::Literal(Literal::Unit)
-        }
-        Builtin::Error => return Err(Cause::Error(bare()?).into()),
-        Builtin::Show => Form::Literal(Literal::String(world.show(argument)?.into())),
-        Builtin::Ref => {
-            world.cells += 1;
-            Form::Cell(Rc::new((world.cells, RefCell::new(Some(argument.clone())))))
-        }
-        Builtin::NewPrompt if matches!(argument.form, Form::Literal(Literal::Unit)) => {
-            world.prompts += 1;
-            Form::Prompt(PromptId::Fresh(world.prompts))
-        }
-        Builtin::NewPrompt => return Err(Cause::NoMatch(brief(argument)).into()),
-    })
 }
 
 fn arithmetic(operation: Arithmetic, a: i64, b: i64) -> Result<Literal, Cause> {

@@ -2,6 +2,7 @@
 //! reduction theories, all by substitution on one kind of tree. They are written to be read, and
 //! share nothing with the compiler but core terms and arithmetic.
 
+mod builtins;
 mod closed;
 mod context;
 mod contract;

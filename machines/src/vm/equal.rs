@@ -2,7 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::bytecode::Instruction;
 use crate::heap::{Kind, Value, WORD};
+use crate::unlikely;
 
 /// Compares from left to right, up to the first difference, and says how much work that was. The
 /// error is the pair at which it reached a function. After more than `most` work the verdict
@@ -34,4 +36,31 @@ pub(super) fn equal(a: Value, b: Value, most: usize) -> (Result<bool, (Value, Va
         }
     }
     (Ok(true), work)
+}
+
+/// `a == b`, if that needs no look inside an object and reaches no function.
+#[inline(always)]
+pub(super) fn quickly_equal(a: Value, b: Value, instruction: &Instruction) -> Option<bool> {
+    if a.doubled(b).is_some() {
+        return Some(a == b);
+    }
+    unlikely();
+    let plain = match (a.is_object(), b.is_object()) {
+        (false, false) => true,
+        (true, false) => !a.is_function(),
+        (false, true) => !b.is_function(),
+        (true, true) => a.is(Kind::CELL) && b.is(Kind::CELL),
+    };
+    (plain && !instruction.is_guarded()).then_some(a == b)
+}
+
+/// The same, for the integer that `instruction` holds.
+#[inline(always)]
+pub(super) fn equals_integer(a: Value, instruction: &Instruction) -> Option<bool> {
+    let integer = instruction.header.held();
+    if a.doubled_with(integer).is_none() {
+        unlikely();
+        return (!a.is_function() && !instruction.is_guarded()).then_some(false);
+    }
+    Some(a == integer)
 }

@@ -32,12 +32,17 @@ impl Run<'_> {
     }
 
     pub(super) fn failure(&self, cause: Cause) -> Box<Failure> {
+        self.failure_within(cause, MOST_FRAMES)
+    }
+
+    /// Looks at the innermost `frames` only.
+    pub(super) fn failure_within(&self, cause: Cause, frames: usize) -> Box<Failure> {
         let mut failure: Box<Failure> = cause.into();
         failure.place = self.code.site(self.code.notes[self.pc].site).1;
-        failure.bound = self.bound_prompts();
+        failure.bound = self.bound_prompts(frames.min(MOST_BINDINGS));
 
         let mut by_function: FxHashMap<&str, u64> = FxHashMap::default();
-        for (pc, count) in self.runs_of_frames() {
+        for (pc, count) in self.runs_of_frames(frames) {
             let Some(&Entry::ReturnPoint(site)) = self.code.entries.get(&pc) else { continue };
             let (function, place) = self.code.site(site);
             if place == Span::NONE {
@@ -60,7 +65,7 @@ impl Run<'_> {
     }
 
     /// The return points of all frames from the top, each with how often it comes in a row.
-    fn runs_of_frames(&self) -> impl Iterator<Item = (usize, u64)> {
+    fn runs_of_frames(&self, most: usize) -> impl Iterator<Item = (usize, u64)> {
         let bound = calculi::bindings(self.meta).take(MOST_BINDINGS).map(|(frames, _)| frames);
         let frame = |value: Value| value.is_object().then_some(value);
         let mut points = std::iter::once(self.frames)
@@ -68,7 +73,7 @@ impl Run<'_> {
             .flat_map(move |top| {
                 std::iter::successors(frame(top), move |at| frame(at.field(lambda::NEXT)))
             })
-            .take(MOST_FRAMES)
+            .take(most)
             .filter(|frame| !frame.is(Kind::END))
             .map(|frame| Code::pc_of(frame.header()))
             .peekable();
@@ -78,10 +83,10 @@ impl Run<'_> {
         })
     }
 
-    fn bound_prompts(&self) -> Vec<(String, u64)> {
+    fn bound_prompts(&self, most: usize) -> Vec<(String, u64)> {
         let mut bound: Vec<(String, u64)> = Vec::new();
         let mut positions = FxHashMap::default();
-        for (_, prompt) in calculi::bindings(self.meta).take(MOST_BINDINGS) {
+        for (_, prompt) in calculi::bindings(self.meta).take(most) {
             let position = *positions.entry(prompt.map(prompt::name)).or_insert_with(|| {
                 bound.push((prompt.map_or("^tp".into(), |prompt| self.prompt_name(prompt)), 0));
                 bound.len() - 1

@@ -8,6 +8,7 @@
 use seq_macro::seq;
 
 use super::Run;
+use super::equal::{equals_integer, quickly_equal};
 use crate::bytecode::{
     FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES,
     WATCHED_FUSIONS,
@@ -170,6 +171,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 cell.set_field(0, value);
                 self.next()
             }
+            Field => self.try_give(a(self).item(b(self))),
             CheckPrompt if a(self).is(Kind::PROMPT) => self.next(),
 
             Jump => {
@@ -178,12 +180,15 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             IfLess => self.branch(a(self).doubled(b(self)).map(|(a, b)| a < b)),
             IfAtMost => self.branch(a(self).doubled(b(self)).map(|(a, b)| a <= b)),
-            IfEqual => self.branch(quickly_equal(a(self), b(self))),
-            IfUnequal => self.branch(quickly_equal(a(self), b(self)).map(|equal| !equal)),
+            IfEqual => self.branch(quickly_equal(a(self), b(self), instruction)),
+            IfUnequal => {
+                self.branch(quickly_equal(a(self), b(self), instruction).map(|equal| !equal))
+            }
+            IfNoIntegers => self.branch(Some(a(self).doubled(b(self)).is_none())),
             IfBelow => self.branch(a(self).doubled_with(header.held()).map(|(a, b)| a < b)),
             IfReaches => self.branch(b(self).doubled_with(header.held()).map(|(b, a)| a <= b)),
-            IfEqualTo => self.branch(equals_integer(a(self), header.held())),
-            IfUnequalTo => self.branch(equals_integer(a(self), header.held()).map(|equal| !equal)),
+            IfEqualTo => self.branch(equals_integer(a(self), instruction)),
+            IfUnequalTo => self.branch(equals_integer(a(self), instruction).map(|equal| !equal)),
             IfTrue => self.branch(a(self).as_boolean()),
             IfFalse => self.branch(a(self).as_boolean().map(|truth| !truth)),
             IfIs => self.branch(Some(a(self) == b(self))),
@@ -325,8 +330,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.set(instruction.target.get() as Reg, a(self));
                 self.next()
             }
-            Load | Store | Cons | Deref | Append | Show | Print | NewPrompt | CheckPrompt
-            | MatchString | Halt | NoMatch | Error => HELP,
+            Load | Store | Cons | Deref | Append | Show | Print | Builtin | NewPrompt
+            | CheckPrompt | MatchString | Halt | NoMatch | Error => HELP,
         }
     }
 
@@ -488,29 +493,4 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
         }
         then
     }
-}
-
-/// `a == b`, if that needs no look inside an object and reaches no function.
-#[inline(always)]
-fn quickly_equal(a: Value, b: Value) -> Option<bool> {
-    if a.doubled(b).is_some() {
-        return Some(a == b);
-    }
-    unlikely();
-    let plain = match (a.is_object(), b.is_object()) {
-        (false, false) => true,
-        (true, false) => !a.is_function(),
-        (false, true) => !b.is_function(),
-        (true, true) => false,
-    };
-    plain.then_some(a == b)
-}
-
-#[inline(always)]
-fn equals_integer(a: Value, integer: Value) -> Option<bool> {
-    if a.doubled_with(integer).is_none() {
-        unlikely();
-        return (!a.is_function()).then_some(false);
-    }
-    Some(a == integer)
 }

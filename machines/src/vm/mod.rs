@@ -3,6 +3,7 @@
 //! `fast` runs instructions until one needs help, and calls next to nothing, so that the machine's
 //! registers stay in the processor's. `slow` finishes that instruction and hands back.
 
+mod builtins;
 mod equal;
 mod failure;
 mod fast;
@@ -21,7 +22,7 @@ use crate::calculi::MetaStack;
 use crate::heap::{Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
 use crate::term::Program;
-use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, compile};
+use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, Warn, compile};
 use fast::Stop;
 pub use session::Session;
 
@@ -100,6 +101,7 @@ struct Run<'a> {
     globals: Vec<usize>,
     heap: Heap,
     interrupt: Option<&'a AtomicBool>,
+    warn: Option<&'a Warn>,
     fuel: u64,
     fuel_used: u64,
     fresh_prompts: u64,
@@ -156,6 +158,7 @@ impl<'a> Run<'a> {
             globals,
             heap,
             interrupt: settings.interrupt.as_deref(),
+            warn: settings.warn.as_ref(),
             fuel: settings.fuel.unwrap_or(u64::MAX),
             fuel_used: 0,
             fresh_prompts: 0,

@@ -1,16 +1,14 @@
 //! The instructions, and the cases of instructions, that the loop hands over.
 
-use std::time::Instant;
-
 use smallvec::SmallVec;
 
+use super::Run;
 use super::equal::equal;
-use super::{Run, show};
-use crate::Cause;
-use crate::bytecode::{Code, Opcode};
+use crate::bytecode::{Code, Opcode, RARE};
 use crate::calculi::{Split, lambda, prompt};
 use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
 use crate::probe::Search;
+use crate::{Cause, term};
 
 impl Run<'_> {
     /// Does the whole of the instruction at `pc`. `Halt` gives the answer.
@@ -18,6 +16,12 @@ impl Run<'_> {
         use Opcode::*;
         let instruction = &self.code.instructions[self.pc];
         let (a, b) = self.operands();
+        if let Some(fallback) = self.code.notes[self.pc].fallback
+            && a.doubled(b).is_none()
+        {
+            self.pc = fallback;
+            return Ok(None);
+        }
         match instruction.opcode {
             Load => self.give(self.registers[instruction.target.get() as usize]),
             Store => {
@@ -43,7 +47,16 @@ impl Run<'_> {
                 let string = self.string(text.len(), |_, bump| bump.string(&[&text]))?;
                 self.give(string);
             }
-            Print => self.print(a)?,
+            Print => {
+                self.write(a, "\n")?;
+                self.pc += 1;
+            }
+            Field => return Err(self.expected(term::Builtin::Field.takes(), &[a, b])),
+            Builtin => {
+                let result =
+                    self.builtin(RARE[instruction.header.held().as_count() as usize], a)?;
+                self.give(result);
+            }
             NewPrompt => {
                 self.fresh_prompts += 1;
                 let skipping = self.code.fresh_skipping;
@@ -68,8 +81,7 @@ impl Run<'_> {
             Leave | Collect => self.split(Search::of(instruction))?,
             Halt => return self.show(a).map(Some),
             NoMatch => return Err(Cause::NoMatch(self.brief(a))),
-            Error if a.is(Kind::STRING) => return Err(Cause::Error(a.text().into())),
-            Error => return Err(Cause::Error(self.show(a)?)),
+            Error => return Err(Cause::Error(self.bare(a)?)),
             opcode => unreachable!("the loop finishes every {opcode:?}"),
         }
         Ok(None)
@@ -121,7 +133,7 @@ impl Run<'_> {
         })
     }
 
-    fn string(
+    pub(super) fn string(
         &mut self,
         length: usize,
         build: impl FnOnce((Value, Value), &mut Bump) -> Value,
@@ -153,27 +165,6 @@ impl Run<'_> {
             return Err(self.expected("two lists or two strings", &[a, b]));
         };
         self.give(joined);
-        Ok(())
-    }
-
-    fn show(&mut self, value: Value) -> Result<String, Cause> {
-        let most = self.heap.largest().min(self.fuel_left().saturating_add(1).saturating_mul(WORD));
-        let (text, whole) = show::show(value, &self.code.names.constructors, most);
-        self.charge(text.len() / WORD)?;
-        if whole { Ok(text) } else { Err(Cause::OutOfMemory) }
-    }
-
-    fn print(&mut self, value: Value) -> Result<(), Cause> {
-        if value.is(Kind::STRING) {
-            self.charge(value.text().len() / WORD)?;
-            self.output.write_all(value.text().as_bytes())?;
-        } else {
-            let text = self.show(value)?;
-            self.output.write_all(text.as_bytes())?;
-        }
-        self.output.write_all(b"\n")?;
-        self.printed.get_or_insert_with(Instant::now);
-        self.pc += 1;
         Ok(())
     }
 

@@ -19,6 +19,7 @@ enum Patch {
     Target(usize),
     Header(usize),
     LazyEntry(usize),
+    Fallback(usize),
     Constant(ConstantId),
 }
 
@@ -33,6 +34,8 @@ pub(super) struct Assembler {
     patches: Vec<(Patch, Place)>,
     /// The `live` of the next instruction.
     entering: u16,
+    /// The fallback of the next instruction.
+    pub guard: Option<Place>,
     /// The lengths of all long lists together.
     pub listed: usize,
 }
@@ -91,12 +94,16 @@ impl Assembler {
         let opcode = opcode.sized(list.len());
         let mut operands = [0; 6];
         operands[..fixed.len()].copy_from_slice(fixed);
-        let mut note = Note { site, rewritten: false, list: Box::default() };
+        let mut note = Note { site, rewritten: false, fallback: None, list: Box::default() };
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
             operands[fixed.len()..][..list.len()].copy_from_slice(list);
         } else {
             note.list = list.into();
             self.listed += list.len();
+        }
+        if let Some(place) = self.guard.take() {
+            operands[Instruction::GUARDED] = 1;
+            self.patches.push((Patch::Fallback(self.instructions.len()), place));
         }
         let live = std::mem::take(&mut self.entering);
         self.instructions.push(Instruction {
@@ -149,7 +156,8 @@ impl Assembler {
 
     pub fn resolve(&mut self, constants: &mut [Constant]) {
         for (patch, place) in self.patches.drain(..) {
-            let address = Code::address(self.places[place.index()].expect("a written place"));
+            let destination = self.places[place.index()].expect("a written place");
+            let address = Code::address(destination);
             let header = match patch {
                 Patch::Target(pc) => {
                     self.instructions[pc].target.set(address as i32 - Code::address(pc) as i32);
@@ -157,6 +165,10 @@ impl Assembler {
                 }
                 Patch::LazyEntry(pc) => {
                     self.instructions[pc].lazy_entry.set(address);
+                    continue;
+                }
+                Patch::Fallback(pc) => {
+                    self.notes[pc].fallback = Some(destination);
                     continue;
                 }
                 Patch::Header(pc) => &mut self.instructions[pc].header,

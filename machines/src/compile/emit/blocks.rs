@@ -10,8 +10,8 @@ use super::liveness::Liveness;
 use super::registers::sequence;
 use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
 use crate::Cause;
-use crate::bytecode::{Entry, Opcode, Reg, SiteId};
-use crate::compile::ir::{Atom, Block, Exit, FunctionId, How, Label, Op, Target, Test};
+use crate::bytecode::{Entry, FIRST_POOLED, Opcode, REGISTERS, Reg, SiteId};
+use crate::compile::ir::{Atom, Block, Exit, FunctionId, How, Label, Op, Statement, Target, Test};
 use crate::heap::{Header, Kind};
 
 pub(super) type Regs = SmallVec<[Reg; 8]>;
@@ -39,6 +39,7 @@ pub(super) struct Layout<'a> {
 
 /// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
 /// way of its branch. It goes last, so that the other way needs no jump and can be fused.
+/// Only the cold blocks come after it.
 fn in_order<'a>(
     mut reachable: Vec<(usize, &'a Block)>,
     blocks: &[Block],
@@ -57,7 +58,10 @@ fn in_order<'a>(
             last[if ends(yes) { yes } else { no }.index()] = true;
         }
     }
-    reachable.sort_by_key(|&(index, _)| last[index]);
+    reachable.sort_by_key(|&(index, block)| {
+        let cold = index > 0 && block.is_cold(blocks);
+        (cold, last[index] && !cold)
+    });
     reachable
 }
 
@@ -289,12 +293,45 @@ impl<'a> Emitter<'a> {
     /// Whether a tail call of `callee` gets a frame, so that a failure in the prelude can point
     /// at the user's code. It cannot pile up if `callee` never hands its frames to the user's code.
     fn keeps_caller(&self, callee: FunctionId) -> bool {
-        let function = &self.body[callee];
-        function.prelude
-            && !function
-                .blocks
-                .iter()
-                .any(|block| matches!(block.exit.how, How::Apply(Target::Return)))
+        let mut reached = vec![callee];
+        let mut done = 0;
+        while let Some(&id) = reached.get(done) {
+            if !self.body[id].prelude {
+                return false;
+            }
+            for (_, block) in self.census.reachable(id, &self.body[id].blocks) {
+                let captures =
+                    |step: &Statement| matches!(step.op, Op::Capture | Op::Mark(_) | Op::Bind);
+                match block.exit.how {
+                    _ if block.statements.iter().any(captures) => return false,
+                    How::Apply(Target::Return) => return false,
+                    How::Call(next, Target::Return) if !reached.contains(&next) => {
+                        reached.push(next)
+                    }
+                    _ => {}
+                }
+            }
+            done += 1;
+        }
+        true
+    }
+
+    /// Whether the next instruction, the first of the block `yes`, computes with `atoms`.
+    fn asks_for_integers(&self, yes: Label, atoms: &[Atom], layout: &Layout) -> bool {
+        use Test::{AtLeast, AtMost, Equal, Greater, Less};
+        let block = &layout.blocks[yes.index()];
+        let asks = match (block.statements.first(), block.exit.how) {
+            (Some(first), _) => matches!(first.op, Op::Arithmetic(_)) && *first.args == *atoms,
+            (None, How::Branch { test: Less | AtMost | Greater | AtLeast | Equal, .. }) => {
+                *block.exit.args == *atoms
+            }
+            (None, _) => false,
+        };
+        // A far constant would be loaded first.
+        let all_near = FIRST_POOLED + self.out.pool.len() < REGISTERS;
+        asks && all_near
+            && layout.next == Some(yes)
+            && self.census.edges[layout.id.index()][yes.index()] == 1
     }
 
     fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
@@ -310,6 +347,12 @@ impl<'a> Emitter<'a> {
             landing.detours.push((place, moves));
         }
 
+        if test == Test::Integers && self.asks_for_integers(yes, &exit.args, layout) {
+            self.out.guard = Some(place);
+            // The only edge to a block moves nothing.
+            self.edge(yes, Atom::UNIT, layout);
+            return;
+        }
         // The fields may take the registers of what only the other way needs.
         if fields.vars().len() > 0 {
             self.registers.start_block();
@@ -344,6 +387,7 @@ impl<'a> Emitter<'a> {
             (Test::Equal, false) => (Opcode::IfUnequal, false),
             (Test::Is, true) => (Opcode::IfIs, false),
             (Test::Is, false) => (Opcode::IfIsNot, false),
+            (Test::Integers, _) => (Opcode::IfNoIntegers, false),
             (Test::IsString, _) => (Opcode::MatchString, false),
             (Test::Has(_), _) => (Opcode::Match1, false),
         };

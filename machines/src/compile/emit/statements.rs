@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::blocks::{Layout, Regs};
 use super::{Emitter, Stub};
-use crate::bytecode::{Constant, List, Opcode, Pooled, Reg, SiteId};
+use crate::bytecode::{Constant, List, Opcode, Pooled, RARE, Reg, SiteId};
 use crate::compile::ir::{Atom, Op, Statement};
 use crate::heap::{Arithmetic, Header, Kind, Value};
 
@@ -118,6 +118,11 @@ impl Emitter<'_> {
                 self.out.header(header);
                 return;
             }
+            Op::Builtin(builtin) => {
+                let number = RARE.iter().position(|&rare| rare == builtin).expect("a rare one");
+                self.out.header(Header::holding(Value::integer(number as i64)));
+                return;
+            }
             Op::Arrive | Op::Mark(true) => {
                 self.out.header(Header::FLAG);
                 return;
@@ -144,6 +149,8 @@ fn opcode(op: Op) -> Opcode {
         Op::Append => Opcode::Append,
         Op::Deref => Opcode::Deref,
         Op::Assign => Opcode::Assign,
+        Op::Field => Opcode::Field,
+        Op::Builtin(_) => Opcode::Builtin,
         Op::Show => Opcode::Show,
         Op::Print => Opcode::Print,
         Op::NewPrompt => Opcode::NewPrompt,

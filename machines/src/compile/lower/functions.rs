@@ -6,7 +6,7 @@ use super::{Lowering, Meaning};
 use crate::bytecode::SiteId;
 use crate::compile::builder::Builder;
 use crate::compile::ir::{
-    Atom, Atoms, Binding as Known, Block, Body, FunctionId, How, Label, Op, Target,
+    Atom, Atoms, Binding as Known, Block, Body, Fields, FunctionId, How, Label, Op, Target, Test,
 };
 use crate::groups::components;
 use crate::heap::{Header, Kind};
@@ -142,6 +142,21 @@ impl Lowering<'_> {
                 self.require_unit(argument, span);
                 self.statement(Op::NewPrompt, smallvec![], span)
             }
+            Builtin::Field => {
+                let args = self.require_pair(argument, span);
+                self.statement(Op::Field, args, span)
+            }
+            Builtin::Integers => {
+                let args = self.require_pair(argument, span);
+                let (yes, no) = (self.blocks().label(), self.blocks().label());
+                let (test, fields) = (Test::Integers, Fields::default());
+                self.exit(How::Branch { test, fields, yes, no }, args, span);
+                self.start(yes);
+                self.give(Atom::TRUE, to);
+                self.start(no);
+                Atom::FALSE
+            }
+            _ => self.statement(Op::Builtin(builtin), smallvec![argument], span),
         };
         self.give(result, to);
     }
@@ -234,7 +249,7 @@ impl Lowering<'_> {
                         continue;
                     }
                     self.capturing[name.index()] = self.captures > before;
-                    once &= self.captures == before || self.is_inert(term);
+                    once &= self.defines_once || self.captures == before || self.is_inert(term);
                     if once
                         && value.var().is_some()
                         && self.module.body.function_of(value).is_none()

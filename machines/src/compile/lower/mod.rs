@@ -15,7 +15,7 @@ use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
 use crate::heap::{Arithmetic, Header, Kind, Value};
 use crate::term::{
-    Binary, Literal, Name, Nodes, Program, PromptName, Span, Term, TermId, Unary, append,
+    Binary, Builtin, Literal, Name, Nodes, Program, PromptName, Span, Term, TermId, Unary, append,
 };
 use functions::{Group, Scope};
 
@@ -67,6 +67,7 @@ pub fn lower(program: &Program, watched: bool, linkage: Option<Linkage>) -> Modu
         captures: 0,
         capturing: vec![false; nodes.binders.len()],
         globals: 0,
+        defines_once: program.defines_once,
     };
     for &(name, global) in linkage.map_or(&[][..], |linkage| linkage.kept) {
         lowering.meanings[name.index()] = Meaning::Kept(Atom::Global(global));
@@ -100,6 +101,7 @@ struct Lowering<'a> {
     captures: usize,
     capturing: Vec<bool>,
     globals: u32,
+    defines_once: bool,
 }
 
 impl Lowering<'_> {
@@ -411,6 +413,12 @@ impl Lowering<'_> {
             Term::Binary(Binary::Greater, a, b) => (Test::Greater, self.values([a, b]), yes, no),
             Term::Binary(Binary::GreaterEqual, a, b) => {
                 (Test::AtLeast, self.values([a, b]), yes, no)
+            }
+            Term::Apply(function, pair)
+                if self.nodes[function] == Term::Builtin(Builtin::Integers) =>
+            {
+                let pair = self.value(pair);
+                (Test::Integers, self.require_pair(pair, self.nodes.span(term)), yes, no)
             }
             _ => (Test::True, self.values([term]), yes, no),
         };

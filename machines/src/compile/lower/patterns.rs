@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Lowering, Meaning, tuple};
-use crate::compile::ir::{Atom, Fields, How, Label, Target, Test};
+use crate::compile::ir::{Atom, Atoms, Fields, How, Label, Target, Test};
 use crate::deeper;
 use crate::heap::{Header, Kind};
 use crate::term::{Arm, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId};
@@ -86,6 +86,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn require_unit(&mut self, subject: Atom, span: Span) {
         let no = self.mismatch(subject, span);
         self.test(subject, Head::Literal(&Literal::Unit), no);
+    }
+
+    pub(super) fn require_pair(&mut self, subject: Atom, span: Span) -> Atoms {
+        let no = self.mismatch(subject, span);
+        self.test(subject, Head::Object(tuple(2)), no).vars().map(Atom::Var).collect()
     }
 
     /// Matches the pattern of a `let` or a `λ`.

@@ -23,6 +23,15 @@ impl Round<'_> {
             {
                 return self.fold(Op::New(Header::CONS), args, site);
             }
+            Op::Field
+                if self.header(args[0]).is_some_and(|header| header.kind() == Kind::TUPLE) =>
+            {
+                let position = value(1).and_then(|at| usize::try_from(at.as_integer()?).ok());
+                if let Some(item) = position.and_then(|at| self.fields(args[0])?.get(at).copied()) {
+                    return item;
+                }
+                None
+            }
             Op::New(header) if header.kind() != Kind::CELL => {
                 return self.constants.object(header, &args).unwrap_or_else(|| {
                     let object = self.builder.push(op, args.clone(), site, &mut self.new);
@@ -66,6 +75,11 @@ impl Round<'_> {
             Test::AtMost => integers().map(|(a, b)| a <= b),
             Test::Greater => integers().map(|(a, b)| a > b),
             Test::AtLeast => integers().map(|(a, b)| a >= b),
+            Test::Integers => {
+                let integer = |at: usize| value(at).and_then(Value::as_integer).is_some();
+                let other = |at: usize| self.constants.get(args[at]).is_some() && !integer(at);
+                (other(0) || other(1)).then_some(false).or(integers().map(|_| true))
+            }
             Test::Equal => Some(value(0)? == value(1)?),
             Test::Is => known.then(|| value(0) == value(1)),
             Test::IsString => {

@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 use super::Round;
 use crate::bytecode::SiteId;
-use crate::compile::ir::{Atom, Atoms, FunctionId, How, Op, Target};
+use crate::compile::ir::{Atom, Atoms, FunctionId, How, Op, Target, Test};
 use crate::deeper;
 
 /// The most statements and exits of a function that is copied to each of its calls.
@@ -43,7 +43,12 @@ impl Round<'_> {
         }
         let (old, mut summary) = (self.old, Summary::default());
         for (_, block) in self.census.reachable(id, &old[id].blocks) {
-            summary.size += block.statements.len() + 1;
+            summary.size += match block.exit.how {
+                // These cost next to nothing where it matters: see `emit`.
+                How::Branch { test: Test::Integers, .. } => block.statements.len(),
+                _ if block.is_cold(&old[id].blocks) => block.statements.len().saturating_sub(1),
+                _ => block.statements.len() + 1,
+            };
             for statement in &block.statements {
                 summary.touches_frames |= statement.op.touches_frames();
                 for inner in statement.op.functions() {

@@ -258,12 +258,14 @@ impl<'a> Round<'a> {
             return Some(block);
         }
         let mut to = self.forward(to, copy);
-        if let Some(Exit { how: How::Branch { test: Test::True, yes, no, .. }, .. }) =
+        if let Some(Exit { how: How::Branch { test, yes, no, .. }, args, .. }) =
             self.bare_exit(to, copy)
             && let Atom::TRUE | Atom::FALSE = atom
+            && let (Test::True, &[_]) | (Test::Is, &[_, Atom::FALSE]) = (test, &args[..])
         {
             self.changed = true;
-            to = Target::Label(if atom == Atom::TRUE { *yes } else { *no });
+            let holds = (atom == Atom::TRUE) == (*test == Test::True);
+            to = Target::Label(if holds { *yes } else { *no });
         }
         let to = self.target(to, copy);
         self.send(atom, to);
