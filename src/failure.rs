@@ -1,11 +1,12 @@
 //! A failed run in words, with its place in the source.
 
 use refocus_machines::term::{Operator, Span, Term};
-use refocus_machines::{Cause, Failure, Settings};
+use refocus_machines::{Activation, Cause, Failure, Settings};
 
 use crate::diagnostic::Diagnostic;
 use crate::expand::operator_name;
 use crate::input::Input;
+use crate::source::Sources;
 use crate::units::bytes;
 
 /// How many of the bound prompts are named.
@@ -23,11 +24,14 @@ pub fn explain(failure: &Failure, input: &Input, settings: &Settings) -> Diagnos
         }
         cause => cause.to_string(),
     };
-    let mut error = placed(message, failure, input);
-    if !failure.backtrace.is_empty() {
-        error = error.note(backtrace(failure, input));
+    let mut error = placed(message, failure, &input.sources, input.is_racket);
+    if input.is_racket && matches!(failure.cause, Cause::Overflow(_)) {
+        error = error.note("big integers are outside the subset of Racket that refocus runs");
     }
-    if !failure.bound.is_empty() && !matches!(failure.cause, Cause::UnboundPrompt(_)) {
+    if !input.is_racket
+        && !failure.bound.is_empty()
+        && !matches!(failure.cause, Cause::UnboundPrompt(_))
+    {
         error = error.note(format!("prompts bound here: {}", bound(failure)));
     }
     match (&failure.cause, &failure.busiest) {
@@ -55,18 +59,28 @@ pub fn is_main(place: Span, input: &Input) -> bool {
     operator_at(place, input).is_none() && nodes.terms.iter().any(passes)
 }
 
-/// A failure inside the prelude is blamed on the call that led there.
-fn placed(message: String, failure: &Failure, input: &Input) -> Diagnostic {
+/// An error that a Racket program reported before it went on.
+pub fn survived(failure: &Failure, sources: &Sources) -> Diagnostic {
+    placed(failure.to_string(), failure, sources, true)
+}
+
+/// A failure inside the prelude is blamed on the call that led there. Racket's library has the
+/// encodings in it, which would only be in the way, so it can be `hidden`.
+fn placed(message: String, failure: &Failure, sources: &Sources, hidden: bool) -> Diagnostic {
+    let is_shown = |place| !hidden || sources.is_users(place);
     let callers = failure.backtrace.iter().map(|frame| frame.place);
-    match std::iter::once(failure.place).chain(callers).find(|&place| input.sources.is_users(place))
-    {
-        Some(place) if place != failure.place && failure.place != Span::NONE => {
-            Diagnostic::error(message, place)
-                .label("in this call")
-                .also(failure.place, "it stopped here")
+    let inner = Some(failure.place).filter(|&place| is_shown(place)).unwrap_or(Span::NONE);
+    let error = match std::iter::once(inner).chain(callers).find(|&place| sources.is_users(place)) {
+        Some(place) if place != inner && inner != Span::NONE => {
+            Diagnostic::error(message, place).label("in this call").also(inner, "it stopped here")
         }
-        Some(place) => Diagnostic::error(message, place),
-        None => Diagnostic::error(message, failure.place),
+        place => Diagnostic::error(message, place.unwrap_or(inner)),
+    };
+    let frames: Vec<_> = failure.backtrace.iter().filter(|frame| is_shown(frame.place)).collect();
+    if frames.is_empty() {
+        error
+    } else {
+        error.note(backtrace(&frames, failure.more_frames, sources))
     }
 }
 
@@ -98,16 +112,16 @@ fn bound(failure: &Failure) -> String {
     names.join(", ")
 }
 
-fn backtrace(failure: &Failure, input: &Input) -> String {
+fn backtrace(frames: &[&Activation], more: u64, sources: &Sources) -> String {
     let mut text = String::from("frames that were waiting, innermost first:");
-    for frame in &failure.backtrace {
-        let place = input.sources.position(frame.place).unwrap_or_default();
+    for frame in frames {
+        let place = sources.position(frame.place).unwrap_or_default();
         let times =
             if frame.count > 1 { format!(" ({} times)", frame.count) } else { String::new() };
         text += &format!("\n  in `{}` at {place}{times}", frame.function);
     }
-    if failure.more_frames > 0 {
-        text += &format!("\n  and {} more", failure.more_frames);
+    if more > 0 {
+        text += &format!("\n  and {more} more");
     }
     text
 }

@@ -7,6 +7,8 @@ use crate::source::Sources;
 pub struct Input {
     pub program: Program,
     pub sources: Sources,
+    /// Whether it was written in Racket.
+    pub is_racket: bool,
 }
 
 impl Input {

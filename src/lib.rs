@@ -42,6 +42,7 @@ mod input;
 mod print;
 mod printed;
 mod profile;
+mod racket;
 mod source;
 mod syntax;
 mod table;

@@ -3,7 +3,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use refocus_machines::term::Span;
 
@@ -44,9 +44,9 @@ pub struct Source {
     lines: OnceLock<Vec<(usize, usize)>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sources {
-    all: Vec<Source>,
+    all: Vec<Arc<Source>>,
 }
 
 impl Sources {
@@ -61,7 +61,7 @@ impl Sources {
             return Err(Diagnostic::error(message, Span::NONE).help(help));
         }
         let (text, fault) = decode(&bytes);
-        self.all.push(Source { name, text, start: start as u32, lines: OnceLock::new() });
+        self.all.push(Arc::new(Source { name, text, start: start as u32, lines: OnceLock::new() }));
         match fault {
             Some(fault) => {
                 let at = (start + fault.at) as u32;
@@ -74,7 +74,9 @@ impl Sources {
     }
 
     pub fn containing(&self, span: Span) -> Option<&Source> {
-        self.all[..self.all.partition_point(|source| source.start <= span.start)].last()
+        self.all[..self.all.partition_point(|source| source.start <= span.start)]
+            .last()
+            .map(|last| &**last)
     }
 
     /// The prelude is read first.
@@ -88,7 +90,7 @@ impl Sources {
 
     /// The prelude first, then the program, then its imports.
     pub fn all(&self) -> impl Iterator<Item = &Source> {
-        self.all.iter()
+        self.all.iter().map(|source| &**source)
     }
 
     pub fn place(&self, span: Span) -> Option<Place<'_>> {

@@ -70,7 +70,7 @@ impl<'a> Source<'a> {
         match expand::load(root, &options, &mut sources, &read) {
             Ok(loaded) => Ok(Program {
                 warnings: loaded.warnings.iter().map(|text| text.render(&sources, false)).collect(),
-                input: Input { program: loaded.program, sources },
+                input: Input { program: loaded.program, sources, is_racket: false },
             }),
             Err(errors) => Err(Error::new(&errors, &sources, None)),
         }

@@ -88,7 +88,7 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
             "choose `plotkin`, `colon` or `repaired`",
         ));
     }
-    let input = input::applied(&args.applied, !args.unapplied)?;
+    let input = input::applied(&args.applied, !args.unapplied)?.respelled();
     if is_plotkins {
         within_mini_fp(&input)?;
     }

@@ -3,22 +3,42 @@
 use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use refocus_machines::term::MAX_INTEGER;
+use refocus_machines::{Settings, Warn};
 
-use super::args::{Applied, Source};
+use super::args::{Applied, Limits, Source};
 use super::report::mistake;
 use super::{Status, machines, show};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Strategy;
-use crate::expand::{self, Options};
+use crate::expand::{self, Loaded, Options};
 pub use crate::input::Input;
 use crate::source::{File, MAX_SOURCE, Sources, why_unreadable};
+use crate::{failure, racket};
 
 impl Input {
     pub(super) fn refuse(&self, error: &Diagnostic) -> Status {
         show(error, &self.sources);
         Status::Mistake
+    }
+
+    /// The settings of a run that shows the errors which the program survives.
+    pub(super) fn settings(&self, limits: &Limits) -> Settings {
+        let (mut settings, sources) = (limits.settings(), self.sources.clone());
+        settings.warn = Some(Warn(Arc::new(move |failure| {
+            show(&failure::survived(failure, &sources), &sources);
+        })));
+        settings
+    }
+
+    /// The program, with names that `.mu` can spell.
+    pub(super) fn respelled(mut self) -> Input {
+        if self.is_racket {
+            racket::respell(&mut self.program);
+        }
+        self
     }
 }
 
@@ -45,6 +65,9 @@ pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
         Options { arguments, top_prompt: source.top_prompt, parameters, ..Options::default() };
     let mut input = load_file(root(&source)?, &options)?;
     if applied.strategy == Strategy::Name {
+        if input.is_racket {
+            return Err(mistake("Racket is a language by value", "leave out `--strategy name`"));
+        }
         machines::within_mu(&input, "call by name")?;
         input.program.call_by_name();
     }
@@ -86,11 +109,23 @@ pub fn file(name: &Path) -> Result<File, Status> {
 }
 
 pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
-    let mut sources = Sources::default();
-    match expand::load(root, options, &mut sources, &read) {
+    let (mut sources, is_racket) = (Sources::default(), racket::is_racket(&root));
+    let loaded = if !is_racket {
+        expand::load(root, options, &mut sources, &read)
+    } else if options.top_prompt {
+        return Err(mistake(
+            "each form of a Racket module has a prompt already",
+            "leave out `--top-prompt`",
+        ));
+    } else if options.arguments.is_some_and(|given| !given.is_empty()) {
+        return Err(mistake("a Racket program takes no integers", "write them in the file"));
+    } else {
+        racket::load(root, &mut sources).map(|program| Loaded { program, warnings: Vec::new() })
+    };
+    match loaded {
         Ok(loaded) => {
             loaded.warnings.iter().for_each(|warning| show(warning, &sources));
-            Ok(Input { program: loaded.program, sources })
+            Ok(Input { program: loaded.program, sources, is_racket })
         }
         Err(errors) => {
             errors.iter().for_each(|error| show(error, &sources));

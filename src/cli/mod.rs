@@ -76,7 +76,7 @@ pub fn main() -> ExitCode {
         Command::Bench(args) => bench::bench(&args),
         Command::Machines(args) => machines::list(&args),
         Command::Expand(args) => {
-            input::load(&args.source, None).and_then(|input| expand(&input, args.ascii))
+            input::load(&args.source, None).and_then(|input| expand(&input.respelled(), args.ascii))
         }
         Command::Disasm(args) => input::load(&args.source, None).and_then(|input| {
             let mut settings = Settings::default();

@@ -83,7 +83,7 @@ pub fn profile(args: &Profile) -> Result<(), Status> {
     }
     let input = input::applied(&args.applied, false)?;
     let calculus = machines::choose(args.applied.machine, &input)?;
-    let mut settings = args.limits.settings();
+    let mut settings = input.settings(&args.limits);
     settings.stress = args.gc_stress;
     settings.interrupt = Some(interrupt::on_ctrl_c());
     watch(&input, calculus, &settings, &args.outputs, args.stats)
@@ -100,7 +100,7 @@ pub fn watch(
     let (html, folded, trace) =
         (open(&outputs.html)?, open(&outputs.folded)?, open(&outputs.chrome_trace)?);
 
-    let Input { program, sources } = input;
+    let Input { program, sources, .. } = input;
     let (mut chrome, mut log) =
         (trace.as_ref().map(|_| Chrome::new(sources)), Log::wanted(sources));
     let probe = chrome.as_mut().map(|chrome| chrome as &mut dyn Probe);

@@ -55,7 +55,7 @@ pub fn reduce(args: &Reduce) -> Result<(), Status> {
         open: true,
         ..Options::default()
     };
-    let input = input::load_file(input::root(&args.source)?, &options)?;
+    let input = input::load_file(input::root(&args.source)?, &options)?.respelled();
     let (calculus, settings) = (machines::choose(args.machine, &input)?, args.limits.settings());
     let mut tree = convert(&input.program, calculus, true);
     // A term is reduced as a term, with no top level around it.

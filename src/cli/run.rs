@@ -22,7 +22,7 @@ pub fn run(args: &Run) -> Result<(), Status> {
     let input = input::applied(&args.applied, false)?;
     let calculus = machines::choose_for(args.engine, args.applied.machine, &input)?;
 
-    let mut settings = args.limits.settings();
+    let mut settings = input.settings(&args.limits);
     settings.stress = args.gc_stress;
     let mut output = BufWriter::new(io::stdout().lock());
     let (outcome, tree) = match Log::wanted(&input.sources).filter(|_| args.engine == Engine::Vm) {

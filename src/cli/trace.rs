@@ -61,7 +61,7 @@ pub fn trace(args: &Trace) -> Result<(), Status> {
 pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
     let calculus = machines::choose_for(args.engine, args.applied.machine, input)?;
     let literally = Literally(args.engine.semantics().expect("a stepping engine"), calculus);
-    let settings = args.limits.settings();
+    let settings = input.settings(&args.limits);
     let mut stepper =
         literally.start(literally.tree(&input.program).expect("an accepted program"), &settings);
     let mut writer = Writer {

@@ -10,4 +10,4 @@ mod terms;
 mod typography;
 
 pub use lexer::{HAT, KEYWORDS, has_hat};
-pub use parser::parse;
+pub use parser::{MAX_NESTING, parse};

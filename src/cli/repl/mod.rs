@@ -185,8 +185,11 @@ impl<'a> State<'a> {
 
     /// Lends the session's sources to `act`.
     fn with<T>(&mut self, loaded: Loaded, act: impl FnOnce(&mut Self, &Input) -> T) -> T {
-        let input =
-            Input { program: loaded.program, sources: std::mem::take(&mut self.session.sources) };
+        let input = Input {
+            program: loaded.program,
+            sources: std::mem::take(&mut self.session.sources),
+            is_racket: false,
+        };
         let result = act(self, &input);
         self.session.sources = input.sources;
         result

@@ -1,0 +1,115 @@
+//! How numbers, characters and the escapes of strings are spelled.
+
+const NAMED: &[(&str, char)] = &[
+    ("nul", '\0'),
+    ("null", '\0'),
+    ("backspace", '\x08'),
+    ("tab", '\t'),
+    ("newline", '\n'),
+    ("linefeed", '\n'),
+    ("vtab", '\x0b'),
+    ("page", '\x0c'),
+    ("return", '\r'),
+    ("space", ' '),
+    ("rubout", '\x7f'),
+    ("delete", '\x7f'),
+];
+
+pub fn is_delimiter(character: char) -> bool {
+    character.is_whitespace() || "()[]{}\",'`;".contains(character)
+}
+
+pub enum Number {
+    /// One that is too large is the nearest `i64`.
+    Integer(i64),
+    /// The name of its kind.
+    Other(&'static str),
+}
+
+/// What `token` is, unless it is a symbol.
+pub fn number(token: &str, radix: u32) -> Option<Number> {
+    if !token.starts_with(|first: char| first.is_digit(radix) || "+-.".contains(first)) {
+        return None;
+    }
+    if is_digits(unsigned(token), radix) {
+        return Some(Number::Integer(i64::from_str_radix(token, radix).unwrap_or(i64::MAX)));
+    }
+    let token = token.to_ascii_lowercase();
+    let is_real = |text: &str| is_real(text, radix);
+    if is_real(&token) {
+        return Some(Number::Other(if token.contains('/') { "fraction" } else { "float" }));
+    }
+    let polar = token.split_once('@').is_some_and(|(size, angle)| is_real(size) && is_real(angle));
+    let rectangular = token.strip_suffix('i').is_some_and(|both| {
+        // Each part has two signs at most.
+        both.match_indices(['+', '-']).take(3).any(|(at, _)| {
+            (at == 0 || is_real(&both[..at])) && (at + 1 == both.len() || is_real(&both[at..]))
+        })
+    });
+    (polar || rectangular).then_some(Number::Other("complex number"))
+}
+
+fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['+', '-']).unwrap_or(text)
+}
+
+fn is_digits(text: &str, radix: u32) -> bool {
+    !text.is_empty() && text.chars().all(|digit| digit.is_digit(radix))
+}
+
+fn is_real(text: &str, radix: u32) -> bool {
+    let bare = unsigned(text);
+    if let Some(("inf" | "nan", "0" | "f" | "t")) = bare.split_once('.') {
+        return bare != text;
+    }
+    let is_mark = |mark: char| "edfslt".contains(mark) && !mark.is_digit(radix);
+    let (mantissa, exponent) = bare.split_once(is_mark).unwrap_or((bare, "0"));
+    let digits = |text: &str| is_digits(text.trim_end_matches('#'), radix);
+    is_digits(unsigned(exponent), radix)
+        && match mantissa.split_once('/') {
+            Some((above, below)) => digits(above) && digits(below),
+            None => digits(&mantissa.replacen('.', "", 1)),
+        }
+}
+
+/// The character that up to `most` digits at the start of `text` number, and how many they are.
+fn numbered(text: &str, radix: u32, most: usize) -> Option<(char, usize)> {
+    let length = text.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
+    Some((char::from_u32(u32::from_str_radix(&text[..length], radix).ok()?)?, length))
+}
+
+fn after_letter(text: &str) -> Option<(char, usize)> {
+    let most = if text.starts_with('x') {
+        2
+    } else if text.starts_with('u') {
+        4
+    } else {
+        8
+    };
+    numbered(&text[1..], 16, most).map(|(character, length)| (character, length + 1))
+}
+
+/// The character whose spelling after `#\` starts `text`, and the length of that.
+pub fn character(text: &str) -> Option<(char, usize)> {
+    let first = text.chars().next()?;
+    let word = &text[..text.find(|next: char| !next.is_alphabetic()).unwrap_or(text.len())];
+    let numbered = match first {
+        'u' | 'U' => after_letter(text),
+        _ => numbered(text, 8, 3).filter(|&(_, length)| length == 3),
+    };
+    if numbered.is_none() && word.chars().nth(1).is_some() {
+        let named = NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))?;
+        return Some((named.1, word.len()));
+    }
+    numbered.or(Some((first, first.len_utf8())))
+}
+
+/// The same after `\` in a string.
+pub fn escape(text: &str) -> Option<(char, usize)> {
+    let first = text.chars().next()?;
+    match "abtnvfre\"'\\".find(first) {
+        Some(at) => Some((b"\x07\x08\t\n\x0b\x0c\r\x1b\"'\\"[at].into(), 1)),
+        None if "xuU".contains(first) => after_letter(text),
+        None => numbered(text, 8, 3),
+    }
+}

@@ -1,0 +1,131 @@
+;;; Errors, and the checks that lowering calls for.
+
+(%module racket/base)
+
+;; Every failure goes through this cell, so that `car` and its kind call nothing and are inlined.
+;; The function in it jumps to a handler, or else gives the message that ends the run.
+(define %failure (%cell #f))
+(define (%start) (%set! %failure (%lambda (what a b) (%report what a b))))
+
+(define-syntax %fail
+  (syntax-rules ()
+    [(_ what a) (%fail what a #f)]
+    [(_ what a b) (%stop (%call (%get %failure) what a b))]))
+(define-syntax-rule (%wrong who expected value) (%fail (Wrong who expected) value))
+(define-syntax-rule (%error kind form value ...) (%fail (Message kind form) (list value ...)))
+(define-syntax-rule (%outside what)
+  (%stop (%++ what #" outside the subset of Racket that refocus runs")))
+
+(define (%report what a b)
+  (%match what
+    [Raise (%raise a)]
+    [(Wrong who expected) (%violation who expected a)]
+    [(Integers who expected) (%violation who expected (if (%integers? a a) b a))]
+    [(Index who) (%bad-index who a b)]
+    [Miscount
+     (%signal Arity
+              (%implode (%list #"result arity mismatch;\n expected number of values not received\n  expected: "
+                               (%show a) #"\n  received: " (%show (%length (%listed b))))))]
+    [(Message kind form) (%signal kind (%format #"format" form a))]))
+
+(define (%violation who expected value)
+  (%signal Contract
+           (%implode (%list who #": contract violation\n  expected: " expected
+                            #"\n  given: " (%brief value)))))
+
+(define (%signal kind text)
+  (%if handlers (%raise (%exception kind (%string text))) (%uncaught text)))
+
+(define (%exception kind message)
+  (%match kind
+    [Contract (exn:fail:contract message Marks)]
+    [Arity (exn:fail:contract:arity message Marks)]
+    [Zero (exn:fail:contract:divide-by-zero message Marks)]
+    [Variable (exn:fail:contract:variable message Marks)]
+    [Continuation (exn:fail:contract:continuation message Marks)]
+    [Unmatched (exn:misc:match message Marks)]
+    [User (exn:fail:user message Marks)]
+    [_ (exn:fail message Marks)]))
+
+(define (%raise value)
+  (%if handlers (when (%find %handlers) (%abort %handlers value)) (%void))
+  (%uncaught (%match value
+               [(Struct _ _ _ _) (if (exn? value) (%render (exn-message value) Display) (%unusual value))]
+               [_ (%unusual value)])))
+
+(define (%unusual value) (%++ #"uncaught exception: " (%brief value)))
+
+(struct exn (message continuation-marks) #:transparent)
+(struct exn:fail exn () #:transparent)
+(struct exn:fail:user exn:fail () #:transparent)
+(struct exn:fail:contract exn:fail () #:transparent)
+(struct exn:fail:contract:arity exn:fail:contract () #:transparent)
+(struct exn:fail:contract:divide-by-zero exn:fail:contract () #:transparent)
+(struct exn:fail:contract:variable exn:fail:contract () #:transparent)
+(struct exn:fail:contract:continuation exn:fail:contract () #:transparent)
+(%alias make-exn exn)
+(%alias make-exn:fail exn:fail)
+(%alias make-exn:fail:user exn:fail:user)
+(%alias make-exn:fail:contract exn:fail:contract)
+(define (current-continuation-marks) Marks)
+
+(define (raise value [barrier? #t]) (%fail Raise value))
+(define (error first . rest) (%fail (Message Fail #"~a") (list (%error-message #"error" first rest))))
+(define (raise-user-error first . rest)
+  (%fail (Message User #"~a") (list (%error-message #"raise-user-error" first rest))))
+
+(define (%error-message who first rest)
+  (%string
+   (%match (%tuple first rest)
+     [(%tuple (Sym _ name) '()) (%++ #"error: " name)]
+     [(%tuple (Sym _ name) (%cons form more))
+      (%implode (%list name #": " (%format who (%text who form) more)))]
+     [(%tuple (Str text _) _)
+      (let join ([text text] [rest rest])
+        (%match rest
+          [(%cons value more) (join (%implode (%list text #" " (%brief value))) more)]
+          [_ text]))]
+     [_ (%wrong who #"(or/c symbol? string?)" first)])))
+
+(define (raise-argument-error who expected value)
+  (%fail (Wrong (%name #"raise-argument-error" who) (%text #"raise-argument-error" expected)) value))
+
+;; Racket shows no more of a value in a message.
+(define (%brief value)
+  (let ([text (%render value Print)])
+    (let cut ([points (%explode text)] [count 0] [kept '()])
+      (%match points
+        [(%link point more)
+         (if (%= count 256)
+             (%++ (%implode (%reverse-links kept)) #"...")
+             (cut more (%+ count 1) (if (%< count 253) (%link point kept) kept)))]
+        [_ text]))))
+
+(define (%defined cell message)
+  (%match (%get cell)
+    [Undefined (%fail (Message Variable #"~a") (list (%string message)))]
+    [value value]))
+
+(define (%assign cell value message)
+  (%defined cell message)
+  (%set! cell value))
+
+(define (%define-constant cell value name)
+  (%match (%get cell)
+    [Undefined (%set! cell value)]
+    [_ (%error Variable
+               #"define-values: assignment disallowed;\n cannot re-define a constant\n  constant: ~a"
+               (%string name))]))
+
+(define (%settled cell name)
+  (%match (%get cell)
+    [Undefined
+     (%stop (%++ #"define-values: skipped variable definition;\n cannot continue without defining variable\n  variable: "
+                 name))]
+    [value value]))
+
+(define (%no-match value) (%error Unmatched #"match: no matching clause for ~e" value))
+
+(%module racket/match)
+
+(struct exn:misc:match exn:fail ())

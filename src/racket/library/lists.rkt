@@ -1,0 +1,164 @@
+;;; `racket/list`.
+
+(%module racket/list)
+
+(define empty '())
+(define (empty? value) (null? value))
+(define (cons? value) (pair? value))
+
+;; These look at the first two pairs alone, to take constant time.
+(define-syntax-rule (%of-list who items (first rest) result)
+  (%match items
+    [(%cons first rest)
+     (%match rest [(%cons _ _) result] ['() result] [_ (%wrong who #"(and/c list? (not/c empty?))" items)])]
+    [_ (%wrong who #"(and/c list? (not/c empty?))" items)]))
+
+(define (first items) (%of-list #"first" items (head tail) head))
+(define (rest items) (%of-list #"rest" items (head tail) tail))
+
+(define (%nth who items index)
+  (let skip ([rest items] [n index])
+    (%match rest
+      [(%cons first more) (if (%= n 0) first (skip more (%- n 1)))]
+      ['() (%error Contract #"~a: list contains too few elements\n  list: ~e" (%string who) items)]
+      [_ (%wrong who #"list?" items)])))
+
+(define (second items) (%nth #"second" items 1))
+(define (third items) (%nth #"third" items 2))
+(define (fourth items) (%nth #"fourth" items 3))
+(define (fifth items) (%nth #"fifth" items 4))
+(define (sixth items) (%nth #"sixth" items 5))
+(define (seventh items) (%nth #"seventh" items 6))
+(define (eighth items) (%nth #"eighth" items 7))
+(define (ninth items) (%nth #"ninth" items 8))
+(define (tenth items) (%nth #"tenth" items 9))
+
+(define (last-pair pairs)
+  (%match pairs
+    [(%cons _ rest) (if (pair? rest) (last-pair rest) pairs)]
+    [_ (%wrong #"last-pair" #"pair?" pairs)]))
+
+(define (last items)
+  (if (and (pair? items) (list? items))
+      (car (last-pair items))
+      (%wrong #"last" #"(and/c list? (not/c empty?))" items)))
+
+(define (make-list count item)
+  (let build ([n (%natural #"make-list" count)] [done '()])
+    (if (%= n 0) done (build (%- n 1) (%cons item done)))))
+
+(define (%enough who items count)
+  (if (%<= (%natural who count) (let size ([rest items] [n 0])
+                                  (if (and (%< n count) (pair? rest)) (size (cdr rest) (%+ n 1)) n)))
+      count
+      (%wrong who (%implode (%list #"a list with at least " (%show count) #" elements")) items)))
+
+(define (%front items count) (if (%= count 0) '() (%cons (car items) (%front (cdr items) (%- count 1)))))
+(define (take items count) (%front items (%enough #"take" items count)))
+(define (drop items count) (list-tail items (%enough #"drop" items count)))
+(define (split-at items count) (values (%front items (%enough #"split-at" items count)) (list-tail items count)))
+(define (take-right items count) (list-tail items (%- (%length items) (%enough #"take-right" items count))))
+(define (drop-right items count) (%front items (%- (%length items) (%enough #"drop-right" items count))))
+(define (split-at-right items count) (values (drop-right items count) (take-right items count)))
+
+(define (takef items keep?)
+  (if (and (pair? items) (keep? (car items))) (%cons (car items) (takef (cdr items) keep?)) '()))
+
+(define (dropf items drop?) (if (and (pair? items) (drop? (car items))) (dropf (cdr items) drop?) items))
+
+(define (splitf-at items keep?)
+  (let ([front (takef items keep?)]) (values front (list-tail items (%length front)))))
+
+(define (list-update items index f)
+  (let ([item (list-ref (%proper #"list-update" items) index)])
+    (append (%front items index) (%cons (f item) (list-tail items (%+ index 1))))))
+
+(define (list-set items index item) (list-update items index (lambda (old) item)))
+
+(define (index-where items found?)
+  (let search ([rest (%proper #"index-where" items)] [at 0])
+    (%match rest [(%cons first more) (if (found? first) at (search more (%+ at 1)))] [_ #f])))
+
+(define (index-of items value [same? equal?]) (index-where items (lambda (item) (same? item value))))
+
+(define (add-between items separator)
+  (%match (%proper #"add-between" items)
+    [(%cons first rest) (%cons first (%concatenate (%map (%lambda (item) (list separator item)) rest)))]
+    [_ '()]))
+
+(define (append* first . rest) (%concatenate (%proper #"apply" (apply list* first rest))))
+
+(define (flatten tree)
+  (let walk ([tree tree] [later '()])
+    (%match tree [(%cons first rest) (walk first (walk rest later))] ['() later] [_ (%cons tree later)])))
+
+(define (remove-duplicates items [same? equal?])
+  (let each ([rest (%proper #"remove-duplicates" items)] [kept '()])
+    (%match rest
+      [(%cons first more) (each more (if (member first kept same?) kept (%cons first kept)))]
+      [_ (%reverse kept)])))
+
+(define (check-duplicates items [same? equal?])
+  (let each ([rest (%proper #"check-duplicates" items)] [seen '()])
+    (%match rest
+      [(%cons first more) (if (member first seen same?) first (each more (%cons first seen)))]
+      [_ #f])))
+
+(%define-mapping (filter-map f) #"filter-map" (items call)
+  (let each ([items items])
+    (%match items
+      [(%cons first rest) (let ([found (call first)]) (if found (%cons found (each rest)) (each rest)))]
+      [_ '()])))
+
+(%define-mapping (count f) #"count" (items call)
+  (let each ([items items] [n 0])
+    (%match items [(%cons first rest) (each rest (if (call first) (%+ n 1) n))] [_ n])))
+
+(define append-map
+  (case-lambda
+    [(f items) (%concatenate (map f items))]
+    [(f items . more) (%concatenate (apply map f items more))]))
+
+(define (filter-not drop? items) (%keep (%lambda (item) (not (drop? item))) (%proper #"filter-not" items)))
+
+(define (partition keep? items)
+  (let each ([rest (%proper #"partition" items)] [kept '()] [others '()])
+    (%match rest
+      [(%cons first more)
+       (if (keep? first) (each more (%cons first kept) others) (each more kept (%cons first others)))]
+      [_ (values (%reverse kept) (%reverse others))])))
+
+(define range
+  (case-lambda
+    [(end) (range 0 end 1)]
+    [(start end) (range start end 1)]
+    [(start end step) (for/list ([n (in-range start end step)]) n)]))
+
+(define (inclusive-range start end [step 1]) (range start (if (< step 0) (sub1 end) (add1 end)) step))
+
+(define (%best who better? score items)
+  (unless (and (pair? items) (list? items)) (%wrong who #"(and/c list? (not/c empty?))" items))
+  (let each ([best (car items)] [high (score (car items))] [rest (cdr items)])
+    (%match rest
+      [(%cons first more)
+       (let ([this (score first)]) (if (better? this high) (each first this more) (each best high more)))]
+      [_ best])))
+
+(define (argmin score items) (%best #"argmin" < score items))
+(define (argmax score items) (%best #"argmax" > score items))
+
+(define (group-by key items [same? equal?])
+  (define (add groups name item)
+    (%match groups
+      [(%cons (%cons other members) more)
+       (if (same? name other)
+           (%cons (%cons other (%cons item members)) more)
+           (%cons (car groups) (add more name item)))]
+      [_ (list (list name item))]))
+  (%map (%lambda (group) (%reverse (cdr group)))
+        (for/fold ([groups '()]) ([item (in-list items)]) (add groups (key item) item))))
+
+(define (cartesian-product . lists)
+  (foldr (lambda (firsts rests) (for*/list ([first (in-list firsts)] [rest (in-list rests)]) (%cons first rest)))
+         '(())
+         lists))

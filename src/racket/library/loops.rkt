@@ -1,0 +1,171 @@
+;;; `for` and its family.
+;;;
+;;; Each run of clauses is a loop. When an inner loop ends it calls the outer one, so the
+;;; accumulators travel as arguments and never as multiple values.
+
+(%module racket/base)
+
+(define-syntax-rule (%define-loops (for for*) (clauses body) expansion)
+  (begin
+    (define-syntax-rule (for clauses . body) (%with-nesting #f expansion))
+    (define-syntax-rule (for* clauses . body) (%with-nesting #t expansion))))
+(define-syntax-rule (%with-nesting nested (head operand ...)) (head nested operand ...))
+
+(%define-loops (for for*) (clauses body)
+  (%loops () (%void) #f %for-effect clauses body))
+(%define-loops (for/list for*/list) (clauses body)
+  (%loops ([all all '()]) (%reverse all) #f (%for-with %cons all) clauses body))
+(%define-loops (for/vector for*/vector) (clauses body)
+  (%loops ([all all '()]) (list->vector (%reverse all)) #f (%for-with %cons all) clauses body))
+(%define-loops (for/sum for*/sum) (clauses body)
+  (%loops ([sum sum 0]) sum #f (%for-with + sum) clauses body))
+(%define-loops (for/product for*/product) (clauses body)
+  (%loops ([product product 1]) product #f (%for-with * product) clauses body))
+(%define-loops (for/and for*/and) (clauses body)
+  (%loops ([last last #t]) last (not last) %for-values clauses body))
+(%define-loops (for/or for*/or) (clauses body)
+  (%loops ([last last #f]) last last %for-values clauses body))
+(%define-loops (for/first for*/first) (clauses body)
+  (%loops ([first first #f]) first #t %for-values clauses body))
+(%define-loops (for/last for*/last) (clauses body)
+  (%loops ([last last #f]) last #f %for-values clauses body))
+
+(define-syntax-rule (for/fold accumulators clauses . body) (%fold #f accumulators () clauses body))
+(define-syntax-rule (for*/fold accumulators clauses . body) (%fold #t accumulators () clauses body))
+
+;; The loops carry each accumulator under a name of their own, which no clause can shadow.
+(define-syntax %fold
+  (syntax-rules ()
+    [(_ nested () ([name held init] ...) clauses body)
+     (%loops nested ([name held init] ...) (values held ...) #f %for-values clauses body)]
+    [(_ nested (#:result result) ([name held init] ...) clauses body)
+     (%loops nested ([name held init] ...) (let ([name held] ...) result) #f %for-values clauses body)]
+    [(_ nested ([name init] . more) (done ...) clauses body)
+     (%fold nested more (done ... [name held init]) clauses body)]))
+
+;; `result` ends the loops, as it does after a turn for which `stop` holds.
+(define-syntax-rule (%loops nested ([name held init] ...) result stop collect clauses body)
+  (let ([held init] ...)
+    (let ([finish (lambda (held ...) result)])
+      (%clauses (nested ([name held] ...) (finish held ...) stop collect body)
+                (finish held ...) () clauses))))
+
+;; `next` goes on with the innermost loop so far. `run` is the sequences that step together.
+(define-syntax %clauses
+  (syntax-rules ()
+    [(_ (nested names finish stop collect body) next () ())
+     (%turn (names finish stop collect next) () body)]
+    [(_ all next () (#:when test . more)) (if test (%clauses all next () more) next)]
+    [(_ all next () (#:unless test . more)) (if test next (%clauses all next () more))]
+    [(_ (nested names finish . others) next () (#:break test . more))
+     (if test finish (%clauses (nested names finish . others) next () more))]
+    [(_ (#t . others) next (one) clauses) (%run (#t . others) next (one) clauses)]
+    [(_ all next run ([(name) sequence] . more)) (%sequence sequence name all next run more)]
+    [(_ all next run ([name sequence] . more)) (%sequence sequence name all next run more)]
+    [(_ all next (first . rest) clauses) (%run all next (first . rest) clauses)]))
+
+;; A sequence is its bindings, its position and the first one, its test, its item and its step.
+(define-syntax %sequence
+  (syntax-rules (in-range in-naturals in-list)
+    [(_ (in-range end) . rest) (%sequence (in-range 0 end) . rest)]
+    [(_ (in-range start end) name all next (run ...) more)
+     (%clauses all next
+               (run ... [([from start] [to end] [checked (%check-range from to 1)])
+                         at from (%< at to) name at (%+ at 1)])
+               more)]
+    [(_ (in-range start end step) name all next (run ...) more)
+     (%clauses all next
+               (run ... [([from start] [to end] [by step] [checked (%check-range from to by)])
+                         at from (if (%< by 0) (%> at to) (%< at to)) name at (%+ at by)])
+               more)]
+    [(_ (in-naturals) . rest) (%sequence (in-naturals 0) . rest)]
+    [(_ (in-naturals start) name all next (run ...) more)
+     (%clauses all next
+               (run ... [([from (%natural #"in-naturals" start)]) at from #t name at (%+ at 1)])
+               more)]
+    [(_ (in-list items) name all next (run ...) more)
+     (%clauses all next
+               (run ... [([from (%proper #"in-list" items)]) at from (pair? at) name (car at) (cdr at)])
+               more)]
+    [(_ sequence name all next (run ...) more)
+     (%clauses all next
+               (run ... [([from (%cursor sequence)]) at from (%more? at) name (%item at) (%advance at)])
+               more)]))
+
+(define-syntax-rule (%run (nested ([name held] ...) . others) next
+                          ([(binding ...) at first test variable item step] ...)
+                          clauses)
+  (let* (binding ... ...)
+    (let loop ([held held] ... [at first] ...)
+      (if (and test ...)
+          (let ([name held] ...)
+            (let ([variable item] ...)
+              (%clauses (nested ([name held] ...) . others) (loop held ... step ...) () clauses)))
+          next))))
+
+(define-syntax %turn
+  (syntax-rules ()
+    [(_ (names finish . others) (before ...) (#:break test . more))
+     (let () before ... (if test finish (%turn (names finish . others) () more)))]
+    [(_ all (before ...) (form . more)) (%turn all (before ... form) more)]
+    [(_ (([name held] ...) finish stop collect next) (first rest ...) ())
+     (%collect collect (held ...) (let ([name held] ...) first rest ...) (if stop finish next))]))
+
+(define-syntax %collect
+  (syntax-rules (%for-effect %for-values %for-with)
+    [(_ %for-effect () value then) (begin value then)]
+    [(_ %for-values held value then) (let-values ([held value]) then)]
+    [(_ (%for-with join so-far) held value then) (let ([so-far (join value so-far)]) then)]))
+
+(define (%check-range from to by)
+  (unless (%integers? from to) (%fail (Integers #"in-range" #"real?") from to))
+  (unless (%integers? by by) (%wrong #"in-range" #"real?" by)))
+
+;; A position in any sequence: a list, `Count`, `Range` or `Indexed`.
+(define (%cursor sequence)
+  (%match sequence
+    [(Sequence cursor _ _) cursor]
+    [(Vector length _ slots _) (Indexed 0 length slots)]
+    [(Str _ _) (string->list sequence)]
+    [_ (cond [(exact-nonnegative-integer? sequence) (Range 0 sequence 1)]
+             [(list? sequence) sequence]
+             [else (%error Contract #"for: expected a sequence, but got something else\n  got: ~e"
+                           sequence)])]))
+
+(define (%more? cursor)
+  (%match cursor
+    [(%cons _ _) #t]
+    [(Range at end step) (if (%< step 0) (%> at end) (%< at end))]
+    [(Indexed at length _) (%< at length)]
+    [(Count _) #t]
+    [_ #f]))
+
+(define (%item cursor)
+  (%match cursor
+    [(%cons first _) first]
+    [(Range at _ _) at]
+    [(Indexed at _ slots) (%get (%field slots at))]
+    [(Count at) at]))
+
+(define (%advance cursor)
+  (%match cursor
+    [(%cons _ rest) rest]
+    [(Range at end step) (Range (%+ at step) end step)]
+    [(Indexed at length slots) (Indexed (%+ at 1) length slots)]
+    [(Count at) (Count (%+ at 1))]))
+
+(define in-range
+  (case-lambda
+    [(end) (in-range 0 end 1)]
+    [(start end) (in-range start end 1)]
+    [(start end step) (%check-range start end step) (Sequence (Range start end step) #"#<stream>" (%cell #f))]))
+
+(define (in-naturals [start 0]) (Sequence (Count (%natural #"in-naturals" start)) #"#<stream>" (%cell #f)))
+(define (in-list items) (Sequence (%proper #"in-list" items) #"#<stream>" (%cell #f)))
+
+(define (in-vector vector)
+  (if (vector? vector) (Sequence (%cursor vector) #"#<sequence>" (%cell #f)) (%wrong #"in-vector" #"vector?" vector)))
+
+(define (in-string string)
+  (%text #"in-string" string)
+  (Sequence (string->list string) #"#<sequence>" (%cell #f)))

@@ -1,0 +1,260 @@
+;;; Pairs, and the procedures of `racket/base` on lists. None changes a list that it is building,
+;;; so all are safe to re-enter.
+
+(%module racket/base)
+
+(define null '())
+(define (cons first rest) (%cons first rest))
+(define (pair? value) (%match value [(%cons _ _) #t] [_ #f]))
+(define (null? value) (%match value ['() #t] [_ #f]))
+(define (list? value) (%match value [(%cons _ rest) (list? rest)] ['() #t] [_ #f]))
+(define (list . items) items)
+
+(define-syntax-rule (%define-path name who x shape expected)
+  (define (name pair) (%match pair [shape x] [_ (%wrong who expected pair)])))
+
+(%define-path car #"car" x (%cons x _) #"pair?")
+(%define-path cdr #"cdr" x (%cons _ x) #"pair?")
+(%define-path caar #"caar" x (%cons (%cons x _) _) #"(cons/c pair? any/c)")
+(%define-path cadr #"cadr" x (%cons _ (%cons x _)) #"(cons/c any/c pair?)")
+(%define-path cdar #"cdar" x (%cons (%cons _ x) _) #"(cons/c pair? any/c)")
+(%define-path cddr #"cddr" x (%cons _ (%cons _ x)) #"(cons/c any/c pair?)")
+(%define-path caaar #"caaar" x (%cons (%cons (%cons x _) _) _)
+              #"(cons/c (cons/c pair? any/c) any/c)")
+(%define-path caadr #"caadr" x (%cons _ (%cons (%cons x _) _))
+              #"(cons/c any/c (cons/c pair? any/c))")
+(%define-path cadar #"cadar" x (%cons (%cons _ (%cons x _)) _)
+              #"(cons/c (cons/c any/c pair?) any/c)")
+(%define-path caddr #"caddr" x (%cons _ (%cons _ (%cons x _)))
+              #"(cons/c any/c (cons/c any/c pair?))")
+(%define-path cdaar #"cdaar" x (%cons (%cons (%cons _ x) _) _)
+              #"(cons/c (cons/c pair? any/c) any/c)")
+(%define-path cdadr #"cdadr" x (%cons _ (%cons (%cons _ x) _))
+              #"(cons/c any/c (cons/c pair? any/c))")
+(%define-path cddar #"cddar" x (%cons (%cons _ (%cons _ x)) _)
+              #"(cons/c (cons/c any/c pair?) any/c)")
+(%define-path cdddr #"cdddr" x (%cons _ (%cons _ (%cons _ x)))
+              #"(cons/c any/c (cons/c any/c pair?))")
+(%define-path caaaar #"caaaar" x (%cons (%cons (%cons (%cons x _) _) _) _)
+              #"(cons/c (cons/c (cons/c pair? any/c) any/c) any/c)")
+(%define-path caaadr #"caaadr" x (%cons _ (%cons (%cons (%cons x _) _) _))
+              #"(cons/c any/c (cons/c (cons/c pair? any/c) any/c))")
+(%define-path caadar #"caadar" x (%cons (%cons _ (%cons (%cons x _) _)) _)
+              #"(cons/c (cons/c any/c (cons/c pair? any/c)) any/c)")
+(%define-path caaddr #"caaddr" x (%cons _ (%cons _ (%cons (%cons x _) _)))
+              #"(cons/c any/c (cons/c any/c (cons/c pair? any/c)))")
+(%define-path cadaar #"cadaar" x (%cons (%cons (%cons _ (%cons x _)) _) _)
+              #"(cons/c (cons/c (cons/c any/c pair?) any/c) any/c)")
+(%define-path cadadr #"cadadr" x (%cons _ (%cons (%cons _ (%cons x _)) _))
+              #"(cons/c any/c (cons/c (cons/c any/c pair?) any/c))")
+(%define-path caddar #"caddar" x (%cons (%cons _ (%cons _ (%cons x _))) _)
+              #"(cons/c (cons/c any/c (cons/c any/c pair?)) any/c)")
+(%define-path cadddr #"cadddr" x (%cons _ (%cons _ (%cons _ (%cons x _))))
+              #"(cons/c any/c (cons/c any/c (cons/c any/c pair?)))")
+(%define-path cdaaar #"cdaaar" x (%cons (%cons (%cons (%cons _ x) _) _) _)
+              #"(cons/c (cons/c (cons/c pair? any/c) any/c) any/c)")
+(%define-path cdaadr #"cdaadr" x (%cons _ (%cons (%cons (%cons _ x) _) _))
+              #"(cons/c any/c (cons/c (cons/c pair? any/c) any/c))")
+(%define-path cdadar #"cdadar" x (%cons (%cons _ (%cons (%cons _ x) _)) _)
+              #"(cons/c (cons/c any/c (cons/c pair? any/c)) any/c)")
+(%define-path cdaddr #"cdaddr" x (%cons _ (%cons _ (%cons (%cons _ x) _)))
+              #"(cons/c any/c (cons/c any/c (cons/c pair? any/c)))")
+(%define-path cddaar #"cddaar" x (%cons (%cons (%cons _ (%cons _ x)) _) _)
+              #"(cons/c (cons/c (cons/c any/c pair?) any/c) any/c)")
+(%define-path cddadr #"cddadr" x (%cons _ (%cons (%cons _ (%cons _ x)) _))
+              #"(cons/c any/c (cons/c (cons/c any/c pair?) any/c))")
+(%define-path cdddar #"cdddar" x (%cons (%cons _ (%cons _ (%cons _ x))) _)
+              #"(cons/c (cons/c any/c (cons/c any/c pair?)) any/c)")
+(%define-path cddddr #"cddddr" x (%cons _ (%cons _ (%cons _ (%cons _ x))))
+              #"(cons/c any/c (cons/c any/c (cons/c any/c pair?)))")
+
+(define (%proper who items) (if (list? items) items (%wrong who #"list?" items)))
+
+(define (%length items)
+  (let count ([items items] [n 0]) (%match items [(%cons _ rest) (count rest (%+ n 1))] [_ n])))
+
+(define (%reverse items [done '()])
+  (%match items [(%cons first rest) (%reverse rest (%cons first done))] [_ done]))
+
+(define (%count-links links)
+  (let count ([links links] [n 0]) (%match links [(%link _ rest) (count rest (%+ n 1))] [_ n])))
+
+(define (%reverse-links links)
+  (let turn ([links links] [done '()])
+    (%match links [(%link first rest) (turn rest (%link first done))] [_ done])))
+
+(define (length items)
+  (let count ([rest items] [n 0])
+    (%match rest [(%cons _ rest) (count rest (%+ n 1))] ['() n] [_ (%wrong #"length" #"list?" items)])))
+
+(define (reverse items)
+  (let turn ([rest items] [done '()])
+    (%match rest
+      [(%cons first rest) (turn rest (%cons first done))]
+      ['() done]
+      [_ (%wrong #"reverse" #"list?" items)])))
+
+(define (list* first . rest)
+  (let gather ([first first] [rest rest])
+    (%match rest [(%cons next more) (%cons first (gather next more))] [_ first])))
+
+(define append
+  (case-lambda
+    [(front back)
+     (let copy ([rest front])
+       (%match rest
+         [(%cons first rest) (%cons first (copy rest))]
+         ['() back]
+         [_ (%wrong #"append" #"list?" front)]))]
+    [lists (%concatenate lists)]))
+
+(define (%concatenate lists)
+  (%match lists [(%cons last '()) last] [(%cons first rest) (append first (%concatenate rest))] [_ '()]))
+
+(define (%past-end who items index end)
+  (%error Contract #"~a: index ~a\n  index: ~e\n  in: ~e"
+          (%string who) (if (null? end) "too large for list" "reaches a non-pair") index items))
+
+(define (%tail who items index)
+  (let skip ([rest items] [n (%natural who index)])
+    (if (%= n 0) rest (%match rest [(%cons _ rest) (skip rest (%- n 1))] [_ (%past-end who items index rest)]))))
+
+(define (list-tail items index) (%tail #"list-tail" items index))
+
+(define (list-ref items index)
+  (%match (%tail #"list-ref" items index) [(%cons item _) item] [end (%past-end #"list-ref" items index end)]))
+
+(define (%function who f) (if (procedure? f) f (%wrong who #"procedure?" f)))
+
+(define (build-list count f)
+  (%natural #"build-list" count)
+  (let build ([at 0]) (if (%< at count) (%cons (f at) (build (%+ at 1))) '())))
+
+(define (%map f items) (%match items [(%cons first rest) (%cons (%call f first) (%map f rest))] [_ '()]))
+
+;; The list of the first items of `lists`, then that of the second items, and so on.
+(define (%rows who f lists)
+  (%function who f)
+  (%match (%map (%lambda (items) (%length (%proper who items))) lists)
+    [(%cons size others)
+     (let check ([others others])
+       (%match others
+         [(%cons other more)
+          (if (%= other size)
+              (check more)
+              (%error Contract #"~a: all lists must have same size\n  first list length: ~a\n  other list length: ~a\n  procedure: ~e"
+                      (%string who) size other f))]
+         [_ (%void)]))])
+  (let rows ([lists lists])
+    (if (null? (car lists))
+        '()
+        (%cons (%map (%lambda (items) (car items)) lists) (rows (%map (%lambda (items) (cdr items)) lists))))))
+
+;; `body` has `(call item extra ...)` for the call of `f` on an item of one list, or of several.
+(define-syntax-rule (%define-mapping (name f extra ...) who (items call) body)
+  (define name
+    (case-lambda
+      [(f extra ... one)
+       (%function who f)
+       (let-syntax ([call (syntax-rules () [(_ . arguments) (f . arguments)])])
+         (let ([items (%proper who one)]) body))]
+      [(f extra ... one . more)
+       (let-syntax ([call (syntax-rules () [(_ row) (%apply f row)] [(_ row last) (%apply f (append row (list last)))])])
+         (let ([items (%rows who f (%cons one more))]) body))])))
+
+(%define-mapping (map f) #"map" (items call)
+  (let each ([items items]) (%match items [(%cons first rest) (%cons (call first) (each rest))] [_ '()])))
+
+(%define-mapping (for-each f) #"for-each" (items call)
+  (let each ([items items]) (%match items [(%cons first rest) (call first) (each rest)] [_ (%void)])))
+
+(%define-mapping (andmap f) #"andmap" (items call)
+  (let each ([items items])
+    (%match items [(%cons last '()) (call last)] [(%cons first rest) (and (call first) (each rest))] [_ #t])))
+
+(%define-mapping (ormap f) #"ormap" (items call)
+  (let each ([items items])
+    (%match items [(%cons last '()) (call last)] [(%cons first rest) (or (call first) (each rest))] [_ #f])))
+
+(%define-mapping (foldl f init) #"foldl" (items call)
+  (let each ([items items] [result init])
+    (%match items [(%cons first rest) (each rest (call first result))] [_ result])))
+
+(%define-mapping (foldr f init) #"foldr" (items call)
+  (let each ([items items]) (%match items [(%cons first rest) (call first (each rest))] [_ init])))
+
+(define (%keep keep? items)
+  (%match items
+    [(%cons first rest) (if (%call keep? first) (%cons first (%keep keep? rest)) (%keep keep? rest))]
+    [_ '()]))
+
+(define (filter keep? items)
+  (unless (procedure? keep?) (%wrong #"filter" #"(any/c . -> . any/c)" keep?))
+  (%keep (%lambda (item) (keep? item)) (%proper #"filter" items)))
+
+;; The first tail of `items` whose first `item` passes `test`.
+(define-syntax-rule (%search who (item items) test)
+  (let search ([rest items])
+    (%match rest
+      [(%cons item more) (if test rest (search more))]
+      ['() #f]
+      [_ (%error Contract #"~a: not a proper list\n  in: ~e" (%string who) items)])))
+
+(define (memq value items) (%search #"memq" (item items) (%eqv? value item)))
+(define (memv value items) (%search #"memv" (item items) (%eqv? value item)))
+(define (memf found? items) (%search #"memf" (item items) (found? item)))
+(define (findf found? items) (%first-of (%search #"findf" (item items) (found? item))))
+(define (%first-of found) (%match found [(%cons first _) first] [_ #f]))
+
+(define member
+  (case-lambda
+    [(value items) (%search #"member" (item items) (equal? value item))]
+    [(value items same?) (%search #"member" (item items) (same? value item))]))
+
+(define-syntax-rule (%look-up who (key items) test)
+  (%first-of (%search who (item items)
+                      (%match item
+                        [(%cons key _) test]
+                        [_ (%error Contract #"~a: non-pair found in list\n  non-pair: ~e\n  list: ~e"
+                                   (%string who) item items)]))))
+
+(define (assq value items) (%look-up #"assq" (key items) (%eqv? value key)))
+(define (assv value items) (%look-up #"assv" (key items) (%eqv? value key)))
+(define (assf found? items) (%look-up #"assf" (key items) (found? key)))
+
+(define assoc
+  (case-lambda
+    [(value items) (%look-up #"assoc" (key items) (equal? value key))]
+    [(value items same?) (%look-up #"assoc" (key items) (same? value key))]))
+
+(define (remove value items [same? equal?])
+  (let search ([rest (%proper #"remove" items)] [passed '()])
+    (%match rest
+      [(%cons first more) (if (same? value first) (%reverse passed more) (search more (%cons first passed)))]
+      [_ items])))
+
+(define (remove* unwanted items [same? equal?])
+  (%proper #"remove*" unwanted)
+  (%keep (%lambda (item) (not (member item unwanted same?))) (%proper #"remove*" items)))
+
+(define (remq value items) (remove value items eq?))
+(define (remv value items) (remove value items eqv?))
+(define (remq* unwanted items) (remove* unwanted items eq?))
+(define (remv* unwanted items) (remove* unwanted items eqv?))
+
+(define (sort items less?)
+  (define (merge left right)
+    (%match (%tuple left right)
+      [(%tuple (%cons a more-left) (%cons b more-right))
+       (if (less? b a) (%cons b (merge left more-right)) (%cons a (merge more-left right)))]
+      [(%tuple '() _) right]
+      [_ left]))
+  (let sorted ([items (%proper #"sort" items)] [count (%length items)])
+    (cond [(%= count 0) '()]
+          [(%= count 1) (list (car items))]
+          [else (let ([half (%/ count 2)])
+                  (merge (sorted items half) (sorted (list-tail items half) (%- count half))))])))
+
+(%inline sort
+  [(_ items less? #:key key)
+   (let ([all items] [before? less?] [of key]) (sort all (lambda (a b) (before? (of a) (of b)))))])
