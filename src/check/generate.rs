@@ -140,8 +140,9 @@ const NESTED: &str =
     "reset ^a (1 + reset ^b (reset (2 * reset ^a (reset ^b (3 + reset (reset ^a @I))))))";
 
 pub fn program(choices: &[u8]) -> String {
-    let dialect = DIALECTS[usize::from(choices[0]) % DIALECTS.len()];
-    let mut generator = Generator { choices: &choices[1..], dialect, scope: Vec::new(), count: 0 };
+    let (&first, choices) = choices.split_first().unwrap_or((&0, &[]));
+    let dialect = DIALECTS[usize::from(first) % DIALECTS.len()];
+    let mut generator = Generator { choices, dialect, scope: Vec::new(), count: 0 };
     let mut source = String::new();
     for _ in 0..generator.below(4) {
         let (bound, binder) = generator.pick(BINDERS);

@@ -23,3 +23,8 @@ pub fn for_programs(cases: u32, property: impl Fn(&str)) {
         panic!("{error}");
     }
 }
+
+#[test]
+fn no_choices_give_the_program_of_the_first_ones() {
+    assert_eq!(program(&[]), program(&[0]));
+}

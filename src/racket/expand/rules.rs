@@ -17,6 +17,12 @@ pub struct Macro<'a> {
     pub depth: usize,
 }
 
+impl<'a> Macro<'a> {
+    fn is_literal(&self, id: Id<'a>) -> bool {
+        self.literals.iter().any(|literal| literal.id() == Some(id))
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Matched<'a> {
     One(Syntax<'a>),
@@ -108,7 +114,7 @@ impl<'a> Expander<'a> {
         index: usize,
         form: Syntax<'a>,
     ) -> Expanded<Option<Syntax<'a>>> {
-        let Macro { literals, rules, depth } = self.macros[index];
+        let used @ Macro { rules, depth, .. } = self.macros[index];
         let Datum::List([_, operands @ ..], tail) = form.datum else { return Ok(None) };
         for rule in rules {
             let Some([pattern, template]) = rule.list() else { continue };
@@ -118,7 +124,7 @@ impl<'a> Expander<'a> {
                 (&patterns[1..], rest),
                 (operands, tail),
                 form.span,
-                literals,
+                used,
                 &mut matches,
             ) {
                 let blamed = (depth == 0).then_some(form.span);
@@ -134,13 +140,13 @@ impl<'a> Expander<'a> {
         &mut self,
         pattern: &Syntax<'a>,
         form: Syntax<'a>,
-        literals: &[Syntax<'a>],
+        used: Macro<'a>,
         matches: &mut Matches<'a>,
     ) -> bool {
         self.work += 1;
         match (pattern.datum, form.datum) {
-            (Datum::Symbol(id), _) if literals.iter().any(|literal| literal.id() == Some(id)) => {
-                form.id().is_some_and(|other| self.scopes.same(id, other))
+            (Datum::Symbol(id), _) if used.is_literal(id) => {
+                form.id().is_some_and(|other| self.scopes.same(id, used.depth, other))
             }
             (Datum::Symbol(id), _) => {
                 if id.text != "_" {
@@ -149,28 +155,16 @@ impl<'a> Expander<'a> {
                 true
             }
             (Datum::List(patterns, rest), Datum::List(items, tail)) => deeper(|| {
-                self.match_items(
-                    (patterns, rest.copied()),
-                    (items, tail),
-                    form.span,
-                    literals,
-                    matches,
-                )
+                self.match_items((patterns, rest.copied()), (items, tail), form.span, used, matches)
             }),
             (Datum::List(patterns, Some(&rest)), _) => {
                 let tail = Some(&*self.arena.alloc(form));
                 deeper(|| {
-                    self.match_items(
-                        (patterns, Some(rest)),
-                        (&[], tail),
-                        form.span,
-                        literals,
-                        matches,
-                    )
+                    self.match_items((patterns, Some(rest)), (&[], tail), form.span, used, matches)
                 })
             }
             (Datum::Vector(patterns), Datum::Vector(items)) => deeper(|| {
-                self.match_items((patterns, None), (items, None), form.span, literals, matches)
+                self.match_items((patterns, None), (items, None), form.span, used, matches)
             }),
             (Datum::Keyword(a), Datum::Keyword(b)) | (Datum::String(a), Datum::String(b)) => a == b,
             (Datum::Integer(a), Datum::Integer(b)) => a == b,
@@ -185,13 +179,13 @@ impl<'a> Expander<'a> {
         (patterns, rest): (&[Syntax<'a>], Option<Syntax<'a>>),
         (mut items, tail): (&'a [Syntax<'a>], Option<&'a Syntax<'a>>),
         span: Span,
-        literals: &[Syntax<'a>],
+        used: Macro<'a>,
         matches: &mut Matches<'a>,
     ) -> bool {
         for (at, pattern) in patterns.iter().enumerate().filter(|(_, item)| !is_ellipsis(item)) {
             if !patterns.get(at + 1).is_some_and(is_ellipsis) {
                 match items.split_off_first() {
-                    Some(&item) if self.matches(pattern, item, literals, matches) => continue,
+                    Some(&item) if self.matches(pattern, item, used, matches) => continue,
                     _ => return false,
                 }
             }
@@ -200,11 +194,9 @@ impl<'a> Expander<'a> {
             };
             let mut each = Vec::new();
             identifiers(pattern, 1, &mut |id, under| each.push((id, under, Vec::new())));
-            each.retain(|(id, ..)| {
-                id.text != "_" && literals.iter().all(|word| word.id() != Some(*id))
-            });
+            each.retain(|(id, ..)| id.text != "_" && !used.is_literal(*id));
             for &item in &items[..count] {
-                if !self.matches(pattern, item, literals, matches) {
+                if !self.matches(pattern, item, used, matches) {
                     return false;
                 }
                 each.iter_mut()
@@ -217,13 +209,10 @@ impl<'a> Expander<'a> {
         }
         match (rest, items, tail) {
             (None, ..) => items.is_empty() && tail.is_none(),
-            (Some(rest), [], Some(&tail)) => self.matches(&rest, tail, literals, matches),
-            (Some(rest), ..) => self.matches(
-                &rest,
-                Syntax { datum: Datum::List(items, tail), span },
-                literals,
-                matches,
-            ),
+            (Some(rest), [], Some(&tail)) => self.matches(&rest, tail, used, matches),
+            (Some(rest), ..) => {
+                self.matches(&rest, Syntax { datum: Datum::List(items, tail), span }, used, matches)
+            }
         }
     }
 

@@ -76,8 +76,11 @@ impl<'a> Scopes<'a> {
         self.renaming(context).map_or(context == Context::LIBRARY, |renaming| renaming.is_library)
     }
 
-    pub fn resolve(&self, mut id: Id<'a>) -> Option<Binding> {
-        let mut deepest = usize::MAX;
+    pub fn resolve(&self, id: Id<'a>) -> Option<Binding> {
+        self.resolve_within(id, usize::MAX)
+    }
+
+    fn resolve_within(&self, mut id: Id<'a>, mut deepest: usize) -> Option<Binding> {
         loop {
             if let Some(all) = self.bindings.get(&id)
                 && let Some(&(_, binding)) =
@@ -92,9 +95,9 @@ impl<'a> Scopes<'a> {
         }
     }
 
-    /// Racket's `free-identifier=?`.
-    pub fn same(&self, a: Id<'a>, b: Id<'a>) -> bool {
-        let binding = self.resolve(a);
+    /// Racket's `free-identifier=?`, for an `a` from the scope at `depth`.
+    pub fn same(&self, a: Id<'a>, depth: usize, b: Id<'a>) -> bool {
+        let binding = self.resolve_within(a, depth);
         binding == self.resolve(b) && (binding.is_some() || a.text == b.text)
     }
 

@@ -89,7 +89,7 @@
                more)]
     [(_ sequence name all next (run ...) more)
      (%clauses all next
-               (run ... [([from (%cursor sequence)]) at from (%more? at) name (%item at) (%advance at)])
+               (run ... [([from (%cursor 'name sequence)]) at from (%more? at) name (%item at) (%advance at)])
                more)]))
 
 (define-syntax-rule (%run (nested ([name held] ...) . others) next
@@ -122,15 +122,15 @@
   (unless (%integers? by by) (%wrong #"in-range" #"real?" by)))
 
 ;; A position in any sequence: a list, `Count`, `Range` or `Indexed`.
-(define (%cursor sequence)
+(define (%cursor name sequence)
   (%match sequence
     [(Sequence cursor _ _) cursor]
     [(Vector length _ slots _) (Indexed 0 length slots)]
     [(Str _ _) (string->list sequence)]
     [_ (cond [(exact-nonnegative-integer? sequence) (Range 0 sequence 1)]
              [(list? sequence) sequence]
-             [else (%error Contract #"for: expected a sequence, but got something else\n  got: ~e"
-                           sequence)])]))
+             [else (%error Contract #"for: expected a sequence for ~a, got something else: ~e"
+                           name sequence)])]))
 
 (define (%more? cursor)
   (%match cursor
@@ -164,7 +164,7 @@
 (define (in-list items) (Sequence (%proper #"in-list" items) #"#<stream>" (%cell #f)))
 
 (define (in-vector vector)
-  (if (vector? vector) (Sequence (%cursor vector) #"#<sequence>" (%cell #f)) (%wrong #"in-vector" #"vector?" vector)))
+  (if (vector? vector) (Sequence (%cursor #f vector) #"#<sequence>" (%cell #f)) (%wrong #"in-vector" #"vector?" vector)))
 
 (define (in-string string)
   (%text #"in-string" string)

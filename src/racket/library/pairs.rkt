@@ -116,7 +116,9 @@
           (%string who) (if (null? end) "too large for list" "reaches a non-pair") index items))
 
 (define (%tail who items index)
-  (let skip ([rest items] [n (%natural who index)])
+  (unless (exact-nonnegative-integer? index)
+    (%error Contract #"~a: index ~e is not an exact nonnegative integer" (%string who) index))
+  (let skip ([rest items] [n index])
     (if (%= n 0) rest (%match rest [(%cons _ rest) (skip rest (%- n 1))] [_ (%past-end who items index rest)]))))
 
 (define (list-tail items index) (%tail #"list-tail" items index))
