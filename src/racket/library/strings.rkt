@@ -56,7 +56,8 @@
 (define (%out-of-range who noun index size whole)
   (cond [(not (exact-nonnegative-integer? index)) (%wrong who #"exact-nonnegative-integer?" index)]
         [(%= size 0)
-         (%error Contract #"~a: index is out of range for empty ~a\n  index: ~e" (%string who) noun index)]
+         (%error Contract #"~a: index is out of range for empty ~a\n  index: ~e\n  ~a: ~e"
+                 (%string who) noun index noun whole)]
         [else (%error Contract #"~a: index is out of range\n  index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
                       (%string who) index (%- size 1) noun whole)]))
 
@@ -70,10 +71,12 @@
   (cond [(%> (%natural who start) size)
          (%error Contract #"~a: starting index is out of range\n  starting index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
                  (%string who) start size noun whole)]
-        [(not (%between? start (%natural who end) size))
-         (%error Contract #"~a: ending index is ~a\n  ending index: ~e\n  starting index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
-                 (%string who) (if (%< end start) "smaller than starting index" "out of range")
-                 end start size noun whole)]))
+        [(%> (%natural who end) size)
+         (%error Contract #"~a: ending index is out of range\n  ending index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+                 (%string who) end size noun whole)]
+        [(%< end start)
+         (%error Contract #"~a: ending index is smaller than starting index\n  ending index: ~e\n  starting index: ~e"
+                 (%string who) end start)]))
 
 (define (substring string start [end (%field (%points #"substring" string) 0)])
   (let ([points (%points #"substring" string)])
@@ -92,9 +95,7 @@
 (define (build-string count f) (list->string (build-list count f)))
 
 (define (list->string chars)
-  (unless (and (list? chars) (not (%search #"list->string" (char chars) (not (char? char)))))
-    (%wrong #"list->string" #"(listof char?)" chars))
-  (%string (%implode (%links (char chars) (char->integer char)))))
+  (%string (%implode (%links (char (%proper #"list->string" chars)) (%point #"list->string" char)))))
 
 (define (string->list string)
   (let each ([points (%explode (%text #"string->list" string))])
