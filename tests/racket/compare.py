@@ -3,7 +3,7 @@
 
     tests/racket/compare.py target/release/refocus --count 4000
 
-The output, the exit status and whether an error was reported have to agree.
+The output, the exit status and whether an error was survived have to agree.
 The programs that differ are left in a folder, which is named at the end.
 """
 
@@ -14,6 +14,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -134,18 +135,24 @@ class Generator:
         return PREAMBLE + helper + self.preamble + "".join(forms)
 
 
-def outcome(command: list[str]) -> tuple[bytes, int, bool]:
-    ran = subprocess.run(command, capture_output=True, timeout=120)
-    return ran.stdout, ran.returncode, bool(ran.stderr)
+def outcome(command: list[str]) -> tuple[bytes, int, bool] | None:
+    try:
+        ran = subprocess.run(command, capture_output=True, timeout=10)
+    except subprocess.TimeoutExpired:
+        return None
+    # Racket is silent when an abort ends the module.
+    return ran.stdout, ran.returncode, ran.returncode == 0 and bool(ran.stderr)
 
 
-def agrees(refocus: str, folder: Path, seed: int) -> bool:
+def verdict(refocus: str, folder: Path, seed: int) -> str:
     file = folder / f"{seed}.rkt"
     file.write_text(Generator(seed).program())
-    same = outcome([refocus, "run", str(file)]) == outcome(["racket", str(file)])
-    if same:
-        file.unlink()
-    return same
+    expected = outcome(["racket", str(file)])
+    if expected is not None and outcome([refocus, "run", str(file)]) != expected:
+        return "differ"
+    file.unlink()
+    # A value can double at each re-entry, and take for ever to print.
+    return "are too slow in Racket" if expected is None else "agree"
 
 
 def main() -> int:
@@ -157,12 +164,13 @@ def main() -> int:
     folder = Path(tempfile.mkdtemp(prefix="refocus-racket-"))
     seeds = range(args.seed, args.seed + args.count)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        agreed = sum(pool.map(lambda seed: agrees(args.refocus, folder, seed), seeds))
-    print(f"{agreed} of {args.count} programs agree")
-    if agreed == args.count:
+        counts = Counter(pool.map(lambda seed: verdict(args.refocus, folder, seed), seeds))
+    for name, count in counts.most_common():
+        print(count, name)
+    if not counts["differ"]:
         folder.rmdir()
         return 0
-    print(f"the others are in {folder}")
+    print(f"those that differ are in {folder}")
     return 1
 
 

@@ -185,10 +185,10 @@
   (%write (%text #"write-string" string))
   (string-length string))
 
-;; What a form of the module gives.
+;; Prints what a form of the module gives, and gives that to its prompt.
 (define (%print-values result)
   (let each ([all (%listed result)])
-    (%match all [(%cons value more) (unless (void? value) (println value)) (each more)] [_ (%void)])))
+    (%match all [(%cons value more) (unless (void? value) (println value)) (each more)] [_ (%opaque result)])))
 
 (define (%format who form arguments)
   (define (ill-formed) (%error Contract #"~a: ill-formed pattern string\n  pattern string: ~e" (%string who) (%string form)))
