@@ -26,7 +26,7 @@ pub fn list(source: &Source) -> Result<(), Status> {
         rows: Vec::new(),
     };
     for &calculus in Calculus::ALL {
-        let remark = match input.as_ref().map(|input| (input, calculus.obstacle(&input.program))) {
+        let remark = match input.as_ref().map(|input| (input, obstacle(calculus, input))) {
             None => operators(calculus).into(),
             Some((_, None)) if default == Some(calculus) => "yes (the default)".into(),
             Some((_, None)) => "yes".into(),
@@ -63,7 +63,7 @@ pub fn choose(wanted: Option<Calculus>, input: &Input) -> Result<Calculus, Statu
     let Some(calculus) = wanted else {
         return Ok(Calculus::accepting(&input.program).next().unwrap_or(Calculus::MuHat0));
     };
-    let Some((span, construct)) = calculus.obstacle(&input.program) else { return Ok(calculus) };
+    let Some((span, construct)) = obstacle(calculus, input) else { return Ok(calculus) };
     let others: Vec<_> =
         Calculus::accepting(&input.program).map(|calculus| format!("`{calculus}`")).collect();
     let mut error = Diagnostic::error(
@@ -80,7 +80,7 @@ pub fn choose(wanted: Option<Calculus>, input: &Input) -> Result<Calculus, Statu
 
 /// Refuses a program beyond λμ, which is all that `what` is defined for.
 pub fn within_mu(input: &Input, what: &str) -> Result<(), Status> {
-    let Some((span, construct)) = Calculus::Mu.obstacle(&input.program) else { return Ok(()) };
+    let Some((span, construct)) = obstacle(Calculus::Mu, input) else { return Ok(()) };
     let error = Diagnostic::error(format!("{} is outside {what}", culprit(span, input)), span)
         .label(format!("needs {}, which λμ lacks", needed(construct)))
         .help(format!(
@@ -116,9 +116,24 @@ pub fn choose_for(
     choose(wanted, input)
 }
 
+/// What is beyond `calculus`. It has no place if it is in Racket's library alone.
+fn obstacle(calculus: Calculus, input: &Input) -> Option<(Span, Construct)> {
+    let first = calculus.obstacle(&input.program)?;
+    if !input.is_racket {
+        return Some(first);
+    }
+    let own = calculus.obstacles(&input.program).filter(|&(span, _)| input.sources.is_users(span));
+    Some(own.min().unwrap_or((Span::NONE, first.1)))
+}
+
 fn culprit(span: Span, input: &Input) -> String {
     if span == Span::NONE {
-        return "`--top-prompt`".into();
+        return if input.is_racket { "the encoding of its operators" } else { "`--top-prompt`" }
+            .into();
+    }
+    if input.is_racket {
+        let form = input.sources.text(span).trim_start_matches(['(', '[', '{']);
+        return format!("`{}`", form.split(char::is_whitespace).next().unwrap_or(form));
     }
     // A binder is known by what comes before its body.
     let text = input.sources.text(span);

@@ -122,7 +122,14 @@ pub fn watch(
     }
     let Some(profile) = &profile else { return ended };
 
-    let run = Profiled { program, sources, calculus, outcome: &outcome, profile };
+    let run = Profiled {
+        program,
+        sources,
+        is_racket: input.is_racket,
+        calculus,
+        outcome: &outcome,
+        profile,
+    };
     let report = run.report();
     if chrome.as_ref().is_some_and(Chrome::is_cut) {
         let message =

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter};
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use refocus_machines::semantics::{Literally, Mode};
+use refocus_machines::semantics::{Form, Literally, Mode, View};
 
 use super::args::{Applied, Limits};
 use super::input::Input;
@@ -15,6 +15,9 @@ use crate::trace::{Format, State, Writer};
 
 /// How many levels of context are shown around the redex of a whole program.
 const CONTEXT: usize = 24;
+
+/// How many steps inside Racket's library go uncounted for each one of `--steps`.
+const MOST_HIDDEN: u64 = 1000;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -32,7 +35,7 @@ pub struct Trace {
     /// Show only the states of these modes
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = mode())]
     only: Vec<Mode>,
-    /// Show operators as their encodings from the start
+    /// Show operators as their encodings from the start, and the steps inside Racket's library
     #[arg(long)]
     expand: bool,
     /// Leave nothing out of long terms and stacks
@@ -79,9 +82,12 @@ pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
     let mut write = || {
         writer.begin(&title)?;
         let (mut rule, mut output) = (None, String::new());
+        let mut hidden = 0;
         for step in 0.. {
             let mode = stepper.mode();
-            if args.only.is_empty() || args.only.contains(&mode) {
+            let is_hidden =
+                input.is_racket && !args.expand && is_in_library(&stepper.view(0), input);
+            if !is_hidden && (args.only.is_empty() || args.only.contains(&mode)) {
                 let view = stepper.view(if args.full { usize::MAX } else { CONTEXT });
                 writer.state(&State {
                     step,
@@ -93,7 +99,9 @@ pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
             if mode == Mode::Done {
                 break;
             }
-            if step == args.steps {
+            hidden += u64::from(is_hidden);
+            if step == args.steps.saturating_add(hidden.min(args.steps.saturating_mul(MOST_HIDDEN)))
+            {
                 stopped = Some(format!("stopped after {step} steps; `--steps N` goes further"));
                 break;
             }
@@ -120,4 +128,18 @@ pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
         write_err(&format!("note: {stopped}\n"));
     }
     failure.map_or(Ok(()), |failure| Err(report::failure(&failure, input, &settings)))
+}
+
+/// Whether a state is the library's own work. What acts on the frames or the meta-stack is not.
+fn is_in_library(view: &View, input: &Input) -> bool {
+    let focus = &view.focus;
+    let waiting = view.frames.as_ref().filter(|_| focus.is_value);
+    let place = match waiting.map(|frames| frames.parts.last()) {
+        Some(Some(frame)) => frame.span,
+        // A value at the end of its frames.
+        Some(None) => return false,
+        None => focus.span,
+    };
+    let is_control = view.frames.is_none() || matches!(focus.form, Form::Mu(_) | Form::MuHat);
+    !is_control && !input.sources.is_users(place)
 }

@@ -304,17 +304,18 @@ impl<'a> Printer<'a> {
         print: fn(&mut Self, T),
         close: &'static str,
     ) {
-        self.group(false, |this| {
-            this.out.text(open);
-            for (index, &item) in items.iter().enumerate() {
-                if index > 0 {
-                    this.out.text(",");
-                    this.out.space(1);
-                }
-                print(this, item);
+        // No `group`, which would end the scope of a pattern's variables.
+        self.out.begin(false);
+        self.out.text(open);
+        for (index, &item) in items.iter().enumerate() {
+            if index > 0 {
+                self.out.text(",");
+                self.out.space(1);
             }
-            this.out.text(close);
-        });
+            print(self, item);
+        }
+        self.out.text(close);
+        self.out.end();
     }
 
     fn application(&mut self, mut head: TermId) {

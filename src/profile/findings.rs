@@ -156,6 +156,8 @@ impl Findings<'_> {
                 Some(Operator::Perform | Operator::Try) => "`raise` or `abort` would do",
                 Some(Operator::Shift0 | Operator::Control0) => "`abort0` would do",
                 Some(Operator::Shift | Operator::Control | Operator::Capture) => "`abort` would do",
+                None if self.run.is_racket && !self.run.sources.is_users(span) => continue,
+                None if self.run.is_racket => "it need not be captured",
                 None => "`mu _` would do",
                 // These capture only as a part of their encoding.
                 Some(_) => continue,
@@ -194,6 +196,10 @@ impl Findings<'_> {
         if least < calculus {
             let message = format!("this program would run on a smaller machine, `{least}`");
             return self.add("smaller_machine", self.most(|spot| spot.instructions), message);
+        }
+        // Racket's operators are encoded by what the whole program has, not one by one.
+        if self.run.is_racket {
+            return;
         }
         // A prompt as a value has no instruction to show whether it was used.
         let ran = |(span, construct): (Span, Construct)| {

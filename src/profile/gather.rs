@@ -20,6 +20,7 @@ const ANSWER: usize = 200;
 pub struct Profiled<'a> {
     pub program: &'a Program,
     pub sources: &'a Sources,
+    pub is_racket: bool,
     pub calculus: Calculus,
     pub outcome: &'a Outcome,
     pub profile: &'a Profile,

@@ -15,6 +15,7 @@ mod library;
 mod papers;
 mod profile;
 mod properties;
+mod racket;
 mod repl;
 mod semantics;
 mod size;

@@ -168,7 +168,7 @@ opcodes! {
     IfEqualTo   0 2 Absent,          Branch;
     IfUnequalTo 0 2 Absent,          Branch;
     /// Jumps unless `a` and `b` are integers.
-    IfNoIntegers 0 2 Absent,         Branch;
+    IfNotInts   0 2 Absent,          Branch;
     /// Jumps if `a` is that boolean. Fails if it is none.
     IfTrue      0 1 Absent,          Branch;
     IfFalse     0 1 Absent,          Branch;

@@ -77,7 +77,7 @@ pub struct Note {
     /// The source has it another way: `b > a` for `a < b`, `-b` for `0 - b`, `a - 1` for `a + -1`.
     pub rewritten: bool,
     /// Where to go on if `a` or `b` is no integer. The instruction asks that anyway, so this
-    /// stands for an `IfNoIntegers` before it at no cost.
+    /// stands for an `IfNotInts` before it at no cost.
     pub fallback: Option<usize>,
     pub list: Box<[Reg]>,
 }

@@ -184,7 +184,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             IfUnequal => {
                 self.branch(quickly_equal(a(self), b(self), instruction).map(|equal| !equal))
             }
-            IfNoIntegers => self.branch(Some(a(self).doubled(b(self)).is_none())),
+            IfNotInts => self.branch(Some(a(self).doubled(b(self)).is_none())),
             IfBelow => self.branch(a(self).doubled_with(header.held()).map(|(a, b)| a < b)),
             IfReaches => self.branch(b(self).doubled_with(header.held()).map(|(b, a)| a <= b)),
             IfEqualTo => self.branch(equals_integer(a(self), instruction)),

@@ -73,33 +73,42 @@
 (define (abort-current-continuation tag . all)
   (%match (%values all) [result (%abort (%present #"abort-current-continuation" tag) result)]))
 
-(define (%capture-full f tag)
+;; The captures are macros, so that a profile shows them where they are written. `back` is a
+;; function of the core that returns to the frames inside the innermost entry.
+(define-syntax-rule (%with-frames back body)
+  (%mu here here (let ([back (%lambda (result) (%mu _ here result))]) body)))
+
+(define (%full back tag)
   (let* ([key (%present #"call-with-current-continuation" tag)] [path (%extent key)])
-    (%mu here here (f (%continuation #"" (result) (%jump key path (%lambda () (%mu _ here result))))))))
+    (%continuation #"" (result) (%jump key path (%lambda () (%call back result))))))
+
+;; A function of the core that composes the continuation up to `tag`.
+(define (%delimited back tag)
+  (%use delimited)
+  (let ([path (%extent (%present #"call-with-composable-continuation" tag))])
+    (%lambda (result) (%compose path (%lambda () (%call back result))))))
 
 (define-syntax-rule (%with-continuation k body)
-  (%if general
-       (%capture-full (lambda (k) body) %default)
-       (%mu here here
-            (let ([k (%continuation #"" (result) (%mu _ here result))]) (%use control) body))))
+  (%with-frames back
+    (let ([k (%if general (%full back %default) (%procedure 1 back (Resumes #"")))]) (%use control) body)))
 
 (define call-with-current-continuation
-  (case-lambda [(f) (%with-continuation k (f k))] [(f tag) (%capture-full f tag)]))
+  (case-lambda [(f) (call/cc f)] [(f tag) (call/cc f tag)]))
 
-;; In place, so that a profile shows the capture and the jump where they are written.
-(%inline call-with-current-continuation [(_ f) (let ([receiver f]) (%with-continuation k (receiver k)))])
+(%inline call-with-current-continuation
+  [(_ f) (let ([receiver f]) (%with-continuation k (receiver k)))]
+  [(_ f tag) (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%full back up-to))))])
+
 (define-syntax-rule (let/cc k first rest ...) (%with-continuation k (let () first rest ...)))
 
-;; Calls `f` with the key of `tag`, and a function of the core that composes the continuation.
-(define (%capture tag f)
-  (%use delimited)
-  (let* ([key (%present #"call-with-composable-continuation" tag)] [path (%extent key)])
-    (%mu here here (%call f key (%lambda (result) (%compose path (%lambda () (%mu _ here result))))))))
+(define-syntax-rule (%composable resume) (%procedure 1 resume (Resumes #"")))
 
-(define (%composable resume) (%procedure 1 resume (Resumes #"")))
+(define (call-with-composable-continuation f [tag %default]) (call-with-composable-continuation f tag))
 
-(define (call-with-composable-continuation f [tag %default])
-  (%capture tag (%lambda (key resume) (f (%composable resume)))))
+(%inline call-with-composable-continuation
+  [(_ f) (call-with-composable-continuation f %default)]
+  [(_ f tag)
+   (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%composable (%delimited back up-to)))))])
 
 (define (call-with-escape-continuation f)
   (let ([key (%fresh-serial)])
@@ -193,13 +202,16 @@
 
 (define (abort . all) (%abort (%present #"abort-current-continuation" %default) (lambda () (%values all))))
 
-(define (fcontrol value) (%fcontrol value %default))
-(%inline fcontrol
-  [(_ value #:tag tag) (%fcontrol value tag)]
-  [(_ #:tag tag value) (let ([first tag]) (%fcontrol value first))])
+(define (fcontrol value) (fcontrol value))
 
-(define (%fcontrol value tag)
-  (%capture tag (%lambda (key resume) (%match (Values (list value (%composable resume))) [result (%abort key result)]))))
+(%inline fcontrol
+  [(_ value) (fcontrol value #:tag %default)]
+  [(_ value #:tag tag) (let ([given value] [up-to tag]) (%with-frames back (%fcontrol back given up-to)))]
+  [(_ #:tag tag value) (let ([up-to tag]) (fcontrol value #:tag up-to))])
+
+(define (%fcontrol back value tag)
+  (%match (Values (list value (%composable (%delimited back tag))))
+    [result (%abort (%key #"fcontrol" tag) result)]))
 
 (define-syntax %
   (syntax-rules ()
@@ -207,23 +219,22 @@
     [(_ body handler) (call/prompt (lambda () body) %default handler)]
     [(_ body handler #:tag tag) (call/prompt (lambda () body) tag handler)]))
 
-;; With `shift` and `reset` alone: `delimiter` binds t̂p, so no error in it ends the module.
-(define-syntax-rule (%nested delimiter)
-  (let ([enter (%lambda () (%use control) (%use delimited) delimiter)])
-    (if (%get %outermost)
-        (begin (%set! %outermost #f) (begin0 (%call enter) (%set! %outermost #t)))
-        (%call enter))))
+;; With `shift` and `reset` alone: `enter` binds t̂p, so no error in it ends the module.
+(define (%nested enter)
+  (%use control)
+  (%use delimited)
+  (if (%get %outermost)
+      (begin (%set! %outermost #f) (begin0 (%call enter) (%set! %outermost #t)))
+      (%call enter)))
 
 (define-syntax-rule (reset first rest ...)
-  (%if general (reset-at %default first rest ...) (%nested (%mu tp tp (let () first rest ...)))))
+  (%if general (reset-at %default first rest ...) (%nested (%lambda () (%mu tp tp (let () first rest ...))))))
 
 (define-syntax-rule (shift k first rest ...)
   (%if general
        (shift-at %default k first rest ...)
        (%mu here tp
-            (let ([k (%continuation %shift-name (result) (%nested (%mu tp here result)))])
-              (%use control)
-              (%use delimited)
+            (let ([k (%continuation %shift-name (result) (%nested (%lambda () (%mu tp here result))))])
               first rest ...))))
 
 ;; The handler of `reset0`, which does not put its prompt back.
@@ -239,18 +250,20 @@
 
 ;; The four operators. The body of one that `keeps` its prompt runs inside it; the others give the
 ;; prompt's handler a thunk. The continuation brings a prompt with `handler`, unless that is #f.
-(define (%operator tag keeps? handler body)
-  (%capture tag
-            (%lambda (key resume)
-              (let ([k (if handler
-                           (%continuation %shift-name (result) (%prompt key handler (%lambda () (%call resume result))))
-                           (%composable resume))])
-                (if keeps?
-                    (%unwind key (%lambda () (%set! %empty #t) (%mu _ tp (body k))))
-                    (%abort key (lambda () (body k))))))))
+(define (%operator back tag keeps? handler body)
+  (let* ([resume (%delimited back tag)]
+         [key (%key #"call-with-composable-continuation" tag)]
+         [k (if handler
+                (%continuation %shift-name (result) (%prompt key handler (%lambda () (%call resume result))))
+                (%composable resume))])
+    (if keeps?
+        (%unwind key (%lambda () (%set! %empty #t) (%mu _ tp (%call body k))))
+        (%abort key (lambda () (%call body k))))))
 
 (define-syntax-rule (%define-operator name keeps? handler)
-  (define-syntax-rule (name tag k first . rest) (%operator tag keeps? handler (lambda (k) first . rest))))
+  (define-syntax-rule (name tag k first . rest)
+    (let ([up-to tag])
+      (%with-frames back (%operator back up-to keeps? handler (%lambda (k) first . rest))))))
 
 (%define-operator shift-at #t Default)
 (%define-operator control-at #t #f)
@@ -260,8 +273,12 @@
 (define-syntax-rule (shift0 . rest) (shift0-at %default . rest))
 (define-syntax-rule (control0 . rest) (control0-at %default . rest))
 
-(define (spawn f)
-  (let ([tag (new-prompt)]) (reset0-at tag (f (lambda (receiver) (shift0-at tag k (receiver k)))))))
+(define (spawn f) (spawn f))
+
+(%inline spawn
+  [(_ f)
+   (let ([body f] [tag (new-prompt)])
+     (reset0-at tag (body (lambda (receiver) (shift0-at tag k (receiver k))))))])
 
 (define (splitter f)
   (let ([tag (new-prompt)])

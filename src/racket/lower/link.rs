@@ -25,7 +25,7 @@ pub const HELPERS: &[&str] = &[
 pub(super) struct Linked {
     /// A procedure, the position of one of its entries, and the name of that.
     waiting: Vec<(Var, usize, Name)>,
-    functions: Vec<Binding>,
+    pub functions: Vec<Binding>,
     values: Vec<Def>,
 }
 

@@ -4,7 +4,7 @@
 //! value is `(arity, function, name)`. With several arities, that is -1 and a *spread* function,
 //! which takes a list and picks the clause.
 
-use refocus_machines::term::{Binding, Literal, Name, Pattern, Sort, Term, TermId};
+use refocus_machines::term::{Binding, Literal, Name, Origin, Pattern, Sort, Span, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
@@ -20,6 +20,7 @@ pub(super) struct Tables<'a> {
     pub entries: FxHashMap<(*const Lambda<'a>, usize), Name>,
     /// The identities of the local procedures.
     identities: FxHashMap<Var, Name>,
+    callers: FxHashMap<usize, Name>,
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -221,23 +222,38 @@ impl<'a> Lowering<'_, 'a> {
                 }
             };
         }
-        if arguments.len() != 1 {
+        let operands = [vec![self.one(function)], self.each_one(arguments)].concat();
+        let caller = self.caller(arguments.len());
+        self.apply(caller, &operands)
+    }
+
+    /// The function that calls any procedure on `count` arguments. The compiler inlines it.
+    fn caller(&mut self, count: usize) -> TermId {
+        if !self.procedures.callers.contains_key(&count) {
+            let name = self.nodes.binder(format!("%call{count}"), Sort::Var, Origin::Prelude);
+            let function = self.at(Span::NONE, |this| this.checked_call(count));
+            self.procedures.callers.insert(count, name);
+            self.linked.functions.push((name, function));
+        }
+        self.var(self.procedures.callers[&count])
+    }
+
+    /// `λf x…. match f with (count, code, _) -> code x… | _ -> (%spread f count) (list x…) end`.
+    fn checked_call(&mut self, count: usize) -> TermId {
+        if count != 1 {
             self.features.insert("spreads");
         }
-        let mut bound = Vec::new();
-        let all = [function].into_iter().chain(arguments.iter().copied());
-        let all: Vec<_> = all.map(|operand| self.evaluated(operand, &mut bound)).collect();
-        let copies =
-            |this: &mut Self| all.iter().map(|term| this.add(term.clone())).collect::<Vec<_>>();
-        let (code, count) = (self.temporary("code"), arguments.len() as i64);
+        let names: Vec<_> =
+            (0..=count).map(|at| self.temporary(if at == 0 { "f" } else { "x" })).collect();
+        let [direct, listed] =
+            [(); 2].map(|()| names.iter().map(|&name| self.var(name)).collect::<Vec<_>>());
+        let (code, count) = (self.temporary("code"), count as i64);
         let parts = [Pattern::Literal(Literal::Integer(count)), Pattern::Var(code)]
             .map(|part| self.pattern(part));
-        let fits = self.compound_pattern(Compound::Procedure, parts.into());
-        let (direct, code) = (copies(self), self.var(code));
-        let direct_call = self.apply(code, &direct[1..]);
-        // The check is a call of its own, so that a failure has a frame that points here.
-        let (listed, spread, count) =
-            (copies(self), self.temporary("spread"), self.atom(Atom::Integer(count)));
+        let (fits, code) =
+            (self.compound_pattern(Compound::Procedure, parts.into()), self.var(code));
+        // The check is a call of its own, so that a failure has a frame that points at the caller.
+        let (spread, count) = (self.temporary("spread"), self.atom(Atom::Integer(count)));
         let (checked, list, function) = (
             self.helper("%spread", &[listed[0], count]),
             self.list(&listed[1..]),
@@ -245,21 +261,10 @@ impl<'a> Lowering<'_, 'a> {
         );
         let spread_call = self.apply(function, &[list]);
         let arms = [
-            (fits, direct_call),
+            (fits, self.apply(code, &direct[1..])),
             (self.pattern(Pattern::Wildcard), self.let_in(spread, checked, spread_call)),
         ];
-        let choice = self.add(Term::Match(direct[0], arms.into()));
-        self.nest(bound, choice)
-    }
-
-    /// A variable or a literal that is the value of `expr` after `bound`.
-    fn evaluated(&mut self, expr: Expr<'a>, bound: &mut Vec<Bound>) -> Term {
-        let term = self.one(expr);
-        if let simple @ (Term::Var(_) | Term::Literal(_)) = &self.nodes[term] {
-            return simple.clone();
-        }
-        let name = self.temporary("x");
-        bound.push(Bound::Value(name, term));
-        Term::Var(name)
+        let body = self.add(Term::Match(direct[0], arms.into()));
+        self.lambda(&names, body)
     }
 }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::assembler::Place;
 use super::liveness::Liveness;
+use super::order::in_order;
 use super::registers::sequence;
 use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
 use crate::Cause;
@@ -37,34 +38,6 @@ pub(super) struct Layout<'a> {
     next: Option<Label>,
 }
 
-/// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
-/// way of its branch. It goes last, so that the other way needs no jump and can be fused.
-/// Only the cold blocks come after it.
-fn in_order<'a>(
-    mut reachable: Vec<(usize, &'a Block)>,
-    blocks: &[Block],
-) -> Vec<(usize, &'a Block)> {
-    let ends = |label: Label| {
-        let block = &blocks[label.index()];
-        let exit = matches!(block.exit.how, How::Give(Target::Return) | How::NoMatch | How::Error);
-        exit && block.pushed_labels().next().is_none()
-    };
-    let mut last = vec![false; blocks.len()];
-    for (_, block) in &reachable {
-        if let How::Branch { test, yes, no, .. } = block.exit.how
-            && ends(yes) != ends(no)
-            && (ends(no) || test.can_invert())
-        {
-            last[if ends(yes) { yes } else { no }.index()] = true;
-        }
-    }
-    reachable.sort_by_key(|&(index, block)| {
-        let cold = index > 0 && block.is_cold(blocks);
-        (cold, last[index] && !cold)
-    });
-    reachable
-}
-
 impl<'a> Emitter<'a> {
     pub(super) fn function(&mut self, id: FunctionId) -> Result<(), Cause> {
         let function = &self.body[id];
@@ -77,8 +50,7 @@ impl<'a> Emitter<'a> {
         let landings = function.blocks.iter().map(landing).collect();
         let liveness = Liveness::new(id, function, self.census)?;
         let mut layout = Layout { id, blocks: &function.blocks, liveness, landings, next: None };
-        let reachable =
-            in_order(self.census.reachable(id, &function.blocks).collect(), &function.blocks);
+        let reachable = in_order(&function.blocks, &self.census.edges[id.index()]);
         for (_, block) in &reachable {
             let pushed = block.statements.iter().filter_map(|statement| match statement.op {
                 Op::PushFrame(label) => Some((label, statement.site)),
@@ -387,7 +359,7 @@ impl<'a> Emitter<'a> {
             (Test::Equal, false) => (Opcode::IfUnequal, false),
             (Test::Is, true) => (Opcode::IfIs, false),
             (Test::Is, false) => (Opcode::IfIsNot, false),
-            (Test::Integers, _) => (Opcode::IfNoIntegers, false),
+            (Test::Integers, _) => (Opcode::IfNotInts, false),
             (Test::IsString, _) => (Opcode::MatchString, false),
             (Test::Has(_), _) => (Opcode::Match1, false),
         };

@@ -3,6 +3,7 @@
 mod assembler;
 mod blocks;
 mod liveness;
+mod order;
 mod registers;
 mod statements;
 

@@ -1,0 +1,236 @@
+//! The Racket front end. Beside each program in `tests/racket` is what Racket 8.7 printed.
+
+use std::fs::read_to_string;
+use std::path::PathBuf;
+
+use crate::harness::{Ran, folder, piped, refocus};
+
+struct Sample {
+    path: String,
+    stdout: String,
+    status: i32,
+}
+
+fn samples() -> Vec<Sample> {
+    let files = std::fs::read_dir("tests/racket")
+        .expect("a folder")
+        .map(|file| file.expect("a file").path());
+    let sample = |path: PathBuf| Sample {
+        stdout: read_to_string(path.with_extension("out")).expect("its output"),
+        status: read_to_string(path.with_extension("status"))
+            .map_or(0, |text| text.trim().parse().expect("a status")),
+        path: path.display().to_string(),
+    };
+    let all: Vec<_> =
+        files.filter(|path| path.extension().is_some_and(|end| end == "rkt")).map(sample).collect();
+    assert!(all.len() >= 48);
+    all
+}
+
+impl Sample {
+    fn is_long(&self) -> bool {
+        ["space_", "deep_", "callcc_tak", "queens"].iter().any(|part| self.path.contains(part))
+    }
+
+    fn expect(&self, ran: &Ran) {
+        assert_eq!(
+            (&ran.stdout, ran.status),
+            (&self.stdout, self.status),
+            "{}\n{}",
+            self.path,
+            ran.stderr
+        );
+    }
+}
+
+fn module(body: &str) -> String {
+    format!("#lang racket\n(require racket/control)\n{body}")
+}
+
+fn run(body: &str) -> Ran {
+    piped(&["run", "-"], module(body))
+}
+
+#[test]
+fn every_sample_does_what_racket_does() {
+    for sample in samples() {
+        let memory = if sample.path.contains("space_") { "32M" } else { "2G" };
+        sample.expect(&refocus(&["run", &sample.path, "--memory", memory]));
+    }
+}
+
+#[test]
+fn so_it_does_unoptimised_under_stress_and_on_the_literal_machine() {
+    for sample in samples().iter().filter(|sample| !sample.is_long()) {
+        for flags in
+            [["--no-optimize", "--gc-stress"], ["--machine", "mu-hat0"], ["--engine", "machine"]]
+        {
+            sample.expect(&refocus(&[&["run", &sample.path][..], &flags].concat()));
+        }
+    }
+}
+
+#[test]
+fn an_expansion_is_a_program_that_does_the_same() {
+    for sample in samples().iter().filter(|sample| !sample.is_long()) {
+        sample.expect(&piped(&["run", "-"], refocus(&["expand", &sample.path]).stdout));
+    }
+}
+
+#[test]
+fn a_program_gets_the_smallest_machine() {
+    for (body, machine) in [
+        ("(map add1 '(1))", "lambda"),
+        ("(define (shift k) k) (shift (make-parameter 1))", "lambda"),
+        ("(let/cc k (k 1))", "mu"),
+        ("(with-handlers ([void void]) (dynamic-wind void (lambda () (let/ec k 1)) void))", "mu"),
+        ("(reset (shift k 1))", "mu-tp"),
+        ("(prompt0-at (make-continuation-prompt-tag) (control0 k 1))", "mu-tp"),
+    ] {
+        let listed = piped(&["machines", "-"], module(body)).stdout;
+        let default = listed.lines().find(|line| line.contains("the default")).expect("a default");
+        assert_eq!(default.split(' ').next(), Some(machine), "{body}");
+    }
+}
+
+#[test]
+fn only_what_is_used_is_linked() {
+    let expansion = |body| piped(&["expand", "-"], module(body)).stdout;
+    assert_eq!(expansion("(define x 1)"), "def x = 1\n\ndef main = ()\n");
+    assert!(expansion("(assoc 1 '())").contains("def assoc"));
+    assert!(!expansion("(reset (shift k (k 1)))").contains("def assoc"));
+}
+
+#[test]
+fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
+    for (body, named) in [
+        ("1.5", "float `1.5`"),
+        ("'(1/2)", "fraction `1/2`"),
+        ("+i", "complex number `+i`"),
+        ("4611686018427387904", "big integer `4611686018427387904`"),
+        ("(define-syntax (m s) (syntax-case s () [_ 1])) (m)", "`syntax-case`"),
+        ("(thread void)", "`thread`"),
+        ("(make-hash)", "`make-hash`"),
+        ("(require racket/generator)", "`racket/generator`"),
+        ("(require \"other.rkt\")", "`other.rkt`"),
+        ("(lambda (#:key key) key)", "`#:key`"),
+        ("(struct s (a) #:prefab)", "`#:prefab`"),
+        ("(match 1 [(hash-table) 1])", "`hash-table`"),
+        ("(module+ main 1)", "`module+`"),
+        ("(%cell 1)", "`%cell`"),
+        ("#rx\"a\"", "regular expression"),
+    ] {
+        let Ran { status, stdout, stderr } = run(&format!("(display 0)\n{body}"));
+        assert!(status == 2 && stdout.is_empty(), "{body}");
+        assert!(
+            stderr.contains(named)
+                && stderr.contains("outside the subset")
+                && stderr.contains("<stdin>:4:"),
+            "{stderr}"
+        );
+    }
+}
+
+#[test]
+fn and_otherwise_no_handler_hides_it() {
+    for body in [
+        "(/ 1 2)",
+        "(sqrt 2)",
+        "(expt 2 100)",
+        "(string->number \"1.5\")",
+        "(let ([b (box 1)]) (set-box! b b) (display b))",
+    ] {
+        let ran = run(&format!("(reset (with-handlers ([void void]) {body}))"));
+        assert!(ran.status == 1 && ran.stderr.contains("outside the subset"), "{body}: {ran:?}");
+    }
+}
+
+#[test]
+fn an_error_points_into_the_source() {
+    for (body, status, message, place) in [
+        ("(define (f x)\n (car x))\n(f 1)", 1, "car: contract violation", "4:2"),
+        ("(define (f x)\n (x 1))\n(f 1)", 1, "not a procedure", "4:2"),
+        ("(define (f x)\n (length x))\n(f 1) (f 2)", 1, "length: contract violation", "4:2"),
+        ("(struct s (a))\n(list (s-a 1))", 1, "s-a: contract violation", "4:7"),
+        ("(list (reset\n (+ 1 (error \"survived\"))))", 0, "survived", "4:7"),
+        ("(let/ec k\n (list (raise 1)))", 1, "uncaught exception: 1", "4:8"),
+        ("(list\n (shift-at (new-prompt) k 1))", 1, "no corresponding prompt", "4:2"),
+        ("(let ([x 1]\n [x 2]) x)", 2, "`x` is bound twice", "4:3"),
+        ("(list\n (if 1 2))", 2, "else branch", "4:2"),
+        ("(list 1\n 2]", 2, "expected `)`", "4:3"),
+    ] {
+        let ran = run(body);
+        let at = format!("--> <stdin>:{place}\n");
+        assert!(
+            ran.status == status && ran.stderr.contains(message) && ran.stderr.contains(&at),
+            "{body}\n{}",
+            ran.stderr
+        );
+        assert!(!ran.stderr.contains("<racket>"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_profile_points_into_the_source() {
+    for operator in ["shift", "control0", "let/cc"] {
+        let body = format!("(for ([n 10])\n (reset ({operator} k (k n))))");
+        let json = piped(&["profile", "-", "--quiet", "--format", "json"], module(&body)).stdout;
+        let report: serde_json::Value = serde_json::from_str(&json).expect("JSON");
+        let sites = report["capture_sites"].as_array().expect("sites");
+        let own: Vec<_> = sites
+            .iter()
+            .filter(|site| site["place"]["file"] == "<stdin>" && site["place"]["line"] == 4)
+            .collect();
+        assert_eq!(own.len(), 1, "{operator}");
+        assert_eq!((&own[0]["captures"], &own[0]["place"]["column"]), (&10.into(), &9.into()));
+    }
+}
+
+#[test]
+fn the_other_commands_take_it() {
+    let file =
+        folder("racket", &[("a.rkt", &module("(reset (* 2 (shift k (k (k 5)))))"))]).join("a.rkt");
+    let output = |args: &[&str]| {
+        let ran = refocus(&[args, &[file.to_str().expect("UTF-8")]].concat());
+        assert_eq!(ran.status, 0, "{args:?}\n{}", ran.stderr);
+        ran.stdout
+    };
+    assert!(output(&["check"]).ends_with("runs agree.\n"));
+    assert!(output(&["bench", "--expect", "20", "--repeats", "1"]).contains("mu-tp"));
+    assert_eq!(piped(&["run", "-"], output(&["cps"])).stdout, "20\n");
+    let (short, whole) = (output(&["trace"]), output(&["trace", "--expand"]));
+    assert!(short.contains("prints 20") && !short.contains("%put-datum 20"));
+    assert!(whole.contains("%put-datum 20"));
+}
+
+#[test]
+fn no_size_or_macro_brings_it_down() {
+    let deep = |open: &str, count| format!("{}1{}", open.repeat(count), ")".repeat(count));
+    assert_eq!(run(&deep("(+ 1 ", 10_000)).stdout, "10001\n");
+    assert_eq!(run(&format!("(length '({}))", "a ".repeat(50_000))).stdout, "50000\n");
+    for body in [
+        deep("(", 1_000_000),
+        "'".repeat(1_000_000),
+        "(define-syntax-rule (m) (m)) (m)".into(),
+        "(define-syntax-rule (m) (list (m))) (m)".into(),
+        format!("(define-syntax-rule (m e) (+ e e)) {}", deep("(m ", 60)),
+    ] {
+        let ran = run(&body);
+        assert!(ran.status == 2 && ran.stderr.contains("levels"), "{:.300}", ran.stderr);
+    }
+}
+
+#[test]
+fn every_procedure_of_the_library_links() {
+    let mut names = Vec::new();
+    for file in std::fs::read_dir("src/racket/library").expect("a folder") {
+        let text = read_to_string(file.expect("a file").path()).expect("a text");
+        let defined = text.lines().filter_map(|line| {
+            line.strip_prefix("(define ")?.trim_start_matches('(').split([' ', ')']).next()
+        });
+        names.extend(defined.filter(|name| !name.starts_with('%')).map(String::from));
+    }
+    let ran = run(&format!("(length (list {}))", names.join(" ")));
+    assert!(names.len() > 200);
+    assert_eq!(ran.stdout, format!("{}\n", names.len()), "{}", ran.stderr);
+}
