@@ -44,6 +44,14 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Match2], &[IfIs], &[Push1]],
     &[&[Match2], &[IfIs], &[Push1], &[Call0]],
     &[&[Match2], &[Push2, Push3], &[Apply1, Apply2]],
+    // Racket's procedures and structs.
+    &[&[Match3], &[IfIsNot]],
+    &[&[Match3], &[IfIsNot], SHORT_PUSH, &[Apply1]],
+    &[&[Match3], &[IfIsNot], &[Apply1]],
+    &[&[New1, New2], &[New3]],
+    &[&[Deref], &[IfIs]],
+    &[&[Match1], &[Field], &[IfUnequal]],
+    &[&[Field], &[IfUnequal], &[Field]],
     // `callcc`, `reset` and `shift`.
     &[PUSH, &[Capture]],
     &[&[Capture], &[New1, Leave, Collect]],

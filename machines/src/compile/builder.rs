@@ -4,6 +4,7 @@
 use smallvec::smallvec;
 
 use super::ir::{Atom, Atoms, Block, Body, Exit, How, Label, Op, Statement, Target, Var};
+use super::matched::Matched;
 use crate::bytecode::SiteId;
 use crate::term::append;
 
@@ -14,6 +15,7 @@ pub struct Builder {
     param: Var,
     /// The statements of the open block.
     pub statements: Vec<Statement>,
+    pub matched: Matched,
 }
 
 impl Builder {
@@ -24,6 +26,7 @@ impl Builder {
             places: Vec::new(),
             param: body.var(),
             statements: Vec::new(),
+            matched: Matched::default(),
         }
     }
 
@@ -34,11 +37,15 @@ impl Builder {
     /// Opens the block of `label`, and gives its parameter.
     pub fn start(&mut self, label: Label, body: &mut Body) -> Atom {
         self.places[label.index()] = Some(self.blocks.len() as u32);
+        self.matched.start(label);
         self.param = body.var();
         Atom::Var(self.param)
     }
 
     pub fn push(&mut self, op: Op, args: Atoms, site: SiteId, body: &mut Body) -> Var {
+        if let Op::PushFrame(label) = op {
+            self.matched.forget(label);
+        }
         let result = body.var();
         self.statements.push(Statement { result, op, args, site });
         result
@@ -46,6 +53,7 @@ impl Builder {
 
     /// Closes the open block.
     pub fn exit(&mut self, how: How, args: Atoms, site: SiteId) {
+        self.matched.exit(how, &args);
         // Most blocks and functions are short, so spare capacity would be most of the memory.
         let mut statements = Vec::with_capacity(self.statements.len());
         statements.append(&mut self.statements);

@@ -14,6 +14,7 @@ mod emit;
 mod handlers;
 mod ir;
 mod lower;
+mod matched;
 mod simplify;
 
 use std::ops::RangeInclusive;

@@ -25,7 +25,7 @@
   (%match value
     [(Str _ identity) identity]
     [(Vector _ _ _ identity) identity]
-    [(Struct _ _ identity _) identity]
+    [(Struct all) (%struct-identity all)]
     [(Box identity) identity]
     [(%procedure _ _ _) (%if procedure-identity (%match value [(%procedure _ _ _ identity) (Identity identity)]) #f)]
     [(Sequence _ _ identity) identity]
@@ -46,10 +46,8 @@
   (%match (%tuple a b)
     [(%tuple (Vector _ _ _ _) (Vector _ _ _ _)) (equal? (vector->list a) (vector->list b))]
     [(%tuple (Box x) (Box y)) (equal? (%get x) (%get y))]
-    [(%tuple (Struct x description _ fields-a) (Struct y _ _ fields-b))
-     (and (%= x y)
-          (%transparent? description)
-          (equal? (%visible description fields-a) (%visible description fields-b)))]
+    [(%tuple (Struct x) (Struct y))
+     (and (%= (%field x 0) (%field y 0)) (%transparent? (%field x 1)) (equal? (%visible x) (%visible y)))]
     [_ #f]))
 
 (define (%transparent? description)

@@ -5,7 +5,9 @@
 ;; Every failure goes through this cell, so that `car` and its kind call nothing and are inlined.
 ;; The function in it jumps to a handler, or else gives the message that ends the run.
 (define %failure (%cell #f))
-(define (%start) (%set! %failure (%lambda (what a b) (%report what a b))))
+(define (%start)
+  (%set! %failure (%lambda (what a b) (%report what a b)))
+  (%if unknown-calls (%set! %spreader (%lambda (f count) (%spreading f count))) (%void)))
 
 (define-syntax %fail
   (syntax-rules ()
@@ -50,7 +52,7 @@
 (define (%raise value)
   (%if handlers (when (%find %handlers) (%abort %handlers value)) (%void))
   (%uncaught (%match value
-               [(Struct _ _ _ _) (if (exn? value) (%render (exn-message value) Display) (%unusual value))]
+               [(Struct _) (if (exn? value) (%render (exn-message value) Display) (%unusual value))]
                [_ (%unusual value)])))
 
 (define (%unusual value) (%++ #"uncaught exception: " (%brief value)))

@@ -24,13 +24,13 @@
   (%match value
     [(Vector _ _ _ _) (vector->list value)]
     [(Box cell) (list (%get cell))]
-    [(Struct _ description _ fields) (%visible description fields)]
+    [(Struct all) (%visible all)]
     [_ #f]))
 
 (define (%quotable? value)
   (%match value
     [(%cons first rest) (and (%quotable? first) (%quotable? rest))]
-    [(Struct _ _ _ _) (not (%contents value))]
+    [(Struct _) (not (%contents value))]
     [_ (let ([contents (%contents value)]) (or (not contents) (%quotable? contents)))]))
 
 ;; `mark` is an enclosing container, which moves in at each power of two.
@@ -61,7 +61,7 @@
   (%match value
     [(%cons _ rest)
      (%put-rest value Print (%link (cond [(list? rest) #"(list"] [(pair? rest) #"(list*"] [else #"(cons"]) out))]
-    [(Struct _ (%tuple _ name _ _ _) _ _) (%put-each (%contents value) Print (%put-name name Write (%link #"(" out)))]
+    [(Struct all) (%put-each (%contents value) Print (%put-name (%struct-name all) Write (%link #"(" out)))]
     [(Box _) (%put-each (%contents value) Print (%link #"(box" out))]
     [_ (%put-each (%contents value) Print (%link #"(vector" out))]))
 
@@ -91,8 +91,8 @@
        [(%cons first rest) (%put-each rest mode (%put first mode (%link #"#(" out)))]
        [_ (%link #"#()" out)])]
     [(Box cell) (%put (%get cell) mode (%link #"#&" out))]
-    [(Struct _ (%tuple _ name _ _ _) _ _)
-     (let ([contents (%contents value)])
+    [(Struct all)
+     (let ([name (%struct-name all)] [contents (%contents value)])
        (if contents
            (%put-each contents mode (%link name (%link #"#(struct:" out)))
            (%link #">" (%link name (%link #"#<" out)))))]

@@ -5,8 +5,12 @@
 (define (procedure? value) (%match value [(%procedure _ _ _) #t] [_ #f]))
 (define (continuation? value) (%match value [(%procedure _ _ (Resumes #"")) #t] [_ #f]))
 
-;; A function of the core that calls `f` on a list of `count` arguments.
-(define (%spread f count)
+;; A function of the core that calls `f` on a list of `count` arguments. The cell keeps it from being
+;; inlined into each call.
+(define %spreader (%cell #f))
+(define (%spread f count) (%use unknown-calls) (%call (%get %spreader) f count))
+
+(define (%spreading f count)
   (%match f
     [(%procedure -1 code _) code]
     [(%procedure _ code (Resumes _))

@@ -1,4 +1,5 @@
-;;; The procedures of a struct. An instance is `(Struct serial description identity fields)`.
+;;; The procedures of a struct. An instance is `(Struct all)`, where the tuple `all` has the
+;;; serial of its type, its description, its fields, and its identity if the program can ask for that.
 
 (%module racket/base)
 
@@ -13,15 +14,23 @@
     [(_ serial name parent transparent (mutable ...))
      (begin (%use subtypes) (%tuple serial name parent transparent (%list mutable ...)))]))
 
-;; A tuple has two items at least.
-(define-syntax %constructor
-  (syntax-rules ()
-    [(_ serial description ([field mutable] ...))
-     (lambda (field ...) (Struct serial description (%cell #f) (%tuple (%kept field mutable) ... 0 0)))]))
+(define-syntax-rule (%constructor serial description ([field mutable] ...))
+  (lambda (field ...)
+    (Struct (%if struct-identity
+                 (%tuple serial description (%kept field mutable) ... (%cell #f))
+                 (%tuple serial description (%kept field mutable) ...)))))
 (define-syntax %kept (syntax-rules () [(_ field #t) (%cell field)] [(_ field #f) field]))
 
-(define-syntax-rule (%of-type? own description serial)
-  (%if subtypes (or (%= own serial) (%descends? description serial)) (%= own serial)))
+(define (%struct-identity all)
+  (%use struct-identity)
+  (%field all (%+ 2 (%field-count (%field all 1)))))
+
+(define (%struct-name all) (%field (%field all 1) 1))
+
+(define-syntax-rule (%of-type? all serial)
+  (%if subtypes
+       (or (%= (%field all 0) serial) (%descends? (%field all 1) serial))
+       (%= (%field all 0) serial)))
 
 (define (%descends? description serial)
   (%match description
@@ -29,12 +38,12 @@
     [_ #f]))
 
 (define-syntax-rule (%predicate serial)
-  (lambda (value) (%match value [(Struct own description _ _) (%of-type? own description serial)] [_ #f])))
+  (lambda (value) (%match value [(Struct all) (%of-type? all serial)] [_ #f])))
 
 (define-syntax-rule (%slot value serial position who expected)
   (%match value
-    [(Struct own description _ fields)
-     (if (%of-type? own description serial) (%field fields position) (%wrong who expected value))]
+    [(Struct all)
+     (if (%of-type? all serial) (%field all (%+ 2 position)) (%wrong who expected value))]
     [_ (%wrong who expected value)]))
 
 (define-syntax-rule (%accessor . place) (lambda (value) (%slot value . place)))
@@ -42,9 +51,9 @@
 (define-syntax-rule (%mutator . place) (lambda (value new) (%use cycles) (%set! (%slot value . place) new)))
 
 ;; The fields that can be seen, with `Hidden` for each run of the others; #f if none can be.
-(define (%visible description fields)
-  (let collect ([description description]
-                [end (%field-count description)]
+(define (%visible all)
+  (let collect ([description (%field all 1)]
+                [end (%+ 2 (%field-count (%field all 1)))]
                 [later '()]
                 [seen? #f])
     (%match description
@@ -52,7 +61,7 @@
        (let ([start (%- end (%count-links mutables))])
          (collect parent start
                   (if transparent?
-                      (%field-values fields start mutables later)
+                      (%field-values all start mutables later)
                       (%match later [(%cons Hidden _) later] [_ (%cons Hidden later)]))
                   (or seen? transparent?)))]
       [_ (and seen? later)])))
@@ -62,12 +71,12 @@
     [(%tuple _ _ parent _ mutables) (%+ (%field-count parent) (%count-links mutables))]
     [_ 0]))
 
-(define (%field-values fields at mutables later)
+(define (%field-values all at mutables later)
   (%match mutables
     [(%link mutable? more)
-     (%cons (if mutable? (%get (%field fields at)) (%field fields at))
-            (%field-values fields (%+ at 1) more later))]
+     (%cons (if mutable? (%get (%field all at)) (%field all at))
+            (%field-values all (%+ at 1) more later))]
     [_ later]))
 
 (define (struct? value)
-  (%match value [(Struct _ description _ fields) (and (%visible description fields) #t)] [_ #f]))
+  (%match value [(Struct all) (and (%visible all) #t)] [_ #f]))

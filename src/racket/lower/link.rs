@@ -73,7 +73,9 @@ impl<'a> Lowering<'_, 'a> {
         let main = self.nodes.binder("main", Sort::Var, Origin::Source);
         let mut forms = self.steps(&self.module.steps, true);
         self.link();
-        if self.places.contains_key(&self.module.helpers["%failure"]) {
+        if self.places.contains_key(&self.module.helpers["%failure"])
+            || self.features.contains("unknown-calls")
+        {
             forms.insert(0, Bound::Effect(self.helper("%start", &[])));
             self.link();
         }

@@ -1,6 +1,6 @@
 //! The order in which a function's blocks are written. Jumps still go forward in it.
 
-use crate::compile::ir::{Block, How, Label, Target, Test};
+use crate::compile::ir::{Block, How, Label, Target};
 
 /// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
 /// way of its branch. It goes late, so that the other way needs no jump and can be fused. Cold
@@ -28,8 +28,8 @@ pub(super) fn in_order<'a>(blocks: &'a [Block], edges: &[u32]) -> Vec<(usize, &'
         if ends(yes) != ends(no) && (ends(no) || test.can_invert()) {
             ranks[if ends(yes) { yes } else { no }.index()].1 = true;
         }
-        // What computes comes straight after its test, and so can stand for it.
-        if test == Test::Integers && edges[yes.index()] == 1 {
+        // These can only fall through to `yes`, whose arithmetic may even stand for the test.
+        if !test.can_invert() && edges[yes.index()] == 1 {
             ranks[yes.index()] = ranks[index];
         }
     }

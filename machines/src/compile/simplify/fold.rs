@@ -51,7 +51,10 @@ impl Round<'_> {
     fn header(&self, atom: Atom) -> Option<Header> {
         match self.constants.get(atom) {
             Some(Constant::Object(header, _)) => Some(*header),
-            _ => self.objects.get(&atom.var()?).map(|(header, _)| *header),
+            _ => match self.objects.get(&atom.var()?) {
+                Some(&(header, _)) => Some(header),
+                None => self.builder.matched.of(atom).map(|(header, _)| header),
+            },
         }
     }
 
@@ -60,7 +63,10 @@ impl Round<'_> {
             Some(Constant::Object(_, fields)) => {
                 Some(fields.iter().map(|&id| Atom::Constant(id)).collect())
             }
-            _ => self.objects.get(&object.var()?).map(|(_, fields)| fields.clone()),
+            _ => match self.objects.get(&object.var()?) {
+                Some((_, fields)) => Some(fields.clone()),
+                None => Some(self.builder.matched.of(object)?.1.vars().map(Atom::Var).collect()),
+            },
         }
     }
 

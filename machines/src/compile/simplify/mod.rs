@@ -212,7 +212,9 @@ impl<'a> Round<'a> {
                 for (old, new) in fields.vars().zip(new.vars()) {
                     self.rename(old, Atom::Var(new));
                 }
-                let (yes, no) = (self.label(yes, copy), self.label(no, copy));
+                let yes = if test.can_invert() { self.past_empty(yes, copy) } else { yes };
+                let (yes, no) =
+                    (self.label(yes, copy), self.label(self.past_empty(no, copy), copy));
                 self.builder.exit(How::Branch { test, fields: new, yes, no }, args, site);
             }
             how => self.builder.exit(how, self.atoms(&exit.args), site),
@@ -244,6 +246,20 @@ impl<'a> Round<'a> {
             to = next;
         }
         to
+    }
+
+    /// Where a branch to `label` ends up, if that block only goes on to one that takes no value.
+    fn past_empty(&self, label: Label, copy: &Copy<'a>) -> Label {
+        let block = &copy.blocks[label.index()];
+        match block.exit.how {
+            How::Give(Target::Label(next))
+                if block.statements.is_empty()
+                    && self.uses(copy.blocks[next.index()].param) == 0 =>
+            {
+                next
+            }
+            _ => label,
+        }
     }
 
     fn give(&mut self, atom: Atom, to: Target, copy: &mut Copy<'a>) -> Option<&'a Block> {
