@@ -49,9 +49,15 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Match3], &[IfIsNot], SHORT_PUSH, &[Apply1]],
     &[&[Match3], &[IfIsNot], &[Apply1]],
     &[&[New1, New2], &[New3]],
-    &[&[Deref], &[IfIs]],
+    &[&[Deref], &[IfIs, IfIsNot]],
     &[&[Match1], &[Field], &[IfUnequal]],
     &[&[Field], &[IfUnequal], &[Field]],
+    // Its `shift`, whose continuation is a procedure, and first asks if its prompt is the module's.
+    &[&[Capture], &[New1], &[New3]],
+    &[&[Grab1, Grab2], &[New1, New2], &[New3], &[Return]],
+    &[&[New1, New4], &[New1], &[Leave], &[Return]],
+    &[&[Deref], &[IfIs, IfIsNot], &[Bind], &[Throw], &[Return]],
+    &[&[Deref], &[IfIsNot], &[Push1, Push2], &[Bind], &[Throw], &[Return]],
     // `callcc`, `reset` and `shift`.
     &[PUSH, &[Capture]],
     &[&[Capture], &[New1, Leave, Collect]],

@@ -234,6 +234,10 @@ impl Verifier<'_> {
             }
             Flow::CallOrNext => {
                 self.require(
+                    matches!(instruction.header.kind(), Kind::ARGUMENT | Kind::CALLER),
+                    "grabs no argument",
+                )?;
+                self.require(
                     whole && self.live(destination) == 1 + list.len(),
                     "a grab's arguments",
                 )?;

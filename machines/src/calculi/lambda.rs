@@ -41,7 +41,13 @@ pub fn apply(frames: &mut Value) -> Value {
 /// apply `⟨F[□ V], λx.t⟩` to reduce `⟨(λx.t) V, F⟩`: gives `V`, if the top frame is of that form.
 #[inline(always)]
 pub fn apply_to_argument(frames: &mut Value) -> Option<Value> {
-    (frames.header().kind() == Kind::ARGUMENT).then(|| apply(frames).field(NEXT + 1))
+    apply_to(frames, Kind::ARGUMENT)
+}
+
+/// The same, for a frame of any `kind` that keeps an argument alone.
+#[inline(always)]
+pub fn apply_to(frames: &mut Value, kind: Kind) -> Option<Value> {
+    (frames.header().kind() == kind).then(|| apply(frames).field(NEXT + 1))
 }
 
 /// reduce `⟨(λx₁…xₙ.t) V₁…Vₙ, F⟩` to refocus `⟨t{V/x}, F⟩`: applies if `function` takes just `n`

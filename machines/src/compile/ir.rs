@@ -167,6 +167,8 @@ pub enum How {
     Call(FunctionId, Target),
     /// Appears only after closure conversion: returns the closure of the free variables given.
     ReturnClosure(FunctionId),
+    /// The same, inside a wrapper that ends in this constant. See `wrapped`.
+    ReturnWrapped(FunctionId, ConstantId),
     NoMatch,
     Error,
 }

@@ -16,6 +16,7 @@ mod ir;
 mod lower;
 mod matched;
 mod simplify;
+mod wrapped;
 
 use std::ops::RangeInclusive;
 
@@ -73,6 +74,7 @@ pub fn link(
     tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
     if optimize && !watched {
         handlers::defer_captures(&mut module.body, &mut census);
+        wrapped::defer_wrappers(&mut module, &census);
     }
     let code = tracing::debug_span!("emit")
         .in_scope(|| emit::emit(module, &census, linkage.and_then(|linkage| linkage.earlier)))?;

@@ -198,7 +198,9 @@ impl Kind {
     pub const JOIN: Kind = Kind(12);
     /// Belongs to the probe, which knows what its fields mean.
     pub const PROBE: Kind = Kind(13);
-    const LAST_DATA: Kind = Kind::PROBE;
+    /// `[next, V]`: a frame that unwraps a function and applies it to `V`. See `compile::wrapped`.
+    pub const CALLER: Kind = Kind(14);
+    const LAST_DATA: Kind = Kind::CALLER;
 
     /// The most arguments that a function takes at once. One with more parameters is curried.
     pub const MAX_ARITY: usize = 16;
@@ -215,7 +217,7 @@ impl Kind {
     }
 
     pub fn is_frame(self) -> bool {
-        matches!(self, Kind::FRAME | Kind::ARGUMENT | Kind::END)
+        matches!(self, Kind::FRAME | Kind::ARGUMENT | Kind::END | Kind::CALLER)
     }
 
     pub(super) fn is_valid(self) -> bool {

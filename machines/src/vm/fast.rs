@@ -232,7 +232,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => {
                 let frame = self.frames;
-                let Some(argument) = lambda::apply_to_argument(&mut self.frames) else {
+                let Some(argument) = lambda::apply_to(&mut self.frames, header.kind()) else {
                     self.next();
                     return Then::Dispatch;
                 };

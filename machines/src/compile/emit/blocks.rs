@@ -13,6 +13,7 @@ use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
 use crate::Cause;
 use crate::bytecode::{Entry, FIRST_POOLED, Opcode, REGISTERS, Reg, SiteId};
 use crate::compile::ir::{Atom, Block, Exit, FunctionId, How, Label, Op, Statement, Target, Test};
+use crate::compile::wrapped;
 use crate::heap::{Header, Kind};
 
 pub(super) type Regs = SmallVec<[Reg; 8]>;
@@ -203,7 +204,15 @@ impl<'a> Emitter<'a> {
     pub(super) fn push_frame(&mut self, label: Label, site: SiteId, layout: &Layout) {
         let saved: Regs =
             layout.liveness.at(label).iter().map(|&var| self.registers.of(var)).collect();
-        let header = Header::new(Kind::FRAME, 1 + saved.len(), 0);
+        let only_calls = !self.watched
+            && wrapped::only_calls(
+                layout.blocks,
+                label,
+                layout.liveness.at(label),
+                &self.constants,
+            );
+        let header =
+            Header::new(if only_calls { Kind::CALLER } else { Kind::FRAME }, 1 + saved.len(), 0);
         let place = layout.landings[label.index()].place;
         self.out.write(Opcode::Push0, &[], &saved, site).header(header).entering_at(place);
     }
@@ -243,10 +252,14 @@ impl<'a> Emitter<'a> {
                     .write(Opcode::Call0, &[], &args[..misplaced.map_or(0, |last| last + 1)], site)
                     .jumping_to(place);
             }
-            How::ReturnClosure(id) => {
+            How::ReturnClosure(id) | How::ReturnWrapped(id, _) => {
+                let last =
+                    if let How::ReturnWrapped(_, last) = exit.how { Some(last) } else { None };
+                let frame =
+                    Header::new(if last.is_some() { Kind::CALLER } else { Kind::ARGUMENT }, 2, 0);
                 let place = self.entry_of(id);
-                self.out.write(Opcode::Grab0, &[], &args, site).jumping_to(place);
-                let closure = if args.is_empty() {
+                self.out.write(Opcode::Grab0, &[], &args, site).header(frame).jumping_to(place);
+                let mut closure = if args.is_empty() {
                     self.operand(Atom::Closed(id), &mut Regs::new())
                 } else {
                     let (header, place) = self.closure(id);
@@ -256,6 +269,16 @@ impl<'a> Emitter<'a> {
                         .entering_at(place);
                     0
                 };
+                if let Some(last) = last {
+                    // A far constant must not be loaded over the closure.
+                    self.registers.take(0);
+                    let ends = [self.constants.immediate(wrapped::MARK), last].map(Atom::Constant);
+                    let ends = self.operands(&ends, &mut Regs::new());
+                    self.out
+                        .write(Opcode::New1, &[0], &[ends[0], closure, ends[1]], site)
+                        .header(wrapped::WRAPPER);
+                    closure = 0;
+                }
                 self.out.write(Opcode::Return, &[closure], &[], site);
             }
             How::Branch { .. } => self.branch(exit, args, layout),

@@ -36,6 +36,7 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
         waiting: Vec::new(),
         stubs: Vec::new(),
         widest_closure: 0,
+        watched,
     };
     emitter.entry_of(Body::MAIN);
     let mut done = 0;
@@ -99,6 +100,7 @@ struct Emitter<'a> {
     stubs: Vec<(Stub, Place, SiteId)>,
     /// The largest arity of a function that is used as a value.
     widest_closure: usize,
+    watched: bool,
 }
 
 impl Emitter<'_> {
