@@ -221,14 +221,23 @@ fn no_size_or_macro_brings_it_down() {
 }
 
 #[test]
-fn every_procedure_of_the_library_links() {
-    let mut names = Vec::new();
+fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
+    let manual = read_to_string("docs/racket.md").expect("a page");
+    assert!(manual.contains(&read_to_string("docs/programs/leaves.rkt").expect("a program")));
+    let table = manual.split("| On | Names |").nth(1).expect("a table").split("\n\n").next();
+    let cells = table.expect("rows").lines().filter_map(|row| row.split('|').nth(2));
+    let mut names: Vec<_> =
+        cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(String::from).collect();
     for file in std::fs::read_dir("src/racket/library").expect("a folder") {
         let text = read_to_string(file.expect("a file").path()).expect("a text");
         let defined = text.lines().filter_map(|line| {
             line.strip_prefix("(define ")?.trim_start_matches('(').split([' ', ')']).next()
         });
-        names.extend(defined.filter(|name| !name.starts_with('%')).map(String::from));
+        for name in defined.filter(|name| !name.starts_with('%')) {
+            let is_path = name.trim_start_matches('c').trim_start_matches(['a', 'd']) == "r";
+            assert!(is_path || names.iter().any(|listed| listed == name), "{name}");
+            names.extend(is_path.then(|| name.into()));
+        }
     }
     let ran = run(&format!("(length (list {}))", names.join(" ")));
     assert!(names.len() > 200);

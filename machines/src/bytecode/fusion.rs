@@ -54,10 +54,13 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Field], &[IfUnequal], &[Field]],
     // Its `shift`, whose continuation is a procedure, and first asks if its prompt is the module's.
     &[&[Capture], &[New1], &[New3]],
-    &[&[Grab1, Grab2], &[New1, New2], &[New3], &[Return]],
+    &[&[New1, New2], &[New3], &[Return]],
     &[&[New1, New4], &[New1], &[Leave], &[Return]],
     &[&[Deref], &[IfIs, IfIsNot], &[Bind], &[Throw], &[Return]],
-    &[&[Deref], &[IfIsNot], &[Push1, Push2], &[Bind], &[Throw], &[Return]],
+    &[&[Deref], &[IfIsNot], &[Push1], &[Bind], &[Throw], &[Return]],
+    &[&[Assign], SHORT_PUSH, &[Bind], &[Throw], &[Return]],
+    &[&[Assign], &[Match3], &[IfIsNot], &[Apply1]],
+    &[&[Match1], &[Field], &[IfUnequal], &[Field]],
     // `callcc`, `reset` and `shift`.
     &[PUSH, &[Capture]],
     &[&[Capture], &[New1, Leave, Collect]],
