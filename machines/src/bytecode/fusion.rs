@@ -59,7 +59,7 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Deref], &[IfIs, IfIsNot], &[Bind], &[Throw], &[Return]],
     &[&[Deref], &[IfIsNot], &[Push1], &[Bind], &[Throw], &[Return]],
     &[&[Assign], SHORT_PUSH, &[Bind], &[Throw], &[Return]],
-    &[&[Assign], &[Match3], &[IfIsNot], &[Apply1]],
+    &[&[Grab1, Grab2], &[Assign], &[Call0], &[Deref], &[IfIs, IfIsNot]],
     &[&[Match1], &[Field], &[IfUnequal], &[Field]],
     // `callcc`, `reset` and `shift`.
     &[PUSH, &[Capture]],

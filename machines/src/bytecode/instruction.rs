@@ -206,8 +206,8 @@ opcodes! {
     Apply2      0 1 Reads(Some(2)),  Away;
     Apply3      0 1 Reads(Some(3)),  Away;
     ApplyN      0 1 Reads(None),     Away;
-    /// If the top frame is `□ V`, of the kind of `H`, pops it and calls `target` with `V, x…`. This is *apply* and
-    /// *reduce* for a `λ` that is returned only to be called, without making its closure.
+    /// If the top frame is `□ V`, of the kind of `H`, pops it and calls `target` with `V, x…`. This
+    /// is *apply* and *reduce* for a `λ` that is returned only to be called, with no closure.
     Grab0       0 0 Reads(Some(0)),  CallOrNext;
     Grab1       0 0 Reads(Some(1)),  CallOrNext;
     Grab2       0 0 Reads(Some(2)),  CallOrNext;

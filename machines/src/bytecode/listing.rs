@@ -89,7 +89,9 @@ impl Code {
             Kind::CONS => "cons".into(),
             Kind::CELL => "ref".into(),
             Kind::CONSTRUCT => self.names.constructors[header.info() as usize].to_string(),
-            Kind::FRAME | Kind::CALLER => format!("frame@{}", Code::pc_of(header)),
+            Kind::FRAME | Kind::CALLER | Kind::STORING_CALLER => {
+                format!("frame@{}", Code::pc_of(header))
+            }
             Kind::ARGUMENT => format!("argument@{}", Code::pc_of(header)),
             _ => format!("closure@{}", Code::pc_of(header)),
         }

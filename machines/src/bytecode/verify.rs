@@ -234,7 +234,10 @@ impl Verifier<'_> {
             }
             Flow::CallOrNext => {
                 self.require(
-                    matches!(instruction.header.kind(), Kind::ARGUMENT | Kind::CALLER),
+                    matches!(
+                        instruction.header.kind(),
+                        Kind::ARGUMENT | Kind::CALLER | Kind::STORING_CALLER
+                    ),
                     "grabs no argument",
                 )?;
                 self.require(

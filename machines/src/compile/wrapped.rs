@@ -4,41 +4,79 @@
 //! as `match w with (1, f, _) -> f v | …`. A frame that only does that is marked, and a function
 //! that is returned to such a frame is entered at once, with no closure and no tuple. Anything else
 //! returns to it as to any frame.
+//!
+//! The front end may have a flag to put back first. So a frame is marked too if it starts with one
+//! store, the same in all such frames, which is then done on the way into the function.
 
 use super::census::Census;
-use super::ir::{Atom, Block, Constants, FunctionId, How, Label, Module, Op, Target, Test, Var};
+use super::ir::{Atom, Block, Constants, FunctionId, How, Label, Module, Op, Statement};
+use super::ir::{Target, Test, Var};
 use crate::heap::{Header, Kind, Value};
 
 pub const WRAPPER: Header = Header::new(Kind::TUPLE, 3, 0);
 pub const MARK: Value = Value::integer(1);
 
-/// Whether the block `label`, which keeps the variables `live`, first unwraps what it is given and
-/// calls that on the only one of them.
-pub fn only_calls(blocks: &[Block], label: Label, live: &[Var], constants: &Constants) -> bool {
+/// The store of an immediate in a global's cell that is all the statements of `block`.
+fn store<'a>(block: &'a Block, constants: &Constants) -> Option<&'a Statement> {
+    let [statement] = &block.statements[..] else { return None };
+    let (Op::Assign, &[Atom::Global(_), value]) = (statement.op, &statement.args[..]) else {
+        return None;
+    };
+    constants.value(value).map(|_| statement)
+}
+
+/// The first store that comes before the unwrapping of a function.
+pub fn common_store(module: &Module) -> Option<Statement> {
+    module.body.functions.iter().find_map(|function| {
+        function.blocks.iter().find_map(|block| {
+            let store = store(block, &module.constants)?;
+            argument(&function.blocks, block, &module.constants).map(|_| store.clone())
+        })
+    })
+}
+
+/// The kind of a frame that keeps the variables `live` and returns to the block `label`.
+pub fn frame_kind(
+    blocks: &[Block],
+    label: Label,
+    live: &[Var],
+    constants: &Constants,
+    common: Option<&Statement>,
+) -> Kind {
+    let block = &blocks[label.index()];
+    if argument(blocks, block, constants).is_none_or(|argument| live != [argument]) {
+        return Kind::FRAME;
+    }
+    match store(block, constants).zip(common) {
+        _ if block.statements.is_empty() => Kind::CALLER,
+        Some((own, common)) if own.args == common.args => Kind::STORING_CALLER,
+        _ => Kind::FRAME,
+    }
+}
+
+/// The variable on which `block` calls what it is given, if it does so right after its statements.
+fn argument(blocks: &[Block], block: &Block, constants: &Constants) -> Option<Var> {
     let bare =
         |label: Label| Some(&blocks[label.index()]).filter(|block| block.statements.is_empty());
-    let argument = || {
-        let first = bare(label).filter(|block| block.exit.args[..] == [Atom::Var(block.param)])?;
-        let How::Branch { test: Test::Has(WRAPPER), fields, yes, .. } = first.exit.how else {
-            return None;
-        };
-        let mut fields = fields.vars().map(Atom::Var);
-        let (mark, function, second) = (fields.next()?, fields.next()?, &bare(yes)?.exit);
-        let How::Branch { test: Test::Is, yes, .. } = second.how else { return None };
-        let (call, is_marked) = (
-            &bare(yes)?.exit,
-            second.args[0] == mark && constants.value(second.args[1]) == Some(MARK),
-        );
-        match (call.how, &call.args[..]) {
-            (How::Apply(Target::Return), &[callee, argument])
-                if is_marked && callee == function =>
-            {
-                argument.var()
-            }
-            _ => None,
-        }
+    let passes_on = |block: &&Block| block.exit.args[..] == [Atom::Var(block.param)];
+    let mut first = Some(block).filter(passes_on)?;
+    if let How::Give(Target::Label(next)) = first.exit.how {
+        first = bare(next).filter(passes_on)?;
+    }
+    let How::Branch { test: Test::Has(WRAPPER), fields, yes, .. } = first.exit.how else {
+        return None;
     };
-    argument().is_some_and(|argument| live == [argument])
+    let mut fields = fields.vars().map(Atom::Var);
+    let (mark, function, second) = (fields.next()?, fields.next()?, &bare(yes)?.exit);
+    let How::Branch { test: Test::Is, yes, .. } = second.how else { return None };
+    let (call, is_marked) =
+        (&bare(yes)?.exit, second.args[0] == mark && constants.value(second.args[1]) == Some(MARK));
+    match (call.how, &call.args[..]) {
+        (How::Apply(Target::Return), &[callee, argument]) if is_marked && callee == function => {
+            argument.var()
+        }
+        _ => None,
+    }
 }
 
 /// Puts off each wrapper that is made only to be returned.

@@ -200,7 +200,9 @@ impl Kind {
     pub const PROBE: Kind = Kind(13);
     /// `[next, V]`: a frame that unwraps a function and applies it to `V`. See `compile::wrapped`.
     pub const CALLER: Kind = Kind(14);
-    const LAST_DATA: Kind = Kind::CALLER;
+    /// The same, after a store.
+    pub const STORING_CALLER: Kind = Kind(15);
+    const LAST_DATA: Kind = Kind::STORING_CALLER;
 
     /// The most arguments that a function takes at once. One with more parameters is curried.
     pub const MAX_ARITY: usize = 16;
@@ -217,7 +219,10 @@ impl Kind {
     }
 
     pub fn is_frame(self) -> bool {
-        matches!(self, Kind::FRAME | Kind::ARGUMENT | Kind::END | Kind::CALLER)
+        matches!(
+            self,
+            Kind::FRAME | Kind::ARGUMENT | Kind::END | Kind::CALLER | Kind::STORING_CALLER
+        )
     }
 
     pub(super) fn is_valid(self) -> bool {

@@ -204,15 +204,13 @@ impl<'a> Emitter<'a> {
     pub(super) fn push_frame(&mut self, label: Label, site: SiteId, layout: &Layout) {
         let saved: Regs =
             layout.liveness.at(label).iter().map(|&var| self.registers.of(var)).collect();
-        let only_calls = !self.watched
-            && wrapped::only_calls(
-                layout.blocks,
-                label,
-                layout.liveness.at(label),
-                &self.constants,
-            );
-        let header =
-            Header::new(if only_calls { Kind::CALLER } else { Kind::FRAME }, 1 + saved.len(), 0);
+        let (live, store) = (layout.liveness.at(label), self.common_store.as_ref());
+        let kind = if self.watched {
+            Kind::FRAME
+        } else {
+            wrapped::frame_kind(layout.blocks, label, live, &self.constants, store)
+        };
+        let header = Header::new(kind, 1 + saved.len(), 0);
         let place = layout.landings[label.index()].place;
         self.out.write(Opcode::Push0, &[], &saved, site).header(header).entering_at(place);
     }
@@ -252,35 +250,8 @@ impl<'a> Emitter<'a> {
                     .write(Opcode::Call0, &[], &args[..misplaced.map_or(0, |last| last + 1)], site)
                     .jumping_to(place);
             }
-            How::ReturnClosure(id) | How::ReturnWrapped(id, _) => {
-                let last =
-                    if let How::ReturnWrapped(_, last) = exit.how { Some(last) } else { None };
-                let frame =
-                    Header::new(if last.is_some() { Kind::CALLER } else { Kind::ARGUMENT }, 2, 0);
-                let place = self.entry_of(id);
-                self.out.write(Opcode::Grab0, &[], &args, site).header(frame).jumping_to(place);
-                let mut closure = if args.is_empty() {
-                    self.operand(Atom::Closed(id), &mut Regs::new())
-                } else {
-                    let (header, place) = self.closure(id);
-                    self.out
-                        .write(Opcode::New1, &[0], &args, site)
-                        .header(header)
-                        .entering_at(place);
-                    0
-                };
-                if let Some(last) = last {
-                    // A far constant must not be loaded over the closure.
-                    self.registers.take(0);
-                    let ends = [self.constants.immediate(wrapped::MARK), last].map(Atom::Constant);
-                    let ends = self.operands(&ends, &mut Regs::new());
-                    self.out
-                        .write(Opcode::New1, &[0], &[ends[0], closure, ends[1]], site)
-                        .header(wrapped::WRAPPER);
-                    closure = 0;
-                }
-                self.out.write(Opcode::Return, &[closure], &[], site);
-            }
+            How::ReturnClosure(id) => self.return_closure(id, &args, site),
+            How::ReturnWrapped(id, last) => self.return_wrapped(id, last, &args, site),
             How::Branch { .. } => self.branch(exit, args, layout),
         }
     }

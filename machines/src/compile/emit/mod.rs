@@ -2,6 +2,7 @@
 
 mod assembler;
 mod blocks;
+mod grabs;
 mod liveness;
 mod order;
 mod registers;
@@ -10,7 +11,8 @@ mod statements;
 use rustc_hash::FxHashMap;
 
 use super::census::Census;
-use super::ir::{Body, Constants, FunctionId, Module};
+use super::ir::{Body, Constants, FunctionId, Module, Statement};
+use super::wrapped;
 use crate::Cause;
 use crate::bytecode::{Code, Constant, ConstantId, Entry, Opcode, Reg, SiteId};
 use crate::heap::{Header, Kind, Value};
@@ -23,6 +25,8 @@ const MOST_LISTED: usize = 1 << 27;
 const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values alive at once");
 
 pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<Code, Cause> {
+    // Frames of earlier code may stand for another store.
+    let common_store = wrapped::common_store(&module).filter(|_| earlier.is_none());
     let Module { body, constants, sites, names, prompts, fresh_skipping, watched } = module;
     let start = earlier.map_or(0, |code| code.instructions.len());
     let mut emitter = Emitter {
@@ -37,6 +41,8 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
         stubs: Vec::new(),
         widest_closure: 0,
         watched,
+        common_store,
+        storing_entries: Vec::new(),
     };
     emitter.entry_of(Body::MAIN);
     let mut done = 0;
@@ -50,6 +56,7 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
     let halt = emitter.stub(Stub::Halt, SiteId(0));
     emitter.out.constant_enters_at(Module::TOP, halt);
     emitter.write_stubs();
+    emitter.write_storing_entries();
     let mut partials = emitter.write_partials();
     partials.extend(earlier.iter().flat_map(|code| &code.partials));
 
@@ -101,6 +108,10 @@ struct Emitter<'a> {
     /// The largest arity of a function that is used as a value.
     widest_closure: usize,
     watched: bool,
+    /// See `wrapped`.
+    common_store: Option<Statement>,
+    /// Where each starts, its function, and how many registers that takes.
+    storing_entries: Vec<(Place, Place, usize)>,
 }
 
 impl Emitter<'_> {
