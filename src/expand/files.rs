@@ -22,6 +22,15 @@ impl<'a> Expander<'a> {
     pub(super) fn parse(&mut self, file: File) -> Result<ast::Program<'a>, Diagnostic> {
         let source = self.sources.add(&file.name, file.bytes)?;
         let parse = syntax::parse(self.arena.alloc_str(&source.text), source.start, self.arena);
+        let mut starts = source.text.match_indices("#lang ").map(|(at, _)| at);
+        if !parse.errors.is_empty()
+            && let Some(at) = starts.find(|&at| at == 0 || source.text[..at].ends_with('\n'))
+        {
+            let start = source.start + at as u32;
+            let span = Span { start, end: start + "#lang".len() as u32 };
+            return Err(Diagnostic::error("a Racket module cannot be read as `.mu`", span)
+                .help("it runs alone, with `refocus run`"));
+        }
         parse.errors.into_iter().for_each(|error| self.report(|_| error));
         Ok(parse.program)
     }

@@ -204,6 +204,47 @@ fn the_other_commands_take_it() {
 }
 
 #[test]
+fn it_is_not_taken_for_mu() {
+    let files =
+        [("a.rkt", "; a\n#lang racket\n(list 'a)"), ("b.mu", "import \"a.rkt\" def main = 1")];
+    let path = |name| folder("racket_as_mu", &files).join(name).display().to_string();
+    for ran in
+        [refocus(&["run", &path("b.mu")]), piped(&["repl"], format!(":load {}", path("a.rkt")))]
+    {
+        assert_eq!(ran.stderr.matches("error").count(), 1, "{}", ran.stderr);
+        assert!(ran.stderr.contains("a Racket module") && ran.stderr.contains("a.rkt:2:1"));
+    }
+}
+
+#[test]
+fn a_procedure_that_is_returned_to_its_call_is_never_made() {
+    let allocated = |ran: Ran| {
+        let line = ran.stderr.lines().find_map(|line| line.strip_prefix("bytes allocated"));
+        let bytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
+        bytes.unwrap_or_else(|| panic!("{}", ran.stderr))
+    };
+    let mu =
+        |turns| allocated(refocus(&["run", "benches/workloads/shift_state.mu", turns, "--stats"]));
+    let source = read_to_string("benches/racket/shift_state.rkt").expect("a program");
+    let (definitions, call) = source.trim_end().rsplit_once('\n').expect("lines");
+    for form in [call.into(), format!("(reset (list {call}))")] {
+        let racket = |turns| {
+            let source = format!("{definitions}{}", form.replace("5000000", turns));
+            allocated(piped(&["run", "-", "--stats"], source))
+        };
+        assert_eq!(racket("2000") - racket("1000"), mu("2000") - mu("1000"), "{form}");
+    }
+}
+
+#[test]
+fn and_an_error_in_it_still_knows_its_prompt() {
+    let call = "((reset (let ([x (shift k (lambda (s) ((k s) s)))]) (lambda (_) (car x)))) 1)";
+    let (alone, inside) = (run(&format!("{call} 2")), run(&format!("(reset {call}) 2")));
+    assert_eq!((alone.status, &*alone.stdout), (1, ""));
+    assert_eq!((inside.status, &*inside.stdout), (0, "2\n"));
+}
+
+#[test]
 fn no_size_or_macro_brings_it_down() {
     let deep = |open: &str, count| format!("{}1{}", open.repeat(count), ")".repeat(count));
     assert_eq!(run(&deep("(+ 1 ", 10_000)).stdout, "10001\n");

@@ -43,7 +43,7 @@ impl Emitter<'_> {
         self.grab(Kind::CALLER, entry, free, site);
         if self.common_store.is_some() {
             let storing = self.out.place();
-            self.storing_entries.push((storing, entry, 1 + free.len()));
+            self.storing_entries.push((storing, id, 1 + free.len()));
             self.grab(Kind::STORING_CALLER, storing, free, site);
         }
         let closure = self.make_closure(id, free, site);
@@ -56,12 +56,13 @@ impl Emitter<'_> {
     /// Each does the store of the frame that was grabbed, and goes on to its function.
     pub(super) fn write_storing_entries(&mut self) {
         let Some(store) = self.common_store.take() else { return };
-        for (place, function, live) in std::mem::take(&mut self.storing_entries) {
-            self.out.entry(place, Entry::Function(SiteId(0)), live);
+        for (place, id, live) in std::mem::take(&mut self.storing_entries) {
+            self.out.entry(place, Entry::Function(self.body[id].site), live);
             self.registers.start_block();
             (0..live).for_each(|register| self.registers.take(register as Reg));
             let operands = self.operands(&store.args, &mut Regs::new());
             self.out.write(Opcode::Assign, &operands, &[], store.site);
+            let function = self.entry_of(id);
             self.out.write(Opcode::Call0, &[], &[], store.site).jumping_to(function);
         }
     }

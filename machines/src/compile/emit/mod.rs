@@ -111,7 +111,7 @@ struct Emitter<'a> {
     /// See `wrapped`.
     common_store: Option<Statement>,
     /// Where each starts, its function, and how many registers that takes.
-    storing_entries: Vec<(Place, Place, usize)>,
+    storing_entries: Vec<(Place, FunctionId, usize)>,
 }
 
 impl Emitter<'_> {
