@@ -34,6 +34,9 @@ fn term(id: TermId, nodes: &Nodes) -> String {
         }
         Term::Operator(used, _) => operator_name(used.operator),
         Term::Builtin(builtin) => builtin_name(builtin),
+        Term::Literal(Literal::Constant(name)) if ["Some", "S"].contains(&&nodes[name]) => {
+            return format!("`{}` with no argument", &nodes[name]);
+        }
         Term::Construct(name, _) | Term::Literal(Literal::Constant(name)) => {
             return format!("the constructor `{}`", &nodes[name]);
         }

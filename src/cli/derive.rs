@@ -30,7 +30,8 @@ enum Format {
 }
 
 pub fn derive(args: &Derive) -> Result<(), Status> {
-    let (input, mut settings) = (input::load(&args.source, Some(&[]))?, Settings::default());
+    let (input, mut settings) =
+        (input::load(&args.source, Some(&[]))?.only_mu("derive")?, Settings::default());
     settings.fuel = Some(args.fuel);
     let derivation = Computation::of(&machines::mini_ml(&input)?, &settings)
         .map_err(|failure| report::failure(&failure, &input, &settings))?

@@ -110,7 +110,8 @@ fn load(argument: &OsStr) -> Result<Input, Status> {
         Some(name) => input::file(Path::new(name))?,
         None => input::term(argument),
     };
-    input::load_file(root, &Options { arguments: Some(&[]), ..Options::default() })
+    input::load_file(root, &Options { arguments: Some(&[]), ..Options::default() })?
+        .only_mu("distinguish")
 }
 
 fn term(input: &Input, transformed: bool, calculus: Calculus) -> Result<Tree, Status> {

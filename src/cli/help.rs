@@ -8,7 +8,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("run", r"refocus run -e 'reset (1 + shift (\k. k (k 10)))'"),
     ("repl", r"echo 'callcc (\k. 1 + throw k 2)' | refocus repl"),
     ("trace", r"refocus trace -e 'reset (1 + shift (\k. k 2))'"),
-    ("profile", "refocus examples queens | refocus profile - --html queens.html"),
+    ("profile", "refocus examples queens | refocus profile - 8 --html queens.html"),
     ("reduce", r"refocus reduce -e '(\x. f x) (mu a. [a] y)'"),
     ("cps", r"refocus cps -e 'callcc (\k. 1 + throw k 2)'"),
     ("check", r"refocus check -e 'reset0 (1 + shift0 (\k. k 2))'"),

@@ -33,6 +33,15 @@ impl Input {
         settings
     }
 
+    /// Refuses Racket, whose encodings no paper's fragment has.
+    pub(super) fn only_mu(self, command: &str) -> Result<Input, Status> {
+        if self.is_racket {
+            let help = "`run`, `trace`, `check` and `profile` do";
+            return Err(mistake(format!("`{command}` does not take a Racket module"), help));
+        }
+        Ok(self)
+    }
+
     /// The program, with names that `.mu` can spell.
     pub(super) fn respelled(mut self) -> Input {
         if self.is_racket {
@@ -103,7 +112,7 @@ pub fn file(name: &Path) -> Result<File, Status> {
     file.map_err(|error| {
         mistake(
             format!("cannot read `{}`: {}", name.display(), why_unreadable(&error)),
-            "name a file, or give a term with `-e`",
+            "name a file; on the command line, `-e TERM` gives a term",
         )
     })
 }

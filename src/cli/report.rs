@@ -55,7 +55,7 @@ pub fn failure(failure: &Failure, input: &Input, settings: &Settings) -> Status 
     let error = explain(failure, input, settings);
     let error = match &failure.cause {
         Cause::OutOfFuel => {
-            error.help("raise the limit with `--fuel N`, or leave the flag out for none")
+            error.help("raise the limit with `--fuel N`")
         }
         Cause::OutOfMemory | Cause::MemoryRefused => {
             let raise = matches!(failure.cause, Cause::OutOfMemory);

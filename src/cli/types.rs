@@ -32,7 +32,7 @@ pub fn types(args: &Type) -> Result<(), Status> {
         library: true,
         ..Options::default()
     };
-    let input = input::load_file(input::root(&args.source)?, &options)?;
+    let input = input::load_file(input::root(&args.source)?, &options)?.only_mu("type")?;
     let system = if args.answer { System::Answer } else { System::HindleyMilner };
     let mut table = Types::default();
     let Typing { defs, main } = infer(&input, system, &mut table)?;

@@ -23,7 +23,7 @@ pub(super) const HIDDEN: &str = "<return>";
 #[derive(Clone)]
 pub struct Entered<'a> {
     program: ast::Program<'a>,
-    name: PathBuf,
+    pub name: PathBuf,
     /// The earlier definitions that it needs, directly or not.
     needs: BTreeSet<usize>,
     /// The names that it defines.
@@ -38,6 +38,11 @@ impl Entered<'_> {
         matches!(self.program, ast::Program::Items(_))
     }
 }
+
+type Keys = Vec<(Name, u32)>;
+
+#[derive(Clone, Copy)]
+pub struct Encodings(Mode);
 
 pub struct Session<'a> {
     arena: &'a Bump,
@@ -141,11 +146,16 @@ impl<'a> Session<'a> {
         needed.chain([entered]).any(|entered| !entered.values.is_empty())
     }
 
-    /// Moves on to the encodings that `entered` needs, and says if that outdates the kept code.
-    pub fn outdates_kept_code(&mut self, entered: &Entered) -> bool {
+    /// Moves on to the encodings that `entered` needs. If that outdates the kept code, it gives
+    /// those that the code has.
+    pub fn outdates_kept_code(&mut self, entered: &Entered) -> Option<Encodings> {
         let earlier = self.mode;
         self.mode = earlier.max(entered.mode);
-        self.mode != earlier && self.has_operators
+        (self.mode != earlier && self.has_operators).then_some(Encodings(earlier))
+    }
+
+    pub fn go_back_to(&mut self, Encodings(mode): Encodings) {
+        self.mode = mode;
     }
 
     /// The program of `entered` and the definitions that it needs, as if they were one file.
@@ -160,10 +170,7 @@ impl<'a> Session<'a> {
     }
 
     /// The program of `entered` without the `def`s of earlier values, and the key of each value.
-    pub fn resumed(
-        &mut self,
-        entered: &Entered<'a>,
-    ) -> Result<(Loaded, Vec<(Name, u32)>), Vec<Diagnostic>> {
+    pub fn resumed(&mut self, entered: &Entered<'a>) -> Result<(Loaded, Keys), Vec<Diagnostic>> {
         let (loaded, keys, has_operators) = self.expand(|expander, session| {
             session.prompts.iter().for_each(|name| _ = expander.prompt_name(name));
             session.constructors.iter().for_each(|name| _ = expander.constructor(name));
@@ -219,7 +226,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A value is known by the place of its term, which is the same each time it is expanded.
-    fn keys(&self, defs: &[Def]) -> Vec<(Name, u32)> {
+    fn keys(&self, defs: &[Def]) -> Keys {
         let key = |def: &Def| match *def {
             Def::Value(name, term) => Some((name, self.nodes.span(term).start)),
             Def::Functions(_) => None,

@@ -26,6 +26,9 @@ pub fn for_name(name: &str) -> Option<&'static str> {
         "display" | "displayln" | "putStrLn" | "print_int" | "print_string" | "print_endline" => {
             "`print v` writes any value as a line"
         }
+        "exit" | "quit" | "help" => {
+            "in the REPL, commands start with `:`, as in `:quit` and `:help`"
+        }
         "failwith" => "`error v` stops the program",
         "type" | "data" => "constructors need no declaration",
         _ => return None,
@@ -67,6 +70,9 @@ pub(super) fn for_tokens(tokens: &[Token], at: usize, expected: &str) -> Option<
         (_, Arrow) if !expected.contains("`=>`") => {
             r"`->` belongs to the arms of `match` and `try`; a function is `\x. body`"
         }
+        (Some(Integer), Dot) if tokens.get(at + 1).is_some_and(|next| next.kind == Dot) => {
+            "`range a b` is the list from `a` up to, but without, `b`"
+        }
         (_, Dot) if kind(1) == Some(Integer) => "there is no floating point",
         (_, Dot) if !expected.contains("`.`") => FUNCTION,
         (_, Semicolon) if expected == "`else`" => {
@@ -87,6 +93,8 @@ pub(super) fn for_character(character: char) -> Option<&'static str> {
             "this is a curly quote; a string is written between straight `\"`"
         }
         '–' | '—' => "this is a dash; a minus is `-`, and a comment starts with `--`",
+        '#' => "a comment starts with `--`",
+        '×' => "a product is written `a * b`",
         '{' | '}' => "terms are grouped with `(` and `)`",
         '\0' => "the file may be binary, or UTF-16 with no byte-order mark",
         _ => return None,

@@ -116,6 +116,8 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
         ("(lambda (#:key key) key)", "`#:key`"),
         ("(struct s (a) #:prefab)", "`#:prefab`"),
         ("(match 1 [(hash-table) 1])", "`hash-table`"),
+        ("(for/vector #:length 1 ([i 1]) i)", "`#:length`"),
+        ("(for ([i 1] #:final #t) i)", "`#:final`"),
         ("(module+ main 1)", "`module+`"),
         ("(%cell 1)", "`%cell`"),
         ("#rx\"a\"", "regular expression"),
@@ -213,6 +215,10 @@ fn it_is_not_taken_for_mu() {
     {
         assert_eq!(ran.stderr.matches("error").count(), 1, "{}", ran.stderr);
         assert!(ran.stderr.contains("a Racket module") && ran.stderr.contains("a.rkt:2:1"));
+    }
+    for command in ["type", "derive"] {
+        let ran = refocus(&[command, &path("a.rkt")]);
+        assert!(ran.status == 2 && ran.stderr.contains("does not take a Racket"), "{}", ran.stderr);
     }
 }
 

@@ -90,10 +90,10 @@ fn kept_code_follows_a_change_of_encodings() {
         once
         μ> count := reset (1 + twice 1)
         μ> reset (reset ^a (!count + twice 1) * 2)
-        ! run again
+        ! ran again
         22
         μ> prompt (twice !count + control (\k. 10 * k 1))
-        ! run again
+        ! ran again
         410
     "#,
     );
@@ -164,6 +164,22 @@ fn the_commands_see_the_definitions_that_they_need() {
 }
 
 #[test]
+fn encodings_do_not_change_under_an_input_that_needs_the_old_ones() {
+    plays(
+        &[],
+        r"μ> def c = ref 0
+          μ> def x = shift (\k. k 1)
+          μ> c := 7
+          μ> reset ^a x
+          ! `<input 2>` would then not give what it did
+          μ> reset (x + !c)
+          8
+          μ> :t 1
+          ! starts several commands",
+    );
+}
+
+#[test]
 fn a_loaded_file_brings_its_imports() {
     let files =
         [("a.mu", "import \"b.mu\" def next _ = r := !r + 1; !r"), ("b.mu", "def r = ref 0")];
@@ -226,6 +242,11 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
         ("\x03", "error: interrupted…μ> "),
         ("half typed\x03", "\n…μ> "),
         ("!counter + 1000\r", "1041…μ> "),
+        ("def a = 5\rdef b = 6\ra * b * 101\r", "3030…μ> "),
+        (
+            "\x1b[200~def f x = g x\n  + 1\ndef g x = x\nf 776\n:type f\x1b[201~\r",
+            "777…int -> int…μ> ",
+        ),
         ("6 * 700\r", "4200…μ> "),
     ]);
     session(&[("\x1b[A\r", "4200…μ> ")]);

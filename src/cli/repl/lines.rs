@@ -25,6 +25,8 @@ const ALWAYS_PARSED: usize = 1 << 14;
 pub struct Lines {
     editor: Option<Editor<Names, FileHistory>>,
     history: Option<PathBuf>,
+    /// What is left of a paste.
+    pasted: String,
 }
 
 enum Line {
@@ -40,19 +42,35 @@ pub fn command(text: &[u8]) -> Option<(&str, &[u8])> {
     Some((std::str::from_utf8(&text[..end]).ok()?, text[end..].trim_ascii_start()))
 }
 
+fn takes_term(name: &str) -> bool {
+    COMMANDS.iter().any(|row| row.0.starts_with(name) && row.1 == "TERM")
+}
+
 fn is_unfinished(text: &[u8]) -> bool {
     let term = match command(text) {
         None => text,
-        Some((name, rest))
-            if COMMANDS.iter().any(|row| row.0.starts_with(name) && row.1 == "TERM") =>
-        {
-            rest
-        }
+        Some((name, rest)) if takes_term(name) => rest,
         Some(_) => return false,
     };
     let (text, arena) = (decode(term).0, Bump::new());
     let errors = syntax::parse(&text, 1, &arena).errors;
     !errors.is_empty() && errors.iter().all(|error| error.is_unfinished())
+}
+
+/// How much of `lines`, which came at once, to read before asking if the input is whole. Indented
+/// lines go with those above them, and so do `def`s, which may call each other.
+fn first_piece(lines: &str) -> usize {
+    let (mut end, mut defines) = (0, false);
+    for line in lines.split_inclusive('\n') {
+        let is_def = line.starts_with("def ") || line.starts_with("import ");
+        let goes_on = line.starts_with(char::is_whitespace) || line.starts_with("--");
+        let stands_alone = command(lines.as_bytes()).is_some_and(|(name, _)| !takes_term(name));
+        if end > 0 && (stands_alone || !(goes_on || defines && is_def)) {
+            break;
+        }
+        (end, defines) = (end + line.len(), defines || is_def);
+    }
+    end
 }
 
 fn unreadable(error: impl std::fmt::Display) -> Status {
@@ -70,7 +88,7 @@ fn history_file() -> Option<PathBuf> {
 impl Lines {
     pub fn new() -> Result<Lines, Status> {
         if !io::stdin().is_terminal() {
-            return Ok(Lines { editor: None, history: None });
+            return Ok(Lines { editor: None, history: None, pasted: String::new() });
         }
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000);
         let mut editor =
@@ -81,7 +99,7 @@ impl Lines {
             let _ = editor.load_history(path);
         }
         write_err(concat!("refocus ", env!("CARGO_PKG_VERSION"), "; `:help` lists the commands\n"));
-        Ok(Lines { editor: Some(editor), history })
+        Ok(Lines { editor: Some(editor), history, pasted: String::new() })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -98,8 +116,15 @@ impl Lines {
                 .map_err(unreadable)?;
             return Ok(if line.is_empty() { Line::End } else { Line::Text(line) });
         };
-        match editor.readline(prompt) {
-            Ok(line) => Ok(Line::Text((line + "\n").into())),
+        let read = match std::mem::take(&mut self.pasted) {
+            pasted if pasted.is_empty() => editor.readline(prompt).map(|line| line + "\n"),
+            pasted => Ok(pasted),
+        };
+        match read {
+            Ok(mut lines) => {
+                self.pasted = lines.split_off(first_piece(&lines));
+                Ok(Line::Text(lines.into()))
+            }
             Err(ReadlineError::Interrupted) => Ok(Line::Cancelled),
             Err(ReadlineError::Eof) => Ok(Line::End),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {

@@ -52,9 +52,16 @@ struct State<'a> {
     machine: Option<Calculus>,
     settings: Settings,
     kept: refocus_machines::Session,
-    /// The inputs that have run on `kept`, each with its fuel if it was cut short.
-    history: Vec<(Entered<'a>, Option<u64>)>,
+    history: Vec<Past<'a>>,
     inputs: usize,
+}
+
+/// An input that has run on the kept values.
+#[derive(Clone)]
+struct Past<'a> {
+    entered: Entered<'a>,
+    fuel_if_cut: Option<u64>,
+    answer: Option<String>,
 }
 
 pub fn repl(args: &Repl) -> Result<(), Status> {
@@ -110,14 +117,20 @@ fn defaults<T: Args>(machine: Option<Calculus>) -> T {
 impl<'a> State<'a> {
     fn command(&mut self, written: &str, rest: &[u8]) -> Result<(), Status> {
         let names = || COMMANDS.iter().map(|row| row.0);
-        let Some(&(command, takes, _)) = COMMANDS
-            .iter()
-            .find(|row| row.0.starts_with(written))
-            .filter(|_| names().filter(|name| name.starts_with(written)).count() == 1)
-        else {
-            let similar = nearest(written, names()).map(|name| format!("did you mean `{name}`?"));
-            let help = similar.unwrap_or("`:help` lists them".into());
-            return Err(mistake(format!("there is no command `{written}`"), &help));
+        let meant: Vec<_> = COMMANDS.iter().filter(|row| row.0.starts_with(written)).collect();
+        let (command, takes, _) = match meant[..] {
+            [&only] => only,
+            [] => {
+                let similar = nearest(written, names().filter(|&name| name != ":{"));
+                let help = similar.map(|name| format!("did you mean `{name}`?"));
+                let help = help.unwrap_or("`:help` lists them".into());
+                return Err(mistake(format!("there is no command `{written}`"), &help));
+            }
+            _ => {
+                let meant: Vec<_> = meant.iter().map(|row| format!("`{}`", row.0)).collect();
+                let help = format!("write {}", meant.join(" or "));
+                return Err(mistake(format!("`{written}` starts several commands"), &help));
+            }
         };
         let word = String::from_utf8_lossy(rest);
         let word = word.trim();
@@ -131,7 +144,7 @@ impl<'a> State<'a> {
                     &help,
                 ));
             }
-            (":load", _) => return self.load(Path::new(word.trim_matches('"'))),
+            (":load", _) => return self.load(&at_home(word.trim_matches('"'))),
             _ => {}
         }
         let entered = self.enter(rest.into())?;
@@ -209,8 +222,8 @@ impl<'a> State<'a> {
 
     fn run(&mut self, entered: &Entered<'a>) -> Result<(), Status> {
         let expanded = if self.session.touches_values(entered) {
-            if self.session.outdates_kept_code(entered) {
-                self.replay();
+            if let Some(earlier) = self.session.outdates_kept_code(entered) {
+                self.replay().inspect_err(|_| self.session.go_back_to(earlier))?;
             }
             self.session.resumed(entered).map(|(loaded, keys)| (loaded, Some(keys)))
         } else {
@@ -230,7 +243,8 @@ impl<'a> State<'a> {
                 }
                 let outcome =
                     this.kept.run(calculus, &input.program, &keys, &this.settings, output);
-                this.history.push((entered.clone(), fuel_if_cut(&outcome)));
+                let (entered, answer) = (entered.clone(), outcome.answer.as_ref().ok().cloned());
+                this.history.push(Past { entered, fuel_if_cut: fuel_if_cut(&outcome), answer });
                 outcome
             } else {
                 calculus.machine().run(&input.program, &this.settings, output)
@@ -249,34 +263,45 @@ impl<'a> State<'a> {
         accepting.find(|&calculus| self.kept.fits(calculus)).unwrap_or(Calculus::MuHat0)
     }
 
-    /// Makes the kept values anew, with the encodings of now. Programs have no input, so they do
-    /// what they did before.
-    fn replay(&mut self) {
-        write_err(
-            "note: this changes the encodings, so the inputs that made values run again, silently\n",
-        );
-        self.kept = Default::default();
-        for (entered, fuel) in self.history.clone() {
-            let Ok((loaded, keys)) = self.session.resumed(&entered) else { continue };
+    /// Makes the kept values anew, with the encodings of now. They stay as they are if an input
+    /// would then not answer as it did.
+    fn replay(&mut self) -> Result<(), Status> {
+        let earlier = std::mem::take(&mut self.kept);
+        for Past { entered, fuel_if_cut, answer } in self.history.clone() {
             let mut settings = self.settings.clone();
             // Stopping halfway would lose values.
-            (settings.fuel, settings.interrupt) = (fuel, None);
-            self.with(loaded, |this, input| {
-                this.kept.run(
-                    this.fitting(input),
-                    &input.program,
-                    &keys,
-                    &settings,
-                    &mut io::sink(),
-                )
+            (settings.fuel, settings.interrupt) = (fuel_if_cut, None);
+            let again = self.session.resumed(&entered).ok().and_then(|(loaded, keys)| {
+                self.with(loaded, |this, input| {
+                    let (calculus, output) = (this.fitting(input), &mut io::sink());
+                    this.kept.run(calculus, &input.program, &keys, &settings, output).answer.ok()
+                })
             });
+            if answer.is_some() && again != answer {
+                self.kept = earlier;
+                let message = format!(
+                    "this changes the encodings, and `{}` would then not give what it did",
+                    entered.name.display()
+                );
+                return Err(mistake(message, "all is as it was; start a new REPL for this input"));
+            }
         }
+        write_err("note: this changes the encodings, so the inputs that made values ran again\n");
+        Ok(())
     }
 }
 
+/// `path`, with the home folder for `~`, as completion takes it.
+fn at_home(path: &str) -> PathBuf {
+    let within = path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    within.unwrap_or(path.into())
+}
+
+/// The most fuel with which the run would stop where it did.
 fn fuel_if_cut(outcome: &Outcome) -> Option<u64> {
     let cause = &outcome.answer.as_ref().err()?.cause;
-    matches!(cause, Cause::Interrupted | Cause::OutOfFuel).then_some(outcome.stats.fuel_used)
+    matches!(cause, Cause::Interrupted | Cause::OutOfFuel)
+        .then_some(outcome.stats.fuel_used.saturating_sub(1))
 }
 
 fn help() -> String {

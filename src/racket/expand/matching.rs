@@ -57,7 +57,15 @@ impl<'a> Expander<'a> {
                 let (guard, body) = (self.expression(guard), self.body(body, clause.span)?);
                 self.provided(guard, body, attempt)
             }
-            _ => self.body(body, clause.span)?,
+            [first, body @ ..] => match first.list() {
+                Some([arrow, name]) if arrow.word() == "=>" => {
+                    let fail = self.reference(attempt.fail, first.span);
+                    let (name, body) = (self.declare(name)?, self.body(body, clause.span)?);
+                    self.let_in(name, fail, body, clause.span)
+                }
+                _ => self.body(&clause.spine().0[1..], clause.span)?,
+            },
+            [] => self.body(body, clause.span)?,
         };
         self.attempt(pattern, attempt, body)
     }

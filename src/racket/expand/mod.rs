@@ -38,6 +38,11 @@ const SPECIALS: &[&str] = &[
     "require", "provide",
 ];
 
+/// Racket's names, or their starts, that are often tried and should not be taken for slips.
+const LACKED: &str = "call-with-continuation-barrier call-with-exception-handler cupto curry delay \
+    eof eprintf exit force for*/ for/ hash in- local make-hash match- mcons module open- pretty- \
+    random set stream struct- time with-";
+
 type Expanded<T> = Result<T, Diagnostic>;
 
 struct Expander<'a> {
@@ -315,8 +320,9 @@ impl<'a> Expander<'a> {
             "`{word}` is not defined, or is outside the subset of Racket that refocus runs"
         );
         let error = Diagnostic::error(message, syntax.span);
-        let similar =
-            (self.errors.len() < MAX_ERRORS).then(|| nearest(word, self.scopes.visible()));
+        let similar = (self.errors.len() < MAX_ERRORS
+            && !LACKED.split(' ').any(|name| word.starts_with(name)))
+        .then(|| nearest(word, self.scopes.visible()));
         match similar.flatten() {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None => error,

@@ -41,6 +41,18 @@ pub(super) type Bound<'a> = Vec<(Syntax<'a>, Var)>;
 /// Reads one item of a list: as a pattern, or as a quasi pattern.
 type Item<'a> = fn(&mut Expander<'a>, &Syntax<'a>, &mut Bound<'a>) -> Expanded<Pattern<'a>>;
 
+/// Racket knows these patterns by their spelling, before it looks for a struct of that name.
+fn is_built_in(head: &str, operands: usize) -> bool {
+    match head {
+        "and" | "or" | "not" | "vector" | "list" | "list*" | "list-rest" => true,
+        "list-no-order" | "mlist" | "hash-table" => true,
+        "var" | "box" => operands == 1,
+        "cons" | "mcons" | "struct" => operands == 2,
+        "regexp" | "pregexp" => (1..=2).contains(&operands),
+        _ => false,
+    }
+}
+
 /// The least count of `...`, `___` or `..k`.
 fn ellipsis(syntax: &Syntax) -> Option<i64> {
     match syntax.word() {
@@ -124,7 +136,9 @@ impl<'a> Expander<'a> {
         whole: &Syntax<'a>,
         bound: &mut Bound<'a>,
     ) -> Expanded<Pattern<'a>> {
-        if let Some(Binding::Struct(index)) = self.meaning(head) {
+        if let Some(Binding::Struct(index)) = self.meaning(head)
+            && !is_built_in(head.word(), operands.len())
+        {
             return self.struct_pattern(index, operands, whole, bound);
         }
         Ok(match (head.word(), operands) {
@@ -187,7 +201,7 @@ impl<'a> Expander<'a> {
         let known = self.structs[index].clone();
         if fields.len() != known.fields.len() {
             return Err(bad(
-                &format!("{} patterns, one for each field", known.fields.len()),
+                &format!("a pattern for each field, which makes {}", known.fields.len()),
                 whole,
             ));
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Expanded, Expander, bad};
 use crate::diagnostic::Diagnostic;
+use crate::racket::outside;
 use crate::racket::syntax::{Context, Datum, Id, Syntax};
 
 #[derive(Clone, Copy)]
@@ -100,6 +101,10 @@ impl<'a> Expander<'a> {
     pub(super) fn transcribe(&mut self, index: usize, form: Syntax<'a>) -> Expanded<Syntax<'a>> {
         self.try_transcribe(index, form)?.ok_or_else(|| {
             let name = form.spine().0.first().unwrap_or(&form).word();
+            if let Some((keyword, span)) = foreign_keyword(&form).filter(|_| name.starts_with('%'))
+            {
+                return outside(&format!("`#:{keyword}` in this form"), span);
+            }
             let what = if name.len() > 1 && name.starts_with('%') {
                 "this form".into()
             } else {
@@ -314,4 +319,12 @@ impl<'a> Expander<'a> {
         }
         Ok(())
     }
+}
+
+/// A keyword near the top of `form` that no form of the library takes.
+fn foreign_keyword<'a>(form: &Syntax<'a>) -> Option<(&'a str, Span)> {
+    let parts = form.spine().0.iter().flat_map(|part| std::iter::once(part).chain(part.spine().0));
+    parts
+        .filter_map(|part| Some((part.keyword()?, part.span)))
+        .find(|(keyword, _)| !["when", "unless", "break", "result", "tag"].contains(keyword))
 }

@@ -54,7 +54,8 @@
   (%use general)
   (let ([key (%key who tag)]) (%require-prompt who key tag) key))
 
-(define (continuation-prompt-available? tag)
+(define (continuation-prompt-available? tag [k #f])
+  (when k (%outside #"a continuation for `continuation-prompt-available?` is"))
   (let ([key (%key #"continuation-prompt-available?" tag)])
     (or (%= key %default-key) (and (%find key) #t))))
 
@@ -124,12 +125,9 @@
 (%alias call/cc call-with-current-continuation)
 (%alias call/ec call-with-escape-continuation)
 
-(define (%thunk who f)
-  (%match f [(%procedure 0 _ _) f] [(%procedure -1 _ _) f] [(%procedure _ _ (Resumes _)) f]
-    [_ (%wrong who #"(procedure-arity-includes/c 0)" f)]))
-
 (define (dynamic-wind before body after)
-  (for-each (lambda (f) (%thunk #"dynamic-wind" f)) (list before body after))
+  (for-each (lambda (f) (unless (%takes? f 0) (%wrong #"dynamic-wind" #"(procedure-arity-includes/c 0)" f)))
+            (list before body after))
   (before)
   (begin0 (%enter (%entry %no-key (Wind before after)) (%lambda () (body))) (after)))
 
@@ -150,7 +148,7 @@
 
 ;;; Parameters. Their bindings are a list of the core, of `(key cell)`.
 
-(define (make-parameter initial [guard #f] [name 'parameter-procedure])
+(define (make-parameter initial [guard #f] [name 'parameter-procedure] [realm 'racket])
   (when (and guard (not (procedure? guard))) (%wrong #"make-parameter" #"(or/c #f (any/c . -> . any))" guard))
   (let ([key (%fresh-serial)] [global (%cell initial)])
     (%procedure -1
@@ -187,7 +185,7 @@
   (%match changes
     [(%cons (%cons (%procedure _ _ (Parameter _ key guard)) value) more)
      (%parameterize (%rebind bindings key (%cell (if guard (guard value) value))) more body)]
-    [(%cons (%cons other _) _) (%wrong #"parameterize" #"parameter?" other)]
+    [(%cons (%cons other _) _) (%wrong #"extend-parameterization" #"parameter?" other)]
     [_ (let ([entry (%entry %no-key (Parameters bindings))])
          (%match (%innermost-if-empty)
            [(%tuple _ _ (Parameters _)) (%replace entry body)]

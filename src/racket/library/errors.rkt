@@ -69,7 +69,7 @@
 (%alias make-exn:fail exn:fail)
 (%alias make-exn:fail:user exn:fail:user)
 (%alias make-exn:fail:contract exn:fail:contract)
-(define (current-continuation-marks) Marks)
+(define (current-continuation-marks [tag #f]) (when tag (%outside #"a tag for `current-continuation-marks` is")) Marks)
 
 (define (raise value [barrier? #t]) (%fail Raise value))
 (define (error first . rest) (%fail (Message Fail #"~a") (list (%error-message #"error" first rest))))
@@ -89,8 +89,28 @@
           [_ text]))]
      [_ (%wrong who #"(or/c symbol? string?)" first)])))
 
-(define (raise-argument-error who expected value)
-  (%fail (Wrong (%name #"raise-argument-error" who) (%text #"raise-argument-error" expected)) value))
+(define raise-argument-error
+  (case-lambda
+    [(who expected value)
+     (%fail (Wrong (%name #"raise-argument-error" who) (%text #"raise-argument-error" expected)) value)]
+    [(who expected at only) (raise-argument-error who expected (list-ref (list only) at))]
+    [(who expected at first . rest)
+     (let ([all (%cons first rest)] [place (+ at 1)])
+       (%error Contract
+               #"~a: contract violation\n  expected: ~a\n  given: ~e\n  argument position: ~a~a\n  other arguments...:~a"
+               who expected (list-ref all at) place
+               (case (if (< 10 (remainder place 100) 14) 0 (remainder place 10)) [(1) 'st] [(2) 'nd] [(3) 'rd] [else 'th])
+               (%indented (append (take all at) (drop all place)))))]))
+
+(define (%indented all) (%string (%implode (%links (value all) (%++ #"\n   " (%brief value))))))
+
+(define (raise-arguments-error who message . fields)
+  (%error Contract #"~a: ~a~a" who message
+          (let each ([fields fields])
+            (%match fields
+              [(%cons name (%cons value more)) (format "\n  ~a: ~e~a" name value (each more))]
+              ['() ""]
+              [_ (%error Contract #"raise-arguments-error: missing value after field string")]))))
 
 ;; Racket shows no more of a value in a message.
 (define (%brief value)
@@ -126,7 +146,7 @@
                  name))]
     [value value]))
 
-(define (%no-match value) (%error Unmatched #"match: no matching clause for ~e" value))
+(define (%no-match value [who #"match"]) (%error Unmatched #"~a: no matching clause for ~e" (%string who) value))
 
 (%module racket/match)
 

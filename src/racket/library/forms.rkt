@@ -30,15 +30,39 @@
 
 (%module racket/match)
 
-(define-syntax-rule (match-lambda clause ...) (lambda (subject) (match subject clause ...)))
-(define-syntax-rule (match-lambda* clause ...) (lambda subject (match subject clause ...)))
-(define-syntax-rule (match* (subject ...) [(pattern ...) body ...] ...)
-  (match (list subject ...) [(list pattern ...) body ...] ...))
+;; `who` names the form if no clause matches.
+(define-syntax %match-all
+  (syntax-rules ()
+    [(_ who (subject) [(pattern) . body] ...)
+     (match subject [pattern . body] ... [other (%no-match other who)])]
+    [(_ who (subject ...) [(pattern ...) . body] ...)
+     (%match-all who ((list subject ...)) [((list pattern ...)) . body] ...)]))
+
+(define-syntax-rule (match-lambda [pattern . body] ...)
+  (lambda (subject) (%match-all #"match-lambda" (subject) [(pattern) . body] ...)))
+(define-syntax-rule (match-lambda* [pattern . body] ...)
+  (lambda subject (%match-all #"match-lambda*" (subject) [(pattern) . body] ...)))
+(define-syntax-rule (match* subjects clause ...) (%match-all #"match*" subjects clause ...))
 (define-syntax-rule (match-let ([pattern subject] ...) body ...)
-  (match* (subject ...) [(pattern ...) body ...]))
+  (%match-all #"match-let" (subject ...) [(pattern ...) body ...]))
 (define-syntax match-let*
   (syntax-rules ()
     [(_ () body ...) (let () body ...)]
-    [(_ ([pattern subject] more ...) body ...) (match subject [pattern (match-let* (more ...) body ...)])]))
-(define-syntax-rule (define/match (name parameter ...) clause ...)
-  (define (name parameter ...) (match* (parameter ...) clause ...)))
+    [(_ ([pattern subject] more ...) body ...)
+     (%match-all #"match-let*" (subject) [(pattern) (match-let* (more ...) body ...)])]))
+
+(define-syntax-rule (define/match (inner . formals) clause ...)
+  (define (inner . formals) (%match-head inner (formals) (clause ...))))
+
+;; Gathers the formals of a curried head, and then their names.
+(define-syntax %match-head
+  (syntax-rules ()
+    [(_ (inner . formals) later clauses) (%match-head inner (formals . later) clauses)]
+    [(_ name all clauses) (%match-formals () all clauses)]))
+(define-syntax %match-formals
+  (syntax-rules ()
+    [(_ names () (clause ...)) (%match-all #"define/match" names clause ...)]
+    [(_ names (() . later) clauses) (%match-formals names later clauses)]
+    [(_ names (([name default] . more) . later) clauses) (%match-formals names ((name . more) . later) clauses)]
+    [(_ (done ...) ((name . more) . later) clauses) (%match-formals (done ... name) (more . later) clauses)]
+    [(_ names (rest . later) clauses) (%match-formals names ((rest) . later) clauses)]))

@@ -119,9 +119,12 @@
     [(f items) (%concatenate (map f items))]
     [(f items . more) (%concatenate (apply map f items more))]))
 
-(define (filter-not drop? items) (%keep (%lambda (item) (not (drop? item))) (%proper #"filter-not" items)))
+(define (filter-not drop? items)
+  (%unary #"filter-not" drop?)
+  (%keep (%lambda (item) (not (drop? item))) (%proper #"filter-not" items)))
 
 (define (partition keep? items)
+  (%unary #"partition" keep?)
   (let each ([rest (%proper #"partition" items)] [kept '()] [others '()])
     (%match rest
       [(%cons first more)
@@ -162,3 +165,14 @@
   (foldr (lambda (firsts rests) (for*/list ([first (in-list firsts)] [rest (in-list rests)]) (%cons first rest)))
          '(())
          lists))
+
+(define (indexes-where items found?)
+  (for/list ([item (in-list items)] [at (in-naturals)] #:when (found? item)) at))
+(define (indexes-of items value [same? equal?]) (indexes-where items (lambda (item) (same? item value))))
+
+(define (remf found? items) (%unary #"remf" found?) (remove #f items (lambda (_ item) (found? item))))
+(define (remf* found? items) (filter-not found? items))
+
+(define (list-prefix? front whole [same? equal?])
+  (or (null? front)
+      (and (pair? whole) (same? (car front) (car whole)) (list-prefix? (cdr front) (cdr whole) same?))))

@@ -125,7 +125,7 @@
 (define (%cursor name sequence)
   (%match sequence
     [(Sequence cursor _ _) cursor]
-    [(Vector length _ slots _) (Indexed 0 length slots)]
+    [(Vector length _ slots _) (Indexed 0 length 1 slots)]
     [(Str _ _) (string->list sequence)]
     [_ (cond [(exact-nonnegative-integer? sequence) (Range 0 sequence 1)]
              [(list? sequence) sequence]
@@ -136,7 +136,7 @@
   (%match cursor
     [(%cons _ _) #t]
     [(Range at end step) (if (%< step 0) (%> at end) (%< at end))]
-    [(Indexed at length _) (%< at length)]
+    [(Indexed at end step _) (if (%< step 0) (%> at end) (%< at end))]
     [(Count _) #t]
     [_ #f]))
 
@@ -144,14 +144,14 @@
   (%match cursor
     [(%cons first _) first]
     [(Range at _ _) at]
-    [(Indexed at _ slots) (%get (%field slots at))]
+    [(Indexed at _ _ slots) (%get (%field slots at))]
     [(Count at) at]))
 
 (define (%advance cursor)
   (%match cursor
     [(%cons _ rest) rest]
     [(Range at end step) (Range (%+ at step) end step)]
-    [(Indexed at length slots) (Indexed (%+ at 1) length slots)]
+    [(Indexed at end step slots) (Indexed (%+ at step) end step slots)]
     [(Count at) (Count (%+ at 1))]))
 
 (define in-range
@@ -163,9 +163,31 @@
 (define (in-naturals [start 0]) (Sequence (Count (%natural #"in-naturals" start)) #"#<stream>" (%cell #f)))
 (define (in-list items) (Sequence (%proper #"in-list" items) #"#<stream>" (%cell #f)))
 
-(define (in-vector vector)
-  (if (vector? vector) (Sequence (%cursor #f vector) #"#<sequence>" (%cell #f)) (%wrong #"in-vector" #"vector?" vector)))
+(define (in-value value) (Sequence (list value) #"#<sequence>" (%cell #f)))
 
-(define (in-string string)
-  (%text #"in-string" string)
-  (Sequence (string->list string) #"#<sequence>" (%cell #f)))
+(define (%slice who vector start end step)
+  (%match vector
+    [(Vector length _ slots _)
+     (let ([end (or end length)])
+       (%natural who start)
+       (unless (and (%integers? end step) (not (%= step 0))) (%wrong who #"(and/c exact-integer? (not/c zero?))" step))
+       (unless (or (%< start length) (and (%= start length) (%= end length)))
+         (%error Contract #"~a: starting index is out of range\n  starting index: ~e" (%string who) start))
+       (unless (<= -1 end length)
+         (%error Contract #"~a: stopping index is out of range\n  stopping index: ~e" (%string who) end))
+       (when (if (%< step 0) (%< start end) (%> start end))
+         (%error Contract #"~a: starting index ~a than stopping index, but given a ~a step" (%string who)
+                 (if (%< step 0) 'less 'more) (if (%< step 0) 'negative 'positive)))
+       (Sequence (Indexed start end step slots) #"#<sequence>" (%cell #f)))]
+    [_ (%wrong who #"vector?" vector)]))
+
+(define (in-vector vector [start 0] [end #f] [step 1]) (%slice #"in-vector" vector start end step))
+
+(define in-string
+  (case-lambda
+    [(string) (%text #"in-string" string) (Sequence (string->list string) #"#<sequence>" (%cell #f))]
+    [(string start) (in-string string start #f 1)]
+    [(string start end) (in-string string start end 1)]
+    [(string start end step)
+     (%text #"in-string" string)
+     (%slice #"in-string" (list->vector (string->list string)) start end step)]))

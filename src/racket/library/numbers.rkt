@@ -151,7 +151,8 @@
       (let ([digit (abs (%rem n radix))])
         (%digits (%/ n radix) radix ten (%- least 1) (%link (%+ digit (if (%< digit 10) 48 ten)) later)))))
 
-(define (string->number string [radix 10])
+(define (string->number string [radix 10] . modes)
+  (unless (null? modes) (%outside #"a mode for `string->number` is"))
   (let* ([text (%text #"string->number" string)]
          [points (%explode text)]
          [digits (%unsigned points)]

@@ -128,8 +128,21 @@
 
 (define (%function who f) (if (procedure? f) f (%wrong who #"procedure?" f)))
 
+;; Whether `f` is a procedure that may take `count` arguments.
+(define (%takes? f count)
+  (%match f
+    [(%procedure -1 _ _) #t]
+    [(%procedure arity _ name) (or (%= arity count) (%match name [(Resumes _) #t] [_ #f]))]
+    [_ #f]))
+
+(define (%unary who f) (unless (%takes? f 1) (%wrong who #"(any/c . -> . any/c)" f)))
+
+(define (%check-builder who count f)
+  (%natural who count)
+  (unless (%takes? f 1) (%wrong who #"(exact-nonnegative-integer? . -> . any/c)" f)))
+
 (define (build-list count f)
-  (%natural #"build-list" count)
+  (%check-builder #"build-list" count f)
   (let build ([at 0]) (if (%< at count) (%cons (f at) (build (%+ at 1))) '())))
 
 (define (%map f items) (%match items [(%cons first rest) (%cons (%call f first) (%map f rest))] [_ '()]))
@@ -152,17 +165,31 @@
         '()
         (%cons (%map (%lambda (items) (car items)) lists) (rows (%map (%lambda (items) (cdr items)) lists))))))
 
+(define (%unfit who f count)
+  (%function who f)
+  (%match who
+    [#"foldl" (%error Contract #"foldl: given procedure does not accept ~a arguments: ~e" count f)]
+    [#"foldr" (%error Contract #"foldr: given procedure does not accept ~a arguments: ~e" count f)]
+    [_ (%error Contract
+               #"~a: argument mismatch;\n the given procedure's expected number of arguments does not match the given number of lists\n  given procedure: ~e\n  given: ~a"
+               (%string who) f count)]))
+
+(define-syntax %plus-one-each (syntax-rules () [(_ count) count] [(_ count extra) (%+ count 1)]))
+(define-syntax-rule (%check-fit who f count) (unless (%takes? f count) (%unfit who f count)))
+
 ;; `body` has `(call item extra ...)` for the call of `f` on an item of one list, or of several.
 (define-syntax-rule (%define-mapping (name f extra ...) who (items call) body)
   (define name
     (case-lambda
       [(f extra ... one)
-       (%function who f)
+       (%check-fit who f (%plus-one-each 1 extra ...))
        (let-syntax ([call (syntax-rules () [(_ . arguments) (f . arguments)])])
          (let ([items (%proper who one)]) body))]
       [(f extra ... one . more)
        (let-syntax ([call (syntax-rules () [(_ row) (%apply f row)] [(_ row last) (%apply f (append row (list last)))])])
-         (let ([items (%rows who f (%cons one more))]) body))])))
+         (let ([items (%rows who f (%cons one more))])
+           (%check-fit who f (%plus-one-each (%+ 1 (%length more)) extra ...))
+           body))])))
 
 (%define-mapping (map f) #"map" (items call)
   (let each ([items items]) (%match items [(%cons first rest) (%cons (call first) (each rest))] [_ '()])))
@@ -191,27 +218,29 @@
     [_ '()]))
 
 (define (filter keep? items)
-  (unless (procedure? keep?) (%wrong #"filter" #"(any/c . -> . any/c)" keep?))
+  (%unary #"filter" keep?)
   (%keep (%lambda (item) (keep? item)) (%proper #"filter" items)))
 
 ;; The first tail of `items` whose first `item` passes `test`.
-(define-syntax-rule (%search who (item items) test)
+(define-syntax-rule (%search who place test) (%search-or #"~a: not a proper list: ~e" who place test))
+(define-syntax-rule (%member who place test) (%search-or #"~a: not a proper list\n  in: ~e" who place test))
+(define-syntax-rule (%search-or improper who (item items) test)
   (let search ([rest items])
     (%match rest
       [(%cons item more) (if test rest (search more))]
       ['() #f]
-      [_ (%error Contract #"~a: not a proper list\n  in: ~e" (%string who) items)])))
+      [_ (%error Contract improper (%string who) items)])))
 
-(define (memq value items) (%search #"memq" (item items) (%eqv? value item)))
-(define (memv value items) (%search #"memv" (item items) (%eqv? value item)))
-(define (memf found? items) (%search #"memf" (item items) (found? item)))
-(define (findf found? items) (%first-of (%search #"findf" (item items) (found? item))))
+(define (memq value items) (%member #"memq" (item items) (%eqv? value item)))
+(define (memv value items) (%member #"memv" (item items) (%eqv? value item)))
+(define (memf found? items) (%unary #"memf" found?) (%search #"memf" (item items) (found? item)))
+(define (findf found? items) (%unary #"findf" found?) (%first-of (%search #"findf" (item items) (found? item))))
 (define (%first-of found) (%match found [(%cons first _) first] [_ #f]))
 
 (define member
   (case-lambda
-    [(value items) (%search #"member" (item items) (equal? value item))]
-    [(value items same?) (%search #"member" (item items) (same? value item))]))
+    [(value items) (%member #"member" (item items) (equal? value item))]
+    [(value items same?) (%member #"member" (item items) (same? value item))]))
 
 (define-syntax-rule (%look-up who (key items) test)
   (%first-of (%search who (item items)
@@ -222,7 +251,7 @@
 
 (define (assq value items) (%look-up #"assq" (key items) (%eqv? value key)))
 (define (assv value items) (%look-up #"assv" (key items) (%eqv? value key)))
-(define (assf found? items) (%look-up #"assf" (key items) (found? key)))
+(define (assf found? items) (%unary #"assf" found?) (%look-up #"assf" (key items) (found? key)))
 
 (define assoc
   (case-lambda
@@ -251,6 +280,7 @@
        (if (less? b a) (%cons b (merge left more-right)) (%cons a (merge more-left right)))]
       [(%tuple '() _) right]
       [_ left]))
+  (unless (%takes? less? 2) (%wrong #"sort" #"(any/c any/c . -> . any/c)" less?))
   (let sorted ([items (%proper #"sort" items)] [count (%length items)])
     (cond [(%= count 0) '()]
           [(%= count 1) (list (car items))]

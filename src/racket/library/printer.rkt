@@ -161,29 +161,32 @@
                (%link #"|" (%link name (%link #"|" out)))]
               [else (%link name out)]))))
 
-(define (current-output-port) Port)
+(define current-output-port
+  (make-parameter Port (lambda (port) (%port #"current-output-port" port) port) 'current-output-port))
 (define (%port who port) (%match port [Port (%void)] [_ (%wrong who #"output-port?" port)]))
 
-(define-syntax-rule (%define-output (name parameter ...) who text)
+(define-syntax-rule (%define-output (name parameter ...) who text more ...)
   (define name
     (case-lambda
       [(parameter ...) (%write text)]
-      [(parameter ... port) (%port who port) (name parameter ...)])))
+      [(parameter ... port) (%port who port) (name parameter ...)]
+      more ...)))
 
 (%define-output (display value) #"display" (%render value Display))
 (%define-output (write value) #"write" (%render value Write))
-(%define-output (print value) #"print" (%render value Print))
+(%define-output (print value) #"print" (%render value Print) [(value port depth) (%outside #"a depth for `print` is")])
 (%define-output (displayln value) #"displayln" (%++ (%render value Display) #"\n"))
 (%define-output (writeln value) #"writeln" (%++ (%render value Write) #"\n"))
-(%define-output (println value) #"println" (%++ (%render value Print) #"\n"))
+(%define-output (println value) #"println" (%++ (%render value Print) #"\n")
+                [(value port depth) (%outside #"a depth for `println` is")])
 (%define-output (newline) #"newline" #"\n")
 (%define-output (flush-output) #"flush-output" #"")
 (%define-output (write-char char) #"write-char" (%implode (%list (%point #"write-char" char))))
 
-(define (write-string string [port Port])
-  (%port #"write-string" port)
-  (%write (%text #"write-string" string))
-  (string-length string))
+(define write-string
+  (case-lambda
+    [(string) (%write (%text #"write-string" string)) (string-length string)]
+    [(string port . span) (%port #"write-string" port) (write-string (apply substring string (if (null? span) '(0) span)))]))
 
 ;; Prints what a form of the module gives, and gives that to its prompt.
 (define (%print-values result)

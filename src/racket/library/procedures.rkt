@@ -94,3 +94,4 @@
 (define (symbol=? a b) (%name #"symbol=?" a) (%name #"symbol=?" b) (%eqv? a b))
 (define (boolean=? a b)
   (if (and (boolean? a) (boolean? b)) (%= a b) (%wrong #"boolean=?" #"boolean?" (if (boolean? a) b a))))
+(define (xor a b) (if a (and (not b) a) b))

@@ -92,7 +92,7 @@
 (define (string . chars) (%string (%implode (%links (char chars) (%point #"string" char)))))
 (define (string-copy string) (%string (%text #"string-copy" string)))
 (define (make-string count [char #\nul]) (list->string (make-list (%natural #"make-string" count) char)))
-(define (build-string count f) (list->string (build-list count f)))
+(define (build-string count f) (%check-builder #"build-string" count f) (list->string (build-list count f)))
 
 (define (list->string chars)
   (%string (%implode (%links (char (%proper #"list->string" chars)) (%point #"list->string" char)))))
@@ -129,7 +129,9 @@
 
 (define (%new-symbol text) (Sym (%- 0 (%fresh-serial)) text))
 (define (string->uninterned-symbol string) (%new-symbol (%text #"string->uninterned-symbol" string)))
-(define (gensym [base "g"]) (%new-symbol (%++ (%render base Display) (%show (%fresh-serial)))))
+(define (gensym [base "g"])
+  (unless (or (symbol? base) (string? base)) (%wrong #"gensym" #"(or/c symbol? string?)" base))
+  (%new-symbol (%++ (%render base Display) (%show (%fresh-serial)))))
 
 ;; A tree in which the bits of a hash lead the way.
 (define %interned (%cell #f))

@@ -8,7 +8,12 @@
 (define (%vector count cells) (Vector count count (%pack cells) (%cell #f)))
 (define (vector? value) (%match value [(Vector _ _ _ _) #t] [_ #f]))
 (define (vector . items) (list->vector items))
-(define (build-vector count f) (list->vector (build-list (%natural #"build-vector" count) f)))
+;; As in Racket, a continuation that re-enters `f` fills the same vector again.
+(define (build-vector count f)
+  (%check-builder #"build-vector" count f)
+  (let ([vector (make-vector count)])
+    (for ([at (in-range count)]) (vector-set! vector at (f at)))
+    vector))
 
 (define (list->vector items)
   (%vector (%length (%proper #"list->vector" items))
@@ -67,8 +72,18 @@
 
 (%module racket/vector)
 
-(define (vector-map f first . rest) (list->vector (apply map f (map vector->list (%cons first rest)))))
-(define (vector-append . vectors) (list->vector (append-map vector->list vectors)))
+(define (vector-map f first . rest)
+  (let* ([all (%cons first rest)] [count (%size #"vector-map" first)])
+    (%check-fit #"vector-map" f (%length all))
+    (unless (andmap (lambda (vector) (%= (%size #"vector-map" vector) count)) rest)
+      (%error Contract #"vector-map: all vectors must have same size"))
+    (build-vector count (lambda (at) (apply f (map (lambda (vector) (vector-ref vector at)) all))))))
+
+(define (vector-append . vectors)
+  (list->vector (append-map (lambda (vector) (%size #"vector-append" vector) (vector->list vector)) vectors)))
+
+(define (vector-member value vector)
+  (for/first ([item (in-vector vector)] [at (in-naturals)] #:when (equal? value item)) at))
 
 (define (vector-copy vector [start 0] [end (%size #"vector-copy" vector)])
   (%check-span #"vector-copy" 'vector start end (%size #"vector-copy" vector) vector)
