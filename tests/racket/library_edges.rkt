@@ -13,8 +13,7 @@
 (define/match ((curried x) [y 2] . more) [(1 b c) (list b c)])
 (show (one 0) (one 2) (optional) ((curried 1) 5 6) ((curried 3))
       (match-let ([(list a) 1]) a) (match-let ([(list a) 1] [b 2]) a) (match-let* ([a 1] [(list b) a]) b)
-      (match* (1 2) [(0 0) 1]) (match* (1) [(x) #:when #f 1]) ((match-lambda [0 1]) 2) ((match-lambda* [(list) 1]) 2)
-      (match 1 [x (=> next) (list (next))] [_ 'second]))
+      (match* (1 2) [(0 0) 1]) (match* (1) [(x) #:when #f 1]) ((match-lambda [0 1]) 2) ((match-lambda* [(list) 1]) 2))
 
 ;; A struct does not hide a pattern of its name, but for `app`.
 (show (let () (struct var (x)) (match 1 [(var x) x] [_ 'no]))

@@ -118,6 +118,7 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
         ("(match 1 [(hash-table) 1])", "`hash-table`"),
         ("(for/vector #:length 1 ([i 1]) i)", "`#:length`"),
         ("(for ([i 1] #:final #t) i)", "`#:final`"),
+        ("(match 1 [x (=> next) x])", "`=>`"),
         ("(module+ main 1)", "`module+`"),
         ("(%cell 1)", "`%cell`"),
         ("#rx\"a\"", "regular expression"),

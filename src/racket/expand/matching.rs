@@ -6,6 +6,7 @@ use refocus_machines::term::{Binary, Span};
 use super::patterns::{Pattern, Repeat};
 use super::{Expanded, Expander, bad};
 use crate::racket::ir::{Atom, Compound, Expr, Form, Primitive, Shape, Step, Var};
+use crate::racket::outside;
 use crate::racket::syntax::Syntax;
 
 /// A value that is being matched.
@@ -57,15 +58,10 @@ impl<'a> Expander<'a> {
                 let (guard, body) = (self.expression(guard), self.body(body, clause.span)?);
                 self.provided(guard, body, attempt)
             }
-            [first, body @ ..] => match first.list() {
-                Some([arrow, name]) if arrow.word() == "=>" => {
-                    let fail = self.reference(attempt.fail, first.span);
-                    let (name, body) = (self.declare(name)?, self.body(body, clause.span)?);
-                    self.let_in(name, fail, body, clause.span)
-                }
-                _ => self.body(&clause.spine().0[1..], clause.span)?,
-            },
-            [] => self.body(body, clause.span)?,
+            [first, ..] if first.spine().0.first().is_some_and(|head| head.word() == "=>") => {
+                return Err(outside("`=>` in a clause of `match`", first.span));
+            }
+            _ => self.body(body, clause.span)?,
         };
         self.attempt(pattern, attempt, body)
     }

@@ -161,8 +161,18 @@
                (%link #"|" (%link name (%link #"|" out)))]
               [else (%link name out)]))))
 
+;; A parameter that has one possible value.
 (define current-output-port
-  (make-parameter Port (lambda (port) (%port #"current-output-port" port) port) 'current-output-port))
+  (let ([guard (lambda (port) (%match port [Port port] [_ (%wrong #"current-output-port" #"output-port?" port)]))])
+    (%procedure -1
+                (%lambda (arguments)
+                  (%match arguments
+                    ['() Port]
+                    [(%cons port '()) (guard port) (%void)]
+                    [_ (%error Arity #"current-output-port: arity mismatch")]))
+                (Parameter #"current-output-port" -1 guard))))
+(%inline current-output-port [(_) Port])
+
 (define (%port who port) (%match port [Port (%void)] [_ (%wrong who #"output-port?" port)]))
 
 (define-syntax-rule (%define-output (name parameter ...) who text more ...)
