@@ -31,6 +31,16 @@ pub struct Run {
 
 /// Runs `program` on each engine of each of `calculi`.
 pub fn runs(program: &Program, calculi: &[Calculus], settings: &Settings) -> Vec<Run> {
+    runs_telling(program, calculi, settings, &mut |_| {})
+}
+
+/// The same, with `done` told of each run as it ends.
+pub fn runs_telling(
+    program: &Program,
+    calculi: &[Calculus],
+    settings: &Settings,
+    done: &mut dyn FnMut(&Run),
+) -> Vec<Run> {
     let mut runs = Vec::new();
     for &calculus in calculi {
         let mut run = |engine: String, machine: &dyn Machine, optimize| {
@@ -51,7 +61,9 @@ pub fn runs(program: &Program, calculi: &[Calculus], settings: &Settings) -> Vec
                     (if limit { End::Limit } else { End::Failure }, Some(failure.to_string()))
                 }
             };
-            runs.push(Run { calculus, engine, printed, end, cause, stats: outcome.stats });
+            let run = Run { calculus, engine, printed, end, cause, stats: outcome.stats };
+            done(&run);
+            runs.push(run);
         };
         run("vm".into(), calculus.machine(), true);
         run("vm, unoptimised".into(), calculus.machine(), false);

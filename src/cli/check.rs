@@ -4,13 +4,16 @@ use refocus_machines::{Calculus, Settings};
 
 use super::args::{self, Applied, Limits};
 use super::report::mistake;
-use super::{Status, input, machines, progress_bar, write_out};
+use super::{Status, input, machines, progress_bar, write_err, write_out};
 use crate::check::{self, End, Run, generate};
 use crate::engine::Strategy;
 use crate::table::Table;
 
 /// A generated program may not end. Most that do take a few hundred steps.
 const RANDOM_FUEL: u64 = 20_000;
+
+/// The fuel of a fast run past which the others are a long wait.
+const LONG: u64 = 200_000;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -35,7 +38,18 @@ pub fn check(args: &Check) -> Result<(), Status> {
     }
     let input = input::applied(&args.applied, false)?;
     machines::choose(wanted, &input)?;
-    let runs = check::runs(&input.program, &calculi(&input.program, wanted), &settings);
+    let mut is_told = settings.fuel.is_some();
+    let mut tell = |run: &Run| {
+        if run.stats.steps.is_none() && run.stats.fuel_used > LONG && !is_told {
+            is_told = true;
+            write_err(
+                "note: the engines that substitute may take minutes or more over this program; \
+                 `--fuel N` or `--machine NAME` shortens that\n",
+            );
+        }
+    };
+    let runs =
+        check::runs_telling(&input.program, &calculi(&input.program, wanted), &settings, &mut tell);
     write_out(&table(&runs))?;
     if check::disagree(&runs) {
         mistake(

@@ -1,9 +1,10 @@
 //! The Racket front end. Beside each program in `tests/racket` is what Racket 8.7 printed.
 
 use std::fs::read_to_string;
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 
-use crate::harness::{Ran, folder, piped, refocus};
+use crate::harness::{Ran, command, folder, piped, refocus};
 
 struct Sample {
     path: String,
@@ -207,6 +208,15 @@ fn the_other_commands_take_it() {
 }
 
 #[test]
+fn a_long_check_says_so_at_once() {
+    let mut child = command(&["check", "tests/racket/shift_queens.rkt"]).spawn().expect("a child");
+    let mut line = String::new();
+    let read = BufReader::new(child.stderr.take().expect("a pipe")).read_line(&mut line);
+    child.kill().and(child.wait()).and(read).expect("a line");
+    assert!(line.starts_with("note: the engines that substitute may take minutes"), "{line}");
+}
+
+#[test]
 fn it_is_not_taken_for_mu() {
     let files =
         [("a.rkt", "; a\n#lang racket\n(list 'a)"), ("b.mu", "import \"a.rkt\" def main = 1")];
@@ -217,8 +227,8 @@ fn it_is_not_taken_for_mu() {
         assert_eq!(ran.stderr.matches("error").count(), 1, "{}", ran.stderr);
         assert!(ran.stderr.contains("a Racket module") && ran.stderr.contains("a.rkt:2:1"));
     }
-    for command in ["type", "derive"] {
-        let ran = refocus(&[command, &path("a.rkt")]);
+    for action in ["type", "derive"] {
+        let ran = refocus(&[action, &path("a.rkt")]);
         assert!(ran.status == 2 && ran.stderr.contains("does not take a Racket"), "{}", ran.stderr);
     }
 }
