@@ -297,7 +297,11 @@ fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
             names.extend(is_path.then(|| name.into()));
         }
     }
-    let ran = run(&format!("(length (list {}))", names.join(" ")));
     assert!(names.len() > 200);
-    assert_eq!(ran.stdout, format!("{}\n", names.len()), "{}", ran.stderr);
+    let all = module(&format!("(length (list {}))", names.join(" ")));
+    // As `.mu`, a definition that is linked before one that it mentions is a mistake.
+    for source in [piped(&["expand", "-"], &all).stdout, all] {
+        let ran = piped(&["run", "-"], source);
+        assert_eq!(ran.stdout, format!("{}\n", names.len()), "{}", ran.stderr);
+    }
 }

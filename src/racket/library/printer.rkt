@@ -169,7 +169,7 @@
                   (%match arguments
                     ['() Port]
                     [(%cons port '()) (guard port) (%void)]
-                    [_ (%error Arity #"current-output-port: arity mismatch")]))
+                    [_ (%fail (Message Arity #"current-output-port: arity mismatch") '())]))
                 (Parameter #"current-output-port" -1 guard))))
 (%inline current-output-port [(_) Port])
 
