@@ -39,14 +39,9 @@ pub fn apply(frames: &mut Value) -> Value {
 }
 
 /// apply `⟨F[□ V], λx.t⟩` to reduce `⟨(λx.t) V, F⟩`: gives `V`, if the top frame is of that form.
+/// `kind` is `ARGUMENT`, or another kind of frame that keeps an argument alone.
 #[inline(always)]
-pub fn apply_to_argument(frames: &mut Value) -> Option<Value> {
-    apply_to(frames, Kind::ARGUMENT)
-}
-
-/// The same, for a frame of any `kind` that keeps an argument alone.
-#[inline(always)]
-pub fn apply_to(frames: &mut Value, kind: Kind) -> Option<Value> {
+pub fn apply_to_argument(frames: &mut Value, kind: Kind) -> Option<Value> {
     (frames.header().kind() == kind).then(|| apply(frames).field(NEXT + 1))
 }
 

@@ -232,7 +232,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => {
                 let frame = self.frames;
-                let Some(argument) = lambda::apply_to(&mut self.frames, header.kind()) else {
+                let Some(argument) = lambda::apply_to_argument(&mut self.frames, header.kind())
+                else {
                     self.next();
                     return Then::Dispatch;
                 };
@@ -308,7 +309,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Ask => {
                 let (prompt, operation) = (a(self), b(self));
                 let outside = self.meta.near(prompt);
-                let handler = outside.and_then(|mut frames| lambda::apply_to_argument(&mut frames));
+                let handler = outside
+                    .and_then(|mut frames| lambda::apply_to_argument(&mut frames, Kind::ARGUMENT));
                 let Some(handler) = handler.filter(|&handler| lambda::reduce(handler, 2)) else {
                     return self.next();
                 };
@@ -322,7 +324,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.enter(handler, handler.header().with_info(entry), 0, 2)
             }
             PopArgument => {
-                let argument = lambda::apply_to_argument(&mut self.frames);
+                let argument = lambda::apply_to_argument(&mut self.frames, Kind::ARGUMENT);
                 self.try_give(argument)
             }
 

@@ -60,11 +60,11 @@ fn is_unfinished(text: &[u8]) -> bool {
 /// How much of `lines`, which came at once, to read before asking if the input is whole. Indented
 /// lines go with those above them, and so do `def`s, which may call each other.
 fn first_piece(lines: &str) -> usize {
+    let stands_alone = command(lines.as_bytes()).is_some_and(|(name, _)| !takes_term(name));
     let (mut end, mut defines) = (0, false);
     for line in lines.split_inclusive('\n') {
         let is_def = line.starts_with("def ") || line.starts_with("import ");
         let goes_on = line.starts_with(char::is_whitespace) || line.starts_with("--");
-        let stands_alone = command(lines.as_bytes()).is_some_and(|(name, _)| !takes_term(name));
         if end > 0 && (stands_alone || !(goes_on || defines && is_def)) {
             break;
         }

@@ -202,9 +202,8 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn push_frame(&mut self, label: Label, site: SiteId, layout: &Layout) {
-        let saved: Regs =
-            layout.liveness.at(label).iter().map(|&var| self.registers.of(var)).collect();
         let (live, store) = (layout.liveness.at(label), self.common_store.as_ref());
+        let saved: Regs = live.iter().map(|&var| self.registers.of(var)).collect();
         let kind = if self.watched {
             Kind::FRAME
         } else {

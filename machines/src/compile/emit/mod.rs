@@ -26,7 +26,7 @@ const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values a
 
 pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<Code, Cause> {
     // Frames of earlier code may stand for another store.
-    let common_store = wrapped::common_store(&module).filter(|_| earlier.is_none());
+    let common_store = if earlier.is_none() { wrapped::common_store(&module) } else { None };
     let Module { body, constants, sites, names, prompts, fresh_skipping, watched } = module;
     let start = earlier.map_or(0, |code| code.instructions.len());
     let mut emitter = Emitter {
