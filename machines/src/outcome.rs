@@ -143,6 +143,9 @@ pub enum Cause {
     /// The system would not give memory that the settings allow.
     #[error("out of memory: the system refused to give more")]
     MemoryRefused,
+    /// A tuple made at run time is longer than an object of the heap can be.
+    #[error("a tuple or a vector cannot have more than 16 million items")]
+    TooManyItems,
     /// [`Settings::interrupt`](crate::Settings::interrupt) was set.
     #[error("interrupted")]
     Interrupted,

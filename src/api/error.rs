@@ -35,9 +35,11 @@ impl ErrorKind {
     pub(crate) fn of(cause: &Cause) -> ErrorKind {
         match cause {
             Cause::Refused(_) | Cause::TooLarge(_) => ErrorKind::Mistake,
-            Cause::OutOfFuel | Cause::OutOfMemory | Cause::MemoryRefused | Cause::Interrupted => {
-                ErrorKind::Limit
-            }
+            Cause::OutOfFuel
+            | Cause::OutOfMemory
+            | Cause::MemoryRefused
+            | Cause::TooManyItems
+            | Cause::Interrupted => ErrorKind::Limit,
             _ => ErrorKind::Failed,
         }
     }

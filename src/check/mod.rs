@@ -7,6 +7,7 @@ use refocus_machines::semantics::{Literally, Semantics};
 use refocus_machines::term::Program;
 use refocus_machines::{Calculus, Cause, Machine, Settings, Stats};
 
+use crate::ErrorKind;
 use crate::cps::{Fit, VARIANTS, Variant};
 use crate::engine::Engine;
 use crate::printed::Printed;
@@ -53,11 +54,8 @@ pub fn runs_telling(
                     (End::Answer, None)
                 }
                 Err(failure) => {
-                    use Cause::*;
-                    let limit = matches!(
-                        failure.cause,
-                        OutOfFuel | OutOfMemory | MemoryRefused | Interrupted | TooLarge(_)
-                    );
+                    let limit = ErrorKind::of(&failure.cause) == ErrorKind::Limit
+                        || matches!(failure.cause, Cause::TooLarge(_));
                     (if limit { End::Limit } else { End::Failure }, Some(failure.to_string()))
                 }
             };

@@ -118,7 +118,7 @@ pub struct Limits {
     /// The most that the heap may take, copy space included, such as 64M or 2G
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size)]
     pub memory: u64,
-    /// Compile without inlining or folding
+    /// Compile without inlining or folding (`trace` and `reduce` compile nothing; `check` tries both)
     #[arg(long)]
     pub no_optimize: bool,
 }

@@ -10,6 +10,7 @@ use super::{
     Bucket, CaptureSite, End, FORMAT, Frames, Function, Memory, MetaStack, Moment, Place, Prompt,
     Report, SCHEMA, findings, prompt_name,
 };
+use crate::ErrorKind;
 use crate::source::Sources;
 
 /// How many characters of the source name a capture, and of an answer are kept.
@@ -45,7 +46,7 @@ impl Profiled<'_> {
             Err(failure) => {
                 let end = match failure.cause {
                     Cause::Interrupted => End::Interrupt,
-                    Cause::OutOfFuel | Cause::OutOfMemory | Cause::MemoryRefused => End::Limit,
+                    ref cause if ErrorKind::of(cause) == ErrorKind::Limit => End::Limit,
                     _ => End::Failure,
                 };
                 (end, cut(&failure.to_string(), ANSWER))

@@ -120,6 +120,10 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
         ("(for/vector #:length 1 ([i 1]) i)", "`#:length`"),
         ("(for ([i 1] #:final #t) i)", "`#:final`"),
         ("(match 1 [x (=> next) x])", "`=>`"),
+        ("(match '(1 1) [(list a ... a) a])", "`a` both inside a `...` and outside"),
+        ("(match '(1 (1 2)) [(list a (list a b) ...) b])", "`a` both inside"),
+        ("(match '(1 1) [(list (or a (list a ... 0)) a) a])", "`a` both inside"),
+        ("(for ([(x i) (in-indexed '(a))]) x)", "`in-indexed`"),
         ("(module+ main 1)", "`module+`"),
         ("(%cell 1)", "`%cell`"),
         ("#rx\"a\"", "regular expression"),
@@ -140,6 +144,7 @@ fn and_otherwise_no_handler_hides_it() {
     for body in [
         "(/ 1 2)",
         "(sqrt 2)",
+        "(exit 3)",
         "(expt 2 100)",
         "(string->number \"1.5\")",
         "(let ([b (box 1)]) (set-box! b b) (display b))",
@@ -304,4 +309,12 @@ fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
         let ran = piped(&["run", "-"], source);
         assert_eq!(ran.stdout, format!("{}\n", names.len()), "{}", ran.stderr);
     }
+}
+
+#[test]
+fn too_long_a_vector_is_a_limit() {
+    let body = "(display (vector-length (make-vector 16777213))) (make-vector 16777214)";
+    let ran = piped(&["run", "-", "--memory", "4G"], module(body));
+    assert_eq!((ran.status, &*ran.stdout), (3, "16777213"));
+    assert!(ran.stderr.contains("cannot have more than 16 million items"), "{}", ran.stderr);
 }

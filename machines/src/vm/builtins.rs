@@ -51,7 +51,7 @@ impl Run<'_> {
 
     fn pack(&mut self, size: usize) -> Result<Value, Cause> {
         if size > Header::MAX_SIZE {
-            return Err(Cause::TooLarge("a tuple or a vector has more than 16 million items"));
+            return Err(Cause::TooManyItems);
         }
         self.reserve(1 + size)?;
         let (list, _) = self.operands();

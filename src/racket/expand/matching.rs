@@ -52,7 +52,7 @@ impl<'a> Expander<'a> {
         let Some([pattern, body @ ..]) = clause.list() else {
             return Err(bad("`[pattern body ...]`", clause));
         };
-        let pattern = self.pattern(pattern, &mut Vec::new())?;
+        let pattern = self.clause_pattern(pattern)?;
         let body = match body {
             [keyword, guard, body @ ..] if keyword.keyword() == Some("when") => {
                 let (guard, body) = (self.expression(guard), self.body(body, clause.span)?);

@@ -40,7 +40,7 @@ const SPECIALS: &[&str] = &[
 
 /// Racket's names, or their starts, that are often tried and should not be taken for slips.
 const LACKED: &str = "call-with-continuation-barrier call-with-exception-handler cupto curry delay \
-    eof eprintf exit force for*/ for/ hash in- local make-hash match- mcons module open- pretty- \
+    eof eprintf force for*/ for/ hash in- local make-hash match- mcons module open- pretty- \
     random set stream struct- time with-";
 
 type Expanded<T> = Result<T, Diagnostic>;

@@ -1,4 +1,4 @@
-//! The patterns of `match`, read into a few kinds. Reading one binds its variables.
+//! The patterns of `match`, read into a few kinds. Its expressions do not see its variables.
 
 use refocus_machines::term::Span;
 
@@ -35,11 +35,28 @@ pub(super) struct Repeat<'a> {
     pub rest: Pattern<'a>,
 }
 
-/// The variables of a pattern so far.
-pub(super) type Bound<'a> = Vec<(Syntax<'a>, Var)>;
+#[derive(Clone, Copy)]
+struct Named<'a> {
+    name: Syntax<'a>,
+    var: Var,
+    /// Whether it is the list that a `...` gathers.
+    is_gathered: bool,
+}
 
-/// Reads one item of a list: as a pattern, or as a quasi pattern.
-type Item<'a> = fn(&mut Expander<'a>, &Syntax<'a>, &mut Bound<'a>) -> Expanded<Pattern<'a>>;
+/// The variables of a pattern so far.
+#[derive(Default)]
+struct Bound<'a> {
+    all: Vec<Named<'a>>,
+    /// How many of them are outside the `...` that is being read.
+    outside: usize,
+}
+
+/// How the items of a list are written.
+#[derive(Clone, Copy)]
+enum Items {
+    Patterns,
+    Quasi,
+}
 
 /// Racket knows these patterns by their spelling, before it looks for a struct of that name.
 fn is_built_in(head: &str, operands: usize) -> bool {
@@ -62,11 +79,29 @@ fn ellipsis(syntax: &Syntax) -> Option<i64> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn pattern(
+    /// Reads the pattern of a clause, and then binds its variables.
+    pub(super) fn clause_pattern(&mut self, syntax: &Syntax<'a>) -> Expanded<Pattern<'a>> {
+        let mut bound = Bound::default();
+        let pattern = self.pattern(syntax, &mut bound)?;
+        for Named { name, var, .. } in bound.all {
+            self.bind(&name, Binding::Variable(var))?;
+        }
+        Ok(pattern)
+    }
+
+    fn item(
         &mut self,
+        items: Items,
         syntax: &Syntax<'a>,
         bound: &mut Bound<'a>,
     ) -> Expanded<Pattern<'a>> {
+        match items {
+            Items::Patterns => self.pattern(syntax, bound),
+            Items::Quasi => self.quasi_pattern(syntax, bound),
+        }
+    }
+
+    fn pattern(&mut self, syntax: &Syntax<'a>, bound: &mut Bound<'a>) -> Expanded<Pattern<'a>> {
         self.nested(syntax.span, |this| match syntax.datum {
             Datum::Symbol(Id { text: "_", .. }) => Ok(Pattern::And(&[])),
             Datum::Symbol(_) if ellipsis(syntax).is_some() => {
@@ -87,12 +122,18 @@ impl<'a> Expander<'a> {
         syntax: &Syntax<'a>,
         bound: &mut Bound<'a>,
     ) -> Expanded<Pattern<'a>> {
-        self.work += bound.len() / 64;
-        if let Some(&(_, var)) = bound.iter().find(|(other, _)| other.id() == Some(id)) {
-            return Ok(Pattern::Equal(self.reference(var, syntax.span)));
+        self.work += bound.all.len() / 64;
+        if let Some(index) = bound.all.iter().position(|other| other.name.id() == Some(id)) {
+            // Racket 8.7 does not compare these: it warns, or fails to compile.
+            if index < bound.outside || bound.all[index].is_gathered {
+                let what =
+                    format!("a pattern with `{}` both inside a `...` and outside it", id.text);
+                return Err(outside(&what, syntax.span));
+            }
+            return Ok(Pattern::Equal(self.reference(bound.all[index].var, syntax.span)));
         }
-        let var = self.declare(syntax)?;
-        bound.push((*syntax, var));
+        let var = self.unbound_variable(syntax)?;
+        bound.all.push(Named { name: *syntax, var, is_gathered: false });
         Ok(Pattern::Bind(var))
     }
 
@@ -145,15 +186,15 @@ impl<'a> Expander<'a> {
             ("quote", [datum]) => self.literal(datum)?,
             ("quasiquote", [template]) => self.quasi_pattern(template, bound)?,
             ("var", [name]) => self.pattern_variable(super::name(name)?, name, bound)?,
-            ("list", _) => self.list_pattern(operands, None, Self::pattern, bound)?,
+            ("list", _) => self.list_pattern(operands, None, Items::Patterns, bound)?,
             ("cons", [first, rest]) => Pattern::Pair(
                 self.arena.alloc([self.pattern(first, bound)?, self.pattern(rest, bound)?]),
             ),
             ("list*" | "list-rest", [items @ .., rest]) => {
-                self.list_pattern(items, Some(*rest), Self::pattern, bound)?
+                self.list_pattern(items, Some(*rest), Items::Patterns, bound)?
             }
             ("vector", _) => {
-                let items = self.list_pattern(operands, None, Self::pattern, bound)?;
+                let items = self.list_pattern(operands, None, Items::Patterns, bound)?;
                 self.converted(["vector?", "vector->list"], items, whole.span)
             }
             ("box", [inner]) => {
@@ -175,7 +216,7 @@ impl<'a> Expander<'a> {
             }
             ("not", _) => {
                 let each = |inner| {
-                    Ok(Pattern::Not(self.arena.alloc(self.apart(inner, Self::pattern, bound)?.0)))
+                    Ok(Pattern::Not(self.arena.alloc(self.apart(inner, Items::Patterns, bound)?.0)))
                 };
                 let all = operands.iter().map(each).collect::<Expanded<Vec<_>>>()?;
                 Pattern::And(self.slice(&all))
@@ -219,20 +260,27 @@ impl<'a> Expander<'a> {
     fn apart(
         &mut self,
         syntax: &Syntax<'a>,
-        read: Item<'a>,
+        read: Items,
         bound: &mut Bound<'a>,
-    ) -> Expanded<(Pattern<'a>, Bound<'a>)> {
-        let outer = bound.len();
-        let pattern = self.scoped(|this| read(this, syntax, bound))?;
-        Ok((pattern, bound.split_off(outer)))
+    ) -> Expanded<(Pattern<'a>, Vec<Named<'a>>)> {
+        let outer = bound.all.len();
+        let pattern = self.item(read, syntax, bound)?;
+        Ok((pattern, bound.all.split_off(outer)))
     }
 
     /// New variables with the names of `inner`.
-    fn rebind(&mut self, inner: &Bound<'a>, bound: &mut Bound<'a>) -> Expanded<Vec<Var>> {
-        let vars =
-            inner.iter().map(|(name, _)| self.declare(name)).collect::<Expanded<Vec<_>>>()?;
-        bound.extend(inner.iter().map(|&(name, _)| name).zip(vars.iter().copied()));
-        Ok(vars)
+    fn rebind(
+        &mut self,
+        inner: &[Named<'a>],
+        gathers: bool,
+        bound: &mut Bound<'a>,
+    ) -> Expanded<Vec<Var>> {
+        let each = |&Named { name, is_gathered, .. }| {
+            let var = self.unbound_variable(&name)?;
+            bound.all.push(Named { name, var, is_gathered: is_gathered || gathers });
+            Ok(var)
+        };
+        inner.iter().map(each).collect()
     }
 
     fn alternatives(
@@ -241,16 +289,18 @@ impl<'a> Expander<'a> {
         whole: &Syntax<'a>,
         bound: &mut Bound<'a>,
     ) -> Expanded<Pattern<'a>> {
-        let each = operands.iter().map(|operand| self.apart(operand, Self::pattern, bound));
+        let each = operands.iter().map(|operand| self.apart(operand, Items::Patterns, bound));
         let each = each.collect::<Expanded<Vec<_>>>()?;
-        let first = each.first().map_or(Vec::new(), |(_, first)| first.clone());
+        let mut first = each.first().map_or(Vec::new(), |(_, first)| first.clone());
         let mut branches = Vec::new();
         for (pattern, own) in each {
-            let same = |(name, _): &(Syntax, Var)| {
-                Some(own.iter().find(|(other, _)| other.id() == name.id())?.1)
+            let same = |named: &mut Named| {
+                let other = own.iter().find(|other| other.name.id() == named.name.id())?;
+                named.is_gathered |= other.is_gathered;
+                Some(other.var)
             };
             let vars = first
-                .iter()
+                .iter_mut()
                 .map(same)
                 .collect::<Option<Vec<_>>>()
                 .filter(|_| own.len() == first.len());
@@ -259,7 +309,7 @@ impl<'a> Expander<'a> {
                 self.slice(&vars.ok_or_else(|| bad("the same variables in each branch", whole))?),
             ));
         }
-        let vars = self.rebind(&first, bound)?;
+        let vars = self.rebind(&first, false, bound)?;
         Ok(Pattern::Or(self.slice(&vars), self.slice(&branches)))
     }
 
@@ -267,21 +317,33 @@ impl<'a> Expander<'a> {
         &mut self,
         items: &[Syntax<'a>],
         tail: Option<Syntax<'a>>,
-        read: Item<'a>,
+        read: Items,
         bound: &mut Bound<'a>,
     ) -> Expanded<Pattern<'a>> {
         let [first, later @ ..] = items else {
-            return tail.map_or(Ok(Pattern::Atom(Atom::Null)), |tail| read(self, &tail, bound));
+            return tail
+                .map_or(Ok(Pattern::Atom(Atom::Null)), |tail| self.item(read, &tail, bound));
         };
         self.nested(first.span, |this| {
             let Some(least) = later.first().and_then(ellipsis) else {
                 let parts =
-                    [read(this, first, bound)?, this.list_pattern(later, tail, read, bound)?];
+                    [this.item(read, first, bound)?, this.list_pattern(later, tail, read, bound)?];
                 return Ok(Pattern::Pair(this.arena.alloc(parts)));
             };
+            // A variable that takes all the rest is that list itself, and may occur again.
+            if least == 0 && later.len() == 1 && tail.is_none() && this.is_variable(read, first) {
+                let is_list = this.library_variable("list?");
+                let all = [
+                    Pattern::Test(this.reference(is_list, first.span)),
+                    this.item(read, first, bound)?,
+                ];
+                return Ok(Pattern::And(this.slice(&all)));
+            }
+            let outside = std::mem::replace(&mut bound.outside, bound.all.len());
             let (item, inner) = this.apart(first, read, bound)?;
-            let lists = this.rebind(&inner, bound)?;
-            let vars: Vec<_> = inner.iter().map(|&(_, var)| var).zip(lists).collect();
+            bound.outside = outside;
+            let lists = this.rebind(&inner, true, bound)?;
+            let vars: Vec<_> = inner.iter().map(|named| named.var).zip(lists).collect();
             let rest = this.list_pattern(&later[1..], tail, read, bound)?;
             Ok(Pattern::Repeat(this.arena.alloc(Repeat {
                 item,
@@ -290,6 +352,14 @@ impl<'a> Expander<'a> {
                 rest,
             })))
         })
+    }
+
+    fn is_variable(&self, read: Items, item: &Syntax<'a>) -> bool {
+        match (read, item.list().and_then(|items| self.quoting(items))) {
+            (Items::Patterns, _) => item.id().is_some(),
+            (Items::Quasi, Some(("unquote", pattern))) => pattern.id().is_some(),
+            (Items::Quasi, _) => false,
+        }
     }
 
     fn quasi_pattern(
@@ -311,10 +381,10 @@ impl<'a> Expander<'a> {
                         items.split_off_last();
                         tail = Some(this.form("unquote", &[rest], rest.span));
                     }
-                    this.list_pattern(items, tail, Self::quasi_pattern, bound)
+                    this.list_pattern(items, tail, Items::Quasi, bound)
                 }
                 (_, Datum::Vector(items)) => {
-                    let items = this.list_pattern(items, None, Self::quasi_pattern, bound)?;
+                    let items = this.list_pattern(items, None, Items::Quasi, bound)?;
                     Ok(this.converted(["vector?", "vector->list"], items, span))
                 }
                 _ => this.literal(template),

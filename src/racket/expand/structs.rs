@@ -117,6 +117,8 @@ impl<'a> Expander<'a> {
             "struct" => self.variable(title_text, Origin::Prelude),
             _ => declare(self, format!("make-{title_text}"))?,
         };
+        // It prints with the struct's name, whatever it is bound to.
+        self.variables[constructor.index()].name = title_text;
         self.work += all.len();
         let parameters = all.iter().map(|&(_, is_mutable)| {
             let id = Id { text: "field", context: self.scopes.rename(Context::LIBRARY, 0) };

@@ -126,10 +126,14 @@
 (%alias call/ec call-with-escape-continuation)
 
 (define (dynamic-wind before body after)
-  (for-each (lambda (f) (unless (%takes? f 0) (%wrong #"dynamic-wind" #"(procedure-arity-includes/c 0)" f)))
-            (list before body after))
   (before)
   (begin0 (%enter (%entry %no-key (Wind before after)) (%lambda () (body))) (after)))
+
+;; No winding thunk runs.
+(define (exit [status #t])
+  (if (and (%integers? status status) (%< 0 status) (%< status 256))
+      (%outside #"an `exit` with a status other than 0 is")
+      (%mu _ * (%void))))
 
 ;;; Exceptions
 

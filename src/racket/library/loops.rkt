@@ -61,6 +61,8 @@
      (if test finish (%clauses (nested names finish . others) next () more))]
     [(_ (#t . others) next (one) clauses) (%run (#t . others) next (one) clauses)]
     [(_ all next run ([(name) sequence] . more)) (%sequence sequence name all next run more)]
+    ;; No sequence here gives several values, so this one is as a rule refused by its own name.
+    [(_ all next run ([(name ...) sequence] . more)) (begin sequence (%outside #"a sequence of several values is"))]
     [(_ all next run ([name sequence] . more)) (%sequence sequence name all next run more)]
     [(_ all next (first . rest) clauses) (%run all next (first . rest) clauses)]))
 
