@@ -37,6 +37,9 @@ fn term(id: TermId, nodes: &Nodes) -> String {
         Term::Literal(Literal::Constant(name)) if ["Some", "S"].contains(&&nodes[name]) => {
             return format!("`{}` with no argument", &nodes[name]);
         }
+        Term::Construct(name, _) if ["None", "Z"].contains(&&nodes[name]) => {
+            return format!("`{}` with an argument", &nodes[name]);
+        }
         Term::Construct(name, _) | Term::Literal(Literal::Constant(name)) => {
             return format!("the constructor `{}`", &nodes[name]);
         }

@@ -24,7 +24,7 @@ pub struct Check {
     #[arg(long, value_name = "N", value_parser = args::count, conflicts_with_all = ["file", "term", "top_prompt"])]
     random: Option<u64>,
     /// The same seed gives the same programs
-    #[arg(long, value_name = "S", default_value = "0", value_parser = args::count, requires = "random")]
+    #[arg(long, value_name = "S", default_value = "0", value_parser = args::count, requires = "random", conflicts_with_all = ["file", "term"])]
     seed: u64,
     #[command(flatten)]
     limits: Limits,

@@ -38,10 +38,10 @@ pub struct Cps {
     #[arg(long, requires = "transform")]
     unapplied: bool,
     /// Bring Plotkin's transform back to the term's own type, by the Meyer–Wand retractions
-    #[arg(long, conflicts_with_all = ["transform", "list", "stage", "integers"])]
+    #[arg(long, conflicts_with_all = ["transform", "list", "stage", "integers", "unapplied", "machine"])]
     retract: bool,
     /// The type to retract at [default: the term's principal type, with `int` for each variable]
-    #[arg(long = "type", value_name = "T", requires = "retract")]
+    #[arg(long = "type", value_name = "T", requires = "retract", conflicts_with_all = ["transform", "list", "stage", "integers", "machine"])]
     at: Option<String>,
     /// Write `\` in place of the paper's symbols
     #[arg(long)]

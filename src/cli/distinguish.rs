@@ -13,6 +13,7 @@ use super::report::{mistake, printable};
 use super::{Status, args, cps, interrupt, write_out};
 use crate::distinguish::{Control, Outcome, PATIENCE, Question, Report, search, term_of};
 use crate::expand::Options;
+use crate::source::File;
 use crate::types::{self, System, Type, Types};
 use crate::units::number;
 
@@ -44,7 +45,7 @@ pub struct Distinguish {
 
 pub fn distinguish(args: &Distinguish) -> Result<(), Status> {
     let control = args.control.unwrap_or(if args.cps { Control::None } else { Control::Capture });
-    let inputs = [load(&args.a)?, load(&args.b)?];
+    let inputs = [load(&args.a, "<term A>")?, load(&args.b, "<term B>")?];
     let operator = control.program();
     let programs = inputs.iter().map(|input| &input.program).filter(|_| !args.cps).chain(&operator);
     let accepts =
@@ -105,10 +106,10 @@ fn describe(outcome: &Outcome, fuel: u64) -> String {
     }
 }
 
-fn load(argument: &OsStr) -> Result<Input, Status> {
+fn load(argument: &OsStr, title: &str) -> Result<Input, Status> {
     let root = match argument.to_str().and_then(|text| text.strip_prefix('@')) {
         Some(name) => input::file(Path::new(name))?,
-        None => input::term(argument),
+        None => File { name: title.into(), ..input::term(argument) },
     };
     input::load_file(root, &Options { arguments: Some(&[]), ..Options::default() })?
         .only_mu("distinguish")

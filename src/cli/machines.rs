@@ -2,7 +2,7 @@
 
 use refocus_machines::semantics::Tree;
 use refocus_machines::semantics::mini_ml::expression;
-use refocus_machines::term::Span;
+use refocus_machines::term::{Literal, Outside, Span, Term};
 use refocus_machines::{Calculus, Construct};
 
 use super::args::Source;
@@ -11,7 +11,7 @@ use super::report::mistake;
 use super::{Status, write_out};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
-use crate::failure::operator_at;
+use crate::failure::{is_main, operator_at};
 use crate::fragment::refusal;
 use crate::table::Table;
 
@@ -98,8 +98,19 @@ pub fn mini_ml(input: &Input) -> Result<Tree, Status> {
         ));
     }
     let help = "Mini-ML has `Z`, `S`, `match` on them, pairs, `fst`, `snd`, functions, `let`, `let name`, `fix` and `def`";
-    expression(&input.program)
-        .map_err(|outside| input.refuse(&refusal(outside, &input.program.nodes, "Mini-ML", help)))
+    let nodes = &input.program.nodes;
+    expression(&input.program).map_err(|outside| match outside {
+        Outside::Term(id)
+            if matches!(nodes[id], Term::Literal(Literal::Integer(_)))
+                && is_main(nodes.span(id), input) =>
+        {
+            mistake(
+                "Mini-ML takes no integers from the command line",
+                "apply the term to a numeral, such as `S Z`",
+            )
+        }
+        _ => input.refuse(&refusal(outside, nodes, "Mini-ML", help)),
+    })
 }
 
 /// As [`choose`], for a program that `engine` has to take too.

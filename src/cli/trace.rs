@@ -102,7 +102,9 @@ pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
             hidden += u64::from(is_hidden);
             if step == args.steps.saturating_add(hidden.min(args.steps.saturating_mul(MOST_HIDDEN)))
             {
-                stopped = Some(format!("stopped after {step} steps; `--steps N` goes further"));
+                stopped = Some(format!(
+                    "stopped after {step} steps; `refocus trace --steps N` goes further"
+                ));
                 break;
             }
             match stepper.step() {

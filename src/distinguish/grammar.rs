@@ -12,6 +12,9 @@ use super::gaps::{self, Gap, LOOP, Sort, Variable, apply, lambda, literal};
 use super::vocabulary::{Control, Vocabulary};
 use crate::types::{Con, Type, Types};
 
+/// Two that are not empty, since `++` commutes on the powers of one.
+const STRINGS: [&str; 3] = ["", "a", "b"];
+
 pub struct Grammar {
     vocabulary: Vocabulary,
     types: Types,
@@ -262,10 +265,10 @@ impl Grammar {
                 .collect(),
             Some(Con::String) => {
                 let is_other = |piece: &Piece| match piece {
-                    Piece::Literal(Literal::String(text)) => !["", "a"].contains(&&**text),
+                    Piece::Literal(Literal::String(text)) => !STRINGS.contains(&&**text),
                     _ => false,
                 };
-                let always = ["", "a"].map(|text| constant(Literal::String(text.into())));
+                let always = STRINGS.map(|text| constant(Literal::String(text.into())));
                 always.into_iter().chain(known.filter(|(piece, _)| is_other(piece))).collect()
             }
             Some(Con::Bool) => [false, true].map(|truth| constant(Literal::Bool(truth))).into(),

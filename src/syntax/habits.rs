@@ -89,7 +89,10 @@ pub(super) fn for_character(character: char) -> Option<&'static str> {
         ':' => "did you mean `::` or `:=`? Types are never written",
         '@' => "`++` joins two lists",
         '\'' | '`' => "a string is written between straight `\"`, and a symbol as a `Constructor`",
-        '“' | '”' | '„' | '‘' | '’' => {
+        '’' => {
+            "this is a curly quote; a prime is a straight `'`, and a string is written between straight `\"`"
+        }
+        '“' | '”' | '„' | '‘' => {
             "this is a curly quote; a string is written between straight `\"`"
         }
         '–' | '—' => "this is a dash; a minus is `-`, and a comment starts with `--`",

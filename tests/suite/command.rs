@@ -120,3 +120,17 @@ fn output_appears_while_the_program_computes() {
     child.kill().and_then(|()| child.wait()).expect("it stops");
     assert_eq!(line.and_then(Result::ok).as_deref(), Some("1"));
 }
+
+#[test]
+fn a_flag_that_would_be_ignored_is_refused() {
+    for flags in [
+        &["type", "--cps", "--strategy", "name"][..],
+        &["cps", "--retract", "--unapplied"],
+        &["cps", "--retract", "--machine", "mu"],
+        &["cps", "--transform", "plotkin", "--type", "int"],
+        &["check", "--seed", "1"],
+    ] {
+        let ran = refocus(&[flags, &["-e", "1"]].concat());
+        assert!(ran.status == 2 && ran.stderr.contains("cannot be used with"), "{flags:?}");
+    }
+}

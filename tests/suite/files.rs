@@ -43,6 +43,7 @@ fn what_cannot_be_read_is_named_with_its_place() {
     for (bytes, cause, place) in [
         (&b"1 +\r\n\"caf\xe9\""[..], "legacy code page", "<stdin>:2:5"),
         ("print “a”".as_bytes(), "curly quote", "<stdin>:1:7"),
+        ("let x’ = 1 in x’".as_bytes(), "a prime is a straight `'`", "<stdin>:1:6"),
         (b"1\0 \0+\0", "UTF-16 with no byte-order mark", "<stdin>:1:1"),
     ] {
         let ran = piped(&["run", "-"], bytes);

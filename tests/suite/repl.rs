@@ -251,3 +251,21 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
     ]);
     session(&[("\x1b[A\r", "4200…μ> ")]);
 }
+
+#[test]
+fn a_pipe_may_have_any_line_ends_or_be_utf_16() {
+    // One byte of `Ċ` in UTF-16 is that of a line feed.
+    let text = "def s = \"Ċ\"\n(1 +\n1)\ns\n";
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+        format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
+    };
+    for saved in [
+        text.replace('\n', "\r").into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ] {
+        let ran = piped(&["repl"], saved);
+        assert_eq!((&*ran.stdout, &*ran.stderr), ("2\n\"Ċ\"\n", ""));
+    }
+}

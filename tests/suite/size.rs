@@ -1,6 +1,13 @@
 //! Programs and values that are very long or very deep.
 
-use crate::harness::piped;
+use std::io::{Write, sink};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use refocus::machines::semantics::{Literally, Semantics};
+use refocus::machines::{Calculus, Cause, Machine, Settings};
+
+use crate::harness::{piped, read};
 
 fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)
@@ -105,4 +112,52 @@ fn what_is_too_large_to_encode_or_to_print_is_refused() {
         let ran = piped(&[command, "-"], operators(count));
         assert!(ran.status == status && ran.stderr.contains("too large"), "{:.300}", ran.stderr);
     }
+}
+
+#[test]
+fn all_that_a_reference_engine_holds_counts_as_memory() {
+    let wide = format!("let rec f l = f (({}) :: l) in f []", joined(1000, ", ", |_| "l".into()));
+    for (source, engine, strategy, fuel) in [
+        ("let rec f n = f (n + 1) in f 0", "nbe", "name", "200000"),
+        ("let rec f n = 1 + f n in f 0", "nbe", "value", "60000"),
+        (r"let rec f g = f (\x. g x) in f f", "nbe", "value", "60000"),
+        (&wide, "machine", "value", "4000"),
+    ] {
+        let flags = ["--engine", engine, "--strategy", strategy, "--fuel", fuel, "--memory", "1M"];
+        let ran = piped(&[&["run", "-"][..], &flags].concat(), source);
+        assert!(ran.status == 3 && ran.stderr.contains("out of memory"), "{:.300}", ran.stderr);
+    }
+}
+
+#[test]
+fn fuel_pays_for_a_context_that_is_rebuilt() {
+    let (program, mut settings) = (read("fix f. S f", &[]), Settings::default());
+    settings.fuel = Some(20_000);
+    for semantics in [Semantics::Operational, Semantics::Reduction, Semantics::Contextual] {
+        let outcome = Literally(semantics, Calculus::Lambda).run(&program, &settings, &mut sink());
+        assert!(matches!(outcome.answer.unwrap_err().cause, Cause::OutOfFuel));
+        // At one unit a step, it would build 200 million nodes.
+        assert!(outcome.stats.bytes_allocated < 20_000 * (8 << 10), "{semantics:?}");
+    }
+}
+
+#[test]
+fn an_endless_comparison_can_be_interrupted() {
+    /// Sets the flag when the program prints.
+    struct Stop(Arc<AtomicBool>);
+    impl Write for Stop {
+        fn write(&mut self, text: &[u8]) -> std::io::Result<usize> {
+            self.0.store(true, Ordering::Relaxed);
+            Ok(text.len())
+        }
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let tree = "def tree n = if n == 0 then () else let t = tree (n - 1) in (t, t)";
+    let source = format!("{tree} def main = let t = tree 100 in print 0; t == t");
+    let (stop, mut settings) = (Arc::new(AtomicBool::new(false)), Settings::default());
+    settings.interrupt = Some(stop.clone());
+    let outcome = Calculus::Lambda.machine().run(&read(&source, &[]), &settings, &mut Stop(stop));
+    assert!(matches!(outcome.answer.unwrap_err().cause, Cause::Interrupted));
 }

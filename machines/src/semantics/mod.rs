@@ -3,6 +3,7 @@
 //! share nothing with the compiler but core terms and arithmetic.
 
 mod builtins;
+mod bytes;
 mod closed;
 mod context;
 mod contract;
@@ -30,6 +31,9 @@ pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
 
 use crate::term::{Program, Span};
 use crate::{Calculus, Cause, Failure, Machine, Outcome, Settings, Stats};
+
+/// The bytes of about 64 nodes.
+const REBUILT_FOR_A_UNIT: u64 = 6 << 10;
 
 /// A way to run a term itself. The first three are Downen and Ariola's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +120,7 @@ impl Literally {
     ) -> (Outcome, Option<Tree>) {
         let _span =
             tracing::info_span!("run", machine = self.1.name(), semantics = ?self.0).entered();
-        let (started, allocated) = (Instant::now(), tree::allocated_bytes());
+        let (started, allocated) = (Instant::now(), bytes::allocated());
         let mut stepper = self.start(command, settings);
         let mut run = || loop {
             if let Some(answer) = stepper.answer() {
@@ -135,7 +139,7 @@ impl Literally {
             run_time: started.elapsed(),
             fuel_used: stepper.world.work,
             steps: Some(stepper.steps),
-            bytes_allocated: tree::allocated_bytes() - allocated,
+            bytes_allocated: bytes::allocated() - allocated,
             peak_heap: stepper.peak,
             ..Stats::default()
         };
@@ -175,6 +179,7 @@ impl Stepper<'_> {
     /// Takes one step of a run that has no answer yet.
     pub fn step(&mut self) -> Result<Rule, Box<Failure>> {
         let (Literally(semantics, calculus), world) = (self.literally, &mut self.world);
+        let allocated = bytes::allocated();
         let stepped = world.charge(1).and_then(|()| match (&self.state, semantics) {
             (State::Machine(state), _) => state.step(calculus, world),
             (State::Whole(program), Semantics::Reduction) => {
@@ -194,6 +199,10 @@ impl Stepper<'_> {
             (State::Whole(program), _) => operational::step(program, world),
             (State::Done(value), _) => Ok((Rule::Answer, State::Done(value.clone()))),
         });
+        if let Semantics::Operational | Semantics::Reduction | Semantics::Contextual = semantics {
+            // These rebuild the context at each step, so steps alone would not bound their time.
+            world.work += (bytes::allocated() - allocated) / REBUILT_FOR_A_UNIT;
+        }
         let (rule, state) = stepped.map_err(|cause| self.failure(cause))?;
         (self.state, self.steps) = (state, self.steps + 1);
         self.peak = self.peak.max(self.world.used());
@@ -292,12 +301,16 @@ impl<'a> World<'a> {
             work: 0,
             prompts: 0,
             cells: 0,
-            baseline: tree::live_bytes(),
+            baseline: bytes::live(),
         }
     }
 
     fn used(&self) -> u64 {
-        tree::live_bytes().saturating_sub(self.baseline)
+        bytes::live().saturating_sub(self.baseline)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
     fn charge(&mut self, work: u64) -> Result<(), Cause> {
@@ -305,7 +318,7 @@ impl<'a> World<'a> {
         if self.settings.fuel.is_some_and(|fuel| self.work > fuel) {
             return Err(Cause::OutOfFuel);
         }
-        if self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self.is_interrupted() {
             return Err(Cause::Interrupted);
         }
         self.room_for(0)
@@ -325,7 +338,8 @@ impl<'a> World<'a> {
             .fuel
             .map_or(u64::MAX, |fuel| (fuel.saturating_sub(self.work) + 1).saturating_mul(8));
         let most = fuel.min(self.settings.memory / 4);
-        let (text, whole) = show::show(value, usize::try_from(most).unwrap_or(usize::MAX));
+        let (text, whole) =
+            show::show(value, |length| length as u64 > most || self.is_interrupted());
         self.charge(text.len() as u64 / 8)?;
         if whole { Ok(text) } else { Err(Cause::OutOfMemory) }
     }

@@ -6,10 +6,11 @@
 //! continuation `κ`. Here those are made only if the answer is printed as a term. Every call is a
 //! tail call, and is returned as a [`Call`] so that it takes no stack.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
+use super::bytes::Counted;
 use super::contract::{contract, select};
 use super::{Form, Pattern, Tree, World};
 use crate::term::{Binary, Span};
@@ -31,12 +32,13 @@ pub(super) struct Continuation(Option<Rc<Frame>>);
 
 pub(super) struct Frame {
     kappa: Kappa,
+    context: OnceCell<Tree>,
     /// What `E` is made from: a term, the values of its first parts, and the context around it.
     term: Tree,
     values: Vec<Tree>,
     environment: Environment,
     outer: Continuation,
-    context: OnceCell<Tree>,
+    _counted: Counted,
 }
 
 #[derive(Clone)]
@@ -51,13 +53,17 @@ enum Meaning {
 
 /// The paper's four vectors, innermost first.
 #[derive(Clone, Default)]
-pub(super) struct Environment(Option<Rc<(Meaning, Environment)>>);
+pub(super) struct Environment(Option<Rc<Link>>);
+
+type Link = (Meaning, Environment, Counted);
 
 /// A term with its environment. For a `λ`, that is `λvuEκ. eval t (v⃗v) (u⃗u) E⃗ κ⃗ E κ`.
 pub struct Closure {
+    /// Dropped before the environment, so that it is never the last to hold the closures in it.
+    closed: OnceCell<Tree>,
     term: Tree,
     environment: Environment,
-    closed: OnceCell<Tree>,
+    _counted: Counted,
 }
 
 impl fmt::Debug for Closure {
@@ -66,10 +72,25 @@ impl fmt::Debug for Closure {
     }
 }
 
+thread_local! {
+    /// While a link is being dropped, the others that wait for their turn.
+    static DYING: RefCell<Option<Vec<Rc<Link>>>> = const { RefCell::new(None) };
+}
+
 impl Drop for Environment {
+    /// A loop, since closures, frames and environments hold each other to any depth.
     fn drop(&mut self) {
-        if let Some(link) = self.0.take().filter(|link| Rc::strong_count(link) == 1) {
-            deeper(|| drop(link));
+        let Some(link) = self.0.take().filter(|link| Rc::strong_count(link) == 1) else { return };
+        let is_first = DYING.with_borrow_mut(|dying| {
+            let is_first = dying.is_none();
+            dying.get_or_insert_default().push(link);
+            is_first
+        });
+        if is_first {
+            while let Some(link) = DYING.with_borrow_mut(|dying| dying.as_mut()?.pop()) {
+                drop(link);
+            }
+            DYING.set(None);
         }
     }
 }
@@ -88,12 +109,13 @@ fn closure(term: &Tree, environment: &Environment) -> Rc<Closure> {
         term: term.clone(),
         environment: environment.clone(),
         closed: OnceCell::new(),
+        _counted: Counted::shared::<Closure>(0),
     })
 }
 
 impl Environment {
     fn with(&self, meaning: Meaning) -> Environment {
-        Environment(Some(Rc::new((meaning, self.clone()))))
+        Environment(Some(Rc::new((meaning, self.clone(), Counted::shared::<Link>(0)))))
     }
 
     fn with_values(&self, values: Vec<Tree>) -> Environment {
@@ -103,7 +125,7 @@ impl Environment {
     fn get(&self, mut index: u32) -> Meaning {
         let mut environment = self;
         loop {
-            let (meaning, outer) = &**environment.0.as_ref().expect("a variable in scope");
+            let (meaning, outer, _) = &**environment.0.as_ref().expect("a variable in scope");
             let count =
                 if let Meaning::Group(group) = meaning { group.parts.len() as u32 } else { 1 };
             match meaning {
@@ -248,7 +270,9 @@ fn operands(t: &Tree, values: Vec<Tree>, environment: &Environment, outer: Conti
         act(t, values, &frame.environment, kappa, world)
     });
     let (term, context) = (t.with_label(None), OnceCell::new());
-    let frame = Frame { kappa, term, values, environment: environment.clone(), outer, context };
+    let _counted = Counted::shared::<Frame>(values.capacity() * size_of::<Tree>());
+    let frame =
+        Frame { kappa, term, values, environment: environment.clone(), outer, context, _counted };
     Call::Eval(next, environment.clone(), Continuation(Some(Rc::new(frame))))
 }
 

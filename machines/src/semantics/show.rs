@@ -11,11 +11,11 @@ enum Pending<'a> {
     Text(&'static str),
 }
 
-/// The text of `value`, and whether that is all of it: writing stops once it is past `most` bytes.
-pub(super) fn show(value: &Tree, most: usize) -> (String, bool) {
+/// The text of `value`, and whether that is all of it: writing stops at a length that is `enough`.
+pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, bool) {
     let (mut text, mut pending) = (String::new(), vec![Pending::Value(value)]);
     while let Some(next) = pending.pop() {
-        if text.len() > most {
+        if enough(text.len()) {
             return (text, false);
         }
         let (tree, opening) = match next {
@@ -66,7 +66,7 @@ pub(super) fn show(value: &Tree, most: usize) -> (String, bool) {
 }
 
 pub(super) fn brief(value: &Tree) -> String {
-    crate::outcome::brief(show(value, BRIEF))
+    crate::outcome::brief(show(value, |length| length > BRIEF))
 }
 
 /// Whether a value has a variable in it, outside its functions.

@@ -3,13 +3,14 @@
 //! A variable is a de Bruijn index, so substitution captures nothing and trees that differ only in
 //! their bound names are equal. Binders keep their names to be printed with.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ops::Deref;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::Pattern;
+use super::bytes::Counted;
 use super::mini_ml::Ml;
 use super::nbe::Closure;
 use crate::term::{Binary, Builtin, Span, Unary, Use};
@@ -156,19 +157,7 @@ pub struct Node {
     pub is_value: bool,
     /// Whether a [`Form::Marked`] is in it.
     pub is_marked: bool,
-}
-
-thread_local! {
-    /// The bytes of this thread's trees: those that are alive, and all there have been.
-    static BYTES: Cell<(u64, u64)> = const { Cell::new((0, 0)) };
-}
-
-pub(super) fn live_bytes() -> u64 {
-    BYTES.get().0
-}
-
-pub(super) fn allocated_bytes() -> u64 {
-    BYTES.get().1
+    _counted: Counted,
 }
 
 impl Form {
@@ -202,11 +191,6 @@ impl Form {
 }
 
 impl Node {
-    fn bytes(form: &Form) -> u64 {
-        let text = if let Form::Literal(Literal::String(text)) = form { text.len() } else { 0 };
-        (size_of::<Node>() + 2 * size_of::<usize>() + text) as u64
-    }
-
     pub fn is_list(&self) -> bool {
         self.is_value
             && matches!(self.form, Form::Literal(Literal::Nil) | Form::Binary(Binary::Cons))
@@ -244,8 +228,6 @@ impl Node {
 impl Drop for Node {
     /// A loop, since a tree may be as deep as a list is long.
     fn drop(&mut self) {
-        let (live, all) = BYTES.get();
-        BYTES.set((live - Node::bytes(&self.form), all));
         let mut pending = SmallVec::new();
         self.give_up_parts(&mut pending);
         while let Some(Tree(mut part)) = pending.pop() {
@@ -294,9 +276,10 @@ impl Tree {
             _ => false,
         };
         let is_marked = matches!(form, Form::Marked) || parts.iter().any(|part| part.is_marked);
-        let ((live, all), bytes) = (BYTES.get(), Node::bytes(&form));
-        BYTES.set((live + bytes, all + bytes));
-        Tree(Rc::new(Node { form, parts, span, label, loose, size, is_value, is_marked }))
+        let text = if let Form::Literal(Literal::String(text)) = &form { text.len() } else { 0 };
+        let spilled = if parts.spilled() { parts.capacity() * size_of::<Tree>() } else { 0 };
+        let _counted = Counted::shared::<Node>(text + spilled);
+        Tree(Rc::new(Node { form, parts, span, label, loose, size, is_value, is_marked, _counted }))
     }
 
     pub fn with_label(&self, label: Option<Rc<Label>>) -> Tree {

@@ -64,7 +64,8 @@ impl Run<'_> {
 
     pub(super) fn show(&mut self, value: Value) -> Result<String, Cause> {
         let most = self.heap.largest().min(self.fuel_left().saturating_add(1).saturating_mul(WORD));
-        let (text, whole) = show::show(value, &self.code.names.constructors, most);
+        let enough = |length| length > most || self.is_interrupted();
+        let (text, whole) = show::show(value, &self.code.names.constructors, enough);
         self.charge(text.len() / WORD)?;
         if whole { Ok(text) } else { Err(Cause::OutOfMemory) }
     }

@@ -6,16 +6,25 @@ use crate::bytecode::Instruction;
 use crate::heap::{Kind, Value, WORD};
 use crate::unlikely;
 
-/// Compares from left to right, up to the first difference, and says how much work that was. The
-/// error is the pair at which it reached a function. After more than `most` work the verdict
-/// means nothing.
-pub(super) fn equal(a: Value, b: Value, most: usize) -> (Result<bool, (Value, Value)>, usize) {
+/// The error is the pair at which the comparison reached a function.
+type Verdict = Result<bool, (Value, Value)>;
+
+/// Compares from left to right, up to the first difference, and says how much work that was. There
+/// is no verdict if the work became `enough` first.
+pub(super) fn equal(
+    a: Value,
+    b: Value,
+    enough: impl Fn(usize) -> bool,
+) -> (Option<Verdict>, usize) {
     let mut pending: SmallVec<[(Value, Value); 16]> = smallvec![(a, b)];
     let mut work = 0;
-    while let Some((a, b)) = pending.pop().filter(|_| work <= most) {
+    while let Some((a, b)) = pending.pop() {
+        if enough(work) {
+            return (None, work);
+        }
         work += 1;
         if a.is_function() || b.is_function() {
-            return (Err((a, b)), work);
+            return (Some(Err((a, b))), work);
         }
         let same = match (a.try_header(), b.try_header()) {
             (Some(header), Some(other)) if header == other => match header.kind() {
@@ -32,10 +41,10 @@ pub(super) fn equal(a: Value, b: Value, most: usize) -> (Result<bool, (Value, Va
             _ => a == b,
         };
         if !same {
-            return (Ok(false), work);
+            return (Some(Ok(false)), work);
         }
     }
-    (Ok(true), work)
+    (Some(Ok(true)), work)
 }
 
 /// `a == b`, if that needs no look inside an object and reaches no function.

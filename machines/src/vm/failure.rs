@@ -16,7 +16,9 @@ const MOST_FRAMES: usize = 1 << 27;
 
 impl Run<'_> {
     pub(super) fn brief(&self, value: Value) -> String {
-        outcome::brief(show::show(value, &self.code.names.constructors, outcome::BRIEF))
+        outcome::brief(show::show(value, &self.code.names.constructors, |length| {
+            length > outcome::BRIEF
+        }))
     }
 
     pub(super) fn expected(&self, what: &'static str, got: &[Value]) -> Cause {

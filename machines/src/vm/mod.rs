@@ -205,8 +205,12 @@ impl<'a> Run<'a> {
         usize::try_from(self.fuel.saturating_sub(self.fuel_used)).unwrap_or(usize::MAX)
     }
 
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
     fn charge(&mut self, work: usize) -> Result<(), Cause> {
-        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self.is_interrupted() {
             return Err(Cause::Interrupted);
         }
         self.fuel_used += work as u64;

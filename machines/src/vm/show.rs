@@ -12,12 +12,16 @@ enum Pending {
     Close,
 }
 
-/// The text of `value`, and whether that is all of it: writing stops once it is past `most` bytes.
-pub(super) fn show(value: Value, constructors: &[Box<str>], most: usize) -> (String, bool) {
+/// The text of `value`, and whether that is all of it: writing stops at a length that is `enough`.
+pub(super) fn show(
+    value: Value,
+    constructors: &[Box<str>],
+    enough: impl Fn(usize) -> bool,
+) -> (String, bool) {
     let mut text = String::new();
     let mut pending = vec![Pending::Value(value)];
     while let Some(next) = pending.pop() {
-        if text.len() > most {
+        if enough(text.len()) {
             return (text, false);
         }
         match next {

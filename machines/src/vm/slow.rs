@@ -69,9 +69,11 @@ impl Run<'_> {
                 return Err(self.expected("two integers", &self.as_written(a, b)));
             }
             IfEqual | IfUnequal | IfEqualTo | IfUnequalTo => {
-                let (verdict, work) = equal(a, b, self.fuel_left());
+                let most = self.fuel_left();
+                let (verdict, work) = equal(a, b, |work| work > most || self.is_interrupted());
                 self.charge(work)?;
                 let equal = verdict
+                    .ok_or(Cause::Interrupted)?
                     .map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))?;
                 self.branch(equal == matches!(instruction.opcode, IfEqual | IfEqualTo));
             }

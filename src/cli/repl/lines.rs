@@ -1,6 +1,6 @@
 //! Whole inputs, from a line editor on a terminal or from a pipe.
 
-use std::io::{self, BufRead, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use bumpalo::Bump;
@@ -11,6 +11,7 @@ use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
 use super::COMMANDS;
+use super::pipe::Pipe;
 use crate::cli::report::mistake;
 use crate::cli::{Status, write_err};
 use crate::decode::decode;
@@ -27,6 +28,7 @@ pub struct Lines {
     history: Option<PathBuf>,
     /// What is left of a paste.
     pasted: String,
+    pipe: Pipe,
 }
 
 enum Line {
@@ -88,7 +90,12 @@ fn history_file() -> Option<PathBuf> {
 impl Lines {
     pub fn new() -> Result<Lines, Status> {
         if !io::stdin().is_terminal() {
-            return Ok(Lines { editor: None, history: None, pasted: String::new() });
+            return Ok(Lines {
+                editor: None,
+                history: None,
+                pasted: String::new(),
+                pipe: Pipe::default(),
+            });
         }
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000);
         let mut editor =
@@ -99,7 +106,7 @@ impl Lines {
             let _ = editor.load_history(path);
         }
         write_err(concat!("refocus ", env!("CARGO_PKG_VERSION"), "; `:help` lists the commands\n"));
-        Ok(Lines { editor: Some(editor), history, pasted: String::new() })
+        Ok(Lines { editor: Some(editor), history, pasted: String::new(), pipe: Pipe::default() })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -108,12 +115,7 @@ impl Lines {
 
     fn line(&mut self, prompt: &str) -> Result<Line, Status> {
         let Some(editor) = &mut self.editor else {
-            let mut line = Vec::new();
-            io::stdin()
-                .lock()
-                .take(MAX_SOURCE as u64 + 1)
-                .read_until(b'\n', &mut line)
-                .map_err(unreadable)?;
+            let line = self.pipe.line().map_err(unreadable)?;
             return Ok(if line.is_empty() { Line::End } else { Line::Text(line) });
         };
         let read = match std::mem::take(&mut self.pasted) {

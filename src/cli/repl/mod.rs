@@ -1,6 +1,7 @@
 //! `refocus repl`: its commands, and what it keeps between inputs.
 
 mod lines;
+mod pipe;
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};

@@ -58,6 +58,7 @@ fn contexts_use_the_data_that_the_terms_do() {
         (r"\x. x < 5", r"\x. x <= 5"),
         (r"\f x. f (f x)", r"\f x. f (f (f (f x)))"),
         ("fst", "snd"),
+        (r#"\s. s ++ "a""#, r#"\s. "a" ++ s"#),
         (r"(\x. x, 1)", r"(\x. 0, 1)"),
         (r"\x. match x with A y -> y | _ -> 0 end", r"\x. 0"),
         (r"\x. x x", r"\x. x"),
@@ -108,4 +109,9 @@ fn theorem_4_4() {
     // At the default type, the third argument is the last, and the retraction does not wait.
     assert_eq!(in_context(&output(&["cps", "--retract", "-e", M2])).0, 3);
     refused(&["cps", "--retract", "--type", "int -> int", "-e", M2], &["not an instance"]);
+}
+
+#[test]
+fn a_mistake_says_which_term_it_is_in() {
+    refused(&["distinguish", "1", "1 +"], &["<term B>:1:"]);
 }

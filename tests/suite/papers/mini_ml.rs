@@ -35,7 +35,9 @@ fn what_is_not_mini_ml_is_named_with_its_place() {
     {
         refused(&[command, &["-e", "S (Z, 1)"]].concat(), &["Mini-ML", ":1:7"]);
         refused(&[command, &["-e", r"S (callcc \k. Z)"]].concat(), &["`callcc`", ":1:4"]);
+        refused(&[command, &["-e", "Z Z"]].concat(), &["`Z` with an argument"]);
     }
+    refused(&["run", "--engine", "mini-ml", "-e", r"\x. x", "1"], &["from the command line"]);
 }
 
 /// Mostly a numeral, in the scope of `bound` variables that mostly are.
