@@ -17,6 +17,10 @@ use crate::types::{self, System, Types, Writer};
 /// About how many nodes a transform makes of one.
 const GROWTH: u64 = 4;
 
+/// `--type` needs these too: clap waives a `requires` whose flag conflicts with one that is given.
+const NOT_WITH_RETRACT: [&str; 6] =
+    ["transform", "list", "stage", "integers", "unapplied", "machine"];
+
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Cps {
@@ -38,10 +42,10 @@ pub struct Cps {
     #[arg(long, requires = "transform")]
     unapplied: bool,
     /// Bring Plotkin's transform back to the term's own type, by the Meyer–Wand retractions
-    #[arg(long, conflicts_with_all = ["transform", "list", "stage", "integers", "unapplied", "machine"])]
+    #[arg(long, conflicts_with_all = NOT_WITH_RETRACT)]
     retract: bool,
     /// The type to retract at [default: the term's principal type, with `int` for each variable]
-    #[arg(long = "type", value_name = "T", requires = "retract", conflicts_with_all = ["transform", "list", "stage", "integers", "machine"])]
+    #[arg(long = "type", value_name = "T", requires = "retract", conflicts_with_all = NOT_WITH_RETRACT)]
     at: Option<String>,
     /// Write `\` in place of the paper's symbols
     #[arg(long)]

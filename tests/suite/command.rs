@@ -128,6 +128,7 @@ fn a_flag_that_would_be_ignored_is_refused() {
         &["cps", "--retract", "--unapplied"],
         &["cps", "--retract", "--machine", "mu"],
         &["cps", "--transform", "plotkin", "--type", "int"],
+        &["cps", "--unapplied", "--type", "int"],
         &["check", "--seed", "1"],
     ] {
         let ran = refocus(&[flags, &["-e", "1"]].concat());

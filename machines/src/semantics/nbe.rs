@@ -6,7 +6,7 @@
 //! continuation `κ`. Here those are made only if the answer is printed as a term. Every call is a
 //! tail call, and is returned as a [`Call`] so that it takes no stack.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
@@ -73,25 +73,23 @@ impl fmt::Debug for Closure {
 }
 
 thread_local! {
-    /// While a link is being dropped, the others that wait for their turn.
-    static DYING: RefCell<Option<Vec<Rc<Link>>>> = const { RefCell::new(None) };
+    /// Whether a link is being dropped, and the others that wait for their turn.
+    static IS_DROPPING: Cell<bool> = const { Cell::new(false) };
+    static WAITING: RefCell<Vec<Rc<Link>>> = const { RefCell::new(Vec::new()) };
 }
 
 impl Drop for Environment {
     /// A loop, since closures, frames and environments hold each other to any depth.
     fn drop(&mut self) {
         let Some(link) = self.0.take().filter(|link| Rc::strong_count(link) == 1) else { return };
-        let is_first = DYING.with_borrow_mut(|dying| {
-            let is_first = dying.is_none();
-            dying.get_or_insert_default().push(link);
-            is_first
-        });
-        if is_first {
-            while let Some(link) = DYING.with_borrow_mut(|dying| dying.as_mut()?.pop()) {
-                drop(link);
-            }
-            DYING.set(None);
+        if IS_DROPPING.replace(true) {
+            return WAITING.with_borrow_mut(|waiting| waiting.push(link));
         }
+        drop(link);
+        while let Some(link) = WAITING.with_borrow_mut(Vec::pop) {
+            drop(link);
+        }
+        IS_DROPPING.set(false);
     }
 }
 

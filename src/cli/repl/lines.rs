@@ -23,6 +23,7 @@ use crate::syntax::{self, KEYWORDS};
 /// looked at only when it has grown by a quarter.
 const ALWAYS_PARSED: usize = 1 << 14;
 
+#[derive(Default)]
 pub struct Lines {
     editor: Option<Editor<Names, FileHistory>>,
     history: Option<PathBuf>,
@@ -90,12 +91,7 @@ fn history_file() -> Option<PathBuf> {
 impl Lines {
     pub fn new() -> Result<Lines, Status> {
         if !io::stdin().is_terminal() {
-            return Ok(Lines {
-                editor: None,
-                history: None,
-                pasted: String::new(),
-                pipe: Pipe::default(),
-            });
+            return Ok(Lines::default());
         }
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000);
         let mut editor =
@@ -106,7 +102,7 @@ impl Lines {
             let _ = editor.load_history(path);
         }
         write_err(concat!("refocus ", env!("CARGO_PKG_VERSION"), "; `:help` lists the commands\n"));
-        Ok(Lines { editor: Some(editor), history, pasted: String::new(), pipe: Pipe::default() })
+        Ok(Lines { editor: Some(editor), history, ..Lines::default() })
     }
 
     pub fn is_terminal(&self) -> bool {

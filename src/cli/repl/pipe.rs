@@ -25,8 +25,8 @@ impl Pipe {
             input.read_to_end(&mut line)?;
         }
         // What is wrong or too long is passed on as it is, to be reported.
-        if let (text, None) = decode(&line)
-            && line.len() <= MAX_SOURCE
+        if line.len() <= MAX_SOURCE
+            && let (text, None) = decode(&line)
         {
             self.waiting = Cursor::new(text.into());
             line.clear();
