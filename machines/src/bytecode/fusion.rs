@@ -17,7 +17,8 @@ const PUSH: &[Opcode] = &[Push0, Push1, Push2, Push3, Push4];
 const SHORT_PUSH: &[Opcode] = &[Push0, Push1, Push2];
 const STEP: &[Opcode] = &[AddConstant];
 
-/// Each row stands for every run that takes one opcode from each of its sets.
+/// Each row stands for every run that takes one opcode from each of its sets. A row can change
+/// how the whole loop keeps its registers, so count the instructions of other workloads after adding one.
 const RUNS: &[&[&[Opcode]]] = &[
     // Calls, and the last step of their arguments.
     &[&[Push0, Push1, Push2, Push3], &[Call0, Call1, Call2, Apply1]],
@@ -56,10 +57,8 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Capture], &[New1], &[New3]],
     &[&[New1, New2], &[New3], &[Return]],
     &[&[New1, New4], &[New1], &[Leave], &[Return]],
-    &[&[Deref], &[IfIs, IfIsNot], &[Bind], &[Throw], &[Return]],
-    &[&[Deref], &[IfIsNot], &[Push1], &[Bind], &[Throw], &[Return]],
     &[&[Assign], SHORT_PUSH, &[Bind], &[Throw], &[Return]],
-    &[&[Grab1, Grab2], &[Assign], &[Call0], &[Deref], &[IfIs, IfIsNot]],
+    &[&[Grab1, Grab2], &[Assign], &[Call0]],
     &[&[Match1], &[Field], &[IfUnequal], &[Field]],
     // `callcc`, `reset` and `shift`.
     &[PUSH, &[Capture]],
