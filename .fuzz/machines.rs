@@ -1,34 +1,18 @@
-//! The bytes choose a program. Every fast machine that accepts it, with and without the optimiser
-//! and with the collector under stress, has to do what the literal machine does.
+//! The bytes choose a program, short or long. Every fast machine that accepts it, with and without
+//! the optimiser and with several heaps, has to do what the literal machine does.
 
 #![no_main]
 
-use refocus::machines::semantics::{Literally, Semantics};
-use refocus::machines::{Calculus, Cause, Outcome, Settings};
+use refocus::check::generate::Length;
+use refocus::check::{disagree, long_runs};
+use refocus::machines::{Calculus, Settings};
 
-/// The output and the answer, unless the run reached a limit.
-fn observe(run: impl FnOnce(&mut Vec<u8>) -> Outcome) -> Option<(Vec<u8>, Option<String>)> {
-    let mut output = Vec::new();
-    match run(&mut output).answer {
-        Err(failure) if matches!(failure.cause, Cause::OutOfFuel | Cause::OutOfMemory) => None,
-        answer => Some((output, answer.ok())),
-    }
-}
-
-libfuzzer_sys::fuzz_target!(|choices: &[u8]| {
-    let text = refocus::check::generate::program(choices);
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Some((&first, choices)) = bytes.split_first() else { return };
+    let text = if first % 2 == 0 { Length::Short } else { Length::Long }.program(choices);
     let program = refocus::read(&text, &[]).expect("a generated program");
     let mut settings = Settings::default();
-    (settings.fuel, settings.memory, settings.stress) = (Some(5000), 4 << 20, true);
-    let literal = Literally(Semantics::Machine, Calculus::MuHat0);
-    let expected = observe(|output| literal.evaluate(&program, &settings, output).0);
-    for calculus in Calculus::accepting(&program) {
-        for optimize in [true, false] {
-            settings.optimize = optimize;
-            let got = observe(|output| calculus.machine().run(&program, &settings, output));
-            if got.is_some() && expected.is_some() {
-                assert_eq!(got, expected, "{calculus}, optimize: {optimize}\n{text}");
-            }
-        }
-    }
+    (settings.fuel, settings.memory) = (Some(100_000), 16 << 20);
+    let calculi: Vec<_> = Calculus::accepting(&program).collect();
+    assert!(!disagree(&long_runs(&program, &calculi, &settings)), "{text}");
 });

@@ -63,13 +63,23 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θ
     ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega \
     ⟨langle ⟩rangle □square •bullet ⊛circledast ↦mapsto →rightarrow ⇒Rightarrow …ldots ⋄diamond ↪hookrightarrow";
 
+/// Letters that TeX has a command for.
+const LETTERS: &str = "ßss æae ÆAE œoe ŒOE øo ØO ıi";
+
+/// Each combining mark with TeX's accent.
+const ACCENTS: &str = "\u{300}` \u{301}' \u{303}~ \u{304}= \u{306}u \u{307}. \u{308}\" \u{30a}r \u{30b}H \
+    \u{30c}v \u{323}d \u{327}c";
+
+fn command_in(table: &'static str, character: char) -> Option<&'static str> {
+    table.split(' ').find_map(|entry| entry.strip_prefix(character))
+}
+
 /// `text` in typewriter type, with none of it read as a command. A line may break after any space,
 /// and now and then within a long word.
 pub fn latex(text: &str) -> String {
     let (mut escaped, mut unbroken) = (String::new(), 0);
     let mut characters = text.nfd().peekable();
     while let Some(character) = characters.next() {
-        let symbol = || GREEK.split(' ').find_map(|entry| entry.strip_prefix(character));
         let mut shown = match character {
             ' ' => "\\ ".into(),
             '₀'..='₉' => format!("$_{}$", character as u32 - '₀' as u32),
@@ -77,11 +87,22 @@ pub fn latex(text: &str) -> String {
                 character.to_string()
             }
             _ if character.is_ascii_graphic() => format!("{{\\char{}}}", character as u32),
-            _ => symbol().map_or_else(
-                || format!("{{\\tiny U+{:04X}}}", character as u32),
-                |name| format!("$\\{name}$"),
-            ),
+            _ => match (command_in(GREEK, character), command_in(LETTERS, character)) {
+                (Some(name), _) => format!("$\\{name}$"),
+                (_, Some(name)) => format!("{{\\{name}}}"),
+                _ => format!("{{\\tiny U+{:04X}}}", character as u32),
+            },
         };
+        while let Some(accent) = characters.peek().and_then(|&mark| command_in(ACCENTS, mark)) {
+            characters.next();
+            let is_above = !matches!(accent, "c" | "d");
+            let letter = if shown == "i" && is_above { "\\i" } else { &shown };
+            // The typewriter font has other signs in the places of these two accents.
+            shown = match accent {
+                "." | "H" => format!("\\textrm{{\\{accent}{{{letter}}}}}"),
+                _ => format!("\\{accent}{{{letter}}}"),
+            };
+        }
         if characters.next_if_eq(&HAT).is_some() {
             shown = format!("$\\hat{{\\mbox{{{shown}}}}}$");
         }
@@ -104,4 +125,9 @@ fn replace(text: &str, replacement: impl Fn(char) -> Option<&'static str>) -> St
         }
     }
     replaced
+}
+
+#[test]
+fn latex_has_accents() {
+    assert_eq!(latex("éíßç"), r"\'{e}\'{\i}{\ss}\c{c}");
 }

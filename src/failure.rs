@@ -1,20 +1,22 @@
 //! A failed run in words, with its place in the source.
 
-use refocus_machines::term::{Operator, Span, Term};
-use refocus_machines::{Activation, Cause, Failure, Settings};
+use refocus_machines::term::{Command, CommandId, Operator, Prompt, Span, Term};
+use refocus_machines::{Activation, Bound, Cause, Failure, Settings};
 
 use crate::diagnostic::Diagnostic;
 use crate::expand::operator_name;
 use crate::input::Input;
 use crate::source::Sources;
+use crate::syntax::habits;
 use crate::units::bytes;
 
 /// How many of the bound prompts are named.
 const PROMPTS: usize = 8;
 
 pub fn explain(failure: &Failure, input: &Input, settings: &Settings) -> Diagnostic {
+    let performer = performer(failure, input);
     let message = match &failure.cause {
-        Cause::UnboundPrompt(prompt) => unbound_prompt(prompt, failure, input),
+        Cause::UnboundPrompt(prompt) => unbound_prompt(prompt, performer, failure, input),
         Cause::OutOfFuel => {
             format!("out of fuel: the limit is {}", settings.fuel.unwrap_or(u64::MAX))
         }
@@ -24,7 +26,32 @@ pub fn explain(failure: &Failure, input: &Input, settings: &Settings) -> Diagnos
         }
         cause => cause.to_string(),
     };
-    let mut error = placed(message, failure, &input.sources, input.is_racket);
+    let place = performer.unwrap_or(failure.place);
+    let mut error = placed(message, place, failure, &input.sources, input.is_racket);
+    if let Some(value) = &failure.carried {
+        error = match operator_at(place, input) {
+            Some(Operator::Raise) => error.label(format!("raises `{value}`")),
+            Some(Operator::Perform) => error.label(format!("performs `{value}`")),
+            // The literal engines know only of the latest `perform`, which may be another.
+            Some(Operator::Try) if failure.knows_bound => {
+                error.label(format!("passes on `{value}`"))
+            }
+            _ => error,
+        };
+    }
+    if performer.is_some() {
+        error = error.also(failure.place, "the outermost `try` passed it on");
+    }
+    let fresh = failure.sought.iter().chain(failure.bound.iter().take(PROMPTS));
+    for (name, made) in fresh.filter_map(|prompt| Some((&prompt.name, prompt.made?))) {
+        let made = input.sources.position(made).unwrap_or_default();
+        error = error.note(format!("`{name}` was made at {made}"));
+    }
+    if let Cause::WrongOperands(_, got) = &failure.cause
+        && (got.contains("`True`") || got.contains("`False`"))
+    {
+        error = error.help(habits::BOOLEAN);
+    }
     if input.is_racket && matches!(failure.cause, Cause::Overflow(_)) {
         error = error.note("big integers are outside the subset of Racket that refocus runs");
     }
@@ -40,6 +67,24 @@ pub fn explain(failure: &Failure, input: &Input, settings: &Settings) -> Diagnos
         }
         _ => error,
     }
+}
+
+/// The `perform` whose operation no `try` had a clause for, if that is the failure.
+fn performer(failure: &Failure, input: &Input) -> Option<Span> {
+    if failure.performed == Span::NONE || operator_at(failure.place, input) != Some(Operator::Try) {
+        return None;
+    }
+    // An operation that is written by hand notes no place, so the latest may be another's.
+    let nodes = &input.program.nodes;
+    let leaves = (0..).map(CommandId).zip(&nodes.commands).filter_map(|(id, (command, span))| {
+        let Command::Leave(prompt, ..) = *command else { return None };
+        Some((prompt, *span, nodes.performs.contains_key(&id)))
+    });
+    let (sought, ..) = leaves.clone().find(|&(_, span, _)| span == failure.place)?;
+    let is_other =
+        |prompt| matches!((prompt, sought), (Prompt::Named(a), Prompt::Named(b)) if a != b);
+    let mut by_hand = leaves.filter(|&(.., is_perform)| !is_perform);
+    by_hand.all(|(prompt, ..)| is_other(prompt)).then_some(failure.performed)
 }
 
 pub fn operator_at(place: Span, input: &Input) -> Option<Operator> {
@@ -61,15 +106,21 @@ pub fn is_main(place: Span, input: &Input) -> bool {
 
 /// An error that a Racket program reported before it went on.
 pub fn survived(failure: &Failure, sources: &Sources) -> Diagnostic {
-    placed(failure.to_string(), failure, sources, true)
+    placed(failure.to_string(), failure.place, failure, sources, true)
 }
 
 /// A failure inside the prelude is blamed on the call that led there. Racket's library has the
 /// encodings in it, which would only be in the way, so it can be `hidden`.
-fn placed(message: String, failure: &Failure, sources: &Sources, hidden: bool) -> Diagnostic {
+fn placed(
+    message: String,
+    place: Span,
+    failure: &Failure,
+    sources: &Sources,
+    hidden: bool,
+) -> Diagnostic {
     let is_shown = |place| !hidden || sources.is_users(place);
     let callers = failure.backtrace.iter().map(|frame| frame.place);
-    let inner = Some(failure.place).filter(|&place| is_shown(place)).unwrap_or(Span::NONE);
+    let inner = Some(place).filter(|&place| is_shown(place)).unwrap_or(Span::NONE);
     let error = match std::iter::once(inner).chain(callers).find(|&place| sources.is_users(place)) {
         Some(place) if place != inner && inner != Span::NONE => {
             Diagnostic::error(message, place).label("in this call").also(inner, "it stopped here")
@@ -84,7 +135,13 @@ fn placed(message: String, failure: &Failure, sources: &Sources, hidden: bool) -
     }
 }
 
-fn unbound_prompt(prompt: &str, failure: &Failure, input: &Input) -> String {
+fn unbound_prompt(
+    prompt: &str,
+    performer: Option<Span>,
+    failure: &Failure,
+    input: &Input,
+) -> String {
+    let prompt = failure.sought.as_ref().map_or(prompt, |sought| &sought.name);
     let what = operator_at(failure.place, input)
         .map_or("command".into(), |operator| format!("`{}`", operator_name(operator)));
     let bound = match (failure.knows_bound, failure.bound.is_empty()) {
@@ -92,6 +149,9 @@ fn unbound_prompt(prompt: &str, failure: &Failure, input: &Input) -> String {
         (true, true) => "; no prompt is bound here".into(),
         (true, false) => format!("; bound here: {}", bound(failure)),
     };
+    if performer.is_some() {
+        return format!("no `try` on `{prompt}` has a clause for this operation{bound}");
+    }
     if operator_at(failure.place, input) == Some(Operator::Try) {
         return format!(
             "this `try` has no clause for an operation, and no `{prompt}` encloses it{bound}"
@@ -101,9 +161,10 @@ fn unbound_prompt(prompt: &str, failure: &Failure, input: &Input) -> String {
 }
 
 fn bound(failure: &Failure) -> String {
-    let each = |(prompt, count): &(String, u64)| match count {
-        1 => format!("`{prompt}`"),
-        _ => format!("`{prompt}` ({count} times)"),
+    let each = |Bound { name, made, count }: &Bound| match (count, made) {
+        (1, _) => format!("`{name}`"),
+        (_, None) => format!("`{name}` ({count} times)"),
+        (_, Some(_)) => format!("`{name}` ({count} times, with others made there)"),
     };
     let mut names: Vec<_> = failure.bound.iter().take(PROMPTS).map(each).collect();
     if failure.bound.len() > PROMPTS {

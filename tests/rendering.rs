@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const HOSTILE: &str = r#"print "</pre></script><b id=x>&amp; $ \\input{x} % # _ ^ ~ {é 数}"; 1 + reset ^a (2 * reset ^b (shift ^a \k. k 3))"#;
+const HOSTILE: &str = r#"print "</pre></script><b id=x>&amp; $ \\input{x} % # _ ^ ~ {é ï ç ő ż ß 数}"; 1 + reset ^a (2 * reset ^b (shift ^a \k. k 3))"#;
 
 fn trace(name: &str, args: &[&str], after: &str) -> PathBuf {
     let output = Command::new(env!("CARGO_BIN_EXE_refocus"))

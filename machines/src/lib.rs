@@ -22,6 +22,7 @@ pub mod semantics;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod term;
+mod validate;
 mod vm;
 
 use std::io::Write;
@@ -31,7 +32,7 @@ use std::sync::atomic::AtomicBool;
 pub use calculi::Calculus;
 #[doc(hidden)]
 pub use calculi::Construct;
-pub use outcome::{Activation, Cause, Failure, Outcome, Stats};
+pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 #[doc(inline)]
 pub use probe::{Control, Event, Probe};
 use term::Program;

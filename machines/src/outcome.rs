@@ -1,7 +1,10 @@
 //! How a run ends.
 
+use std::hash::Hash;
 use std::io;
 use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 use crate::Calculus;
 use crate::term::Span;
@@ -53,9 +56,18 @@ pub struct Failure {
     /// How many frames `backtrace` leaves out.
     #[doc(hidden)]
     pub more_frames: u64,
-    /// The prompts that were bound, innermost first, each once, with how often it was.
+    /// The prompts that were bound, innermost first. Fresh ones from one place count as one.
     #[doc(hidden)]
-    pub bound: Vec<(String, u64)>,
+    pub bound: Vec<Bound>,
+    /// The prompt that was not bound.
+    #[doc(hidden)]
+    pub sought: Option<Bound>,
+    /// The operation or exception that was on its way there.
+    #[doc(hidden)]
+    pub carried: Option<String>,
+    /// The latest `perform` that a handler may have passed on.
+    #[doc(hidden)]
+    pub performed: Span,
     /// Whether `bound` is known even when the cause is a prompt that is not among them.
     #[doc(hidden)]
     pub knows_bound: bool,
@@ -72,6 +84,9 @@ impl From<Cause> for Box<Failure> {
             backtrace: Vec::new(),
             more_frames: 0,
             bound: Vec::new(),
+            sought: None,
+            carried: None,
+            performed: Span::NONE,
             knows_bound: true,
             busiest: None,
         })
@@ -91,6 +106,44 @@ pub(crate) fn brief((mut text, whole): (String, bool)) -> String {
     text
 }
 
+/// A prompt, and how many bindings it has.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Bound {
+    /// `^a`, or `<prompt 3>` for the third that `new_prompt` made.
+    pub name: String,
+    /// Where that was.
+    pub made: Option<Span>,
+    pub count: u64,
+}
+
+impl Bound {
+    pub(crate) fn named(name: &str) -> Bound {
+        Bound { name: format!("^{name}"), made: None, count: 1 }
+    }
+
+    pub(crate) fn fresh(serial: u64, made: Span) -> Bound {
+        Bound { name: format!("<prompt {serial}>"), made: Some(made), count: 1 }
+    }
+
+    /// Counts `prompts`, of which those with the same `key` are one.
+    pub(crate) fn tally<P, K: Eq + Hash>(
+        prompts: impl Iterator<Item = P>,
+        key: impl Fn(&P) -> K,
+        describe: impl Fn(P) -> Bound,
+    ) -> Vec<Bound> {
+        let (mut bound, mut positions) = (Vec::<Bound>::new(), FxHashMap::default());
+        for prompt in prompts {
+            let position = *positions.entry(key(&prompt)).or_insert(bound.len());
+            match bound.get_mut(position) {
+                Some(known) => known.count += 1,
+                None => bound.push(describe(prompt)),
+            }
+        }
+        bound
+    }
+}
+
 /// A run of frames that wait at the same place.
 #[doc(hidden)]
 #[derive(Debug)]
@@ -107,6 +160,10 @@ pub enum Cause {
     /// The program is beyond the machine's calculus.
     #[error("the machine `{0}` does not accept this program")]
     Refused(Calculus),
+    /// The core term breaks a rule that every front end keeps.
+    #[doc(hidden)]
+    #[error("this core term is malformed: {0}")]
+    Malformed(&'static str),
     /// The program is beyond the compiler.
     #[error("this program is too large to compile: {0}")]
     TooLarge(&'static str),

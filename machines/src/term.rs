@@ -7,6 +7,8 @@
 use std::borrow::Cow;
 use std::ops::Index;
 
+use rustc_hash::FxHashMap;
+
 /// A range of the source, in offsets that only the front end can interpret.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
@@ -269,6 +271,8 @@ pub enum Sort {
     Var,
     CoVar,
     Segment,
+    /// In an open term, `[c]()` with a `c` of this sort stands for any command `c`.
+    Command,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -323,7 +327,27 @@ pub struct Nodes {
     pub constructors: Vec<Box<str>>,
     /// Without their hats. The first is `tp`.
     pub prompts: Vec<Box<str>>,
+    /// The `[â]₀` of each `perform`. This is only for errors, and changes no meaning.
+    pub performs: FxHashMap<CommandId, Perform>,
 }
+
+#[derive(Clone, Copy, Debug)]
+pub struct Perform {
+    pub operation: Name,
+    pub kind: Performer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Performer {
+    /// Every `try` that it could reach has a clause for it.
+    Handled,
+    MayBePassedOn,
+    /// The one with which a `try` passes an operation on.
+    Forwarding,
+}
+
+/// The constructor that `raise` puts around its value.
+pub const EXCEPTION: &str = "Exn";
 
 impl Nodes {
     pub fn term(&mut self, term: Term, span: Span) -> TermId {

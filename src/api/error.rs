@@ -34,7 +34,7 @@ pub enum ErrorKind {
 impl ErrorKind {
     pub(crate) fn of(cause: &Cause) -> ErrorKind {
         match cause {
-            Cause::Refused(_) | Cause::TooLarge(_) => ErrorKind::Mistake,
+            Cause::Refused(_) | Cause::TooLarge(_) | Cause::Malformed(_) => ErrorKind::Mistake,
             Cause::OutOfFuel
             | Cause::OutOfMemory
             | Cause::MemoryRefused

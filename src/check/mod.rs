@@ -5,12 +5,14 @@ pub mod generate;
 use clap::ValueEnum;
 use refocus_machines::semantics::{Literally, Semantics};
 use refocus_machines::term::Program;
-use refocus_machines::{Calculus, Cause, Machine, Settings, Stats};
+use refocus_machines::{Calculus, Cause, Machine, Outcome, Settings, Stats};
 
 use crate::ErrorKind;
 use crate::cps::{Fit, VARIANTS, Variant};
 use crate::engine::Engine;
 use crate::printed::Printed;
+use crate::units::bytes;
+use generate::Length;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -45,21 +47,9 @@ pub fn runs_telling(
     let mut runs = Vec::new();
     for &calculus in calculi {
         let mut run = |engine: String, machine: &dyn Machine, optimize| {
-            let (mut settings, mut printed) = (settings.clone(), Printed::default());
+            let mut settings = settings.clone();
             settings.optimize = optimize;
-            let outcome = machine.run(program, &settings, &mut printed);
-            let (end, cause) = match outcome.answer {
-                Ok(answer) => {
-                    printed.answer(&answer);
-                    (End::Answer, None)
-                }
-                Err(failure) => {
-                    let limit = ErrorKind::of(&failure.cause) == ErrorKind::Limit
-                        || matches!(failure.cause, Cause::TooLarge(_));
-                    (if limit { End::Limit } else { End::Failure }, Some(failure.to_string()))
-                }
-            };
-            let run = Run { calculus, engine, printed, end, cause, stats: outcome.stats };
+            let run = Run::of(calculus, engine, |output| machine.run(program, &settings, output));
             done(&run);
             runs.push(run);
         };
@@ -88,12 +78,76 @@ pub fn runs_telling(
     runs
 }
 
+/// The limits of memory that a long program is tried under. A sixteenth of each is the nursery.
+const HEAPS: [u64; 3] = [64 << 10, 256 << 10, 2 << 20];
+
+/// Runs a long `program` on the literal machine, which is the only literal engine that is quick
+/// enough, and on the fast machines of `calculi` in every setting and with several heaps.
+pub fn long_runs(program: &Program, calculi: &[Calculus], settings: &Settings) -> Vec<Run> {
+    let Some(&first) = calculi.first() else { return Vec::new() };
+    let literal = Literally(Semantics::Machine, first);
+    let mut runs =
+        vec![Run::of(first, "machine".into(), |output| literal.run(program, settings, output))];
+    for &calculus in calculi {
+        let mut run = |name: &str, change: &dyn Fn(&mut Settings), is_profiled| {
+            let mut settings = settings.clone();
+            change(&mut settings);
+            runs.push(Run::of(calculus, name.into(), |output| match is_profiled {
+                true => calculus.profile(program, &settings, output, None).0,
+                false => calculus.machine().run(program, &settings, output),
+            }));
+        };
+        run("vm", &|_| {}, false);
+        run("vm, stressed", &|settings| settings.stress = true, false);
+        for memory in HEAPS.map(|memory| memory.min(settings.memory)) {
+            run(&format!("vm, in {}", bytes(memory)), &|settings| settings.memory = memory, false);
+        }
+        let small = HEAPS[1].min(settings.memory);
+        run("vm, profiled", &|settings| settings.memory = small, true);
+        run(
+            "vm, unoptimised",
+            &|settings| (settings.memory, settings.optimize) = (small, false),
+            false,
+        );
+    }
+    runs
+}
+
+/// The runs of a generated program. It may not end, so there is always a limit on fuel.
+pub fn runs_of_generated(
+    length: Length,
+    program: &Program,
+    calculi: &[Calculus],
+    settings: &Settings,
+) -> Vec<Run> {
+    let mut settings = settings.clone();
+    settings.fuel.get_or_insert(if length == Length::Long { 400_000 } else { 20_000 });
+    (if length == Length::Long { long_runs } else { runs })(program, calculi, &settings)
+}
+
 /// The run that the others are held to: a literal machine's, if one of them finished.
 pub fn reference(runs: &[Run]) -> Option<&Run> {
     runs.iter().filter(|run| run.end != End::Limit).min_by_key(|run| run.engine != "machine")
 }
 
 impl Run {
+    fn of(calculus: Calculus, engine: String, run: impl FnOnce(&mut Printed) -> Outcome) -> Run {
+        let mut printed = Printed::default();
+        let outcome = run(&mut printed);
+        let (end, cause) = match outcome.answer {
+            Ok(answer) => {
+                printed.answer(&answer);
+                (End::Answer, None)
+            }
+            Err(failure) => {
+                let limit = ErrorKind::of(&failure.cause) == ErrorKind::Limit
+                    || matches!(failure.cause, Cause::TooLarge(_));
+                (if limit { End::Limit } else { End::Failure }, Some(failure.to_string()))
+            }
+        };
+        Run { calculus, engine, printed, end, cause, stats: outcome.stats }
+    }
+
     pub fn contradicts(&self, reference: &Run) -> bool {
         self.end != End::Limit && (self.end != reference.end || self.printed != reference.printed)
     }

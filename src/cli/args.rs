@@ -15,10 +15,10 @@ use crate::engine::{Engine, Strategy};
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// Time each phase and collection, on standard error (RUST_LOG picks among them)
+    /// Time each phase and collection, on standard error (RUST_LOG adds to that, or narrows it)
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
-    /// When to colour; `auto` means on a terminal, unless NO_COLOR is set
+    /// When to colour; `auto` means on a terminal, unless NO_COLOR is set or TERM is `dumb`
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,
 }
@@ -118,7 +118,7 @@ pub struct Limits {
     /// The most that the heap may take, copy space included, such as 64M or 2G
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size)]
     pub memory: u64,
-    /// Compile without inlining or folding (`trace` and `reduce` compile nothing; `check` tries both)
+    /// Compile without inlining or folding
     #[arg(long)]
     pub no_optimize: bool,
 }

@@ -5,12 +5,10 @@ use refocus_machines::{Calculus, Settings};
 use super::args::{self, Applied, Limits};
 use super::report::mistake;
 use super::{Status, input, machines, progress_bar, write_err, write_out};
-use crate::check::{self, End, Run, generate};
+use crate::check::generate::{self, Length};
+use crate::check::{self, End, Run};
 use crate::engine::Strategy;
 use crate::table::Table;
-
-/// A generated program may not end. Most that do take a few hundred steps.
-const RANDOM_FUEL: u64 = 20_000;
 
 /// The fuel of a fast run past which the others are a long wait.
 const LONG: u64 = 200_000;
@@ -31,9 +29,8 @@ pub struct Check {
 }
 
 pub fn check(args: &Check) -> Result<(), Status> {
-    let (wanted, mut settings) = (args.applied.machine, args.limits.settings());
+    let (wanted, settings) = (args.applied.machine, args.limits.settings());
     if let Some(count) = args.random {
-        settings.fuel.get_or_insert(RANDOM_FUEL);
         return random(count, args.seed, wanted, args.applied.strategy, &settings);
     }
     let input = input::applied(&args.applied, false)?;
@@ -116,30 +113,31 @@ fn random(
     strategy: Strategy,
     settings: &Settings,
 ) -> Result<(), Status> {
-    let runs = |choices: &[u8]| {
+    let runs = |length: Length, choices: &[u8]| {
         let mut program =
-            crate::read(&generate::program(choices), &[]).expect("a generated program parses");
+            crate::read(&length.program(choices), &[]).expect("a generated program parses");
         if strategy == Strategy::Name {
             if Calculus::Mu.obstacle(&program).is_some() {
                 return Vec::new();
             }
             program.call_by_name();
         }
-        check::runs(&program, &calculi(&program, wanted), settings)
+        check::runs_of_generated(length, &program, &calculi(&program, wanted), settings)
     };
     let (bar, mut generator) = (progress_bar(count), generate::Choices::new(seed));
     let (mut checked, mut total, mut ends) = (0, 0, [0; 3]);
     while checked < count {
-        let choices = generator.next(if strategy == Strategy::Name {
-            Some(wanted.map_or(Calculus::Mu, |wanted| wanted.min(Calculus::Mu)))
-        } else {
-            wanted
-        });
-        let found = runs(&choices);
+        let length = if checked % 2 == 0 { Length::Short } else { Length::Long };
+        let calculus = match strategy {
+            Strategy::Name => Some(wanted.map_or(Calculus::Mu, |wanted| wanted.min(Calculus::Mu))),
+            Strategy::Value => wanted,
+        };
+        let choices = generator.next(length, calculus);
+        let found = runs(length, &choices);
         if check::disagree(&found) {
             bar.finish_and_clear();
-            let smallest = check::shrink(choices, |choices| check::disagree(&runs(choices)));
-            write_out(&format!("{}\n\n{}", generate::program(&smallest), table(&runs(&smallest))))?;
+            let least = check::shrink(choices, |choices| check::disagree(&runs(length, choices)));
+            write_out(&format!("{}\n\n{}", length.program(&least), table(&runs(length, &least))))?;
             mistake(
                 format!(
                     "the engines disagree on program {} of seed {seed}, shrunk above",

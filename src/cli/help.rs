@@ -1,4 +1,4 @@
-//! The example that each command's `--help` ends with.
+//! What each command's `--help` ends with, and what it leaves out.
 
 use clap::{ColorChoice, Command, CommandFactory};
 
@@ -23,6 +23,15 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("completions", "refocus completions bash > refocus.bash"),
 ];
 
+/// Flags that a command ignores or refuses. It parses them, and does not offer them.
+const HIDDEN: &[(&str, &str)] = &[
+    ("trace", "no_optimize"),
+    ("reduce", "no_optimize"),
+    ("check", "no_optimize"),
+    ("derive", "top_prompt"),
+    ("type", "top_prompt"),
+];
+
 /// The command line's grammar.
 pub fn command() -> Command {
     let with_example = |command: Command, &(name, example): &(&str, &str)| {
@@ -31,7 +40,10 @@ pub fn command() -> Command {
             command.after_help(format!("Example:\n  {example}{rest}"))
         })
     };
-    EXAMPLES.iter().fold(Cli::command(), with_example)
+    let without_flag = |command: Command, &(name, flag): &(&str, &str)| {
+        command.mut_subcommand(name, |command| command.mut_arg(flag, |flag| flag.hide(true)))
+    };
+    HIDDEN.iter().fold(EXAMPLES.iter().fold(Cli::command(), with_example), without_flag)
 }
 
 /// `--color`, which help and the errors of the command line need before they are parsed.

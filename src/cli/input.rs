@@ -61,6 +61,15 @@ pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status>
 
 /// The program with its integers. With `parameters`, one that is given none is left to take them.
 pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
+    with_integers(applied, Options { parameters, ..Options::default() })
+}
+
+/// The program with its integers, and a warning if they are too few for it to run.
+pub fn to_run(applied: &Applied) -> Result<Input, Status> {
+    with_integers(applied, Options { counts_arguments: true, ..Options::default() })
+}
+
+fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
     // With `-e`, what looks like the file is the first integer.
     let mut source = applied.source.clone();
     let first = source.file.take_if(|_| source.term.is_some());
@@ -69,9 +78,8 @@ pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
         .map(|first| first.as_os_str())
         .chain(applied.integers.iter().map(|text| &**text));
     let integers = integers.map(integer).collect::<Result<Vec<_>, _>>()?;
-    let arguments = Some(&integers[..]).filter(|given| !parameters || !given.is_empty());
-    let options =
-        Options { arguments, top_prompt: source.top_prompt, parameters, ..Options::default() };
+    let arguments = Some(&integers[..]).filter(|given| !options.parameters || !given.is_empty());
+    let options = Options { arguments, top_prompt: source.top_prompt, ..options };
     let mut input = load_file(root(&source)?, &options)?;
     if applied.strategy == Strategy::Name {
         if input.is_racket {

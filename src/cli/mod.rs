@@ -10,6 +10,7 @@ mod examples;
 mod help;
 mod input;
 mod interrupt;
+mod logging;
 mod machines;
 mod output;
 mod profile;
@@ -27,10 +28,6 @@ use std::sync::OnceLock;
 use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use refocus_machines::Settings;
-use tracing::level_filters::LevelFilter;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::fmt::format::FmtSpan;
-use tracing_subscriber::prelude::*;
 
 use crate::diagnostic::Diagnostic;
 use crate::print;
@@ -55,7 +52,7 @@ pub fn main() -> ExitCode {
     let matches = help::command().color(help::color()).get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     COLOR.get_or_init(|| cli.color);
-    start_tracing(cli.verbose);
+    logging::start(cli.verbose > 0);
     let result = match cli.command {
         Command::Run(args) => run::run(&args),
         Command::Repl(args) => repl::repl(&args),
@@ -95,21 +92,6 @@ fn expand(input: &input::Input, ascii: bool) -> Result<(), Status> {
     write_out(&print::program(&input.program, ascii))
 }
 
-fn start_tracing(verbose: u8) {
-    let from_environment = std::env::var("RUST_LOG").ok().and_then(|filter| filter.parse().ok());
-    let filter: Targets = match (verbose, from_environment) {
-        (0, None) => return,
-        (0, Some(filter)) => filter,
-        (_, _) => Targets::new().with_default(LevelFilter::DEBUG),
-    };
-    // An empty timer hides the clock; `without_time` would hide each span's duration too.
-    let layer = tracing_subscriber::fmt::layer().with_writer(io::stderr);
-    tracing_subscriber::registry()
-        .with(layer.with_timer(()).with_span_events(FmtSpan::CLOSE))
-        .with(filter)
-        .init();
-}
-
 fn write_out(text: &str) -> Result<(), Status> {
     let mut out = io::stdout().lock();
     out.write_all(text.as_bytes())
@@ -129,6 +111,7 @@ fn takes_colour(stream: impl IsTerminal) -> bool {
         _ => {
             stream.is_terminal()
                 && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
         }
     }
 }

@@ -81,7 +81,7 @@ pub fn profile(args: &Profile) -> Result<(), Status> {
             "leave `--engine` out, or see the other engines' steps with `refocus trace`",
         ));
     }
-    let input = input::applied(&args.applied, false)?;
+    let input = input::to_run(&args.applied)?;
     let calculus = machines::choose(args.applied.machine, &input)?;
     let mut settings = input.settings(&args.limits);
     settings.stress = args.gc_stress;

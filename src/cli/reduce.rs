@@ -68,7 +68,12 @@ pub fn reduce(args: &Reduce) -> Result<(), Status> {
     {
         tree = tree.parts[1].clone();
     }
-    let style = Style { ascii: args.ascii, expand: args.expand, full: true };
+    let style = Style {
+        ascii: args.ascii,
+        expand: args.expand,
+        full: true,
+        no_segments: calculus == Calculus::MuTp0,
+    };
     if args.graph {
         graph(tree, args.steps.unwrap_or(200), style, &settings)
     } else {

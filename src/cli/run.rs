@@ -19,7 +19,7 @@ pub fn run(args: &Run) -> Result<(), Status> {
             "add `--engine nbe` or `--engine machine`",
         ));
     }
-    let input = input::applied(&args.applied, false)?;
+    let input = input::to_run(&args.applied)?;
     let calculus = machines::choose_for(args.engine, args.applied.machine, &input)?;
 
     let mut settings = input.settings(&args.limits);

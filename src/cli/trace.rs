@@ -4,6 +4,7 @@ use std::io::{self, BufWriter};
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use refocus_machines::Calculus;
 use refocus_machines::semantics::{Form, Literally, Mode, View};
 
 use super::args::{Applied, Limits};
@@ -69,7 +70,12 @@ pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
         literally.start(literally.tree(&input.program).expect("an accepted program"), &settings);
     let mut writer = Writer {
         format: args.format,
-        style: Style { ascii: args.format == Format::Ascii, expand: args.expand, full: args.full },
+        style: Style {
+            ascii: args.format == Format::Ascii,
+            expand: args.expand,
+            full: args.full,
+            no_segments: calculus == Calculus::MuTp0,
+        },
         machine: args.engine == Engine::Machine,
         done: !literally.0.is_mini_ml(),
         colour: stdout_takes_colour(),

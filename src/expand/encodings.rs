@@ -2,8 +2,9 @@
 
 use refocus_machines::term::{
     Arm, CoTerm, Command, CommandId, Constructor, Literal, Name, Nodes, Operator, Origin, Pattern,
-    PatternId, Prompt, Sort, Span, Term, TermId,
+    PatternId, Performer, Prompt, Sort, Span, Term, TermId,
 };
+use rustc_hash::FxHashSet;
 
 use super::operators::{Operands, Use};
 
@@ -24,6 +25,8 @@ pub(super) struct Encoder<'a> {
     pub hidden: Prompt,
     pub ok: Constructor,
     pub exn: Constructor,
+    /// The `perform`s that no `try` passes on.
+    pub handled: FxHashSet<TermId>,
     /// Every node of an encoding has the place of the operator.
     pub span: Span,
 }
@@ -62,7 +65,10 @@ impl Encoder<'_> {
                 self.reset(a, wrapped)
             }
             (Reflect, None) => self.reflect(a),
-            (Perform, None) => self.perform(a),
+            (Perform, None) if self.handled.contains(&used.place) => {
+                self.perform(a, Performer::Handled)
+            }
+            (Perform, None) => self.perform(a, Performer::MayBePassedOn),
             (Try, Operands::Try { body, returns, resume, clauses }) => {
                 self.try_with(a, body, returns, resume, clauses)
             }
@@ -260,15 +266,19 @@ impl Encoder<'_> {
     }
 
     /// `perform â = λv. shift0 â λk h. h v (λx. k x h)`.
-    fn perform(&mut self, a: Prompt) -> TermId {
+    fn perform(&mut self, a: Prompt, kind: Performer) -> TermId {
         self.lambda("v", |e, v| {
-            e.capture(Operator::Shift0, a, "k", |e, k| {
+            let (shift0, leave) = (e.capturing(Operator::Shift0, a), e.nodes.commands.len() - 1);
+            let perform = refocus_machines::term::Perform { operation: v, kind };
+            e.nodes.performs.insert(CommandId(leave as u32), perform);
+            let receiver = e.lambda("k", |e, k| {
                 e.lambda("h", |e, h| {
                     let (handled, resume) =
                         (e.call(h, &[v]), e.lambda("x", |e, x| e.call(k, &[x, h])));
                     e.apply(handled, resume)
                 })
-            })
+            });
+            e.apply(shift0, receiver)
         })
     }
 
@@ -293,7 +303,7 @@ impl Encoder<'_> {
         };
         let delimited = self.reset0(a, body);
         let handler = self.lambda("v", |e, v| {
-            let (perform, operation) = (e.perform(a), e.var(v));
+            let (perform, operation) = (e.perform(a, Performer::Forwarding), e.var(v));
             let forwarded = e.apply(perform, operation);
             clauses.push((e.pattern(Pattern::Wildcard), e.call_with(k, forwarded)));
             let subject = e.var(v);

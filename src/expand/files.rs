@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use refocus_machines::deeper;
-use refocus_machines::term::{Binding, Def, Origin, Span, Term, TermId};
+use refocus_machines::term::{Binding, Def, Origin, Pattern, Span, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::scope::Defined;
@@ -21,7 +21,12 @@ pub(super) type Parses<'a> = FxHashMap<Span, (PathBuf, &'a [ast::Item<'a>])>;
 impl<'a> Expander<'a> {
     pub(super) fn parse(&mut self, file: File) -> Result<ast::Program<'a>, Diagnostic> {
         let source = self.sources.add(&file.name, file.bytes)?;
-        let parse = syntax::parse(self.arena.alloc_str(&source.text), source.start, self.arena);
+        let parse = syntax::parse(
+            self.arena.alloc_str(&source.text),
+            source.start,
+            self.free.is_some(),
+            self.arena,
+        );
         let mut starts = source.text.match_indices("#lang ").map(|(at, _)| at);
         if !parse.errors.is_empty()
             && let Some(at) = starts.find(|&at| at == 0 || source.text[..at].ends_with('\n'))
@@ -44,7 +49,7 @@ impl<'a> Expander<'a> {
             self.parses.insert(Span::NONE, (PathBuf::new(), items));
         }
         let mut defs = Vec::new();
-        self.items(self.parses[&Span::NONE].1, Path::new(""), &mut defs);
+        self.items(self.parses[&Span::NONE].1, Path::new(""), false, &mut defs);
         self.nodes.binders.iter_mut().for_each(|binder| binder.origin = Origin::Prelude);
         self.scope.prelude = std::mem::take(&mut self.scope.defined);
         let Some(Def::Functions(functions)) = defs.pop() else {
@@ -54,7 +59,13 @@ impl<'a> Expander<'a> {
     }
 
     /// Adds the `def`s of the file called `name` to `defs`.
-    pub(super) fn items(&mut self, items: &[ast::Item<'a>], name: &Path, defs: &mut Vec<Def>) {
+    pub(super) fn items(
+        &mut self,
+        items: &[ast::Item<'a>],
+        name: &Path,
+        delays_main: bool,
+        defs: &mut Vec<Def>,
+    ) {
         let function = |item: &ast::Item<'a>| match *item {
             ast::Item::Def(binding) if binding.term.is_function() => Some(binding),
             _ => None,
@@ -74,7 +85,16 @@ impl<'a> Expander<'a> {
                 }
                 ast::Item::Def(binding) if !binding.term.is_function() => {
                     let term = self.definition(binding.name.text, binding.term);
-                    defs.push(Def::Value(self.define(binding.name), term));
+                    let name = self.define(binding.name);
+                    defs.push(if delays_main && binding.name.text == "main" {
+                        let span = binding.name.span;
+                        let ignored = self.nodes.pattern(Pattern::Wildcard, span);
+                        let function = self.nodes.term(Term::Lambda(ignored, term), span);
+                        self.delayed.insert(name);
+                        Def::Functions([(name, function)].into())
+                    } else {
+                        Def::Value(name, term)
+                    });
                 }
                 ast::Item::Def(_) => {
                     let group: Vec<_> = run.iter().filter_map(function).collect();
@@ -113,7 +133,7 @@ impl<'a> Expander<'a> {
         if !self.imported.contains_key(&path) {
             self.imported.insert(path.clone(), None);
             let outer = std::mem::take(&mut self.scope.defined);
-            self.items(items, &name, defs);
+            self.items(items, &name, false, defs);
             let defined = std::mem::replace(&mut self.scope.defined, outer);
             self.imported.insert(path.clone(), Some(defined));
         }

@@ -5,9 +5,11 @@
 
 mod encodings;
 mod files;
+mod handled;
 mod operators;
 mod scope;
 mod session;
+mod slips;
 mod terms;
 mod warnings;
 
@@ -15,8 +17,8 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use refocus_machines::term::{
-    Binding, CoTerm, Command, CommandId, Constructor, Def, Literal, Name, Nodes, Operator, Origin,
-    Pattern, Program, Prompt, PromptName, Sort, Span, Term, TermId, append,
+    Binding, CoTerm, Command, CommandId, Constructor, Def, EXCEPTION, Literal, Name, Nodes,
+    Operator, Origin, Pattern, Program, Prompt, PromptName, Sort, Span, Term, TermId, append,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,6 +33,7 @@ use encodings::{Encoder, Mode};
 use files::Parses;
 use operators::{Operands, Use};
 use scope::{Defined, Scope};
+use slips::Slips;
 
 /// The most nodes that a program may have once its operators are encoded.
 pub const MAX_NODES: usize = 1 << 23;
@@ -46,6 +49,8 @@ pub struct Options<'a> {
     pub open: bool,
     /// Let a file of `def`s have no `main`, and give `()` then.
     pub library: bool,
+    /// Warn if `main` has more parameters than there are arguments.
+    pub counts_arguments: bool,
 }
 
 pub struct Loaded {
@@ -95,6 +100,9 @@ struct Expander<'a> {
     /// Whether an import failed, which may be why a name is unbound.
     lacks_import: bool,
     errors: Vec<Diagnostic>,
+    slips: Slips,
+    /// Each `main` that runs when it is named. See [`Session::load`].
+    delayed: FxHashSet<Name>,
 }
 
 impl<'a> Expander<'a> {
@@ -119,6 +127,8 @@ impl<'a> Expander<'a> {
             mentions: Vec::new(),
             lacks_import: false,
             errors: Vec::new(),
+            slips: Slips::default(),
+            delayed: FxHashSet::default(),
         };
         expander.prompt_name("tp");
         expander
@@ -175,7 +185,9 @@ impl<'a> Expander<'a> {
         options: &Options,
     ) -> Result<Loaded, Diagnostic> {
         let initial = matches!(parsed, ast::Program::Command(marked, _) if marked.is_some() || options.top_prompt);
-        let warnings = warnings::check(&self.uses, &self.written_binders, self.mode, &self.nodes);
+        let mut warnings =
+            warnings::check(&self.uses, &self.written_binders, self.mode, &self.nodes);
+        warnings.extend(self.slips());
         let unused = (0..).map(|n| if n == 0 { "r".into() } else { format!("r{n}") });
         let hidden =
             unused.into_iter().find(|name| !self.prompts.contains_key(&**name)).unwrap_or_default();
@@ -184,9 +196,10 @@ impl<'a> Expander<'a> {
             None => self.prompt_name(self.arena.alloc_str(&hidden)),
         };
         let hidden = Prompt::Named(hidden);
-        let (ok, exn) = (self.constructor("OK"), self.constructor("Exn"));
+        let (ok, exn) = (self.constructor("OK"), self.constructor(EXCEPTION));
+        let (handled, nodes) = (handled::performs(&self.uses, &self.nodes), &mut self.nodes);
         let mut encoder =
-            Encoder { nodes: &mut self.nodes, mode: self.mode, hidden, ok, exn, span: Span::NONE };
+            Encoder { nodes, mode: self.mode, hidden, ok, exn, handled, span: Span::NONE };
         for used in self.uses.drain(..) {
             let span = used.span;
             encoder.fill(used);
@@ -223,7 +236,7 @@ impl<'a> Expander<'a> {
         let mut defs = Some(earlier).filter(|earlier| !earlier.is_empty());
         let main = match parsed {
             ast::Program::Items(items) => {
-                self.items(items, name, defs.get_or_insert_default());
+                self.items(items, name, false, defs.get_or_insert_default());
                 match self.main(items.is_empty(), name) {
                     Err(_) if options.library && !items.is_empty() || !self.errors.is_empty() => {
                         self.nodes.term(Term::Literal(Literal::Unit), Span::NONE)
@@ -238,12 +251,15 @@ impl<'a> Expander<'a> {
                 written = Some(command);
                 match self.nodes[command] {
                     Command::Send(_, term) | Command::Leave(_, _, term) => term,
-                    // No segment variable is in scope here, which has been reported.
+                    // No segment variable is in scope here, unless the program is open.
                     Command::Reinstall(..) => return Ok(command),
                 }
             }
         };
 
+        if options.counts_arguments && matches!(parsed, ast::Program::Items(_)) {
+            self.count_arguments(main, &defs, options.arguments.map_or(0, <[_]>::len));
+        }
         let mut delimiters = self.hierarchy_delimiters();
         if options.top_prompt && written.is_none() {
             delimiters.push((Operator::Reset, Prompt::TP, Span::NONE));

@@ -1,8 +1,9 @@
 //! The names that need no definition, and what each operator takes after its name.
 
 use refocus_machines::term::{
-    Arm, Builtin, Literal, Name, Operator, Origin, Prompt, Sort, Span, Term, TermId,
+    Arm, Builtin, Literal, Name, Nodes, Operator, Origin, Prompt, Sort, Span, Term, TermId,
 };
+use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::encodings::Mode;
@@ -86,6 +87,22 @@ impl Use {
     }
 }
 
+/// Each use of one of `operators` that is applied where it is written, with its argument.
+pub(super) fn applied<'u>(
+    uses: &'u [Use],
+    nodes: &Nodes,
+    operators: &[Operator],
+) -> Vec<(&'u Use, TermId)> {
+    let wanted = uses.iter().filter(|used| operators.contains(&used.operator));
+    let places: FxHashMap<_, _> = wanted.map(|used| (used.place, used)).collect();
+    let terms = nodes.terms.iter().take_while(|_| !places.is_empty());
+    let application = |(term, _): &(Term, Span)| match *term {
+        Term::Apply(function, argument) => Some((*places.get(&function)?, argument)),
+        _ => None,
+    };
+    terms.filter_map(application).collect()
+}
+
 pub(super) enum Operands {
     None,
     One(TermId),
@@ -143,6 +160,7 @@ impl<'a> Expander<'a> {
         }
         let level =
             takes.contains('n').then(|| self.level(word, named, arguments.split_off_first()));
+        self.look_at_arguments(operator, span, arguments);
         let wanted = takes.matches('t').count();
         let operands: Vec<_> = (0..wanted)
             .filter_map(|_| arguments.split_off_first())

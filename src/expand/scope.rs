@@ -113,7 +113,7 @@ impl<'a> Expander<'a> {
         let found = self.scope.find(sort, word.text);
         self.mentions.extend(found);
         found.unwrap_or_else(|| {
-            if let Some(free) = self.free.as_mut().filter(|_| sort != Sort::Segment) {
+            if let Some(free) = self.free.as_mut() {
                 let binder = || self.nodes.binder(word.text.to_string(), sort, Origin::Source);
                 return *free.entry((sort, word.text.into())).or_insert_with(binder);
             }
@@ -124,10 +124,10 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn unbound(&self, sort: Sort, Word { text, span }: Word) -> Diagnostic {
+    pub(super) fn unbound(&self, sort: Sort, Word { text, span }: Word) -> Diagnostic {
         let what = match sort {
             Sort::Var => "variable",
-            Sort::CoVar => "co-variable",
+            Sort::CoVar | Sort::Command => "co-variable",
             Sort::Segment => "segment variable",
         };
         let error = Diagnostic::error(format!("unbound {what} `{text}`"), span);
@@ -157,7 +157,7 @@ impl<'a> Expander<'a> {
             (Sort::Var, _) if self.later.contains(text) => error
                 .help(format!("`{text}` is defined further down; only neighbouring `def`s of functions see each other")),
             (_, Some(similar)) => error.help(format!("did you mean `{similar}`?")),
-            (Sort::Var, None) => error,
+            (Sort::Var | Sort::Command, None) => error,
             (Sort::CoVar, None) => error.help(format!("`mu {text}.` binds it; the prompt of that name is `^{text}`")),
             (Sort::Segment, None) => error.help(format!("`[^a]_0 {text}.` binds it")),
         }

@@ -31,6 +31,7 @@ pub struct Entered<'a> {
     /// A key for each value, as opposed to function, that it defines.
     pub values: Vec<u32>,
     mode: Mode,
+    delays_main: bool,
 }
 
 impl Entered<'_> {
@@ -88,6 +89,15 @@ impl<'a> Session<'a> {
 
     /// Reads `file` in the scope of the definitions so far.
     pub fn enter(&mut self, file: File) -> Result<Entered<'a>, Vec<Diagnostic>> {
+        self.take_in(file, false)
+    }
+
+    /// The same, but a `main` with no parameters runs each time that it is named, and not now.
+    pub fn load(&mut self, file: File) -> Result<Entered<'a>, Vec<Diagnostic>> {
+        self.take_in(file, true)
+    }
+
+    fn take_in(&mut self, file: File, delays_main: bool) -> Result<Entered<'a>, Vec<Diagnostic>> {
         self.expand(|expander, session| {
             expander.prelude()?;
             let mut ends = vec![expander.nodes.binders.len()];
@@ -104,7 +114,7 @@ impl<'a> Session<'a> {
 
             let (program, mut defs) = (expander.parse(file)?, Vec::new());
             match program {
-                ast::Program::Items(items) => expander.items(items, &name, &mut defs),
+                ast::Program::Items(items) => expander.items(items, &name, delays_main, &mut defs),
                 ast::Program::Term(term) => _ = expander.term(term),
                 ast::Program::Command(_, command) => _ = expander.command(command),
             }
@@ -123,7 +133,7 @@ impl<'a> Session<'a> {
             let names = defined.filter(|(text, binder)| earlier.get(*text) != Some(binder));
             let names = names.map(|(&text, _)| text).collect();
             let values = expander.keys(&defs).into_iter().map(|(_, key)| key).collect();
-            Ok(Entered { program, name, needs, names, values, mode })
+            Ok(Entered { program, name, needs, names, values, mode, delays_main })
         })
     }
 
@@ -211,7 +221,7 @@ impl<'a> Expander<'a> {
         if let ast::Program::Items(items) = entered.program {
             // Each input has its own copy of what it imports, so loading again reads again.
             self.imported.clear();
-            self.items(items, &entered.name, &mut defs);
+            self.items(items, &entered.name, entered.delays_main, &mut defs);
         }
         defs
     }

@@ -17,7 +17,12 @@ impl<'a> Expander<'a> {
             let ast::Term { form, span } = *term.unbracketed();
             let node = match form {
                 Form::Name(_) => return self.application(&[*term.unbracketed()]),
-                Form::Application(parts) => return self.application(parts),
+                Form::Application(parts) => {
+                    return self.scoped(|this| {
+                        this.look_at_numbers(parts);
+                        this.application(parts)
+                    });
+                }
                 Form::Special(keyword, prompt, special) => {
                     return self.special(keyword, prompt, special);
                 }
@@ -42,7 +47,10 @@ impl<'a> Expander<'a> {
             }
             Form::Tuple(items) => Term::Tuple(self.terms(items)),
             Form::List([]) => Term::Literal(Literal::Nil),
-            Form::List(items) => Term::List(self.terms(items)),
+            Form::List(items) => {
+                self.look_at_list(items);
+                Term::List(self.terms(items))
+            }
             Form::Unary(operator, operand) => Term::Unary(operator, self.term(operand)),
             Form::Binary(operator, left, right) => {
                 Term::Binary(operator, self.term(left), self.term(right))
@@ -128,7 +136,12 @@ impl<'a> Expander<'a> {
                 let library = if shadowed { None } else { self.library(word, &mut arguments) };
                 library.unwrap_or_else(|| {
                     let name = self.resolve(Sort::Var, word);
-                    self.nodes.term(Term::Var(name), head.span)
+                    let variable = self.nodes.term(Term::Var(name), head.span);
+                    if !self.delayed.contains(&name) {
+                        return variable;
+                    }
+                    let unit = self.nodes.term(Term::Literal(Literal::Unit), head.span);
+                    self.nodes.term(Term::Apply(variable, unit), head.span)
                 })
             }
             _ => self.term(head),
@@ -182,6 +195,10 @@ impl<'a> Expander<'a> {
                     this.term(term),
                 )
             }),
+            Action::Unknown(word) => {
+                let unit = self.nodes.term(Term::Literal(Literal::Unit), word.span);
+                Command::Send(CoTerm::CoVar(self.resolve(Sort::Command, word)), unit)
+            }
             Action::Reinstall(word, inner) => Command::Reinstall(
                 self.resolve(Sort::Segment, word),
                 deeper(|| self.command(inner)),

@@ -233,7 +233,12 @@ impl<'a> Printer<'a> {
             Term::Unary(operator, operand) => {
                 let negate = operator == Unary::Negate;
                 self.out.text(if negate { "-" } else { "!" });
-                self.term(operand, if negate { Level::Application } else { Level::Atom }, false);
+                match self.nodes[operand] {
+                    // `-1` is a literal.
+                    Term::Literal(Literal::Integer(n)) if negate => self.out.text(format!("({n})")),
+                    _ if negate => self.term(operand, Level::Application, false),
+                    _ => self.term(operand, Level::Atom, false),
+                }
             }
             Term::Binary(operator, left, right) => self.group(false, |this| {
                 let (symbol, _, left_level, right_level) = infix(operator);

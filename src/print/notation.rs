@@ -70,6 +70,9 @@ impl Reifier {
             Form::Reinstall | Form::Run | Form::Prefixed => {
                 (open, vec![text("["), part(self, 0), self.spelled("]", "] "), part(self, 1)])
             }
+            Form::Leave(None) if self.style.no_segments => {
+                (open, vec![text("["), part(self, 0), self.spelled("]₀ ", "]_0 "), part(self, 1)])
+            }
             Form::Leave(_) => (
                 open,
                 [text("["), part(self, 0), self.spelled("]₀", "]_0 ")]

@@ -59,7 +59,7 @@ pub fn entries(stack: &Tree, most: usize, style: Style) -> (Option<Tree>, Vec<&T
 
 /// A closed term on one line, inside a `let rec` of the named functions that it needs.
 pub fn closed(term: &Tree) -> String {
-    let mut reifier = Reifier::new(Style { ascii: false, expand: false, full: true });
+    let mut reifier = Reifier::new(Style { full: true, ..Style::default() });
     let mut bindings = reifier.definitions(term);
     let (_, mut root) = bindings.pop().expect("the term comes last");
     if !bindings.is_empty() {
@@ -72,7 +72,7 @@ pub fn closed(term: &Tree) -> String {
 
 /// A program whose `main` is `term`, with a `def` for each closed function that it needs.
 pub fn definitions(term: &Tree, ascii: bool) -> String {
-    let mut reifier = Reifier::new(Style { ascii, expand: true, full: true });
+    let mut reifier = Reifier::new(Style { ascii, expand: true, full: true, no_segments: false });
     let bindings = reifier.definitions(term);
     let mut printer = Printer::new(&reifier.nodes, &reifier.templates, ascii);
     let each = |binding| {

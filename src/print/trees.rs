@@ -25,6 +25,8 @@ pub struct Style {
     /// Show operators and abbreviations as what they stand for.
     pub expand: bool,
     pub full: bool,
+    /// Write `[t̂p]₀t` with no binder, as λμt̂p₀ has no segments (Figure 40).
+    pub no_segments: bool,
 }
 
 pub(super) struct Reifier {

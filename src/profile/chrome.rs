@@ -18,8 +18,8 @@ pub struct Chrome<'a> {
     heard: usize,
     /// In microseconds. Each step of control takes a little, so that it has a slice to link from.
     now: f64,
-    /// The open spans from the outermost, with the meta-stack's depth inside each.
-    open: Vec<u64>,
+    /// The open spans from the outermost, each with its name and the meta-stack's depth inside it.
+    open: Vec<(String, u64)>,
     /// When each capture happened.
     captures: Vec<f64>,
 }
@@ -60,14 +60,15 @@ impl<'a> Chrome<'a> {
 
     /// Ends and begins spans until they cover `depth` bindings. A new one is called `name`.
     fn reach(&mut self, depth: u64, name: &str, place: Span) {
-        while self.open.pop_if(|inside| *inside > depth).is_some() {
-            self.add("E", "", self.now, json!({}));
+        // Speedscope pairs an end with its beginning by name.
+        while let Some((name, _)) = self.open.pop_if(|(_, inside)| *inside > depth) {
+            self.add("E", &name, self.now, json!({}));
         }
-        let bindings = depth - self.open.last().unwrap_or(&0);
+        let bindings = depth - self.open.last().map_or(0, |&(_, inside)| inside);
         if bindings > 0 {
             let args = json!({ "bindings": bindings, "at": self.sources.position(place) });
             self.add("B", name, self.now, json!({ "args": args }));
-            self.open.push(depth);
+            self.open.push((name.into(), depth));
         }
     }
 

@@ -6,7 +6,7 @@ use refocus_machines::probe::Spot;
 use refocus_machines::term::{CoTerm, Command, Operator, Origin, Prompt, PromptName, Span, Term};
 use refocus_machines::{Calculus, Construct};
 
-use super::{End, Finding, Moment, Profiled, Report, prompt_name};
+use super::{End, Finding, Moment, Profiled, Report, advice, prompt_name};
 use crate::units::{bytes, number, several};
 
 /// The least depth, and the least live heap, that count as growth.
@@ -137,9 +137,14 @@ impl Findings<'_> {
         };
         let (passes, operations) = (total(&passed), total(&first));
         if operations >= FAR && passes / operations >= FAR {
+            // A clause for every operation would then miss some.
+            let advice = match advice::has_catch_all(self.run.program) {
+                true => "",
+                false => "; give each effect a prompt of its own",
+            };
             let message = format!(
                 "an operation crosses {} handlers on average, since this one has no clause for it and \
-                 performs it again; give each effect a prompt of its own",
+                 performs it again{advice}",
                 number(passes / operations)
             );
             self.add("forwarding", passed[0].0, message);
@@ -151,19 +156,20 @@ impl Findings<'_> {
             self.run.capturing().into_iter().filter(|(_, spot)| spot.captures.resumed == 0);
         // Finding an operator takes a pass over the program.
         for (span, spot) in unused.take(50) {
-            let instead = match self.operator_at(span) {
-                Some(Operator::Callcc) => "a plain call would do",
-                Some(Operator::Perform | Operator::Try) => "`raise` or `abort` would do",
-                Some(Operator::Shift0 | Operator::Control0) => "`abort0` would do",
-                Some(Operator::Shift | Operator::Control | Operator::Capture) => "`abort` would do",
-                None if self.run.is_racket && !self.run.sources.is_users(span) => continue,
-                None if self.run.is_racket => "it need not be captured",
-                None => "`mu _` would do",
+            use Operator::{Callcc, Capture, Control, Control0, Perform, Shift, Shift0, Try};
+            match self.operator_at(span) {
+                Some(Callcc | Capture | Shift | Shift0 | Control | Control0 | Perform | Try) => {}
+                None if !self.run.is_racket || self.run.sources.is_users(span) => {}
                 // These capture only as a part of their encoding.
-                Some(_) => continue,
-            };
+                _ => continue,
+            }
             let captures = several(spot.captures.count, "capture");
-            let message = format!("this continuation is never resumed ({captures}), so {instead}");
+            let advice = advice::without_capture(self.run.program, span)
+                .filter(|_| !self.run.is_racket)
+                .map_or(String::new(), |(written, instead)| {
+                    format!(", so `{instead}` would do for `{written}`")
+                });
+            let message = format!("this continuation is never resumed ({captures}){advice}");
             self.add("never_resumed", span, message);
         }
     }
@@ -197,19 +203,28 @@ impl Findings<'_> {
             let message = format!("this program would run on a smaller machine, `{least}`");
             return self.add("smaller_machine", self.most(|spot| spot.instructions), message);
         }
-        // Racket's operators are encoded by what the whole program has, not one by one.
-        if self.run.is_racket {
+        // Racket's operators are encoded by what the whole program has, not one by one. And a
+        // program that failed might fail elsewhere once it is changed.
+        if self.run.is_racket || self.report.end != End::Answer {
             return;
         }
         // A prompt as a value has no instruction to show whether it was used.
+        // Nor has `μ_`, but its command has.
+        let jumps: BTreeSet<Span> = (program.nodes.terms.iter())
+            .filter_map(|(term, span)| match *term {
+                Term::Mu(None, command) => Some((*span, program.nodes.commands[command.index()].1)),
+                _ => None,
+            })
+            .filter_map(|(span, command)| profile.spots.contains_key(&command).then_some(span))
+            .collect();
         let ran = |(span, construct): (Span, Construct)| {
             construct == Construct::PromptValue
                 || span == Span::NONE
                 || profile.spots.contains_key(&span)
+                || jumps.contains(&span)
         };
-        let smaller =
-            Calculus::ALL.iter().filter(|&&other| other < least && self.report.end == End::Answer);
-        if let Some(other) = smaller.into_iter().find(|other| !other.obstacles(program).any(ran))
+        let mut smaller = Calculus::ALL.iter().filter(|&&other| other < least);
+        if let Some(other) = smaller.find(|other| !other.obstacles(program).any(ran))
             && let Some((span, _)) = other.obstacle(program)
         {
             let message = format!(

@@ -1,5 +1,6 @@
 //! Profiles: the report that is stored as JSON, and the forms in which it is shown.
 
+mod advice;
 mod chrome;
 mod diff;
 mod findings;

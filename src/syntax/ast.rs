@@ -110,6 +110,8 @@ pub enum Action<'a> {
     Prompt(Prompt<'a>, Term<'a>),
     Leave(Prompt<'a>, Option<Word<'a>>, Term<'a>),
     Reinstall(Word<'a>, &'a Command<'a>),
+    /// A name that stands for any command, in an open term.
+    Unknown(Word<'a>),
 }
 
 #[derive(Clone, Copy, Debug)]

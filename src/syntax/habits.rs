@@ -5,6 +5,9 @@ use super::lexer::{Kind, Token};
 const FUNCTION: &str = r"a function is written `\x. body`";
 const MATCH: &str = "cases are written `match t with p -> u | q -> v end`";
 const DEFINE: &str = "a definition is written `def f x = body`, and a call `f x`";
+pub const NUMBER: &str =
+    "a name cannot start with a digit, integers are decimal, and a product is written `2 * x`";
+pub const BOOLEAN: &str = "the booleans are `true` and `false`";
 
 /// For a name that nothing binds.
 pub fn for_name(name: &str) -> Option<&'static str> {
@@ -44,6 +47,8 @@ pub(super) fn for_tokens(tokens: &[Token], at: usize, expected: &str) -> Option<
         run.into_iter().any(|token| token.kind == Name && words.contains(&token.text))
     };
     Some(match (kind(1), tokens[at].kind) {
+        (Some(Integer), Name) if tokens[at - 1].span.end == tokens[at].span.start => NUMBER,
+        (_, Integer) if expected == "a name" => NUMBER,
         (Some(Slash), Is) | (Some(Less), Greater) => "`!=` says that two values differ",
         (Some(Equal), Is) => "`==` compares two values",
         (Some(Less), Minus) => "`r := v` stores into a cell",

@@ -20,17 +20,19 @@ pub struct Parse<'a> {
     pub errors: Vec<Diagnostic>,
 }
 
-/// Parses `text`, whose first byte is at offset `start`.
-pub fn parse<'a>(text: &'a str, start: u32, arena: &'a Bump) -> Parse<'a> {
+/// Parses `text`, whose first byte is at offset `start`. One that `is_open` may have free names.
+pub fn parse<'a>(text: &'a str, start: u32, is_open: bool, arena: &'a Bump) -> Parse<'a> {
     let _span = tracing::info_span!("parse", bytes = text.len()).entered();
     let (tokens, errors) = lexer::tokens(text, start, arena);
-    let mut parser = Parser { text, start, tokens, at: 0, arena, depth: 0, errors, lost: false };
+    let mut parser =
+        Parser { text, start, is_open, tokens, at: 0, arena, depth: 0, errors, lost: false };
     Parse { program: parser.program(), errors: parser.errors }
 }
 
 pub(super) struct Parser<'a> {
     text: &'a str,
     start: u32,
+    is_open: bool,
     pub tokens: Vec<Token<'a>>,
     pub at: usize,
     pub arena: &'a Bump,
@@ -237,6 +239,9 @@ impl<'a> Parser<'a> {
             [OpenSquare, Initial, CloseSquare, _] => (3, true),
             [OpenSquare, Star, Star, CloseSquare] => (4, true),
             [OpenSquare, Star, ..] => (0, false),
+            [OpenSquare, Name | Constructor, ..] if self.is_open && self.ends_coterm(2) => {
+                (0, false)
+            }
             [OpenSquare, Prompt, ..] if self.ends_coterm(2) => (0, false),
             [OpenSquare, OpenPrompt, ..] if self.ends_coterm(4) => (0, false),
             _ => return Ok(Program::Term(self.arena.alloc(self.term()?))),
@@ -245,7 +250,7 @@ impl<'a> Parser<'a> {
         Ok(Program::Command(initial.then(|| self.since(first)), self.command()?))
     }
 
-    /// Whether the `[` and prompt before the token at `count` start a command, and not a list.
+    /// Whether the `[` and co-term before the token at `count` start a command, and not a list.
     fn ends_coterm(&self, count: usize) -> bool {
         match self.ahead(count).kind {
             Kind::CloseSquare => super::terms::starts_term(self.ahead(count + 1).kind),
@@ -254,6 +259,12 @@ impl<'a> Parser<'a> {
     }
 
     pub fn command(&mut self) -> Parsed<&'a Command<'a>> {
+        if self.is_open && self.kind() == Kind::Name {
+            let word = self.word(Kind::Name, "a command")?;
+            return Ok(self
+                .arena
+                .alloc(Command { action: Action::Unknown(word), span: word.span }));
+        }
         let help = "a command sends a term somewhere: `[a] t`, `[^a] t` or `[*] t`";
         let opening =
             self.expect(Kind::OpenSquare, "a command").map_err(|error| error.help(help))?;

@@ -4,6 +4,7 @@
 //! -- machines: those that accept it; every other one must exit with 2
 //! -- args: and -- flags: what goes on the command line
 //! -- out: one line of standard output
+//! -- err: text that standard error has to hold
 //! -- exit: the exit status, 0 if absent
 //! ```
 
@@ -54,6 +55,13 @@ impl Case {
         assert_eq!(got, (self.status(), self.lines("out")), "{} {how}\n{}", self.path, ran.stderr);
     }
 
+    #[track_caller]
+    fn expect_error(&self, ran: &Ran) {
+        for part in self.lines("err") {
+            assert!(ran.stderr.contains(part), "{}\n{}", self.path, ran.stderr);
+        }
+    }
+
     pub fn run(&self, extra: &[&str]) -> Ran {
         refocus(
             &[&["run", &self.path], &self.words("args")[..], &self.words("flags"), extra].concat(),
@@ -66,6 +74,10 @@ impl Case {
             let ran = self.run(&[extra, &["--machine", machine]].concat());
             if self.words("machines").contains(&machine) {
                 self.expect(&ran, machine);
+                // The other engines know less of the state in which they stop.
+                if !extra.contains(&"--engine") {
+                    self.expect_error(&ran);
+                }
             } else {
                 assert_eq!((ran.status, &*ran.stdout), (2, ""), "{} on {machine}", self.path);
             }

@@ -135,3 +135,48 @@ fn a_flag_that_would_be_ignored_is_refused() {
         assert!(ran.status == 2 && ran.stderr.contains("cannot be used with"), "{flags:?}");
     }
 }
+
+#[test]
+fn help_offers_no_flag_that_the_command_has_no_use_for() {
+    for (name, flag, status) in [
+        ("trace", "--no-optimize", 0),
+        ("reduce", "--no-optimize", 0),
+        ("check", "--no-optimize", 0),
+        ("type", "--top-prompt", 2),
+        ("derive", "--top-prompt", 2),
+    ] {
+        assert!(!refocus(&[name, "--help"]).stdout.contains(flag), "{name}");
+        assert_eq!(refocus(&[name, flag, "-e", "Z"]).status, status, "{name}");
+    }
+}
+
+#[test]
+fn rust_log_adds_to_verbose_and_says_what_it_cannot_read() {
+    let log = |value: &str, flags: &[&str]| {
+        let mut run = command(&[&["run", "-e", "reset (length (range 0 99999))"], flags].concat());
+        run.env("RUST_LOG", value);
+        let ran = finish(run, "");
+        assert_eq!((ran.status, &*ran.stdout), (0, "99999\n"));
+        ["compile", "minor", " bind ", "warning"].map(|word| ran.stderr.contains(word))
+    };
+    assert_eq!(log("refocus::control=trace", &["-v"]), [true, true, true, false]);
+    assert_eq!(log("info", &["-v"]), [true, false, false, false]);
+    assert_eq!(log("info, refocus::control = trace", &[]), [true, false, true, false]);
+    assert_eq!(log("refocus=loud,info", &[]), [true, false, false, true]);
+    assert_eq!(log("inof", &[]), [false, false, false, true]);
+    assert_eq!(log("", &[]), [false; 4]);
+}
+
+#[test]
+fn a_main_that_lacks_arguments_is_said_to() {
+    for name in ["run", "profile"] {
+        let said = |integers: &[&str]| {
+            let ran = refocus(&[&[name, "-e", "def main a b = a"], integers].concat());
+            (ran.status, ran.stderr.contains("`main` takes 2 arguments"))
+        };
+        assert_eq!(
+            [said(&[]), said(&["1"]), said(&["1", "2"])],
+            [(0, true), (0, true), (0, false)]
+        );
+    }
+}

@@ -102,3 +102,41 @@ fn fuel_is_the_same_from_run_to_run_and_bounds_the_work() {
         assert_eq!(stats.fuel_used, 1001);
     }
 }
+
+#[test]
+fn fresh_prompts_in_turn_cost_the_same_across_any_number_of_others() {
+    let library = "def reader h body = try body () with ^(h) | Read, k -> k 1 end
+        def under hs body = match hs with [] -> body () | h :: rest -> reader h \\_. under rest body end
+        def fresh n = map (\\_. new_prompt ()) (range 0 n)
+        def loop hs n = if n == 0 then 0 else (iter (\\h. perform ^(h) Read) hs; loop hs (n - 1))";
+    for main in [
+        "let used = fresh 5 in under (used ++ fresh depth)",
+        "let others = fresh depth in let used = fresh 3 in under (used ++ others)",
+        "let a = fresh depth in let used = fresh 2 in under (used ++ a ++ fresh depth)",
+        "let a = fresh 1 in let others = fresh depth in let used = a ++ fresh 1 in under (used ++ others)",
+        "let a = fresh 1 in let x = fresh depth in let b = fresh 1 in let used = a ++ b in \
+         under (a ++ x ++ b ++ fresh depth)",
+    ] {
+        let source = format!("{library} def main depth n = {main} \\_. loop used n");
+        assert_eq!(turns(&source, 100), turns(&source, 1000), "{main}");
+    }
+}
+
+#[test]
+fn a_loop_on_a_fresh_prompt_keeps_no_memory_beside_a_handler_on_another() {
+    for turn in [
+        "(shift ^(p) \\k. k 1); loop p (n - 1)",
+        "(control ^(p) \\k. k 1); loop p (n - 1)",
+        "reset ^(p) (loop p (n - 1))",
+    ] {
+        let source = format!(
+            "def loop p n = if n == 0 then 0 else ({turn})
+             def fresh () = new_prompt ()
+             def main n = let h = fresh () in let p = fresh () in
+               try reset ^(p) (loop p n) + perform ^(h) 1 with ^(h) | _, k -> k 0 end"
+        );
+        for stats in stats(&source, &[200_000]) {
+            assert!(stats.peak_heap < 1 << 20, "{turn}: {stats:?}");
+        }
+    }
+}

@@ -57,6 +57,8 @@ fn scope_errors() {
         resetn n 1
         let name p = ^a in reset ^(p) 1
         def f x = x
+        reset (shift k (k 1))
+        1x
         "#
     ));
 }
@@ -68,6 +70,14 @@ fn warnings() {
         r"
         reset (raise 0) handle n => n + 1
         prompt (mu ^tp. [^tp] control \k. 1)
+        try perform Out 1 with Out x, k -> k () end
+        try perform Twice 1 with Twice, k -> k (\x. 2 * x) end
+        [1; 2; 3]
+        [(1; 2), (print 3; 4)]
+        match 1 < 2 with True -> 1 | _ -> 2 end
+        match True with True -> 1 | False -> 2 end
+        let x = 2 in max 1x
+        def main n m = n
         "
     ));
 }
@@ -87,6 +97,9 @@ fn run_time_errors() {
         abs "x"
         match range 0 1000 with [] -> 0 end
         error "out of cheese"
+        if True then 1 else 2
+        def ask n = perform (Ask n)⏎def main = try try ask 1 + perform Tell with Tell, k -> k 0 end with Ask 0, k -> k 0 end
+        let p = new_prompt () in⏎let rec nest n = if n == 0 then abort ^(p) 1 else let q = new_prompt () in 1 + reset ^(q) (nest (n - 1)) in nest 5
         "#
     ));
 }

@@ -1,5 +1,6 @@
 //! The tests of the command and of the machines, in one binary so that they link once.
 
+mod advice;
 mod bench;
 mod cases;
 mod command;
@@ -19,3 +20,4 @@ mod racket;
 mod repl;
 mod semantics;
 mod size;
+mod soundness;

@@ -177,6 +177,10 @@ fn bindings_that_the_machine_skips_are_still_looked_up_and_passed() {
         ("control \\k. k ()", "prompt (loop 9)"),
         ("control ^a \\k. k ()", "prompt ^a (1 + prompt ^b (loop 9; control ^b \\k. k 2))"),
         (
+            "let p = ^a in shift ^(p) \\k. k ()",
+            "let p = ^a in 1 + reset0 ^b (reset ^a (loop 9; shift0 ^b \\k. k 1; shift0 ^(p) \\k. k 2))",
+        ),
+        (
             "shift0 ^a \\k. k ()",
             &format!("reset0 ^a ({} loop 3 {})", "1 + reset ^b (".repeat(40), ")".repeat(40)),
         ),
@@ -191,9 +195,11 @@ fn the_probe_s_own_memory_is_bounded_where_the_machine_s_is() {
         ("shift \\k. k ()", "reset (loop 300000)"),
         ("control \\k. k ()", "prompt (loop 300000)"),
         ("control ^a \\k. k ()", "prompt ^a (1 + prompt ^b (loop 300000))"),
+        ("shift ^(p) \\k. k ()", "reset0 ^(p) (1 + reset ^(p) (loop 300000) + abort0 ^(p) 1)"),
     ] {
         let source = format!(
-            "def loop n = if n == 0 then 0 else (({step}); loop (n - 1))  def main = {around}"
+            "{fresh} def loop n = if n == 0 then 0 else (({step}); loop (n - 1))  def main = {around}",
+            fresh = if step.contains("^(p)") { "def p = new_prompt ()" } else { "" }
         );
         let report = report(&["-e", &source, "--memory", "2M"]);
         assert_eq!(
@@ -330,7 +336,51 @@ fn the_exports_are_well_formed() {
         [50; 4]
     );
     assert_eq!((count("B", "^other"), count("B", "^clock")), (100, 51));
-    assert_eq!(count("B", ""), count("E", ""));
+    let mut open = Vec::new();
+    for event in events {
+        match event["ph"].as_str() {
+            Some("B") => open.push(&event["name"]),
+            Some("E") => assert_eq!(open.pop(), Some(&event["name"])),
+            _ => {}
+        }
+    }
+    assert!(open.is_empty());
+}
+
+#[test]
+fn the_flame_graph_gives_each_function_what_the_table_does() {
+    let path = folder("flame", &[]).join("stacks").display().to_string();
+    for (program, input, has) in [
+        ("docs/programs/leak.mu", "100000", "^tp;serve;log "),
+        ("examples/queens.mu", "6", "place;fail "),
+        ("benches/workloads/parsing_dollars.mu", "100", ";"),
+    ] {
+        let report = report(&[program, input, "--folded", &path]);
+        let folded = std::fs::read_to_string(&path).expect("a file");
+        let mut own = std::collections::BTreeMap::new();
+        for (stack, weight) in folded.lines().filter_map(|line| line.rsplit_once(' ')) {
+            *own.entry(stack.rsplit(';').next()).or_insert(0) +=
+                weight.parse::<u64>().expect(weight);
+        }
+        for function in report["functions"].as_array().expect("a list") {
+            let drawn = own.remove(&function["name"].as_str()).unwrap_or(0);
+            assert_eq!(Some(drawn), function["instructions"].as_u64(), "{function}");
+        }
+        assert!(own.is_empty() && folded.contains(has), "{folded}");
+    }
+}
+
+#[test]
+fn a_leak_is_sampled_all_the_way_up() {
+    let report = report(&["docs/programs/leak.mu", "1000000"]);
+    let moments = report["timeline"].as_array().expect("a list");
+    let mut drawn = 0;
+    for moment in moments {
+        drawn = moment["live_bytes"].as_u64().unwrap_or(drawn);
+        // A binding has three words, and the nursery's are seen late.
+        let live = 24 * fields(moment, ["meta_depth"])[0];
+        assert!(drawn + (1 << 20) >= live - live / 8, "{drawn} in {moment}");
+    }
 }
 
 #[test]

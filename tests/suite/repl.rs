@@ -269,3 +269,10 @@ fn a_pipe_may_have_any_line_ends_or_be_utf_16() {
         assert_eq!((&*ran.stdout, &*ran.stderr), ("2\n\"Ċ\"\n", ""));
     }
 }
+
+#[test]
+fn loading_a_file_does_not_run_its_main() {
+    let file = "def count = ref 0\ndef main = count := !count + 1; print \"ran\"; !count";
+    let path = folder("load_main", &[("a.mu", file)]).join("a.mu");
+    plays(&[], &format!("μ> :load {}\nμ> !count\n0\nμ> main + main\nran\nran\n3", path.display()));
+}

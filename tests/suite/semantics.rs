@@ -51,7 +51,7 @@ fn a_disagreement_is_noticed_and_shrunk() {
 
     let mut stream = generate::Choices::new(1);
     let has = |choices: &[u8]| generate::program(choices).contains("shift0");
-    let large = std::iter::repeat_with(|| stream.next(None))
+    let large = std::iter::repeat_with(|| stream.next(generate::Length::Short, None))
         .find(|choices| has(choices) && generate::program(choices).len() > 600);
     let small = generate::program(&check::shrink(large.expect("a program"), has));
     assert!(small.contains("shift0") && small.len() < 200, "{small}");
@@ -130,7 +130,7 @@ fn the_generator_bites() {
     let (mut stream, settings) = (generate::Choices::new(0), fuelled());
     let (mut answers, mut resume_again, mut cross) = (0, 0, 0);
     for _ in 0..500 {
-        let source = generate::program(&stream.next(None));
+        let source = generate::program(&stream.next(generate::Length::Short, None));
         let program = read(&source, &[]);
         let calculus = Calculus::accepting(&program).next().expect("a machine");
         let mut stepper = Literally(Semantics::Machine, calculus)

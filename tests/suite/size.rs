@@ -87,10 +87,10 @@ fn nesting_past_the_limit_is_refused() {
 fn what_shares_its_parts_is_stopped_by_the_limits() {
     let tree = "def tree n = if n == 0 then () else let t = tree (n - 1) in (t, t)  def main = ";
     // A meta-stack of 2¹⁰⁰ bindings, among which any prompt may be.
-    let segments = "def b = new_prompt ()
+    let segments = "def older = new_prompt ()  def b = new_prompt ()
         def double n = if n == 0 then shift0 ^(b) \\_. 0 else mu k. [^a]_0 D. mu0 ^a. [D] [D] [k] double (n - 1)
         def nest n = if n == 0 then double 100 else let p = new_prompt () in 1 + reset0 ^(p) (nest (n - 1))
-        def main = reset0 ^(b) (reset0 ^a (nest 40))";
+        def main = reset0 ^(b) (reset0 ^a (1 + reset0 ^(older) (nest 40)))";
     for (source, flags) in [
         (format!("{tree} tree 100"), ["--memory", "16M"]),
         (format!("{tree} print (tree 100)"), ["--fuel", "100000"]),

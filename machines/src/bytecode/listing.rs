@@ -79,6 +79,7 @@ impl Code {
         match register.checked_sub(FIRST_POOLED).map(|index| self.pool[index]) {
             None => format!("r{register}"),
             Some(Pooled::Global(number)) => format!("g{number}"),
+            Some(Pooled::Performed) => "performed".into(),
             Some(Pooled::Constant(constant)) => self.constant(constant, &mut { DETAIL }),
         }
     }

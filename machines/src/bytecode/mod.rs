@@ -52,6 +52,8 @@ pub enum Pooled {
     Constant(ConstantId),
     /// The value of a `def`, stored once.
     Global(u32),
+    /// The number of the site of the latest `perform` that a handler may pass on.
+    Performed,
 }
 
 /// The source of an instruction.
@@ -60,6 +62,8 @@ pub struct Site {
     pub span: Span,
     /// An index into [`Names::functions`].
     pub function: u32,
+    /// In watched code, the call that this copy of the function stands for.
+    pub inlined_at: Option<SiteId>,
 }
 
 /// The words that errors and listings use.
@@ -79,7 +83,18 @@ pub struct Note {
     /// Where to go on if `a` or `b` is no integer. The instruction asks that anyway, so this
     /// stands for an `IfNotInts` before it at no cost.
     pub fallback: Option<usize>,
+    /// In a handler that has put off its capture, the prompt that it would capture up to.
+    pub uncaptured: Option<Reg>,
+    /// What a `perform` is taking to its handler.
+    pub operation: Option<Reg>,
     pub list: Box<[Reg]>,
+}
+
+impl Note {
+    pub fn at(site: SiteId) -> Note {
+        let list = Box::default();
+        Note { site, rewritten: false, fallback: None, uncaptured: None, operation: None, list }
+    }
 }
 
 /// Why an entry exists.
@@ -139,7 +154,7 @@ impl Code {
     }
 
     pub fn site(&self, site: SiteId) -> (&str, Span) {
-        let Site { span, function } = self.sites[site.index()];
+        let Site { span, function, .. } = self.sites[site.index()];
         (&self.names.functions[function as usize], span)
     }
 }

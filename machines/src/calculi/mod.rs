@@ -11,11 +11,13 @@ pub mod mu_tp;
 pub mod mu_tp0;
 pub mod prompt;
 mod segment;
+mod summary;
 
 use std::fmt;
 use std::io::Write;
 
-pub use segment::Split;
+pub use segment::{Searched, Split};
+pub use summary::Summary;
 
 use crate::heap::{Bump, Value};
 use crate::probe::{Probe, Profile};
@@ -208,9 +210,11 @@ pub trait MetaStack: Copy + Sync + 'static {
         None
     }
 
-    /// refocus `⟨μâ.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`.
+    /// refocus `⟨μâ.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`. Says whether `M` has one more node.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, _prompt: Value, _frames: Value, _bump: &mut Bump) {}
+    fn refocus_mu_hat(&mut self, _prompt: Value, _frames: Value, _bump: &mut Bump) -> bool {
+        false
+    }
 
     /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.
     #[inline(always)]
@@ -246,3 +250,4 @@ pub fn bindings(meta: Value) -> impl Iterator<Item = (Value, Option<Value>)> {
 const BELOW: usize = 0;
 const FRAMES: usize = 1;
 const PROMPT: usize = 2;
+const COPIES: usize = 3;

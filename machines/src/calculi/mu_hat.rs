@@ -22,10 +22,12 @@ impl MetaStack for MuHat {
     /// refocus `⟨μâ.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`. `[â ↦ â]` would only pass a value on, so
     /// it is left out.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) {
-        if prompt::alone(frames) != Some(prompt) {
+    fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) -> bool {
+        let pushes = prompt::alone(frames) != Some(prompt);
+        if pushes {
             self.0 = bump.object(BINDING, [self.0, frames, prompt]);
         }
+        pushes
     }
 
     /// apply `⟨â, V, M⟩` to lookup `⟨M, â, V⟩`, and on.

@@ -8,7 +8,7 @@ use super::mu_hat::BINDING;
 use super::prompt::{self, Skipping};
 use super::segment::{self, SEGMENT, SPLICE, Split};
 use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, PROMPT};
-use crate::heap::{Bump, Value};
+use crate::heap::{Bump, Kind, Value};
 use crate::unlikely;
 
 pub(super) const ACCEPTS: &[Construct] = {
@@ -23,14 +23,24 @@ const NEAR: usize = 4;
 pub struct MuHat0(Value);
 
 impl MuHat0 {
-    /// Whether no program could tell `M[â ↦ b̂]` from `M`.
+    /// Makes this `M[â ↦ b̂]`, if that needs no further node.
     #[inline(always)]
-    fn absorbs(self, a: Value, b: Value) -> bool {
+    fn absorbs(&mut self, a: Value, b: Value, bump: &mut Bump) -> bool {
         match Skipping::of(a) {
             Skipping::Always => a == b,
             Skipping::Repeats => segment::top(self.0).is_some_and(|top| {
                 top.field(PROMPT) == a && (a == b || prompt::alone(top.field(FRAMES)) == Some(b))
             }),
+            Skipping::Counted => {
+                let top = self.0;
+                let is_alike = top.is(Kind::BINDING)
+                    && top.field(PROMPT) == a
+                    && prompt::alone(top.field(FRAMES)) == Some(b);
+                if is_alike {
+                    self.0 = segment::repeat(top.field(BELOW), top, segment::copies(top) + 1, bump);
+                }
+                is_alike
+            }
             Skipping::Never => false,
         }
     }
@@ -69,7 +79,10 @@ impl MuHat0 {
 #[inline(always)]
 fn pass(node: Value, prompt: Value) -> Option<Value> {
     let passable = node != Value::EMPTY
-        && (node.header() == BINDING || segment::lacks(node.field(SEGMENT), prompt));
+        && match node.header() {
+            SPLICE => segment::lacks(node.field(SEGMENT), prompt),
+            header => header == BINDING,
+        };
     passable.then(|| node.field(BELOW))
 }
 
@@ -83,14 +96,15 @@ impl MetaStack for MuHat0 {
 
     /// refocus `⟨μ₀â.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) {
+    fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) -> bool {
         if let Some(end) = prompt::alone(frames) {
             unlikely();
-            if self.absorbs(prompt, end) {
-                return;
+            if self.absorbs(prompt, end, bump) {
+                return false;
             }
         }
         self.0 = bump.object(BINDING, [self.0, frames, prompt]);
+        true
     }
 
     /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.

@@ -27,10 +27,12 @@ impl MetaStack for MuTp {
     /// refocus `⟨μt̂p.c, F, M⟩` to refocus `⟨c, M[t̂p ↦ F]⟩`. `[t̂p ↦ t̂p]` would only pass a value
     /// on, so it is left out.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, _: Value, frames: Value, bump: &mut Bump) {
-        if prompt::alone(frames).is_none() {
+    fn refocus_mu_hat(&mut self, _: Value, frames: Value, bump: &mut Bump) -> bool {
+        let pushes = prompt::alone(frames).is_none();
+        if pushes {
             self.push(frames, bump);
         }
+        pushes
     }
 
     /// apply `⟨t̂p, V, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, V⟩`, and on to apply `⟨F, V, M⟩`.

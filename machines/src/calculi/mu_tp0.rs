@@ -21,16 +21,17 @@ impl MetaStack for MuTp0 {
 
     /// refocus `⟨μ₀t̂p.c, F, M⟩` to refocus `⟨c, M[t̂p ↦ F]⟩`.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, tp: Value, frames: Value, bump: &mut Bump) {
+    fn refocus_mu_hat(&mut self, tp: Value, frames: Value, bump: &mut Bump) -> bool {
         let skip = prompt::alone(frames).is_some()
             && match Skipping::of(tp) {
                 Skipping::Always => true,
                 Skipping::Repeats => self.0.0 != Value::EMPTY,
-                Skipping::Never => false,
+                Skipping::Counted | Skipping::Never => false,
             };
         if !skip {
             self.0.push(frames, bump);
         }
+        !skip
     }
 
     /// refocus `⟨[t̂p]₀t, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, t⟩`, and on to refocus `⟨t, F, M⟩`.

@@ -1,4 +1,4 @@
-//! Prompts as objects, `[bit, skipping]`, and which of their bindings a machine may leave out.
+//! Prompts as objects, `[bit, skipping, serial]`, and which of their bindings a machine may leave out.
 //!
 //! The paper's machines push `[t̂p ↦ t̂p]` for ever on `shift λk. k ()` in a loop. Ours skip a push
 //! when no command of the program could tell, which [`Skipping::analyse`] decides for each prompt.
@@ -8,10 +8,11 @@ use crate::term::{Command, Nodes, Prompt, PromptName, Term};
 
 const BIT: usize = 0;
 const SKIPPING: usize = 1;
+const SERIAL: usize = 2;
 /// Named and fresh prompts have this many bits each, which together fit an integer.
 const BITS: u64 = 31;
-/// The `info` of a prompt that has no name.
-const FRESH: u32 = u32::MAX;
+/// Marks the `info` of a prompt that has no name. The rest is the instruction that made it.
+const FRESH: u32 = 1 << 31;
 
 /// Which bindings of a prompt `â` to a lone co-term are left out. From the most to the fewest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +22,9 @@ pub enum Skipping {
     /// Each `[â]₀` puts the binding straight back, as in `shift` and `control`. So `[â ↦ â]` adds
     /// nothing on top of a binding of `â`, nor `[â ↦ b̂]` on top of `[â ↦ b̂]`.
     Repeats,
+    /// Some `[â]₀` may count them, and the program does not say for which prompts. So λμ̂₀ counts
+    /// too: `[â ↦ b̂]` on top of `[â ↦ b̂]` is one node with a number.
+    Counted,
     Never,
 }
 
@@ -43,6 +47,7 @@ impl Skipping {
                     (*skipping).max(if rebinds { Skipping::Repeats } else { Skipping::Never });
             }
         }
+        let computed = computed.min(Skipping::Counted);
         // `^(p)` may be any prompt that the program uses as a value.
         for (term, _) in &nodes.terms {
             if let Term::Prompt(Prompt::Named(name)) = term {
@@ -61,30 +66,45 @@ impl Skipping {
         match prompt.field(SKIPPING) {
             field if field == Skipping::Never.value() => Skipping::Never,
             field if field == Skipping::Repeats.value() => Skipping::Repeats,
+            field if field == Skipping::Counted.value() => Skipping::Counted,
             _ => Skipping::Always,
         }
     }
 }
 
 /// The header and fields of a named prompt.
-pub fn named(name: PromptName, skipping: Skipping) -> (Header, [Value; 2]) {
+pub fn named(name: PromptName, skipping: Skipping) -> (Header, [Value; 3]) {
     let bit = Value::integer(1 << (u64::from(name.0) % BITS));
-    (Header::new(Kind::PROMPT, 2, name.0), [bit, skipping.value()])
+    let serial = Value::integer(-i64::from(name.0));
+    (Header::new(Kind::PROMPT, 3, name.0), [bit, skipping.value(), serial])
 }
 
-pub fn fresh(serial: u64, skipping: Value, bump: &mut Bump) -> Value {
+/// The prompt that the instruction at `pc` makes. `serial` counts from 1.
+pub fn fresh(serial: u64, pc: usize, skipping: Value, bump: &mut Bump) -> Value {
     let bit = Value::integer(1 << (BITS + serial % BITS));
-    bump.object(Header::new(Kind::PROMPT, 2, FRESH), [bit, skipping])
+    let header = Header::new(Kind::PROMPT, 3, FRESH | pc as u32);
+    bump.object(header, [bit, skipping, Value::count(serial as i64)])
 }
 
 pub fn name(prompt: Value) -> Option<PromptName> {
-    Some(prompt.header().info()).filter(|&info| info != FRESH).map(PromptName)
+    Some(prompt.header().info()).filter(|&info| info & FRESH == 0).map(PromptName)
+}
+
+/// The instruction that made a prompt that has no name.
+pub fn origin(prompt: Value) -> Option<usize> {
+    prompt.header().info().checked_sub(FRESH).map(|pc| pc as usize)
+}
+
+/// A number that no other prompt has. Fresh prompts have them in the order of their making.
+#[inline(always)]
+pub fn serial(prompt: Value) -> i64 {
+    prompt.field(SERIAL).as_count()
 }
 
 /// One bit, which other prompts may share.
 #[inline(always)]
 pub fn bit(prompt: Value) -> i64 {
-    prompt.field(BIT).as_integer().unwrap_or(-1)
+    prompt.field(BIT).as_count()
 }
 
 /// The prompt `â`, if `frames` is the co-term `â` with no frame on it.

@@ -1,50 +1,71 @@
 //! Segments `Δ`: runs of bindings that have been taken off the meta-stack of λμ̂₀.
 //!
 //! ```text
-//!  Δ ::= •  |  BINDING [•, F, â]  |  JOIN [lower, upper, bits, absent]
+//!  Δ ::= •  |  BINDING [•, F, â]  |  REPEATED [•, F, â, copies]  |  JOIN [lower, upper, summary…]
 //! ```
 //!
-//! A join knows the union of its prompts' bits, and the prompt whose capture made it, which it
-//! cannot bind. So a lookup passes it in one step, and the next capture shares it. Joins lean
-//! left, which keeps the top binding near. A segment never points at what lay below it.
+//! A join has a [`Summary`] of its prompts. So a lookup of another passes it in one step, and the
+//! next capture shares it. Joins lean left, which keeps the top binding near. A segment never points
+//! at what lay below it.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::mu_hat::BINDING;
-use super::{BELOW, FRAMES, PROMPT, prompt};
+use super::{BELOW, COPIES, FRAMES, PROMPT, Summary};
 use crate::heap::{Bump, Header, Kind, Value};
+use crate::unlikely;
 
 /// `[below, Δ]`, where `Δ` is a join.
 pub(super) const SPLICE: Header = Header::new(Kind::SPLICE, 2, 0);
 pub(super) const SEGMENT: usize = 1;
 
-const JOIN: Header = Header::new(Kind::JOIN, 4, 0);
+const REPEATED: Header = Header::new(Kind::BINDING, 4, 0);
+
+const JOIN: Header = Header::new(Kind::JOIN, SUMMARY + Summary::FIELDS, 0);
 const LOWER: usize = 0;
 const UPPER: usize = 1;
-const BITS: usize = 2;
-const ABSENT: usize = 3;
+const SUMMARY: usize = 2;
 
 #[inline(always)]
-fn bits(segment: Value) -> i64 {
+fn summary(segment: Value) -> Summary {
     match segment.header() {
-        JOIN => segment.field(BITS).as_integer().unwrap_or(-1),
-        _ => prompt::bit(segment.field(PROMPT)),
+        JOIN => Summary::read(segment, SUMMARY),
+        _ => Summary::of(segment.field(PROMPT)),
     }
 }
 
 /// Whether `join` is known not to bind `prompt`.
 #[inline(always)]
 pub(super) fn lacks(join: Value, prompt: Value) -> bool {
-    join.field(ABSENT) == prompt || bits(join) & prompt::bit(prompt) == 0
+    Summary::read(join, SUMMARY).lacks(prompt)
+}
+
+/// How many bindings the node `binding` stands for.
+#[inline(always)]
+pub(super) fn copies(binding: Value) -> i64 {
+    if binding.header() == REPEATED { binding.field(COPIES).as_count() } else { 1 }
+}
+
+/// `below`, with so many `copies` of what `binding` binds.
+#[inline(always)]
+pub(super) fn repeat(below: Value, binding: Value, copies: i64, bump: &mut Bump) -> Value {
+    let (frames, prompt) = (binding.field(FRAMES), binding.field(PROMPT));
+    match copies {
+        1 => bump.object(BINDING, [below, frames, prompt]),
+        _ => bump.object(REPEATED, [below, frames, prompt, Value::count(copies)]),
+    }
 }
 
 /// `below@Δ`, for a `Δ` that is not empty.
 #[inline(always)]
 pub(super) fn splice(below: Value, segment: Value, bump: &mut Bump) -> Value {
-    if segment.header() == JOIN {
-        bump.object(SPLICE, [below, segment])
-    } else {
-        bump.object(BINDING, [below, segment.field(FRAMES), segment.field(PROMPT)])
+    match segment.header() {
+        JOIN => bump.object(SPLICE, [below, segment]),
+        BINDING => repeat(below, segment, 1, bump),
+        _ => {
+            unlikely();
+            repeat(below, segment, copies(segment), bump)
+        }
     }
 }
 
@@ -86,6 +107,13 @@ pub(super) fn bindings(meta: Value) -> impl Iterator<Item = Value> {
     })
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Searched {
+    Found,
+    Unbound,
+    TooManyParts,
+}
+
 /// *Lookup* and *collect* in general: a meta-stack `below@kept[â ↦ F]@passed`, taken apart.
 /// Finding the parts allocates nothing, so that the caller can then make room for the result.
 pub struct Split {
@@ -93,17 +121,18 @@ pub struct Split {
     below: Value,
     /// The parts of the opened splice that lie under the binding, lowest first.
     kept: SmallVec<[Value; 8]>,
-    frames: Value,
+    /// The node of the binding.
+    found: Value,
     /// Bindings and joins, highest first.
     passed: SmallVec<[Value; 8]>,
 }
 
 impl Split {
     /// The most words that one part takes to rebuild: a binding and a join.
-    const PART: usize = 9;
+    const PART: usize = 2 + REPEATED.size() + JOIN.size();
 
     /// The most words that [`Split::near`] allocates.
-    pub const NEAR: usize = 6 * Split::PART;
+    pub const NEAR: usize = 7 * Split::PART;
 
     /// The whole step as `(F, M, Δ)`, if it takes few parts. `Δ` is empty unless it is to `collect`.
     #[inline(never)]
@@ -114,7 +143,7 @@ impl Split {
         bump: &mut Bump,
     ) -> Option<[Value; 3]> {
         let mut split = Split::new(meta, prompt);
-        if !split.search(Split::NEAR) || split.words() > Split::NEAR {
+        if split.search(Split::NEAR) != Searched::Found {
             return None;
         }
         let (frames, meta) = split.leave(bump);
@@ -123,19 +152,19 @@ impl Split {
 
     #[inline(always)]
     pub fn new(meta: Value, prompt: Value) -> Split {
-        Split { prompt, below: meta, kept: smallvec![], frames: Value::EMPTY, passed: smallvec![] }
+        Split { prompt, below: meta, kept: smallvec![], found: Value::EMPTY, passed: smallvec![] }
     }
 
-    /// Says `false` if the prompt is not bound. It gives up once it has more than `most` words of
-    /// parts, since a meta-stack can share so much that it could not be rebuilt.
+    /// It gives up once it has more than `most` words of parts, since a meta-stack can share so much
+    /// that it could not be rebuilt.
     #[inline(always)]
-    pub fn search(&mut self, most: usize) -> bool {
+    pub fn search(&mut self, most: usize) -> Searched {
         while self.words() <= most {
             let part = match self.kept.pop() {
                 Some(part) => part,
                 None => {
                     let node = self.below;
-                    let Some(header) = node.try_header() else { return false };
+                    let Some(header) = node.try_header() else { return Searched::Unbound };
                     self.below = node.field(BELOW);
                     if header == SPLICE { node.field(SEGMENT) } else { node }
                 }
@@ -146,40 +175,48 @@ impl Split {
                     self.kept.push(part.field(UPPER));
                 }
                 // lookup ⟨M[â ↦ F], â, L⟩ to collect ⟨L, □, F, M⟩
-                BINDING if part.field(PROMPT) == self.prompt => {
-                    self.frames = part.field(FRAMES);
-                    break;
+                BINDING | REPEATED if part.field(PROMPT) == self.prompt => {
+                    self.found = part;
+                    return Searched::Found;
                 }
                 // lookup ⟨M[b̂ ↦ F], â, L⟩ to lookup ⟨M, â, L[b̂ ↦ F]⟩
                 _ => self.passed.push(part),
             }
         }
-        true
+        Searched::TooManyParts
     }
 
     /// Enough for [`Split::leave`] and [`Split::collect`] together.
     #[inline(always)]
     pub fn words(&self) -> usize {
-        (self.kept.len() + self.passed.len()) * Split::PART
+        (self.kept.len() + 1 + self.passed.len()) * Split::PART
     }
 
     /// `(F, M)`.
     #[inline(always)]
     pub fn leave(&self, bump: &mut Bump) -> (Value, Value) {
-        (self.frames, self.kept.iter().fold(self.below, |below, &part| splice(below, part, bump)))
+        let below = self.kept.iter().fold(self.below, |below, &part| splice(below, part, bump));
+        let below = match copies(self.found) - 1 {
+            0 => below,
+            left => repeat(below, self.found, left, bump),
+        };
+        (self.found.field(FRAMES), below)
     }
 
     /// collect `⟨L[b̂ ↦ G], E², F, M⟩` to collect `⟨L, E²[b̂ ↦ G], F, M⟩`, until `L` is empty.
     #[inline(always)]
     pub fn collect(&self, bump: &mut Bump) -> Value {
         self.passed.iter().rev().fold(Value::EMPTY, |lower, &part| {
-            let attached = part.header() == BINDING && part.field(BELOW) != Value::EMPTY;
+            let attached = part.header() != JOIN && part.field(BELOW) != Value::EMPTY;
             let upper = if attached { detach(part, bump) } else { part };
             if lower == Value::EMPTY {
                 return upper;
             }
-            let bits = Value::integer(bits(lower) | bits(upper));
-            bump.object(JOIN, [lower, upper, bits, self.prompt])
+            let join = bump.blank(JOIN, JOIN.size());
+            join.fill_field(LOWER, lower);
+            join.fill_field(UPPER, upper);
+            summary(lower).join(summary(upper), self.prompt).write(join, SUMMARY);
+            join
         })
     }
 }

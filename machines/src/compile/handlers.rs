@@ -8,6 +8,13 @@
 //! place of `k`. It captures at the first step that could tell, and if it reaches `k x` before
 //! that, returns `x`. `Ask`, put before the capture of each `perform`, goes there when it can.
 //! Both are found by their shape after inlining, so it does not matter how they were written.
+//!
+//! The two cancel only if:
+//! - `k` puts back all that the capture took. A capture with no `Δ` drops the bindings that it
+//!   passes, so it counts only where there are none: in a program that binds one prompt alone.
+//! - `k` puts back the same `h`, and `v` holds nothing that the capture made.
+//! - nothing between them looks at `F` or `M`. Only an error does so unseen, and it is told to
+//!   report the machine as the capture would have left it (`Note::uncaptured`).
 
 use smallvec::smallvec;
 
@@ -20,24 +27,27 @@ use crate::bytecode::SiteId;
 /// Runs after closure conversion, where the functions share the names of their free variables.
 pub fn defer_captures(body: &mut Body, census: &mut Census) {
     let all = || (0..census.edges.len() as u32).map(FunctionId);
+    let only_prompt = only_prompt(body, census);
     let mut performs = Vec::new();
     for id in all() {
-        let found = |(index, block)| Some((id, index, Perform::of(block, body)?));
+        let found = |(index, block)| {
+            let cancels = |found: &Perform| match only_prompt {
+                Some(only) => found.prompt == only,
+                None => found.collects,
+            };
+            Some((id, index, Perform::of(block, body).filter(cancels)?))
+        };
         performs.extend(census.reachable(id, &body[id].blocks).filter_map(found));
     }
-    let Some((_, _, first)) = performs.first() else { return };
+    if performs.is_empty() {
+        return;
+    }
     let handlers: Vec<_> =
         all().filter_map(|id| Some((id, lazy_blocks(id, body, census)?))).collect();
     if handlers.is_empty() {
         return;
     }
 
-    // With one prompt and no segments, `k` has less to hold.
-    let alone = matches!(first.prompt, Atom::Constant(_))
-        && performs
-            .iter()
-            .all(|(_, _, perform)| perform.prompt == first.prompt && !perform.collects);
-    let only_prompt = alone.then_some(first.prompt);
     for (id, index, Perform { prompt, value, .. }) in performs {
         let (result, statements) = (body.var(), &mut body[id].blocks[index].statements);
         let at = statements.len() - 2;
@@ -51,10 +61,21 @@ pub fn defer_captures(body: &mut Body, census: &mut Census) {
             },
         );
     }
+    // An `Ask` comes after the first step of its block that could tell, so `handlers` still holds.
     let resume = Resume::new(only_prompt, body, census);
     for (id, lazy) in handlers {
         add_lazy_entry(id, &lazy, &resume, body, census);
     }
+}
+
+/// The prompt of every `μâ`, if they all name the same. Every segment is then empty.
+fn only_prompt(body: &Body, census: &Census) -> Option<Atom> {
+    let functions = (0..).map(FunctionId).zip(&body.functions);
+    let blocks = functions.flat_map(|(id, function)| census.reachable(id, &function.blocks));
+    let statements = blocks.flat_map(|(_, block)| &block.statements);
+    let mut bound = statements.filter(|step| step.op == Op::Bind).map(|step| step.args[0]);
+    let first = bound.next().filter(|first| matches!(first, Atom::Constant(_)))?;
+    bound.all(|prompt| prompt == first).then_some(first)
 }
 
 struct Perform {
@@ -147,8 +168,9 @@ impl Resume {
     }
 
     /// The capture that was put off, which gives `k` its value.
-    fn capture(&self, k: Var, prompt: Var, site: SiteId, body: &mut Body) -> [Statement; 4] {
+    fn capture(&self, k: Var, prompt: Var, site: SiteId, body: &mut Body) -> [Statement; 5] {
         let [beta, h, delta] = [(); 3].map(|()| body.var());
+        let keep = (body.var(), Op::Keep, smallvec![Atom::Var(prompt)]);
         let held = [beta, h, delta, prompt].map(Atom::Var);
         let (leave, held) = if self.only_prompt.is_some() {
             (Op::Leave, &held[..2])
@@ -156,7 +178,8 @@ impl Resume {
             (Op::Collect, &held[..])
         };
         let prompt = self.only_prompt.unwrap_or(Atom::Var(prompt));
-        let steps: [(_, _, Atoms); 4] = [
+        let steps: [(_, _, Atoms); 5] = [
+            keep,
             (beta, Op::Capture, smallvec![]),
             (delta, leave, smallvec![prompt]),
             (h, Op::PopArgument, smallvec![]),
@@ -222,7 +245,7 @@ fn add_lazy_entry(
 ) {
     let mut entry = body[id].clone();
     let (k, prompt) = (entry.params[1], body.var());
-    entry.params[1] = prompt;
+    (entry.params[1], entry.asked) = (prompt, Some(prompt));
     let mut captured = entry.blocks.clone();
     for block in &mut captured {
         block.relabel(|label| Label(label.0 + lazy.len() as u32));
@@ -231,6 +254,8 @@ fn add_lazy_entry(
         match *lazily {
             Lazily::Never | Lazily::GoesOn => {}
             Lazily::Resumes => {
+                let (result, args) = (body.var(), smallvec![Atom::Var(prompt)]);
+                block.statements.push(Statement { result, op: Op::Keep, args, site: entry.site });
                 (block.exit.how, block.exit.args) =
                     (How::Give(Target::Return), block.exit.args[1..].into())
             }

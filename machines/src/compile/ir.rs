@@ -74,18 +74,23 @@ pub enum Op {
     NewPrompt,
     CheckPrompt,
     SetGlobal(u32),
+    /// Notes the site of a `perform`, for errors.
+    Performs,
 
     /// Pushes a frame that returns to the label.
     PushFrame(Label),
     /// Pushes `□ V`.
     PushArgument,
-    /// Pops `□ V`, and gives `V`. This and `Ask` come from `handlers`.
+    /// Pops `□ V`, and gives `V`. This, `Ask` and `Keep` come from `handlers`.
     PopArgument,
     Ask,
+    /// Does nothing, but keeps its argument in a register up to here.
+    Keep,
     Capture,
     Throw,
     EndAt,
     Bind,
+    /// After the prompt, this and `Collect` may have the operation that an error would show.
     Leave,
     /// `Leave`, for a value that is sent to the prompt.
     Arrive,
@@ -99,9 +104,10 @@ pub enum Op {
 }
 
 impl Op {
-    /// Whether it can be dropped when nothing uses its result.
+    /// Whether it can be dropped when nothing uses its result. `NewPrompt` cannot, since errors
+    /// show prompts by their numbers.
     pub fn is_pure(self) -> bool {
-        matches!(self, Op::New(_) | Op::Closure(_) | Op::NewPrompt | Op::Capture)
+        matches!(self, Op::New(_) | Op::Closure(_) | Op::Capture)
     }
 
     pub fn touches_frames(self) -> bool {
@@ -273,6 +279,8 @@ pub struct Function {
     pub site: SiteId,
     /// See `handlers`.
     pub lazy_entry: Option<FunctionId>,
+    /// In a lazy entry, the prompt that was asked. It is alive for as long as nothing is captured.
+    pub asked: Option<Var>,
     pub recursive: bool,
     pub prelude: bool,
 }
@@ -316,6 +324,7 @@ impl Body {
             blocks: Vec::new(),
             site,
             lazy_entry: None,
+            asked: None,
             recursive: false,
             prelude: false,
         };

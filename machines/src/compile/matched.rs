@@ -1,4 +1,7 @@
 //! The matches that every path to a block has made since its last call, so that none is made again.
+//!
+//! This holds because objects that patterns match never change, each variable is bound once, and
+//! every edge to a block is made before the block starts. Anything unknown counts as no match.
 
 use super::ir::{Atom, Fields, How, Label, Test};
 use crate::heap::Header;

@@ -23,6 +23,7 @@ use std::ops::RangeInclusive;
 use crate::Cause;
 use crate::bytecode::{Code, Verified};
 use crate::term::{Name, Program};
+use crate::validate::Validated;
 use census::Census;
 
 /// A call whose function arrives as an argument is inlined a round later. Two rounds undo the
@@ -52,8 +53,8 @@ pub fn link(
     linkage: Option<Linkage>,
 ) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
-    let thunked = program.by_name.then(|| program.with_thunks());
-    let program = thunked.as_ref().unwrap_or(program);
+    let kept = linkage.into_iter().flat_map(|linkage| linkage.kept).map(|&(name, _)| name);
+    let program = Validated::new(program, kept)?;
     let mut module =
         tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched, linkage));
     let mut census = Census::take(&mut module);
@@ -73,11 +74,14 @@ pub fn link(
     }
     tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
     if optimize && !watched {
-        handlers::defer_captures(&mut module.body, &mut census);
+        // That needs every `perform` and `μâ` to be known, which those of other programs are not.
+        if linkage.is_none() {
+            handlers::defer_captures(&mut module.body, &mut census);
+        }
         wrapped::defer_wrappers(&mut module, &census);
     }
     let code = tracing::debug_span!("emit")
         .in_scope(|| emit::emit(module, &census, linkage.and_then(|linkage| linkage.earlier)))?;
     let verified = tracing::debug_span!("verify").in_scope(|| Verified::new(code));
-    Ok(verified.unwrap_or_else(|(pc, flaw)| panic!("the compiler's instruction {pc}: {flaw}")))
+    Ok(verified.unwrap_or_else(|(pc, flaw)| panic!("the compiler's instruction {pc}: {flaw:?}")))
 }

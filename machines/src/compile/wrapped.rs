@@ -6,7 +6,10 @@
 //! returns to it as to any frame.
 //!
 //! The front end may have a flag to put back first. So a frame is marked too if it starts with one
-//! store, the same in all such frames, which is then done on the way into the function.
+//! store, the same in all such frames, which is then done on the way into the function. It must be
+//! one that cannot fail, since the error would have the place of another frame's.
+
+use rustc_hash::FxHashSet;
 
 use super::census::Census;
 use super::ir::{Atom, Block, Constants, FunctionId, How, Label, Module, Op, Statement};
@@ -27,9 +30,18 @@ fn store<'a>(block: &'a Block, constants: &Constants) -> Option<&'a Statement> {
 
 /// The first store that comes before the unwrapping of a function.
 pub fn common_store(module: &Module) -> Option<Statement> {
+    let blocks = || module.body.functions.iter().flat_map(|function| &function.blocks);
+    let mut cells = FxHashSet::default();
+    for pair in blocks().flat_map(|block| block.statements.windows(2)) {
+        if let (Op::New(Header::WATCHED_CELL), Op::SetGlobal(global)) = (pair[0].op, pair[1].op)
+            && pair[1].args[0] == Atom::Var(pair[0].result)
+        {
+            cells.insert(Atom::Global(global));
+        }
+    }
     module.body.functions.iter().find_map(|function| {
         function.blocks.iter().find_map(|block| {
-            let store = store(block, &module.constants)?;
+            let store = store(block, &module.constants).filter(|it| cells.contains(&it.args[0]))?;
             argument(&function.blocks, block, &module.constants).map(|_| store.clone())
         })
     })

@@ -15,6 +15,7 @@ pub(super) struct Copier {
 impl Copier {
     /// `to` must have room for everything in `condemned`.
     pub fn new(condemned: Extent, to: &Space) -> Copier {
+        assert!(to.used() + condemned.bytes() <= to.capacity(), "no room for the survivors");
         let top = to.bump.top;
         Copier { condemned, scanned: top, top, end: to.start() + to.capacity() }
     }
@@ -32,7 +33,7 @@ impl Copier {
         }
         let (to, words) = (self.top, value.header().words());
         debug_assert!(to + words * WORD <= self.end);
-        // SAFETY: `new` was promised room for every condemned object, and each moves once. Most
+        // SAFETY: `new` checked that there is room for every condemned object, and each moves once. Most
         // objects have at most four words, and each space has that many to spare at its end.
         unsafe {
             word_at(to).copy_from_nonoverlapping(word_at(from), 4);

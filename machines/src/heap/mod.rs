@@ -41,6 +41,17 @@ const SPARE: usize = 64 << 20;
 /// Calls its argument on each root, which it may move.
 pub type Roots<'a> = dyn FnMut(&mut dyn FnMut(&mut Value)) + 'a;
 
+/// The address past which the loop stops at its next safe point. Only [`Heap::limit`] makes one.
+#[derive(Clone, Copy)]
+pub struct Limit(usize);
+
+impl Limit {
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.0
+    }
+}
+
 pub struct Heap {
     nursery: Space,
     /// The nursery's size without its slack.
@@ -58,6 +69,8 @@ pub struct Heap {
     ceiling: usize,
     stress: bool,
     stats: Stats,
+    /// The bytes that have ever entered the old space from outside it.
+    promoted: u64,
     /// The time of all collections, and of the longest.
     pub pauses: (Duration, Duration),
 }
@@ -85,6 +98,7 @@ impl Heap {
             ceiling,
             stress,
             stats: Stats::default(),
+            promoted: 0,
             pauses: Default::default(),
         })
     }
@@ -118,6 +132,19 @@ impl Heap {
         &mut self.nursery.bump
     }
 
+    /// The limit of a loop that may do `bytes` of work. It is never inside the slack, so it is
+    /// below the allocation pointer if that is.
+    pub fn limit(&self, bytes: usize) -> Limit {
+        let end = self.nursery.start() + if self.stress { 0 } else { self.nursery_bytes };
+        Limit(end.min(self.nursery.bump.address().saturating_add(bytes)))
+    }
+
+    /// Takes the allocation pointer back from the loop.
+    pub fn hand_back(&mut self, bump: Bump) {
+        self.nursery.bump = bump;
+        assert!(self.nursery.used() <= self.nursery.capacity(), "the loop overran the slack");
+    }
+
     /// The bytes that the nursery takes before only its slack is left.
     pub fn room(&self) -> usize {
         if self.stress { 0 } else { self.nursery_bytes.saturating_sub(self.nursery.used()) }
@@ -144,13 +171,18 @@ impl Heap {
     /// Lets `build` allocate the `words` just reserved. Too many for the nursery go to the old
     /// space, where they need no barrier since `reserve` has emptied the nursery.
     pub fn fill<T>(&mut self, words: usize, build: impl FnOnce(&mut Bump) -> T) -> T {
-        if words * WORD <= self.nursery_bytes {
-            return build(&mut self.nursery.bump);
+        let is_young = words * WORD <= self.nursery_bytes;
+        assert!(is_young || self.nursery.used() == 0, "an old object could point at a young one");
+        let space = if is_young { &mut self.nursery } else { &mut self.old };
+        let before = space.used();
+        assert!(before + words * WORD <= space.capacity(), "no room was reserved");
+        let built = build(&mut space.bump);
+        let bytes = space.used() - before;
+        assert!(bytes <= words * WORD, "built more than was reserved");
+        if !is_young {
+            self.stats.bytes_allocated += bytes as u64;
+            self.promoted += bytes as u64;
         }
-        debug_assert_eq!(self.nursery.used(), 0);
-        let before = self.old.used();
-        let built = build(&mut self.old.bump);
-        self.stats.bytes_allocated += (self.old.used() - before) as u64;
         built
     }
 
@@ -182,13 +214,14 @@ impl Heap {
     fn minor(&mut self, roots: &mut Roots) {
         let _span = tracing::debug_span!("minor", bytes = self.nursery.used()).entered();
         // The threshold leaves the old space room for a whole nursery.
-        assert!(self.old.used() + self.nursery.used() <= self.old.capacity());
         let mut copier = Copier::new(self.nursery.filled(), &self.old);
         roots(&mut |root| *root = copier.keep(*root));
         for cell in self.remembered.drain(..) {
             copier.keep_fields(cell);
         }
+        let before = self.old.used();
         copier.finish(&mut self.old);
+        self.promoted += (self.old.used() - before) as u64;
         self.nursery.clear();
         self.stats.minor_collections += 1;
         self.note_peak(0);
@@ -228,6 +261,10 @@ impl Heap {
     fn note_peak(&mut self, copy: usize) {
         let bytes = self.nursery.capacity() + self.old.used() + copy;
         self.stats.peak_heap = self.stats.peak_heap.max(bytes as u64);
+    }
+
+    pub fn promoted(&self) -> u64 {
+        self.promoted
     }
 
     pub fn allocated(&self) -> u64 {

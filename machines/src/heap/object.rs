@@ -6,7 +6,8 @@
 //! the header at every access.
 //!
 //! **Invariant (room):** a [`Bump`] is asked for no more than the heap promised with it. The
-//! verifier bounds what the loop allocates between two checks; a debug build checks each object.
+//! verifier bounds what the loop allocates between two safe points, and the driver leaves that much
+//! free at each. A debug build checks each object, and every build each hand-over from the loop.
 
 use std::ptr;
 

@@ -66,6 +66,10 @@ pub(super) struct Extent {
 }
 
 impl Extent {
+    pub fn bytes(self) -> usize {
+        self.bytes
+    }
+
     #[inline(always)]
     pub fn contains(self, address: usize) -> bool {
         address.wrapping_sub(self.start) < self.bytes

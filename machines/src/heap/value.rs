@@ -182,7 +182,7 @@ impl Kind {
     pub const CELL: Kind = Kind(4);
     /// No fields, but `info` bytes of UTF-8.
     pub const STRING: Kind = Kind(5);
-    /// `[bit, skipping]`; `info` is its name. See `calculi::prompt`.
+    /// `[bit, skipping, serial]`; `info` is its name or its origin. See `calculi::prompt`.
     pub const PROMPT: Kind = Kind(6);
     /// `[next, saved…]`: a frame that waits for a value.
     pub const FRAME: Kind = Kind(7);
@@ -190,11 +190,12 @@ impl Kind {
     pub const ARGUMENT: Kind = Kind(8);
     /// `[•, â]`: the co-term `â` at the end of a frame stack.
     pub const END: Kind = Kind(9);
-    /// `[below, F]` or `[below, F, â]`: the meta-stack `below[â ↦ F]`.
+    /// `[below, F]` or `[below, F, â]`: the meta-stack `below[â ↦ F]`. A fourth field says how
+    /// many times over.
     pub const BINDING: Kind = Kind(10);
     /// `[below, Δ]`: the meta-stack `below@Δ`.
     pub const SPLICE: Kind = Kind(11);
-    /// `[lower, upper, bits, absent]`: the segment `lower@upper`.
+    /// `[lower, upper, summary…]`: the segment `lower@upper`.
     pub const JOIN: Kind = Kind(12);
     /// Belongs to the probe, which knows what its fields mean.
     pub const PROBE: Kind = Kind(13);
@@ -256,7 +257,7 @@ impl Header {
     }
 
     #[inline(always)]
-    pub fn size(self) -> usize {
+    pub const fn size(self) -> usize {
         (self.0 as u32 >> 8) as usize
     }
 

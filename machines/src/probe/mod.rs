@@ -8,18 +8,19 @@ mod event;
 mod profile;
 mod samples;
 mod shadow;
+mod stacks;
 mod watcher;
 
 pub use event::{Control, Event, Probe};
 pub use profile::{Captures, Function, Label, Lookups, Moment, Profile, Spot};
-pub(crate) use samples::Stacks;
+pub(crate) use stacks::Stacks;
 pub(crate) use watcher::{Watcher, Watching};
 
 use crate::bytecode::{Instruction, Opcode};
 use crate::heap::{Bump, Header, Value};
 
 /// The most words that the probe allocates for one instruction in the loop.
-pub(crate) const ROOM: usize = 96;
+pub(crate) const ROOM: usize = 128;
 
 /// How a command comes to search the meta-stack.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,7 +80,7 @@ pub(crate) trait Probing {
 
     /// After `μâ`.
     #[inline(always)]
-    fn bind(&mut self, _prompt: Value, _frames: Value, _bump: &mut Bump) {}
+    fn bind(&mut self, _prompt: Value, _frames: Value, _pushed: bool, _bump: &mut Bump) {}
 
     /// Before a lookup. Says `false` if it needs more room than the loop has.
     #[inline(always)]

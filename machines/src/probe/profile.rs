@@ -178,11 +178,9 @@ impl Watcher<'_> {
         let peak = |of: fn(&Moment) -> u64| profile.timeline.iter().map(of).max().unwrap_or(0);
         (profile.peak_frames, profile.peak_meta_depth) =
             (peak(|moment| moment.frames), peak(|moment| moment.meta_depth));
-        profile.stacks = samples.stacks.into_iter().collect();
-        profile.stacks.sort_unstable();
 
         // A move or a return has no place of its own, and takes that of what comes before it.
-        let mut site = SiteId(0);
+        let (mut site, mut ran) = (SiteId(0), Vec::new());
         for (pc, (runs, tally)) in runs.into_iter().zip(tallies).enumerate() {
             if let Some(&(Entry::Function(entry) | Entry::ReturnPoint(entry))) =
                 code.entries.get(&pc)
@@ -192,7 +190,7 @@ impl Watcher<'_> {
             if code.site(code.notes[pc].site).1 != Span::NONE {
                 site = code.notes[pc].site;
             }
-            let (opcode, site) = (code.instructions[pc].opcode, code.sites[site.index()]);
+            let (id, opcode, site) = (site, code.instructions[pc].opcode, code.sites[site.index()]);
             let runs = runs + u64::from(code.instructions[pc].lazy_entry.get());
             let function = &mut profile.functions[site.function as usize];
             if opcode == Opcode::Called {
@@ -202,6 +200,7 @@ impl Watcher<'_> {
             if runs == 0 || opcode == Opcode::Called {
                 continue;
             }
+            ran.push((pc, id, runs));
             let (kind, words) = allocation(code, pc);
             let bytes = runs * (words * WORD) as u64 + tally.bytes;
             profile.allocated[kind] += bytes - tally.argument_bytes;
@@ -220,6 +219,7 @@ impl Watcher<'_> {
             spot.lookups.add(tally.lookups.count, tally.lookups.skipped);
             spot.bindings_waiting += samples.deepest[1].1.get(&pc).unwrap_or(&0);
         }
+        profile.stacks = samples.callers.share_out(&ran, code);
         for (pc, count) in &samples.deepest[0].1 {
             if let Some(&Entry::ReturnPoint(site)) = code.entries.get(pc) {
                 profile.spots.entry(code.site(site).1).or_default().frames_waiting += count;

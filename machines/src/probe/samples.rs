@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Label, Moment, Watcher};
-use crate::bytecode::{Code, Entry};
-use crate::calculi::{self, lambda, prompt};
-use crate::heap::{Kind, Value};
+use super::stacks::{Callers, MOST_STEPS, Stacks, waiting};
+use super::{Moment, Watcher};
+use crate::bytecode::Code;
+use crate::calculi;
 
 const MOST_MOMENTS: usize = 1024;
 /// How many stacks are sampled for each moment.
@@ -18,12 +18,6 @@ const STACKS_PER_MOMENT: u64 = 2;
 /// nothing and rises by one for every so many steps.
 const WORK_PER_STEP: u64 = 128;
 const STEPS_PER_RISE: u64 = 1500;
-/// A walk stops after this many frames and bindings, since they may be shared without limit.
-const MOST_STEPS: usize = 1 << 24;
-/// The longest cycle of labels that is folded into one turn.
-const LONGEST_CYCLE: usize = 6;
-/// A longer stack keeps half as many labels at each end.
-const MOST_LABELS: usize = 96;
 
 #[derive(Default)]
 pub(super) struct Samples {
@@ -32,10 +26,7 @@ pub(super) struct Samples {
     pub bindings: i64,
     live: Option<u64>,
     pub timeline: Vec<Moment>,
-    /// The instructions of each stack, which is given from the top.
-    pub stacks: FxHashMap<Vec<Label>, u64>,
-    /// The last stack, and the instructions up to it.
-    last: (Vec<Label>, u64),
+    pub callers: Callers,
     /// The work between two moments, less one.
     interval: u64,
     /// The work at which each is next due.
@@ -50,13 +41,14 @@ pub(super) struct Samples {
     pub deepest: [(u64, FxHashMap<usize, u64>); 2],
     /// The live bytes when they last grew.
     highest: u64,
+    /// How many bytes will have been promoted when the heap may have grown enough to look again.
+    promoted_due: u64,
 }
 
-/// A machine at a safe point.
-pub(crate) struct Stacks {
-    pub pc: usize,
-    pub frames: Value,
-    pub meta: Value,
+impl Samples {
+    pub fn new(code: &Code) -> Samples {
+        Samples { callers: Callers::new(code), ..Samples::default() }
+    }
 }
 
 impl Watcher<'_> {
@@ -65,28 +57,31 @@ impl Watcher<'_> {
         self.samples.moment_due.min(self.samples.stack_due)
     }
 
-    pub fn wants_heap(&self, work: u64) -> bool {
-        work >= self.samples.heap_due.max(self.samples.moment_due)
+    /// A heap grows only by what is `promoted`, so no leak stays out of sight for long.
+    pub fn wants_heap(&self, work: u64, promoted: u64) -> bool {
+        let Samples { moment_due, heap_due, promoted_due, .. } = self.samples;
+        work >= moment_due && (work >= heap_due || promoted > promoted_due)
     }
 
     /// Finding that `bytes` are live took `steps`.
-    pub fn sample_heap(&mut self, work: u64, (bytes, steps): (u64, u64)) {
-        self.samples.live = Some(bytes);
+    pub fn sample_heap(&mut self, work: u64, promoted: u64, (bytes, steps): (u64, u64)) {
+        let samples = &mut self.samples;
         // Growth is what matters most, and walks that each find a new high add up to a few of the last.
-        let grew = bytes > self.samples.highest + self.samples.highest / 16;
-        let price = price(&mut self.samples.heap_steps, steps);
+        let grew = bytes > samples.highest + samples.highest / 64;
+        let price = price(&mut samples.heap_steps, steps);
         if grew {
-            self.samples.highest = bytes;
+            samples.highest = bytes;
         }
-        self.samples.heap_due = work + if grew { price.min(steps / 2) } else { price };
+        samples.live = Some(bytes);
+        samples.heap_due = work + if grew { price.min(4 * steps) } else { price };
+        samples.promoted_due = promoted + if grew { bytes / 8 } else { 2 * samples.highest };
     }
 
     pub fn sample(&mut self, work: u64, stacks: &Stacks) {
         if work >= self.samples.stack_due {
-            let (stack, steps) = stack(stacks, self.code);
             self.note_deepest(stacks);
             let samples = &mut self.samples;
-            samples.weigh(Some(stack), self.profile.instructions);
+            let steps = samples.callers.sample(stacks, self.code, self.profile.instructions);
             // Uneven gaps keep the samples from falling in step with a loop.
             samples.taken += 1;
             let gap =
@@ -122,7 +117,7 @@ impl Watcher<'_> {
 
     pub(super) fn last_sample(&mut self) {
         self.moment();
-        self.samples.weigh(None, self.profile.instructions);
+        self.samples.callers.close(self.profile.instructions);
     }
 
     fn moment(&mut self) {
@@ -151,74 +146,4 @@ impl Watcher<'_> {
 fn price(walked: &mut u64, steps: u64) -> u64 {
     *walked += steps;
     steps * (*walked / STEPS_PER_RISE).min(WORK_PER_STEP)
-}
-
-impl Samples {
-    /// Gives the last stack the instructions since it was taken.
-    fn weigh(&mut self, next: Option<Vec<Label>>, instructions: u64) {
-        let (mut stack, since) =
-            std::mem::replace(&mut self.last, (next.unwrap_or_default(), instructions));
-        if stack.is_empty() {
-            stack.push(Label::Function(0));
-        }
-        if instructions > since {
-            *self.stacks.entry(stack).or_default() += instructions - since;
-        }
-    }
-}
-
-/// The frames from `top` down, without the prompt that they may end in.
-fn waiting(top: Value) -> impl Iterator<Item = Value> {
-    let is_waiting = |frame: &Value| frame.is_object() && !frame.is(Kind::END);
-    let below = move |frame: &Value| Some(frame.field(lambda::NEXT)).filter(is_waiting);
-    std::iter::successors(Some(top).filter(is_waiting), below)
-}
-
-/// The functions and prompts from the top, with recursion folded, and how many there were.
-fn stack(stacks: &Stacks, code: &Code) -> (Vec<Label>, u64) {
-    let function = |pc: usize| match code.entries.get(&pc) {
-        Some(Entry::Function(site) | Entry::ReturnPoint(site)) if site.index() > 0 => {
-            Some(Label::Function(code.sites[site.index()].function))
-        }
-        _ => None,
-    };
-    let frames = |top: Value| {
-        waiting(top)
-            // Recursion repeats one frame, whose function need be looked up only once.
-            .scan(usize::MAX, move |last, frame| {
-                let pc = Code::pc_of(frame.header());
-                // A `□ V` is mostly a handler, which whoever resumed has put back.
-                Some(
-                    (std::mem::replace(last, pc) != pc && frame.is(Kind::FRAME))
-                        .then(|| function(pc))
-                        .flatten(),
-                )
-            })
-    };
-    let bound = calculi::bindings(stacks.meta).flat_map(|(top, prompt)| {
-        let name = prompt.map_or(Some(0), |prompt| prompt::name(prompt).map(|name| name.0));
-        std::iter::once(Some(Label::Prompt(name))).chain(frames(top))
-    });
-    let all = std::iter::once(function(stacks.pc)).chain(frames(stacks.frames)).chain(bound);
-
-    let (mut labels, mut steps) = (Vec::new(), 0);
-    for label in all.take(MOST_STEPS) {
-        steps += 1;
-        let Some(label) = label else { continue };
-        labels.push(label);
-        let repeats = |&cycle: &usize| {
-            let (earlier, last) = labels.split_at(labels.len() - cycle);
-            earlier.ends_with(last)
-        };
-        if let Some(cycle) = (1..=LONGEST_CYCLE.min(labels.len() / 2)).find(repeats) {
-            labels.truncate(labels.len() - cycle);
-        }
-    }
-    if steps == MOST_STEPS {
-        labels.push(Label::Omitted);
-    }
-    if labels.len() > MOST_LABELS {
-        labels.splice(MOST_LABELS / 2..labels.len() - MOST_LABELS / 2, [Label::Omitted]);
-    }
-    (labels, steps as u64)
 }

@@ -3,7 +3,7 @@
 //! ```text
 //!  RUN    [below, â, frames, end, copies]     `copies` bindings; `info` is `real` and `pc`
 //!  SPLICE [below, Δ]
-//!  JOIN   [lower, upper, bits, absent, frames, bindings, real]
+//!  JOIN   [lower, upper, frames, bindings, real, summary…]
 //! ```
 //!
 //! It has the bindings that the machine skips, as runs so that they take no room, and it knows the
@@ -14,7 +14,7 @@ use std::ops::{Add, Sub};
 
 use smallvec::SmallVec;
 
-use crate::calculi::prompt;
+use crate::calculi::Summary;
 use crate::heap::{Bump, Header, Kind, Value};
 
 const BELOW: usize = 0;
@@ -22,20 +22,19 @@ const PROMPT: usize = 1;
 const FRAMES: usize = 2;
 const END: usize = 3;
 const COPIES: usize = 4;
-const RUN_SIZE: usize = 5;
+pub(super) const RUN_SIZE: usize = 5;
 
 const SPLICE: Header = Header::new(Kind::PROBE, 2, 0);
 const SEGMENT: usize = 1;
 
-const JOIN: Header = Header::new(Kind::PROBE, 7, 0);
+const JOIN: Header = Header::new(Kind::PROBE, SUMMARY + Summary::FIELDS, 0);
 const LOWER: usize = 0;
 const UPPER: usize = 1;
-const BITS: usize = 2;
-const ABSENT: usize = 3;
-const SIZE: usize = 4;
+const SIZE: usize = 2;
+const SUMMARY: usize = 5;
 
 /// The most words that one part takes to rebuild: two runs and a join.
-const PART: usize = 20;
+const PART: usize = 2 * (1 + RUN_SIZE) + 1 + JOIN.size();
 
 /// Sharing can double the size of a segment at each step, so it stops here. The parts of a whole
 /// meta-stack take room, so their sum is far from overflowing.
@@ -155,13 +154,13 @@ fn is_run(node: Value) -> bool {
 }
 
 #[inline(always)]
-fn bits(part: Value) -> i64 {
-    if is_run(part) { prompt::bit(part.field(PROMPT)) } else { counted(part, BITS) }
+fn summary(part: Value) -> Summary {
+    if is_run(part) { Summary::of(part.field(PROMPT)) } else { Summary::read(part, SUMMARY) }
 }
 
 #[inline(always)]
 fn may_bind(join: Value, prompt: Value) -> bool {
-    join.field(ABSENT) != prompt && bits(join) & prompt::bit(prompt) != 0
+    !Summary::read(join, SUMMARY).lacks(prompt)
 }
 
 pub(super) struct Shadow {
@@ -301,7 +300,11 @@ fn join(mut lower: Value, mut upper: Value, absent: Value, bump: &mut Bump) -> V
         (lower, upper) = (both.on(Value::EMPTY, bump), upper.field(UPPER));
     }
     let Size { frames, bindings, real } = Size::of(lower) + Size::of(upper);
-    let count = |n: i64| Value::count(n.min(MOST));
-    let bits = Value::integer(bits(lower) | bits(upper));
-    bump.object(JOIN, [lower, upper, bits, absent, count(frames), count(bindings), count(real)])
+    let join = bump.blank(JOIN, JOIN.size());
+    let [frames, bindings, real] = [frames, bindings, real].map(|n| Value::count(n.min(MOST)));
+    for (index, field) in [lower, upper, frames, bindings, real].into_iter().enumerate() {
+        join.fill_field(index, field);
+    }
+    summary(lower).join(summary(upper), absent).write(join, SUMMARY);
+    join
 }

@@ -8,7 +8,7 @@
 use super::contract::expected;
 use super::machine::bind;
 use super::{Form, Label, Mode, PromptId, Semantics, Tree, View};
-use crate::Cause;
+use crate::{Bound, Cause};
 
 /// A context, from the outside in: each tree with the index of the part that leads to the hole.
 pub(super) type Context = Vec<(Tree, usize)>;
@@ -67,19 +67,21 @@ pub(super) fn unbound(prompt: &Tree) -> Cause {
     Cause::UnboundPrompt(prompt_name(prompt))
 }
 
-/// The prompts of a meta-stack, innermost first, each once, with how often it is bound.
-pub(super) fn bound_prompts(meta: &Tree) -> Vec<(String, u64)> {
-    let mut bound: Vec<(String, u64)> = Vec::new();
-    for prompt in
-        std::iter::successors(Some(meta), |m| m.parts.first()).filter_map(|m| m.parts.get(1))
-    {
-        let name = prompt_name(prompt);
-        match bound.iter_mut().find(|(other, _)| *other == name) {
-            Some((_, count)) => *count += 1,
-            None => bound.push((name, 1)),
-        }
+/// What errors call `prompt`, if it is one.
+pub(super) fn describe(prompt: &Tree) -> Option<Bound> {
+    match &prompt.form {
+        Form::Prompt(PromptId::Named(name)) => Some(Bound::named(name)),
+        Form::Prompt(PromptId::Fresh(serial)) => Some(Bound::fresh(*serial, prompt.span)),
+        Form::PromptIn => describe(&prompt.parts[0]),
+        _ => None,
     }
-    bound
+}
+
+/// The prompts of a meta-stack, innermost first.
+pub(super) fn bound_prompts(meta: &Tree) -> Vec<Bound> {
+    let bindings = std::iter::successors(Some(meta), |m| m.parts.first());
+    let prompts = bindings.filter_map(|m| describe(m.parts.get(1)?));
+    Bound::tally(prompts, |bound| bound.made.ok_or_else(|| bound.name.clone()), |bound| bound)
 }
 
 /// The program with its next redex marked, and its context as a machine's stacks.

@@ -7,8 +7,7 @@ use super::pattern::Matched;
 use super::show::{brief, compare, is_open};
 use super::{Form, Label, Literal, Pattern, Rule, Tree, World};
 use crate::Cause;
-use crate::heap::{Arithmetic, Value};
-use crate::term::{Binary, Unary};
+use crate::term::{Binary, MAX_INTEGER, Operator, Unary};
 
 /// Why a term whose operands are values does not contract.
 pub(super) enum Stuck {
@@ -65,6 +64,11 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
                 (Rule::BetaName, first_match(argument, [&**pattern], &function.parts)?)
             }
             Form::Lambda(pattern) => {
+                if let Some(Label::Operator { used, .. }) = function.label.as_deref()
+                    && let Operator::Perform | Operator::Raise = used.operator
+                {
+                    world.sent = Some((function.span, argument.clone()));
+                }
                 (Rule::Beta, first_match(argument, [&**pattern], &function.parts)?)
             }
             Form::Member(index) => {
@@ -119,7 +123,7 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
         },
         (Form::Unary(Unary::Negate), operands @ [operand]) => match operand.form {
             Form::Literal(Literal::Integer(n)) => {
-                (Rule::Primitive, literal(arithmetic(Arithmetic::Subtract, 0, n)?))
+                (Rule::Primitive, literal(arithmetic(Binary::Subtract, 0, n)?))
             }
             _ => return Err(expected("an integer", operands)),
         },
@@ -166,9 +170,23 @@ fn first_match<'a>(
     Ok(bodies[arm].substitute(bound.len() as u32, |index| bound[index as usize].clone()))
 }
 
-fn arithmetic(operation: Arithmetic, a: i64, b: i64) -> Result<Literal, Cause> {
-    let result = operation.apply(Value::integer(a), Value::integer(b)).and_then(Value::as_integer);
-    result.map(Literal::Integer).ok_or_else(|| operation.failure(a, b))
+/// On the integers themselves, and then checked for its size. The fast machines work on tagged
+/// words, and are held to this.
+fn arithmetic(operator: Binary, a: i64, b: i64) -> Result<Literal, Cause> {
+    let (a, b) = (i128::from(a), i128::from(b));
+    let (symbol, exact) = match operator {
+        Binary::Add => ('+', Some(a + b)),
+        Binary::Subtract => ('-', Some(a - b)),
+        Binary::Multiply => ('*', Some(a * b)),
+        Binary::Divide => ('/', a.checked_div(b)),
+        Binary::Remainder => ('%', a.checked_rem(b)),
+        _ => unreachable!("{operator:?} has a rule of its own"),
+    };
+    let written = || format!("{a} {symbol} {b}");
+    let exact = exact.ok_or_else(|| Cause::DivisionByZero(written()))?;
+    let fitting =
+        i64::try_from(exact).ok().filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n));
+    fitting.map(Literal::Integer).ok_or_else(|| Cause::Overflow(written()))
 }
 
 fn binary(operator: Binary, operands: &[Tree], world: &mut World) -> Result<Literal, Stuck> {
@@ -194,12 +212,7 @@ fn binary(operator: Binary, operands: &[Tree], world: &mut World) -> Result<Lite
         Binary::LessEqual => Literal::Bool(a <= b),
         Binary::Greater => Literal::Bool(a > b),
         Binary::GreaterEqual => Literal::Bool(a >= b),
-        Binary::Add => arithmetic(Arithmetic::Add, a, b)?,
-        Binary::Subtract => arithmetic(Arithmetic::Subtract, a, b)?,
-        Binary::Multiply => arithmetic(Arithmetic::Multiply, a, b)?,
-        Binary::Divide => arithmetic(Arithmetic::Divide, a, b)?,
-        Binary::Remainder => arithmetic(Arithmetic::Remainder, a, b)?,
-        _ => unreachable!("{operator:?} has a rule of its own"),
+        _ => arithmetic(operator, a, b)?,
     })
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Form, Label, Literal, Pattern, Piece, PromptId, Text, Tree};
 use crate::term::{
     self, Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, PatternId, Program,
-    Prompt, Span, Term, TermId, Use,
+    Prompt, Sort, Span, Term, TermId, Use,
 };
 use crate::{Calculus, deeper};
 
@@ -359,6 +359,9 @@ impl Converter<'_> {
         let (command, span) = self.nodes.commands[id.index()];
         let make = |form, parts: Vec<Tree>| Tree::new(form, parts, span);
         match command {
+            Command::Send(CoTerm::CoVar(name), _) if self.nodes[name].sort == Sort::Command => {
+                self.variable(name, span)
+            }
             // [â]t is short for [*] let x = t in μ_.[â]₀_.x
             Command::Send(CoTerm::Prompt(prompt), term) if self.zero => {
                 let term = self.term(term);

@@ -1,6 +1,6 @@
 //! The paper's semantics, literally: its abstract machines, its operational semantics and its
 //! reduction theories, all by substitution on one kind of tree. They are written to be read, and
-//! share nothing with the compiler but core terms and arithmetic.
+//! share nothing with the compiler but core terms.
 
 mod builtins;
 mod bytes;
@@ -30,6 +30,7 @@ pub use rule::{Mode, Rule};
 pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
 
 use crate::term::{Program, Span};
+use crate::validate::Validated;
 use crate::{Calculus, Cause, Failure, Machine, Outcome, Settings, Stats};
 
 /// The bytes of about 64 nodes.
@@ -89,12 +90,11 @@ impl Literally {
         settings: &Settings,
         output: &mut dyn Write,
     ) -> (Outcome, Option<Tree>) {
-        match self.tree(program) {
-            Some(tree) => self.run_tree(tree, settings, output),
-            None => (
-                Outcome { answer: Err(Cause::Refused(self.1).into()), stats: Stats::default() },
-                None,
-            ),
+        let tree = Validated::new(program, [])
+            .and_then(|_| self.tree(program).ok_or(Cause::Refused(self.1)));
+        match tree {
+            Ok(tree) => self.run_tree(tree, settings, output),
+            Err(cause) => (Outcome { answer: Err(cause.into()), stats: Stats::default() }, None),
         }
     }
 
@@ -271,6 +271,13 @@ impl Stepper<'_> {
         {
             failure.bound = view.meta.as_ref().map_or(Vec::new(), context::bound_prompts);
         }
+        if let Cause::UnboundPrompt(_) = failure.cause {
+            let prompt = std::iter::once(&view.focus).chain(view.focus.parts.first());
+            failure.sought = prompt.into_iter().find_map(context::describe);
+            if let Some((place, value)) = &self.world.sent {
+                (failure.performed, failure.carried) = (*place, Some(show::brief(value)));
+            }
+        }
         failure.knows_bound = self.literally.0 == Semantics::Operational;
         if failure.place == Span::NONE {
             failure.place = view.parts[0].span;
@@ -288,6 +295,8 @@ pub struct World<'a> {
     work: u64,
     prompts: u64,
     cells: u64,
+    /// The latest `perform` or `raise` and its value, for errors.
+    sent: Option<(Span, Tree)>,
     /// The bytes of the trees that were there before this run.
     baseline: u64,
 }
@@ -301,6 +310,7 @@ impl<'a> World<'a> {
             work: 0,
             prompts: 0,
             cells: 0,
+            sent: None,
             baseline: bytes::live(),
         }
     }

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::{Run, show};
-use crate::bytecode::{Code, Entry};
+use crate::bytecode::{Code, Entry, FIRST_POOLED, Opcode, Pooled, Reg};
 use crate::calculi::{self, lambda, prompt};
 use crate::heap::{Kind, Value};
-use crate::term::Span;
-use crate::{Activation, Cause, Failure, outcome};
+use crate::probe::Search;
+use crate::term::{EXCEPTION, PromptName, Span};
+use crate::{Activation, Bound, Cause, Failure, outcome};
 
 const BACKTRACE: usize = 8;
 /// Sharing can make the meta-stack exponentially longer than the heap, so walks stop here.
@@ -40,8 +41,17 @@ impl Run<'_> {
     /// Looks at the innermost `frames` only.
     pub(super) fn failure_within(&self, cause: Cause, frames: usize) -> Box<Failure> {
         let mut failure: Box<Failure> = cause.into();
-        failure.place = self.code.site(self.code.notes[self.pc].site).1;
-        failure.bound = self.bound_prompts(frames.min(MOST_BINDINGS));
+        failure.place = self.place(self.pc);
+        let prompts = self.stacks().1.take(frames).map(|(_, prompt)| prompt);
+        let key = |prompt: &Option<Value>| {
+            prompt.map(|prompt| (prompt::name(prompt), self.place_of_making(prompt)))
+        };
+        failure.bound = Bound::tally(prompts, key, |prompt| self.describe(prompt));
+        if let Cause::UnboundPrompt(_) = failure.cause {
+            failure.sought = Some(self.describe(Some(self.operands().0)));
+            failure.carried = self.carried().map(|value| self.brief(value));
+            failure.performed = self.performed().unwrap_or(Span::NONE);
+        }
 
         let mut by_function: FxHashMap<&str, u64> = FxHashMap::default();
         for (pc, count) in self.runs_of_frames(frames) {
@@ -68,9 +78,12 @@ impl Run<'_> {
 
     /// The return points of all frames from the top, each with how often it comes in a row.
     fn runs_of_frames(&self, most: usize) -> impl Iterator<Item = (usize, u64)> {
-        let bound = calculi::bindings(self.meta).take(MOST_BINDINGS).map(|(frames, _)| frames);
+        let (top, bindings) = self.stacks();
+        // A `□ V` outside a delimiter is a handler or a state, which the last resume put back. The
+        // optimiser may have left it in place instead.
+        let bound = bindings.map(|(frames, _)| without_argument(frames));
         let frame = |value: Value| value.is_object().then_some(value);
-        let mut points = std::iter::once(self.frames)
+        let mut points = std::iter::once(top)
             .chain(bound)
             .flat_map(move |top| {
                 std::iter::successors(frame(top), move |at| frame(at.field(lambda::NEXT)))
@@ -85,16 +98,58 @@ impl Run<'_> {
         })
     }
 
-    fn bound_prompts(&self, most: usize) -> Vec<(String, u64)> {
-        let mut bound: Vec<(String, u64)> = Vec::new();
-        let mut positions = FxHashMap::default();
-        for (_, prompt) in calculi::bindings(self.meta).take(most) {
-            let position = *positions.entry(prompt.map(prompt::name)).or_insert_with(|| {
-                bound.push((prompt.map_or("^tp".into(), |prompt| self.prompt_name(prompt)), 0));
-                bound.len() - 1
-            });
-            bound[position].1 += 1;
-        }
-        bound
+    /// `F` and the bindings of `M`, as they would be if no capture had been put off.
+    fn stacks(&self) -> (Value, impl Iterator<Item = (Value, Option<Value>)> + use<>) {
+        let mut bindings = calculi::bindings(self.meta).take(MOST_BINDINGS);
+        let handler = self.code.notes[self.pc].uncaptured.and_then(|register| {
+            let asked = self.registers[usize::from(register)];
+            bindings.find(|(_, prompt)| prompt.is_none_or(|prompt| prompt == asked))
+        });
+        (handler.map_or(self.frames, |(frames, _)| without_argument(frames)), bindings)
     }
+
+    fn place(&self, pc: usize) -> Span {
+        self.code.site(self.code.notes[pc].site).1
+    }
+
+    fn place_of_making(&self, prompt: Value) -> Option<Span> {
+        prompt::origin(prompt).map(|pc| self.place(pc))
+    }
+
+    /// A binding of `t̂p` may name no prompt.
+    fn describe(&self, prompt: Option<Value>) -> Bound {
+        match prompt.and_then(|prompt| Some((prompt, self.place_of_making(prompt)?))) {
+            Some((prompt, made)) => Bound::fresh(prompt::serial(prompt) as u64, made),
+            None => {
+                let name = prompt.and_then(prompt::name).unwrap_or(PromptName::TP);
+                Bound::named(&self.code.names.prompts[name.index()])
+            }
+        }
+    }
+
+    /// The operation or exception of the lookup at `pc`.
+    fn carried(&self) -> Option<Value> {
+        let read = |register: Reg| self.registers[usize::from(register)];
+        if let Some(operation) = self.code.notes[self.pc].operation {
+            return Some(read(operation));
+        }
+        // A value that arrives at a prompt is returned next, so it is among the lookup's roots.
+        let [lookup, next] = self.code.instructions[self.pc..].first_chunk()?;
+        let arrives = Search::of(lookup) == Search::Arrive && next.opcode == Opcode::Return;
+        let sent =
+            arrives.then(|| read(next.operands[0])).filter(|sent| sent.is(Kind::CONSTRUCT))?;
+        let constructor = &self.code.names.constructors[sent.header().info() as usize];
+        (&**constructor == EXCEPTION).then(|| sent.field(0))
+    }
+
+    fn performed(&self) -> Option<Span> {
+        let index = self.code.pool.iter().position(|&pooled| pooled == Pooled::Performed)?;
+        let site = self.registers[FIRST_POOLED + index].as_integer()?;
+        Some(self.code.sites[site as usize].span)
+    }
+}
+
+fn without_argument(mut frames: Value) -> Value {
+    lambda::apply_to_argument(&mut frames, Kind::ARGUMENT);
+    frames
 }

@@ -14,17 +14,17 @@ use crate::bytecode::{
     WATCHED_FUSIONS,
 };
 use crate::calculi::{MetaStack, lambda, mu};
-use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+use crate::heap::{Arithmetic, Bump, Header, Kind, Limit, Value, WORD};
 use crate::probe::{Probing, Search};
 use crate::unlikely;
 
 /// Why the loop hands over.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stop {
-    /// It is at an entry, and its allowance is used up.
+    /// It is at an entry, and past its limit.
     SafePoint,
     /// The instruction fails, or needs more than the loop can do.
-    Help,
+    SlowPath,
 }
 
 /// How an instruction ends.
@@ -35,7 +35,7 @@ enum Then {
     Stop(Stop),
 }
 
-const HELP: Then = Then::Stop(Stop::Help);
+const SLOW: Then = Then::Stop(Stop::SlowPath);
 
 /// How many fields of a closure or frame are unpacked without asking whether it has them.
 const UNPACKED: usize = 2;
@@ -56,12 +56,12 @@ struct Loop<'a, M, P> {
     probe: P,
 }
 
-/// Runs until about `allowance` bytes are spent, and says how many were.
+/// Runs up to the first safe point past `limit`, and says how many bytes of work that was.
 #[inline(never)]
 pub(super) fn run<M: MetaStack, P: Probing>(
     run: &mut Run,
     probe: P,
-    allowance: usize,
+    limit: Limit,
 ) -> (Stop, usize) {
     let mut meta = M::EMPTY;
     if let Some(root) = meta.root() {
@@ -74,7 +74,7 @@ pub(super) fn run<M: MetaStack, P: Probing>(
         frames: run.frames,
         meta,
         bump,
-        limit: bump.address() + allowance,
+        limit: limit.address(),
         registers: run.registers.first_chunk_mut().expect("a whole register file"),
         code,
         notes: &run.code.notes,
@@ -100,7 +100,7 @@ pub(super) fn run<M: MetaStack, P: Probing>(
                                 }
                             });
                             if const { $table[H].length == 0 } {
-                                break 'stop Stop::Help;
+                                break 'stop Stop::SlowPath;
                             }
                         })*
                     }
@@ -115,8 +115,8 @@ pub(super) fn run<M: MetaStack, P: Probing>(
     if let Some(root) = machine.meta.root() {
         run.meta = *root;
     }
-    let spent = allowance + machine.bump.address() - machine.limit;
-    *run.heap.nursery() = machine.bump;
+    let spent = (machine.bump.address() - bump.address()) + (limit.address() - machine.limit);
+    run.heap.hand_back(machine.bump);
     (stop, spent)
 }
 
@@ -166,7 +166,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 if !cell.is(Kind::CELL)
                     || value.is_object() && cell.header() != Header::WATCHED_CELL
                 {
-                    return HELP;
+                    return SLOW;
                 }
                 cell.set_field(0, value);
                 self.next()
@@ -223,7 +223,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Apply1 | Apply2 | Apply3 | ApplyN => {
                 let function = a(self);
                 if !lambda::reduce(function, list.len()) {
-                    return HELP;
+                    return SLOW;
                 }
                 let header = function.header();
                 self.pass(list, 0);
@@ -260,16 +260,16 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Bind => {
                 let prompt = a(self);
                 debug_assert!(prompt.is(Kind::PROMPT));
-                self.meta.refocus_mu_hat(prompt, self.frames, &mut self.bump);
-                self.probe.bind(prompt, self.frames, &mut self.bump);
+                let pushed = self.meta.refocus_mu_hat(prompt, self.frames, &mut self.bump);
+                self.probe.bind(prompt, self.frames, pushed, &mut self.bump);
                 self.next()
             }
             Leave => {
                 let (prompt, search) = (a(self), Search::of(instruction));
                 if !self.probe.search(prompt, search, &mut self.bump) {
-                    return HELP;
+                    return SLOW;
                 }
-                let Some(frames) = self.meta.lookup(prompt, &mut self.bump) else { return HELP };
+                let Some(frames) = self.meta.lookup(prompt, &mut self.bump) else { return SLOW };
                 self.frames = frames;
                 self.probe.found(search, frames, Value::EMPTY, &mut self.bump);
                 self.next()
@@ -277,10 +277,10 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Collect => {
                 let prompt = a(self);
                 if !self.probe.search(prompt, Search::Collect, &mut self.bump) {
-                    return HELP;
+                    return SLOW;
                 }
                 let Some((frames, segment)) = self.meta.collect(prompt, &mut self.bump) else {
-                    return HELP;
+                    return SLOW;
                 };
                 self.frames = frames;
                 let segment = self.probe.found(Search::Collect, frames, segment, &mut self.bump);
@@ -333,7 +333,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.next()
             }
             Load | Store | Cons | Deref | Append | Show | Print | Builtin | NewPrompt
-            | CheckPrompt | MatchString | Halt | NoMatch | Error => HELP,
+            | CheckPrompt | MatchString | Halt | NoMatch | Error => SLOW,
         }
     }
 
@@ -392,7 +392,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
     fn try_give(&mut self, value: Option<Value>) -> Then {
         match value {
             Some(value) => self.give(value),
-            None => HELP,
+            None => SLOW,
         }
     }
 
@@ -411,7 +411,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 Then::Dispatch
             }
             Some(false) => self.next(),
-            None => HELP,
+            None => SLOW,
         }
     }
 

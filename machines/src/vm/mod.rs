@@ -1,21 +1,21 @@
 //! The fast machines: one loop over bytecode for each calculus.
 //!
-//! `fast` runs instructions until one needs help, and calls next to nothing, so that the machine's
+//! `fast` runs instructions until one needs its slow path, and calls next to nothing, so that the machine's
 //! registers stay in the processor's. `slow` finishes that instruction and hands back.
 
 mod builtins;
+mod driver;
 mod equal;
 mod failure;
 mod fast;
 mod session;
 mod show;
 mod slow;
-mod watched;
 
 use std::io::Write;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
 use crate::calculi::MetaStack;
@@ -23,11 +23,7 @@ use crate::heap::{Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
 use crate::term::Program;
 use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, Warn, compile};
-use fast::Stop;
 pub use session::Session;
-
-/// How long printed text may wait in the output's buffer while the program computes.
-const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 pub struct Vm<M>(PhantomData<M>);
 
@@ -70,14 +66,9 @@ impl<M: MetaStack> Vm<M> {
             Ok(run) => run,
             Err(cause) => return unstarted(cause),
         };
-        let answer = match watch {
-            None => run.finish::<M>(),
-            Some(probe) => {
-                let probe = probe.map(|probe| probe as &mut dyn Probe);
-                run.watcher = Some(Box::new(Watcher::new(&code, probe)));
-                run.finish_watched::<M>()
-            }
-        };
+        run.watcher = watch
+            .map(|probe| Box::new(Watcher::new(&code, probe.map(|probe| probe as &mut dyn Probe))));
+        let answer = run.finish::<M>();
         let flushed = run.output.flush();
         let run_time = started.elapsed() - compile_time;
         let answer = answer.and_then(|answer| Ok(flushed.map(|()| answer)?));
@@ -127,6 +118,7 @@ impl<'a> Run<'a> {
             match pooled {
                 Pooled::Constant(constant) => registers[register] = constants[constant.index()],
                 Pooled::Global(_) => globals.push(register),
+                Pooled::Performed => {}
             }
         }
         Ok(Run::at_start(
@@ -166,39 +158,6 @@ impl<'a> Run<'a> {
             printed: None,
             watcher: None,
         }
-    }
-
-    fn finish<M: MetaStack>(&mut self) -> Result<String, Cause> {
-        loop {
-            let (stop, spent) = fast::run::<M, ()>(self, (), self.allowance());
-            self.fuel_used += (spent / WORD) as u64;
-            match stop {
-                Stop::SafePoint => self.safe_point()?,
-                Stop::Help => {
-                    if let Some(answer) = self.help()? {
-                        return Ok(answer);
-                    }
-                }
-            }
-        }
-    }
-
-    /// The loop is at an entry, and has used up its allowance.
-    fn safe_point(&mut self) -> Result<(), Cause> {
-        self.charge(0)?;
-        if self.printed.is_some_and(|since| since.elapsed() >= FLUSH_AFTER) {
-            self.printed = None;
-            self.output.flush()?;
-        }
-        if self.heap.is_nearly_full() {
-            let live = self.code.instructions[self.pc].live;
-            self.with_roots(0..live, Heap::collect)?;
-        }
-        Ok(())
-    }
-
-    fn allowance(&self) -> usize {
-        self.heap.room().min(self.fuel_left().saturating_mul(WORD))
     }
 
     fn fuel_left(&self) -> usize {

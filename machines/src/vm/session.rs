@@ -99,6 +99,7 @@ impl Session {
         for (register, pooled) in (FIRST_POOLED..).zip(&code.pool).skip(pooled) {
             self.registers[register] = match *pooled {
                 Pooled::Constant(constant) => self.constants[constant.index()],
+                Pooled::Performed => Value::UNIT,
                 Pooled::Global(key) => {
                     self.cells.insert(key, register);
                     heap.nursery().object(Header::WATCHED_CELL, [Value::EMPTY])

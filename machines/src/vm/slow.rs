@@ -5,14 +5,23 @@ use smallvec::SmallVec;
 use super::Run;
 use super::equal::equal;
 use crate::bytecode::{Code, Opcode, RARE};
-use crate::calculi::{Split, lambda, prompt};
+use crate::calculi::{Searched, Split, lambda, prompt};
 use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
-use crate::probe::Search;
+use crate::probe::{self, Search};
 use crate::{Cause, term};
 
+/// Where an instruction leaves the machine.
+pub(super) enum Finished {
+    /// Between two safe points.
+    Within,
+    /// At a safe point.
+    AtEntry,
+    Answer(String),
+}
+
 impl Run<'_> {
-    /// Does the whole of the instruction at `pc`. `Halt` gives the answer.
-    pub(super) fn help(&mut self) -> Result<Option<String>, Cause> {
+    /// Does the whole of the instruction at `pc`.
+    pub(super) fn slow_path(&mut self) -> Result<Finished, Cause> {
         use Opcode::*;
         let instruction = &self.code.instructions[self.pc];
         let (a, b) = self.operands();
@@ -20,7 +29,7 @@ impl Run<'_> {
             && a.doubled(b).is_none()
         {
             self.pc = fallback;
-            return Ok(None);
+            return Ok(Finished::Within);
         }
         match instruction.opcode {
             Load => self.give(self.registers[instruction.target.get() as usize]),
@@ -59,8 +68,8 @@ impl Run<'_> {
             }
             NewPrompt => {
                 self.fresh_prompts += 1;
-                let skipping = self.code.fresh_skipping;
-                let prompt = prompt::fresh(self.fresh_prompts, skipping, self.heap.nursery());
+                let (serial, skipping) = (self.fresh_prompts, self.code.fresh_skipping);
+                let prompt = prompt::fresh(serial, self.pc, skipping, self.heap.nursery());
                 self.charge(prompt.header().words())?;
                 self.give(prompt);
             }
@@ -79,14 +88,14 @@ impl Run<'_> {
             }
             IfTrue | IfFalse => return Err(self.expected("a boolean", &[a])),
             MatchString => self.branch(!a.is(Kind::STRING) || a.text() != b.text()),
-            Apply1 | Apply2 | Apply3 | ApplyN => self.apply(a)?,
+            Apply1 | Apply2 | Apply3 | ApplyN => return self.apply(a).map(|()| Finished::AtEntry),
             Leave | Collect => self.split(Search::of(instruction))?,
-            Halt => return self.show(a).map(Some),
+            Halt => return self.show(a).map(Finished::Answer),
             NoMatch => return Err(Cause::NoMatch(self.brief(a))),
             Error => return Err(Cause::Error(self.bare(a)?)),
             opcode => unreachable!("the loop finishes every {opcode:?}"),
         }
-        Ok(None)
+        Ok(Finished::Within)
     }
 
     /// `a` and `b`. One that the instruction lacks must not be looked into.
@@ -208,7 +217,22 @@ impl Run<'_> {
             self.registers[register] = entered.field(field);
         }
         self.pc = Code::pc_of(entered.header());
-        if self.heap.room() == 0 || self.fuel_left() == 0 { self.safe_point() } else { Ok(()) }
+        Ok(())
+    }
+
+    /// Finishes the probe's side of the lookup at `pc`, if there is a probe.
+    fn search_shadow(&mut self, search: Search) -> Result<(), Cause> {
+        let mut words = probe::ROOM;
+        while self.watcher.is_some() {
+            self.reserve(words)?;
+            let (prompt, _) = self.operands();
+            let Run { heap, watcher: Some(watcher), .. } = self else { break };
+            match heap.fill(words, |bump| watcher.search(prompt, search, bump, words)) {
+                Ok(()) => break,
+                Err(more) => words = more.max(2 * words),
+            }
+        }
+        Ok(())
     }
 
     /// A lookup that fails, or that has many parts to rebuild.
@@ -219,10 +243,10 @@ impl Run<'_> {
         let search = |run: &Self| {
             let (prompt, _) = run.operands();
             let mut split = Split::new(run.meta, prompt);
-            if split.search(most) {
-                Ok(split)
-            } else {
-                Err(Cause::UnboundPrompt(run.prompt_name(prompt)))
+            match split.search(most) {
+                Searched::Found => Ok(split),
+                Searched::Unbound => Err(Cause::UnboundPrompt(run.prompt_name(prompt))),
+                Searched::TooManyParts => Err(Cause::OutOfMemory),
             }
         };
         let mut split = search(self)?;

@@ -56,7 +56,7 @@ fn is_unfinished(text: &[u8]) -> bool {
         Some(_) => return false,
     };
     let (text, arena) = (decode(term).0, Bump::new());
-    let errors = syntax::parse(&text, 1, &arena).errors;
+    let errors = syntax::parse(&text, 1, false, &arena).errors;
     !errors.is_empty() && errors.iter().all(|error| error.is_unfinished())
 }
 

@@ -193,7 +193,7 @@ impl<'a> State<'a> {
     }
 
     fn load(&mut self, path: &Path) -> Result<(), Status> {
-        let entered = self.session.enter(input::file(path)?);
+        let entered = self.session.load(input::file(path)?);
         self.evaluate(entered.map_err(|errors| self.refuse(&errors))?)
     }
 

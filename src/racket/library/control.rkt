@@ -175,9 +175,12 @@
      (if (%= (%field binding 0) key) (%link (%tuple key cell) more) (%link binding (%rebind more key cell)))]
     [_ (%list (%tuple key cell))]))
 
-(define-syntax-rule (parameterize ([parameter value] ...) first rest ...)
-  (let ([bindings (%parameters)])
-    (%parameterize bindings (list (%cons parameter value) ...) (%lambda () first rest ...))))
+(define-syntax parameterize
+  (syntax-rules ()
+    [(_ () first rest ...) (let () first rest ...)]
+    [(_ ([parameter value] ...) first rest ...)
+     (let ([bindings (%parameters)])
+       (%parameterize bindings (list (%cons parameter value) ...) (%lambda () first rest ...)))]))
 
 (define-syntax parameterize*
   (syntax-rules ()

@@ -94,7 +94,7 @@ impl Assembler {
         let opcode = opcode.sized(list.len());
         let mut operands = [0; 6];
         operands[..fixed.len()].copy_from_slice(fixed);
-        let mut note = Note { site, rewritten: false, fallback: None, list: Box::default() };
+        let mut note = Note::at(site);
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
             operands[fixed.len()..][..list.len()].copy_from_slice(list);
         } else {
@@ -147,6 +147,13 @@ impl Assembler {
     pub fn rewritten(&mut self, rewritten: bool) -> &mut Self {
         let last = self.last();
         self.notes[last].rewritten = rewritten;
+        self
+    }
+
+    /// See [`Note::uncaptured`] and [`Note::operation`].
+    pub fn for_errors(&mut self, uncaptured: Option<Reg>, operation: Option<Reg>) -> &mut Self {
+        let last = self.last();
+        (self.notes[last].uncaptured, self.notes[last].operation) = (uncaptured, operation);
         self
     }
 

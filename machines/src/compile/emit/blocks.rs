@@ -31,7 +31,7 @@ struct Landing {
 }
 
 pub(super) struct Layout<'a> {
-    id: FunctionId,
+    pub id: FunctionId,
     blocks: &'a [Block],
     pub liveness: Liveness,
     landings: Vec<Landing>,
@@ -301,6 +301,8 @@ impl<'a> Emitter<'a> {
 
     fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
         let How::Branch { test, fields, yes, no } = exit.how else { return };
+        let asked = self.body[layout.id].asked.filter(|&var| layout.liveness.is_live(var, yes));
+        let uncaptured = asked.map(|var| self.registers.of(var));
         let jump_if = test.can_invert() && layout.next == Some(no);
         let (jumped, fallen) = if jump_if { (yes, no) } else { (no, yes) };
 
@@ -369,6 +371,7 @@ impl<'a> Emitter<'a> {
             .write(opcode, &args, &unpacked, exit.site)
             .header(header)
             .rewritten(swapped)
+            .for_errors(uncaptured, None)
             .jumping_to(place);
         let moves = self.edge(fallen, Atom::UNIT, layout);
         self.go(fallen, moves, layout);

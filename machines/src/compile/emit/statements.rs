@@ -52,9 +52,22 @@ impl Emitter<'_> {
         Some(Atom::Constant(self.constants.immediate(negated)))
     }
 
+    /// The register of the prompt that was asked, if after `done` statements nothing is captured.
+    fn uncaptured(&self, done: usize, layout: &Layout) -> Option<Reg> {
+        let asked = self.body[layout.id].asked.filter(|&var| self.registers.outlives(var, done));
+        asked.map(|var| self.registers.of(var))
+    }
+
     /// `done` counts the statements of the block up to and with this one.
     pub(super) fn statement(&mut self, statement: &Statement, done: usize, layout: &Layout) {
         let Statement { result, mut op, site, .. } = *statement;
+        let uncaptured = self.uncaptured(done - 1, layout);
+        if op == Op::Keep {
+            return uncaptured
+                .filter(|_| self.uncaptured(done, layout).is_none())
+                .into_iter()
+                .for_each(|register| self.registers.release(register));
+        }
         let (mut loaded, mut with_constant) = (Regs::new(), None);
         let args = match (op, &statement.args[..]) {
             // The co-term of a named prompt is a constant.
@@ -84,6 +97,7 @@ impl Emitter<'_> {
         let (opcode, constant) = with_constant.unwrap_or((opcode(op), Header::CONS));
         let form = opcode.form();
         let (fixed, list) = args.split_at(form.reads);
+        let operation = list.first().copied().filter(|_| form.list == List::Roots);
         let list: Regs =
             if form.list == List::Roots { self.registers.in_use().collect() } else { list.into() };
 
@@ -107,7 +121,8 @@ impl Emitter<'_> {
         self.out
             .write(opcode, &fixed, &list, site)
             .header(constant)
-            .rewritten(op == Op::Negate || op != statement.op);
+            .rewritten(op == Op::Negate || op != statement.op)
+            .for_errors(uncaptured, operation);
         let (header, place) = match op {
             Op::Closure(id) => self.closure(id),
             Op::PushArgument => {
@@ -129,6 +144,10 @@ impl Emitter<'_> {
             }
             Op::SetGlobal(number) => {
                 let register = self.out.pooled(Pooled::Global(number));
+                return self.out.far(register);
+            }
+            Op::Performs => {
+                let register = self.out.pooled(Pooled::Performed);
                 return self.out.far(register);
             }
             _ => return,
@@ -155,7 +174,7 @@ fn opcode(op: Op) -> Opcode {
         Op::Print => Opcode::Print,
         Op::NewPrompt => Opcode::NewPrompt,
         Op::CheckPrompt => Opcode::CheckPrompt,
-        Op::SetGlobal(_) => Opcode::Store,
+        Op::SetGlobal(_) | Op::Performs => Opcode::Store,
         Op::PushFrame(_) | Op::PushArgument => Opcode::Push0,
         Op::PopArgument => Opcode::PopArgument,
         Op::Ask => Opcode::Ask,
@@ -169,6 +188,6 @@ fn opcode(op: Op) -> Opcode {
         Op::Resume => Opcode::Resume,
         Op::Collect => Opcode::Collect,
         Op::Splice => Opcode::Splice,
-        Op::Define(..) => unreachable!("closure conversion removes definitions"),
+        Op::Define(..) | Op::Keep => unreachable!("{op:?} has no instruction"),
     }
 }

@@ -3,9 +3,10 @@
 use smallvec::smallvec;
 
 use super::{Lowering, Meaning};
-use crate::compile::ir::{Atom, Op, Target};
+use crate::compile::ir::{Atom, Atoms, Op, Target};
 use crate::deeper;
-use crate::term::{CoTerm, Command, CommandId, Prompt, Span, Term, TermId};
+use crate::heap::Value;
+use crate::term::{CoTerm, Command, CommandId, Performer, Prompt, Span, Term, TermId};
 
 impl Lowering<'_> {
     /// The machine starts with `F = *`.
@@ -24,6 +25,7 @@ impl Lowering<'_> {
             Term::Mu(None, command) => self.command(command, None),
             Term::Mu(Some(alpha), command) => {
                 self.captures += 1;
+                self.note_performer(command, span);
                 let with_segment = matches!(self.nodes[command], Command::Leave(_, Some(_), _));
                 let op = if self.module.watched { Op::Mark(with_segment) } else { Op::Capture };
                 self.meanings[alpha.index()] =
@@ -40,9 +42,31 @@ impl Lowering<'_> {
         self.scope.pending = pending;
     }
 
+    /// An error for an operation that every handler passed on points at the latest `perform`.
+    fn note_performer(&mut self, command: CommandId, span: Span) {
+        let is_noted = match self.nodes.performs.get(&command).map(|perform| perform.kind) {
+            Some(Performer::MayBePassedOn) => true,
+            // A later program may have any handler.
+            Some(Performer::Handled) => self.is_linked,
+            Some(Performer::Forwarding) | None => false,
+        };
+        if is_noted {
+            let site = self.site(span);
+            let site = self.immediate(Value::integer(site.0.into()));
+            self.statement(Op::Performs, smallvec![site], span);
+        }
+    }
+
+    /// The prompt of a `[â]₀`, and the operation if it belongs to a `perform`.
+    fn sought(&mut self, command: CommandId, prompt: Prompt, span: Span) -> Atoms {
+        let operation = self.nodes.performs.get(&command).map(|perform| perform.operation);
+        let prompt = self.prompt(prompt, span);
+        std::iter::once(prompt).chain(operation.map(|name| self.variable(name))).collect()
+    }
+
     /// `frames` is a co-term that `F` is known to be.
-    fn command(&mut self, command: CommandId, frames: Option<CoTerm>) {
-        let (command, span) = self.nodes.commands[command.index()];
+    fn command(&mut self, id: CommandId, frames: Option<CoTerm>) {
+        let (command, span) = self.nodes.commands[id.index()];
         let term = match command {
             Command::Send(coterm, term) => {
                 let (op, atom) = match coterm {
@@ -59,15 +83,15 @@ impl Lowering<'_> {
                 term
             }
             Command::Leave(prompt, None, term) => {
-                let prompt = self.prompt(prompt, span);
-                self.statement(Op::Leave, smallvec![prompt], span);
+                let sought = self.sought(id, prompt, span);
+                self.statement(Op::Leave, sought, span);
                 term
             }
             Command::Leave(prompt, Some(delta), term) => {
                 self.captures += 1;
-                let prompt = self.prompt(prompt, span);
+                let sought = self.sought(id, prompt, span);
                 self.meanings[delta.index()] =
-                    Meaning::Value(self.statement(Op::Collect, smallvec![prompt], span));
+                    Meaning::Value(self.statement(Op::Collect, sought, span));
                 term
             }
             Command::Reinstall(delta, command) => {

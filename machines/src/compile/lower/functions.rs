@@ -227,10 +227,11 @@ impl Lowering<'_> {
     }
 
     /// The value of a `def` goes in a global if it is evaluated only once, which is so until a
-    /// `def` may capture the rest of the program. Later ones are variables like any other.
-    pub(super) fn defs(&mut self, defs: &[Def]) {
+    /// `def` may capture the rest of the program. Later ones are variables like any other. Gives
+    /// the term that is left to run.
+    pub(super) fn defs(&mut self, defs: &[Def], main: TermId) -> TermId {
         let mut once = true;
-        for def in defs {
+        for (index, def) in defs.iter().enumerate() {
             let before = self.captures;
             match *def {
                 Def::Functions(ref bindings) => {
@@ -238,6 +239,15 @@ impl Lowering<'_> {
                     for (name, _) in bindings {
                         self.capturing[name.index()] = self.captures > before;
                     }
+                }
+                // `def main = t` is `t`, with no frame that waits for it.
+                Def::Value(name, term)
+                    if index + 1 == defs.len()
+                        && self.nodes[main] == Term::Var(name)
+                        && !self.is_linked =>
+                {
+                    self.scope.name = self.function_name(name);
+                    return term;
                 }
                 Def::Value(name, term) => {
                     let outer = self.scope.name;
@@ -262,6 +272,7 @@ impl Lowering<'_> {
                 }
             }
         }
+        main
     }
 
     /// `f a b` makes the call `f a` before it evaluates `b`. The two calls become one if `f` is

@@ -15,21 +15,24 @@ use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
 use crate::heap::{Arithmetic, Header, Kind, Value};
 use crate::term::{
-    Binary, Builtin, Literal, Name, Nodes, Program, PromptName, Span, Term, TermId, Unary, append,
+    Binary, Builtin, Literal, Name, Nodes, PromptName, Span, Term, TermId, Unary, append,
 };
+use crate::validate::Validated;
 use functions::{Group, Scope};
 
 /// How many intermediate values wait in registers before they are put away in a frame. Without a
 /// bound, each call in a long list or a deep expression would save all that came before.
 const MAX_PENDING: usize = 32;
 
-pub fn lower(program: &Program, watched: bool, linkage: Option<Linkage>) -> Module {
+pub fn lower(program: Validated, watched: bool, linkage: Option<Linkage>) -> Module {
+    let thunked = program.by_name.then(|| program.with_thunks());
+    let program = thunked.as_ref().unwrap_or(&program);
     let nodes = &program.nodes;
     let (mut skipping, mut fresh) = Skipping::analyse(nodes);
     if linkage.is_some() {
         // A later program may have any command.
-        skipping.fill(Skipping::Never);
-        fresh = Skipping::Never;
+        skipping.fill(Skipping::Counted);
+        fresh = Skipping::Counted;
     }
     let earlier = linkage.and_then(|linkage| linkage.earlier);
     let mut constants =
@@ -48,8 +51,10 @@ pub fn lower(program: &Program, watched: bool, linkage: Option<Linkage>) -> Modu
     let mut body = Body::default();
     let main = body.declare(1, SiteId(0));
     let scope = Scope::new(&mut body, 0, false);
-    let sites =
-        earlier.map_or(vec![Site { span: Span::NONE, function: 0 }], |code| code.sites.clone());
+    let sites = earlier
+        .map_or(vec![Site { span: Span::NONE, function: 0, inlined_at: None }], |code| {
+            code.sites.clone()
+        });
     let mut lowering = Lowering {
         nodes,
         module: Module {
@@ -68,6 +73,7 @@ pub fn lower(program: &Program, watched: bool, linkage: Option<Linkage>) -> Modu
         capturing: vec![false; nodes.binders.len()],
         globals: 0,
         defines_once: program.defines_once,
+        is_linked: linkage.is_some(),
     };
     for &(name, global) in linkage.map_or(&[][..], |linkage| linkage.kept) {
         lowering.meanings[name.index()] = Meaning::Kept(Atom::Global(global));
@@ -102,11 +108,12 @@ struct Lowering<'a> {
     capturing: Vec<bool>,
     globals: u32,
     defines_once: bool,
+    is_linked: bool,
 }
 
 impl Lowering<'_> {
     fn site(&mut self, span: Span) -> SiteId {
-        let site = Site { span, function: self.scope.name };
+        let site = Site { span, function: self.scope.name, inlined_at: None };
         if self.module.sites.last() != Some(&site) {
             self.module.sites.push(site);
         }
@@ -256,10 +263,7 @@ impl Lowering<'_> {
                     self.thunk(name, bound, false);
                     body
                 }
-                Term::Defs(ref defs, main) => {
-                    self.defs(defs);
-                    main
-                }
+                Term::Defs(ref defs, main) => self.defs(defs, main),
                 _ => return term,
             };
         }
@@ -434,8 +438,6 @@ impl Lowering<'_> {
     }
 }
 
-/// A tuple too long for a header never runs: it has more items than there are registers, or is
-/// constant and larger than any source.
 fn tuple(size: usize) -> Header {
-    Header::new(Kind::TUPLE, size.min(Header::MAX_SIZE), 0)
+    Header::new(Kind::TUPLE, size, 0)
 }

@@ -26,7 +26,11 @@ impl Round<'_> {
         Some(self.builder.statements.remove(index))
     }
 
-    pub(super) fn control(&mut self, op: Op, args: Atoms, site: SiteId) -> Atom {
+    pub(super) fn control(&mut self, op: Op, mut args: Atoms, site: SiteId) -> Atom {
+        // An operation that is a function would need a closure only to be shown as `<fun>`.
+        if args.get(1).is_some_and(|&operation| self.new.function_of(operation).is_some()) {
+            args.pop();
+        }
         let last = self.last_step().map(|index| &self.builder.statements[index]);
         let frames = last.and_then(|last| match last.op {
             Op::Capture => Some(Atom::Var(last.result)),
@@ -39,7 +43,12 @@ impl Round<'_> {
             _ => {}
         }
         // Frames that nothing sees before they are replaced need not be built.
-        let unseen = |op| matches!(op, Op::PushFrame(_) | Op::PushArgument | Op::Throw | Op::EndAt);
+        // A profile tells from a jump that its command ran.
+        let drops_jumps = !self.watched;
+        let unseen = |op| match op {
+            Op::Throw | Op::EndAt => drops_jumps,
+            _ => matches!(op, Op::PushFrame(_) | Op::PushArgument),
+        };
         while op.replaces_frames() && self.take_back(unseen).is_some() {}
         Atom::Var(self.builder.push(op, args, site, &mut self.new))
     }

@@ -104,13 +104,13 @@ impl Round<'_> {
         if unrolls {
             self.trail = Some(Vec::new());
         }
-        let caller = self.caller;
+        let outer = (self.caller, self.call.replace(site));
         if self.old[id].prelude && !unrolls {
             self.caller = Some(site);
         }
         self.bind(&self.old[id].params, &args);
         deeper(|| self.blocks(id, to));
-        self.caller = caller;
+        (self.caller, self.call) = outer;
         for (old, outer) in self.trail.take_if(|_| unrolls).into_iter().flatten().rev() {
             self.renamed[old.index()] = outer;
         }

@@ -6,6 +6,7 @@
 mod fold;
 mod frames;
 mod inline;
+mod sites;
 
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
@@ -20,6 +21,7 @@ use crate::bytecode::SiteId;
 use crate::deeper;
 use crate::heap::Header;
 use inline::Summary;
+use sites::Copies;
 
 /// Says whether another round may find more. Inlining stops copying functions at `budget`.
 /// With `unroll`, a small recursive function is inlined into itself.
@@ -34,13 +36,16 @@ pub fn simplify(module: &mut Module, census: &Census, budget: usize, unroll: boo
         builder: Builder::new(&mut new),
         new,
         constants: &mut module.constants,
+        copies: module.watched.then(|| Copies::new(&mut module.sites)),
         renamed: vec![Atom::UNIT; old.vars.len()],
         summaries: vec![None; old.functions.len()],
         objects: FxHashMap::default(),
+        watched: module.watched,
         unroll,
         within: None,
         trail: None,
         caller: None,
+        call: None,
         allowance: budget.saturating_sub(census.size),
         changed: false,
     };
@@ -56,12 +61,15 @@ struct Round<'a> {
     census: &'a Census,
     new: Body,
     constants: &'a mut Constants,
+    /// Only a profile asks which call an inlined instruction belongs to.
+    copies: Option<Copies<'a>>,
     builder: Builder,
     /// What each old variable is in the copy now under way.
     renamed: Vec<Atom>,
     summaries: Vec<Option<Summary>>,
     /// The new variables that are bound to immutable objects.
     objects: FxHashMap<Var, (Header, Atoms)>,
+    watched: bool,
     unroll: bool,
     /// The old function that is being copied as a whole.
     within: Option<FunctionId>,
@@ -69,6 +77,8 @@ struct Round<'a> {
     trail: Option<Vec<(Var, Atom)>>,
     /// The user's call of the prelude function being inlined, which takes the blame for it.
     caller: Option<SiteId>,
+    /// The call that is being inlined.
+    call: Option<SiteId>,
     /// How much inlining may still add.
     allowance: usize,
     changed: bool,
@@ -100,8 +110,12 @@ impl<'a> Round<'a> {
         }
     }
 
-    fn site(&self, old: SiteId) -> SiteId {
-        self.caller.unwrap_or(old)
+    fn site(&mut self, old: SiteId) -> SiteId {
+        match (self.caller, self.call, &mut self.copies) {
+            (Some(caller), ..) => caller,
+            (None, Some(call), Some(copies)) => copies.inlined(old, call),
+            _ => old,
+        }
     }
 
     fn uses(&self, old: Var) -> u32 {
@@ -156,19 +170,19 @@ impl<'a> Round<'a> {
         }
         let first = FunctionId(self.new.functions.len() as u32);
         for id in op.functions() {
-            let copy = self.new.declare(old[id].params.len(), self.site(old[id].site));
+            let copy = self.new.declare(old[id].params.len(), self.caller.unwrap_or(old[id].site));
             self.new[copy].recursive = old[id].recursive;
             self.new[copy].prelude = old[id].prelude;
             self.rename(old[id].var, Atom::Var(self.new[copy].var));
         }
         for (id, copy) in op.functions().zip(first.0..) {
             // A function that outlives the inlined call keeps its own places.
-            let outer = (self.caller.take(), self.within.replace(id));
+            let outer = (self.caller.take(), self.call.take(), self.within.replace(id));
             self.fill(FunctionId(copy), |this, params| {
                 this.bind(&old[id].params, &params);
                 this.blocks(id, Target::Return);
             });
-            (self.caller, self.within) = outer;
+            (self.caller, self.call, self.within) = outer;
         }
         let define = Op::Define(first, op.functions().count() as u32);
         self.builder.push(define, smallvec![], SiteId(0), &mut self.new);

@@ -6,7 +6,7 @@ mod watching;
 pub(crate) use watching::Watching;
 
 use super::samples::Samples;
-use super::shadow::{Cut, Run, Shadow, Size, counted};
+use super::shadow::{Cut, RUN_SIZE, Run, Shadow, Size, counted};
 use super::{Captures, Control, Event, Lookups, Probe, Profile, Search};
 use crate::bytecode::Code;
 use crate::calculi::prompt::{self, Skipping};
@@ -23,6 +23,9 @@ const STATE: usize = 4;
 
 /// What a segment variable stands for: the machine's segment, and its shadow.
 const COLLECTED: Header = Header::new(Kind::PROBE, 2, 0);
+
+/// The most that [`Watcher::found`] allocates.
+const FOUND_WORDS: usize = 2 + COLLECTED.size() + RUN_SIZE;
 
 /// What one instruction did, besides running.
 #[derive(Clone, Default)]
@@ -53,7 +56,7 @@ pub(crate) struct Watcher<'a> {
     /// The allocation pointer when the machine began its part of this instruction.
     before: usize,
     /// The machine's bytes when the loop last handed over.
-    not_helping: u64,
+    handed_over: u64,
     pub(super) shadow: Shadow,
     /// The frames of `F` and of all the bindings.
     depth: i64,
@@ -67,8 +70,8 @@ pub(crate) struct Watcher<'a> {
     /// all the empty bindings at once, since the machine has only some of them.
     ahead: bool,
     segment: Value,
-    /// The binding that the next `μâ` puts back, which the machine may have confused with its like.
-    /// It has no copies if there is none.
+    /// What a lookup took off and goes back: at the next `μâ`, a binding that the machine may have
+    /// confused with its like, or at once, the rest of a counted one. It may have no copies.
     rebinding: Run,
 }
 
@@ -78,14 +81,14 @@ impl<'a> Watcher<'a> {
             code,
             probe,
             profile: Profile::default(),
-            samples: Samples::default(),
+            samples: Samples::new(code),
             runs: vec![0; code.instructions.len()],
             tallies: vec![Tally::default(); code.instructions.len()],
             prompts: vec![Lookups::default(); code.names.prompts.len() + 1],
             own_bytes: 0,
             pc: 0,
             before: 0,
-            not_helping: 0,
+            handed_over: 0,
             shadow: Shadow { top: Value::EMPTY, size: Size::default() },
             depth: 0,
             recent: 0,
@@ -115,12 +118,12 @@ impl<'a> Watcher<'a> {
     }
 
     /// The loop hands over the instruction at `pc`, when the heap has `allocated` so many bytes.
-    pub fn helping(&mut self, pc: usize, allocated: u64) {
-        (self.pc, self.not_helping) = (pc, allocated - self.own_bytes);
+    pub fn before_slow_path(&mut self, pc: usize, allocated: u64) {
+        (self.pc, self.handed_over) = (pc, allocated - self.own_bytes);
     }
 
-    pub fn helped(&mut self, allocated: u64) {
-        self.tallies[self.pc].bytes += allocated - self.own_bytes - self.not_helping;
+    pub fn after_slow_path(&mut self, allocated: u64) {
+        self.tallies[self.pc].bytes += allocated - self.own_bytes - self.handed_over;
     }
 
     /// A frame `□ V` that no `Push` made.
@@ -291,10 +294,12 @@ impl<'a> Watcher<'a> {
         if let Some(run) = found {
             self.drop_to(run.frames);
             if search != Search::Arrive {
-                self.profile.meta_pops += 1;
-                if Skipping::of(prompt) == Skipping::Repeats {
-                    self.rebinding = run;
+                match Skipping::of(prompt) {
+                    Skipping::Repeats => self.rebinding = run,
+                    Skipping::Counted => self.rebinding = Run { copies: run.copies - 1, ..run },
+                    Skipping::Always | Skipping::Never => {}
                 }
+                self.profile.meta_pops += u64::from(!self.leaves_counted_copies());
             } else {
                 self.profile.meta_pops += u64::from(run.real);
                 if run.end != Value::EMPTY {
@@ -318,6 +323,11 @@ impl<'a> Watcher<'a> {
         self.tell(self.pc, |code| Control::Lookup { prompt: name(prompt, code), skipped, count });
     }
 
+    #[inline(always)]
+    fn leaves_counted_copies(&self) -> bool {
+        self.rebinding.copies > 0 && Skipping::of(self.rebinding.prompt) == Skipping::Counted
+    }
+
     /// The machine's lookup has given `frames` and `segment`.
     #[inline(always)]
     pub fn found(
@@ -327,6 +337,10 @@ impl<'a> Watcher<'a> {
         segment: Value,
         bump: &mut Bump,
     ) -> Value {
+        if self.leaves_counted_copies() {
+            self.own(bump, |this, bump| this.shadow.push(this.rebinding, bump));
+            self.rebinding.copies = 0;
+        }
         self.ahead = search == Search::Arrive && prompt::alone(frames).is_some();
         match std::mem::replace(&mut self.segment, Value::EMPTY) {
             Value::EMPTY if segment == Value::EMPTY => Value::EMPTY,
@@ -349,14 +363,13 @@ impl<'a> Watcher<'a> {
         self.tell(self.pc, |_| Control::Reinstall { bindings: size.bindings as u64 });
     }
 
-    /// Gives the instruction what the machine has just allocated, and says if that is anything.
+    /// Gives the instruction what the machine has just allocated.
     #[inline(always)]
-    fn machine_allocated(&mut self, bump: &Bump) -> bool {
+    fn machine_allocated(&mut self, bump: &Bump) {
         let bytes = bump.address() - self.before;
         if bytes > 0 {
             self.tallies[self.pc].bytes += bytes as u64;
         }
-        bytes > 0
     }
 }
 

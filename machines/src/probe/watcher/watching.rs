@@ -1,6 +1,6 @@
 //! The watcher as the probe parameter of the loop.
 
-use super::{COLLECTED, Watcher};
+use super::{FOUND_WORDS, Watcher};
 use crate::bytecode::{Instruction, Opcode};
 use crate::heap::{Bump, Header, Value};
 use crate::probe::shadow::Size;
@@ -78,8 +78,8 @@ impl Probing for Watching<'_, '_> {
     }
 
     #[inline(always)]
-    fn bind(&mut self, prompt: Value, frames: Value, bump: &mut Bump) {
-        let pushed = self.watcher.machine_allocated(bump);
+    fn bind(&mut self, prompt: Value, frames: Value, pushed: bool, bump: &mut Bump) {
+        self.watcher.machine_allocated(bump);
         self.watcher.bind(prompt, frames, pushed, bump);
     }
 
@@ -102,7 +102,7 @@ impl Probing for Watching<'_, '_> {
         unlikely();
         // The call gets a copy, so that the loop's own can stay in a register.
         let mut moved = *bump;
-        let done = watcher.search(prompt, search, &mut moved, ROOM - COLLECTED.words()).is_ok();
+        let done = watcher.search(prompt, search, &mut moved, ROOM - FOUND_WORDS).is_ok();
         (*bump, watcher.before) = (moved, moved.address());
         done
     }

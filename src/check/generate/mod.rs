@@ -2,7 +2,50 @@
 //! type is `int`. A program is a function of a list of choices, and a shorter list of smaller
 //! choices gives a simpler one, which is what lets a failure shrink.
 
+mod templates;
+
 use refocus_machines::Calculus;
+
+use templates::{BINDERS, DATA, DIALECTS, Dialect, RICH, STATEMENTS, WORK, WRONG};
+
+/// How long a generated program runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    /// A few hundred steps, which every engine can take.
+    Short,
+    /// It recurses deep, loops long or keeps data alive, and so needs the collector.
+    Long,
+}
+
+impl Length {
+    pub fn program(self, choices: &[u8]) -> String {
+        let (&first, choices) = choices.split_first().unwrap_or((&0, &[]));
+        let dialect = &DIALECTS[usize::from(first) % DIALECTS.len()];
+        let mut generator =
+            Generator { choices, dialect, length: self, scope: Vec::new(), count: 0, works: 0 };
+        let mut source = String::new();
+        // Each `def` here is a value, so that none is recursive.
+        if self == Length::Long {
+            // These soon grow old, and a store into them needs the write barrier.
+            source += &generator.fill("def @r = ref ()\ndef @c = ref 0\n", 0);
+        }
+        for _ in 0..generator.below(4) {
+            let (bound, binder) = generator.pick(BINDERS);
+            let bound = generator.scoped(bound, if self == Length::Long { 1 } else { 3 });
+            source += &format!("def {} = (); {bound}\n", generator.fill(binder, 0));
+        }
+        let main = match self {
+            Length::Short => generator.fill(dialect.around, 7),
+            Length::Long => generator.fill(&dialect.around.replace("@I", "@W"), 3),
+        };
+        source + "def main = " + &main
+    }
+}
+
+/// The short program of `choices`.
+pub fn program(choices: &[u8]) -> String {
+    Length::Short.program(choices)
+}
 
 /// A stream of lists of choices, by SplitMix64.
 pub struct Choices(u64);
@@ -19,12 +62,12 @@ impl Choices {
     }
 
     /// With `calculus`, for a program that it accepts.
-    pub fn next(&mut self, calculus: Option<Calculus>) -> Vec<u8> {
+    pub fn next(&mut self, length: Length, calculus: Option<Calculus>) -> Vec<u8> {
         loop {
-            let length = 20 + usize::from(self.byte());
-            let choices: Vec<u8> = (0..length).map(|_| self.byte()).collect();
+            let count = 20 + usize::from(self.byte());
+            let choices: Vec<u8> = (0..count).map(|_| self.byte()).collect();
             let accepts = |calculus: Calculus| {
-                crate::read(&program(&choices), &[])
+                crate::read(&length.program(&choices), &[])
                     .is_ok_and(|program| calculus.obstacle(&program).is_none())
             };
             if calculus.is_none_or(accepts) {
@@ -34,130 +77,15 @@ impl Choices {
     }
 }
 
-/// In a template, a capital after `@` is a hole: `I`nteger, `B`oolean, `L`ist, `F`unction,
-/// function of `T`wo, `D`ata, `C`ell, `P`rompt, co-variable `A` and `S`egment. The same letter in
-/// lower case binds a variable of that type, from there to the end of the template or to `@.`.
-const DATA: &[&str] = &[
-    "@I + @I",
-    "@I - @I",
-    "@I * @I % 101",
-    "@F @I",
-    "@F @I",
-    "@T @I @I",
-    "if @B then @I else @I",
-    "(\\@i. @I) 3",
-    "print @I; @I",
-    "@C := @I; !@C",
-    "length @L",
-    "foldl @T @I @L",
-    "foldr @T @I @L",
-    "match @L with [] -> @I | [1] -> @I | @i :: @l -> @I end",
-    "match @D with None -> @I | Some (0, _) -> @I | Some (@i, @i) -> @I end",
-    "match (@I, @B) with (1, true) -> @I | (_, false) -> @I | (@i, _) -> @I end",
-    "match show @I with \"1\" -> @I | _ -> @I end",
-    "min @I @I",
-    "let rec go n = if n < 1 then @I else @I + go (n - 1) in go 2",
-    "let rec a n m = if n < 1 then m else b (n - 1) @I and b n m = a n (m + @I) in a 2 0",
-    "(fix go. \\n. if n < 1 then @I else go (n - 1)) 2",
-    "let name t = @I in t + t",
-];
-const BINDERS: &[(&str, &str)] =
-    &[("@I", "@i"), ("@F", "@f"), ("@T", "@t"), ("@L", "@l"), ("@D", "@d"), ("ref @I", "@c")];
-const WRONG: &[&str] =
-    &["@I / @I", "@B", "@F", "@T @I @I @I", "error @L", "4611686018427387903 * @I"];
-const MU: &[&str] = &[
-    "callcc \\@f. @I",
-    "mu @a. [@A] @I",
-    "mu _. [@A] @I",
-    "mu @a. [@A] 1 + @I",
-    "callcc \\@f. throw @F @I",
-];
-const ABORTS: &[&str] = &["abort @I", "capture \\@f. @I"];
-const HAT: &[&str] = &[
-    "reset @P @I",
-    "reset @P @I",
-    "abort @P @I",
-    "mu @P. [@P] @I",
-    "mu @P. [@A] @I",
-    "mu @a. [@P] @I",
-];
-const SHIFT: &[&str] = &["shift @P \\@f. @I", "shift @P \\@f. @F @I"];
-const ZERO: &[&str] = &[
-    "reset0 @P @I",
-    "shift0 @P \\@f. @I",
-    "abort0 @P @I",
-    "mu0 @P. [@P]_0 @I",
-    "mu @a. [@P]_0 @I",
-    "@F $ @I",
-];
-const SEGMENTS: &[&str] = &[
-    "mu @a. [@P]_0 @s. @I",
-    "mu0 @P. [@S] [@A] @I",
-    "mu0 @P. [@S] [@S] [@P] @I",
-    "callcc @P \\@f. @I",
-];
-const CONTROL: &[&str] = &["control @P \\@f. @I", "control @P \\@f. @F @I", "prompt @P @I"];
-const CONTROL0: &[&str] = &["control0 @P \\@f. @I"];
-const FRESH: &[&str] = &["let @p = new_prompt () in reset @P @I", "let @p = ^a in @I"];
-const EXCEPTIONS: &[&str] = &["@I handle ^e @i => @I", "raise ^e @I"];
-const HANDLERS: &[&str] = &[
-    "try @I with | 0, k -> k @I | 1, k -> if @B then k 1 else @I | 2, @f -> @I end",
-    "perform @I",
-    "perform @I",
-];
-const EFFECTS: &[&str] = &[
-    "try @I with ^h | 0, _ -> @I | @i, @f -> @I end",
-    "try @I with ^h | return 7 -> 8 | return n -> n + 1 | 1, @f -> @F @I end",
-    "try @I with ^h | 0, k -> k @I | 1, k -> @C := 2; if @B then k 1 else @I | 2, k -> 1 + k 2 end",
-    "perform ^h @I",
-    "perform ^h @I",
-    "get ^s",
-    "put ^s @I; @I",
-    "fst (alloc ^s := @I in @I)",
-];
-
-/// What a program may use, its prompts, and what is put around it.
-type Dialect = (&'static [&'static [&'static str]], &'static [&'static str], &'static str);
-
-const DIALECTS: &[Dialect] = &[
-    (&[], &[], "@I"),
-    (&[MU, ABORTS], &[], "@I"),
-    (&[MU, HAT, SHIFT], &["^tp"], "reset @I"),
-    (&[MU, HAT, FRESH, EXCEPTIONS], &["^a", "^b"], "reset ^a (1 + reset ^b (@I handle ^e e => e))"),
-    (&[MU, HAT, SHIFT, ZERO], &["^tp"], "reset0 (1 + reset0 (2 * reset0 (reset0 @I)))"),
-    (&[MU, HANDLERS], &[], "try @I with n, k -> k (n + 1) end"),
-    (&[HAT, SHIFT, FRESH], &["^a", "^b"], "reset ^a (1 + reset ^b @I)"),
-    (&[HAT, SHIFT, CONTROL], &["^a", "^b"], "reset ^a (1 + reset ^b @I)"),
-    (&[MU, HAT, SHIFT, ZERO, SEGMENTS, FRESH], &["^a", "^b", "^tp"], NESTED),
-    (&[SHIFT, ZERO, CONTROL, CONTROL0], &["^a", "^b", "^tp"], NESTED),
-    (
-        &[MU, EXCEPTIONS, EFFECTS, EFFECTS],
-        &[],
-        "try alloc ^s := 1 in @I handle ^e e => e with ^h n, k -> k n end",
-    ),
-];
-const NESTED: &str =
-    "reset ^a (1 + reset ^b (reset (2 * reset ^a (reset ^b (3 + reset (reset ^a @I))))))";
-
-pub fn program(choices: &[u8]) -> String {
-    let (&first, choices) = choices.split_first().unwrap_or((&0, &[]));
-    let dialect = DIALECTS[usize::from(first) % DIALECTS.len()];
-    let mut generator = Generator { choices, dialect, scope: Vec::new(), count: 0 };
-    let mut source = String::new();
-    for _ in 0..generator.below(4) {
-        let (bound, binder) = generator.pick(BINDERS);
-        let bound = generator.scoped(bound, 3);
-        // Each `def` here is a value, so that none is recursive.
-        source += &format!("def {} = (); {bound}\n", generator.fill(binder, 0));
-    }
-    source + "def main = " + &generator.fill(dialect.2, 7)
-}
-
 struct Generator<'a> {
     choices: &'a [u8],
-    dialect: Dialect,
+    dialect: &'static Dialect,
+    length: Length,
     scope: Vec<(char, String)>,
+    /// The variables so far.
     count: usize,
+    /// The pieces of long work so far.
+    works: usize,
 }
 
 impl Generator<'_> {
@@ -207,7 +135,21 @@ impl Generator<'_> {
             'P' if self.below(3) == 2 && self.scope.iter().any(|(sort, _)| *sort == 'P') => {
                 return format!("^({})", self.variable('P').unwrap_or_default());
             }
-            'P' => return self.pick(self.dialect.1).into(),
+            'P' => return self.pick(self.dialect.prompts).into(),
+            'Q' => {
+                let latest = self.scope.iter().rfind(|(sort, _)| *sort == 'P');
+                return format!("^({})", latest.map_or("?", |(_, name)| name));
+            }
+            'N' => return self.pick(&[3, 40, 150, 400, 400, 1200]).to_string(),
+            'W' => {
+                let template = self.work();
+                return self.scoped(template, depth);
+            }
+            'U' => {
+                let template = self.pick(&STATEMENTS[..STATEMENTS.len() - usize::from(depth == 0)]);
+                let depth = self.below(depth.max(1));
+                return self.scoped(template, depth);
+            }
             'A' | 'S' => return self.variable(sort).unwrap_or("?".into()),
             _ => {}
         }
@@ -255,6 +197,14 @@ impl Generator<'_> {
                 .into(),
             ('D', true) => "None".into(),
             ('D', false) => self.pick(&["Some (@I, @I)", "if @B then @D else @D"]).into(),
+            ('X', true) => "\"a\"".into(),
+            ('X', false) => self
+                .pick(&["show @I", "@X ++ @X", "prim_implode [955, @X]", "if @B then @X else \"\""])
+                .into(),
+            ('V' | 'O', true) => "(1, [2])".into(),
+            ('V' | 'O', false) => self
+                .pick(&["@I", "@X", "@L", "@D", "@C", "(@V, @V)", "[@V]", "Some @V", "@B"])
+                .into(),
             _ => "ref 0".into(),
         };
         match template.split_once('\n') {
@@ -266,6 +216,15 @@ impl Generator<'_> {
         }
     }
 
+    fn work(&mut self) -> &'static str {
+        const MOST: usize = 4;
+        self.works += 1;
+        let has_prompts = !self.dialect.work.is_empty() && self.below(3) == 2;
+        let templates = if has_prompts { self.pick(self.dialect.work) } else { WORK };
+        let template = self.pick(templates);
+        if self.works >= MOST && template.contains("@W") { WORK[0] } else { template }
+    }
+
     /// A template. One for `let` has the bound term on a line before it, to stand for its `#`.
     fn integer(&mut self) -> String {
         let templates = match self.below(64) {
@@ -274,7 +233,8 @@ impl Generator<'_> {
                 let (bound, binder) = self.pick(BINDERS);
                 return format!("{bound}\nlet {binder} = # in @I");
             }
-            36.. if !self.dialect.0.is_empty() => self.pick(self.dialect.0),
+            12..20 if self.length == Length::Long => RICH,
+            36.. if !self.dialect.control.is_empty() => self.pick(self.dialect.control),
             _ => DATA,
         };
         let template = self.pick(templates);

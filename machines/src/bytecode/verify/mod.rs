@@ -8,20 +8,25 @@
 //! - no path from one safe point to the next allocates more than [`Verified::slack`].
 //!
 //! It does not follow types: that `Throw` gets frames, `Splice` a segment and `Bind` a prompt
-//! comes from the sorts of the core term's names, and a debug build checks it as it runs.
+//! comes from the sorts of the core term's names, which `validate` checks, and a debug build checks it as it runs.
+
+#[cfg(test)]
+mod tests;
 
 use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, Reg, TEMPORARIES, fusion};
+use super::{
+    Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, RARE, Reg, TEMPORARIES, fusion,
+};
 use crate::calculi::Split;
 use crate::heap::{Header, Kind};
 use crate::probe;
 
 /// The most words of a list cell, a prompt, a binding or a splice.
-const MAX_FIXED_WORDS: usize = 4;
+const MAX_FIXED_WORDS: usize = 5;
 
 #[derive(Debug)]
 pub struct Verified {
@@ -30,10 +35,45 @@ pub struct Verified {
 }
 
 /// The instruction that breaks the invariant, and how. It is always the compiler's fault.
-pub type Flaw = (usize, &'static str);
+pub type Rejection = (usize, Flaw);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    LazyEntry,
+    Unreachable,
+    RunsOffTheEnd,
+    NoStart,
+    LaterConstant,
+    PartialEntry,
+    FieldCount,
+    CodeBetweenInstructions,
+    EntryOfObject,
+    BackwardJump,
+    EmptyOperand,
+    EmptyInList,
+    TooManyRegisters,
+    LoadOutsidePool,
+    StoreToNoGlobal,
+    PushOfNoFrame,
+    ConstantIsNoInteger,
+    ArgumentCount,
+    NoEntryAfterApply,
+    NoProbe,
+    GuardOnNoIntegers,
+    JumpBetweenInstructions,
+    CallArguments,
+    GrabOfNoArgument,
+    GrabArguments,
+    OperandIsNoRoot,
+    WriteToPool,
+    WrongKind,
+    NoSuchBuiltin,
+    /// The tests have a program for each flaw, up to this one.
+    PoolOfNoConstant,
+}
 
 impl Verified {
-    pub fn new(mut code: Code) -> Result<Verified, Flaw> {
+    pub fn new(mut code: Code) -> Result<Verified, Rejection> {
         let slack = Verifier { code: &code, pc: 0, waiting: FxHashMap::default() }.run()?;
         fusion::fuse(&mut code.instructions, code.watched);
         Ok(Verified { code, slack })
@@ -90,7 +130,7 @@ struct Verifier<'a> {
 }
 
 impl Verifier<'_> {
-    fn require(&self, holds: bool, flaw: &'static str) -> Result<(), Flaw> {
+    fn require(&self, holds: bool, flaw: Flaw) -> Result<(), Rejection> {
         if holds { Ok(()) } else { Err((self.pc, flaw)) }
     }
 
@@ -98,7 +138,7 @@ impl Verifier<'_> {
         self.code.instructions.get(pc).map_or(0, |instruction| instruction.live.into())
     }
 
-    fn run(mut self) -> Result<usize, Flaw> {
+    fn run(mut self) -> Result<usize, Rejection> {
         self.constants()?;
         let (mut slack, mut falling) = (0, None);
         for (pc, instruction) in self.code.instructions.iter().enumerate() {
@@ -110,16 +150,13 @@ impl Verifier<'_> {
             let lazy = instruction.lazy_entry.get() as usize / size_of_val(instruction);
             let fits = Code::address(lazy) == instruction.lazy_entry.get()
                 && self.live(lazy) == self.live(pc);
-            self.require(
-                instruction.lazy_entry.get() == 0 || fits,
-                "a lazy entry that does not fit",
-            )?;
+            self.require(instruction.lazy_entry.get() == 0 || fits, Flaw::LazyEntry)?;
             if instruction.live > 0 {
                 let mut entered = State::default();
                 (0..instruction.live.into()).for_each(|register| entered.add(register));
                 state = Some(entered.meet(state));
             }
-            let mut state = state.ok_or((pc, "cannot be reached"))?;
+            let mut state = state.ok_or((pc, Flaw::Unreachable))?;
             self.instruction(&mut state)?;
             slack = slack.max(state.allocated);
             let goes_on = matches!(
@@ -128,90 +165,126 @@ impl Verifier<'_> {
             );
             falling = goes_on.then_some(state);
         }
-        self.require(falling.is_none() && self.waiting.is_empty(), "runs off the end")?;
+        self.require(falling.is_none() && self.waiting.is_empty(), Flaw::RunsOffTheEnd)?;
         Ok(slack)
     }
 
-    fn constants(&self) -> Result<(), Flaw> {
-        self.require(self.live(self.code.start) == 1, "the program does not start at an entry")?;
+    fn constants(&self) -> Result<(), Rejection> {
+        self.require(self.live(self.code.start) == 1, Flaw::NoStart)?;
         for (index, constant) in self.code.constants.iter().enumerate() {
             if let Constant::Object(header, fields) = constant {
-                self.require(fields.iter().all(|field| field.index() < index), "a later constant")?;
+                self.require(
+                    fields.iter().all(|field| field.index() < index),
+                    Flaw::LaterConstant,
+                )?;
                 self.object(*header, fields.len())?;
             }
         }
+        let exists = |pooled: &Pooled| match pooled {
+            Pooled::Constant(id) => id.index() < self.code.constants.len(),
+            Pooled::Global(_) | Pooled::Performed => true,
+        };
+        self.require(self.code.pool.iter().all(exists), Flaw::PoolOfNoConstant)?;
         let finishes = |(&(has, lacks), &pc)| self.live(pc) == lacks + 1 + has;
-        self.require(self.code.partials.iter().all(finishes), "a partial application's entry")
+        self.require(self.code.partials.iter().all(finishes), Flaw::PartialEntry)
     }
 
-    fn object(&self, header: Header, fields: usize) -> Result<(), Flaw> {
-        self.require(header.size() == fields, "the wrong number of fields")?;
+    fn object(&self, header: Header, fields: usize) -> Result<(), Rejection> {
+        self.require(header.size() == fields, Flaw::FieldCount)?;
+        // Those who read an object know its size from its kind.
+        let fits = match header.kind() {
+            Kind::TUPLE => fields >= 2,
+            Kind::CONSTRUCT | Kind::CELL => fields == 1,
+            Kind::CONS | Kind::ARGUMENT | Kind::END | Kind::CALLER | Kind::STORING_CALLER => {
+                fields == 2
+            }
+            Kind::PROMPT => fields == 3,
+            kind => kind == Kind::FRAME || kind.arity().is_some(),
+        };
+        self.require(fits, Flaw::WrongKind)?;
         let given = match header.kind().arity() {
             Some(arity) => arity + fields,
             None if header.kind().is_frame() => fields,
             None => return Ok(()),
         };
         let pc = Code::pc_of(header);
-        self.require(Code::address(pc) == header.info(), "code between two instructions")?;
-        self.require(given > 0 && self.live(pc) == given, "an object that does not fit its entry")
+        self.require(Code::address(pc) == header.info(), Flaw::CodeBetweenInstructions)?;
+        self.require(given > 0 && self.live(pc) == given, Flaw::EntryOfObject)
     }
 
-    fn jump(&mut self, destination: usize, state: &State) -> Result<(), Flaw> {
-        self.require(destination > self.pc, "jumps backward")?;
+    fn jump(&mut self, destination: usize, state: &State) -> Result<(), Rejection> {
+        self.require(destination > self.pc, Flaw::BackwardJump)?;
         let merged = state.clone().meet(self.waiting.remove(&destination));
         self.waiting.insert(destination, merged);
         Ok(())
     }
 
-    fn instruction(&mut self, state: &mut State) -> Result<(), Flaw> {
+    fn instruction(&mut self, state: &mut State) -> Result<(), Rejection> {
         let instruction = &self.code.instructions[self.pc];
         let (form, list) = (instruction.opcode.form(), self.code.list(self.pc));
         let pooled = |register: usize| self.code.pool.get(register.checked_sub(FIRST_POOLED)?);
         let readable =
             |&register: &Reg| state.has(register.into()) || pooled(register.into()).is_some();
         let read = &instruction.operands[usize::from(form.writes)..form.fixed()];
-        self.require(read.iter().all(readable), "reads a register that holds nothing")?;
+        self.require(read.iter().all(readable), Flaw::EmptyOperand)?;
+        let note = &self.code.notes[self.pc];
+        let shown = [note.uncaptured, note.operation];
+        self.require(shown.iter().flatten().all(readable), Flaw::EmptyOperand)?;
         if let List::Reads(_) | List::Roots = form.list {
-            self.require(list.iter().all(readable), "lists a register that holds nothing")?;
+            self.require(list.iter().all(readable), Flaw::EmptyInList)?;
         }
-        self.require(list.len().max(instruction.live.into()) <= TEMPORARIES, "too long a list")?;
+        self.require(
+            list.len().max(instruction.live.into()) <= TEMPORARIES,
+            Flaw::TooManyRegisters,
+        )?;
         let whole = instruction.target.get() % size_of_val(instruction) as i32 == 0;
         let (family, far) = (instruction.opcode, pooled(instruction.target.get() as usize));
         let destination = instruction.destination(self.pc);
 
         use Opcode::*;
         state.allocated += match family {
-            Load => self.require(far.is_some(), "loads from outside the pool").map(|()| 0)?,
-            Store => {
-                self.require(matches!(far, Some(Pooled::Global(_))), "no global").map(|()| 0)?
-            }
+            Load => self.require(far.is_some(), Flaw::LoadOutsidePool).map(|()| 0)?,
+            Store => self
+                .require(
+                    matches!(far, Some(Pooled::Global(_) | Pooled::Performed)),
+                    Flaw::StoreToNoGlobal,
+                )
+                .map(|()| 0)?,
             New1 | New2 | New3 | New4 | NewN => {
                 self.object(instruction.header, list.len())?;
                 1 + list.len()
             }
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
-                self.require(instruction.header.kind().is_frame(), "pushes what is no frame")?;
+                self.require(instruction.header.kind().is_frame(), Flaw::PushOfNoFrame)?;
                 self.object(instruction.header, 1 + list.len())?;
                 2 + list.len()
             }
             AddConstant | IfBelow | IfReaches | IfEqualTo | IfUnequalTo => self
-                .require(instruction.header.holds_integer(), "a constant that is no integer")
+                .require(instruction.header.holds_integer(), Flaw::ConstantIsNoInteger)
                 .map(|()| 0)?,
-            EndAt => self.object(instruction.header, 2).map(|()| 3)?,
+            EndAt => {
+                self.require(instruction.header.kind() == Kind::END, Flaw::WrongKind)?;
+                self.object(instruction.header, 2).map(|()| 3)?
+            }
+            Builtin => {
+                let number = instruction.header.holds_integer().then(|| instruction.header.held());
+                let exists = number.is_some_and(|it| (it.as_count() as usize) < RARE.len());
+                self.require(exists, Flaw::NoSuchBuiltin).map(|()| 0)?
+            }
             Match1 | Match2 | Match3 | MatchN => {
                 self.object(instruction.header, list.len()).map(|()| 0)?
             }
             Apply1 | Apply2 | Apply3 | ApplyN => {
+                self.require((1..=Kind::MAX_ARITY).contains(&list.len()), Flaw::ArgumentCount)?;
                 self.require(
-                    (1..=Kind::MAX_ARITY).contains(&list.len()),
-                    "the number of arguments",
+                    list.len() == 1 || self.live(self.pc + 1) == 2,
+                    Flaw::NoEntryAfterApply,
                 )?;
-                self.require(list.len() == 1 || self.live(self.pc + 1) == 2, "no entry follows")?;
                 3 * list.len()
             }
             Cons | NewPrompt | Bind | Splice => MAX_FIXED_WORDS,
             Leave | Collect => Split::NEAR,
-            Called | Mark | Resume => self.require(self.code.watched, "no probe").map(|()| 0)?,
+            Called | Mark | Resume => self.require(self.code.watched, Flaw::NoProbe).map(|()| 0)?,
             _ => 0,
         };
         if self.code.watched && matches!(family, Mark | Bind | Leave | Collect | Splice) {
@@ -219,18 +292,18 @@ impl Verifier<'_> {
         }
 
         if let Some(fallback) = self.code.notes[self.pc].fallback {
-            self.require(form.reads == 2 && form.list == List::Absent, "a guard on no integers")?;
+            self.require(form.reads == 2 && form.list == List::Absent, Flaw::GuardOnNoIntegers)?;
             self.jump(fallback, state)?;
         }
         match form.flow {
             Flow::Branch | Flow::Jump => {
-                self.require(whole, "jumps between two instructions")?;
+                self.require(whole, Flaw::JumpBetweenInstructions)?;
                 self.jump(destination, state)?;
             }
             Flow::Call => {
                 let live = self.live(destination);
                 let in_place = (list.len()..live).all(|register| state.has(register));
-                self.require(whole && live >= list.len().max(1) && in_place, "a call's arguments")?;
+                self.require(whole && live >= list.len().max(1) && in_place, Flaw::CallArguments)?;
             }
             Flow::CallOrNext => {
                 self.require(
@@ -238,11 +311,11 @@ impl Verifier<'_> {
                         instruction.header.kind(),
                         Kind::ARGUMENT | Kind::CALLER | Kind::STORING_CALLER
                     ),
-                    "grabs no argument",
+                    Flaw::GrabOfNoArgument,
                 )?;
                 self.require(
                     whole && self.live(destination) == 1 + list.len(),
-                    "a grab's arguments",
+                    Flaw::GrabArguments,
                 )?;
             }
             Flow::Next | Flow::Away => {}
@@ -251,12 +324,15 @@ impl Verifier<'_> {
         if form.list == List::Roots {
             // The instruction reads its operands again after it has made room.
             let kept = |register| list.contains(register) || pooled((*register).into()).is_some();
-            self.require(read.iter().all(kept), "an operand that is no root")?;
+            self.require(
+                read.iter().chain(shown.iter().flatten()).all(kept),
+                Flaw::OperandIsNoRoot,
+            )?;
             state.written.clear();
         }
         let listed = if matches!(form.list, List::Writes(_) | List::Roots) { list } else { &[] };
         for &register in listed.iter().chain(form.writes.then_some(&instruction.operands[0])) {
-            self.require(usize::from(register) < TEMPORARIES, "writes to the pool")?;
+            self.require(usize::from(register) < TEMPORARIES, Flaw::WriteToPool)?;
             state.add(register.into());
         }
         Ok(())

@@ -1,0 +1,248 @@
+//! What random programs are made of.
+//!
+//! In a template, a capital after `@` is a hole:
+//!
+//! | | | | |
+//! | --- | --- | --- | --- |
+//! | `I` integer | `B` boolean | `L` list | `D` data |
+//! | `F` function | `T` function of two | `X` string | `V` value that can be compared |
+//! | `C` cell of an integer | `R` cell of anything | `O` object of any size | `U` statement |
+//! | `P` prompt | `Q` the latest fresh prompt | `A` co-variable | `S` segment |
+//! | `W` long work | `N` how long | | |
+//!
+//! The same letter in lower case binds a variable of that type, from there to the end of the
+//! template or to `@.`.
+
+pub(super) const DATA: &[&str] = &[
+    "@I + @I",
+    "@I - @I",
+    "@I * @I % 101",
+    "@F @I",
+    "@F @I",
+    "@T @I @I",
+    "if @B then @I else @I",
+    "(\\@i. @I) 3",
+    "print @I; @I",
+    "@C := @I; !@C",
+    "length @L",
+    "foldl @T @I @L",
+    "foldr @T @I @L",
+    "match @L with [] -> @I | [1] -> @I | @i :: @l -> @I end",
+    "match @D with None -> @I | Some (0, _) -> @I | Some (@i, @i) -> @I end",
+    "match (@I, @B) with (1, true) -> @I | (_, false) -> @I | (@i, _) -> @I end",
+    "match show @I with \"1\" -> @I | _ -> @I end",
+    "min @I @I",
+    "let rec go n = if n < 1 then @I else @I + go (n - 1) in go 2",
+    "let rec a n m = if n < 1 then m else b (n - 1) @I and b n m = a n (m + @I) in a 2 0",
+    "(fix go. \\n. if n < 1 then @I else go (n - 1)) 2",
+    "let name t = @I in t + t",
+];
+pub(super) const BINDERS: &[(&str, &str)] =
+    &[("@I", "@i"), ("@F", "@f"), ("@T", "@t"), ("@L", "@l"), ("@D", "@d"), ("ref @I", "@c")];
+pub(super) const WRONG: &[&str] =
+    &["@I / @I", "@B", "@F", "@T @I @I @I", "error @L", "4611686018427387903 * @I"];
+const MU: &[&str] = &[
+    "callcc \\@f. @I",
+    "mu @a. [@A] @I",
+    "mu _. [@A] @I",
+    "mu @a. [@A] 1 + @I",
+    "callcc \\@f. throw @F @I",
+];
+const ABORTS: &[&str] = &["abort @I", "capture \\@f. @I"];
+const HAT: &[&str] = &[
+    "reset @P @I",
+    "reset @P @I",
+    "abort @P @I",
+    "mu @P. [@P] @I",
+    "mu @P. [@A] @I",
+    "mu @a. [@P] @I",
+];
+const SHIFT: &[&str] = &["shift @P \\@f. @I", "shift @P \\@f. @F @I"];
+const ZERO: &[&str] = &[
+    "reset0 @P @I",
+    "shift0 @P \\@f. @I",
+    "abort0 @P @I",
+    "mu0 @P. [@P]_0 @I",
+    "mu @a. [@P]_0 @I",
+    "@F $ @I",
+];
+const SEGMENTS: &[&str] = &[
+    "mu @a. [@P]_0 @s. @I",
+    "mu0 @P. [@S] [@A] @I",
+    "mu0 @P. [@S] [@S] [@P] @I",
+    "callcc @P \\@f. @I",
+];
+const CONTROL: &[&str] = &["control @P \\@f. @I", "control @P \\@f. @F @I", "prompt @P @I"];
+const CONTROL0: &[&str] = &["control0 @P \\@f. @I"];
+const FRESH: &[&str] = &["let @p = new_prompt () in reset @P @I", "let @p = ^a in @I"];
+const EXCEPTIONS: &[&str] = &["@I handle ^e @i => @I", "raise ^e @I"];
+const HANDLERS: &[&str] = &[
+    "try @I with | 0, k -> k @I | 1, k -> if @B then k 1 else @I | 2, @f -> @I end",
+    "perform @I",
+    "perform @I",
+];
+const EFFECTS: &[&str] = &[
+    "try @I with ^h | 0, _ -> @I | @i, @f -> @I end",
+    "try @I with ^h | return 7 -> 8 | return n -> n + 1 | 1, @f -> @F @I end",
+    "try @I with ^h | 0, k -> k @I | 1, k -> @C := 2; if @B then k 1 else @I | 2, k -> 1 + k 2 end",
+    "perform ^h @I",
+    "perform ^h @I",
+    "get ^s",
+    "put ^s @I; @I",
+    "fst (alloc ^s := @I in @I)",
+];
+
+/// Strings, structural equality, partial applications and the `prim_` functions.
+pub(super) const RICH: &[&str] = &[
+    "@U; @I",
+    "@U; @I",
+    "length (prim_explode @X)",
+    "if @V == @V then @I else @I",
+    "match @X with \"a\" -> @I | \"1\" -> @I | _ -> @I end",
+    "prim_field (prim_pack [@I, @I, @I], 2)",
+    "prim_field ((@I, @X, @I), 0)",
+    "let a = @V in let b = @I in if prim_integers (a, b) then a - b else b",
+    "let a = @I in let b = @I in if prim_integers (a, b) && a < b then a else b",
+    "foldl (\\total f. total + f @I) 0 (map @T @L)",
+    "(if @B then \\a b c. a - b * c else \\a. print a; @T) @I @I @I",
+    "-(@I) / 3 + @I % -7",
+    "(4611686018427387903 - @I) / 2305843009213693952",
+    "(@I - 2147483648) * 2147483647 % 1009",
+    // A function inside a wrapper, called as `compile::wrapped` expects, and nearly so.
+    "let rec make n = if n < 1 then @O else (1, \\@i. @I, 0)@. in let y = @I in \
+     match make @I with (1, f, _) -> f y | _ -> 7 end",
+    "let rec make n = if n > 2 then make (n - 3) else if n == 0 then (2, abs, 0) else (1, \\x. x + n, 0) in \
+     let rec use n y = if n > 0 then use (n - 1) y else let w = make y in @C := 3; \
+     match w with (1, f, _) -> f y | (_, f, _) -> 1 + f y end in use 1 @I + !@C",
+];
+
+/// Statements that the loop hands to its slow paths. Most make no call, and so pass no safe point.
+pub(super) const STATEMENTS: &[&str] = &[
+    "print @I",
+    "@R := @O",
+    "if (@I, @O) == (-9, 0) then print 0 else ()",
+    "match @X with \"never\" -> print 0 | _ -> () end",
+    "prim_write @X",
+    "@C := @I",
+    "@R := @X ++ @X",
+    "@R := @L ++ @L",
+    "@R := show @V",
+    "@R := prim_pack [@O, @V]",
+    "@R := prim_explode @X",
+    "@R := ref @O",
+    "@R := (if @B then min else max) @I",
+    // This one is last, to be left out where the depth is used up.
+    "@U; @U",
+];
+
+/// Recursions, loops and data that outlast a nursery.
+pub(super) const WORK: &[&str] = &[
+    "let rec down n = if n < 1 then [] else let r = n :: down (n - 1) in \
+     let @i = n in let @o = r in @U; r@. in length (down @N)",
+    "let rec down n = if n < 1 then (@I, []) else let (a, rest) = down (n - 1) in \
+     let r = (a + 1, a :: rest) in let @o = r in @U; r@. in fst (down @N)",
+    "let rec deep n = if n < 1 then @I else let @i = deep (n - 1) in (@I + @I) % 1009@. in deep @N",
+    "let rec turn n total = if n < 1 then total else \
+     let @i = n in @U; turn (n - 1) ((total + @I) % 1009)@. in turn @N 0",
+    "let rec turn n total = if n < 1 then total else turn (n - 1) ((total + @I) % 1009) in turn @N 0",
+    "let kept = ref [] in iter (\\@i. kept := (@I, @X, @F) :: !kept)@. (range 0 @N); \
+     foldl (\\total (n, s, f). (total + f n + length (prim_explode s)) % 1009) 0 !kept",
+    "let cells = map (\\n. ref [n]) (range 0 @N) in \
+     iter (\\@i. iter (\\cell. cell := @I :: !cell) cells)@. [1, 2, 3]; \
+     foldl (\\total cell. foldl (\\a b. (3 * a + b) % 1009) total !cell) 0 cells",
+    "foldr (\\f total. (f 1 + total) % 1009) 0 (map @T (range 0 @N))",
+    "let rec twice n = if n < 1 then ([], []) else let (a, b) = twice (n - 1) in \
+     let @i = n in let v = @V in (v :: a, v :: b)@. in let (a, b) = twice @N in if a == b then @I else 0",
+    "let text = foldl (\\s n. s ++ show (n % 10)) @X (range 0 @N) in print text; \
+     foldl (\\a b. (3 * a + b) % 1009) 0 (prim_explode (prim_implode [text, 955, text]))",
+    "let all = prim_pack (1 :: 2 :: range 0 @N ++ range 0 @N) in @W + prim_field (all, 3)",
+    "@W + @W",
+];
+const DEEP_PROMPTS: &[&str] =
+    &["let rec nest n = if n < 1 then @W else 1 + reset @P (nest (n - 1)) in nest @N"];
+const DEEP_FRESH: &[&str] =
+    &["let @p = new_prompt () in reset @Q (let @p = new_prompt () in reset @Q (let rec nest n = \
+     if n < 1 then @W else let p = new_prompt () in 1 + reset ^(p) (nest (n - 1)) in nest @N))"];
+/// Captures up to many fresh prompts, which are not bound in the order of their making.
+const SHUFFLED: &[&str] = &[
+    "let ps = prim_pack (map (\\_. new_prompt ()) (range 0 101)) in let step = 1 + abs @I % 100 in \
+     let rec turn n total = if n < 1 then total else let @p = prim_field (ps, n * n % 101) in \
+     turn (n - 1) ((total + shift0 @Q \\k. 1 + k n) % 1009)@. in \
+     let rec nest n = if n > 100 then turn 40 0 else let @p = prim_field (ps, n * step % 101) in \
+     (3 * reset0 @Q (nest (n + 1)) + n) % 1009 in nest 0",
+    // The same empty binding many times over, which `shift0` then counts.
+    "let @p = new_prompt () in reset0 @Q (2 * reset0 @Q (let rec turn n = if n < 1 then @I else \
+     (shift @Q \\k. k 0); turn (n - 1) in let rec leave n = if n < 1 then @I else \
+     shift0 @Q \\_. leave (n - 1) in turn @N + leave 2))",
+];
+
+/// Handlers and operations written by hand: as the library has them, and with a part changed.
+const BY_HAND: &[&str] = &[
+    "perform @I",
+    "perform 0; @I + @I",
+    "perform 0; 9 + reset @P @I",
+    "reset @P @I",
+    "let v = @I in mu b. [^tp]_0 let k x = mu0 ^tp. [b] x in \\h. h v (\\x. k x h)",
+    "let v = @I in mu b. [^tp]_0 D. let k x = mu0 ^tp. [D] [b] x in \\h. h v (\\x. k x h)",
+    "let v = @I in mu b. [^tp]_0 D. let k x = mu0 ^tp. [b] x in \\h. h v (\\x. k x h)",
+    "let v = @I in mu b. [^tp]_0 D. let k x = mu0 ^tp. [D] [D] [b] x in \\h. h v (\\x. k (x + 1) h)",
+    "let v = @I in callcc \\c. abort0 ^tp (\\h. h v (\\x. reset0 (throw c x) h))",
+    "let v = @I in shift0 \\k h. h v (\\x. k x (\\w k. k (w + 1)))",
+    "reset0 (let x = @I in \\_. x) (\\v k. if v < 2 then k (v + 1) else @I)",
+    "reset0 (let x = @I in \\_. x + 1) (\\@i k. @C := @I; k (10 / @I))",
+    "try @I with | 0, k -> k 1 | 1, k -> k (perform @I) | @i, k -> print @I; k @I end",
+];
+
+/// What a program may use.
+pub(super) struct Dialect {
+    pub control: &'static [&'static [&'static str]],
+    /// Long work that needs its prompts.
+    pub work: &'static [&'static [&'static str]],
+    pub prompts: &'static [&'static str],
+    /// What is put around the program, which is its `@I`.
+    pub around: &'static str,
+}
+
+const PURE: Dialect = Dialect { control: &[], work: &[], prompts: &[], around: "@I" };
+const ONE: Dialect = Dialect { work: &[DEEP_PROMPTS], prompts: &["^tp"], ..PURE };
+const TWO: Dialect =
+    Dialect { prompts: &["^a", "^b"], around: "reset ^a (1 + reset ^b @I)", ..ONE };
+const THREE: Dialect = Dialect {
+    control: &[],
+    work: &[DEEP_PROMPTS, DEEP_FRESH, SHUFFLED],
+    prompts: &["^a", "^b", "^tp"],
+    around: "reset ^a (1 + reset ^b (reset (2 * reset ^a (reset ^b (3 + reset (reset ^a @I))))))",
+};
+
+pub(super) const DIALECTS: &[Dialect] = &[
+    PURE,
+    Dialect { control: &[MU, ABORTS], ..PURE },
+    Dialect { control: &[MU, HAT, SHIFT], around: "reset @I", ..ONE },
+    Dialect {
+        control: &[MU, HAT, FRESH, EXCEPTIONS],
+        work: &[DEEP_PROMPTS, DEEP_FRESH],
+        around: "reset ^a (1 + reset ^b (@I handle ^e e => e))",
+        ..TWO
+    },
+    Dialect {
+        control: &[MU, HAT, SHIFT, ZERO],
+        around: "reset0 (1 + reset0 (2 * reset0 (reset0 @I)))",
+        ..ONE
+    },
+    Dialect { control: &[MU, HANDLERS], around: "try @I with n, k -> k (n + 1) end", ..PURE },
+    Dialect { control: &[HAT, SHIFT, FRESH], work: &[DEEP_PROMPTS, DEEP_FRESH], ..TWO },
+    Dialect { control: &[HAT, SHIFT, CONTROL], ..TWO },
+    Dialect { control: &[MU, HAT, SHIFT, ZERO, SEGMENTS, FRESH], ..THREE },
+    Dialect { control: &[SHIFT, ZERO, CONTROL, CONTROL0], ..THREE },
+    Dialect {
+        control: &[MU, EXCEPTIONS, EFFECTS, EFFECTS],
+        around: "try alloc ^s := 1 in @I handle ^e e => e with ^h n, k -> k n end",
+        ..PURE
+    },
+    Dialect {
+        control: &[BY_HAND, BY_HAND, BY_HAND, RICH],
+        around: "reset ^a (1 + reset ^b (try perform 0; @I with n, k -> k (n + 1) end))",
+        ..TWO
+    },
+    Dialect { control: &[RICH], ..PURE },
+];
