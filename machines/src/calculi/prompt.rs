@@ -101,10 +101,10 @@ pub fn serial(prompt: Value) -> i64 {
     prompt.field(SERIAL).as_count()
 }
 
-/// One bit, which other prompts may share.
+/// An integer with one bit set, which other prompts may share.
 #[inline(always)]
-pub fn bit(prompt: Value) -> i64 {
-    prompt.field(BIT).as_count()
+pub fn bits(prompt: Value) -> Value {
+    prompt.field(BIT)
 }
 
 /// The prompt `â`, if `frames` is the co-term `â` with no frame on it.

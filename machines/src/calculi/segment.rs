@@ -37,7 +37,7 @@ fn summary(segment: Value) -> Summary {
 /// Whether `join` is known not to bind `prompt`.
 #[inline(always)]
 pub(super) fn lacks(join: Value, prompt: Value) -> bool {
-    Summary::read(join, SUMMARY).lacks(prompt)
+    Summary::lacks(join, SUMMARY, prompt)
 }
 
 /// How many bindings the node `binding` stands for.

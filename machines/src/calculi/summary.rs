@@ -5,6 +5,7 @@
 
 use super::prompt;
 use crate::heap::Value;
+use crate::unlikely;
 
 const BITS: usize = 0;
 const OLDEST: usize = 1;
@@ -31,7 +32,7 @@ impl Summary {
     #[inline(always)]
     pub fn of(prompt: Value) -> Summary {
         let serial = prompt::serial(prompt);
-        Summary { bits: prompt::bit(prompt), oldest: serial, newest: serial, gap: (serial, serial) }
+        Summary { bits: prompt::bits(prompt).as_count(), oldest: serial, newest: serial, gap: (serial, serial) }
     }
 
     /// The one in the fields of `object` from `first` on.
@@ -54,10 +55,15 @@ impl Summary {
         }
     }
 
-    /// Whether the segment is known not to bind `prompt`.
+    /// Whether the segment with this summary in `object` is known not to bind `prompt`. The bits mostly
+    /// say so, and then the other fields are not read.
     #[inline(always)]
-    pub fn lacks(self, prompt: Value) -> bool {
-        self.bits & prompt::bit(prompt) == 0 || self.gap_around(prompt::serial(prompt)).is_some()
+    pub fn lacks(object: Value, first: usize, prompt: Value) -> bool {
+        if !object.field(first + BITS).shares_a_bit(prompt::bits(prompt)) {
+            return true;
+        }
+        unlikely();
+        Summary::read(object, first).gap_around(prompt::serial(prompt)).is_some()
     }
 
     #[inline(always)]

@@ -48,6 +48,12 @@ impl Value {
         self.0 as i64 >> 1
     }
 
+    /// Whether two integers have a bit set in common.
+    #[inline(always)]
+    pub fn shares_a_bit(self, other: Value) -> bool {
+        self.0 & other.0 != 0
+    }
+
     pub fn boolean(truth: bool) -> Value {
         if truth { Value::TRUE } else { Value::FALSE }
     }

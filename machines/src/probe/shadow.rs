@@ -160,7 +160,7 @@ fn summary(part: Value) -> Summary {
 
 #[inline(always)]
 fn may_bind(join: Value, prompt: Value) -> bool {
-    !Summary::read(join, SUMMARY).lacks(prompt)
+    !Summary::lacks(join, SUMMARY, prompt)
 }
 
 pub(super) struct Shadow {
