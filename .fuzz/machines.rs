@@ -3,14 +3,14 @@
 
 #![no_main]
 
-use refocus::check::generate::Length;
-use refocus::check::{disagree, long_runs};
+use refocus::tools::check::generate::Length;
+use refocus::tools::check::{disagree, long_runs};
 use refocus::machines::{Calculus, Settings};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&first, choices)) = bytes.split_first() else { return };
     let text = if first % 2 == 0 { Length::Short } else { Length::Long }.program(choices);
-    let program = refocus::read(&text, &[]).expect("a generated program");
+    let program = refocus::mu::read(&text, &[]).expect("a generated program");
     let mut settings = Settings::default();
     (settings.fuel, settings.memory) = (Some(100_000), 16 << 20);
     let calculi: Vec<_> = Calculus::accepting(&program).collect();

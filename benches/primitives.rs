@@ -24,7 +24,7 @@ fn group(criterion: &mut Criterion, name: &str, turn: &str, around: &str, depths
          def main depth n = {around}"
     );
     let program =
-        |depth, turns: u64| refocus::read(&source, &[depth, turns as i64]).expect("a program");
+        |depth, turns: u64| refocus::mu::read(&source, &[depth, turns as i64]).expect("a program");
     let mut group = criterion.benchmark_group(name);
     for calculus in Calculus::accepting(&program(0, 0)) {
         let named = |&depth| (BenchmarkId::new(calculus.name(), depth), depth);
@@ -79,11 +79,11 @@ fn front_end(criterion: &mut Criterion) {
     };
     let source =
         format!("def f0 x = x\n{}def main = f1000", (0..1000).map(line).collect::<String>());
-    let program = refocus::read(&source, &[]).expect("a program");
+    let program = refocus::mu::read(&source, &[]).expect("a program");
     let mut group = criterion.benchmark_group("parsing and compiling 1,000 lines");
     group.throughput(Throughput::Bytes(source.len() as u64));
     group.bench_function("parse and expand", |bencher| {
-        bencher.iter(|| refocus::read(black_box(&source), &[]))
+        bencher.iter(|| refocus::mu::read(black_box(&source), &[]))
     });
     group.bench_function("compile", |bencher| {
         let machine = Calculus::MuHat0.machine();

@@ -20,59 +20,30 @@
 //! release.
 
 mod api;
-mod bench;
-#[doc(hidden)]
-#[allow(missing_docs)]
-pub mod check;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
 #[allow(missing_docs)]
-pub mod cps;
-mod decode;
-mod derivation;
-mod diagnostic;
-mod distinguish;
-mod engine;
-mod escape;
-mod expand;
-mod failure;
-mod fragment;
-mod input;
-mod print;
-mod printed;
-mod profile;
-mod racket;
-mod source;
-mod syntax;
-mod table;
-mod trace;
+pub mod format;
 #[doc(hidden)]
 #[allow(missing_docs)]
-pub mod types;
-mod units;
+pub mod mu;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod run;
+mod scheme;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod text;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod theory;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod tools;
 
 pub use api::{Answer, Error, ErrorKind, Items, Place, Program, Runner, Source, Value};
 #[doc(hidden)]
 pub use refocus_machines as machines;
 #[doc(inline)]
 pub use refocus_machines::{Calculus, Cause, Control, Event, Probe, Stats};
-
-/// The core program of `text`, applied to `arguments`, or its errors as the command shows them.
-#[doc(hidden)]
-pub fn read(text: &str, arguments: &[i64]) -> Result<machines::term::Program, String> {
-    let mut sources = source::Sources::default();
-    let options = expand::Options { arguments: Some(arguments), ..Default::default() };
-    let root = source::File { name: "<text>".into(), path: None, bytes: text.into() };
-    let no_files = |_: &std::path::Path| Err(std::io::ErrorKind::Unsupported.into());
-    match expand::load(root, &options, &mut sources, &no_files) {
-        Ok(loaded) => Ok(loaded.program),
-        Err(errors) => Err(errors.iter().map(|error| error.render(&sources, false)).collect()),
-    }
-}
-
-/// `program` as `refocus expand` prints it.
-#[doc(hidden)]
-pub fn write(program: &machines::term::Program, ascii: bool) -> String {
-    print::program(program, ascii)
-}

@@ -4,8 +4,8 @@ use std::fmt;
 
 use refocus_machines::Cause;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::text::diagnostic::Diagnostic;
+use crate::text::source::Sources;
 
 /// The mistakes in a source, or the failure of a run. It displays as one line.
 #[derive(Debug)]

@@ -7,10 +7,10 @@ use refocus_machines::Calculus;
 use refocus_machines::term::{MAX_INTEGER, Span};
 
 use super::{Error, Runner};
-use crate::diagnostic::Diagnostic;
-use crate::expand::{self, Options};
-use crate::input::Input;
-use crate::source::{File, Sources};
+use crate::mu::expand::{self, Options};
+use crate::run::input::Input;
+use crate::text::diagnostic::Diagnostic;
+use crate::text::source::{File, Sources};
 
 type Importer<'a> = dyn Fn(&Path) -> io::Result<Vec<u8>> + 'a;
 

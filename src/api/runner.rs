@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use refocus_machines::{Calculus, Probe, Settings};
 
 use super::{Answer, Error, Program};
-use crate::failure::explain;
+use crate::run::failure::explain;
 
 /// A run that has yet to start. [`Program::runner`] makes one.
 #[must_use]

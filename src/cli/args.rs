@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand};
 use refocus_machines::{Calculus, Settings};
 
-use crate::engine::{Engine, Strategy};
+use crate::run::engine::{Engine, Strategy};
 
 /// A virtual machine for callcc, shift/reset, named prompts and effect handlers
 #[derive(Parser)]

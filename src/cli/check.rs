@@ -5,10 +5,10 @@ use refocus_machines::{Calculus, Settings};
 use super::args::{self, Applied, Limits};
 use super::report::mistake;
 use super::{Status, input, machines, progress_bar, write_err, write_out};
-use crate::check::generate::{self, Length};
-use crate::check::{self, End, Run};
-use crate::engine::Strategy;
-use crate::table::Table;
+use crate::format::table::Table;
+use crate::run::engine::Strategy;
+use crate::tools::check::generate::{self, Length};
+use crate::tools::check::{self, End, Run};
 
 /// The fuel of a fast run past which the others are a long wait.
 const LONG: u64 = 200_000;
@@ -115,7 +115,7 @@ fn random(
 ) -> Result<(), Status> {
     let runs = |length: Length, choices: &[u8]| {
         let mut program =
-            crate::read(&length.program(choices), &[]).expect("a generated program parses");
+            crate::mu::read(&length.program(choices), &[]).expect("a generated program parses");
         if strategy == Strategy::Name {
             if Calculus::Mu.obstacle(&program).is_some() {
                 return Vec::new();

@@ -8,11 +8,11 @@ use super::input::{self, Input};
 use super::report::mistake;
 use super::types::infer;
 use super::{Status, machines, report, write_err, write_out};
-use crate::cps::{Fit, Transform, VARIANTS, Variant, obstacle, retracted};
-use crate::fragment::refusal;
-use crate::print::{self, MAX_PRINTED};
-use crate::table::Table;
-use crate::types::{self, System, Types, Writer};
+use crate::format::table::Table;
+use crate::mu::print::{self, MAX_PRINTED};
+use crate::theory::cps::{Fit, Transform, VARIANTS, Variant, obstacle, retracted};
+use crate::theory::fragment::refusal;
+use crate::theory::types::{self, System, Types, Writer};
 
 /// About how many nodes a transform makes of one.
 const GROWTH: u64 = 4;

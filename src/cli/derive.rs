@@ -5,7 +5,7 @@ use refocus_machines::semantics::mini_ml::Computation;
 
 use super::args::{self, Source};
 use super::{Status, input, machines, report, write_out};
-use crate::derivation;
+use crate::theory::derivation;
 
 #[derive(clap::Args)]
 pub struct Derive {

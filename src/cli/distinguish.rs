@@ -11,11 +11,11 @@ use refocus_machines::{Calculus, Settings};
 use super::input::{self, Input};
 use super::report::{mistake, printable};
 use super::{Status, args, cps, interrupt, write_out};
-use crate::distinguish::{Control, Outcome, PATIENCE, Question, Report, search, term_of};
-use crate::expand::Options;
-use crate::source::File;
-use crate::types::{self, System, Type, Types};
-use crate::units::number;
+use crate::format::units::number;
+use crate::mu::expand::Options;
+use crate::text::source::File;
+use crate::theory::distinguish::{Control, Outcome, PATIENCE, Question, Report, search, term_of};
+use crate::theory::types::{self, System, Type, Types};
 
 /// Without `--size`: the largest size, the effort, and for a slow computer, the time.
 const SIZE: u32 = 12;

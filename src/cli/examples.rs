@@ -2,7 +2,7 @@
 
 use super::report::mistake;
 use super::{Status, write_out};
-use crate::diagnostic::nearest;
+use crate::text::diagnostic::nearest;
 
 macro_rules! examples {
     ($($name:ident)*) => {

@@ -11,12 +11,13 @@ use refocus_machines::{Settings, Warn};
 use super::args::{Applied, Limits, Source};
 use super::report::mistake;
 use super::{Status, machines, show};
-use crate::diagnostic::Diagnostic;
-use crate::engine::Strategy;
-use crate::expand::{self, Loaded, Options};
-pub use crate::input::Input;
-use crate::source::{File, MAX_SOURCE, Sources, why_unreadable};
-use crate::{failure, racket};
+use crate::mu::expand::{self, Loaded, Options};
+use crate::run::engine::Strategy;
+use crate::run::failure;
+pub use crate::run::input::Input;
+use crate::scheme;
+use crate::text::diagnostic::Diagnostic;
+use crate::text::source::{File, MAX_SOURCE, Sources, why_unreadable};
 
 impl Input {
     pub(super) fn refuse(&self, error: &Diagnostic) -> Status {
@@ -45,7 +46,7 @@ impl Input {
     /// The program, with names that `.mu` can spell.
     pub(super) fn respelled(mut self) -> Input {
         if self.is_racket {
-            racket::respell(&mut self.program);
+            scheme::respell(&mut self.program);
         }
         self
     }
@@ -126,7 +127,7 @@ pub fn file(name: &Path) -> Result<File, Status> {
 }
 
 pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
-    let (mut sources, is_racket) = (Sources::default(), racket::is_racket(&root));
+    let (mut sources, is_racket) = (Sources::default(), scheme::is_racket(&root));
     let loaded = if !is_racket {
         expand::load(root, options, &mut sources, &read)
     } else if options.top_prompt {
@@ -137,7 +138,7 @@ pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
     } else if options.arguments.is_some_and(|given| !given.is_empty()) {
         return Err(mistake("a Racket program takes no integers", "write them in the file"));
     } else {
-        racket::load(root, &mut sources).map(|program| Loaded { program, warnings: Vec::new() })
+        scheme::load(root, &mut sources).map(|program| Loaded { program, warnings: Vec::new() })
     };
     match loaded {
         Ok(loaded) => {

@@ -9,8 +9,8 @@ use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::prelude::*;
 
 use super::show;
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::text::diagnostic::Diagnostic;
+use crate::text::source::Sources;
 
 /// `-v` is the directive `debug`, before those of `RUST_LOG`.
 pub fn start(verbose: bool) {

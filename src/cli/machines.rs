@@ -9,11 +9,11 @@ use super::args::Source;
 use super::input::{self, Input};
 use super::report::mistake;
 use super::{Status, write_out};
-use crate::diagnostic::Diagnostic;
-use crate::engine::Engine;
-use crate::failure::{is_main, operator_at};
-use crate::fragment::refusal;
-use crate::table::Table;
+use crate::format::table::Table;
+use crate::run::engine::Engine;
+use crate::run::failure::{is_main, operator_at};
+use crate::text::diagnostic::Diagnostic;
+use crate::theory::fragment::refusal;
 
 pub fn list(source: &Source) -> Result<(), Status> {
     let input = (source.file.is_some() || source.term.is_some())

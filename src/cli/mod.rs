@@ -29,9 +29,9 @@ use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use refocus_machines::Settings;
 
-use crate::diagnostic::Diagnostic;
-use crate::print;
-use crate::source::Sources;
+use crate::mu::print;
+use crate::text::diagnostic::Diagnostic;
+use crate::text::source::Sources;
 use args::{Cli, Command};
 
 /// An exit status other than 0. What led to it has been reported.

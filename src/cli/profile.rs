@@ -12,10 +12,10 @@ use super::args::{Applied, EXIT_STATUS, Limits};
 use super::input::{self, Input};
 use super::output::Output;
 use super::{Status, interrupt, machines, report, run, show, write_err, write_out};
-use crate::diagnostic::Diagnostic;
-use crate::engine::Engine;
-use crate::profile::{self, Chrome, Log, Profiled, Report};
-use crate::units::number;
+use crate::format::units::number;
+use crate::run::engine::Engine;
+use crate::text::diagnostic::Diagnostic;
+use crate::tools::profile::{self, Chrome, Log, Profiled, Report};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true, after_help = EXIT_STATUS)]

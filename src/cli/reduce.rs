@@ -11,10 +11,10 @@ use rustc_hash::FxHashMap;
 use super::args::{self, Source};
 use super::input::{self, Input};
 use super::{Status, machines, report, stdout_takes_colour, write_err, write_out};
-use crate::escape;
-use crate::expand::Options;
-use crate::print::{self, Style};
-use crate::trace::{HIGHLIGHT, PLAIN};
+use crate::format::escape;
+use crate::mu::expand::Options;
+use crate::mu::print::{self, Style};
+use crate::tools::trace::{HIGHLIGHT, PLAIN};
 
 /// The most nodes of a term that is reduced further.
 const LARGEST: u32 = 200_000;

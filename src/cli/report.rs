@@ -8,11 +8,11 @@ use refocus_machines::{Cause, Failure, Settings};
 use super::input::Input;
 use super::{Status, show};
 use crate::ErrorKind;
-use crate::diagnostic::Diagnostic;
-use crate::failure::{explain, is_main, operator_at};
-use crate::print::MAX_PRINTED;
-use crate::source::Sources;
-use crate::units::number;
+use crate::format::units::number;
+use crate::mu::print::MAX_PRINTED;
+use crate::run::failure::{explain, is_main, operator_at};
+use crate::text::diagnostic::Diagnostic;
+use crate::text::source::Sources;
 
 /// Reports a mistake on the command line.
 pub fn mistake(message: impl Into<String>, help: &str) -> Status {

@@ -7,10 +7,10 @@ use refocus_machines::{Calculus, Stats};
 
 use super::args::Run;
 use super::{Status, input, machines, report, write_err, write_out};
-use crate::engine::Engine;
-use crate::print;
-use crate::profile::Log;
-use crate::units::{bytes, duration};
+use crate::format::units::{bytes, duration};
+use crate::mu::print;
+use crate::run::engine::Engine;
+use crate::tools::profile::Log;
 
 pub fn run(args: &Run) -> Result<(), Status> {
     if args.as_term && args.engine == Engine::Vm {

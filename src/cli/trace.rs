@@ -10,9 +10,9 @@ use refocus_machines::semantics::{Form, Literally, Mode, View};
 use super::args::{Applied, Limits};
 use super::input::Input;
 use super::{Status, input, machines, report, stdout_takes_colour, write_err};
-use crate::engine::Engine;
-use crate::print::Style;
-use crate::trace::{Format, State, Writer};
+use crate::mu::print::Style;
+use crate::run::engine::Engine;
+use crate::tools::trace::{Format, State, Writer};
 
 /// How many levels of context are shown around the redex of a whole program.
 const CONTEXT: usize = 24;

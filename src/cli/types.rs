@@ -5,10 +5,10 @@ use refocus_machines::term::Name;
 use super::args::Source;
 use super::input::{self, Input};
 use super::{Status, report, write_out};
-use crate::engine::Strategy;
-use crate::expand::Options;
-use crate::print::MAX_PRINTED;
-use crate::types::{self, System, Types, Typing, Untyped, Writer};
+use crate::mu::expand::Options;
+use crate::mu::print::MAX_PRINTED;
+use crate::run::engine::Strategy;
+use crate::theory::types::{self, System, Types, Typing, Untyped, Writer};
 
 #[derive(clap::Args)]
 pub struct Type {

@@ -1,6 +1,6 @@
 //! Each change that a profile suggests is made, and has to leave the output as it was.
 
-use refocus::check::generate::{Choices, Length};
+use refocus::tools::check::generate::{Choices, Length};
 use serde_json::Value;
 
 use crate::harness::{piped, refocus};

@@ -8,7 +8,7 @@ fn the_documentation_s_examples_run() {
 #[test]
 fn the_manual_shows_the_prelude_as_it_is() {
     let read = |path| std::fs::read_to_string(path).expect("a file");
-    assert!(read("docs/language.md").contains(&read("src/expand/prelude.mu")));
+    assert!(read("docs/language.md").contains(&read("src/mu/expand/prelude.mu")));
 }
 
 #[test]

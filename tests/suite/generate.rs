@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
-use refocus::check::generate::program;
+use refocus::tools::check::generate::program;
 
 /// A runner with a fixed seed. `PROPTEST_CASES` asks for more cases.
 pub fn runner(cases: u32) -> TestRunner {

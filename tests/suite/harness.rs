@@ -53,7 +53,7 @@ pub fn folder(name: &str, files: &[(&str, &str)]) -> PathBuf {
 }
 
 pub fn read(source: &str, arguments: &[i64]) -> Program {
-    refocus::read(source, arguments).unwrap_or_else(|errors| panic!("{source}\n{errors}"))
+    refocus::mu::read(source, arguments).unwrap_or_else(|errors| panic!("{source}\n{errors}"))
 }
 
 /// What was printed, then the answer or `error: ` and its cause.

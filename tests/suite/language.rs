@@ -10,7 +10,7 @@ fn check(table: &str) {
     for line in table.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (source, expected) = line.split_once(" ==> ").expect("an expectation");
         let program = read(source, &[]);
-        let expanded = read(&refocus::write(&program, false), &[]);
+        let expanded = read(&refocus::mu::write(&program, false), &[]);
         for (program, calculus) in Calculus::accepting(&program)
             .flat_map(|calculus| [(&program, calculus), (&expanded, calculus)])
         {

@@ -47,7 +47,7 @@ fn an_expansion_parses_back_and_means_the_same() {
         settings.fuel = Some(FUEL);
         let calculus = Calculus::accepting(&program).next().expect("a machine");
         for ascii in [false, true] {
-            let text = refocus::write(&program, ascii);
+            let text = refocus::mu::write(&program, ascii);
             let again = read(&text, &[]);
             assert!(Calculus::accepting(&again).eq(Calculus::accepting(&program)), "{text}");
             assert_eq!(
@@ -56,7 +56,7 @@ fn an_expansion_parses_back_and_means_the_same() {
                 "{text}"
             );
             assert_eq!(
-                refocus::write(&again, ascii).replace(char::is_whitespace, ""),
+                refocus::mu::write(&again, ascii).replace(char::is_whitespace, ""),
                 text.replace(char::is_whitespace, "")
             );
         }

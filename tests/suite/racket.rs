@@ -291,7 +291,7 @@ fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
     let cells = table.expect("rows").lines().filter_map(|row| row.split('|').nth(2));
     let mut names: Vec<_> =
         cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(String::from).collect();
-    for file in std::fs::read_dir("src/racket/library").expect("a folder") {
+    for file in std::fs::read_dir("src/scheme/library").expect("a folder") {
         let text = read_to_string(file.expect("a file").path()).expect("a text");
         let defined = text.lines().filter_map(|line| {
             line.strip_prefix("(define ")?.trim_start_matches('(').split([' ', ')']).next()

@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use refocus::check::{self, End, generate};
 use refocus::machines::semantics::reduction::Theory;
 use refocus::machines::semantics::{Form, Literally, Rule, Semantics, convert};
 use refocus::machines::{Calculus, Settings};
+use refocus::tools::check::{self, End, generate};
 use serde_json::Value;
 
 use crate::cases::Case;
@@ -160,7 +160,7 @@ fn printing_then_parsing_gives_the_same_term() {
         let program = read(source, &[]);
         let tree = |program| convert(program, Calculus::MuHat0, false);
         assert_eq!(
-            tree(&read(&refocus::write(&program, false), &[])).fingerprint(),
+            tree(&read(&refocus::mu::write(&program, false), &[])).fingerprint(),
             tree(&program).fingerprint(),
             "{source}"
         );

@@ -1,9 +1,9 @@
 //! The invariants that the loop's `unsafe` rests on, and the conditions of the optimiser.
 
-use refocus::check::generate::{Choices, Length};
-use refocus::check::{self, End};
 use refocus::machines::term::{CoTerm, Command, Literal, Name, Program, Sort, Term, TermId};
 use refocus::machines::{Calculus, Cause, Settings};
+use refocus::tools::check::generate::{Choices, Length};
+use refocus::tools::check::{self, End};
 
 use crate::harness::{every_setting, piped, read, refocus, transcript};
 

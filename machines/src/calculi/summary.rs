@@ -32,7 +32,12 @@ impl Summary {
     #[inline(always)]
     pub fn of(prompt: Value) -> Summary {
         let serial = prompt::serial(prompt);
-        Summary { bits: prompt::bits(prompt).as_count(), oldest: serial, newest: serial, gap: (serial, serial) }
+        Summary {
+            bits: prompt::bits(prompt).as_count(),
+            oldest: serial,
+            newest: serial,
+            gap: (serial, serial),
+        }
     }
 
     /// The one in the fields of `object` from `first` on.

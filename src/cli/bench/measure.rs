@@ -12,10 +12,10 @@ use super::Bench;
 use super::peers::Peer;
 use super::plan::Case;
 use super::process::{self, Ended};
-use crate::bench::{self, Row};
 use crate::cli::report::{self, mistake};
 use crate::cli::{Status, progress_bar, write_err};
-use crate::printed::Printed;
+use crate::tools::bench::{self, Row};
+use crate::tools::check::printed::Printed;
 
 #[derive(Clone, Copy)]
 enum Runner<'a> {

@@ -16,8 +16,8 @@ use super::args::{self, Limits};
 use super::output::Output;
 use super::report::mistake;
 use super::{Status, input, write_err, write_out};
-use crate::bench::{self, Clock, Results, Size};
-use crate::table::Table;
+use crate::format::table::Table;
+use crate::tools::bench::{self, Clock, Results, Size};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]

@@ -5,13 +5,13 @@ use std::path::Path;
 use refocus_machines::Calculus;
 
 use super::Bench;
-use crate::bench::{self, Workload};
 use crate::cli::input::{self, Input};
 use crate::cli::report::mistake;
 use crate::cli::{Status, machines, write_err};
-use crate::diagnostic::nearest;
-use crate::expand::Options;
-use crate::source::File;
+use crate::mu::expand::Options;
+use crate::text::diagnostic::nearest;
+use crate::text::source::File;
+use crate::tools::bench::{self, Workload};
 
 /// One program at one input.
 pub(super) struct Case {

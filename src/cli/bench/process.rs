@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::printed::Printed;
+use crate::tools::check::printed::Printed;
 
 pub(super) struct Ended {
     pub status: Option<i32>,

@@ -14,10 +14,10 @@ use super::COMMANDS;
 use super::pipe::Pipe;
 use crate::cli::report::mistake;
 use crate::cli::{Status, write_err};
-use crate::decode::decode;
-use crate::expand::library_names;
-use crate::source::MAX_SOURCE;
-use crate::syntax::{self, KEYWORDS};
+use crate::mu::expand::library_names;
+use crate::mu::syntax::{self, KEYWORDS};
+use crate::text::decode::decode;
+use crate::text::source::MAX_SOURCE;
 
 /// Each line of an unfinished input has all of it parsed again. Past this length, an input is
 /// looked at only when it has grown by a quarter.

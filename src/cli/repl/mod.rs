@@ -15,9 +15,9 @@ use super::args::{self, Limits};
 use super::input::{self, Input};
 use super::report::{self, mistake};
 use super::{Status, cps, interrupt, machines, profile, show, trace, types, write_err, write_out};
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::expand::{Entered, Loaded, Session};
-use crate::source::File;
+use crate::mu::expand::{Entered, Loaded, Session};
+use crate::text::diagnostic::{Diagnostic, nearest};
+use crate::text::source::File;
 use lines::Lines;
 
 /// Each command, what follows it, and what it does.

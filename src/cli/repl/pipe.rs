@@ -2,8 +2,8 @@
 
 use std::io::{self, BufRead, Cursor, Read};
 
-use crate::decode::decode;
-use crate::source::MAX_SOURCE;
+use crate::text::decode::decode;
+use crate::text::source::MAX_SOURCE;
 
 #[derive(Default)]
 pub struct Pipe {

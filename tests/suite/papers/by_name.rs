@@ -1,8 +1,8 @@
 //! Biernacka and Biernacki: call by name, the answer type, and the evaluators.
 
-use refocus::check::{End, disagree, runs};
 use refocus::machines::{Calculus, Settings};
-use refocus::types::{System, Types, infer};
+use refocus::theory::types::{System, Types, infer};
+use refocus::tools::check::{End, disagree, runs};
 
 use super::typed::{Language, for_typed_programs};
 use super::{output, refused, run};

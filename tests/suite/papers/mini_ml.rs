@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
-use refocus::check::{disagree, runs};
 use refocus::machines::semantics::mini_ml::{Computation, Derivation, Evaluation, Ml, expression};
 use refocus::machines::semantics::{Form, Tree};
 use refocus::machines::{Calculus, Settings};
+use refocus::tools::check::{disagree, runs};
 
 use super::{output, refused};
 use crate::generate::runner;

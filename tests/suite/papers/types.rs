@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use refocus::machines::{Calculus, Cause, Settings};
-use refocus::types::{System, Types, infer};
+use refocus::theory::types::{System, Types, infer};
 
 use super::typed::{Language, for_typed_programs};
 use super::{output, refused, run};
@@ -112,7 +112,8 @@ fn the_translated_type_of_a_function_is_that_of_its_transform() {
         let (mut types, program) = (Types::default(), read(&result, &[]));
         let general = infer(&program, System::HindleyMilner, &mut types).expect("a type").main;
         let specific =
-            refocus::types::read(&translated.replace("'a", "string"), &mut types).expect("a type");
+            refocus::theory::types::read(&translated.replace("'a", "string"), &mut types)
+                .expect("a type");
         assert!(types.is_instance(specific, general), "{result}");
     }
 }

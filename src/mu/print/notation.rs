@@ -1,0 +1,276 @@
+//! What only the paper can write: commands with stacks in them, holes, and operators by name.
+
+use refocus_machines::semantics::mini_ml::Ml;
+use refocus_machines::semantics::{Form, PromptId, Tree, strict_send};
+use refocus_machines::term::{self, Name, Operator, Pattern, PatternId, TermId};
+
+use super::trees::{Reifier, text, whole};
+use super::{Bit, Level, spell_prompt};
+use crate::mu::expand::operator_name;
+
+/// How many entries of a stack are shown.
+const ENTRIES: usize = 5;
+
+pub(super) fn atom(term: TermId) -> Bit {
+    Bit::Term(term, Level::Atom, false)
+}
+
+impl Reifier {
+    /// The control operators of the calculi, and the parts of a machine's state.
+    pub(super) fn notation(
+        &mut self,
+        tree: &Tree,
+        budget: u32,
+        bound: impl Fn(&mut Self, usize) -> ((Option<PatternId>, Option<Name>), TermId),
+    ) -> TermId {
+        let part = |this: &mut Self, index| whole(bound(this, index).1);
+        let binder = |this: &mut Self, index| {
+            let ((_, name), body) = bound(this, index);
+            [
+                text(name.map_or("_", |name| &this.nodes[name].text)),
+                this.spelled(".", ". "),
+                whole(body),
+            ]
+        };
+        let (open, closed) = (None, Some(Level::Atom));
+        let (level, bits): (_, Vec<Bit>) = match &tree.form {
+            Form::Mu(_) => {
+                (open, [self.spelled("μ", "mu ")].into_iter().chain(binder(self, 0)).collect())
+            }
+            Form::MuHat => (
+                open,
+                vec![
+                    self.spelled("μ", "mu "),
+                    part(self, 0),
+                    self.spelled(".", ". "),
+                    part(self, 1),
+                ],
+            ),
+            Form::MuHat0 => (
+                open,
+                vec![
+                    self.spelled("μ₀", "mu0 "),
+                    part(self, 0),
+                    self.spelled(".", ". "),
+                    part(self, 1),
+                ],
+            ),
+            Form::Send => match self.abbreviation(&tree.parts[0], &tree.parts[1]) {
+                Some((prompt, term)) => (
+                    open,
+                    vec![
+                        text("["),
+                        whole(self.term(&prompt, 1)),
+                        text("] "),
+                        whole(self.term(term, budget)),
+                    ],
+                ),
+                None => (open, vec![text("["), part(self, 0), text("] "), part(self, 1)]),
+            },
+            Form::Reinstall | Form::Run | Form::Prefixed => {
+                (open, vec![text("["), part(self, 0), self.spelled("]", "] "), part(self, 1)])
+            }
+            Form::Leave(None) if self.style.no_segments => {
+                (open, vec![text("["), part(self, 0), self.spelled("]₀ ", "]_0 "), part(self, 1)])
+            }
+            Form::Leave(_) => (
+                open,
+                [text("["), part(self, 0), self.spelled("]₀", "]_0 ")]
+                    .into_iter()
+                    .chain(binder(self, 1))
+                    .collect(),
+            ),
+            Form::Abstraction(_) => (
+                closed,
+                [text("(")].into_iter().chain(binder(self, 0)).chain([text(")")]).collect(),
+            ),
+            Form::DynamicLambda => (
+                open,
+                vec![self.spelled("λ", "\\"), part(self, 0), text("."), Bit::Space, part(self, 1)],
+            ),
+            Form::PrefixLambda(..) => {
+                let ((_, x), body) = bound(self, 0);
+                let [delta, x] = [1, 0]
+                    .map(|back| x.map_or("", |x| &self.nodes[Name(x.0 - back)].text).to_string());
+                (
+                    open,
+                    vec![
+                        self.spelled(&format!("λ⟨{delta}, {x}⟩."), &format!("\\<{delta}, {x}>.")),
+                        Bit::Space,
+                        whole(body),
+                    ],
+                )
+            }
+            Form::Top => (closed, vec![text("*")]),
+            Form::Empty => (closed, vec![self.spelled("•", ".")]),
+            Form::Initial => (closed, vec![self.spelled("⊛", "**")]),
+            Form::Hole => (closed, vec![self.spelled("□", "_")]),
+            Form::Cell(cell) => (closed, vec![text(format!("<ref {}>", cell.0))]),
+            Form::Prompt(PromptId::Named(name)) => {
+                (closed, vec![text(spell_prompt(name, self.style.ascii))])
+            }
+            Form::Prompt(PromptId::Fresh(number)) => {
+                (closed, vec![text(format!("<prompt {number}>"))])
+            }
+            Form::PromptIn if tree.prompt().is_some() => (closed, vec![part(self, 0)]),
+            Form::PromptIn => (closed, vec![text("^("), part(self, 0), text(")")]),
+            Form::Frames | Form::Bound => (closed, self.stack(tree, budget)),
+            Form::Elided => {
+                (open, vec![self.spelled("… ", "... "), part(self, 0), self.spelled(" …", " ...")])
+            }
+            Form::Marked => {
+                let redex = self.term(&tree.parts[0], self.budget());
+                let level = self
+                    .templates
+                    .get(&redex)
+                    .map_or(super::level(&self.nodes[redex]), |template| template.level);
+                (level, vec![Bit::Mark, Bit::Form(redex), Bit::Mark])
+            }
+            other => unreachable!("`form` handles {other:?}"),
+        };
+        self.template(level, bits)
+    }
+
+    /// `â` and `t`, if `[q]sent` is what `[â]t` is short for.
+    fn abbreviation<'t>(&self, q: &Tree, sent: &'t Tree) -> Option<(Tree, &'t Tree)> {
+        strict_send(sent).filter(|_| matches!(q.form, Form::Top) && !self.style.expand)
+    }
+
+    /// The end of a frame stack or meta-stack, and its entries from the top.
+    pub fn entries<'t>(&self, stack: &'t Tree, most: usize) -> (Option<Tree>, Vec<&'t Tree>) {
+        let (mut below, mut entries) = (stack, Vec::new());
+        while let Form::Frames | Form::Bound | Form::Ml(Ml::Then(_)) = below.form {
+            if let Some((prompt, _)) = self.abbreviation(&below.parts[0], &below.parts[1]) {
+                return (Some(prompt), entries);
+            }
+            if entries.len() == most {
+                return (None, entries);
+            }
+            entries.push(below);
+            below = &below.parts[0];
+        }
+        (Some(below.clone()), entries)
+    }
+
+    /// The start of a stack as it is shown, its entries from the bottom, and the budget of each.
+    pub(super) fn shown<'t>(&mut self, stack: &'t Tree, budget: u32) -> (Bit, Vec<&'t Tree>, u32) {
+        let most =
+            if self.style.full { budget as usize } else { ENTRIES.min(1 + budget as usize / 8) };
+        let (end, mut entries) = self.entries(stack, most);
+        let share = if self.style.full {
+            budget / entries.len().max(1) as u32
+        } else {
+            (budget / 3).max(4)
+        };
+        entries.reverse();
+        (
+            end.map_or(self.spelled("…", "..."), |end| whole(self.term(&end, budget / 2))),
+            entries,
+            share,
+        )
+    }
+
+    fn stack(&mut self, stack: &Tree, budget: u32) -> Vec<Bit> {
+        let (end, entries, share) = self.shown(stack, budget);
+        let mut bits = vec![end];
+        for entry in entries {
+            bits.extend([text("["), whole(self.term(&entry.parts[1], share))]);
+            if let Some(frames) = entry.parts.get(2) {
+                bits.extend([self.spelled(" ↦ ", " |-> "), whole(self.term(frames, share))]);
+            }
+            bits.push(text("]"));
+        }
+        bits
+    }
+
+    /// What is at the end of `path`, with the patterns that were passed on the way, innermost first.
+    fn follow(&mut self, mut tree: &Tree, path: &[usize], budget: u32) -> (Vec<PatternId>, TermId) {
+        self.scoped(|this| {
+            let mut patterns = Vec::new();
+            for &index in path {
+                patterns.extend(this.enter(tree, index).0);
+                tree = &tree.parts[index];
+            }
+            patterns.reverse();
+            (patterns, this.term(tree, budget))
+        })
+    }
+
+    pub(super) fn operator(
+        &mut self,
+        tree: &Tree,
+        used: term::Use,
+        prompt: Option<&[usize]>,
+        paths: &[Vec<usize>],
+        budget: u32,
+    ) -> TermId {
+        let share = if budget == u32::MAX {
+            budget
+        } else {
+            budget.saturating_sub(1) / paths.len().max(1) as u32
+        };
+        let operands: Vec<_> = paths.iter().map(|path| self.follow(tree, path, share)).collect();
+        let prompt: Vec<Bit> = prompt
+            .into_iter()
+            .flat_map(|path| [text(" "), atom(self.follow(tree, path, 1).1)])
+            .collect();
+        let name = text(operator_name(used.operator));
+        let (level, bits) = match (used.operator, &operands[..]) {
+            (Operator::Dollar, [(_, t), (_, u)]) => (
+                None,
+                vec![Bit::Term(*t, Level::Or, false), text(" $ "), Bit::Term(*u, Level::Or, true)],
+            ),
+            (Operator::Handle, [(_, t), (patterns, u)]) => {
+                let Pattern::Construct(_, exception) = self.nodes[patterns[0]] else {
+                    unreachable!("`Exn p`")
+                };
+                let arm =
+                    [text(" "), Bit::Pattern(exception), self.spelled(" ⇒ ", " => "), whole(*u)];
+                (
+                    Some(Level::Sequence),
+                    [Bit::Term(*t, Level::Assign, false), text(" "), name]
+                        .into_iter()
+                        .chain(prompt)
+                        .chain(arm)
+                        .collect(),
+                )
+            }
+            (Operator::Alloc, [(_, initial), (_, t)]) => {
+                let rest = [
+                    text(if prompt.is_empty() { " " } else { " := " }),
+                    whole(*initial),
+                    text(" in "),
+                    whole(*t),
+                ];
+                (None, [name].into_iter().chain(prompt).chain(rest).collect())
+            }
+            (Operator::Try, [(_, t), clauses @ ..]) => {
+                let mut bits: Vec<_> =
+                    [name, text(" "), whole(*t), text(" with")].into_iter().chain(prompt).collect();
+                for ((patterns, body), path) in clauses.iter().zip(&paths[1..]) {
+                    // The handler is the argument of the encoding; a `return` clause is under `λ_`.
+                    bits.extend(match path[0] {
+                        1 => vec![
+                            text(" | "),
+                            Bit::Pattern(patterns[0]),
+                            text(", "),
+                            Bit::Pattern(patterns[1]),
+                        ],
+                        _ => vec![text(" | return "), Bit::Pattern(patterns[1])],
+                    });
+                    bits.extend([self.spelled(" → ", " -> "), whole(*body)]);
+                }
+                bits.push(text(" end"));
+                (Some(Level::Atom), bits)
+            }
+            _ => {
+                let level = used.level.map(|level| text(format!(" {level}")));
+                let operands = operands.iter().flat_map(|&(_, operand)| [text(" "), atom(operand)]);
+                let bits: Vec<_> =
+                    [name].into_iter().chain(prompt).chain(level).chain(operands).collect();
+                (Some(if bits.len() == 1 { Level::Atom } else { Level::Application }), bits)
+            }
+        };
+        self.template(level, bits)
+    }
+}

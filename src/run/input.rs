@@ -1,0 +1,19 @@
+//! A program together with the texts that it was read from.
+
+use refocus_machines::term::Program;
+
+use crate::text::source::Sources;
+
+pub struct Input {
+    pub program: Program,
+    pub sources: Sources,
+    /// Whether it was written in Racket.
+    pub is_racket: bool,
+}
+
+impl Input {
+    /// The nodes of the program.
+    pub fn size(&self) -> u64 {
+        (self.program.nodes.terms.len() + self.program.nodes.patterns.len()) as u64
+    }
+}

@@ -1,0 +1,5 @@
+//! A loaded program, the choice of its machine and engine, and a failure in words.
+
+pub mod engine;
+pub mod failure;
+pub mod input;

@@ -1,0 +1,86 @@
+//! The order in which a body's definitions are made.
+//!
+//! The core lets only functions see each other. So each function waits until something that runs
+//! needs it, and by then the values that it mentions mostly exist. A variable that is needed before
+//! its definition is *early*: it gets a cell, and its uses are checked.
+
+use super::Expander;
+use super::bodies::{Item, MODULE};
+use crate::scheme::ir::{Step, Var};
+
+/// For each item of a body so far, the items that it mentions.
+#[derive(Default)]
+pub(super) struct Mentions(Vec<Vec<usize>>);
+
+impl Mentions {
+    pub fn add(&mut self, item: usize) {
+        self.0.last_mut().expect("an item under way").push(item);
+    }
+}
+
+impl<'a> Expander<'a> {
+    /// Expands `items`, and then lets `last` expand what follows them.
+    pub(super) fn in_order<T>(
+        &mut self,
+        items: &[Item<'a>],
+        last: impl FnOnce(&mut Self) -> T,
+    ) -> (Vec<Step<'a>>, T) {
+        let vars = |item: usize| if let Item::Define(vars, _) = items[item] { vars } else { &[] };
+        for item in 0..items.len() {
+            self.members.extend(vars(item).iter().map(|&var| (var, (self.bodies.len(), item))));
+        }
+        let body = self.bodies.len();
+        self.bodies.push(Mentions::default());
+        let mut written = Vec::new();
+        for item in items {
+            self.bodies[body].0.push(Vec::new());
+            written.push(match item {
+                Item::Define(vars, value) => Step::Define((vars, self.value_for(vars, value))),
+                Item::Expression(form) => Step::Run(self.expression(form)),
+            });
+        }
+        self.bodies[body].0.push(Vec::new());
+        let last = last(self);
+        let Mentions(mut mentions) = self.bodies.swap_remove(body);
+        for (item, step) in written.iter().enumerate() {
+            if let Step::Define(definition) = *step {
+                self.note_function(definition);
+            }
+            let later = mentions[item].iter().filter(|&&other| other >= item);
+            later
+                .flat_map(|&other| vars(other))
+                .for_each(|var| self.variables[var.index()].is_shared = true);
+        }
+        let function = |this: &Self, item: usize| -> Option<Var> {
+            vars(item).first().copied().filter(|var| this.variables[var.index()].function.is_some())
+        };
+        // A module keeps the functions that nothing calls.
+        if self.scopes.depth() == MODULE {
+            mentions[items.len()].extend(0..items.len());
+        }
+        let (mut steps, mut is_placed) = (Vec::new(), vec![false; items.len()]);
+        for item in 0..=items.len() {
+            if item < items.len() && function(self, item).is_some() {
+                continue;
+            }
+            let (mut needed, mut functions) = (std::mem::take(&mut mentions[item]), Vec::new());
+            while let Some(other) = needed.pop() {
+                if other >= item {
+                    for var in vars(other) {
+                        let variable = &mut self.variables[var.index()];
+                        (variable.is_early, variable.function) = (true, None);
+                    }
+                } else if let Some(var) = function(self, other)
+                    && !std::mem::replace(&mut is_placed[other], true)
+                {
+                    functions.push(var);
+                    needed.append(&mut mentions[other]);
+                }
+            }
+            functions.sort_unstable();
+            steps.extend((!functions.is_empty()).then(|| Step::Functions(self.slice(&functions))));
+            steps.extend(written.get(item));
+        }
+        (steps, last)
+    }
+}

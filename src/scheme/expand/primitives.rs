@@ -1,0 +1,157 @@
+//! The forms through which the library reaches the core. `library/README.md` lists them.
+
+use refocus_machines::term::{Binary, Builtin, Span};
+
+use super::quote::atom;
+use super::scope::Binding;
+use super::{Expanded, Expander, bad};
+use crate::scheme::ir::{Atom, CoTerm, Compound, Expr, Form, Primitive, Shape};
+use crate::scheme::syntax::Syntax;
+
+const OPERATIONS: &[(&str, Primitive)] = &[
+    ("%tuple", Primitive::Make(Compound::Tuple)),
+    ("%cons", Primitive::Make(Compound::Pair)),
+    ("%procedure", Primitive::Make(Compound::Procedure)),
+    ("%link", Primitive::Make(Compound::Link)),
+    ("%cell", Primitive::Builtin(Builtin::Ref)),
+    ("%stop", Primitive::Builtin(Builtin::Error)),
+    ("%show", Primitive::Builtin(Builtin::Show)),
+    ("%integers?", Primitive::Builtin(Builtin::Integers)),
+    ("%field", Primitive::Builtin(Builtin::Field)),
+    ("%pack", Primitive::Builtin(Builtin::Pack)),
+    ("%explode", Primitive::Builtin(Builtin::Explode)),
+    ("%implode", Primitive::Builtin(Builtin::Implode)),
+    ("%write", Primitive::Builtin(Builtin::Write)),
+    ("%warn", Primitive::Builtin(Builtin::Warn)),
+    ("%set!", Primitive::Binary(Binary::Assign)),
+    ("%=", Primitive::Binary(Binary::Equal)),
+    ("%<", Primitive::Binary(Binary::Less)),
+    ("%<=", Primitive::Binary(Binary::LessEqual)),
+    ("%>", Primitive::Binary(Binary::Greater)),
+    ("%>=", Primitive::Binary(Binary::GreaterEqual)),
+    ("%++", Primitive::Binary(Binary::Append)),
+    ("%+", Primitive::Binary(Binary::Add)),
+    ("%-", Primitive::Binary(Binary::Subtract)),
+    ("%*", Primitive::Binary(Binary::Multiply)),
+    ("%/", Primitive::Binary(Binary::Divide)),
+    ("%rem", Primitive::Binary(Binary::Remainder)),
+    ("%get", Primitive::Deref),
+    ("%call", Primitive::Call),
+    ("%opaque", Primitive::Opaque),
+    ("%symbols", Primitive::Symbols),
+];
+
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    let forms = [
+        "%lambda", "%match", "%mu", "%void", "%use", "%if", "%is?", "%module", "%alias", "%inline",
+    ];
+    OPERATIONS.iter().map(|row| row.0).chain(forms)
+}
+
+fn operation(name: &str) -> Option<Primitive<'static>> {
+    OPERATIONS.iter().find(|row| row.0 == name).map(|row| row.1)
+}
+
+impl<'a> Expander<'a> {
+    /// In the library, a name with a capital is a constructor of the core.
+    pub(super) fn tag(&self, syntax: &Syntax<'a>) -> Option<&'a str> {
+        let id = syntax.id().filter(|id| self.scopes.is_library(id.context))?;
+        id.text.starts_with(char::is_uppercase).then_some(id.text)
+    }
+
+    pub(super) fn tagged(&mut self, tag: &'a str, operands: &[Syntax<'a>], span: Span) -> Expr<'a> {
+        let parts = self.expressions(operands);
+        self.make(Compound::Tagged(tag), &parts, span)
+    }
+
+    pub(super) fn has(&mut self, feature: &'a str) -> bool {
+        let has = self.features.contains(feature);
+        self.lacked.extend((!has).then_some(feature));
+        has
+    }
+
+    pub(super) fn primitive(
+        &mut self,
+        special: &str,
+        operands: &'a [Syntax<'a>],
+        whole: &Syntax<'a>,
+    ) -> Expanded<Expr<'a>> {
+        let form = match (special, operands) {
+            ("%void", []) => Form::Atom(Atom::Void),
+            ("%use", [feature]) => Form::Primitive(Primitive::Use(feature.word()), &[]),
+            ("%if", [feature, yes, no]) => {
+                let chosen = if self.has(feature.word()) { yes } else { no };
+                return Ok(self.expression(chosen));
+            }
+            ("%is?", [function, a, b]) => {
+                return Ok(self.comparison(function.word(), a, b, whole.span));
+            }
+            ("%mu", [binder, target, body]) => self.scoped(|this| {
+                let binder = match binder.word() {
+                    "_" => None,
+                    "tp" => Some(CoTerm::Tp),
+                    _ => Some(CoTerm::Var(this.declare(binder)?)),
+                };
+                let target = match (target.word(), this.meaning(target)) {
+                    ("tp", _) => CoTerm::Tp,
+                    ("*", _) => CoTerm::Top,
+                    (_, Some(Binding::Variable(var))) => CoTerm::Var(var),
+                    _ => return Err(bad("a co-term", target)),
+                };
+                Ok(Form::Mu(binder, target, this.expression(body)))
+            })?,
+            ("%match", [subject, arms @ ..]) => {
+                let subject = self.expression(subject);
+                let each = |arm: &Syntax<'a>| {
+                    let (shape, body) =
+                        arm.spine().0.split_first().ok_or_else(|| bad("an arm", arm))?;
+                    self.scoped(|this| Ok((this.shape(shape)?, this.body(body, arm.span)?)))
+                };
+                let arms = arms.iter().map(each).collect::<Expanded<Vec<_>>>()?;
+                Form::Match(subject, self.slice(&arms))
+            }
+            _ => {
+                let primitive = operation(special).ok_or_else(|| bad("other operands", whole))?;
+                let operands = self.expressions(operands);
+                Form::Primitive(primitive, self.slice(&operands))
+            }
+        };
+        Ok(self.node(form, whole.span))
+    }
+
+    /// A call of one of the three equalities. With an atom, they need not be linked.
+    fn comparison(
+        &mut self,
+        function: &'a str,
+        a: &Syntax<'a>,
+        b: &Syntax<'a>,
+        span: Span,
+    ) -> Expr<'a> {
+        let operands = [self.expression(a), self.expression(b)];
+        match operands.map(|operand| operand.form) {
+            [_, Form::Atom(atom)] => self.test_shapes(operands[0], &[Shape::Atom(atom)]),
+            [Form::Atom(atom), _] => self.test_shapes(operands[1], &[Shape::Atom(atom)]),
+            _ => self.call_library(function, &operands, span),
+        }
+    }
+
+    fn shape(&mut self, syntax: &Syntax<'a>) -> Expanded<Shape<'a>> {
+        let (compound, parts) = match (syntax.list(), self.tag(syntax)) {
+            (_, Some(tag)) => return Ok(Shape::Atom(Atom::Tag(tag))),
+            _ if syntax.word() == "_" => return Ok(Shape::Any),
+            _ if syntax.id().is_some() => return self.declare(syntax).map(Shape::Var),
+            (Some([head]), _) if head.word() == "%void" => return Ok(Shape::Atom(Atom::Void)),
+            (Some([head, parts @ ..]), _) if head.word() != "quote" => match operation(head.word())
+            {
+                Some(Primitive::Make(compound)) => (compound, parts),
+                _ => (Compound::Tagged(head.word()), parts),
+            },
+            (quoted, _) => {
+                let datum = quoted.and_then(<[_]>::last).unwrap_or(syntax);
+                return atom(datum).map(Shape::Atom).ok_or_else(|| bad("a shape", syntax));
+            }
+        };
+        let parts = parts.iter().map(|part| self.shape(part)).collect::<Expanded<Vec<_>>>()?;
+        Ok(Shape::Compound(compound, self.slice(&parts)))
+    }
+}

@@ -1,0 +1,258 @@
+//! From a module to a core program, with as much of the library as it uses.
+
+mod data;
+mod definitions;
+mod facts;
+mod link;
+mod procedures;
+
+use refocus_machines::deeper;
+use refocus_machines::term::{
+    self, Arm, Binary, Builtin, Command, Literal, Name, Nodes, Origin, Pattern, Prompt, Sort, Span,
+    Term, TermId, Unary,
+};
+use rustc_hash::FxHashMap;
+
+use super::Features;
+use super::ir::{Atom, CoTerm, Expr, Form, Module, Primitive, Shape, Var};
+use crate::text::source::Sources;
+use definitions::Place;
+use facts::Facts;
+pub use link::{HELPERS, program};
+
+struct Lowering<'m, 'a> {
+    module: &'m Module<'a>,
+    facts: &'m [Facts],
+    features: &'m mut Features<'a>,
+    sources: &'m Sources,
+    /// The file, as the names of its anonymous procedures have it.
+    path: &'m str,
+    nodes: Nodes,
+    /// The place of the nodes that are being made.
+    span: Span,
+    places: FxHashMap<Var, Place>,
+    data: data::Tables<'a>,
+    procedures: procedures::Tables<'a>,
+    linked: link::Linked,
+}
+
+impl<'a> Lowering<'_, 'a> {
+    fn facts(&self, expr: Expr<'a>) -> Facts {
+        self.facts[expr.id as usize]
+    }
+
+    fn add(&mut self, term: Term) -> TermId {
+        self.nodes.term(term, self.span)
+    }
+
+    fn var(&mut self, name: Name) -> TermId {
+        self.add(Term::Var(name))
+    }
+
+    fn temporary(&mut self, text: &'static str) -> Name {
+        self.nodes.binder(text, Sort::Var, Origin::Encoding)
+    }
+
+    fn binder(&mut self, var: Var, sort: Sort) -> Name {
+        self.nodes.binder(self.module[var].name.to_string(), sort, self.module[var].origin)
+    }
+
+    fn pattern(&mut self, pattern: Pattern) -> term::PatternId {
+        self.nodes.pattern(pattern, self.span)
+    }
+
+    fn apply(&mut self, function: TermId, arguments: &[TermId]) -> TermId {
+        let unit = arguments.is_empty().then(|| self.atom(Atom::Void));
+        arguments
+            .iter()
+            .chain(&unit)
+            .fold(function, |function, &next| self.add(Term::Apply(function, next)))
+    }
+
+    fn builtin(&mut self, builtin: Builtin, operands: &[TermId]) -> TermId {
+        let (function, argument) = (self.add(Term::Builtin(builtin)), self.tuple(operands));
+        self.apply(function, &[argument])
+    }
+
+    fn let_in(&mut self, name: Name, value: TermId, body: TermId) -> TermId {
+        let pattern = self.pattern(Pattern::Var(name));
+        self.add(Term::Let(pattern, value, body))
+    }
+
+    fn at<T>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.span, span);
+        let result = deeper(|| inner(self));
+        self.span = outer;
+        result
+    }
+
+    /// `expr` in tail position.
+    fn term(&mut self, expr: Expr<'a>) -> TermId {
+        self.at(expr.span, |this| match expr.form {
+            Form::Atom(atom) => this.atom(atom),
+            Form::String(text) => this.string(text),
+            Form::Constant(datum) => this.constant(datum),
+            Form::Var(var) => this.read(var),
+            Form::Set(var, value) => this.assign(var, value),
+            Form::Lambda(lambda) => this.anonymous(lambda),
+            Form::Call(function, arguments) => this.call(function, arguments),
+            Form::If(test, yes, no) if this.is_test(test) => {
+                let term = Term::If(this.test(test), this.term(yes), this.term(no));
+                this.add(term)
+            }
+            Form::If(test, yes, no) => {
+                let (test, yes, no) = (this.one(test), this.term(yes), this.term(no));
+                this.unless_false(test, yes, no)
+            }
+            Form::Or(first, second) if this.facts(first).is_boolean() => {
+                let term = Term::Binary(Binary::Or, this.test(first), this.term(second));
+                this.add(term)
+            }
+            Form::Or(first, second) => {
+                let (name, first, second) =
+                    (this.temporary("v"), this.one(first), this.term(second));
+                let (tested, given) = (this.var(name), this.var(name));
+                let choice = this.unless_false(tested, given, second);
+                this.let_in(name, first, choice)
+            }
+            Form::Begin(first, last) => {
+                let steps: Vec<_> =
+                    first.iter().map(|&effect| super::ir::Step::Run(effect)).collect();
+                this.group(&steps, last)
+            }
+            Form::Let(definitions, body) => this.parallel_let(definitions, body),
+            Form::Group(steps, last) => this.group(steps, last),
+            Form::Match(subject, arms) => this.match_arms(subject, arms),
+            Form::Primitive(primitive, operands) => this.primitive(primitive, operands),
+            Form::Mu(binder, target, body) => this.mu(binder, target, body),
+        })
+    }
+
+    /// `expr`, where a frame waits for it. `library/contexts.rkt` may need to know that one does.
+    fn waited(&mut self, expr: Expr<'a>) -> TermId {
+        let term = self.term(expr);
+        if !self.features.contains("tails") || !self.facts(expr).may_capture() {
+            return term;
+        }
+        self.at(expr.span, |this| {
+            let (was, result) = (this.temporary("empty"), this.temporary("v"));
+            let set_then = |this: &mut Self, value, rest| {
+                let flag = this.read(this.module.helpers["%empty"]);
+                let set = this.add(Term::Binary(Binary::Assign, flag, value));
+                this.add(Term::Sequence([set].into(), rest))
+            };
+            let (restored, given) = (this.var(was), this.var(result));
+            let after = set_then(this, restored, given);
+            let (cleared, during) =
+                (this.atom(Atom::Bool(false)), this.let_in(result, term, after));
+            let (body, flag) =
+                (set_then(this, cleared, during), this.read(this.module.helpers["%empty"]));
+            let before = this.add(Term::Unary(Unary::Deref, flag));
+            this.let_in(was, before, body)
+        })
+    }
+
+    /// `expr`, where it has to give one value.
+    fn one(&mut self, expr: Expr<'a>) -> TermId {
+        let term = self.waited(expr);
+        if self.facts(expr).may_be_several() && self.features.contains("Values") {
+            return self.at(expr.span, |this| this.helper("%one", &[term]));
+        }
+        term
+    }
+
+    fn each_one(&mut self, all: &[Expr<'a>]) -> Vec<TermId> {
+        all.iter().map(|expr| self.one(expr)).collect()
+    }
+
+    fn unless_false(&mut self, subject: TermId, yes: TermId, no: TermId) -> TermId {
+        let is_false = self.pattern(Pattern::Literal(Literal::Bool(false)));
+        let arms = [(is_false, no), (self.pattern(Pattern::Wildcard), yes)];
+        self.add(Term::Match(subject, arms.into()))
+    }
+
+    /// Whether [`Lowering::test`] is better than asking if the value of `expr` is false.
+    fn is_test(&self, expr: Expr<'a>) -> bool {
+        match expr.form {
+            Form::Or(..) => true,
+            Form::If(_, _, no) if matches!(no.form, Form::Atom(Atom::Bool(false))) => true,
+            _ => self.facts(expr).is_boolean(),
+        }
+    }
+
+    /// Whether `expr` is true, as a boolean of the core.
+    fn test(&mut self, expr: Expr<'a>) -> TermId {
+        self.at(expr.span, |this| {
+            let (operator, left, right) = match expr.form {
+                Form::Or(left, right) => (Binary::Or, left, right),
+                Form::If(left, right, no) if matches!(no.form, Form::Atom(Atom::Bool(false))) => {
+                    (Binary::And, left, right)
+                }
+                _ if this.facts(expr).is_boolean() => return this.waited(expr),
+                _ => {
+                    let [yes, no] = [true, false].map(|truth| this.atom(Atom::Bool(truth)));
+                    let value = this.one(expr);
+                    return this.unless_false(value, yes, no);
+                }
+            };
+            let term = Term::Binary(operator, this.test(left), this.test(right));
+            this.add(term)
+        })
+    }
+
+    /// An arm for data that the program cannot make is left out, and with it what it would link.
+    fn match_arms(&mut self, subject: Expr<'a>, arms: &[(Shape<'a>, Expr<'a>)]) -> TermId {
+        let subject = self.waited(subject);
+        let mut lowered: Vec<Arm> = Vec::new();
+        for &(shape, body) in arms {
+            if self.can_occur(shape) {
+                lowered.push((self.shape(shape), self.term(body)));
+            }
+        }
+        match (&lowered[..], &self.nodes[subject]) {
+            ([], _) => subject,
+            (&[(only, body)], Term::Var(_)) if self.nodes[only] == Pattern::Wildcard => body,
+            _ => self.add(Term::Match(subject, lowered.into())),
+        }
+    }
+
+    fn primitive(&mut self, primitive: Primitive<'a>, operands: &[Expr<'a>]) -> TermId {
+        let terms = match primitive {
+            Primitive::Opaque | Primitive::Builtin(Builtin::Error) => vec![self.term(operands[0])],
+            _ => self.each_one(operands),
+        };
+        match primitive {
+            Primitive::Make(compound) => self.make(compound, &terms),
+            Primitive::Builtin(builtin) => self.builtin(builtin, &terms),
+            Primitive::Binary(operator) => self.add(Term::Binary(operator, terms[0], terms[1])),
+            Primitive::Deref => self.add(Term::Unary(Unary::Deref, terms[0])),
+            Primitive::Call => self.apply(terms[0], &terms[1..]),
+            Primitive::Opaque => terms[0],
+            Primitive::Symbols => self.symbols(),
+            Primitive::Use(feature) => {
+                self.features.insert(feature);
+                self.atom(Atom::Void)
+            }
+        }
+    }
+
+    fn mu(&mut self, binder: Option<CoTerm>, target: CoTerm, body: Expr<'a>) -> TermId {
+        let mut alpha = None;
+        if let Some(CoTerm::Var(var)) = binder {
+            let name = *alpha.insert(self.nodes.binder("α", Sort::CoVar, Origin::Encoding));
+            self.places.insert(var, Place::Value(name));
+        }
+        let target = match target {
+            CoTerm::Var(var) => term::CoTerm::CoVar(self.places[&var].name()),
+            CoTerm::Tp => term::CoTerm::Prompt(Prompt::TP),
+            CoTerm::Top => term::CoTerm::Top,
+        };
+        let body = self.term(body);
+        let command = self.nodes.command(Command::Send(target, body), self.span);
+        self.add(if binder == Some(CoTerm::Tp) {
+            Term::MuHat(Prompt::TP, command)
+        } else {
+            Term::Mu(alpha, command)
+        })
+    }
+}

@@ -1,0 +1,5 @@
+//! Texts, places in them, and the messages that point there.
+
+pub mod decode;
+pub mod diagnostic;
+pub mod source;

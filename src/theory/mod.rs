@@ -1,0 +1,7 @@
+//! What the papers define besides a run: transforms, types, derivations and contexts.
+
+pub mod cps;
+pub mod derivation;
+pub mod distinguish;
+pub mod fragment;
+pub mod types;

@@ -1,0 +1,49 @@
+//! The sixteen built-in workloads. The first eleven follow the effect-handlers-bench suite.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Size {
+    /// Done at once: for checking
+    Small,
+    /// About a second or less
+    #[default]
+    Bench,
+    /// The published input of effect-handlers-bench, which is not always above `bench`
+    Large,
+}
+
+pub struct Workload {
+    pub name: &'static str,
+    pub source: &'static str,
+    /// The input and its output, for each [`Size`].
+    pub cases: [(i64, &'static str); 3],
+}
+
+impl Workload {
+    /// The comment that its source starts with.
+    pub fn about(&self) -> &'static str {
+        self.source.lines().next().map_or("", |line| line.trim_start_matches("-- "))
+    }
+}
+
+macro_rules! sources {
+    ($($name:ident)*) => {
+        &[$((stringify!($name), include_str!(concat!("../../../benches/workloads/", stringify!($name), ".mu")))),*]
+    };
+}
+
+const SOURCES: &[(&str, &str)] = sources! {
+    countdown fibonacci_recursive product_early iterator nqueens generator tree_explore triples
+    parsing_dollars resume_nontail handler_sieve ctak callcc_threads shift_state deep_capture
+    prompt_depth
+};
+
+pub fn workloads() -> Vec<Workload> {
+    let rows = include_str!("../../../benches/workloads/workloads.tsv").lines().skip(1);
+    let workload = |(row, &(name, source)): (&'static str, _)| {
+        let cells: Vec<_> = row.split('\t').collect();
+        assert_eq!(cells[0], name, "the table and the sources are in the same order");
+        let cases = [1, 3, 5].map(|at| (cells[at].parse().expect("an integer"), cells[at + 1]));
+        Workload { name, source, cases }
+    };
+    rows.zip(SOURCES).map(workload).collect()
+}

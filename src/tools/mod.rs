@@ -1,0 +1,6 @@
+//! Each of these takes a program and gives a report.
+
+pub mod bench;
+pub mod check;
+pub mod profile;
+pub mod trace;

@@ -1,0 +1,203 @@
+//! A report as tables and sentences, which the terminal and the page share.
+
+use std::time::Duration;
+
+use super::{End, Report, position};
+use crate::format::table::Table;
+use crate::format::units::{bytes, duration, number, several};
+
+/// How many rows of each table, and how many findings, fit a screen.
+const ROWS: usize = 5;
+const SPARKS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+
+pub(super) struct Section {
+    pub title: &'static str,
+    pub lines: Vec<String>,
+    pub table: Option<Table>,
+}
+
+pub fn text(report: &Report) -> String {
+    let mut out = plain(&headline(report)) + "\n";
+    for Section { title, lines, table } in sections(report, ROWS) {
+        out += "\n";
+        for (index, line) in lines.iter().enumerate() {
+            out += &format!("{:<12}{}\n", if index == 0 { title } else { "" }, plain(line));
+        }
+        for line in table
+            .iter()
+            .flat_map(|table| table.text().lines().map(String::from).collect::<Vec<_>>())
+        {
+            out += &format!("  {line}\n");
+        }
+    }
+    out += if report.findings.is_empty() { "\nFindings    none\n" } else { "\nFindings\n" };
+    for finding in report.findings.iter().take(ROWS) {
+        let place = finding.place.as_ref().map(|place| position(Some(place), "") + ": ");
+        out += &format!("  {}\n", plain(&(place.unwrap_or_default() + &finding.message)));
+    }
+    if report.findings.len() > ROWS {
+        out += &format!("  and {} more\n", report.findings.len() - ROWS);
+    }
+    out
+}
+
+fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+pub(super) fn headline(report: &Report) -> String {
+    let end = match report.end {
+        End::Answer => "answered",
+        End::Failure => "failed",
+        End::Limit => "reached a limit",
+        End::Interrupt => "was interrupted",
+    };
+    let instructions = several(report.instructions, "instruction");
+    format!("{} on {} {end} after {instructions}", report.program, report.machine)
+}
+
+fn decimal(mean: f64) -> String {
+    if mean >= 100.0 {
+        number(mean.round() as u64)
+    } else {
+        format!("{mean:.1}").trim_end_matches(".0").into()
+    }
+}
+
+/// With at most `most` of the rows, and none if there are none.
+fn table<T>(
+    columns: &[(&'static str, bool)],
+    items: &[T],
+    most: usize,
+    row: impl Fn(&T) -> Vec<String>,
+) -> Option<Table> {
+    let shown = if items.len() > most + 1 { most } else { items.len() };
+    let mut rows: Vec<_> = items[..shown].iter().map(row).collect();
+    if shown < items.len() {
+        let mut more = vec![String::new(); columns.len()];
+        more[0] = format!("and {} more", items.len() - shown);
+        rows.push(more);
+    }
+    (!rows.is_empty()).then(|| Table { columns: columns.into(), rows })
+}
+
+pub(super) fn sections(report: &Report, most: usize) -> [Section; 4] {
+    [frames(report, most), meta_stack(report, most), captures(report, most), memory(report)]
+}
+
+fn frames(report: &Report, most: usize) -> Section {
+    let frames = &report.frames;
+    let mut lines = vec![format!(
+        "{} pushed; depth {} at the peak and {} on average",
+        number(frames.pushed),
+        number(report.peak_frames),
+        decimal(frames.mean_depth)
+    )];
+    let tallest = frames.histogram.iter().map(|bucket| bucket.pushes).max().unwrap_or(0);
+    if let Some(last) = frames.histogram.last() {
+        let spark = |pushes: u64| match pushes {
+            0 => '·',
+            _ => SPARKS[(7.0 * pushes as f64 / tallest as f64).round() as usize],
+        };
+        let sparks: String = frames.histogram.iter().map(|bucket| spark(bucket.pushes)).collect();
+        lines.push(format!("pushes by depth, doubling from 1 {sparks} to {}", number(last.to)));
+    }
+    let columns = [
+        ("function", false),
+        ("at", false),
+        ("calls", true),
+        ("instructions", true),
+        ("allocated", true),
+    ];
+    let table = table(&columns, &report.functions, most, |function| {
+        let place = position(function.place.as_ref(), &report.program);
+        vec![
+            function.name.clone(),
+            place,
+            number(function.calls),
+            number(function.instructions),
+            bytes(function.bytes),
+        ]
+    });
+    Section { title: "Frames", lines, table }
+}
+
+fn meta_stack(report: &Report, most: usize) -> Section {
+    let meta = &report.meta_stack;
+    let line = format!(
+        "{} pushed, {} skipped, {} reinstalled, {} popped; depth {} at the peak",
+        number(meta.pushes),
+        number(meta.pushes_skipped),
+        number(meta.reinstalled),
+        number(meta.pops),
+        number(report.peak_meta_depth)
+    );
+    let columns = [("prompt", false), ("lookups", true), ("bindings skipped", true)];
+    let table = table(&columns, &meta.prompts, most, |prompt| {
+        vec![prompt.name.clone(), number(prompt.lookups), number(prompt.bindings_skipped)]
+    });
+    Section { title: "Meta-stack", lines: vec![line], table }
+}
+
+fn captures(report: &Report, most: usize) -> Section {
+    let line =
+        format!("{}, {}", several(report.captures, "capture"), several(report.resumes, "resume"));
+    let numbers = ["captures", "frames", "bindings", "never", "once", "many", "tail", "not tail"];
+    let columns: Vec<_> =
+        [("place", false)].into_iter().chain(numbers.map(|name| (name, true))).collect();
+    let table = table(&columns, &report.capture_sites, most, |site| {
+        let place = format!("{} {}", position(site.place.as_ref(), &report.program), site.text);
+        let held =
+            [place, number(site.captures), decimal(site.mean_frames), decimal(site.mean_bindings)];
+        let resumed = [
+            site.resumed_never,
+            site.resumed_once,
+            site.resumed_many,
+            site.tail_resumes,
+            site.other_resumes,
+        ];
+        held.into_iter().chain(resumed.map(number)).collect()
+    });
+    Section { title: "Captures", lines: vec![line], table }
+}
+
+fn memory(report: &Report) -> Section {
+    let memory = &report.memory;
+    let [frames, closures, continuations, data] =
+        [memory.frames, memory.closures, memory.continuations, memory.data].map(bytes);
+    let time = |nanoseconds| duration(Duration::from_nanos(nanoseconds));
+    let collections = match memory.minor_collections {
+        0 => "no collections".into(),
+        count => format!(
+            "{}, {} of them major; paused for {} in all and {} at most",
+            several(count, "collection"),
+            number(memory.major_collections),
+            time(memory.pause_total_ns),
+            time(memory.pause_longest_ns)
+        ),
+    };
+    let lines = vec![
+        format!(
+            "{} allocated: frames {frames}, closures {closures}, continuations {continuations}, data {data}",
+            bytes(memory.allocated())
+        ),
+        format!("live over time {}, up to {}", live_sparks(report), bytes(memory.peak_live)),
+        collections,
+    ];
+    Section { title: "Memory", lines, table: None }
+}
+
+fn live_sparks(report: &Report) -> String {
+    const WIDTH: usize = 24;
+    let mut peaks = [None; WIDTH];
+    for moment in &report.timeline {
+        let at = WIDTH as f64 * moment.instructions as f64 / (report.instructions + 1) as f64;
+        peaks[at as usize % WIDTH] = peaks[at as usize % WIDTH].max(moment.live_bytes);
+    }
+    let mut last = 0;
+    let spark = |peak: Option<u64>| {
+        last = peak.unwrap_or(last);
+        SPARKS[(7.0 * last as f64 / report.memory.peak_live.max(1) as f64).round() as usize]
+    };
+    peaks.into_iter().map(spark).collect()
+}

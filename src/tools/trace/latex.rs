@@ -1,0 +1,38 @@
+//! A trace as a LaTeX document that needs only the base distribution.
+
+use crate::format::escape::latex as escape;
+
+pub(super) fn preamble(title: &str) -> String {
+    format!(
+        r"\documentclass{{article}}
+\usepackage[margin=2cm]{{geometry}}
+\usepackage{{amssymb,color}}
+\setlength{{\parindent}}{{0pt}}
+\setlength{{\parskip}}{{2pt}}
+\newcommand{{\redex}}[1]{{{{\color[rgb]{{0.7,0.1,0}}#1}}}}
+\newcommand{{\state}}[4]{{\par\hangindent=11em
+  \makebox[2.5em][r]{{#1}}\quad\makebox[7.5em][l]{{\textit{{#2}}}}{{\ttfamily #3}}$_{{\mathrm{{#4}}}}$\par}}
+\begin{{document}}
+\raggedright
+{{\large\ttfamily {}}}\par\bigskip
+",
+        escape(title)
+    )
+}
+
+fn printed(output: &str) -> String {
+    output.lines().map(|line| format!("\\state{{}}{{prints}}{{{}}}{{}}\n", escape(line))).collect()
+}
+
+pub(super) fn state(step: u64, rule: &str, split: [&str; 3], mode: &str, output: &str) -> String {
+    let rule = rule.replace('_', "\\_");
+    let [before, redex, after] = split.map(escape);
+    let redex = if redex.is_empty() { redex } else { format!("\\redex{{{redex}}}") };
+    printed(output) + &format!("\\state{{{step}}}{{{rule}}}{{{before}{redex}{after}}}{{{mode}}}\n")
+}
+
+pub(super) fn end(ending: Option<&str>, output: &str) -> String {
+    let ending = ending
+        .map_or(String::new(), |ending| format!("\\bigskip{{\\ttfamily {}}}\n", escape(ending)));
+    printed(output) + &ending + "\\end{document}\n"
+}
