@@ -4,25 +4,20 @@
 //! Use them through the `refocus` crate, which reads programs. The items hidden from this
 //! documentation are how the two crates talk to each other, and may change in any release.
 
-mod by_name;
 mod bytecode;
 mod calculi;
 mod compile;
-#[doc(hidden)]
-#[allow(missing_docs)]
-pub mod groups;
 mod heap;
-mod outcome;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod probe;
+mod run;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod semantics;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod term;
-mod validate;
 mod vm;
 
 use std::io::Write;
@@ -32,9 +27,9 @@ use std::sync::atomic::AtomicBool;
 pub use calculi::Calculus;
 #[doc(hidden)]
 pub use calculi::Construct;
-pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 #[doc(inline)]
 pub use probe::{Control, Event, Probe};
+pub use run::{Activation, Bound, Cause, Failure, Outcome, Stats};
 use term::Program;
 #[doc(hidden)]
 pub use vm::Session;

@@ -22,8 +22,8 @@ use std::ops::RangeInclusive;
 
 use crate::Cause;
 use crate::bytecode::{Code, Verified};
+use crate::term::Validated;
 use crate::term::{Name, Program};
-use crate::validate::Validated;
 use census::Census;
 
 /// A call whose function arrives as an argument is inlined a round later. Two rounds undo the

@@ -29,8 +29,8 @@ pub use pattern::{Pattern, Piece};
 pub use rule::{Mode, Rule};
 pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
 
+use crate::term::Validated;
 use crate::term::{Program, Span};
-use crate::validate::Validated;
 use crate::{Calculus, Cause, Failure, Machine, Outcome, Settings, Stats};
 
 /// The bytes of about 64 nodes.

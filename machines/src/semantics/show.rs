@@ -1,7 +1,7 @@
 //! `show` and `==` on values, without recursion.
 
 use super::{Form, Literal, Tree};
-use crate::outcome::BRIEF;
+use crate::run::BRIEF;
 use crate::term::{Binary, quote};
 
 enum Pending<'a> {
@@ -66,7 +66,7 @@ pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, boo
 }
 
 pub(super) fn brief(value: &Tree) -> String {
-    crate::outcome::brief(show(value, |length| length > BRIEF))
+    crate::run::brief(show(value, |length| length > BRIEF))
 }
 
 /// Whether a value has a variable in it, outside its functions.

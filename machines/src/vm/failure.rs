@@ -8,7 +8,7 @@ use crate::calculi::{self, lambda, prompt};
 use crate::heap::{Kind, Value};
 use crate::probe::Search;
 use crate::term::{EXCEPTION, PromptName, Span};
-use crate::{Activation, Bound, Cause, Failure, outcome};
+use crate::{Activation, Bound, Cause, Failure, run};
 
 const BACKTRACE: usize = 8;
 /// Sharing can make the meta-stack exponentially longer than the heap, so walks stop here.
@@ -17,9 +17,7 @@ const MOST_FRAMES: usize = 1 << 27;
 
 impl Run<'_> {
     pub(super) fn brief(&self, value: Value) -> String {
-        outcome::brief(show::show(value, &self.code.names.constructors, |length| {
-            length > outcome::BRIEF
-        }))
+        run::brief(show::show(value, &self.code.names.constructors, |length| length > run::BRIEF))
     }
 
     pub(super) fn expected(&self, what: &'static str, got: &[Value]) -> Cause {

@@ -1,7 +1,7 @@
 //! The typing rules. Inference is Milner's, with levels in place of a search of the context.
 
 use refocus_machines::deeper;
-use refocus_machines::groups::Uses;
+use refocus_machines::term::recursion::Uses;
 use refocus_machines::term::{
     Arm, Binary, Binding, Builtin, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Operator,
     Outside, Pattern, PatternId, Program, Span, Term, TermId, Unary, Use,

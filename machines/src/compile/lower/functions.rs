@@ -8,8 +8,8 @@ use crate::compile::builder::Builder;
 use crate::compile::ir::{
     Atom, Atoms, Binding as Known, Block, Body, Fields, FunctionId, How, Label, Op, Target, Test,
 };
-use crate::groups::components;
 use crate::heap::{Header, Kind};
+use crate::term::recursion::components;
 use crate::term::{Binding, Builtin, Def, Name, Origin, Pattern, PatternId, Span, Term, TermId};
 
 /// The function being built.

@@ -14,10 +14,10 @@ use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
 use crate::heap::{Arithmetic, Header, Kind, Value};
+use crate::term::Validated;
 use crate::term::{
     Binary, Builtin, Literal, Name, Nodes, PromptName, Span, Term, TermId, Unary, append,
 };
-use crate::validate::Validated;
 use functions::{Group, Scope};
 
 /// How many intermediate values wait in registers before they are put away in a frame. Without a

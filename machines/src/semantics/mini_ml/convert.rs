@@ -2,8 +2,8 @@
 
 use super::Ml;
 use crate::deeper;
-use crate::groups::Uses;
 use crate::semantics::{Form, Literal, Pattern, Piece, Text, Tree};
+use crate::term::recursion::Uses;
 use crate::term::{
     self, CoTerm, Command, Def, Name, Nodes, Origin, Outside, PatternId, Program, Span, Term,
     TermId,

@@ -4,10 +4,16 @@
 //! Nodes live in flat tables and refer to each other by index, so a program of any depth is
 //! scanned and dropped without recursion. Every binder has an identity of its own.
 
+mod by_name;
+pub mod recursion;
+mod validate;
+
 use std::borrow::Cow;
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
+
+pub(crate) use validate::Validated;
 
 /// A range of the source, in offsets that only the front end can interpret.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
