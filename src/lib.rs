@@ -15,11 +15,47 @@
 //! # Ok::<(), refocus::Error>(())
 //! ```
 //!
+//! Every machine is a [`Machine`]: the six fast ones, the paper's six literal ones, and your own.
+//!
+//! ```
+//! use std::io::Write;
+//! use refocus::{Calculus, Core, Machine, Outcome, Program, Settings};
+//!
+//! /// Runs another machine with little fuel.
+//! struct Thrifty(&'static dyn Machine);
+//!
+//! impl Machine for Thrifty {
+//!     fn calculus(&self) -> Calculus {
+//!         self.0.calculus()
+//!     }
+//!
+//!     fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome {
+//!         let mut settings = settings.clone();
+//!         settings.fuel = Some(1000);
+//!         self.0.run(program, &settings, output)
+//!     }
+//! }
+//!
+//! let thrifty = Thrifty(Calculus::Mu.machine());
+//! let mut machines: Vec<&dyn Machine> = vec![&thrifty];
+//! machines.extend(Calculus::ALL.iter().flat_map(|it| [it.machine(), it.literal_machine()]));
+//!
+//! let program = Program::parse("length (range 0 3)")?;
+//! for machine in machines {
+//!     assert_eq!(program.runner().on(machine).run()?.to_string(), "3");
+//! }
+//! # Ok::<(), refocus::Error>(())
+//! ```
+//!
+//! The default feature `cli` is the command. Without it the library needs no C compiler, and builds
+//! for `wasm32-unknown-unknown`, where there is no clock and every time in [`Stats`] is zero.
+//!
 //! The library has no global state, and touches neither files nor the terminal. The items hidden
 //! from this documentation serve the command, its tests and its benchmarks, and may change in any
 //! release.
 
 mod api;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
@@ -42,8 +78,12 @@ pub mod theory;
 #[allow(missing_docs)]
 pub mod tools;
 
-pub use api::{Answer, Error, ErrorKind, Items, Place, Program, Runner, Source, Value};
+pub use api::{Answer, Error, Items, Place, Program, Runner, Source, Value};
 #[doc(hidden)]
 pub use refocus_machines as machines;
 #[doc(inline)]
-pub use refocus_machines::{Calculus, Cause, Control, Event, Probe, Stats};
+pub use refocus_machines::{
+    Calculus, Cause, Control, Core, Event, Failure, Machine, Outcome, Probe, Settings, Stats,
+};
+#[doc(inline)]
+pub use run::failure::ErrorKind;

@@ -21,86 +21,82 @@ pub mod term;
 mod vm;
 
 use std::io::Write;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-pub use calculi::Calculus;
-#[doc(hidden)]
-pub use calculi::Construct;
+use calculi::{MetaStack, with_meta_stack};
+use probe::Profile;
 #[doc(inline)]
 pub use probe::{Control, Event, Probe};
-pub use run::{Activation, Bound, Cause, Failure, Outcome, Stats};
-use term::Program;
+pub use run::{Activation, Bound, Cause, Failure, Outcome, Settings, Stats, Warn};
+#[doc(hidden)]
+pub use run::{Stopwatch, data};
+use semantics::{Literally, Semantics};
+#[doc(inline)]
+pub use term::{Calculus, Program as Core};
+#[doc(hidden)]
+pub use term::{Construct, deeper};
 #[doc(hidden)]
 pub use vm::Session;
+use vm::{Vm, Watch};
 
-/// A machine for one calculus. [`Calculus::machine`] gives the six.
+/// A machine for one calculus. [`Calculus::machine`] gives the six fast ones, and
+/// [`Calculus::literal_machine`] the paper's own.
 pub trait Machine: Sync {
     /// The calculus whose programs this machine accepts.
     fn calculus(&self) -> Calculus;
 
     /// Runs `program` to its end. What it prints goes to `output`, which is flushed.
-    fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome;
+    fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome;
 }
 
-/// The limits and options of one run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Settings {
-    /// A deterministic bound on work: about one unit for each call and each word allocated.
-    pub fuel: Option<u64>,
-    /// The most bytes that the heap may take, copy space included.
-    pub memory: u64,
-    /// Whether the compiler inlines and folds. The output is the same either way.
-    pub optimize: bool,
-    /// Stops the run soon after it is set, from any thread.
-    pub interrupt: Option<Arc<AtomicBool>>,
-    /// Collects wherever a collection is possible. This is for testing the collector.
-    #[doc(hidden)]
-    pub stress: bool,
-    /// Is told of each error that the program reports and survives.
-    #[doc(hidden)]
-    pub warn: Option<Warn>,
-}
+impl<M: MetaStack> Machine for Vm<M> {
+    fn calculus(&self) -> Calculus {
+        M::CALCULUS
+    }
 
-/// See [`Settings::warn`].
-#[doc(hidden)]
-#[derive(Clone)]
-pub struct Warn(pub Arc<dyn Fn(&Failure) + Send + Sync + std::panic::RefUnwindSafe>);
-
-impl std::fmt::Debug for Warn {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.write_str("Warn")
+    fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome {
+        Self::start(program, settings, output, Watch::Nothing).0
     }
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Settings {
-            fuel: None,
-            memory: 2 << 30,
-            optimize: true,
-            interrupt: None,
-            stress: false,
-            warn: None,
-        }
+impl Machine for Literally {
+    fn calculus(&self) -> Calculus {
+        self.1
+    }
+
+    fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome {
+        self.evaluate(program, settings, output).0
+    }
+}
+
+impl Calculus {
+    /// The fast machine for this calculus.
+    pub fn machine(self) -> &'static dyn Machine {
+        with_meta_stack!(self, M => &Vm::<M>::MACHINE)
+    }
+
+    /// The paper's abstract machine for this calculus, state for state. It substitutes, and so is
+    /// slow. A unit of its fuel is a step.
+    pub fn literal_machine(self) -> &'static dyn Machine {
+        with_meta_stack!(self, M => &const { Literally(Semantics::Machine, M::CALCULUS) })
+    }
+
+    /// Runs `program` on the fast machine, and counts what it does. There is no profile if the
+    /// run does not start.
+    #[doc(hidden)]
+    pub fn profile(
+        self,
+        program: &Core,
+        settings: &Settings,
+        output: &mut dyn Write,
+        probe: Option<&mut dyn Probe>,
+    ) -> (Outcome, Option<Profile>) {
+        let watch = probe.map_or(Watch::Counts, Watch::CountsAndTells);
+        with_meta_stack!(self, M => Vm::<M>::start(program, settings, output, watch))
     }
 }
 
 /// The bytecode of `program`, as text.
 #[doc(hidden)]
-pub fn disassemble(program: &Program, settings: &Settings) -> Result<String, Cause> {
+pub fn disassemble(program: &Core, settings: &Settings) -> Result<String, Cause> {
     compile::compile(program, settings.optimize, false).map(|code| code.to_string())
 }
-
-/// Runs one level of a recursion whose depth the user's program decides, on a new piece of stack
-/// if the present one is nearly full.
-#[doc(hidden)]
-pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
-}
-
-/// Marks a path of the loop that should be laid out away from the others.
-#[cold]
-#[inline(always)]
-fn unlikely() {}

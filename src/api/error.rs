@@ -4,6 +4,7 @@ use std::fmt;
 
 use refocus_machines::Cause;
 
+use crate::run::failure::ErrorKind;
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Sources;
 
@@ -17,32 +18,6 @@ struct Parts {
     place: Option<Place>,
     report: String,
     cause: Option<Cause>,
-}
-
-/// The kinds of [`Error`], which the command's exit statuses tell apart too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ErrorKind {
-    /// The program failed as it ran.
-    Failed,
-    /// The source has a mistake, or is beyond the machine.
-    Mistake,
-    /// The run reached a limit, or was interrupted.
-    Limit,
-}
-
-impl ErrorKind {
-    pub(crate) fn of(cause: &Cause) -> ErrorKind {
-        match cause {
-            Cause::Refused(_) | Cause::TooLarge(_) | Cause::Malformed(_) => ErrorKind::Mistake,
-            Cause::OutOfFuel
-            | Cause::OutOfMemory
-            | Cause::MemoryRefused
-            | Cause::TooManyItems
-            | Cause::Interrupted => ErrorKind::Limit,
-            _ => ErrorKind::Failed,
-        }
-    }
 }
 
 /// A place in a source.

@@ -6,6 +6,6 @@ mod program;
 mod runner;
 
 pub use answer::{Answer, Items, Value};
-pub use error::{Error, ErrorKind, Place};
+pub use error::{Error, Place};
 pub use program::{Program, Source};
 pub use runner::Runner;

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use refocus_machines::Calculus;
 use refocus_machines::term::{MAX_INTEGER, Span};
+use refocus_machines::{Calculus, Core};
 
 use super::{Error, Runner};
-use crate::mu::expand::{self, Options};
+use crate::mu::expand::Options;
 use crate::run::input::Input;
+use crate::run::load::{Mistakes, load};
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::{File, Sources};
 
@@ -32,7 +33,8 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// `name` is what errors call the text, and what its imports are relative to.
+    /// `name` is what errors call the text, and what its imports are relative to. The text is
+    /// Racket if the name ends in `.rkt` or the text starts with `#lang`, and otherwise `.mu`.
     pub fn new(name: impl Into<PathBuf>, text: impl Into<Vec<u8>>) -> Source<'a> {
         Source {
             file: File { name: name.into(), path: None, bytes: text.into() },
@@ -54,26 +56,22 @@ impl<'a> Source<'a> {
 
     /// The program, or all of its mistakes as one error.
     pub fn parse(self) -> Result<Program, Error> {
-        let mut sources = Sources::default();
         if let Some(n) =
             self.arguments.iter().find(|n| !(-MAX_INTEGER - 1..=MAX_INTEGER).contains(n))
         {
             let error =
                 Diagnostic::error(format!("`{n}` is not an integer of 63 bits"), Span::NONE);
-            return Err(Error::new(&[error], &sources, None));
+            return Err(Error::new(&[error], &Sources::default(), None));
         }
         let options = Options { arguments: Some(&self.arguments), ..Options::default() };
         let read = |name: &Path| {
             Ok(File { name: name.into(), path: Some(normal(name)), bytes: (self.importer)(name)? })
         };
         let root = File { path: Some(normal(&self.file.name)), ..self.file };
-        match expand::load(root, &options, &mut sources, &read) {
-            Ok(loaded) => Ok(Program {
-                warnings: loaded.warnings.iter().map(|text| text.render(&sources, false)).collect(),
-                input: Input { program: loaded.program, sources, is_racket: false },
-            }),
-            Err(errors) => Err(Error::new(&errors, &sources, None)),
-        }
+        let (input, warnings) = load(root, &options, &read)
+            .map_err(|Mistakes { errors, sources }| Error::new(&errors, &sources, None))?;
+        let warnings = warnings.iter().map(|each| each.render(&input.sources, false)).collect();
+        Ok(Program { input, warnings })
     }
 }
 
@@ -103,7 +101,7 @@ pub struct Program {
 }
 
 impl Program {
-    /// A `.mu` program that takes no arguments and imports nothing. [`Source`] reads the others.
+    /// A program that takes no arguments and imports nothing. [`Source`] reads the others.
     pub fn parse(text: &str) -> Result<Program, Error> {
         Source::new("<text>", text).parse()
     }
@@ -111,6 +109,11 @@ impl Program {
     /// The calculi whose machines accept the program. The first is its default.
     pub fn machines(&self) -> Vec<Calculus> {
         Calculus::accepting(&self.input.program).collect()
+    }
+
+    /// What [`Machine::run`](crate::Machine::run) takes.
+    pub fn core(&self) -> &Core {
+        &self.input.program
     }
 
     /// What the program probably does not mean, as the command shows it.

@@ -1,19 +1,20 @@
 //! One run of a program.
 
 use std::io::{self, Write};
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use refocus_machines::{Calculus, Probe, Settings};
+use refocus_machines::{Calculus, Machine, Probe, Settings, Warn};
 
 use super::{Answer, Error, Program};
-use crate::run::failure::explain;
+use crate::run::failure::{explain, survived};
 
 /// A run that has yet to start. [`Program::runner`] makes one.
 #[must_use]
 pub struct Runner<'a> {
     program: &'a Program,
-    machine: Option<Calculus>,
+    machine: Option<&'a dyn Machine>,
     settings: Settings,
     output: Option<&'a mut dyn Write>,
     probe: Option<&'a mut dyn Probe>,
@@ -26,7 +27,12 @@ impl<'a> Runner<'a> {
 
     /// Runs on the machine for `calculus`, which has to be among [`Program::machines`].
     pub fn machine(self, calculus: Calculus) -> Self {
-        Runner { machine: Some(calculus), ..self }
+        self.on(calculus.machine())
+    }
+
+    /// Runs on `machine`, which may be a literal one or your own.
+    pub fn on(self, machine: &'a dyn Machine) -> Self {
+        Runner { machine: Some(machine), ..self }
     }
 
     /// Stops after this much work: about one unit for each call and each word allocated.
@@ -52,7 +58,18 @@ impl<'a> Runner<'a> {
         Runner { output: Some(output), ..self }
     }
 
-    /// Tells `probe` of each step of control. The run is then as slow as under `refocus profile`.
+    /// Gives `tell` each error that a Racket module reports and then goes on from, as the command
+    /// shows it. Without this they are discarded.
+    pub fn reported(mut self, tell: impl Fn(&str) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        let sources = self.program.input.sources.clone();
+        self.settings.warn = Some(Warn(Arc::new(move |failure| {
+            tell(&survived(failure, &sources).render(&sources, false));
+        })));
+        self
+    }
+
+    /// Tells `probe` of each step of control. The run is then as slow as under `refocus profile`,
+    /// and is on the fast machine of the chosen calculus.
     pub fn probe(self, probe: &'a mut dyn Probe) -> Self {
         Runner { probe: Some(probe), ..self }
     }
@@ -60,17 +77,19 @@ impl<'a> Runner<'a> {
     /// Runs the program to its end, on this thread and with a heap of its own.
     pub fn run(self) -> Result<Answer, Error> {
         let (input, mut sink) = (&self.program.input, io::sink());
-        let calculus = self.machine.unwrap_or_else(|| self.program.machines()[0]);
+        let machine = self.machine.unwrap_or_else(|| self.program.machines()[0].machine());
         let output: &mut dyn Write = match self.output {
             Some(output) => output,
             None => &mut sink,
         };
         let outcome = match self.probe {
-            Some(probe) => calculus.profile(&input.program, &self.settings, output, Some(probe)).0,
-            None => calculus.machine().run(&input.program, &self.settings, output),
+            Some(probe) => {
+                machine.calculus().profile(&input.program, &self.settings, output, Some(probe)).0
+            }
+            None => machine.run(&input.program, &self.settings, output),
         };
         match outcome.answer {
-            Ok(text) => Ok(Answer::new(text, outcome.stats)),
+            Ok(text) => Ok(Answer { text, data: outcome.data, stats: outcome.stats }),
             Err(failure) => {
                 let explained = explain(&failure, input, &self.settings);
                 Err(Error::new(&[explained], &input.sources, Some(failure.cause)))

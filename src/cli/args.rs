@@ -1,66 +1,17 @@
-//! The commands and their flags.
+//! Flags that several commands share, and how their values are read.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use refocus_machines::{Calculus, Settings};
 
+use crate::format::choice::Choice;
 use crate::run::engine::{Engine, Strategy};
-
-/// A virtual machine for callcc, shift/reset, named prompts and effect handlers
-#[derive(Parser)]
-#[command(name = "refocus", version, after_help = EXIT_STATUS)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-    /// Time each phase and collection, on standard error (RUST_LOG adds to that, or narrows it)
-    #[arg(short, long, global = true, action = ArgAction::Count)]
-    pub verbose: u8,
-    /// When to colour; `auto` means on a terminal, unless NO_COLOR is set or TERM is `dumb`
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
-    pub color: ColorChoice,
-}
 
 pub const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
     2 a mistake in the source or the command line, 3 a limit was reached";
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Run a program and print its answer
-    Run(Run),
-    /// Enter terms and `def`s one at a time
-    Repl(super::repl::Repl),
-    /// Print each state of a run, in the paper's notation
-    Trace(super::trace::Trace),
-    /// Run a program, and report what its frames, prompts and continuations did
-    Profile(super::profile::Profile),
-    /// Normalise a term, which may be open, with the reduction theory
-    Reduce(super::reduce::Reduce),
-    /// Print a program's CPS transform
-    Cps(super::cps::Cps),
-    /// Run a program, or generated ones, on every engine and machine, and compare
-    Check(super::check::Check),
-    /// Infer the type of each `def`, or of the term
-    Type(super::types::Type),
-    /// Print the big-step derivation of a Mini-ML program
-    Derive(super::derive::Derive),
-    /// Search for a context that tells two terms apart
-    Distinguish(super::distinguish::Distinguish),
-    /// Time workloads on each machine that accepts them, and beside other systems
-    Bench(super::bench::Bench),
-    /// List the six machines, or say which of them accept a program
-    Machines(Source),
-    /// Print a program with every operator replaced by its encoding
-    Expand(Expand),
-    /// Print a program's bytecode
-    Disasm(Disasm),
-    /// List the built-in examples, or print one
-    Examples(super::examples::Examples),
-    /// Print a script that completes the commands and flags in a shell
-    Completions { shell: clap_complete::Shell },
-}
 
 #[derive(Args, Clone)]
 pub struct Source {
@@ -85,7 +36,7 @@ pub struct Applied {
     #[arg(short, long, value_name = "NAME", value_parser = machine())]
     pub machine: Option<Calculus>,
     /// When arguments are evaluated
-    #[arg(long, value_enum, default_value = "value")]
+    #[arg(long, value_parser = choice::<Strategy>(), default_value = "value")]
     pub strategy: Strategy,
 }
 
@@ -95,7 +46,7 @@ pub struct Run {
     #[command(flatten)]
     pub applied: Applied,
     /// How to run it
-    #[arg(long, value_enum, default_value = "vm")]
+    #[arg(long, value_parser = choice::<Engine>(), default_value = "vm")]
     pub engine: Engine,
     /// Print a function in the answer as a closed term, on any engine but `vm`
     #[arg(long = "term")]
@@ -129,6 +80,7 @@ impl Limits {
         settings.fuel = self.fuel;
         settings.memory = self.memory;
         settings.optimize = !self.no_optimize;
+        settings.text_only = true;
         settings
     }
 }
@@ -149,6 +101,15 @@ pub struct Disasm {
     /// Compile without inlining or folding
     #[arg(long)]
     pub no_optimize: bool,
+}
+
+pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
+    let value = |&(_, name, about): &(T, &'static str, &'static str)| match about {
+        "" => PossibleValue::new(name),
+        _ => PossibleValue::new(name).help(about),
+    };
+    PossibleValuesParser::new(T::ROWS.iter().map(value))
+        .try_map(|name| T::named(&name).ok_or("no such choice"))
 }
 
 pub fn machine() -> impl TypedValueParser<Value = Calculus> {

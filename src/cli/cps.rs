@@ -8,8 +8,10 @@ use super::input::{self, Input};
 use super::report::mistake;
 use super::types::infer;
 use super::{Status, machines, report, write_err, write_out};
+use crate::format::choice::Choice;
 use crate::format::table::Table;
 use crate::mu::print::{self, MAX_PRINTED};
+use crate::run::choice::within_mu;
 use crate::theory::cps::{Fit, Transform, VARIANTS, Variant, obstacle, retracted};
 use crate::theory::fragment::refusal;
 use crate::theory::types::{self, System, Types, Writer};
@@ -27,7 +29,7 @@ pub struct Cps {
     #[command(flatten)]
     applied: Applied,
     /// Which of the paper's transforms [default: the first that --list gives for the calculus]
-    #[arg(long, value_enum, value_name = "NAME")]
+    #[arg(long, value_parser = super::args::choice::<Transform>(), value_name = "NAME")]
     transform: Option<Transform>,
     /// List the transforms, and with a program, which fit it
     #[arg(long)]
@@ -74,7 +76,7 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
                 Fit::Unless(when) => format!("unless {when}"),
                 Fit::No(why) => format!("no: {why}"),
             });
-            [variant.calculus.to_string(), variant.transform.name(), variant.figures.into()]
+            [variant.calculus.to_string(), variant.transform.name().into(), variant.figures.into()]
                 .into_iter()
                 .chain(fit)
                 .collect()
@@ -151,7 +153,7 @@ fn within_mini_fp(input: &Input) -> Result<(), Status> {
             help,
         )));
     }
-    machines::within_mu(input, "Plotkin's transform")?;
+    within_mu(input, "Plotkin's transform").map_err(|error| input.refuse(&error))?;
     if Calculus::Lambda.obstacle(&input.program).is_some() && !input.program.by_name {
         infer(input, System::HindleyMilner, &mut Types::default()).inspect_err(|_| {
             write_err(

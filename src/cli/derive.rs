@@ -4,7 +4,8 @@ use refocus_machines::Settings;
 use refocus_machines::semantics::mini_ml::Computation;
 
 use super::args::{self, Source};
-use super::{Status, input, machines, report, write_out};
+use super::{Status, input, report, write_out};
+use crate::run::choice::mini_ml;
 use crate::theory::derivation;
 
 #[derive(clap::Args)]
@@ -33,7 +34,8 @@ pub fn derive(args: &Derive) -> Result<(), Status> {
     let (input, mut settings) =
         (input::load(&args.source, Some(&[]))?.only_mu("derive")?, Settings::default());
     settings.fuel = Some(args.fuel);
-    let derivation = Computation::of(&machines::mini_ml(&input)?, &settings)
+    let expression = mini_ml(&input).map_err(|error| input.refuse(&error))?;
+    let derivation = Computation::of(&expression, &settings)
         .map_err(|failure| report::failure(&failure, &input, &settings))?
         .derivation();
     if args.computation {

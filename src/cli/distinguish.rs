@@ -11,6 +11,7 @@ use refocus_machines::{Calculus, Settings};
 use super::input::{self, Input};
 use super::report::{mistake, printable};
 use super::{Status, args, cps, interrupt, write_out};
+use crate::format::choice::Choice;
 use crate::format::units::number;
 use crate::mu::expand::Options;
 use crate::text::source::File;
@@ -30,7 +31,7 @@ pub struct Distinguish {
     /// Another
     b: OsString,
     /// What a context may use besides functions and data [default: capture, and none with --cps]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = super::args::choice::<Control>())]
     control: Option<Control>,
     /// Compare the terms' Plotkin transforms
     #[arg(long)]

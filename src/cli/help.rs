@@ -2,7 +2,7 @@
 
 use clap::{ColorChoice, Command, CommandFactory};
 
-use super::args::Cli;
+use super::commands::Cli;
 
 const EXAMPLES: &[(&str, &str)] = &[
     ("run", r"refocus run -e 'reset (1 + shift (\k. k (k 10)))'"),

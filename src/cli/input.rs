@@ -10,14 +10,14 @@ use refocus_machines::{Settings, Warn};
 
 use super::args::{Applied, Limits, Source};
 use super::report::mistake;
-use super::{Status, machines, show};
-use crate::mu::expand::{self, Loaded, Options};
+use super::{Status, show};
+use crate::mu::expand::Options;
 use crate::run::engine::Strategy;
 use crate::run::failure;
 pub use crate::run::input::Input;
-use crate::scheme;
+use crate::run::load::{self, Mistakes};
 use crate::text::diagnostic::Diagnostic;
-use crate::text::source::{File, MAX_SOURCE, Sources, why_unreadable};
+use crate::text::source::{File, MAX_SOURCE, why_unreadable};
 
 impl Input {
     pub(super) fn refuse(&self, error: &Diagnostic) -> Status {
@@ -41,14 +41,6 @@ impl Input {
             return Err(mistake(format!("`{command}` does not take a Racket module"), help));
         }
         Ok(self)
-    }
-
-    /// The program, with names that `.mu` can spell.
-    pub(super) fn respelled(mut self) -> Input {
-        if self.is_racket {
-            scheme::respell(&mut self.program);
-        }
-        self
     }
 }
 
@@ -83,11 +75,7 @@ fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
     let options = Options { arguments, top_prompt: source.top_prompt, ..options };
     let mut input = load_file(root(&source)?, &options)?;
     if applied.strategy == Strategy::Name {
-        if input.is_racket {
-            return Err(mistake("Racket is a language by value", "leave out `--strategy name`"));
-        }
-        machines::within_mu(&input, "call by name")?;
-        input.program.call_by_name();
+        load::by_name(&mut input).map_err(|error| input.refuse(&error))?;
     }
     Ok(input)
 }
@@ -127,25 +115,12 @@ pub fn file(name: &Path) -> Result<File, Status> {
 }
 
 pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
-    let (mut sources, is_racket) = (Sources::default(), scheme::is_racket(&root));
-    let loaded = if !is_racket {
-        expand::load(root, options, &mut sources, &read)
-    } else if options.top_prompt {
-        return Err(mistake(
-            "each form of a Racket module has a prompt already",
-            "leave out `--top-prompt`",
-        ));
-    } else if options.arguments.is_some_and(|given| !given.is_empty()) {
-        return Err(mistake("a Racket program takes no integers", "write them in the file"));
-    } else {
-        scheme::load(root, &mut sources).map(|program| Loaded { program, warnings: Vec::new() })
-    };
-    match loaded {
-        Ok(loaded) => {
-            loaded.warnings.iter().for_each(|warning| show(warning, &sources));
-            Ok(Input { program: loaded.program, sources, is_racket })
+    match load::load(root, options, &read) {
+        Ok((input, warnings)) => {
+            warnings.iter().for_each(|warning| show(warning, &input.sources));
+            Ok(input)
         }
-        Err(errors) => {
+        Err(Mistakes { errors, sources }) => {
             errors.iter().for_each(|error| show(error, &sources));
             Err(Status::Mistake)
         }

@@ -3,6 +3,7 @@
 mod args;
 mod bench;
 mod check;
+mod commands;
 mod cps;
 mod derive;
 mod distinguish;
@@ -32,7 +33,7 @@ use refocus_machines::Settings;
 use crate::mu::print;
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Sources;
-use args::{Cli, Command};
+use commands::{Cli, Command};
 
 /// An exit status other than 0. What led to it has been reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

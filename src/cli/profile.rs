@@ -23,7 +23,7 @@ pub struct Profile {
     #[command(flatten)]
     applied: Applied,
     /// Only `vm` can be profiled
-    #[arg(long, value_enum, default_value = "vm", hide = true)]
+    #[arg(long, value_parser = super::args::choice::<Engine>(), default_value = "vm", hide = true)]
     engine: Engine,
     #[command(flatten)]
     limits: Limits,

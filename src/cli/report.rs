@@ -5,18 +5,18 @@ use std::io;
 use refocus_machines::term::{Operator, Span};
 use refocus_machines::{Cause, Failure, Settings};
 
-use super::input::Input;
 use super::{Status, show};
-use crate::ErrorKind;
 use crate::format::units::number;
 use crate::mu::print::MAX_PRINTED;
+use crate::run::failure::ErrorKind;
 use crate::run::failure::{explain, is_main, operator_at};
+use crate::run::input::Input;
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Sources;
 
 /// Reports a mistake on the command line.
 pub fn mistake(message: impl Into<String>, help: &str) -> Status {
-    show(&Diagnostic::error(message, Span::NONE).help(help), &Sources::default());
+    show(&Diagnostic::mistake(message, help), &Sources::default());
     Status::Mistake
 }
 

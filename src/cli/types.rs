@@ -21,7 +21,7 @@ pub struct Type {
     #[arg(long, conflicts_with = "answer")]
     cps: bool,
     /// A program has the same simple types under both
-    #[arg(long, value_enum, requires = "answer", conflicts_with = "cps")]
+    #[arg(long, value_parser = super::args::choice::<Strategy>(), requires = "answer", conflicts_with = "cps")]
     strategy: Option<Strategy>,
 }
 

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::mu::syntax::HAT;
+use crate::text::HAT;
 
 pub fn html(text: &str) -> String {
     replace(text, |character| match character {

@@ -2,47 +2,44 @@
 
 use std::io::Write;
 
-use clap::ValueEnum;
 use refocus_machines::semantics::{Literally, Semantics, Tree};
 use refocus_machines::term::Program;
 use refocus_machines::{Calculus, Outcome, Settings};
 
+use crate::format::choice::choices;
 use crate::theory::cps::Variant;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Engine {
-    /// The fast machines
-    Vm,
-    /// The paper's abstract machines, by substitution
-    Machine,
-    /// Its operational semantics: decompose, contract, plug
-    Operational,
-    /// Its reduction theory, in standard order
-    Reduction,
-    /// Its CPS transform, run on the machine for λ
-    Cps,
-    /// Biernacka and Biernacki's evaluators in continuation-passing style, for λ and λμ
-    Nbe,
-    /// Pfenning's continuation machine, for Mini-ML
-    MiniMl,
-    /// Pfenning's contextual semantics, for Mini-ML
-    Contextual,
+choices! {
+    pub enum Engine {
+        /// The fast machines
+        Vm = "vm",
+        /// The paper's abstract machines, by substitution
+        Machine = "machine",
+        /// Its operational semantics: decompose, contract, plug
+        Operational = "operational",
+        /// Its reduction theory, in standard order
+        Reduction = "reduction",
+        /// Its CPS transform, run on the machine for λ
+        Cps = "cps",
+        /// Biernacka and Biernacki's evaluators in continuation-passing style, for λ and λμ
+        Nbe = "nbe",
+        /// Pfenning's continuation machine, for Mini-ML
+        MiniMl = "mini-ml",
+        /// Pfenning's contextual semantics, for Mini-ML
+        Contextual = "contextual",
+    }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub enum Strategy {
-    /// Evaluate an argument before the call
-    #[default]
-    Value,
-    /// Evaluate it at each use; for λ and λμ
-    Name,
+choices! {
+    pub enum Strategy {
+        /// Evaluate an argument before the call
+        Value = "value",
+        /// Evaluate it at each use; for λ and λμ
+        Name = "name",
+    }
 }
 
 impl Engine {
-    pub fn name(self) -> String {
-        self.to_possible_value().map_or(String::new(), |value| value.get_name().into())
-    }
-
     pub fn semantics(self) -> Option<Semantics> {
         Some(match self {
             Engine::Vm | Engine::Cps => return None,

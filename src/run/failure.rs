@@ -10,6 +10,32 @@ use crate::run::input::Input;
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Sources;
 
+/// The kinds of [`Error`](crate::Error), which the command's exit statuses tell apart too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The program failed as it ran.
+    Failed,
+    /// The source has a mistake, or is beyond the machine.
+    Mistake,
+    /// The run reached a limit, or was interrupted.
+    Limit,
+}
+
+impl ErrorKind {
+    pub(crate) fn of(cause: &Cause) -> ErrorKind {
+        match cause {
+            Cause::Refused(_) | Cause::TooLarge(_) | Cause::Malformed(_) => ErrorKind::Mistake,
+            Cause::OutOfFuel
+            | Cause::OutOfMemory
+            | Cause::MemoryRefused
+            | Cause::TooManyItems
+            | Cause::Interrupted => ErrorKind::Limit,
+            _ => ErrorKind::Failed,
+        }
+    }
+}
+
 /// How many of the bound prompts are named.
 const PROMPTS: usize = 8;
 
@@ -161,10 +187,10 @@ fn unbound_prompt(
 }
 
 fn bound(failure: &Failure) -> String {
-    let each = |Bound { name, made, count }: &Bound| match (count, made) {
+    let each = |Bound { name, count, has_others, .. }: &Bound| match (count, has_others) {
         (1, _) => format!("`{name}`"),
-        (_, None) => format!("`{name}` ({count} times)"),
-        (_, Some(_)) => format!("`{name}` ({count} times, with others made there)"),
+        (_, false) => format!("`{name}` ({count} times)"),
+        (_, true) => format!("`{name}` ({count} times, with others made there)"),
     };
     let mut names: Vec<_> = failure.bound.iter().take(PROMPTS).map(each).collect();
     if failure.bound.len() > PROMPTS {

@@ -2,6 +2,7 @@
 
 use refocus_machines::term::Program;
 
+use crate::scheme;
 use crate::text::source::Sources;
 
 pub struct Input {
@@ -15,5 +16,13 @@ impl Input {
     /// The nodes of the program.
     pub fn size(&self) -> u64 {
         (self.program.nodes.terms.len() + self.program.nodes.patterns.len()) as u64
+    }
+
+    /// The program, with names that `.mu` can spell.
+    pub fn respelled(mut self) -> Input {
+        if self.is_racket {
+            scheme::respell(&mut self.program);
+        }
+        self
     }
 }

@@ -60,7 +60,7 @@ pub fn is_racket(file: &File) -> bool {
 pub fn load(root: File, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
     let arena = Bump::new();
     let mut reader = |name: &Path, bytes, context| {
-        let source = sources.add(name, bytes).map_err(|error| vec![error])?;
+        let source = sources.add(name, bytes).map_err(|error| vec![error.into()])?;
         Ok::<_, Vec<_>>(Reader::new(arena.alloc_str(&source.text), source.start, context, &arena))
     };
     let mut library = reader(Path::new("<racket>"), LIBRARY.into(), Context::LIBRARY)?;

@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use refocus_machines::term::Span;
 
-use crate::text::source::{Source, Sources};
+use crate::text::source::{MAX_SOURCE, Source, Sources, Unusable};
 
 /// After this many errors the rest are not looked into.
 pub const MAX_ERRORS: usize = 100;
@@ -36,6 +36,11 @@ impl Diagnostic {
             notes,
             help: None,
         }))
+    }
+
+    /// An error that has no place in the source.
+    pub fn mistake(message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message, Span::NONE).help(help)
     }
 
     pub fn warning(message: impl Into<String>, span: Span) -> Diagnostic {
@@ -122,6 +127,20 @@ impl Diagnostic {
         group = group.elements(parts.help.iter().map(|help| Level::HELP.message(help)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group]) + "\n"
+    }
+}
+
+impl From<Unusable> for Diagnostic {
+    fn from(unusable: Unusable) -> Diagnostic {
+        match unusable {
+            Unusable::TooLarge(name) => Diagnostic::mistake(
+                format!("`{name}` is too large"),
+                format!("a program may have {} MiB of source, with its imports", MAX_SOURCE >> 20),
+            ),
+            Unusable::Undecodable(fault, place) => {
+                Diagnostic::error(fault, place).help("save the file as UTF-8")
+            }
+        }
     }
 }
 

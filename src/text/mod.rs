@@ -3,3 +3,6 @@
 pub mod decode;
 pub mod diagnostic;
 pub mod source;
+
+/// The combining circumflex.
+pub const HAT: char = '\u{302}';

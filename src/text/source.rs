@@ -8,7 +8,6 @@ use std::sync::{Arc, OnceLock};
 use refocus_machines::term::Span;
 
 use crate::text::decode::decode;
-use crate::text::diagnostic::Diagnostic;
 
 /// The most bytes of source in one program, imports included.
 pub const MAX_SOURCE: usize = 16 << 20;
@@ -35,6 +34,14 @@ pub fn why_unreadable(error: &io::Error) -> String {
     }
 }
 
+/// Why a file cannot be added to the [`Sources`].
+pub enum Unusable {
+    /// With its name.
+    TooLarge(String),
+    /// With the fault and its place.
+    Undecodable(String, Span),
+}
+
 pub struct Source {
     pub name: String,
     pub text: String,
@@ -50,15 +57,12 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn add(&mut self, name: &Path, bytes: Vec<u8>) -> Result<&Source, Diagnostic> {
+    pub fn add(&mut self, name: &Path, bytes: Vec<u8>) -> Result<&Source, Unusable> {
         // Offset 0 is `Span::NONE`, and each text has one more for its end.
         let start = self.all.last().map_or(1, |last| last.start as usize + last.text.len() + 1);
         let name = name.display().to_string();
         if start + bytes.len() > MAX_SOURCE {
-            let message = format!("`{name}` is too large");
-            let help =
-                format!("a program may have {} MiB of source, with its imports", MAX_SOURCE >> 20);
-            return Err(Diagnostic::error(message, Span::NONE).help(help));
+            return Err(Unusable::TooLarge(name));
         }
         let (text, fault) = decode(&bytes);
         self.all.push(Arc::new(Source { name, text, start: start as u32, lines: OnceLock::new() }));
@@ -66,8 +70,7 @@ impl Sources {
             Some(fault) => {
                 let at = (start + fault.at) as u32;
                 let end = at + char::REPLACEMENT_CHARACTER.len_utf8() as u32;
-                let error = Diagnostic::error(fault.message, Span { start: at, end });
-                Err(error.help("save the file as UTF-8"))
+                Err(Unusable::Undecodable(fault.message, Span { start: at, end }))
             }
             None => Ok(&self.all[self.all.len() - 1]),
         }

@@ -2,7 +2,7 @@
 
 use refocus_machines::term::{Literal, Nodes, Outside, Pattern, Span, Term, TermId, Unary};
 
-use crate::mu::expand::{builtin_name, operator_name};
+use crate::mu::expand::operator_name;
 use crate::mu::print::symbol;
 use crate::text::diagnostic::Diagnostic;
 
@@ -33,7 +33,7 @@ fn term(id: TermId, nodes: &Nodes) -> String {
             return format!("`{}` with a prompt", operator_name(used.operator));
         }
         Term::Operator(used, _) => operator_name(used.operator),
-        Term::Builtin(builtin) => builtin_name(builtin),
+        Term::Builtin(builtin) | Term::Call(builtin, _) => builtin.name(),
         Term::Literal(Literal::Constant(name)) if ["Some", "S"].contains(&&nodes[name]) => {
             return format!("`{}` with no argument", &nodes[name]);
         }

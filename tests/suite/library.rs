@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use refocus::{Calculus, Cause, Control, ErrorKind, Event, Probe, Program, Source, Value};
+use refocus::{
+    Calculus, Cause, Control, ErrorKind, Event, Machine, Probe, Program, Settings, Source, Value,
+};
 
 fn spelled(value: Value) -> String {
     let all = |items: refocus::Items| items.map(spelled).collect::<Vec<_>>().join(" ");
@@ -85,4 +87,67 @@ fn threads_share_a_program_and_one_stops_another() {
             ));
         }
     });
+}
+
+#[test]
+fn twelve_machines_give_the_same_data() {
+    let text = r#"((), [true, -1], [], Some (Some "a"), None, \x. x, print, ref 1)"#;
+    let program = Program::parse(text).unwrap();
+    let machines: Vec<&dyn Machine> =
+        Calculus::ALL.iter().flat_map(|it| [it.machine(), it.literal_machine()]).collect();
+    for (index, machine) in machines.into_iter().enumerate() {
+        assert_eq!(machine.calculus(), Calculus::ALL[index / 2]);
+        let answer = program.runner().on(machine).run().unwrap();
+        assert_eq!(
+            spelled(answer.value()),
+            r#"tuple{Unit list{Bool(true) Integer(-1)} list{} Some{Some{String("a")}} None{} Function Function Cell}"#
+        );
+        assert_eq!(answer.stats().steps.is_some(), index % 2 == 1);
+        let direct = machine.run(program.core(), &Settings::default(), &mut std::io::sink());
+        assert_eq!(direct.answer.unwrap(), answer.to_string());
+    }
+}
+
+#[test]
+fn the_library_loads_racket() {
+    let text = "#lang racket\n(require racket/control)\n(reset (+ 1 (shift k (k (k 1)))))\n(car 1)";
+    let program = Source::new("a.rkt", text).parse().unwrap();
+    let mut printed = Vec::new();
+    let failed = program.runner().output(&mut printed).run().unwrap_err();
+    assert_eq!((&printed[..], failed.place().unwrap().line), (&b"3\n"[..], 4));
+    assert!(Source::new("a.rkt", text).arguments(&[1]).parse().is_err());
+}
+
+#[test]
+fn a_trace_and_a_profile_need_no_command() {
+    use refocus::run::{choice, engine::Engine, load::load};
+    use refocus::tools::profile::Profiled;
+    use refocus::tools::trace::{Ended, Format, Tracing};
+
+    let bytes = br"reset (1 + shift (\k. k (k 2)))".into();
+    let root = refocus::text::source::File { name: "a.mu".into(), path: None, bytes };
+    let options = refocus::mu::expand::Options { arguments: Some(&[]), ..Default::default() };
+    let (input, _) = load(root, &options, &|_| unreachable!()).ok().unwrap();
+    let (calculus, settings) = (choice::choose(None, &input).unwrap(), Settings::default());
+
+    let (engine, format, mut text) = (Engine::Machine, Format::Text, Vec::new());
+    let tracing = Tracing {
+        engine,
+        calculus,
+        format,
+        steps: 999,
+        only: &[],
+        expand: false,
+        full: false,
+        colour: false,
+    };
+    assert!(matches!(tracing.write(&input, &settings, &mut text).unwrap(), Ended::Answered));
+    assert!(String::from_utf8(text).unwrap().ends_with("⟨4⟩done\n"));
+
+    let (outcome, profile) = calculus.profile(&input.program, &settings, &mut Vec::new(), None);
+    let (program, sources, profile) = (&input.program, &input.sources, &profile.unwrap());
+    let report =
+        Profiled { program, sources, is_racket: false, calculus, outcome: &outcome, profile }
+            .report();
+    assert_eq!((report.captures, report.resumes), (1, 2));
 }

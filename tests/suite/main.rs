@@ -12,6 +12,7 @@ mod files;
 mod generate;
 mod harness;
 mod language;
+mod layout;
 mod library;
 mod papers;
 mod profile;

@@ -104,7 +104,8 @@ fn a_malformed_term_is_refused_before_it_is_compiled() {
     let seven = |term: &Term| *term == Term::Literal(Literal::Integer(7));
     let sound =
         read("(\\y. y) 1; let x = 2 in reset0 (mu a. [^tp]_0 D. mu _. [D] [a] (x, 7))", &[]);
-    let cases: &[(&str, &dyn Fn(&mut Program))] = &[
+    type Case<'a> = (&'a str, &'a dyn Fn(&mut Program));
+    let cases: &[Case] = &[
         ("a name is of the wrong sort", &|it| send_to(it, "x")),
         ("a name is of the wrong sort", &|it| send_to(it, "D")),
         ("a name is of the wrong sort", &|it| *term(it, seven) = Term::Var(named(it, "a"))),
@@ -121,6 +122,9 @@ fn a_malformed_term_is_refused_before_it_is_compiled() {
         ("a node does not exist", &|it| *term(it, seven) = Term::List([TermId(1 << 30)].into())),
         ("a node is shared, or part of itself", &|it| {
             *term(it, seven) = Term::Mu(None, it.command)
+        }),
+        ("a built-in has the wrong number of arguments", &|it| {
+            *term(it, seven) = Term::Call(refocus::machines::term::Builtin::Show, [].into())
         }),
         ("a tuple has too few items, or too many", &|it| *term(it, seven) = Term::Tuple([].into())),
         ("an integer is too large", &|it| {
@@ -176,4 +180,21 @@ fn a_store_that_fails_before_a_wrapped_call_has_its_own_place() {
         let error = refocus(&["run", "-e", source, argument]).stderr;
         assert!(error.lines().nth(1).is_some_and(|place| place.contains(line)), "{error}");
     }
+}
+
+#[test]
+fn the_prompts_that_are_bound_are_counted_truly() {
+    let bound = |program: &str| crate::harness::refocus(&["run", "-e", program]).stderr;
+    for prompt in ["^p", "^(p)"] {
+        let resets = "reset0 ^p (".repeat(5);
+        let text =
+            bound(&format!(r"let p = ^p in 1 + {resets}shift0 {prompt} \k. abort ^b 0)))))"));
+        assert!(text.contains("`^p` (4 times)"), "{text}");
+    }
+    let text = bound("let p = new_prompt () in reset ^(p) (1 + reset ^(p) (1 + abort ^b 0))");
+    assert!(text.contains("`<prompt 1>` (2 times)"), "{text}");
+    let text = bound(
+        r"let f t = let p = new_prompt () in 1 + reset ^(p) (t ()) in f (\_. f (\_. abort ^b 0))",
+    );
+    assert!(text.contains("(2 times, with others made there)"), "{text}");
 }

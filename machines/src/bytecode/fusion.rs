@@ -152,7 +152,7 @@ pub(super) fn fuse(instructions: &mut [Instruction], watched: bool) {
     let mut dispatches = vec![0u32; instructions.len()];
     for pc in (0..instructions.len()).rev() {
         let follow = |&at: &usize| match instructions[at].opcode.form().flow {
-            Flow::Next | Flow::Branch => Some(at + 1),
+            Flow::Next | Flow::Branch | Flow::AwayOrNext => Some(at + 1),
             Flow::Jump | Flow::Call | Flow::CallOrNext => Some(instructions[at].destination(at)),
             Flow::Away => None,
         };

@@ -6,14 +6,9 @@
 
 use std::cell::Cell;
 
-use crate::heap::Header;
-use crate::term::Builtin;
+use crate::heap::{Header, SmallInteger};
 
 pub type Reg = u16;
-
-/// The built-ins that share one opcode.
-pub const RARE: [Builtin; 5] =
-    [Builtin::Pack, Builtin::Explode, Builtin::Implode, Builtin::Write, Builtin::Warn];
 
 #[derive(Clone, Debug)]
 #[repr(C, align(32))]
@@ -21,27 +16,48 @@ pub struct Instruction {
     /// The index in [`FUSIONS`](super::FUSIONS) of the run of opcodes that starts here.
     pub handler: u8,
     pub opcode: Opcode,
-    /// At an entry, how many registers hold values. Elsewhere 0.
-    pub live: u16,
-    /// The distance in bytes to the instruction jumped to, or the number of a far register.
-    /// `Return` and `Apply` keep here where they went last, as a guess that the loop checks.
+    pub variant: Variant,
+    /// The distance in bytes to the instruction that it goes to. For `Return` and `Apply` that is
+    /// where they went last, as a guess that the loop checks.
     pub target: Cell<i32>,
     /// `d`, `a`, `b` and a short list, as far as the opcode has them.
-    pub operands: [Reg; 6],
-    /// At the entry of a handler, the address at which `Ask` enters it. Elsewhere 0. Watched code
-    /// has no `Ask`, and counts here how often the instruction ran.
-    pub lazy_entry: Cell<u32>,
+    pub operands: [Reg; 5],
+    /// A copy of the operand that is a constant, for the opcodes that say so.
+    pub constant: SmallInteger,
+    /// At the entry of a handler, the address at which `Ask` enters it. Elsewhere 0.
+    pub lazy_entry: u32,
+    /// That of the object that it makes or looks for.
     pub header: Header,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variant {
+    Plain,
+    /// An instruction on two integers whose note has a [`fallback`](super::Note::fallback).
+    Guarded,
+    /// A `Leave` that takes a value to its prompt.
+    Arriving,
+    /// A `Mark` with a `[â]₀Δ` under it.
+    WithSegment,
+}
+
 impl Instruction {
-    /// The operand that marks an instruction on two integers whose note has a
-    /// [`fallback`](super::Note::fallback).
-    pub const GUARDED: usize = 5;
+    pub fn new(opcode: Opcode, registers: &[Reg]) -> Instruction {
+        Instruction {
+            handler: 0,
+            opcode,
+            variant: Variant::Plain,
+            target: 0.into(),
+            operands: std::array::from_fn(|index| registers.get(index).copied().unwrap_or(0)),
+            constant: SmallInteger::default(),
+            lazy_entry: 0,
+            header: Header::CONS,
+        }
+    }
 
     #[inline(always)]
     pub fn is_guarded(&self) -> bool {
-        self.operands[Instruction::GUARDED] != 0
+        self.variant == Variant::Guarded
     }
 
     /// Where the instruction at `pc` jumps or calls to.
@@ -88,6 +104,8 @@ pub enum Flow {
     CallOrNext,
     /// To an entry that a value names, or nowhere.
     Away,
+    /// To an entry that a value names, or to the next instruction.
+    AwayOrNext,
 }
 
 macro_rules! opcodes {
@@ -116,9 +134,9 @@ macro_rules! opcodes {
 opcodes! {
     /// `d := a`.
     Move        1 1 Absent,          Next;
-    /// `d := ` the far register `target`.
+    /// `d := ` the far register in the note.
     Load        1 0 Absent,          Next;
-    /// The far register `target := a`.
+    /// The far register in the note `:= a`.
     Store       0 1 Absent,          Next;
     /// `d := a + b`, and so on. Each fails on overflow, or on what is not an integer.
     Add         1 2 Absent,          Next;
@@ -126,7 +144,7 @@ opcodes! {
     Multiply    1 2 Absent,          Next;
     Divide      1 2 Absent,          Next;
     Remainder   1 2 Absent,          Next;
-    /// `Add`, with a copy of the constant `b` in place of `H`.
+    /// `Add`, with a copy of the constant `b`.
     AddConstant 1 2 Absent,          Next;
     /// `d := ` a new object `H[x…]`: data, a cell or a closure.
     New1        1 0 Reads(Some(1)),  Next;
@@ -148,8 +166,8 @@ opcodes! {
     Print       0 1 Absent,          Next;
     /// `d := ` the item of the tuple `a` at `b`.
     Field       1 2 Absent,          Next;
-    /// `d := ` the built-in that `H` numbers in [`RARE`], applied to `a`.
-    Builtin     1 1 Roots,           Next;
+    /// `d := ` the built-in in the note, applied to as many of three operands as it takes.
+    Builtin     1 3 Roots,           Next;
     /// `d := ` a fresh prompt.
     NewPrompt   1 0 Absent,          Next;
     /// Fails unless `a` is a prompt.
@@ -162,7 +180,7 @@ opcodes! {
     IfAtMost    0 2 Absent,          Branch;
     IfEqual     0 2 Absent,          Branch;
     IfUnequal   0 2 Absent,          Branch;
-    /// Those four, with a copy of the constant in place of `H`. It is `a` in `IfReaches`, else `b`.
+    /// Those four, with a copy of the constant. It is `a` in `IfReaches`, else `b`.
     IfBelow     0 2 Absent,          Branch;
     IfReaches   0 2 Absent,          Branch;
     IfEqualTo   0 2 Absent,          Branch;
@@ -232,7 +250,7 @@ opcodes! {
 
     /// `perform a b`, with its capture put off: if the binding of `a` is near, and its top frame is
     /// `□ h`, enters `h` at its lazy entry with `b, a`. Otherwise goes on. See `compile::handlers`.
-    Ask         0 2 Absent,          Next;
+    Ask         0 2 Absent,          AwayOrNext;
     /// Pops the frame `□ d`.
     PopArgument 1 0 Absent,          Next;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{Code, Constant, ConstantId, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled, RARE};
+use super::{Code, Constant, ConstantId, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
 use crate::heap::{Header, Kind};
 use crate::term::quote;
 
@@ -12,13 +12,13 @@ const DETAIL: usize = 8;
 impl Display for Code {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         for (pc, instruction) in self.instructions.iter().enumerate() {
-            let last = instruction.live.saturating_sub(1);
+            let last = self.notes[pc].live.saturating_sub(1);
             let live = if last == 0 { "r0".into() } else { format!("r0..r{last}") };
             match self.entries.get(&pc) {
                 Some(&Entry::Function(site)) => {
                     let gap = if pc == 0 { "" } else { "\n" };
                     write!(out, "{gap}function {} ({live})", self.site(site).0)?;
-                    match instruction.lazy_entry.get() as usize / size_of_val(instruction) {
+                    match instruction.lazy_entry as usize / size_of_val(instruction) {
                         0 => writeln!(out)?,
                         lazy => writeln!(out, ", which Ask enters at {lazy}")?,
                     }
@@ -50,9 +50,12 @@ impl Code {
         let list = registers(self.list(pc)).join(", ");
         match instruction.opcode {
             Builtin => {
-                parts.push(format!("{:?}", RARE[instruction.header.held().as_count() as usize]));
+                if let Some(builtin) = self.notes[pc].builtin {
+                    parts.truncate(1 + builtin.arity());
+                    parts.push(format!("{builtin:?}"));
+                }
             }
-            Load | Store => parts.push(self.register(instruction.target.get() as usize)),
+            Load | Store => parts.push(self.register(self.notes[pc].far)),
             New1 | New2 | New3 | New4 | NewN | Match1 | Match2 | Match3 | MatchN | Push0
             | Push1 | Push2 | Push3 | Push4 | PushN => {
                 parts.push(format!("{}({list})", self.header(instruction.header)));
@@ -61,7 +64,7 @@ impl Code {
             _ => {}
         }
         let mut text = parts.join(", ");
-        if !matches!(form.flow, Flow::Next | Flow::Away) {
+        if !matches!(form.flow, Flow::Next | Flow::Away | Flow::AwayOrNext) {
             let destination = instruction.destination(pc);
             let gap = if text.is_empty() { "" } else { " " };
             let _ = write!(text, "{gap}-> {destination}");
@@ -86,15 +89,23 @@ impl Code {
 
     fn header(&self, header: Header) -> String {
         match header.kind() {
-            Kind::TUPLE => "tuple".into(),
-            Kind::CONS => "cons".into(),
-            Kind::CELL => "ref".into(),
-            Kind::CONSTRUCT => self.names.constructors[header.info() as usize].to_string(),
-            Kind::FRAME | Kind::CALLER | Kind::STORING_CALLER => {
+            Kind::Tuple => "tuple".into(),
+            Kind::Cons => "cons".into(),
+            Kind::Cell => "ref".into(),
+            Kind::Construct => self.names.constructors[header.info() as usize].to_string(),
+            Kind::Frame | Kind::Caller | Kind::StoringCaller => {
                 format!("frame@{}", Code::pc_of(header))
             }
-            Kind::ARGUMENT => format!("argument@{}", Code::pc_of(header)),
-            _ => format!("closure@{}", Code::pc_of(header)),
+            Kind::Argument => format!("argument@{}", Code::pc_of(header)),
+            Kind::Function(_) => format!("closure@{}", Code::pc_of(header)),
+            kind @ (Kind::Moved
+            | Kind::String
+            | Kind::Prompt
+            | Kind::End
+            | Kind::Binding
+            | Kind::Splice
+            | Kind::Join
+            | Kind::Probe) => format!("{kind:?}"),
         }
     }
 
@@ -107,8 +118,8 @@ impl Code {
             }
             Constant::String(string) => quote(string, &mut text),
             Constant::Object(header, fields) => match header.kind() {
-                Kind::PROMPT => text = format!("^{}", self.names.prompts[header.info() as usize]),
-                Kind::END => text = format!("[{}]", self.constant(fields[1], detail)),
+                Kind::Prompt => text = format!("^{}", self.names.prompts[header.info() as usize]),
+                Kind::End => text = format!("[{}]", self.constant(fields[1], detail)),
                 _ if *detail == 0 => text.push('…'),
                 _ => {
                     *detail -= 1;

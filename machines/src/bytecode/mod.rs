@@ -18,11 +18,11 @@ mod verify;
 use rustc_hash::FxHashMap;
 
 pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
-pub use instruction::{Flow, Instruction, List, Opcode, RARE, Reg};
+pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant};
 pub use verify::Verified;
 
 use crate::heap::{Header, Value};
-use crate::term::{Span, identities};
+use crate::term::{Builtin, Span, identities};
 
 /// How many values a function may have alive at once.
 pub const TEMPORARIES: usize = 20 << 10;
@@ -31,6 +31,11 @@ pub const TEMPORARIES: usize = 20 << 10;
 pub const FIRST_POOLED: usize = 2 * TEMPORARIES + 256;
 /// Every `Reg` is an index into a file of at least this size.
 pub const REGISTERS: usize = 1 << Reg::BITS;
+
+/// The most words that a lookup allocates in the loop. One that needs more is a slow path.
+pub const LOOKUP_WORDS: usize = 91;
+/// The most words that a probe allocates for one instruction in the loop.
+pub const PROBE_WORDS: usize = 128;
 
 identities! {
     ConstantId,
@@ -78,6 +83,11 @@ pub struct Names {
 #[derive(Clone, Debug)]
 pub struct Note {
     pub site: SiteId,
+    /// At an entry, how many registers hold values. Elsewhere 0.
+    pub live: u16,
+    /// The register of a `Load` or `Store`, which may be too far for an operand.
+    pub far: usize,
+    pub builtin: Option<Builtin>,
     /// The source has it another way: `b > a` for `a < b`, `-b` for `0 - b`, `a - 1` for `a + -1`.
     pub rewritten: bool,
     /// Where to go on if `a` or `b` is no integer. The instruction asks that anyway, so this
@@ -93,7 +103,17 @@ pub struct Note {
 impl Note {
     pub fn at(site: SiteId) -> Note {
         let list = Box::default();
-        Note { site, rewritten: false, fallback: None, uncaptured: None, operation: None, list }
+        Note {
+            site,
+            live: 0,
+            far: 0,
+            builtin: None,
+            rewritten: false,
+            fallback: None,
+            uncaptured: None,
+            operation: None,
+            list,
+        }
     }
 }
 
@@ -151,6 +171,12 @@ impl Code {
             }
             _ => &self.notes[pc].list,
         }
+    }
+
+    /// Whether the instruction at `pc` may collect, with its list as the registers that stay alive.
+    pub fn may_collect(&self, pc: usize) -> bool {
+        self.instructions[pc].opcode.form().list == List::Roots
+            && self.notes[pc].builtin.is_none_or(Builtin::may_collect)
     }
 
     pub fn site(&self, site: SiteId) -> (&str, Span) {

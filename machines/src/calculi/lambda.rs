@@ -3,10 +3,8 @@
 //! The compiler takes the *refocus* steps that only walk the term. Where they would leave frames
 //! `□ u` and `V □` around a call, it pushes one frame that holds the variables still needed.
 
-use super::{Calculus, Construct, MetaStack};
+use super::{Calculus, MetaStack};
 use crate::heap::{Bump, Header, Kind, Value};
-
-pub(super) const ACCEPTS: &[Construct] = &[];
 
 #[derive(Clone, Copy)]
 pub struct Lambda;
@@ -18,6 +16,9 @@ impl MetaStack for Lambda {
 
 /// The field of a frame that holds the rest of the stack. What the frame saved follows it.
 pub const NEXT: usize = 0;
+
+/// The frame `□ V`, but for its code.
+pub const ARGUMENT: Header = Header::new(Kind::Argument, 2, 0);
 
 /// refocus `⟨t u, F⟩` to refocus `⟨t, F[□ u]⟩`. The caller fills in what the frame saves.
 #[inline(always)]
@@ -39,10 +40,10 @@ pub fn apply(frames: &mut Value) -> Value {
 }
 
 /// apply `⟨F[□ V], λx.t⟩` to reduce `⟨(λx.t) V, F⟩`: gives `V`, if the top frame is of that form.
-/// `kind` is `ARGUMENT`, or another kind of frame that keeps an argument alone.
+/// It has the kind of `form`, which is [`ARGUMENT`] or another frame that keeps an argument alone.
 #[inline(always)]
-pub fn apply_to_argument(frames: &mut Value, kind: Kind) -> Option<Value> {
-    (frames.header().kind() == kind).then(|| apply(frames).field(NEXT + 1))
+pub fn apply_to_argument(frames: &mut Value, form: Header) -> Option<Value> {
+    frames.header().has_kind_of(form).then(|| apply(frames).field(NEXT + 1))
 }
 
 /// reduce `⟨(λx₁…xₙ.t) V₁…Vₙ, F⟩` to refocus `⟨t{V/x}, F⟩`: applies if `function` takes just `n`

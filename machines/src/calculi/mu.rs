@@ -2,10 +2,8 @@
 //!
 //! Frames never change, so both steps copy one pointer, however deep the stack is.
 
-use super::{Calculus, Construct, MetaStack};
+use super::{Calculus, MetaStack};
 use crate::heap::Value;
-
-pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu];
 
 #[derive(Clone, Copy)]
 pub struct Mu;

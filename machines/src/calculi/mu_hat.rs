@@ -1,12 +1,9 @@
 //! λμ̂ (Figures 37 and 38): λμ, with a meta-stack of named bindings that a value searches.
 
-use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, PROMPT, prompt};
+use super::{BELOW, Calculus, FRAMES, MetaStack, PROMPT, prompt};
 use crate::heap::{Bump, Header, Kind, Value};
 
-pub(super) const ACCEPTS: &[Construct] =
-    &[Construct::Mu, Construct::Tp, Construct::NamedPrompt, Construct::PromptValue];
-
-pub(super) const BINDING: Header = Header::new(Kind::BINDING, 3, 0);
+pub(super) const BINDING: Header = Header::new(Kind::Binding, 3, 0);
 
 #[derive(Clone, Copy)]
 pub struct MuHat(Value);

@@ -7,14 +7,9 @@
 use super::mu_hat::BINDING;
 use super::prompt::{self, Skipping};
 use super::segment::{self, SEGMENT, SPLICE, Split};
-use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, PROMPT};
+use super::{BELOW, Calculus, FRAMES, MetaStack, PROMPT};
+use crate::heap::unlikely;
 use crate::heap::{Bump, Kind, Value};
-use crate::unlikely;
-
-pub(super) const ACCEPTS: &[Construct] = {
-    use Construct::*;
-    &[Mu, Tp, Zero, NamedPrompt, PromptValue, Segment]
-};
 
 /// How many nodes `near` looks at.
 const NEAR: usize = 4;
@@ -33,7 +28,7 @@ impl MuHat0 {
             }),
             Skipping::Counted => {
                 let top = self.0;
-                let is_alike = top.is(Kind::BINDING)
+                let is_alike = top.is(Kind::Binding)
                     && top.field(PROMPT) == a
                     && prompt::alone(top.field(FRAMES)) == Some(b);
                 if is_alike {

@@ -1,10 +1,8 @@
 //! λμt̂p (Figures 21 and 22): λμ, with a meta-stack of frame stacks. There is one prompt, so a
 //! binding needs no name and nothing is searched.
 
-use super::{BELOW, Calculus, Construct, FRAMES, MetaStack, prompt};
+use super::{BELOW, Calculus, FRAMES, MetaStack, prompt};
 use crate::heap::{Bump, Header, Kind, Value};
-
-pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp];
 
 #[derive(Clone, Copy)]
 pub struct MuTp(pub Value);
@@ -12,7 +10,7 @@ pub struct MuTp(pub Value);
 impl MuTp {
     #[inline(always)]
     pub fn push(&mut self, frames: Value, bump: &mut Bump) {
-        self.0 = bump.object(Header::new(Kind::BINDING, 2, 0), [self.0, frames]);
+        self.0 = bump.object(Header::new(Kind::Binding, 2, 0), [self.0, frames]);
     }
 }
 

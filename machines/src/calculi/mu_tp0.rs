@@ -3,10 +3,8 @@
 
 use super::mu_tp::MuTp;
 use super::prompt::{self, Skipping};
-use super::{Calculus, Construct, FRAMES, MetaStack};
+use super::{Calculus, FRAMES, MetaStack};
 use crate::heap::{Bump, Value};
-
-pub(super) const ACCEPTS: &[Construct] = &[Construct::Mu, Construct::Tp, Construct::Zero];
 
 #[derive(Clone, Copy)]
 pub struct MuTp0(MuTp);

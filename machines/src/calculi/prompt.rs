@@ -76,13 +76,13 @@ impl Skipping {
 pub fn named(name: PromptName, skipping: Skipping) -> (Header, [Value; 3]) {
     let bit = Value::integer(1 << (u64::from(name.0) % BITS));
     let serial = Value::integer(-i64::from(name.0));
-    (Header::new(Kind::PROMPT, 3, name.0), [bit, skipping.value(), serial])
+    (Header::new(Kind::Prompt, 3, name.0), [bit, skipping.value(), serial])
 }
 
 /// The prompt that the instruction at `pc` makes. `serial` counts from 1.
 pub fn fresh(serial: u64, pc: usize, skipping: Value, bump: &mut Bump) -> Value {
     let bit = Value::integer(1 << (BITS + serial % BITS));
-    let header = Header::new(Kind::PROMPT, 3, FRESH | pc as u32);
+    let header = Header::new(Kind::Prompt, 3, FRESH | pc as u32);
     bump.object(header, [bit, skipping, Value::count(serial as i64)])
 }
 
@@ -110,5 +110,5 @@ pub fn bits(prompt: Value) -> Value {
 /// The prompt `â`, if `frames` is the co-term `â` with no frame on it.
 #[inline(always)]
 pub fn alone(frames: Value) -> Option<Value> {
-    (frames.header().kind() == Kind::END).then(|| frames.field(1))
+    frames.header().is(Kind::End).then(|| frames.field(1))
 }

@@ -12,16 +12,17 @@ use smallvec::{SmallVec, smallvec};
 
 use super::mu_hat::BINDING;
 use super::{BELOW, COPIES, FRAMES, PROMPT, Summary};
+use crate::bytecode::LOOKUP_WORDS;
+use crate::heap::unlikely;
 use crate::heap::{Bump, Header, Kind, Value};
-use crate::unlikely;
 
 /// `[below, Δ]`, where `Δ` is a join.
-pub(super) const SPLICE: Header = Header::new(Kind::SPLICE, 2, 0);
+pub(super) const SPLICE: Header = Header::new(Kind::Splice, 2, 0);
 pub(super) const SEGMENT: usize = 1;
 
-const REPEATED: Header = Header::new(Kind::BINDING, 4, 0);
+const REPEATED: Header = Header::new(Kind::Binding, 4, 0);
 
-const JOIN: Header = Header::new(Kind::JOIN, SUMMARY + Summary::FIELDS, 0);
+const JOIN: Header = Header::new(Kind::Join, SUMMARY + Summary::FIELDS, 0);
 const LOWER: usize = 0;
 const UPPER: usize = 1;
 const SUMMARY: usize = 2;
@@ -131,9 +132,6 @@ impl Split {
     /// The most words that one part takes to rebuild: a binding and a join.
     const PART: usize = 2 + REPEATED.size() + JOIN.size();
 
-    /// The most words that [`Split::near`] allocates.
-    pub const NEAR: usize = 7 * Split::PART;
-
     /// The whole step as `(F, M, Δ)`, if it takes few parts. `Δ` is empty unless it is to `collect`.
     #[inline(never)]
     pub(super) fn near(
@@ -143,7 +141,7 @@ impl Split {
         bump: &mut Bump,
     ) -> Option<[Value; 3]> {
         let mut split = Split::new(meta, prompt);
-        if split.search(Split::NEAR) != Searched::Found {
+        if split.search(LOOKUP_WORDS) != Searched::Found {
             return None;
         }
         let (frames, meta) = split.leave(bump);

@@ -5,7 +5,7 @@
 
 use super::prompt;
 use crate::heap::Value;
-use crate::unlikely;
+use crate::heap::unlikely;
 
 const BITS: usize = 0;
 const OLDEST: usize = 1;

@@ -3,7 +3,7 @@
 
 use smallvec::smallvec;
 
-use super::ir::{Atom, Atoms, Block, Body, Exit, How, Label, Op, Statement, Target, Var};
+use super::ir::{Atom, Atoms, Block, Body, Exit, Label, Op, Statement, Target, Transfer, Var};
 use super::matched::Matched;
 use crate::bytecode::SiteId;
 use crate::term::append;
@@ -52,16 +52,20 @@ impl Builder {
     }
 
     /// Closes the open block.
-    pub fn exit(&mut self, how: How, args: Atoms, site: SiteId) {
-        self.matched.exit(how, &args);
+    pub fn exit(&mut self, transfer: Transfer, args: Atoms, site: SiteId) {
+        self.matched.exit(transfer, &args);
         // Most blocks and functions are short, so spare capacity would be most of the memory.
         let mut statements = Vec::with_capacity(self.statements.len());
         statements.append(&mut self.statements);
-        self.blocks.push(Block { param: self.param, statements, exit: Exit { how, args, site } });
+        self.blocks.push(Block {
+            param: self.param,
+            statements,
+            exit: Exit { transfer, args, site },
+        });
     }
 
     pub fn give(&mut self, atom: Atom, to: Target, site: SiteId) {
-        self.exit(How::Give(to), smallvec![atom], site);
+        self.exit(Transfer::Give(to), smallvec![atom], site);
     }
 
     pub fn finish(mut self) -> Vec<Block> {

@@ -1,6 +1,6 @@
 //! Counts the uses of variables and blocks, and drops what nothing uses.
 
-use super::ir::{Atom, Block, Body, FunctionId, How, Module, Op};
+use super::ir::{Atom, Block, Body, FunctionId, Module, Op, Transfer};
 use crate::deeper;
 
 #[derive(Clone, Copy, Default)]
@@ -65,7 +65,7 @@ impl Census {
     fn block(&mut self, body: &mut Body, block: &mut Block) {
         let args = &block.exit.args;
         self.count(args);
-        if let (How::Apply(_), Some(id)) = (&block.exit.how, body.function_of(args[0])) {
+        if let (Transfer::Apply(_), Some(id)) = (&block.exit.transfer, body.function_of(args[0])) {
             let uses = &mut self.uses[body[id].var.index()];
             uses.calls += 1;
             uses.full_calls += u32::from(args.len() > body[id].params.len());
@@ -101,7 +101,7 @@ fn edges(blocks: &[Block]) -> Vec<u32> {
     edges[0] = 1;
     for (index, block) in blocks.iter().enumerate() {
         if edges[index] > 0 {
-            for label in block.pushed_labels().chain(block.exit.how.successors()) {
+            for label in block.pushed_labels().chain(block.exit.transfer.successors()) {
                 edges[label.index()] += 1;
             }
         }

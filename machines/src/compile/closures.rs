@@ -9,7 +9,9 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::census::Census;
-use super::ir::{Atom, Atoms, Block, Body, FunctionId, How, Module, Op, Statement, Target, Var};
+use super::ir::{
+    Atom, Atoms, Block, Body, FunctionId, Module, Op, Statement, Target, Transfer, Var,
+};
 use crate::Cause;
 use crate::bytecode::SiteId;
 
@@ -55,7 +57,7 @@ impl Plan {
                     own(statement.result);
                     statement.op.functions().for_each(|inner| own(body[inner].var));
                 }
-                if let How::Branch { fields, .. } = &block.exit.how {
+                if let Transfer::Branch { fields, .. } = &block.exit.transfer {
                     fields.vars().for_each(&mut own);
                 }
                 for atom in block.atoms() {
@@ -146,13 +148,13 @@ impl Plan {
         let mut free: Atoms = smallvec![];
         if let Some(id) = self.direct(exit.args[0], body) {
             let arity = body[id].params.len();
-            let how = match exit.how {
-                How::Apply(to) if exit.args.len() == 1 + arity => Some(How::Call(id, to)),
-                How::Give(Target::Return) if arity == 1 => Some(How::ReturnClosure(id)),
+            let transfer = match exit.transfer {
+                Transfer::Apply(to) if exit.args.len() == 1 + arity => Some(Transfer::Call(id, to)),
+                Transfer::Give(Target::Return) if arity == 1 => Some(Transfer::ReturnClosure(id)),
                 _ => None,
             };
-            if let Some(how) = how {
-                exit.how = how;
+            if let Some(transfer) = transfer {
+                exit.transfer = transfer;
                 exit.args.remove(0);
                 free = self.free(id).collect();
             }

@@ -20,7 +20,7 @@ use smallvec::smallvec;
 
 use super::census::Census;
 use super::ir::{
-    Atom, Atoms, Block, Body, Exit, FunctionId, How, Label, Op, Statement, Target, Var,
+    Atom, Atoms, Block, Body, Exit, FunctionId, Label, Op, Statement, Target, Transfer, Var,
 };
 use crate::bytecode::SiteId;
 
@@ -87,16 +87,16 @@ struct Perform {
 impl Perform {
     /// If `block` ends in `μβ.[â]₀Δ. λh. h v (λx. (μ₀â.[Δ][β]x) h)`.
     fn of(block: &Block, body: &Body) -> Option<Perform> {
-        let ([.., capture, leave], How::ReturnClosure(handled)) =
-            (&block.statements[..], block.exit.how)
+        let ([.., capture, leave], Transfer::ReturnClosure(handled)) =
+            (&block.statements[..], block.exit.transfer)
         else {
             return None;
         };
         let ([call], h) = (&body[handled].blocks[..], Atom::Var(body[handled].params[0])) else {
             return None;
         };
-        let ([k], How::Apply(Target::Return), &[function, value, resumption]) =
-            (&call.statements[..], call.exit.how, &call.exit.args[..])
+        let ([k], Transfer::Apply(Target::Return), &[function, value, resumption]) =
+            (&call.statements[..], call.exit.transfer, &call.exit.args[..])
         else {
             return None;
         };
@@ -115,7 +115,7 @@ impl Perform {
         let steps = back.statements.iter().map(|step| (step.op, step.args.first().copied()));
         let fits = steps.eq(putting_back(h, prompt, collects.then_some(delta), beta)
             .map(|(op, atom)| (op, Some(atom))))
-            && matches!(back.exit.how, How::Give(Target::Return))
+            && matches!(back.exit.transfer, Transfer::Give(Target::Return))
             && back.exit.args[0] == Atom::Var(x)
             && (function, resumption) == (h, Atom::Var(k.result))
             && ![beta, delta, h, resumption].contains(&value);
@@ -157,7 +157,7 @@ impl Resume {
             .map(|(op, atom)| Statement { result: body.var(), op, args: smallvec![atom], site })
             .collect();
         let exit = Exit {
-            how: How::Give(Target::Return),
+            transfer: Transfer::Give(Target::Return),
             args: smallvec![Atom::Var(body[id].params[0])],
             site,
         };
@@ -218,15 +218,16 @@ fn lazy_blocks(id: FunctionId, body: &Body, census: &Census) -> Option<Vec<Lazil
         let could_tell = |step: &Statement| {
             step.op.touches_frames() || step.op == Op::Splice || step.args.contains(&k)
         };
-        lazy[index] = match (statements.iter().position(could_tell), exit.how, &exit.args[..]) {
+        lazy[index] = match (statements.iter().position(could_tell), exit.transfer, &exit.args[..])
+        {
             (Some(at), ..) => Lazily::Captures(at),
-            (None, How::Apply(Target::Return), &[function, x]) if function == k && x != k => {
+            (None, Transfer::Apply(Target::Return), &[function, x]) if function == k && x != k => {
                 Lazily::Resumes
             }
-            (None, How::Branch { .. } | How::Give(Target::Label(_)), args)
+            (None, Transfer::Branch { .. } | Transfer::Give(Target::Label(_)), args)
                 if !args.contains(&k) =>
             {
-                exit.how.successors().for_each(|next| lazy[next.index()] = Lazily::GoesOn);
+                exit.transfer.successors().for_each(|next| lazy[next.index()] = Lazily::GoesOn);
                 Lazily::GoesOn
             }
             (None, ..) => Lazily::Captures(statements.len()),
@@ -256,8 +257,8 @@ fn add_lazy_entry(
             Lazily::Resumes => {
                 let (result, args) = (body.var(), smallvec![Atom::Var(prompt)]);
                 block.statements.push(Statement { result, op: Op::Keep, args, site: entry.site });
-                (block.exit.how, block.exit.args) =
-                    (How::Give(Target::Return), block.exit.args[1..].into())
+                (block.exit.transfer, block.exit.args) =
+                    (Transfer::Give(Target::Return), block.exit.args[1..].into())
             }
             Lazily::Captures(at) => {
                 *block = captured.clone();

@@ -69,7 +69,7 @@ pub enum Op {
     Show,
     Print,
     Field,
-    /// One of [`RARE`](crate::bytecode::RARE).
+    /// One that has no statement of its own.
     Builtin(Builtin),
     NewPrompt,
     CheckPrompt,
@@ -107,7 +107,10 @@ impl Op {
     /// Whether it can be dropped when nothing uses its result. `NewPrompt` cannot, since errors
     /// show prompts by their numbers.
     pub fn is_pure(self) -> bool {
-        matches!(self, Op::New(_) | Op::Closure(_) | Op::Capture)
+        match self {
+            Op::Builtin(builtin) => builtin.can_be_dropped(),
+            _ => matches!(self, Op::New(_) | Op::Closure(_) | Op::Capture),
+        }
     }
 
     pub fn touches_frames(self) -> bool {
@@ -134,7 +137,7 @@ pub enum Target {
 
 #[derive(Clone, Debug)]
 pub struct Exit {
-    pub how: How,
+    pub transfer: Transfer,
     pub args: Atoms,
     pub site: SiteId,
 }
@@ -156,8 +159,9 @@ impl Fields {
     }
 }
 
+/// How control leaves a block.
 #[derive(Clone, Copy, Debug)]
-pub enum How {
+pub enum Transfer {
     /// Passes the one argument on.
     Give(Target),
     /// `fields` are bound on the way to `yes`.
@@ -173,20 +177,20 @@ pub enum How {
     Call(FunctionId, Target),
     /// Appears only after closure conversion: returns the closure of the free variables given.
     ReturnClosure(FunctionId),
-    /// The same, inside a wrapper that ends in this constant. See `wrapped`.
+    /// The same, inside a wrapper whose name is this constant. See `wrapped`.
     ReturnWrapped(FunctionId, ConstantId),
     NoMatch,
     Error,
 }
 
-impl How {
+impl Transfer {
     /// The blocks that control may reach from here.
     pub fn successors(&self) -> impl Iterator<Item = Label> {
         let labels = match *self {
-            How::Branch { yes, no, .. } => [Some(yes), Some(no)],
-            How::Give(Target::Label(label))
-            | How::Apply(Target::Label(label))
-            | How::Call(_, Target::Label(label)) => [Some(label), None],
+            Transfer::Branch { yes, no, .. } => [Some(yes), Some(no)],
+            Transfer::Give(Target::Label(label))
+            | Transfer::Apply(Target::Label(label))
+            | Transfer::Call(_, Target::Label(label)) => [Some(label), None],
             _ => [None, None],
         };
         labels.into_iter().flatten()
@@ -228,9 +232,9 @@ impl Block {
     /// Whether it ends the run with an error, or makes a call that is followed by nothing else.
     /// `blocks` are those of its function.
     pub fn is_cold(&self, blocks: &[Block]) -> bool {
-        let fails = |block: &Block| matches!(block.exit.how, How::Error);
-        match self.exit.how {
-            How::Apply(Target::Label(label)) | How::Call(_, Target::Label(label)) => {
+        let fails = |block: &Block| matches!(block.exit.transfer, Transfer::Error);
+        match self.exit.transfer {
+            Transfer::Apply(Target::Label(label)) | Transfer::Call(_, Target::Label(label)) => {
                 let next = &blocks[label.index()];
                 fails(next) && next.statements.is_empty()
             }
@@ -251,11 +255,11 @@ impl Block {
                 *label = new(*label);
             }
         }
-        match &mut self.exit.how {
-            How::Branch { yes, no, .. } => (*yes, *no) = (new(*yes), new(*no)),
-            How::Give(Target::Label(label))
-            | How::Apply(Target::Label(label))
-            | How::Call(_, Target::Label(label)) => {
+        match &mut self.exit.transfer {
+            Transfer::Branch { yes, no, .. } => (*yes, *no) = (new(*yes), new(*no)),
+            Transfer::Give(Target::Label(label))
+            | Transfer::Apply(Target::Label(label))
+            | Transfer::Call(_, Target::Label(label)) => {
                 *label = new(*label);
             }
             _ => {}

@@ -3,7 +3,7 @@
 //! This holds because objects that patterns match never change, each variable is bound once, and
 //! every edge to a block is made before the block starts. Anything unknown counts as no match.
 
-use super::ir::{Atom, Fields, How, Label, Test};
+use super::ir::{Atom, Fields, Label, Test, Transfer};
 use crate::heap::Header;
 
 /// How far back a match is looked for.
@@ -30,17 +30,17 @@ impl Matched {
         self.arrive(label, 0);
     }
 
-    pub fn exit(&mut self, how: How, args: &[Atom]) {
-        match how {
-            How::Branch { test: Test::Has(header), fields, yes, no } => {
+    pub fn exit(&mut self, transfer: Transfer, args: &[Atom]) {
+        match transfer {
+            Transfer::Branch { test: Test::Has(header), fields, yes, no } => {
                 self.all.push((args[0], header, fields, self.present));
                 self.arrive(yes, self.all.len());
                 self.arrive(no, self.present);
             }
-            How::Branch { .. } | How::Give(_) => {
-                how.successors().for_each(|label| self.arrive(label, self.present))
+            Transfer::Branch { .. } | Transfer::Give(_) => {
+                transfer.successors().for_each(|label| self.arrive(label, self.present))
             }
-            _ => how.successors().for_each(|label| self.forget(label)),
+            _ => transfer.successors().for_each(|label| self.forget(label)),
         }
     }
 

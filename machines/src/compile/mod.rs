@@ -39,7 +39,6 @@ pub fn compile(program: &Program, optimize: bool, watched: bool) -> Result<Verif
 }
 
 /// What a program of a session shares with those before and after it.
-#[derive(Clone, Copy)]
 pub struct Linkage<'a> {
     pub earlier: Option<&'a Code>,
     /// The `def`s whose values are in cells, each with the global that holds its cell.
@@ -50,11 +49,11 @@ pub fn link(
     program: &Program,
     optimize: bool,
     watched: bool,
-    linkage: Option<Linkage>,
+    linkage: Option<&Linkage>,
 ) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
-    let kept = linkage.into_iter().flat_map(|linkage| linkage.kept).map(|&(name, _)| name);
-    let program = Validated::new(program, kept)?;
+    let kept = linkage.map_or(&[][..], |linkage| linkage.kept);
+    let program = Validated::new(program, kept.iter().map(|&(name, _)| name))?;
     let mut module =
         tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched, linkage));
     let mut census = Census::take(&mut module);

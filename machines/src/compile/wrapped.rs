@@ -1,6 +1,6 @@
 //! `Grab`, for a function that is returned inside a tuple.
 //!
-//! A dynamically typed front end wraps a function of one argument as `(1, f, c)`, and calls `w`
+//! A dynamically typed front end wraps a function of one argument as `(1, f, c)` (`term::wrapper`), and calls `w`
 //! as `match w with (1, f, _) -> f v | …`. A frame that only does that is marked, and a function
 //! that is returned to such a frame is entered at once, with no closure and no tuple. Anything else
 //! returns to it as to any frame.
@@ -12,12 +12,14 @@
 use rustc_hash::FxHashSet;
 
 use super::census::Census;
-use super::ir::{Atom, Block, Constants, FunctionId, How, Label, Module, Op, Statement};
+use super::ir::{Atom, Block, Constants, FunctionId, Label, Module, Op, Statement, Transfer};
 use super::ir::{Target, Test, Var};
 use crate::heap::{Header, Kind, Value};
+use crate::term::wrapper;
 
-pub const WRAPPER: Header = Header::new(Kind::TUPLE, 3, 0);
-pub const MARK: Value = Value::integer(1);
+pub const WRAPPER: Header = Header::new(Kind::Tuple, wrapper::SIZE, 0);
+/// The arity of the wrappers that are put off.
+pub const UNARY: Value = Value::integer(1);
 
 /// The store of an immediate in a global's cell that is all the statements of `block`.
 fn store<'a>(block: &'a Block, constants: &Constants) -> Option<&'a Statement> {
@@ -57,12 +59,12 @@ pub fn frame_kind(
 ) -> Kind {
     let block = &blocks[label.index()];
     if argument(blocks, block, constants).is_none_or(|argument| live != [argument]) {
-        return Kind::FRAME;
+        return Kind::Frame;
     }
     match store(block, constants).zip(common) {
-        _ if block.statements.is_empty() => Kind::CALLER,
-        Some((own, common)) if own.args == common.args => Kind::STORING_CALLER,
-        _ => Kind::FRAME,
+        _ if block.statements.is_empty() => Kind::Caller,
+        Some((own, common)) if own.args == common.args => Kind::StoringCaller,
+        _ => Kind::Frame,
     }
 }
 
@@ -72,19 +74,24 @@ fn argument(blocks: &[Block], block: &Block, constants: &Constants) -> Option<Va
         |label: Label| Some(&blocks[label.index()]).filter(|block| block.statements.is_empty());
     let passes_on = |block: &&Block| block.exit.args[..] == [Atom::Var(block.param)];
     let mut first = Some(block).filter(passes_on)?;
-    if let How::Give(Target::Label(next)) = first.exit.how {
+    if let Transfer::Give(Target::Label(next)) = first.exit.transfer {
         first = bare(next).filter(passes_on)?;
     }
-    let How::Branch { test: Test::Has(WRAPPER), fields, yes, .. } = first.exit.how else {
+    let Transfer::Branch { test: Test::Has(WRAPPER), fields, yes, .. } = first.exit.transfer else {
         return None;
     };
-    let mut fields = fields.vars().map(Atom::Var);
-    let (mark, function, second) = (fields.next()?, fields.next()?, &bare(yes)?.exit);
-    let How::Branch { test: Test::Is, yes, .. } = second.how else { return None };
-    let (call, is_marked) =
-        (&bare(yes)?.exit, second.args[0] == mark && constants.value(second.args[1]) == Some(MARK));
-    match (call.how, &call.args[..]) {
-        (How::Apply(Target::Return), &[callee, argument]) if is_marked && callee == function => {
+    let field = |position| fields.vars().map(Atom::Var).nth(position);
+    let (arity, function, second) =
+        (field(wrapper::ARITY)?, field(wrapper::FUNCTION)?, &bare(yes)?.exit);
+    let Transfer::Branch { test: Test::Is, yes, .. } = second.transfer else { return None };
+    let (call, is_unary) = (
+        &bare(yes)?.exit,
+        second.args[0] == arity && constants.value(second.args[1]) == Some(UNARY),
+    );
+    match (call.transfer, &call.args[..]) {
+        (Transfer::Apply(Target::Return), &[callee, argument])
+            if is_unary && callee == function =>
+        {
             argument.var()
         }
         _ => None,
@@ -105,25 +112,27 @@ pub fn defer_wrappers(module: &mut Module, census: &Census) {
 }
 
 fn defer(block: &mut Block, module: &Module, census: &Census) {
-    let (How::Give(Target::Return), &[Atom::Var(wrapper)]) = (block.exit.how, &block.exit.args[..])
+    let (Transfer::Give(Target::Return), &[Atom::Var(returned)]) =
+        (block.exit.transfer, &block.exit.args[..])
     else {
         return;
     };
-    let Some(at) = block.statements.iter().rposition(|statement| statement.result == wrapper)
+    let Some(at) = block.statements.iter().rposition(|statement| statement.result == returned)
     else {
         return;
     };
     let [.., closure, tuple] = &block.statements[..=at] else { return };
-    let (Op::Closure(id), Op::New(WRAPPER), &[mark, function, Atom::Constant(last)]) =
-        (closure.op, tuple.op, &tuple.args[..])
-    else {
-        return;
-    };
+    let (Op::Closure(id), Op::New(WRAPPER)) = (closure.op, tuple.op) else { return };
+    let [arity, function, name] =
+        [wrapper::ARITY, wrapper::FUNCTION, wrapper::NAME].map(|position| tuple.args[position]);
+    let Atom::Constant(name) = name else { return };
     // A closure that conversion made on the spot is not counted, and has this one use.
     let is_alone = |var: Var| census.uses.get(var.index()).is_none_or(|uses| uses.all == 1);
-    let fits = module.constants.value(mark) == Some(MARK) && function == Atom::Var(closure.result);
-    if fits && module.body[id].params.len() == 1 && is_alone(wrapper) && is_alone(closure.result) {
-        (block.exit.how, block.exit.args) = (How::ReturnWrapped(id, last), closure.args.clone());
+    let fits =
+        module.constants.value(arity) == Some(UNARY) && function == Atom::Var(closure.result);
+    if fits && module.body[id].params.len() == 1 && is_alone(returned) && is_alone(closure.result) {
+        (block.exit.transfer, block.exit.args) =
+            (Transfer::ReturnWrapped(id, name), closure.args.clone());
         block.statements.drain(at - 1..=at);
     }
 }

@@ -19,7 +19,7 @@ impl Heap {
             if *bits & bit == 0 {
                 *bits |= bit;
                 let header = value.header();
-                bytes += if header.kind() == Kind::PROBE { 0 } else { header.words() * WORD };
+                bytes += if header.is(Kind::Probe) { 0 } else { header.words() * WORD };
                 let fields = (0..header.size()).map(|index| value.field(index));
                 pending.extend(fields.filter(|field| field.is_object()));
             }

@@ -28,7 +28,7 @@ impl Copier {
         }
         // SAFETY: (fresh) roots and fields point at objects, or at the marks left where they were.
         let header = unsafe { word_at(from).cast::<Header>().read() };
-        if header.kind() == Kind::MOVED {
+        if header.is(Kind::Moved) {
             return Value::at((header.0 >> 8) as usize);
         }
         let (to, words) = (self.top, value.header().words());

@@ -13,16 +13,19 @@
 
 mod census;
 mod copy;
+mod header;
 mod object;
 mod space;
 mod value;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+pub(crate) use header::internal_kinds;
+pub use header::{Header, Kind};
 pub use object::{Bump, WORD};
-pub use value::{Arithmetic, Header, Kind, Value};
+pub use value::{Arithmetic, SmallInteger, Value};
 
-use crate::{Cause, Stats};
+use crate::run::{Cause, Stats, Stopwatch};
 use copy::Copier;
 use space::Space;
 
@@ -37,6 +40,11 @@ const SMALL_GROWTH: usize = 32;
 const FIRST_OLD: usize = 1 << 10;
 /// An emptied old space up to this size is kept for the next copy, to spare its page faults.
 const SPARE: usize = 64 << 20;
+
+/// Marks a path of the loop that should be laid out away from the others.
+#[cold]
+#[inline(always)]
+pub fn unlikely() {}
 
 /// Calls its argument on each root, which it may move.
 pub type Roots<'a> = dyn FnMut(&mut dyn FnMut(&mut Value)) + 'a;
@@ -201,7 +209,7 @@ impl Heap {
     /// Empties the nursery, and leaves room for `extra` bytes in the old space.
     fn collect_for(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
         self.stats.bytes_allocated += self.nursery.used() as u64;
-        let started = Instant::now();
+        let started = Stopwatch::start();
         self.minor(roots);
         let small_and_stressed = self.stress && self.old.used() < 1 << 12;
         let is_full = self.old.used() + extra > self.threshold || small_and_stressed;

@@ -41,17 +41,17 @@ impl Value {
 
     #[inline(always)]
     pub fn is(self, kind: Kind) -> bool {
-        self.is_object() && self.header().kind() == kind
+        self.is_object() && self.header().is(kind)
     }
 
     #[inline(always)]
     pub fn is_list(self) -> bool {
-        self == Value::NIL || self.is(Kind::CONS)
+        self == Value::NIL || self.is(Kind::Cons)
     }
 
     #[inline(always)]
     pub fn is_function(self) -> bool {
-        self.is_object() && self.header().kind().arity().is_some()
+        self.is_object() && self.header().arity().is_some()
     }
 
     #[inline(always)]
@@ -65,7 +65,7 @@ impl Value {
     #[inline(always)]
     pub fn item(self, position: Value) -> Option<Value> {
         let index = position.as_integer()? as usize;
-        (self.is(Kind::TUPLE) && index < self.header().size()).then(|| self.field(index))
+        (self.is(Kind::Tuple) && index < self.header().size()).then(|| self.field(index))
     }
 
     /// A field, or just past the last one a word that must not be used. Copying a few words too
@@ -103,7 +103,7 @@ impl Value {
 
     /// The text of a string, which like the value is good until the next collection.
     pub fn text(&self) -> &str {
-        debug_assert!(self.is(Kind::STRING));
+        debug_assert!(self.is(Kind::String));
         // SAFETY: (fresh), and `Bump::string` wrote `info` bytes of whole `str`s after the header.
         unsafe {
             let start = word_at(self.address()).add(1).cast::<u8>();
@@ -164,7 +164,7 @@ impl Bump {
     /// The string that `parts` make together, which has fewer than 2³² bytes.
     pub fn string(&mut self, parts: &[&str]) -> Value {
         let length: usize = parts.iter().map(|part| part.len()).sum();
-        let header = Header::new(Kind::STRING, 0, length.try_into().expect("a checked length"));
+        let header = Header::new(Kind::String, 0, length.try_into().expect("a checked length"));
         let string = self.claim(header, header.words());
         let mut next = word_at(string.address() + WORD).cast::<u8>();
         for part in parts {

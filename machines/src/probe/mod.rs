@@ -16,11 +16,8 @@ pub use profile::{Captures, Function, Label, Lookups, Moment, Profile, Spot};
 pub(crate) use stacks::Stacks;
 pub(crate) use watcher::{Watcher, Watching};
 
-use crate::bytecode::{Instruction, Opcode};
+use crate::bytecode::{Instruction, Opcode, Variant};
 use crate::heap::{Bump, Header, Value};
-
-/// The most words that the probe allocates for one instruction in the loop.
-pub(crate) const ROOM: usize = 128;
 
 /// How a command comes to search the meta-stack.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +35,7 @@ impl Search {
     pub fn of(instruction: &Instruction) -> Search {
         match instruction.opcode {
             Opcode::Collect => Search::Collect,
-            _ if instruction.header == Header::FLAG => Search::Arrive,
+            _ if instruction.variant == Variant::Arriving => Search::Arrive,
             _ => Search::Leave,
         }
     }
@@ -50,7 +47,7 @@ pub(crate) trait Probing {
 
     /// The instruction at `pc` starts, with the allocation pointer at `bump`.
     #[inline(always)]
-    fn instruction<const OPCODE: usize>(&mut self, _: &Instruction, _pc: usize, _bump: Bump) {}
+    fn instruction<const OPCODE: usize>(&mut self, _pc: usize, _bump: Bump) {}
 
     /// The loop hands over.
     #[inline(always)]

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::Watcher;
 use crate::bytecode::{Code, Entry, Flow, Opcode, SiteId};
+use crate::heap::unlikely;
 use crate::heap::{Header, WORD};
 use crate::term::Span;
-use crate::unlikely;
 
 /// `docs/profiling.md` says what each number means.
 #[derive(Debug)]
@@ -191,7 +191,6 @@ impl Watcher<'_> {
                 site = code.notes[pc].site;
             }
             let (id, opcode, site) = (site, code.instructions[pc].opcode, code.sites[site.index()]);
-            let runs = runs + u64::from(code.instructions[pc].lazy_entry.get());
             let function = &mut profile.functions[site.function as usize];
             if opcode == Opcode::Called {
                 function.calls += runs;
@@ -235,7 +234,7 @@ fn allocation(code: &Code, pc: usize) -> (usize, usize) {
     let header = code.instructions[pc].header;
     match code.instructions[pc].opcode {
         Push0 | Push1 | Push2 | Push3 | Push4 | PushN => (FRAMES, header.words()),
-        New1 | New2 | New3 | New4 | NewN if header.kind().arity().is_some() => {
+        New1 | New2 | New3 | New4 | NewN if header.arity().is_some() => {
             let straight = code.instructions[Code::pc_of(header)..].iter().map(|step| step.opcode);
             let resumes = straight
                 .take_while(|opcode| opcode.form().flow == Flow::Next)

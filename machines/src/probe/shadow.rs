@@ -24,10 +24,10 @@ const END: usize = 3;
 const COPIES: usize = 4;
 pub(super) const RUN_SIZE: usize = 5;
 
-const SPLICE: Header = Header::new(Kind::PROBE, 2, 0);
+const SPLICE: Header = Header::new(Kind::Probe, 2, 0);
 const SEGMENT: usize = 1;
 
-const JOIN: Header = Header::new(Kind::PROBE, SUMMARY + Summary::FIELDS, 0);
+const JOIN: Header = Header::new(Kind::Probe, SUMMARY + Summary::FIELDS, 0);
 const LOWER: usize = 0;
 const UPPER: usize = 1;
 const SIZE: usize = 2;
@@ -130,7 +130,7 @@ impl Run {
     #[inline(always)]
     fn on(self, below: Value, bump: &mut Bump) -> Value {
         let Run { prompt, frames, end, copies, real, pc } = self;
-        let header = Header::new(Kind::PROBE, RUN_SIZE, (pc as u32) << 1 | u32::from(real));
+        let header = Header::new(Kind::Probe, RUN_SIZE, (pc as u32) << 1 | u32::from(real));
         bump.object(header, [below, prompt, Value::count(frames), end, Value::count(copies)])
     }
 

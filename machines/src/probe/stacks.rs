@@ -99,7 +99,7 @@ fn functions(site: SiteId, code: &Code) -> impl Iterator<Item = Label> {
 
 /// The frames from `top` down, without the prompt that they may end in.
 pub(super) fn waiting(top: Value) -> impl Iterator<Item = Value> {
-    let is_waiting = |frame: &Value| frame.is_object() && !frame.is(Kind::END);
+    let is_waiting = |frame: &Value| frame.is_object() && !frame.is(Kind::End);
     let below = move |frame: &Value| Some(frame.field(lambda::NEXT)).filter(is_waiting);
     std::iter::successors(Some(top).filter(is_waiting), below)
 }
@@ -107,7 +107,7 @@ pub(super) fn waiting(top: Value) -> impl Iterator<Item = Value> {
 /// The functions and prompts that are waiting, and how many frames and bindings that is.
 fn callers(stacks: &Stacks, code: &Code) -> (Stack, u64) {
     let frames = |top| waiting(top).map(Ok);
-    let bound = calculi::bindings(stacks.meta)
+    let bound = calculi::nodes(stacks.meta)
         .flat_map(|(top, prompt)| std::iter::once(Err(prompt)).chain(frames(top)));
     let (mut labels, mut steps, mut last) = (Vec::new(), 0, None);
     for level in frames(stacks.frames).chain(bound).take(MOST_STEPS) {
@@ -121,7 +121,7 @@ fn callers(stacks: &Stacks, code: &Code) -> (Stack, u64) {
                 fold(&mut labels, Label::Prompt(name));
             }
             // A `□ V` is mostly a handler, which whoever resumed has put back.
-            Ok(frame) if repeats || !frame.is(Kind::FRAME) => {}
+            Ok(frame) if repeats || !frame.is(Kind::Frame) => {}
             Ok(frame) => {
                 if let Some(&Entry::ReturnPoint(site)) =
                     code.entries.get(&Code::pc_of(frame.header()))

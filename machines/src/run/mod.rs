@@ -1,6 +1,13 @@
 //! What every engine is given for a run, and what it gives back.
 
+#[allow(missing_docs)]
+mod clock;
+#[allow(missing_docs)]
+pub mod data;
 mod outcome;
+mod settings;
 
+pub use clock::Stopwatch;
 pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 pub(crate) use outcome::{BRIEF, brief};
+pub use settings::{Settings, Warn};

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::Calculus;
-use crate::term::Span;
+use super::data::Data;
+use crate::term::{Calculus, Malformed, Span};
 
 /// The end of a run, and what it cost.
 #[derive(Debug)]
@@ -17,6 +17,16 @@ pub struct Outcome {
     pub answer: Result<String, Box<Failure>>,
     /// What the run cost, up to its end.
     pub stats: Stats,
+    /// The answer as data.
+    #[doc(hidden)]
+    pub data: Data,
+}
+
+impl Outcome {
+    /// That of a run which did not start.
+    pub(crate) fn unstarted(cause: Cause) -> Outcome {
+        Outcome { answer: Err(cause.into()), stats: Stats::default(), data: Data::default() }
+    }
 }
 
 /// The cost of a run. All but the times are the same from run to run.
@@ -108,35 +118,41 @@ pub(crate) fn brief((mut text, whole): (String, bool)) -> String {
 
 /// A prompt, and how many bindings it has.
 #[doc(hidden)]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Bound {
     /// `^a`, or `<prompt 3>` for the third that `new_prompt` made.
     pub name: String,
     /// Where that was.
     pub made: Option<Span>,
     pub count: u64,
+    /// Whether that counts other prompts that were made there.
+    pub has_others: bool,
 }
 
 impl Bound {
     pub(crate) fn named(name: &str) -> Bound {
-        Bound { name: format!("^{name}"), made: None, count: 1 }
+        Bound { name: format!("^{name}"), made: None, count: 1, has_others: false }
     }
 
     pub(crate) fn fresh(serial: u64, made: Span) -> Bound {
-        Bound { name: format!("<prompt {serial}>"), made: Some(made), count: 1 }
+        Bound { name: format!("<prompt {serial}>"), made: Some(made), count: 1, has_others: false }
     }
 
     /// Counts `prompts`, of which those with the same `key` are one.
-    pub(crate) fn tally<P, K: Eq + Hash>(
+    pub(crate) fn tally<P: Clone + PartialEq, K: Eq + Hash>(
         prompts: impl Iterator<Item = P>,
         key: impl Fn(&P) -> K,
         describe: impl Fn(P) -> Bound,
     ) -> Vec<Bound> {
         let (mut bound, mut positions) = (Vec::<Bound>::new(), FxHashMap::default());
         for prompt in prompts {
-            let position = *positions.entry(key(&prompt)).or_insert(bound.len());
-            match bound.get_mut(position) {
-                Some(known) => known.count += 1,
+            let (position, first) =
+                positions.entry(key(&prompt)).or_insert_with(|| (bound.len(), prompt.clone()));
+            match bound.get_mut(*position) {
+                Some(known) => {
+                    known.count += 1;
+                    known.has_others |= *first != prompt;
+                }
                 None => bound.push(describe(prompt)),
             }
         }
@@ -209,4 +225,10 @@ pub enum Cause {
     /// What the program printed could not be written.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+}
+
+impl From<Malformed> for Cause {
+    fn from(Malformed(flaw): Malformed) -> Cause {
+        Cause::Malformed(flaw)
+    }
 }

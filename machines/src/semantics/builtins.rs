@@ -3,24 +3,36 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::contract::{Stuck, expected};
 use super::show::{brief, is_open};
-use super::{Form, Literal, PromptId, Tree, World};
+use super::stuck::{Stuck, expected};
+use super::{Form, Literal, PromptId, Rule, Tree, World};
 use crate::term::{Binary, Builtin, Span};
 use crate::{Cause, Failure};
 
-pub(super) fn call_builtin(
+/// There are as many `arguments` as `builtin` takes.
+pub(super) fn call(
     builtin: Builtin,
-    argument: &Tree,
+    arguments: &[Tree],
+    span: Span,
+    world: &mut World,
+) -> Result<(Rule, Tree), Stuck> {
+    if world.is_open && builtin != Builtin::Ref && arguments.iter().any(is_open) {
+        return Err(Stuck::Open);
+    }
+    let rule = if builtin.is_pure() { Rule::Primitive } else { Rule::Effect };
+    Ok((rule, result(builtin, arguments, span, world)?))
+}
+
+fn result(
+    builtin: Builtin,
+    arguments: &[Tree],
     span: Span,
     world: &mut World,
 ) -> Result<Tree, Stuck> {
-    if world.is_open && builtin != Builtin::Ref && is_open(argument) {
-        return Err(Stuck::Open);
-    }
+    let argument = &arguments[0];
     let leaf = |form| Tree::new(form, [], span);
     let literal = |literal| leaf(Form::Literal(literal));
-    let wrong = || expected(builtin.takes(), std::slice::from_ref(argument));
+    let wrong = || expected(builtin.takes(), arguments);
     let no_match = || Stuck::from(Cause::NoMatch(brief(argument)));
     let pair = || match (&argument.form, &argument.parts[..]) {
         (Form::Tuple, [first, second]) => Ok((first, second)),
@@ -61,7 +73,11 @@ pub(super) fn call_builtin(
             item.ok_or_else(|| expected(builtin.takes(), &argument.parts))?.clone()
         }
         Builtin::Pack => {
-            let items = items(argument).filter(|items| items.len() >= 2).ok_or_else(wrong)?;
+            let items = argument
+                .items()
+                .map(Vec::from_iter)
+                .filter(|items| items.len() >= 2)
+                .ok_or_else(wrong)?;
             world.charge(items.len() as u64)?;
             Tree::new(Form::Tuple, items.into_iter().cloned(), span)
         }
@@ -77,7 +93,7 @@ pub(super) fn call_builtin(
         }
         Builtin::Implode => {
             let mut text = String::new();
-            for item in items(argument).ok_or_else(wrong)? {
+            for item in argument.items().map(Vec::from_iter).ok_or_else(wrong)? {
                 if let Form::Literal(Literal::String(piece)) = &item.form {
                     text.push_str(piece);
                 } else {
@@ -102,9 +118,4 @@ fn bare(value: &Tree, world: &mut World) -> Result<String, Cause> {
 
 fn integer(value: &Tree) -> Option<i64> {
     if let Form::Literal(Literal::Integer(n)) = value.form { Some(n) } else { None }
-}
-
-fn items(list: &Tree) -> Option<Vec<&Tree>> {
-    let cells = std::iter::successors(Some(list), |cell| cell.parts.get(1));
-    list.is_list().then(|| cells.filter_map(|cell| cell.parts.first()).collect())
 }

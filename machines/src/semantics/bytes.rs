@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::heap::WORD;
+const WORD: usize = 8;
 
 thread_local! {
     /// This thread's bytes: those that are alive, and all there have been.

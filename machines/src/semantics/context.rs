@@ -5,8 +5,7 @@
 //! D ::= [q]E                 D² ::= [q²]E²
 //! ```
 
-use super::contract::expected;
-use super::machine::bind;
+use super::stuck::expected;
 use super::{Form, Label, Mode, PromptId, Semantics, Tree, View};
 use crate::{Bound, Cause};
 
@@ -45,12 +44,26 @@ pub(super) fn plug(context: &[(Tree, usize)], mut tree: Tree) -> Tree {
     tree
 }
 
+/// The standard redex, given the eye of the evaluation context. A rule for control takes in one
+/// level of the context.
+pub(super) fn widen(context: &mut Context, eye: Tree) -> Tree {
+    let is_control = matches!(eye.form, Form::Mu(_) | Form::Send | Form::Leave(_));
+    context
+        .pop_if(|(outer, _)| is_control && !matches!(outer.form, Form::Run))
+        .map_or(eye, |(outer, _)| outer)
+}
+
+/// `M[â ↦ F]`.
+pub(super) fn bind(m: &Tree, prompt: &Tree, f: &Tree) -> Tree {
+    Tree::new(Form::Bound, [m.clone(), prompt.clone(), f.clone()], prompt.span)
+}
+
 /// `coterm`, unless it is a `^(p)` that holds something other than a prompt.
 pub(super) fn checked(coterm: &Tree) -> Result<&Tree, Cause> {
     match coterm.form {
         Form::PromptIn if coterm.prompt().is_none() => match expected("a prompt", &coterm.parts) {
-            super::contract::Stuck::Failed(cause) => Err(cause),
-            super::contract::Stuck::Open => Ok(coterm),
+            super::stuck::Stuck::Failed(cause) => Err(cause),
+            super::stuck::Stuck::Open => Ok(coterm),
         },
         _ => Ok(coterm),
     }
@@ -109,7 +122,7 @@ pub(super) fn view(program: &Tree, semantics: Semantics, kept: usize) -> View {
     }
     let mut redex = focus.clone();
     if semantics == Semantics::Reduction {
-        redex = super::reduction::widen(&mut context, redex);
+        redex = widen(&mut context, redex);
     }
     if let Form::Send | Form::Leave(_) | Form::MuHat | Form::MuHat0 = focus.form {
         focus =

@@ -2,47 +2,20 @@
 
 use std::rc::Rc;
 
-use super::builtins::call_builtin;
+use super::builtins::call;
 use super::pattern::Matched;
 use super::show::{brief, compare, is_open};
+use super::stuck::{Stuck, expected};
 use super::{Form, Label, Literal, Pattern, Rule, Tree, World};
 use crate::Cause;
 use crate::term::{Binary, MAX_INTEGER, Operator, Unary};
 
-/// Why a term whose operands are values does not contract.
-pub(super) enum Stuck {
-    Failed(Cause),
-    /// It waits for a variable of an open term.
-    Open,
-}
-
-impl From<Cause> for Stuck {
-    fn from(cause: Cause) -> Stuck {
-        Stuck::Failed(cause)
-    }
-}
-
-impl From<Stuck> for Cause {
-    fn from(stuck: Stuck) -> Cause {
-        match stuck {
-            Stuck::Failed(cause) => cause,
-            Stuck::Open => unreachable!("a program that runs is closed"),
-        }
-    }
-}
-
-pub(super) fn expected(what: &'static str, got: &[Tree]) -> Stuck {
-    if got.iter().any(|value| matches!(value.form, Form::Var { .. } | Form::Free(_))) {
-        return Stuck::Open;
-    }
-    let got: Vec<_> = got.iter().map(|value| format!("`{}`", brief(value))).collect();
-    Cause::WrongOperands(what, got.join(" and ")).into()
-}
-
 /// Whether contracting `redex` may act on the world, or go on for ever by itself.
 pub(super) fn is_delicate(redex: &Tree) -> bool {
     match (&redex.form, redex.parts.first().map(|first| &first.form)) {
-        (Form::Apply, Some(Form::Builtin(builtin))) => !builtin.is_pure(),
+        (Form::Apply, Some(Form::Builtin(builtin))) | (Form::Call(builtin), _) => {
+            !builtin.is_pure()
+        }
         (Form::Apply, Some(Form::Member(_))) => true,
         (form, _) => matches!(
             form,
@@ -76,13 +49,11 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
                 let lambda = with_members(group, &group.parts[*index as usize]);
                 return contract(&redex.with(0, lambda), world);
             }
-            Form::Builtin(builtin) => {
-                let rule = if builtin.is_pure() { Rule::Primitive } else { Rule::Effect };
-                (rule, call_builtin(*builtin, argument, redex.span, world)?)
-            }
+            Form::Builtin(builtin) => call(*builtin, &redex.parts[1..], redex.span, world)?,
             Form::Var { .. } | Form::Free(_) => return Err(Stuck::Open),
             _ => return Err(Cause::NotAFunction(brief(function), brief(argument)).into()),
         },
+        (Form::Call(builtin), arguments) => call(*builtin, arguments, redex.span, world)?,
         (Form::Let(pattern), [value, body]) => {
             (Rule::Let, first_match(value, [&**pattern], std::slice::from_ref(body))?)
         }

@@ -287,6 +287,7 @@ impl Converter<'_> {
             }
             Term::Literal(ref literal) => (Form::Literal(self.literal(literal)), vec![]),
             Term::Builtin(builtin) => (Form::Builtin(builtin), vec![]),
+            Term::Call(builtin, ref arguments) => (Form::Call(builtin), self.terms(arguments)),
             Term::Tuple(ref items) => (Form::Tuple, self.terms(items)),
             Term::Construct(name, argument) => {
                 (Form::Construct(nodes[name].into()), self.terms(&[argument]))

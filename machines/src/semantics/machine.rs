@@ -3,7 +3,7 @@
 //! `f` is a frame stack `F` and `m` a meta-stack `M`. λ and λμ have no `M`: theirs stays `•`, and
 //! is not shown.
 
-use super::context::{checked, unbound};
+use super::context::{bind, checked, unbound};
 use super::contract::contract;
 use super::{Form, Mode, Rule, Tree, View, World};
 use crate::{Calculus, Cause};
@@ -32,11 +32,6 @@ pub(super) enum State {
 /// `F[frame]`, where the frame is `term` with a hole for its part at `index`.
 fn push(f: &Tree, term: &Tree, index: usize) -> Tree {
     Tree::new(Form::Frames, [f.clone(), term.with(index, Tree::leaf(Form::Hole))], term.span)
-}
-
-/// `M[â ↦ F]`.
-pub(super) fn bind(m: &Tree, prompt: &Tree, f: &Tree) -> Tree {
-    Tree::new(Form::Bound, [m.clone(), prompt.clone(), f.clone()], prompt.span)
 }
 
 /// `M@Δ`.

@@ -16,12 +16,12 @@ mod pattern;
 pub mod reduction;
 mod rule;
 mod show;
+mod stuck;
 mod substitute;
 mod tree;
 
 use std::io::Write;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
 
 pub use closed::closed_term;
 pub use convert::{convert, strict_send};
@@ -31,7 +31,7 @@ pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
 
 use crate::term::Validated;
 use crate::term::{Program, Span};
-use crate::{Calculus, Cause, Failure, Machine, Outcome, Settings, Stats};
+use crate::{Calculus, Cause, Failure, Outcome, Settings, Stats, Stopwatch};
 
 /// The bytes of about 64 nodes.
 const REBUILT_FOR_A_UNIT: u64 = 6 << 10;
@@ -56,19 +56,9 @@ impl Semantics {
     }
 }
 
-/// A semantics for one calculus, as a [`Machine`].
+/// A semantics for one calculus, as a [`Machine`](crate::Machine).
 #[derive(Clone, Copy, Debug)]
 pub struct Literally(pub Semantics, pub Calculus);
-
-impl Machine for Literally {
-    fn calculus(&self) -> Calculus {
-        self.1
-    }
-
-    fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
-        self.evaluate(program, settings, output).0
-    }
-}
 
 impl Literally {
     /// What `start` takes, unless the program is beyond the calculus or the semantics.
@@ -91,10 +81,11 @@ impl Literally {
         output: &mut dyn Write,
     ) -> (Outcome, Option<Tree>) {
         let tree = Validated::new(program, [])
+            .map_err(Cause::from)
             .and_then(|_| self.tree(program).ok_or(Cause::Refused(self.1)));
         match tree {
             Ok(tree) => self.run_tree(tree, settings, output),
-            Err(cause) => (Outcome { answer: Err(cause.into()), stats: Stats::default() }, None),
+            Err(cause) => (Outcome::unstarted(cause), None),
         }
     }
 
@@ -120,7 +111,7 @@ impl Literally {
     ) -> (Outcome, Option<Tree>) {
         let _span =
             tracing::info_span!("run", machine = self.1.name(), semantics = ?self.0).entered();
-        let (started, allocated) = (Instant::now(), bytes::allocated());
+        let (started, allocated) = (Stopwatch::start(), bytes::allocated());
         let mut stepper = self.start(command, settings);
         let mut run = || loop {
             if let Some(answer) = stepper.answer() {
@@ -143,7 +134,9 @@ impl Literally {
             peak_heap: stepper.peak,
             ..Stats::default()
         };
-        (Outcome { answer, stats }, stepper.value().cloned())
+        let shown = stepper.shown_value().filter(|_| answer.is_ok() && !settings.text_only);
+        let data = shown.as_ref().map(show::data).unwrap_or_default();
+        (Outcome { answer, stats, data }, stepper.value().cloned())
     }
 }
 
@@ -218,10 +211,13 @@ impl Stepper<'_> {
         if let State::Done(value) = &self.state { Some(value) } else { None }
     }
 
+    fn shown_value(&self) -> Option<Tree> {
+        let is_starred = self.literally.0.is_mini_ml();
+        self.value().map(|value| if is_starred { mini_ml::unstarred(value) } else { value.clone() })
+    }
+
     pub fn answer(&mut self) -> Option<Result<String, Box<Failure>>> {
-        let value = self.value()?;
-        let value =
-            if self.literally.0.is_mini_ml() { mini_ml::unstarred(value) } else { value.clone() };
+        let value = self.shown_value()?;
         Some(self.world.show(&value).map_err(Into::into))
     }
 

@@ -1,8 +1,9 @@
 //! The reduction theories of Figures 2, 10, 16, 33, 41 and 55. Their rules apply anywhere in a
 //! term, under binders too; in *standard order* they run a program.
 
-use super::context::{Context, checked, decompose, plug, unbound};
-use super::contract::{Stuck, contract, is_delicate};
+use super::context::{Context, checked, decompose, plug, unbound, widen};
+use super::contract::{contract, is_delicate};
+use super::stuck::Stuck;
 use super::{Form, Rule, State, Tree, World};
 use crate::{Cause, Settings, deeper};
 
@@ -56,15 +57,6 @@ fn control(tree: &Tree) -> Option<(Rule, Tree)> {
         make(Form::Send, &[&Tree::var(alpha), &frame.shifted(alpha + 1, 0).with(index, t)])
     });
     Some((Rule::MuFrame, mu.with(0, c)))
-}
-
-/// The standard redex, given the eye of the evaluation context. A rule for control takes in one
-/// level of the context.
-pub(super) fn widen(context: &mut Context, eye: Tree) -> Tree {
-    let is_control = matches!(eye.form, Form::Mu(_) | Form::Send | Form::Leave(_));
-    context
-        .pop_if(|(outer, _)| is_control && !matches!(outer.form, Form::Run))
-        .map_or(eye, |(outer, _)| outer)
 }
 
 fn check_prompt(eye: &Tree) -> Result<(), Cause> {

@@ -2,6 +2,7 @@
 
 use super::{Form, Literal, Tree};
 use crate::run::BRIEF;
+use crate::run::data::{Data, Shape};
 use crate::term::{Binary, quote};
 
 enum Pending<'a> {
@@ -67,6 +68,29 @@ pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, boo
 
 pub(super) fn brief(value: &Tree) -> String {
     crate::run::brief(show(value, |length| length > BRIEF))
+}
+
+pub(super) fn data(value: &Tree) -> Data {
+    Data::of(value, |value, parts| {
+        match &value.form {
+            Form::Tuple | Form::Construct(_) => parts.extend(&value.parts),
+            _ => parts.extend(value.items().into_iter().flatten()),
+        }
+        match &value.form {
+            Form::Literal(Literal::Unit) => Shape::Unit,
+            Form::Literal(Literal::Bool(truth)) => Shape::Bool(*truth),
+            Form::Literal(Literal::Integer(n)) => Shape::Integer(*n),
+            Form::Literal(Literal::String(text)) => Shape::String(text),
+            Form::Literal(Literal::Nil) | Form::Binary(Binary::Cons) => Shape::List,
+            Form::Literal(Literal::Constant(name)) | Form::Construct(name) => {
+                Shape::Constructor(name)
+            }
+            Form::Tuple => Shape::Tuple,
+            Form::Cell(_) => Shape::Cell,
+            Form::Prompt(_) => Shape::Prompt,
+            _ => Shape::Function,
+        }
+    })
 }
 
 /// Whether a value has a variable in it, outside its functions.

@@ -68,6 +68,8 @@ pub enum Form {
     // The rest is ours, not the paper's.
     Literal(Literal),
     Builtin(Builtin),
+    /// A built-in of several arguments: those.
+    Call(Builtin),
     /// A place in the store, and its number.
     Cell(Rc<(u64, RefCell<Option<Tree>>)>),
     Tuple,
@@ -180,7 +182,7 @@ impl Form {
     /// How many of its first parts are evaluated, from left to right, before it acts.
     pub fn strict(&self) -> usize {
         match self {
-            Form::Tuple => usize::MAX,
+            Form::Tuple | Form::Call(_) => usize::MAX,
             Form::Binary(Binary::And | Binary::Or) | Form::ApplyName => 1,
             Form::Apply | Form::Binary(_) => 2,
             Form::Construct(_) | Form::Unary(_) | Form::If | Form::Match(_) => 1,
@@ -194,6 +196,12 @@ impl Node {
     pub fn is_list(&self) -> bool {
         self.is_value
             && matches!(self.form, Form::Literal(Literal::Nil) | Form::Binary(Binary::Cons))
+    }
+
+    /// Those of a list.
+    pub fn items(&self) -> Option<impl Iterator<Item = &Tree>> {
+        let cells = std::iter::successors(Some(self), |cell| cell.parts.get(1).map(|rest| &**rest));
+        self.is_list().then(|| cells.filter_map(|cell| cell.parts.first()))
     }
 
     /// The first part that has yet to be evaluated.

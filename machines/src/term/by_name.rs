@@ -1,6 +1,6 @@
 //! Call by name (Biernacka and Biernacki, section 3.2), for programs of λ and λμ.
 
-use crate::term::{
+use super::{
     Def, Literal, Name, Nodes, Origin, Pattern, PatternId, Program, Sort, Span, Term, TermId,
 };
 
@@ -12,6 +12,7 @@ fn parameter(nodes: &mut Nodes, span: Span) -> (PatternId, TermId) {
 impl Program {
     /// Makes this a program that runs by name. Afterwards every `λ` takes its argument unevaluated,
     /// and only a call of a built-in, written as such, evaluates one.
+    #[doc(hidden)]
     pub fn call_by_name(&mut self) {
         self.by_name = true;
         let nodes = &mut self.nodes;

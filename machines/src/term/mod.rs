@@ -4,16 +4,23 @@
 //! Nodes live in flat tables and refer to each other by index, so a program of any depth is
 //! scanned and dropped without recursion. Every binder has an identity of its own.
 
+mod builtin;
 mod by_name;
+mod calculus;
+mod depth;
 pub mod recursion;
 mod validate;
+pub mod wrapper;
 
 use std::borrow::Cow;
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use validate::Validated;
+pub use builtin::Builtin;
+pub use calculus::{Calculus, Construct};
+pub use depth::deeper;
+pub(crate) use validate::{Malformed, Validated};
 
 /// A range of the source, in offsets that only the front end can interpret.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -86,7 +93,10 @@ pub enum Term {
     Operator(Use, TermId),
     Literal(Literal),
     Prompt(Prompt),
+    /// A built-in of one argument, as a function.
     Builtin(Builtin),
+    /// A built-in of several arguments, with all of them.
+    Call(Builtin, Box<[TermId]>),
     Tuple(Box<[TermId]>),
     /// A list with at least one item.
     List(Box<[TermId]>),
@@ -165,48 +175,6 @@ pub enum Def {
     Value(Name, TermId),
     /// Neighbouring functions, which see each other.
     Functions(Box<[Binding]>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Builtin {
-    Print,
-    Show,
-    Error,
-    Ref,
-    NewPrompt,
-    /// Whether both items of a pair are integers.
-    Integers,
-    /// The item of a tuple at a position.
-    Field,
-    /// The tuple of the items of a list.
-    Pack,
-    /// The code points of a string.
-    Explode,
-    /// The string of a list of code points and strings.
-    Implode,
-    /// `print`, with no line break.
-    Write,
-    /// `error`, but the run goes on.
-    Warn,
-}
-
-impl Builtin {
-    /// Whether its result is all that it does.
-    pub fn is_pure(self) -> bool {
-        use Builtin::*;
-        matches!(self, Show | Integers | Field | Pack | Explode | Implode)
-    }
-
-    /// What it expects, if its argument can be wrong.
-    pub fn takes(self) -> &'static str {
-        match self {
-            Builtin::Field => "a tuple and one of its positions",
-            Builtin::Pack => "a list of two items or more",
-            Builtin::Explode => "a string",
-            Builtin::Implode => "a list of code points and strings",
-            _ => "any value",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -296,21 +264,32 @@ pub struct Binder {
     pub origin: Origin,
 }
 
-/// A closed program, which runs as `[•]c` inside the prelude.
+/// A program as the machines take it: a closed term of the core, with every operator encoded.
+///
+/// `refocus::Program::core` gives one. There is nothing to do with it but to run it.
 #[derive(Clone, Debug)]
 pub struct Program {
+    #[doc(hidden)]
     pub nodes: Nodes,
+    #[doc(hidden)]
     pub prelude: Box<[Binding]>,
+    /// It runs as `[•]c` inside the prelude.
+    #[doc(hidden)]
     pub command: CommandId,
     /// Whether `command` is the `[*]μt̂p.c` that `[⊛]c` stands for.
+    #[doc(hidden)]
     pub initial: bool,
     /// Whether it was written as a command, and not as a term or `def`s.
+    #[doc(hidden)]
     pub is_command: bool,
     /// Variables that stand for the integers of a later run. Only a transform takes such a program.
+    #[doc(hidden)]
     pub parameters: Vec<Name>,
     /// See [`Program::call_by_name`].
+    #[doc(hidden)]
     pub by_name: bool,
     /// Whether it is known that no continuation evaluates one of its `def`s twice.
+    #[doc(hidden)]
     pub defines_once: bool,
 }
 

@@ -1,7 +1,6 @@
 //! Which functions of a group need each other.
 
-use crate::deeper;
-use crate::term::{Binding, Name, Nodes, Term, TermId};
+use super::{Binding, Name, Nodes, Term, TermId, deeper};
 
 /// Members of a group, by their places in it, that all reach each other.
 pub struct Component {

@@ -5,11 +5,13 @@
 
 use std::ops::Deref;
 
-use crate::term::{
+use super::{
     Binding, CoTerm, Command, CommandId, Constructor, Def, Literal, MAX_INTEGER, Name, Nodes,
-    Pattern, PatternId, Program, Prompt, Sort, Term, TermId,
+    Pattern, PatternId, Program, Prompt, Sort, Term, TermId, deeper,
 };
-use crate::{Cause, deeper};
+
+/// The rule that a term breaks.
+pub struct Malformed(pub &'static str);
 
 /// A closed, well-sorted program whose nodes form a tree.
 #[derive(Clone, Copy)]
@@ -20,7 +22,7 @@ impl<'a> Validated<'a> {
     pub fn new(
         program: &'a Program,
         kept: impl IntoIterator<Item = Name>,
-    ) -> Result<Validated<'a>, Cause> {
+    ) -> Result<Validated<'a>, Malformed> {
         let nodes = &program.nodes;
         let mut validator = Validator {
             nodes,
@@ -29,7 +31,7 @@ impl<'a> Validated<'a> {
             seen: [nodes.terms.len(), nodes.commands.len(), nodes.patterns.len()]
                 .map(|count| vec![false; count]),
         };
-        validator.program(program, kept).map_err(Cause::Malformed)?;
+        validator.program(program, kept).map_err(Malformed)?;
         Ok(Validated(program))
     }
 }
@@ -161,7 +163,7 @@ impl Validator<'_> {
             _ => self.reach(TERMS, id.index())?,
         }
         self.scoped(|this| match nodes[id] {
-            Term::Var(_) | Term::Literal(_) | Term::Builtin(_) => Ok(()),
+            Term::Var(_) | Term::Literal(_) => Ok(()),
             Term::Prompt(prompt) => this.prompt(prompt),
             Term::Lambda(pattern, body) => this.arm(pattern, body),
             Term::Operator(_, term) | Term::Unary(_, term) => this.term(term),
@@ -178,6 +180,14 @@ impl Validator<'_> {
             }
             Term::Tuple(ref items) => tuple(items.len()).and_then(|()| this.terms(items)),
             Term::List(ref items) => this.terms(items),
+            Term::Call(builtin, ref arguments) => {
+                let fits = builtin.arity() > 1 && builtin.arity() == arguments.len();
+                require(fits, "a built-in has the wrong number of arguments")?;
+                this.terms(arguments)
+            }
+            Term::Builtin(builtin) => {
+                require(builtin.arity() == 1, "a built-in of several arguments is not called")
+            }
             Term::Construct(name, argument) => {
                 this.constructor(name).and_then(|()| this.term(argument))
             }

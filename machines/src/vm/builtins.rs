@@ -1,27 +1,30 @@
-//! The built-ins that print, or that convert between strings, lists and tuples.
-
-use std::time::Instant;
+//! The built-in functions, on the heap.
 
 use super::{Run, show};
-use crate::Cause;
 use crate::heap::{Header, Kind, Value, WORD};
+use crate::run::{Cause, Stopwatch};
 use crate::term::Builtin;
 
 impl Run<'_> {
-    /// One of [`RARE`](crate::bytecode::RARE).
-    pub(super) fn builtin(&mut self, builtin: Builtin, argument: Value) -> Result<Value, Cause> {
-        let wrong = |run: &Self| run.expected(builtin.takes(), &[argument]);
+    /// One that has no opcode of its own, with as many `arguments` as it takes.
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[Value],
+    ) -> Result<Value, Cause> {
+        let wrong = |run: &Self| run.expected(builtin.takes(), arguments);
+        let argument = arguments[0];
         match builtin {
             Builtin::Write => self.write(argument, "").map(|()| Value::UNIT),
             Builtin::Warn => self.warn(argument).map(|()| Value::UNIT),
-            Builtin::Explode if argument.is(Kind::STRING) => self.explode(argument),
+            Builtin::Explode if argument.is(Kind::String) => self.explode(argument),
             Builtin::Pack if argument.is_list() && argument.items().nth(1).is_some() => {
                 self.pack(argument.items().count())
             }
             Builtin::Implode if argument.is_list() => {
                 let mut text = String::new();
                 for item in argument.items() {
-                    if item.is(Kind::STRING) {
+                    if item.is(Kind::String) {
                         text.push_str(item.text());
                     } else {
                         let point = item.as_integer().and_then(|point| u32::try_from(point).ok());
@@ -34,7 +37,16 @@ impl Run<'_> {
                 }
                 self.string(text.len(), |_, bump| bump.string(&[&text]))
             }
-            _ => Err(wrong(self)),
+            Builtin::Explode | Builtin::Pack | Builtin::Implode => Err(wrong(self)),
+            Builtin::Print
+            | Builtin::Show
+            | Builtin::Error
+            | Builtin::Ref
+            | Builtin::NewPrompt
+            | Builtin::Integers
+            | Builtin::Field => {
+                unreachable!("{builtin:?} is compiled to other instructions")
+            }
         }
     }
 
@@ -56,7 +68,7 @@ impl Run<'_> {
         self.reserve(1 + size)?;
         let (list, _) = self.operands();
         Ok(self.heap.fill(1 + size, |bump| {
-            let tuple = bump.blank(Header::new(Kind::TUPLE, size, 0), size);
+            let tuple = bump.blank(Header::new(Kind::Tuple, size, 0), size);
             list.items().enumerate().for_each(|(index, item)| tuple.set_field(index, item));
             tuple
         }))
@@ -72,11 +84,11 @@ impl Run<'_> {
 
     /// `show`, but a string has no quotes.
     pub(super) fn bare(&mut self, value: Value) -> Result<String, Cause> {
-        if value.is(Kind::STRING) { Ok(value.text().into()) } else { self.show(value) }
+        if value.is(Kind::String) { Ok(value.text().into()) } else { self.show(value) }
     }
 
     pub(super) fn write(&mut self, value: Value, end: &str) -> Result<(), Cause> {
-        if value.is(Kind::STRING) {
+        if value.is(Kind::String) {
             self.charge(value.text().len() / WORD)?;
             self.output.write_all(value.text().as_bytes())?;
         } else {
@@ -84,7 +96,7 @@ impl Run<'_> {
             self.output.write_all(text.as_bytes())?;
         }
         self.output.write_all(end.as_bytes())?;
-        self.printed.get_or_insert_with(Instant::now);
+        self.printed.get_or_insert_with(Stopwatch::start);
         Ok(())
     }
 

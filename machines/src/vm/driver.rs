@@ -6,33 +6,46 @@
 
 use std::time::Duration;
 
-use super::Run;
 use super::fast::{self, Stop};
-use super::slow::Finished;
-use crate::Cause;
+use super::{Run, show};
 use crate::calculi::MetaStack;
-use crate::heap::{Heap, WORD};
+use crate::heap::{Heap, Value, WORD};
 use crate::probe::{Stacks, Watching};
+use crate::run::data::Data;
+use crate::run::{Cause, Outcome, Stats, Stopwatch};
 
 /// How long printed text may wait in the output's buffer while the program computes.
 const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 impl Run<'_> {
     /// Runs to the end.
-    pub(super) fn finish<M: MetaStack>(&mut self) -> Result<String, Cause> {
+    pub(super) fn finish<M: MetaStack>(&mut self, text_only: bool) -> Outcome {
+        let started = Stopwatch::start();
+        let answer = self.answer::<M>().and_then(|value| Ok((value, self.show(value)?)));
+        let flushed = self.output.flush();
+        let run_time = started.elapsed();
+        let (answer, data) = match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
+            Ok((_, text)) if text_only => (Ok(text), Data::default()),
+            Ok((value, text)) => (Ok(text), show::data(value, &self.code.names.constructors)),
+            Err(cause) => (Err(self.failure(cause)), Data::default()),
+        };
+        let stats = Stats { run_time, fuel_used: self.fuel_used, ..self.heap.stats() };
+        Outcome { answer, stats, data }
+    }
+
+    fn answer<M: MetaStack>(&mut self) -> Result<Value, Cause> {
         self.sample();
         loop {
-            let is_due = match self.stretch::<M>() {
-                Stop::SafePoint => true,
-                Stop::SlowPath => match self.counted_slow_path()? {
-                    Finished::Answer(answer) => return Ok(answer),
-                    Finished::AtEntry => self.heap.room() == 0 || self.fuel_left() == 0,
-                    Finished::Within => false,
-                },
-            };
-            if is_due {
-                self.sample();
-                self.safe_point()?;
+            match self.stretch::<M>() {
+                Stop::SafePoint => {
+                    self.sample();
+                    self.safe_point()?;
+                }
+                Stop::SlowPath => {
+                    if let Some(answer) = self.counted_slow_path()? {
+                        return Ok(answer);
+                    }
+                }
             }
         }
     }
@@ -54,7 +67,7 @@ impl Run<'_> {
         stop
     }
 
-    fn counted_slow_path(&mut self) -> Result<Finished, Cause> {
+    fn counted_slow_path(&mut self) -> Result<Option<Value>, Cause> {
         if let Some(watcher) = &mut self.watcher {
             watcher.before_slow_path(self.pc, self.heap.allocated());
         }
@@ -73,7 +86,7 @@ impl Run<'_> {
             self.output.flush()?;
         }
         if self.heap.is_nearly_full() {
-            let live = self.code.instructions[self.pc].live;
+            let live = self.code.notes[self.pc].live;
             self.with_roots(0..live, Heap::collect)?;
         }
         Ok(())
@@ -85,7 +98,7 @@ impl Run<'_> {
         let Some(mut watcher) = self.watcher.take() else { return };
         let (work, promoted) = (self.fuel_used, self.heap.promoted());
         if watcher.wants_heap(work, promoted) {
-            let live = self.with_roots(0..self.code.instructions[self.pc].live, Heap::live);
+            let live = self.with_roots(0..self.code.notes[self.pc].live, Heap::live);
             watcher.sample_heap(work, promoted, live);
         }
         watcher.sample(work, &Stacks { pc: self.pc, frames: self.frames, meta: self.meta });

@@ -3,8 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::bytecode::Instruction;
-use crate::heap::{Kind, Value, WORD};
-use crate::unlikely;
+use crate::heap::unlikely;
+use crate::heap::{Kind, Value, WORD, internal_kinds};
 
 /// The error is the pair at which the comparison reached a function.
 type Verdict = Result<bool, (Value, Value)>;
@@ -28,15 +28,16 @@ pub(super) fn equal(
         }
         let same = match (a.try_header(), b.try_header()) {
             (Some(header), Some(other)) if header == other => match header.kind() {
-                Kind::STRING => {
+                Kind::String => {
                     work += a.text().len() / WORD;
                     a.text() == b.text()
                 }
-                Kind::CELL | Kind::PROMPT => a == b,
-                _ => {
+                Kind::Cell | Kind::Prompt => a == b,
+                Kind::Tuple | Kind::Construct | Kind::Cons => {
                     pending.extend((0..header.size()).rev().map(|at| (a.field(at), b.field(at))));
                     true
                 }
+                Kind::Function(_) | internal_kinds!() => unreachable!("{header:?} is no data"),
             },
             _ => a == b,
         };
@@ -58,7 +59,7 @@ pub(super) fn quickly_equal(a: Value, b: Value, instruction: &Instruction) -> Op
         (false, false) => true,
         (true, false) => !a.is_function(),
         (false, true) => !b.is_function(),
-        (true, true) => a.is(Kind::CELL) && b.is(Kind::CELL),
+        (true, true) => a.is(Kind::Cell) && b.is(Kind::Cell),
     };
     (plain && !instruction.is_guarded()).then_some(a == b)
 }
@@ -66,7 +67,7 @@ pub(super) fn quickly_equal(a: Value, b: Value, instruction: &Instruction) -> Op
 /// The same, for the integer that `instruction` holds.
 #[inline(always)]
 pub(super) fn equals_integer(a: Value, instruction: &Instruction) -> Option<bool> {
-    let integer = instruction.header.held();
+    let integer = Value::small(instruction.constant);
     if a.doubled_with(integer).is_none() {
         unlikely();
         return (!a.is_function() && !instruction.is_guarded()).then_some(false);

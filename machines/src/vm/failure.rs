@@ -87,7 +87,7 @@ impl Run<'_> {
                 std::iter::successors(frame(top), move |at| frame(at.field(lambda::NEXT)))
             })
             .take(most)
-            .filter(|frame| !frame.is(Kind::END))
+            .filter(|frame| !frame.is(Kind::End))
             .map(|frame| Code::pc_of(frame.header()))
             .peekable();
         std::iter::from_fn(move || {
@@ -135,7 +135,7 @@ impl Run<'_> {
         let [lookup, next] = self.code.instructions[self.pc..].first_chunk()?;
         let arrives = Search::of(lookup) == Search::Arrive && next.opcode == Opcode::Return;
         let sent =
-            arrives.then(|| read(next.operands[0])).filter(|sent| sent.is(Kind::CONSTRUCT))?;
+            arrives.then(|| read(next.operands[0])).filter(|sent| sent.is(Kind::Construct))?;
         let constructor = &self.code.names.constructors[sent.header().info() as usize];
         (&**constructor == EXCEPTION).then(|| sent.field(0))
     }
@@ -148,6 +148,6 @@ impl Run<'_> {
 }
 
 fn without_argument(mut frames: Value) -> Value {
-    lambda::apply_to_argument(&mut frames, Kind::ARGUMENT);
+    lambda::apply_to_argument(&mut frames, lambda::ARGUMENT);
     frames
 }

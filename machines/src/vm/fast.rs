@@ -10,13 +10,13 @@ use seq_macro::seq;
 use super::Run;
 use super::equal::{equals_integer, quickly_equal};
 use crate::bytecode::{
-    FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES,
+    FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES, Variant,
     WATCHED_FUSIONS,
 };
 use crate::calculi::{MetaStack, lambda, mu};
+use crate::heap::unlikely;
 use crate::heap::{Arithmetic, Bump, Header, Kind, Limit, Value, WORD};
 use crate::probe::{Probing, Search};
-use crate::unlikely;
 
 /// Why the loop hands over.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,7 +108,11 @@ pub(super) fn run<M: MetaStack, P: Probing>(
             }
         };
     }
-    let stop = if const { P::WATCHES } { dispatch!(WATCHED_FUSIONS) } else { dispatch!(FUSIONS) };
+    let stop = match run.entering.take().map(|object| machine.finish_call(object)) {
+        Some(Then::Stop(stop)) => stop,
+        _ if const { P::WATCHES } => dispatch!(WATCHED_FUSIONS),
+        _ => dispatch!(FUSIONS),
+    };
     machine.probe.stop();
     run.pc = machine.pc();
     run.frames = machine.frames;
@@ -128,8 +132,9 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
         use Opcode::*;
         let instruction = self.instruction();
         debug_assert_eq!(instruction.opcode as usize, OPCODE);
-        self.probe.instruction::<OPCODE>(instruction, self.pc(), self.bump);
+        self.probe.instruction::<OPCODE>(self.pc(), self.bump);
         let Instruction { operands, header, .. } = instruction;
+        let constant = || Value::small(instruction.constant);
         let form = const { Opcode::ALL[OPCODE].form() };
         let first = usize::from(form.writes);
         let a = |this: &Self| this.get(operands[first]);
@@ -149,7 +154,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Multiply => self.try_give(Arithmetic::Multiply.apply(a(self), b(self))),
             Divide => self.try_give(Arithmetic::Divide.apply(a(self), b(self))),
             Remainder => self.try_give(Arithmetic::Remainder.apply(a(self), b(self))),
-            AddConstant => self.try_give(a(self).plus(header.held())),
+            AddConstant => self.try_give(a(self).plus(constant())),
             New1 | New2 | New3 | New4 | NewN => {
                 let object = self.bump.blank(*header, list.len());
                 self.pack(object, 0, list);
@@ -159,11 +164,11 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 let cell = self.bump.object(Header::CONS, [a(self), b(self)]);
                 self.give(cell)
             }
-            Deref if a(self).is(Kind::CELL) => self.give(a(self).field(0)),
+            Deref if a(self).is(Kind::Cell) => self.give(a(self).field(0)),
             Assign => {
                 let (cell, value) = (a(self), b(self));
                 // Only an object stored in an old cell needs the write barrier.
-                if !cell.is(Kind::CELL)
+                if !cell.is(Kind::Cell)
                     || value.is_object() && cell.header() != Header::WATCHED_CELL
                 {
                     return SLOW;
@@ -172,7 +177,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.next()
             }
             Field => self.try_give(a(self).item(b(self))),
-            CheckPrompt if a(self).is(Kind::PROMPT) => self.next(),
+            CheckPrompt if a(self).is(Kind::Prompt) => self.next(),
 
             Jump => {
                 self.jump();
@@ -185,8 +190,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.branch(quickly_equal(a(self), b(self), instruction).map(|equal| !equal))
             }
             IfNotInts => self.branch(Some(a(self).doubled(b(self)).is_none())),
-            IfBelow => self.branch(a(self).doubled_with(header.held()).map(|(a, b)| a < b)),
-            IfReaches => self.branch(b(self).doubled_with(header.held()).map(|(b, a)| a <= b)),
+            IfBelow => self.branch(a(self).doubled_with(constant()).map(|(a, b)| a < b)),
+            IfReaches => self.branch(b(self).doubled_with(constant()).map(|(b, a)| a <= b)),
             IfEqualTo => self.branch(equals_integer(a(self), instruction)),
             IfUnequalTo => self.branch(equals_integer(a(self), instruction).map(|equal| !equal)),
             IfTrue => self.branch(a(self).as_boolean()),
@@ -232,8 +237,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => {
                 let frame = self.frames;
-                let Some(argument) = lambda::apply_to_argument(&mut self.frames, header.kind())
-                else {
+                let Some(argument) = lambda::apply_to_argument(&mut self.frames, *header) else {
                     self.next();
                     return Then::Dispatch;
                 };
@@ -259,7 +263,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Bind => {
                 let prompt = a(self);
-                debug_assert!(prompt.is(Kind::PROMPT));
+                debug_assert!(prompt.is(Kind::Prompt));
                 let pushed = self.meta.refocus_mu_hat(prompt, self.frames, &mut self.bump);
                 self.probe.bind(prompt, self.frames, pushed, &mut self.bump);
                 self.next()
@@ -295,7 +299,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
 
             Called => self.next(),
             Mark => {
-                let (frames, with_segment) = (mu::reduce_mu(self.frames), *header == Header::FLAG);
+                let (frames, with_segment) =
+                    (mu::reduce_mu(self.frames), instruction.variant == Variant::WithSegment);
                 let captured = self.probe.capture(frames, with_segment, &mut self.bump);
                 self.give(captured)
             }
@@ -309,12 +314,13 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Ask => {
                 let (prompt, operation) = (a(self), b(self));
                 let outside = self.meta.near(prompt);
-                let handler = outside
-                    .and_then(|mut frames| lambda::apply_to_argument(&mut frames, Kind::ARGUMENT));
+                let handler = outside.and_then(|mut frames| {
+                    lambda::apply_to_argument(&mut frames, lambda::ARGUMENT)
+                });
                 let Some(handler) = handler.filter(|&handler| lambda::reduce(handler, 2)) else {
                     return self.next();
                 };
-                let entry = self.at(self.entry(handler.header())).lazy_entry.get();
+                let entry = self.at(self.entry(handler.header())).lazy_entry;
                 if entry == 0 {
                     return self.next();
                 }
@@ -324,16 +330,21 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.enter(handler, handler.header().with_info(entry), 0, 2)
             }
             PopArgument => {
-                let argument = lambda::apply_to_argument(&mut self.frames, Kind::ARGUMENT);
+                let argument = lambda::apply_to_argument(&mut self.frames, lambda::ARGUMENT);
                 self.try_give(argument)
             }
 
-            Store if (instruction.target.get() as usize) < REGISTERS => {
-                self.set(instruction.target.get() as Reg, a(self));
-                self.next()
+            Store => {
+                match self.notes.get(self.pc()).and_then(|note| Reg::try_from(note.far).ok()) {
+                    Some(register) => {
+                        self.set(register, a(self));
+                        self.next()
+                    }
+                    None => SLOW,
+                }
             }
-            Load | Store | Cons | Deref | Append | Show | Print | Builtin | NewPrompt
-            | CheckPrompt | MatchString | Halt | NoMatch | Error => SLOW,
+            Load | Cons | Deref | Append | Show | Print | Builtin | NewPrompt | CheckPrompt
+            | MatchString | Halt | NoMatch | Error => SLOW,
         }
     }
 
@@ -457,6 +468,15 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
         self.jump();
         self.limit -= WORD;
         self.safe_point(Then::Continue)
+    }
+
+    /// Enters the closure or frame that a slow path has found, and put the arguments of in place.
+    #[inline(always)]
+    fn finish_call(&mut self, object: Value) -> Then {
+        let header = object.header();
+        let (field, register) = header.arity().map_or((lambda::NEXT + 1, 1), |arity| (0, arity));
+        self.limit -= WORD;
+        self.enter(object, header, field, register)
     }
 
     /// Goes to the code of a closure or frame, with its fields from `field` on in the registers

@@ -15,14 +15,14 @@ mod slow;
 use std::io::Write;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
 use crate::calculi::MetaStack;
+use crate::compile;
 use crate::heap::{Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
+use crate::run::{Cause, Outcome, Settings, Stopwatch, Warn};
 use crate::term::Program;
-use crate::{Calculus, Cause, Machine, Outcome, Settings, Stats, Warn, compile};
 pub use session::Session;
 
 pub struct Vm<M>(PhantomData<M>);
@@ -31,51 +31,48 @@ impl<M> Vm<M> {
     pub const MACHINE: Vm<M> = Vm(PhantomData);
 }
 
-impl<M: MetaStack> Machine for Vm<M> {
-    fn calculus(&self) -> Calculus {
-        M::CALCULUS
-    }
-
-    fn run(&self, program: &Program, settings: &Settings, output: &mut dyn Write) -> Outcome {
-        Self::start(program, settings, output, None).0
-    }
+/// What is kept of the steps of a run.
+pub enum Watch<'a> {
+    Nothing,
+    Counts,
+    CountsAndTells(&'a mut dyn Probe),
 }
 
 impl<M: MetaStack> Vm<M> {
-    /// A run is watched if there is a `watch`, which may have a probe to tell.
     pub fn start(
         program: &Program,
         settings: &Settings,
         output: &mut dyn Write,
-        watch: Option<Option<&mut dyn Probe>>,
+        watch: Watch,
     ) -> (Outcome, Option<Profile>) {
-        let unstarted =
-            |cause: Cause| (Outcome { answer: Err(cause.into()), stats: Stats::default() }, None);
+        Self::try_start(program, settings, output, watch)
+            .unwrap_or_else(|cause| (Outcome::unstarted(cause), None))
+    }
+
+    fn try_start(
+        program: &Program,
+        settings: &Settings,
+        output: &mut dyn Write,
+        watch: Watch,
+    ) -> Result<(Outcome, Option<Profile>), Cause> {
         if M::CALCULUS.obstacle(program).is_some() {
-            return unstarted(Cause::Refused(M::CALCULUS));
+            return Err(Cause::Refused(M::CALCULUS));
         }
-        let started = Instant::now();
-        let code = match compile::compile(program, settings.optimize, watch.is_some()) {
-            Ok(code) => code,
-            Err(cause) => return unstarted(cause),
-        };
+        let started = Stopwatch::start();
+        let code = compile::compile(program, settings.optimize, !matches!(watch, Watch::Nothing))?;
         let compile_time = started.elapsed();
 
         let _span = tracing::info_span!("run", machine = M::CALCULUS.name()).entered();
-        let mut run = match Run::new(&code, settings, output) {
-            Ok(run) => run,
-            Err(cause) => return unstarted(cause),
+        let mut run = Run::new(&code, settings, output)?;
+        run.watcher = match watch {
+            Watch::Nothing => None,
+            Watch::Counts => Some(Box::new(Watcher::new(&code, None))),
+            Watch::CountsAndTells(probe) => Some(Box::new(Watcher::new(&code, Some(probe)))),
         };
-        run.watcher = watch
-            .map(|probe| Box::new(Watcher::new(&code, probe.map(|probe| probe as &mut dyn Probe))));
-        let answer = run.finish::<M>();
-        let flushed = run.output.flush();
-        let run_time = started.elapsed() - compile_time;
-        let answer = answer.and_then(|answer| Ok(flushed.map(|()| answer)?));
-        let answer = answer.map_err(|cause| run.failure(cause));
+        let mut outcome = run.finish::<M>(settings.text_only);
+        outcome.stats.compile_time = compile_time;
         let pauses = run.heap.pauses;
-        let stats = Stats { compile_time, run_time, fuel_used: run.fuel_used, ..run.heap.stats() };
-        (Outcome { answer, stats }, run.watcher.map(|watcher| watcher.finish(pauses)))
+        Ok((outcome, run.watcher.map(|watcher| watcher.finish(pauses))))
     }
 }
 
@@ -87,6 +84,8 @@ struct Run<'a> {
     frames: Value,
     /// `M`.
     meta: Value,
+    /// The closure or frame that the call at `pc` has yet to enter. Nothing collects before it does.
+    entering: Option<Value>,
     registers: Vec<Value>,
     /// The registers of the top-level `def`s.
     globals: Vec<usize>,
@@ -98,7 +97,7 @@ struct Run<'a> {
     fresh_prompts: u64,
     output: &'a mut dyn Write,
     /// When the oldest text that is not yet flushed was printed.
-    printed: Option<Instant>,
+    printed: Option<Stopwatch>,
     watcher: Option<Box<Watcher<'a>>>,
 }
 
@@ -146,6 +145,7 @@ impl<'a> Run<'a> {
             pc: code.start,
             frames: top,
             meta: Value::EMPTY,
+            entering: None,
             registers,
             globals,
             heap,

@@ -11,7 +11,7 @@ use crate::calculi::with_meta_stack;
 use crate::compile::{Linkage, link};
 use crate::heap::{Header, Heap, Value};
 use crate::term::{Name, Program};
-use crate::{Calculus, Cause, Outcome, Settings, Stats};
+use crate::{Calculus, Cause, Outcome, Settings};
 
 /// The code, the heap and the kept values.
 #[derive(Default)]
@@ -50,22 +50,18 @@ impl Session {
     ) -> Outcome {
         let (code, heap) = match self.load(calculus, program, kept, settings) {
             Ok(loaded) => loaded,
-            Err(cause) => return Outcome { answer: Err(cause.into()), stats: Stats::default() },
+            Err(cause) => return Outcome::unstarted(cause),
         };
         let (top, registers) =
             (self.constants[code.top.index()], std::mem::take(&mut self.registers));
         let cells = self.cells.values().copied().collect();
         let mut run = Run::at_start(&code, top, registers, cells, heap, settings, output);
         run.fresh_prompts = self.fresh_prompts;
-        let answer = with_meta_stack!(calculus, M => run.finish::<M>());
-        let flushed = run.output.flush();
-        let answer = answer.and_then(|answer| Ok(flushed.map(|()| answer)?));
-        let answer = answer.map_err(|cause| run.failure(cause));
-        let stats = Stats { fuel_used: run.fuel_used, ..Stats::default() };
+        let outcome = with_meta_stack!(calculus, M => run.finish::<M>(settings.text_only));
         let Run { heap, registers, fresh_prompts, .. } = run;
         (self.heap, self.registers, self.fresh_prompts) = (Some(heap), registers, fresh_prompts);
         self.code = Some(code);
-        Outcome { answer, stats }
+        outcome
     }
 
     fn load(
@@ -79,7 +75,7 @@ impl Session {
             return Err(Cause::Refused(calculus));
         }
         let earlier = self.code.as_deref();
-        let code = link(program, settings.optimize, false, Some(Linkage { earlier, kept }))?;
+        let code = link(program, settings.optimize, false, Some(&Linkage { earlier, kept }))?;
         let pooled = earlier.map_or(0, |code| code.pool.len());
         let slack = code.slack() + (code.pool.len() - pooled) * Header::WATCHED_CELL.words();
         let statics = static_words(&code.constants[self.constants.len()..]);

@@ -1,6 +1,9 @@
-//! `show`, without recursion.
+//! Values as text and as data, without recursion.
 
-use crate::heap::{Kind, Value};
+use std::borrow::Cow;
+
+use crate::heap::{Kind, Value, internal_kinds};
+use crate::run::data::{Data, Shape};
 use crate::term::quote;
 
 enum Pending {
@@ -44,27 +47,62 @@ pub(super) fn show(
 fn start(value: Value, constructors: &[Box<str>], text: &mut String, pending: &mut Vec<Pending>) {
     let Some(header) = value.try_header() else { return value.write_immediate(constructors, text) };
     match header.kind() {
-        Kind::STRING => quote(value.text(), text),
-        Kind::CELL => text.push_str("<ref>"),
-        Kind::PROMPT => text.push_str("<prompt>"),
-        Kind::TUPLE => {
+        Kind::String => quote(value.text(), text),
+        Kind::Cell => text.push_str("<ref>"),
+        Kind::Prompt => text.push_str("<prompt>"),
+        Kind::Tuple => {
             text.push('(');
             pending.extend([Pending::Fields(value, 1), Pending::Value(value.field(0))]);
         }
-        Kind::CONS => {
+        Kind::Cons => {
             text.push('[');
             pending.extend([Pending::Items(value.field(1)), Pending::Value(value.field(0))]);
         }
-        Kind::CONSTRUCT => {
+        Kind::Construct => {
             let argument = value.field(0);
             text.push_str(&constructors[header.info() as usize]);
             text.push(' ');
-            if argument.is(Kind::CONSTRUCT) || argument.as_integer().is_some_and(|n| n < 0) {
+            if argument.is(Kind::Construct) || argument.as_integer().is_some_and(|n| n < 0) {
                 text.push('(');
                 pending.push(Pending::Close);
             }
             pending.push(Pending::Value(argument));
         }
-        _ => text.push_str("<fun>"),
+        Kind::Function(_) => text.push_str("<fun>"),
+        internal_kinds!() => unreachable!("{header:?} is no value"),
     }
+}
+
+pub(super) fn data(value: Value, constructors: &[Box<str>]) -> Data {
+    let name = |number: usize| Shape::Constructor(Cow::from(&*constructors[number]));
+    Data::of(value, |value, parts| {
+        let Some(header) = value.try_header() else {
+            return match (value.as_integer(), value.as_boolean(), value.as_constructor()) {
+                (Some(n), ..) => Shape::Integer(n),
+                (_, Some(truth), _) => Shape::Bool(truth),
+                (.., Some(constructor)) => name(constructor.index()),
+                _ if value == Value::NIL => Shape::List,
+                _ => Shape::Unit,
+            };
+        };
+        match header.kind() {
+            Kind::String => Shape::String(value.text().to_owned().into()),
+            Kind::Cell => Shape::Cell,
+            Kind::Prompt => Shape::Prompt,
+            Kind::Function(_) => Shape::Function,
+            Kind::Tuple => {
+                parts.extend((0..header.size()).map(|index| value.field(index)));
+                Shape::Tuple
+            }
+            Kind::Cons => {
+                parts.extend(value.items());
+                Shape::List
+            }
+            Kind::Construct => {
+                parts.push(value.field(0));
+                name(header.info() as usize)
+            }
+            internal_kinds!() => unreachable!("{header:?} is no value"),
+        }
+    })
 }

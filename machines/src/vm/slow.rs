@@ -4,24 +4,15 @@ use smallvec::SmallVec;
 
 use super::Run;
 use super::equal::equal;
-use crate::bytecode::{Code, Opcode, RARE};
+use crate::bytecode::{Code, Opcode, PROBE_WORDS};
 use crate::calculi::{Searched, Split, lambda, prompt};
 use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
-use crate::probe::{self, Search};
+use crate::probe::Search;
 use crate::{Cause, term};
 
-/// Where an instruction leaves the machine.
-pub(super) enum Finished {
-    /// Between two safe points.
-    Within,
-    /// At a safe point.
-    AtEntry,
-    Answer(String),
-}
-
 impl Run<'_> {
-    /// Does the whole of the instruction at `pc`.
-    pub(super) fn slow_path(&mut self) -> Result<Finished, Cause> {
+    /// Does the whole of the instruction at `pc`, and gives the answer if that was the last.
+    pub(super) fn slow_path(&mut self) -> Result<Option<Value>, Cause> {
         use Opcode::*;
         let instruction = &self.code.instructions[self.pc];
         let (a, b) = self.operands();
@@ -29,12 +20,12 @@ impl Run<'_> {
             && a.doubled(b).is_none()
         {
             self.pc = fallback;
-            return Ok(Finished::Within);
+            return Ok(None);
         }
         match instruction.opcode {
-            Load => self.give(self.registers[instruction.target.get() as usize]),
+            Load => self.give(self.registers[self.code.notes[self.pc].far]),
             Store => {
-                self.registers[instruction.target.get() as usize] = a;
+                self.registers[self.code.notes[self.pc].far] = a;
                 self.pc += 1;
             }
             Add | AddConstant => return Err(self.arithmetic(Arithmetic::Add, a, b)),
@@ -44,7 +35,7 @@ impl Run<'_> {
             Remainder => return Err(self.arithmetic(Arithmetic::Remainder, a, b)),
             Cons => return Err(self.expected("a list on the right of `::`", &[b])),
             Deref => return Err(self.expected("a cell after `!`", &[a])),
-            Assign if a.is(Kind::CELL) => {
+            Assign if a.is(Kind::Cell) => {
                 self.heap.watch(a);
                 a.set_field(0, b);
                 self.pc += 1;
@@ -62,8 +53,9 @@ impl Run<'_> {
             }
             Field => return Err(self.expected(term::Builtin::Field.takes(), &[a, b])),
             Builtin => {
-                let result =
-                    self.builtin(RARE[instruction.header.held().as_count() as usize], a)?;
+                let builtin = self.code.notes[self.pc].builtin.expect("a verified instruction");
+                let arguments = [a, b, self.registers[usize::from(instruction.operands[3])]];
+                let result = self.builtin(builtin, &arguments[..builtin.arity()])?;
                 self.give(result);
             }
             NewPrompt => {
@@ -87,15 +79,15 @@ impl Run<'_> {
                 self.branch(equal == matches!(instruction.opcode, IfEqual | IfEqualTo));
             }
             IfTrue | IfFalse => return Err(self.expected("a boolean", &[a])),
-            MatchString => self.branch(!a.is(Kind::STRING) || a.text() != b.text()),
-            Apply1 | Apply2 | Apply3 | ApplyN => return self.apply(a).map(|()| Finished::AtEntry),
+            MatchString => self.branch(!a.is(Kind::String) || a.text() != b.text()),
+            Apply1 | Apply2 | Apply3 | ApplyN => self.apply(a)?,
             Leave | Collect => self.split(Search::of(instruction))?,
-            Halt => return self.show(a).map(Finished::Answer),
+            Halt => return Ok(Some(a)),
             NoMatch => return Err(Cause::NoMatch(self.brief(a))),
             Error => return Err(Cause::Error(self.bare(a)?)),
             opcode => unreachable!("the loop finishes every {opcode:?}"),
         }
-        Ok(Finished::Within)
+        Ok(None)
     }
 
     /// `a` and `b`. One that the instruction lacks must not be looked into.
@@ -134,6 +126,7 @@ impl Run<'_> {
 
     /// Makes room for `words`. Afterwards only the registers hold values that may be used.
     pub(super) fn reserve(&mut self, words: usize) -> Result<(), Cause> {
+        assert!(self.code.may_collect(self.pc), "this instruction has no roots");
         if words > self.heap.largest() / WORD {
             return Err(Cause::OutOfMemory);
         }
@@ -156,7 +149,7 @@ impl Run<'_> {
     }
 
     fn append(&mut self, a: Value, b: Value) -> Result<(), Cause> {
-        let joined = if a.is(Kind::STRING) && b.is(Kind::STRING) {
+        let joined = if a.is(Kind::String) && b.is(Kind::String) {
             let length = a.text().len() + b.text().len();
             self.string(length, |(a, b), bump| bump.string(&[a.text(), b.text()]))?
         } else if a.is_list() && b.is_list() {
@@ -179,16 +172,16 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// A call with more or fewer arguments than the function takes.
+    /// A call with more or fewer arguments than the function takes. The loop does the entering.
     fn apply(&mut self, function: Value) -> Result<(), Cause> {
         let read = |&register: &u16| self.registers[usize::from(register)];
         let arguments: SmallVec<[Value; 4]> = self.code.list(self.pc).iter().map(read).collect();
-        let Some(arity) = function.try_header().and_then(|header| header.kind().arity()) else {
+        let Some(arity) = function.try_header().and_then(|header| header.arity()) else {
             return Err(Cause::NotAFunction(self.brief(function), self.brief(arguments[0])));
         };
         let bump = self.heap.nursery();
         let before = bump.address();
-        let (entered, first_field, given) = if arity > arguments.len() {
+        self.entering = Some(if arity > arguments.len() {
             let (has, lacks) = (arguments.len(), arity - arguments.len());
             let code = Code::address(self.code.partials[&(has, lacks)]);
             let partial = bump.blank(Header::new(Kind::function(lacks), 1 + has, code), 1 + has);
@@ -199,9 +192,9 @@ impl Run<'_> {
             if let Some(watcher) = &mut self.watcher {
                 watcher.pop(self.frames);
             }
-            (lambda::apply(&mut self.frames), lambda::NEXT + 1, 1)
+            lambda::apply(&mut self.frames)
         } else {
-            let header = Header::new(Kind::ARGUMENT, 2, Code::address(self.pc + 1));
+            let header = lambda::ARGUMENT.with_info(Code::address(self.pc + 1));
             for &later in arguments[arity..].iter().rev() {
                 lambda::refocus(&mut self.frames, header, 1, bump)
                     .fill_field(lambda::NEXT + 1, later);
@@ -210,19 +203,15 @@ impl Run<'_> {
                 }
             }
             self.registers[..arity].copy_from_slice(&arguments[..arity]);
-            (function, 0, arity)
-        };
-        self.fuel_used += 1 + ((bump.address() - before) / WORD) as u64;
-        for (register, field) in (given..).zip(first_field..entered.header().size()) {
-            self.registers[register] = entered.field(field);
-        }
-        self.pc = Code::pc_of(entered.header());
+            function
+        });
+        self.fuel_used += ((bump.address() - before) / WORD) as u64;
         Ok(())
     }
 
     /// Finishes the probe's side of the lookup at `pc`, if there is a probe.
     fn search_shadow(&mut self, search: Search) -> Result<(), Cause> {
-        let mut words = probe::ROOM;
+        let mut words = PROBE_WORDS;
         while self.watcher.is_some() {
             self.reserve(words)?;
             let (prompt, _) = self.operands();

@@ -35,7 +35,7 @@ pub struct Bench {
     #[arg(short, long, value_name = "NAME", value_delimiter = ',', value_parser = args::machine_or_default())]
     machine: Vec<Option<Calculus>>,
     /// The input of the built-in workloads
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = super::args::choice::<Size>(), default_value = "bench")]
     size: Size,
     /// An integer for `main`; repeat the flag for more
     #[arg(long, value_name = "N", conflicts_with = "size")]

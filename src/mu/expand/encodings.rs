@@ -6,17 +6,7 @@ use refocus_machines::term::{
 };
 use rustc_hash::FxHashSet;
 
-use super::operators::{Operands, Use};
-
-/// Which set of encodings a program gets. Each use of a prompt or operator can only raise it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Mode {
-    /// The only prompt is `t̂p`, so there are no segments to carry.
-    OnePrompt,
-    ManyPrompts,
-    /// Ours, not the paper's: `r̂` marks where to return, and `â` only where to stop capturing.
-    Control,
-}
+use super::operators::{Mode, Operands, Use};
 
 pub(super) struct Encoder<'a> {
     pub nodes: &'a mut Nodes,

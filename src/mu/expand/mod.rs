@@ -22,15 +22,16 @@ use refocus_machines::term::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use operators::{builtin_name, library_names, operator_name};
+pub use operators::{library_names, operator_name};
 pub use session::{Entered, Session};
 
 use crate::format::units::number;
 use crate::mu::syntax::ast;
 use crate::text::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::text::source::{File, Reader, Sources};
-use encodings::{Encoder, Mode};
+use encodings::Encoder;
 use files::Parses;
+use operators::Mode;
 use operators::{Operands, Use};
 use scope::{Defined, Scope};
 use slips::Slips;

@@ -1,32 +1,26 @@
 //! The names that need no definition, and what each operator takes after its name.
 
 use refocus_machines::term::{
-    Arm, Builtin, Literal, Name, Nodes, Operator, Origin, Prompt, Sort, Span, Term, TermId,
+    Arm, Builtin, Literal, Name, Nodes, Operator, Origin, Pattern, Prompt, Sort, Span, Term, TermId,
 };
 use rustc_hash::FxHashMap;
 
 use super::Expander;
-use super::encodings::Mode;
 use crate::mu::syntax::ast::{self, Form, Special, Word};
 use crate::text::diagnostic::Diagnostic;
 
 /// The encodings of the hierarchy grow with the level.
 const MAX_LEVEL: i64 = 64;
 
-const BUILTINS: &[(&str, Builtin)] = &[
-    ("print", Builtin::Print),
-    ("show", Builtin::Show),
-    ("error", Builtin::Error),
-    ("ref", Builtin::Ref),
-    ("new_prompt", Builtin::NewPrompt),
-    ("prim_integers", Builtin::Integers),
-    ("prim_field", Builtin::Field),
-    ("prim_pack", Builtin::Pack),
-    ("prim_explode", Builtin::Explode),
-    ("prim_implode", Builtin::Implode),
-    ("prim_write", Builtin::Write),
-    ("prim_warn", Builtin::Warn),
-];
+/// Which set of encodings a program gets. Each use of a prompt or operator can only raise it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Mode {
+    /// The only prompt is `t̂p`, so there are no segments to carry.
+    OnePrompt,
+    ManyPrompts,
+    /// Ours, not the paper's: `r̂` marks where to return, and `â` only where to stop capturing.
+    Control,
+}
 
 /// Each operator's name, and what it is written with. `^` is an optional prompt, `n` a level and
 /// `t` an operand. Those with `None` have syntax of their own.
@@ -62,13 +56,9 @@ pub fn operator_name(operator: Operator) -> &'static str {
     OPERATORS.iter().find(|row| row.1 == operator).map_or("", |row| row.0)
 }
 
-pub fn builtin_name(builtin: Builtin) -> &'static str {
-    BUILTINS.iter().find(|row| row.1 == builtin).map_or("", |row| row.0)
-}
-
 pub fn library_names<'a>() -> impl Iterator<Item = &'a str> {
     let operators = OPERATORS.iter().filter(|row| row.2.is_some()).map(|row| row.0);
-    BUILTINS.iter().map(|row| row.0).chain(operators)
+    Builtin::ALL.iter().map(|builtin| builtin.name()).chain(operators)
 }
 
 /// A use of an operator, whose encoding is yet to be put in the term `place`.
@@ -134,6 +124,32 @@ impl<'a> Expander<'a> {
         place
     }
 
+    /// One of several arguments takes them from `arguments`, or is a function if some are missing.
+    fn builtin(
+        &mut self,
+        builtin: Builtin,
+        span: Span,
+        arguments: &mut &[ast::Term<'a>],
+    ) -> TermId {
+        let arity = builtin.arity();
+        if arity == 1 {
+            return self.nodes.term(Term::Builtin(builtin), span);
+        }
+        if let Some(given) = arguments.split_off(..arity) {
+            let call = Term::Call(builtin, given.iter().map(|term| self.term(term)).collect());
+            return self.nodes.term(call, span.to(given[arity - 1].span));
+        }
+        let nodes = &mut self.nodes;
+        let names: Vec<_> =
+            (0..arity).map(|_| nodes.binder("x", Sort::Var, Origin::Encoding)).collect();
+        let given = names.iter().map(|&name| nodes.term(Term::Var(name), span)).collect();
+        let call = nodes.term(Term::Call(builtin, given), span);
+        names.into_iter().rfold(call, |body, name| {
+            let parameter = nodes.pattern(Pattern::Var(name), span);
+            nodes.term(Term::Lambda(parameter, body), span)
+        })
+    }
+
     /// The built-in or operator called `word`, which takes what it needs from `arguments`.
     pub(super) fn library(
         &mut self,
@@ -141,11 +157,11 @@ impl<'a> Expander<'a> {
         arguments: &mut &[ast::Term<'a>],
     ) -> Option<TermId> {
         let Word { text, mut span } = word;
-        if let Some(&(_, builtin)) = BUILTINS.iter().find(|row| row.0 == text) {
+        if let Some(builtin) = Builtin::named(text) {
             if builtin == Builtin::NewPrompt {
                 self.mode = self.mode.max(Mode::ManyPrompts);
             }
-            return Some(self.nodes.term(Term::Builtin(builtin), span));
+            return Some(self.builtin(builtin, span, arguments));
         }
         let &(_, operator, takes) = OPERATORS.iter().find(|row| row.0 == text)?;
         let takes = takes?;

@@ -9,8 +9,8 @@ use std::path::PathBuf;
 use bumpalo::Bump;
 use refocus_machines::term::{Def, Name, Span};
 
-use super::encodings::Mode;
 use super::files::Parses;
+use super::operators::Mode;
 use super::{Expander, Loaded, Options};
 use crate::mu::syntax::ast;
 use crate::text::diagnostic::Diagnostic;

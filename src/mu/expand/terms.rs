@@ -7,7 +7,7 @@ use refocus_machines::term::{
 use rustc_hash::FxHashMap;
 
 use super::Expander;
-use super::encodings::Mode;
+use super::operators::Mode;
 use crate::mu::syntax::ast::{self, Action, Form, Shape, Word};
 use crate::text::diagnostic::Diagnostic;
 

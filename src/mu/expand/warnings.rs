@@ -3,8 +3,8 @@
 use refocus_machines::term::{Nodes, Operator, Prompt, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::encodings::Mode;
 use super::operator_name;
+use super::operators::Mode;
 use super::operators::Use;
 use crate::text::diagnostic::Diagnostic;
 

@@ -16,8 +16,8 @@ use refocus_machines::term::{
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::mu::expand::builtin_name;
-use crate::mu::syntax::{HAT, has_hat};
+use crate::mu::syntax::has_hat;
+use crate::text::HAT;
 use layout::Layout;
 use names::Names;
 pub use states::{Line, closed, definitions, entries, line, open_line};
@@ -115,7 +115,7 @@ fn level(term: &Term) -> Option<Level> {
         Term::Sequence(..) => Level::Sequence,
         Term::Binary(operator, ..) => infix(operator).1,
         Term::Unary(Unary::Negate, _) | Term::Literal(Literal::Integer(..0)) => Level::Negation,
-        Term::Apply(..) | Term::Construct(..) => Level::Application,
+        Term::Apply(..) | Term::Call(..) | Term::Construct(..) => Level::Application,
         Term::Lambda(..) | Term::Mu(..) | Term::MuHat(..) | Term::MuHat0(..) | Term::If(..) => {
             return None;
         }
@@ -217,7 +217,7 @@ impl<'a> Printer<'a> {
             Term::Var(name) => self.out.text(self.names.of(name)),
             Term::Literal(ref literal) => self.literal(literal),
             Term::Prompt(prompt) => self.prompt(prompt),
-            Term::Builtin(builtin) => self.out.text(builtin_name(builtin)),
+            Term::Builtin(builtin) => self.out.text(builtin.name()),
             Term::Operator(_, encoding) => self.form(encoding, last),
             Term::Tuple(ref items) => self.items("(", items, Self::whole, ")"),
             // At the start of a program, `[â]` could be read as a command.
@@ -248,6 +248,13 @@ impl<'a> Printer<'a> {
                 this.term(right, right_level, last);
             }),
             Term::Apply(..) => self.application(term),
+            Term::Call(builtin, ref arguments) => self.group(false, |this| {
+                this.out.text(builtin.name());
+                for &argument in arguments {
+                    this.out.space(2);
+                    this.term(argument, Level::Atom, false);
+                }
+            }),
             Term::Sequence(ref first, result) => self.group(true, |this| {
                 for &effect in first {
                     this.term(effect, Level::Assign, false);

@@ -3,8 +3,6 @@
 use refocus_machines::term::{Binding, Def, Name, Nodes, Origin, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::mu::expand::builtin_name;
-
 pub(super) struct Names<'a> {
     nodes: &'a Nodes,
     ascii: bool,
@@ -36,7 +34,7 @@ impl<'a> Names<'a> {
                 Term::Var(name) if nodes[*name].origin == Origin::Prelude => {
                     _ = used.insert(&*nodes[*name].text)
                 }
-                Term::Builtin(builtin) => _ = used.insert(builtin_name(*builtin)),
+                Term::Builtin(builtin) | Term::Call(builtin, _) => _ = used.insert(builtin.name()),
                 Term::Defs(all, main) => {
                     for def in all {
                         match def {

@@ -12,7 +12,7 @@ use refocus_machines::term::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bit, Level, Template};
-use crate::mu::expand::{builtin_name, library_names, operator_name};
+use crate::mu::expand::{library_names, operator_name};
 
 /// How much of a term is shown, in nodes.
 const BRIEF: u32 = 48;
@@ -140,7 +140,7 @@ impl Reifier {
                 (Some(Label::Operator { used, .. }), _, parts) => {
                     (operator_name(used.operator), parts)
                 }
-                (_, Form::Builtin(builtin), parts) => (builtin_name(*builtin), parts),
+                (_, Form::Builtin(builtin) | Form::Call(builtin), parts) => (builtin.name(), parts),
                 (_, Form::Member(index), [group]) if !self.is_spelled_out(group) => {
                     (member_name(group, *index), &[][..])
                 }
@@ -336,6 +336,9 @@ impl Reifier {
             }
             Form::Literal(literal) => Term::Literal(self.literal(literal)),
             Form::Builtin(builtin) => Term::Builtin(*builtin),
+            Form::Call(builtin) => {
+                Term::Call(*builtin, (0..tree.parts.len()).map(|index| part(self, index)).collect())
+            }
             Form::Tuple => {
                 Term::Tuple((0..tree.parts.len()).map(|index| part(self, index)).collect())
             }

@@ -86,25 +86,3 @@ pub(super) fn for_tokens(tokens: &[Token], at: usize, expected: &str) -> Option<
         _ => return None,
     })
 }
-
-/// For a character that starts no token.
-pub(super) fn for_character(character: char) -> Option<&'static str> {
-    Some(match character {
-        '&' => "did you mean `&&`?",
-        ':' => "did you mean `::` or `:=`? Types are never written",
-        '@' => "`++` joins two lists",
-        '\'' | '`' => "a string is written between straight `\"`, and a symbol as a `Constructor`",
-        '’' => {
-            "this is a curly quote; a prime is a straight `'`, and a string is written between straight `\"`"
-        }
-        '“' | '”' | '„' | '‘' => {
-            "this is a curly quote; a string is written between straight `\"`"
-        }
-        '–' | '—' => "this is a dash; a minus is `-`, and a comment starts with `--`",
-        '#' => "a comment starts with `--`",
-        '×' => "a product is written `a * b`",
-        '{' | '}' => "terms are grouped with `(` and `)`",
-        '\0' => "the file may be binary, or UTF-16 with no byte-order mark",
-        _ => return None,
-    })
-}

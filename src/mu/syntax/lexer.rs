@@ -8,12 +8,9 @@ use refocus_machines::term::Span;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{canonical_combining_class, is_combining_mark};
 
-use super::habits;
-use super::typography::Plain;
+use super::typography::{self, Plain};
+use crate::text::HAT;
 use crate::text::diagnostic::{Diagnostic, MAX_ERRORS};
-
-/// The combining circumflex.
-pub const HAT: char = '\u{302}';
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n\f]+")]
@@ -169,7 +166,7 @@ impl<'a> Scanner<'a> {
         if let Some((at, partner)) = line.take(500).find(|(_, next)| partners.contains(next)) {
             self.lexer.bump(at + partner.len_utf8());
         }
-        habits::for_character(character).into_iter().fold(error, Diagnostic::help)
+        typography::hint(character).into_iter().fold(error, Diagnostic::help)
     }
 
     /// Reads the rest of a token that starts as `kind`. A comment gives nothing.

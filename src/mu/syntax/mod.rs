@@ -9,5 +9,5 @@ mod recovery;
 mod terms;
 mod typography;
 
-pub use lexer::{HAT, KEYWORDS, has_hat};
+pub use lexer::{KEYWORDS, has_hat};
 pub use parser::{MAX_NESTING, parse};

@@ -253,7 +253,7 @@ impl<'a> Parser<'a> {
     /// Whether the `[` and co-term before the token at `count` start a command, and not a list.
     fn ends_coterm(&self, count: usize) -> bool {
         match self.ahead(count).kind {
-            Kind::CloseSquare => super::terms::starts_term(self.ahead(count + 1).kind),
+            Kind::CloseSquare => starts_term(self.ahead(count + 1).kind),
             kind => kind == Kind::CloseZero,
         }
     }
@@ -304,4 +304,19 @@ impl<'a> Parser<'a> {
         };
         Ok(self.arena.alloc(Command { action, span }))
     }
+}
+
+pub(super) fn starts_atom(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Name | Constructor | Integer | String | True | False | Prompt | OpenPrompt)
+        || matches!(kind, Bang | Open | OpenSquare | Match | Try)
+}
+
+pub(super) fn starts_open(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Lambda | Mu | Mu0 | Let | Fix | If | Alloc)
+}
+
+pub(super) fn starts_term(kind: Kind) -> bool {
+    starts_atom(kind) || starts_open(kind) || kind == Kind::Minus
 }

@@ -4,23 +4,8 @@ use refocus_machines::term::{Binary, Span, Unary};
 
 use super::ast::{Arm, Binding, Form, Literal, Pattern, Prompt, Shape, Special, Term};
 use super::lexer::{Kind, Token};
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, starts_atom, starts_open, starts_term};
 use crate::text::diagnostic::Diagnostic;
-
-fn starts_atom(kind: Kind) -> bool {
-    use Kind::*;
-    matches!(kind, Name | Constructor | Integer | String | True | False | Prompt | OpenPrompt)
-        || matches!(kind, Bang | Open | OpenSquare | Match | Try)
-}
-
-fn starts_open(kind: Kind) -> bool {
-    use Kind::*;
-    matches!(kind, Lambda | Mu | Mu0 | Let | Fix | If | Alloc)
-}
-
-pub(super) fn starts_term(kind: Kind) -> bool {
-    starts_atom(kind) || starts_open(kind) || kind == Kind::Minus
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Grouping {

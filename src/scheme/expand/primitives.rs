@@ -1,5 +1,7 @@
 //! The forms through which the library reaches the core. `library/README.md` lists them.
 
+use std::sync::LazyLock;
+
 use refocus_machines::term::{Binary, Builtin, Span};
 
 use super::quote::atom;
@@ -45,11 +47,16 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
     let forms = [
         "%lambda", "%match", "%mu", "%void", "%use", "%if", "%is?", "%module", "%alias", "%inline",
     ];
-    OPERATIONS.iter().map(|row| row.0).chain(forms)
+    static BUILTINS: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let curried = Builtin::ALL.iter().filter(|builtin| builtin.arity() > 1);
+        curried.map(|builtin| format!("%{}", builtin.name())).collect()
+    });
+    OPERATIONS.iter().map(|row| row.0).chain(forms).chain(BUILTINS.iter().map(String::as_str))
 }
 
 fn operation(name: &str) -> Option<Primitive<'static>> {
-    OPERATIONS.iter().find(|row| row.0 == name).map(|row| row.1)
+    let builtin = || Builtin::named(name.strip_prefix('%')?).map(Primitive::Builtin);
+    OPERATIONS.iter().find(|row| row.0 == name).map(|row| row.1).or_else(builtin)
 }
 
 impl<'a> Expander<'a> {

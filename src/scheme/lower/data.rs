@@ -2,6 +2,7 @@
 
 use refocus_machines::term::{
     Binary, Builtin, Constructor, Def, Literal, Name, Pattern, PatternId, Term, TermId, append,
+    wrapper,
 };
 use rustc_hash::FxHashMap;
 
@@ -90,10 +91,11 @@ impl<'a> Lowering<'_, 'a> {
         match compound {
             Compound::Pair => 2 + usize::from(self.features.contains("pair-identity")),
             Compound::Procedure => {
-                3 + usize::from(
-                    self.features.contains("pair-identity")
-                        || self.features.contains("procedure-identity"),
-                )
+                wrapper::SIZE
+                    + usize::from(
+                        self.features.contains("pair-identity")
+                            || self.features.contains("procedure-identity"),
+                    )
             }
             _ => 0,
         }

@@ -70,6 +70,9 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn builtin(&mut self, builtin: Builtin, operands: &[TermId]) -> TermId {
+        if builtin.arity() > 1 {
+            return self.add(Term::Call(builtin, operands.into()));
+        }
         let (function, argument) = (self.add(Term::Builtin(builtin)), self.tuple(operands));
         self.apply(function, &[argument])
     }

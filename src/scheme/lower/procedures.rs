@@ -4,7 +4,9 @@
 //! value is `(arity, function, name)`. With several arities, that is -1 and a *spread* function,
 //! which takes a list and picks the clause.
 
-use refocus_machines::term::{Binding, Literal, Name, Origin, Pattern, Sort, Span, Term, TermId};
+use refocus_machines::term::{
+    Binding, Literal, Name, Origin, Pattern, Sort, Span, Term, TermId, wrapper,
+};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
@@ -143,7 +145,7 @@ impl<'a> Lowering<'_, 'a> {
     /// tell them apart.
     pub(super) fn functions(&mut self, vars: &[Var], once: bool, out: &mut Vec<Bound>) {
         for &var in vars {
-            if !once && self.module[var].escapes && self.size(Compound::Procedure) > 3 {
+            if !once && self.module[var].escapes && self.size(Compound::Procedure) > wrapper::SIZE {
                 let name = self.temporary("identity");
                 self.procedures.identities.insert(var, name);
                 out.push(Bound::Value(name, self.fresh_identity()));
@@ -181,15 +183,17 @@ impl<'a> Lowering<'_, 'a> {
     ) -> TermId {
         let arity =
             self.atom(Atom::Integer(lambda.fixed().map_or(-1, |only| only.required as i64)));
-        let parts: Vec<_> =
-            [arity, function, self.name_of(lambda)].into_iter().chain(identity).collect();
+        let parts: Vec<_> = wrapper::items(arity, function, self.name_of(lambda))
+            .into_iter()
+            .chain(identity)
+            .collect();
         self.make(Compound::Procedure, &parts)
     }
 
     pub(super) fn known_procedure(&mut self, var: Var, lambda: &'a Lambda<'a>) -> TermId {
         let position = if lambda.fixed().is_some() { 0 } else { lambda.clauses.len() };
         let function = self.entry(Some(var), lambda, position);
-        let identity = (self.size(Compound::Procedure) > 3).then(|| {
+        let identity = (self.size(Compound::Procedure) > wrapper::SIZE).then(|| {
             match self.procedures.identities.get(&var) {
                 Some(&name) => self.var(name),
                 None => self.atom(Atom::Integer(var.0.into())),
@@ -248,8 +252,10 @@ impl<'a> Lowering<'_, 'a> {
         let [direct, listed] =
             [(); 2].map(|()| names.iter().map(|&name| self.var(name)).collect::<Vec<_>>());
         let (code, count) = (self.temporary("code"), count as i64);
-        let parts = [Pattern::Literal(Literal::Integer(count)), Pattern::Var(code)]
-            .map(|part| self.pattern(part));
+        let [arity, function, name] =
+            [Pattern::Literal(Literal::Integer(count)), Pattern::Var(code), Pattern::Wildcard]
+                .map(|part| self.pattern(part));
+        let parts = wrapper::items(arity, function, name);
         let (fits, code) =
             (self.compound_pattern(Compound::Procedure, parts.into()), self.var(code));
         // The check is a call of its own, so that a failure has a frame that points at the caller.

@@ -10,38 +10,40 @@ mod retract;
 mod support;
 
 use std::io::Write;
-use std::time::Instant;
 
 use refocus_machines::semantics::{Form, Literally, Semantics, Tree, convert};
 use refocus_machines::term::{CoTerm, Command, Program, Term};
-use refocus_machines::{Calculus, Machine, Outcome, Settings};
+use refocus_machines::{Calculus, Machine, Outcome, Settings, Stopwatch};
 
 pub use plotkin::obstacle;
 pub use retract::retracted;
 use support::Support;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Transform {
-    /// One continuation
-    Single,
-    /// A continuation and a meta-continuation
-    Double,
-    /// A continuation and a stack of continuations
-    Stack,
-    /// Through dynamic binding, with the simple environment of section 5.2, which goes wrong
-    Plain,
-    /// Through dynamic binding, with an environment that backtracks
-    Backtracking,
-    /// Through dynamic binding, with an environment of pairs or lists
-    Concrete,
-    /// Through dynamic binding, with that environment as a function
-    Refunctionalized,
-    /// Plotkin's, as van den Hout extends it to `callcc` and `throw`
-    Plotkin,
-    /// The extended colon translation
-    Colon,
-    /// Plotkin's, with each primitive evaluated before its result is passed on
-    Repaired,
+use crate::format::choice::{Choice, choices};
+
+choices! {
+    pub enum Transform {
+        /// One continuation
+        Single = "single",
+        /// A continuation and a meta-continuation
+        Double = "double",
+        /// A continuation and a stack of continuations
+        Stack = "stack",
+        /// Through dynamic binding, with the simple environment of section 5.2, which goes wrong
+        Plain = "plain",
+        /// Through dynamic binding, with an environment that backtracks
+        Backtracking = "backtracking",
+        /// Through dynamic binding, with an environment of pairs or lists
+        Concrete = "concrete",
+        /// Through dynamic binding, with that environment as a function
+        Refunctionalized = "refunctionalized",
+        /// Plotkin's, as van den Hout extends it to `callcc` and `throw`
+        Plotkin = "plotkin",
+        /// The extended colon translation
+        Colon = "colon",
+        /// Plotkin's, with each primitive evaluated before its result is passed on
+        Repaired = "repaired",
+    }
 }
 
 /// A transform that the paper gives for a calculus.
@@ -91,10 +93,6 @@ pub enum Fit {
 }
 
 impl Transform {
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
     pub fn is_through_dynamic_binding(self) -> bool {
         !matches!(self, Transform::Single | Transform::Double | Transform::Stack)
             && !self.is_plotkins()
@@ -174,7 +172,7 @@ impl Variant {
             return Literally(Semantics::Machine, self.calculus)
                 .evaluate(program, settings, output);
         }
-        let started = Instant::now();
+        let started = Stopwatch::start();
         let term = self.apply(program, false);
         let (compile_time, span) = (started.elapsed(), term.span);
         let command = Tree::new(Form::Send, [Tree::leaf(Form::Top), term], span);

@@ -10,27 +10,21 @@ use super::{gaps, term_of};
 /// How many of the terms' own constants and constructors are used.
 const BORROWED: usize = 12;
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Control {
-    /// No control operator
-    None,
-    /// Felleisen's 𝒞, as in Riecke's paper
-    Capture,
-    Callcc,
-    /// `shift` and `reset`
-    Shift,
+use crate::format::choice::{Choice, choices};
+
+choices! {
+    pub enum Control {
+        /// No control operator
+        None = "none",
+        /// Felleisen's 𝒞, as in Riecke's paper
+        Capture = "capture",
+        Callcc = "callcc",
+        /// `shift` and `reset`
+        Shift = "shift",
+    }
 }
 
 impl Control {
-    pub fn name(self) -> &'static str {
-        match self {
-            Control::None => "none",
-            Control::Capture => "capture",
-            Control::Callcc => "callcc",
-            Control::Shift => "shift",
-        }
-    }
-
     /// The operator alone, as a program.
     pub fn program(self) -> Option<Program> {
         (self != Control::None).then(|| crate::mu::read(self.name(), &[]).expect("an operator"))

@@ -9,6 +9,7 @@ use refocus_machines::term::{
 
 use super::mismatch::{Wanted, expect};
 use super::table::{Con, Type, Types};
+use super::text::instance;
 use super::{System, Typing, Untyped};
 
 /// How many nodes of types inference may visit: so many, and so many more for each term.
@@ -213,6 +214,18 @@ impl Inference<'_> {
             },
             Term::Literal(ref literal) => self.literal(literal).ok_or_else(outside)?,
             Term::Builtin(builtin) => self.builtin(builtin, id)?,
+            Term::Call(builtin, ref arguments) => {
+                let signature = self.builtin(builtin, id)?;
+                let (parameters, result) =
+                    ([(); Builtin::MAX_ARITY].map(|()| self.fresh()), self.fresh());
+                let parameters = &parameters[..arguments.len()];
+                let shape = parameters.iter().rfold(result, |to, &from| self.types.arrow(from, to));
+                self.types.unify(shape, signature).map_err(|_| outside())?;
+                for (&argument, &parameter) in arguments.iter().zip(parameters) {
+                    self.check(argument, parameter, span, "this built-in takes")?;
+                }
+                result
+            }
             Term::Operator(used, encoding) => self.operator(used, encoding, id)?,
             Term::Lambda(pattern, body) => {
                 let from = self.pattern(pattern, &mut Vec::new())?;
@@ -373,17 +386,11 @@ impl Inference<'_> {
     }
 
     fn builtin(&mut self, builtin: Builtin, id: TermId) -> Inferred<Type> {
-        let a = self.fresh();
-        let result = match builtin {
-            Builtin::Print => self.base(Con::Unit),
-            Builtin::Show => self.base(Con::String),
-            Builtin::Error => self.fresh(),
-            Builtin::Ref => {
-                self.only_in(System::HindleyMilner, id).map(|()| self.types.of(Con::Ref, &[a]))?
-            }
-            _ => return Err(Untyped::Outside(Outside::Term(id))),
-        };
-        Ok(self.types.arrow(a, result))
+        let signature = builtin.signature().ok_or(Untyped::Outside(Outside::Term(id)))?;
+        if signature.contains("ref") {
+            self.only_in(System::HindleyMilner, id)?;
+        }
+        Ok(instance(signature, self.level, self.types))
     }
 
     /// The types of the operands and of the result.

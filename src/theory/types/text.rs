@@ -87,10 +87,20 @@ impl<'a> Writer<'a> {
 
 /// Reads a type with no variables, or says what is wrong with it.
 pub fn read(text: &str, types: &mut Types) -> Result<Type, String> {
+    read_at(text, None, types)
+}
+
+/// The type of a built-in, with fresh variables of `level`.
+pub(super) fn instance(signature: &str, level: u32, types: &mut Types) -> Type {
+    read_at(signature, Some(level), types).expect("the table of built-ins has types")
+}
+
+fn read_at(text: &str, level: Option<u32>, types: &mut Types) -> Result<Type, String> {
     let spaced = ["->", "(", ")", "*"].iter().fold(text.replace('→', "->"), |text, symbol| {
         text.replace(symbol, &format!(" {symbol} "))
     });
-    let mut reader = Reader { words: spaced.split_whitespace().rev().collect(), types };
+    let words = spaced.split_whitespace().rev().collect();
+    let mut reader = Reader { words, types, level, variables: FxHashMap::default() };
     let read = reader.arrow()?;
     reader.words.pop().map_or(Ok(read), |word| Err(format!("`{word}` comes after its end")))
 }
@@ -99,6 +109,9 @@ struct Reader<'a> {
     /// The next is last.
     words: Vec<&'a str>,
     types: &'a mut Types,
+    /// That of variables, if there may be any.
+    level: Option<u32>,
+    variables: FxHashMap<&'a str, Type>,
 }
 
 impl Reader<'_> {
@@ -131,10 +144,15 @@ impl Reader<'_> {
                 let inner = deeper(|| self.arrow())?;
                 self.eat(")").then_some(inner).ok_or("a `(` is left open")?
             }
-            None => {
-                let found = self.words.pop().map_or("its end".into(), |word| format!("`{word}`"));
-                return Err(format!("expected a type with no variables, found {found}"));
-            }
+            None => match (self.words.pop(), self.level) {
+                (Some(word), Some(level)) if word.starts_with('\'') => {
+                    *self.variables.entry(word).or_insert_with(|| self.types.variable(level))
+                }
+                (word, _) => {
+                    let found = word.map_or("its end".into(), |word| format!("`{word}`"));
+                    return Err(format!("expected a type with no variables, found {found}"));
+                }
+            },
         };
         while let Some(con) = self.named(true) {
             read = self.types.of(con, &[read]);

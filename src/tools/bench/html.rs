@@ -4,6 +4,7 @@ use super::analysis::range;
 use super::tables::time;
 use super::{Results, Row, Status};
 use crate::format::escape::html as escape;
+use crate::format::html::head;
 use crate::format::table::Table;
 
 const COLOURS: [&str; 11] = [
@@ -41,11 +42,8 @@ pub fn html(results: &Results) -> String {
         .collect();
     let tables: String = results.tables().iter().map(Table::html).collect();
     format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>refocus bench</title>\n<style>\n{}</style>\n<h1>refocus bench</h1>\n\
-         {notes}<main>\n{charts}</main>\n{tables}</html>\n",
-        include_str!("page.css")
+        "{}<h1>refocus bench</h1>\n{notes}<main>\n{charts}</main>\n{tables}</html>\n",
+        head("refocus bench", include_str!("page.css"))
     )
 }
 

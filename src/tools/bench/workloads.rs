@@ -1,14 +1,16 @@
 //! The sixteen built-in workloads. The first eleven follow the effect-handlers-bench suite.
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Size {
-    /// Done at once: for checking
-    Small,
-    /// About a second or less
-    #[default]
-    Bench,
-    /// The published input of effect-handlers-bench, which is not always above `bench`
-    Large,
+use crate::format::choice::choices;
+
+choices! {
+    pub enum Size {
+        /// Done at once: for checking
+        Small = "small",
+        /// About a second or less
+        Bench = "bench",
+        /// The published input of effect-handlers-bench, which is not always above `bench`
+        Large = "large",
+    }
 }
 
 pub struct Workload {

@@ -3,14 +3,14 @@
 pub mod generate;
 pub mod printed;
 
-use clap::ValueEnum;
 use refocus_machines::semantics::{Literally, Semantics};
 use refocus_machines::term::Program;
 use refocus_machines::{Calculus, Cause, Machine, Outcome, Settings, Stats};
 
-use crate::ErrorKind;
+use crate::format::choice::Choice;
 use crate::format::units::bytes;
 use crate::run::engine::Engine;
+use crate::run::failure::ErrorKind;
 use crate::theory::cps::{Fit, VARIANTS, Variant};
 use crate::tools::check::printed::Printed;
 use generate::Length;
@@ -56,7 +56,7 @@ pub fn runs_telling(
         };
         run("vm".into(), calculus.machine(), true);
         run("vm, unoptimised".into(), calculus.machine(), false);
-        for engine in Engine::value_variants() {
+        for engine in Engine::all() {
             let Some(semantics) = engine.semantics() else { continue };
             let literally = Literally(semantics, calculus);
             let takes = match semantics {
@@ -67,7 +67,7 @@ pub fn runs_telling(
                 _ => true,
             };
             if takes {
-                run(engine.name(), &literally, true);
+                run(engine.name().into(), &literally, true);
             }
         }
         let fits =

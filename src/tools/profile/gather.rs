@@ -10,7 +10,7 @@ use super::{
     Bucket, CaptureSite, End, FORMAT, Frames, Function, Memory, MetaStack, Moment, Place, Prompt,
     Report, SCHEMA, findings, prompt_name,
 };
-use crate::ErrorKind;
+use crate::run::failure::ErrorKind;
 use crate::text::source::Sources;
 
 /// How many characters of the source name a capture, and of an answer are kept.

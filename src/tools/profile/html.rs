@@ -7,6 +7,7 @@ use super::gather::cut;
 use super::text::{Section, headline, sections};
 use super::{Moment, Profiled, Report, flame, position};
 use crate::format::escape::html;
+use crate::format::html::head;
 use crate::format::units::{bytes, number};
 
 const ROWS: usize = 40;
@@ -19,13 +20,9 @@ const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 100.0;
 
 pub fn page(run: &Profiled, report: &Report) -> String {
-    let title = html(&cut(&report.program, CELL));
     let mut out = format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n<style>\n{}</style>\n\
-         <h1>{}</h1>\n<p class=\"faint\"><code>{}</code></p>\n",
-        include_str!("page.css"),
+        "{}<h1>{}</h1>\n<p class=\"faint\"><code>{}</code></p>\n",
+        head(&cut(&report.program, CELL), include_str!("page.css")),
         html(&headline(report)),
         html(&report.outcome)
     );

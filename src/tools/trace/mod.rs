@@ -1,218 +1,118 @@
-//! States of a run, written out one at a time.
+//! Each state of a run on a literal engine.
 
 mod latex;
+mod writer;
 
 use std::io::{self, Write};
 
-use refocus_machines::semantics::mini_ml::Ml;
-use refocus_machines::semantics::{Form, Mode, Pattern, Rule, Tree, View};
-use serde::Serialize;
+use refocus_machines::semantics::{Form, Literally, Mode, View};
+use refocus_machines::{Calculus, Failure, Settings};
 
-use crate::format::escape;
-use crate::mu::print::{self, Line, Style};
-use crate::text::source::{Place, Sources};
+use crate::format::choice::Choice;
+use crate::mu::print::Style;
+use crate::run::engine::Engine;
+use crate::run::input::Input;
+pub use writer::{Format, HIGHLIGHT, PLAIN};
+use writer::{State, Writer};
 
-/// How a terminal is told to show a redex, and to stop.
-pub const HIGHLIGHT: &str = "\x1b[1;4;33m";
-pub const PLAIN: &str = "\x1b[0m";
+/// How many levels of context are shown around the redex of a whole program.
+const CONTEXT: usize = 24;
 
-/// How many frames of a stack, and bindings of a meta-stack, are listed.
-const LISTED: usize = 12;
+/// How many steps inside Racket's library go uncounted for each one of `--steps`.
+const MOST_HIDDEN: u64 = 1000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    Text,
-    Ascii,
-    Latex,
-    Json,
-    Html,
-}
-
-/// A state, and how it was reached.
-pub struct State<'a> {
-    pub step: u64,
-    pub rule: Option<Rule>,
-    pub view: &'a View,
-    /// What the program printed since the last state that was written.
-    pub output: &'a str,
-}
-
-pub struct Writer<'a> {
+/// What to trace, and how to show it.
+pub struct Tracing<'a> {
+    /// One whose states are terms.
+    pub engine: Engine,
+    pub calculus: Calculus,
     pub format: Format,
-    pub style: Style,
-    /// Whether states are a machine's, between `⟨` and `⟩`.
-    pub machine: bool,
-    /// Whether the answer is shown so too.
-    pub done: bool,
+    pub steps: u64,
+    /// The modes whose states are shown, or none for all.
+    pub only: &'a [Mode],
+    pub expand: bool,
+    pub full: bool,
     pub colour: bool,
-    pub sources: &'a Sources,
-    pub out: &'a mut dyn Write,
 }
 
-#[derive(Serialize)]
-struct Record<'a> {
-    step: u64,
-    mode: &'a str,
-    rule: &'a str,
-    statement: &'a str,
-    state: &'a str,
-    /// The state before, in and after the redex.
-    split: [&'a str; 3],
-    focus: String,
-    frames: Option<Stack<String>>,
-    meta: Option<Stack<Bound>>,
-    place: Option<Place<'a>>,
-    output: &'a str,
+pub enum Ended {
+    Answered,
+    /// At the limit on steps, which the text says.
+    Stopped(String),
+    Failed(Box<Failure>),
 }
 
-#[derive(Serialize)]
-struct Stack<T> {
-    /// From the top.
-    entries: Vec<T>,
-    /// `None` if there are more entries.
-    end: Option<String>,
-}
-
-#[derive(Serialize)]
-struct Bound {
-    prompt: String,
-    frames: Stack<String>,
-}
-
-/// The top frame of a stack. Mini-ML's is a function.
-fn frame(entry: &Tree) -> Tree {
-    let top = entry.parts[1].clone();
-    match &entry.form {
-        Form::Ml(Ml::Then(x)) => {
-            Tree::new(Form::Lambda(Pattern::binding(x).into()), [top], entry.span)
-        }
-        _ => top,
-    }
-}
-
-impl Writer<'_> {
-    pub fn begin(&mut self, title: &str) -> io::Result<()> {
-        match self.format {
-            Format::Latex => write!(self.out, "{}", latex::preamble(title)),
-            Format::Html => {
-                let page = include_str!("page.html").replace("STYLE", include_str!("page.css"));
-                write!(self.out, "{}", page.replace("TITLE", &escape::html(title)))?;
-                for source in self.sources.all() {
-                    let (name, text) = (escape::html(&source.name), escape::html(&source.text));
-                    // A parser drops the first line break of a `pre`, and would drop each return.
-                    writeln!(
-                        self.out,
-                        "<pre class=\"file\" data-name=\"{name}\" hidden>\n{}</pre>",
-                        text.replace('\r', "&#13;")
-                    )?;
-                }
-                writeln!(self.out, "<pre id=\"states\" hidden>")
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub fn state(&mut self, state: &State) -> io::Result<()> {
-        let line = self.line(state.view);
-        let (rule, [before, redex, after]) = (state.rule.map_or("start", Rule::name), line.split());
-        let subscript = if self.is_bracketed(state.view) { state.view.mode.name() } else { "" };
-        match self.format {
-            Format::Text | Format::Ascii => {
-                for printed in state.output.lines() {
-                    writeln!(self.out, "{:22}prints {printed}", "")?;
-                }
-                let (on, faint, off) =
-                    if self.colour { (HIGHLIGHT, "\x1b[2m", PLAIN) } else { Default::default() };
-                writeln!(
-                    self.out,
-                    "{faint}{:>4}{off}  {rule:<16}{before}{on}{redex}{off}{after}{faint}{subscript}{off}",
-                    state.step
-                )
-            }
-            Format::Latex => write!(
-                self.out,
-                "{}",
-                latex::state(state.step, rule, line.split(), subscript, state.output)
-            ),
-            Format::Json | Format::Html => {
-                let json = serde_json::to_string(&self.record(state, &line, rule))?;
-                writeln!(
-                    self.out,
-                    "{}",
-                    if self.format == Format::Html { escape::html(&json) } else { json }
-                )
-            }
-        }
-    }
-
-    /// `ending` says why the trace stops, unless it has reached an answer.
-    pub fn end(&mut self, ending: Option<&str>, output: &str) -> io::Result<()> {
-        match self.format {
-            Format::Latex => write!(self.out, "{}", latex::end(ending, output))?,
-            Format::Html => {
-                let [ending, output] = [ending.unwrap_or(""), output].map(escape::html);
-                let script = include_str!("page.js");
-                writeln!(
-                    self.out,
-                    "</pre>\n<p id=\"ending\" data-output=\"{output}\" hidden>{ending}</p>\n<script>\n{script}</script>\n</html>"
-                )?;
-            }
-            Format::Text | Format::Ascii => output
-                .lines()
-                .try_for_each(|printed| writeln!(self.out, "{:22}prints {printed}", ""))?,
-            Format::Json => {}
-        }
-        self.out.flush()
-    }
-
-    fn is_bracketed(&self, view: &View) -> bool {
-        self.machine || self.done && view.mode == Mode::Done
-    }
-
-    fn line(&self, view: &View) -> Line {
-        let brackets = if !self.is_bracketed(view) {
-            ("", "")
-        } else if self.style.ascii {
-            ("<", ">")
-        } else {
-            ("⟨", "⟩")
+impl Tracing<'_> {
+    /// The engine and the calculus have been chosen for `input`.
+    pub fn write(
+        &self,
+        input: &Input,
+        settings: &Settings,
+        out: &mut dyn Write,
+    ) -> io::Result<Ended> {
+        let Tracing { engine, calculus, format, steps, only, expand, full, colour } = *self;
+        let literally = Literally(engine.semantics().expect("a stepping engine"), calculus);
+        let mut stepper =
+            literally.start(literally.tree(&input.program).expect("an accepted program"), settings);
+        let ascii = format == Format::Ascii;
+        let mut writer = Writer {
+            format,
+            style: Style { ascii, expand, full, no_segments: calculus == Calculus::MuTp0 },
+            machine: engine == Engine::Machine,
+            done: !literally.0.is_mini_ml(),
+            colour,
+            sources: &input.sources,
+            out,
         };
-        print::line(brackets, &view.parts, self.style)
-    }
-
-    fn text(&self, tree: &Tree) -> String {
-        print::line(("", ""), std::slice::from_ref(tree), self.style).text
-    }
-
-    fn stack<T>(&self, stack: &Tree, entry: impl Fn(&Tree) -> T) -> Stack<T> {
-        let (end, entries) =
-            print::entries(stack, if self.style.full { 1 << 12 } else { LISTED }, self.style);
-        Stack {
-            entries: entries.into_iter().map(entry).collect(),
-            end: end.map(|end| self.text(&end)),
-        }
-    }
-
-    fn record<'r>(&'r self, state: &State<'r>, line: &'r Line, rule: &'r str) -> Record<'r> {
-        let view = state.view;
-        let frames = |stack: &Tree| self.stack(stack, |entry| self.text(&frame(entry)));
-        let bound = |entry: &Tree| Bound {
-            prompt: self.text(&entry.parts[1]),
-            frames: frames(&entry.parts[2]),
+        let name = input.sources.all().nth(1).map_or("", |source| &source.name);
+        writer.begin(&format!("{name}: {}, {}", calculus.symbol(), engine.name()))?;
+        let (mut step, mut hidden, mut rule, mut output) = (0, 0, None, String::new());
+        let ended = loop {
+            let mode = stepper.mode();
+            let is_hidden = input.is_racket && !expand && is_in_library(&stepper.view(0), input);
+            if !is_hidden && (only.is_empty() || only.contains(&mode)) {
+                let view = stepper.view(if full { usize::MAX } else { CONTEXT });
+                writer.state(&State {
+                    step,
+                    rule,
+                    view: &view,
+                    output: &std::mem::take(&mut output),
+                })?;
+            }
+            if mode == Mode::Done {
+                break Ended::Answered;
+            }
+            hidden += u64::from(is_hidden);
+            if step == steps.saturating_add(hidden.min(steps.saturating_mul(MOST_HIDDEN))) {
+                break Ended::Stopped(format!(
+                    "stopped after {step} steps; `refocus trace --steps N` goes further"
+                ));
+            }
+            match stepper.step() {
+                Ok(fired) => (step, rule) = (step + 1, Some(fired)),
+                Err(failure) => break Ended::Failed(failure),
+            }
+            output.extend(stepper.printed());
         };
-        let focus = &view.focus;
-        Record {
-            step: state.step,
-            mode: view.mode.name(),
-            rule,
-            statement: state.rule.map_or("", Rule::statement),
-            state: &line.text,
-            split: line.split(),
-            focus: self.text(focus),
-            frames: view.frames.as_ref().map(frames),
-            meta: view.meta.as_ref().map(|meta| self.stack(meta, bound)),
-            place: self.sources.place(focus.span),
-            output: state.output,
-        }
+        let ending = match &ended {
+            Ended::Answered => None,
+            Ended::Stopped(why) => Some(why.clone()),
+            Ended::Failed(failure) => Some(format!("error: {failure}")),
+        };
+        writer.end(ending.as_deref(), &output).map(|()| ended)
     }
+}
+
+/// Whether a state is the library's own work. What acts on the frames or the meta-stack is not.
+fn is_in_library(view: &View, input: &Input) -> bool {
+    let focus = &view.focus;
+    let waiting = view.frames.as_ref().filter(|_| focus.is_value);
+    let place = match waiting.map(|frames| frames.parts.last()) {
+        Some(Some(frame)) => frame.span,
+        // A value at the end of its frames.
+        Some(None) => return false,
+        None => focus.span,
+    };
+    let is_control = view.frames.is_none() || matches!(focus.form, Form::Mu(_) | Form::MuHat);
+    !is_control && !input.sources.is_users(place)
 }

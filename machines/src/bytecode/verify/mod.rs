@@ -19,11 +19,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, RARE, Reg, TEMPORARIES, fusion,
+    Code, Constant, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS, Pooled, Reg,
+    TEMPORARIES, fusion,
 };
-use crate::calculi::Split;
-use crate::heap::{Header, Kind};
-use crate::probe;
+use crate::heap::{Header, Kind, Value};
 
 /// The most words of a list cell, a prompt, a binding or a splice.
 const MAX_FIXED_WORDS: usize = 5;
@@ -55,7 +54,7 @@ pub enum Flaw {
     LoadOutsidePool,
     StoreToNoGlobal,
     PushOfNoFrame,
-    ConstantIsNoInteger,
+    WrongConstant,
     ArgumentCount,
     NoEntryAfterApply,
     NoProbe,
@@ -135,7 +134,7 @@ impl Verifier<'_> {
     }
 
     fn live(&self, pc: usize) -> usize {
-        self.code.instructions.get(pc).map_or(0, |instruction| instruction.live.into())
+        self.code.notes.get(pc).map_or(0, |note| note.live.into())
     }
 
     fn run(mut self) -> Result<usize, Rejection> {
@@ -147,13 +146,13 @@ impl Verifier<'_> {
                 Some(jumped) => Some(jumped.meet(falling)),
                 None => falling,
             };
-            let lazy = instruction.lazy_entry.get() as usize / size_of_val(instruction);
-            let fits = Code::address(lazy) == instruction.lazy_entry.get()
-                && self.live(lazy) == self.live(pc);
-            self.require(instruction.lazy_entry.get() == 0 || fits, Flaw::LazyEntry)?;
-            if instruction.live > 0 {
+            let lazy = instruction.lazy_entry as usize / size_of_val(instruction);
+            let fits =
+                Code::address(lazy) == instruction.lazy_entry && self.live(lazy) == self.live(pc);
+            self.require(instruction.lazy_entry == 0 || fits, Flaw::LazyEntry)?;
+            if self.live(pc) > 0 {
                 let mut entered = State::default();
-                (0..instruction.live.into()).for_each(|register| entered.add(register));
+                (0..self.live(pc)).for_each(|register| entered.add(register));
                 state = Some(entered.meet(state));
             }
             let mut state = state.ok_or((pc, Flaw::Unreachable))?;
@@ -161,7 +160,7 @@ impl Verifier<'_> {
             slack = slack.max(state.allocated);
             let goes_on = matches!(
                 instruction.opcode.form().flow,
-                Flow::Next | Flow::Branch | Flow::CallOrNext
+                Flow::Next | Flow::Branch | Flow::CallOrNext | Flow::AwayOrNext
             );
             falling = goes_on.then_some(state);
         }
@@ -193,16 +192,22 @@ impl Verifier<'_> {
         self.require(header.size() == fields, Flaw::FieldCount)?;
         // Those who read an object know its size from its kind.
         let fits = match header.kind() {
-            Kind::TUPLE => fields >= 2,
-            Kind::CONSTRUCT | Kind::CELL => fields == 1,
-            Kind::CONS | Kind::ARGUMENT | Kind::END | Kind::CALLER | Kind::STORING_CALLER => {
+            Kind::Tuple => fields >= 2,
+            Kind::Construct | Kind::Cell => fields == 1,
+            Kind::Cons | Kind::Argument | Kind::End | Kind::Caller | Kind::StoringCaller => {
                 fields == 2
             }
-            Kind::PROMPT => fields == 3,
-            kind => kind == Kind::FRAME || kind.arity().is_some(),
+            Kind::Prompt => fields == 3,
+            Kind::Frame | Kind::Function(_) => true,
+            Kind::Moved
+            | Kind::String
+            | Kind::Binding
+            | Kind::Splice
+            | Kind::Join
+            | Kind::Probe => false,
         };
         self.require(fits, Flaw::WrongKind)?;
-        let given = match header.kind().arity() {
+        let given = match header.arity() {
             Some(arity) => arity + fields,
             None if header.kind().is_frame() => fields,
             None => return Ok(()),
@@ -233,12 +238,9 @@ impl Verifier<'_> {
         if let List::Reads(_) | List::Roots = form.list {
             self.require(list.iter().all(readable), Flaw::EmptyInList)?;
         }
-        self.require(
-            list.len().max(instruction.live.into()) <= TEMPORARIES,
-            Flaw::TooManyRegisters,
-        )?;
+        self.require(list.len().max(self.live(self.pc)) <= TEMPORARIES, Flaw::TooManyRegisters)?;
         let whole = instruction.target.get() % size_of_val(instruction) as i32 == 0;
-        let (family, far) = (instruction.opcode, pooled(instruction.target.get() as usize));
+        let (family, far) = (instruction.opcode, pooled(note.far));
         let destination = instruction.destination(self.pc);
 
         use Opcode::*;
@@ -259,18 +261,19 @@ impl Verifier<'_> {
                 self.object(instruction.header, 1 + list.len())?;
                 2 + list.len()
             }
-            AddConstant | IfBelow | IfReaches | IfEqualTo | IfUnequalTo => self
-                .require(instruction.header.holds_integer(), Flaw::ConstantIsNoInteger)
-                .map(|()| 0)?,
+            AddConstant | IfBelow | IfReaches | IfEqualTo | IfUnequalTo => {
+                let copied = read[usize::from(family != IfReaches)];
+                let copy = Constant::Immediate(Value::small(instruction.constant));
+                let differs = |id: &super::ConstantId| self.code.constants[id.index()] != copy;
+                let is_wrong =
+                    matches!(pooled(copied.into()), Some(Pooled::Constant(id)) if differs(id));
+                self.require(!is_wrong, Flaw::WrongConstant).map(|()| 0)?
+            }
             EndAt => {
-                self.require(instruction.header.kind() == Kind::END, Flaw::WrongKind)?;
+                self.require(instruction.header.is(Kind::End), Flaw::WrongKind)?;
                 self.object(instruction.header, 2).map(|()| 3)?
             }
-            Builtin => {
-                let number = instruction.header.holds_integer().then(|| instruction.header.held());
-                let exists = number.is_some_and(|it| (it.as_count() as usize) < RARE.len());
-                self.require(exists, Flaw::NoSuchBuiltin).map(|()| 0)?
-            }
+            Builtin => self.require(note.builtin.is_some(), Flaw::NoSuchBuiltin).map(|()| 0)?,
             Match1 | Match2 | Match3 | MatchN => {
                 self.object(instruction.header, list.len()).map(|()| 0)?
             }
@@ -283,12 +286,12 @@ impl Verifier<'_> {
                 3 * list.len()
             }
             Cons | NewPrompt | Bind | Splice => MAX_FIXED_WORDS,
-            Leave | Collect => Split::NEAR,
+            Leave | Collect => LOOKUP_WORDS,
             Called | Mark | Resume => self.require(self.code.watched, Flaw::NoProbe).map(|()| 0)?,
             _ => 0,
         };
         if self.code.watched && matches!(family, Mark | Bind | Leave | Collect | Splice) {
-            state.allocated += probe::ROOM;
+            state.allocated += PROBE_WORDS;
         }
 
         if let Some(fallback) = self.code.notes[self.pc].fallback {
@@ -309,7 +312,7 @@ impl Verifier<'_> {
                 self.require(
                     matches!(
                         instruction.header.kind(),
-                        Kind::ARGUMENT | Kind::CALLER | Kind::STORING_CALLER
+                        Kind::Argument | Kind::Caller | Kind::StoringCaller
                     ),
                     Flaw::GrabOfNoArgument,
                 )?;
@@ -318,10 +321,10 @@ impl Verifier<'_> {
                     Flaw::GrabArguments,
                 )?;
             }
-            Flow::Next | Flow::Away => {}
+            Flow::Next | Flow::Away | Flow::AwayOrNext => {}
         }
 
-        if form.list == List::Roots {
+        if self.code.may_collect(self.pc) {
             // The instruction reads its operands again after it has made room.
             let kept = |register| list.contains(register) || pooled((*register).into()).is_some();
             self.require(

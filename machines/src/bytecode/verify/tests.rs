@@ -8,14 +8,13 @@ use crate::bytecode::{
 };
 use crate::heap::{Header, Kind, Value};
 
-const UNIT: Reg = FIRST_POOLED as Reg;
+use crate::term;
+
+const ZERO: Reg = FIRST_POOLED as Reg;
 const GLOBAL: usize = FIRST_POOLED + 1;
 
-fn step(opcode: Opcode, given: &[Reg]) -> Instruction {
-    let mut operands = [0; 6];
-    operands[..given.len()].copy_from_slice(given);
-    let (target, lazy_entry, header) = (0.into(), 0.into(), Header::holding(Value::integer(0)));
-    Instruction { handler: 0, opcode, live: 0, target, operands, lazy_entry, header }
+fn step(opcode: Opcode, registers: &[Reg]) -> Instruction {
+    Instruction::new(opcode, registers)
 }
 
 fn aimed(instruction: Instruction, target: i32) -> Instruction {
@@ -24,10 +23,6 @@ fn aimed(instruction: Instruction, target: i32) -> Instruction {
 
 fn distance(instructions: i32) -> i32 {
     instructions * size_of::<Instruction>() as i32
-}
-
-fn entry(live: u16, instruction: Instruction) -> Instruction {
-    Instruction { live, ..instruction }
 }
 
 fn with(header: Header, instruction: Instruction) -> Instruction {
@@ -41,21 +36,23 @@ fn entering(kind: Kind, size: usize, pc: usize) -> Header {
 /// Code with one instruction of most forms, and no flaw.
 fn sound() -> Code {
     let instructions = vec![
-        /*  0 */ entry(1, aimed(step(Load, &[1]), GLOBAL as i32)),
-        /*  1 */ aimed(step(Store, &[1]), GLOBAL as i32),
-        /*  2 */ step(AddConstant, &[2, 0, UNIT]),
+        /*  0 */ step(Load, &[1]),
+        /*  1 */ step(Store, &[1]),
+        /*  2 */ step(AddConstant, &[2, 0, ZERO]),
         /*  3 */ with(entering(Kind::function(1), 1, 11), step(New1, &[2, 0])),
-        /*  4 */ with(entering(Kind::FRAME, 2, 11), step(Push1, &[1])),
-        /*  5 */ step(Builtin, &[3, 2]),
+        /*  4 */ with(entering(Kind::Frame, 2, 11), step(Push1, &[1])),
+        /*  5 */ step(Builtin, &[3, 2, 2, 2]),
         /*  6 */ aimed(step(IfTrue, &[3]), distance(3)),
-        /*  7 */ with(entering(Kind::ARGUMENT, 2, 0), aimed(step(Grab1, &[0]), distance(4))),
+        /*  7 */ with(entering(Kind::Argument, 2, 0), aimed(step(Grab1, &[0]), distance(4))),
         /*  8 */ aimed(step(Call2, &[0, 2]), distance(3)),
-        /*  9 */ with(entering(Kind::END, 2, 11), step(EndAt, &[0])),
+        /*  9 */ with(entering(Kind::End, 2, 11), step(EndAt, &[0])),
         /* 10 */ step(Apply2, &[2, 0, 3]),
-        /* 11 */ entry(2, step(Return, &[1])),
+        /* 11 */ step(Return, &[1]),
     ];
     let mut notes = vec![Note::at(SiteId(0)); instructions.len()];
-    notes[5].list = [0, 2].into();
+    (notes[0].live, notes[11].live) = (1, 2);
+    (notes[0].far, notes[1].far) = (GLOBAL, GLOBAL);
+    (notes[5].builtin, notes[5].list) = (Some(term::Builtin::Pack), [0, 2].into());
     Code {
         start: 0,
         instructions,
@@ -63,7 +60,7 @@ fn sound() -> Code {
         entries: Default::default(),
         sites: Vec::new(),
         names: Default::default(),
-        constants: vec![Constant::Immediate(Value::UNIT)],
+        constants: vec![Constant::Immediate(Value::integer(0))],
         pool: vec![Pooled::Constant(ConstantId(0)), Pooled::Global(0)],
         prompts: Vec::new(),
         top: ConstantId(0),
@@ -83,9 +80,9 @@ fn the_slack_is_the_most_that_a_path_allocates() {
 fn each_kind_of_flaw_is_rejected() {
     type Case = (Flaw, fn(&mut Code));
     let cases: &[Case] = &[
-        (LazyEntry, |code| code.instructions[0].lazy_entry.set(Code::address(11))),
+        (LazyEntry, |code| code.instructions[0].lazy_entry = Code::address(11)),
         (Unreachable, |code| code.instructions[5] = step(Return, &[0])),
-        (RunsOffTheEnd, |code| code.instructions[11] = entry(2, step(Move, &[0, 1]))),
+        (RunsOffTheEnd, |code| code.instructions[11] = step(Move, &[0, 1])),
         (NoStart, |code| code.start = 1),
         (LaterConstant, |code| {
             code.constants.push(Constant::Object(Header::CONS, [ConstantId(1); 2].into()))
@@ -93,19 +90,19 @@ fn each_kind_of_flaw_is_rejected() {
         (PartialEntry, |code| _ = code.partials.insert((1, 1), 11)),
         (FieldCount, |code| code.instructions[3].header = Header::CONS),
         (CodeBetweenInstructions, |code| {
-            code.instructions[4].header = Header::new(Kind::FRAME, 2, Code::address(11) + 8)
+            code.instructions[4].header = Header::new(Kind::Frame, 2, Code::address(11) + 8)
         }),
-        (EntryOfObject, |code| code.instructions[4].header = entering(Kind::FRAME, 2, 0)),
+        (EntryOfObject, |code| code.instructions[4].header = entering(Kind::Frame, 2, 0)),
         (BackwardJump, |code| code.instructions[6].target.set(distance(-1))),
         // The collection at 5 leaves `r1` stale.
         (EmptyOperand, |code| code.instructions[6].operands[0] = 1),
         (EmptyOperand, |code| code.notes[6].uncaptured = Some(1)),
         (EmptyInList, |code| code.instructions[4].operands[0] = 7),
         (TooManyRegisters, |code| code.notes[5].list = vec![2; TEMPORARIES + 1].into()),
-        (LoadOutsidePool, |code| code.instructions[0].target.set(GLOBAL as i32 + 1)),
-        (StoreToNoGlobal, |code| code.instructions[1].target.set(UNIT.into())),
+        (LoadOutsidePool, |code| code.notes[0].far = GLOBAL + 1),
+        (StoreToNoGlobal, |code| code.notes[1].far = ZERO.into()),
         (PushOfNoFrame, |code| code.instructions[4].header = Header::CONS),
-        (ConstantIsNoInteger, |code| code.instructions[2].header = Header::CONS),
+        (WrongConstant, |code| code.constants[0] = Constant::Immediate(Value::integer(1))),
         (ArgumentCount, |code| code.instructions[10].opcode = ApplyN),
         (NoEntryAfterApply, |code| code.instructions[8] = step(Apply2, &[2, 0, 0])),
         (NoProbe, |code| code.instructions[1] = step(Called, &[])),
@@ -115,10 +112,10 @@ fn each_kind_of_flaw_is_rejected() {
         (GrabOfNoArgument, |code| code.instructions[7].header = Header::CONS),
         (GrabArguments, |code| code.instructions[7].opcode = Grab0),
         (OperandIsNoRoot, |code| code.notes[5].list = [0].into()),
-        (WriteToPool, |code| code.instructions[0].operands[0] = UNIT),
-        (WrongKind, |code| code.instructions[3].header = Header::new(Kind::STRING, 1, 99)),
+        (WriteToPool, |code| code.instructions[0].operands[0] = ZERO),
+        (WrongKind, |code| code.instructions[3].header = Header::new(Kind::String, 1, 99)),
         (WrongKind, |code| code.instructions[9].header = Header::CONS),
-        (NoSuchBuiltin, |code| code.instructions[5].header = Header::holding(Value::integer(99))),
+        (NoSuchBuiltin, |code| code.notes[5].builtin = None),
         (PoolOfNoConstant, |code| code.pool[0] = Pooled::Constant(ConstantId(1))),
     ];
     for &(flaw, spoil) in cases {

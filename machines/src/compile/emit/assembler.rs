@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use crate::bytecode::{
     Code, Constant, ConstantId, Entry, FIRST_POOLED, Instruction, List, Note, Opcode, Pooled, Reg,
-    SiteId,
+    SiteId, Variant,
 };
-use crate::heap::Header;
-use crate::term::{append, identities};
+use crate::heap::{Header, SmallInteger};
+use crate::term::{Builtin, append, identities};
 
 identities! {
     /// An instruction that may not be written yet.
@@ -92,29 +92,19 @@ impl Assembler {
         site: SiteId,
     ) -> &mut Self {
         let opcode = opcode.sized(list.len());
-        let mut operands = [0; 6];
-        operands[..fixed.len()].copy_from_slice(fixed);
-        let mut note = Note::at(site);
+        let mut instruction = Instruction::new(opcode, fixed);
+        let mut note = Note { live: std::mem::take(&mut self.entering), ..Note::at(site) };
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
-            operands[fixed.len()..][..list.len()].copy_from_slice(list);
+            instruction.operands[fixed.len()..][..list.len()].copy_from_slice(list);
         } else {
             note.list = list.into();
             self.listed += list.len();
         }
         if let Some(place) = self.guard.take() {
-            operands[Instruction::GUARDED] = 1;
+            instruction.variant = Variant::Guarded;
             self.patches.push((Patch::Fallback(self.instructions.len()), place));
         }
-        let live = std::mem::take(&mut self.entering);
-        self.instructions.push(Instruction {
-            handler: 0,
-            opcode,
-            live,
-            target: 0.into(),
-            operands,
-            lazy_entry: 0.into(),
-            header: Header::CONS,
-        });
+        self.instructions.push(instruction);
         self.notes.push(note);
         self
     }
@@ -130,7 +120,23 @@ impl Assembler {
 
     pub fn far(&mut self, register: usize) {
         let last = self.last();
-        self.instructions[last].target.set(register as i32);
+        self.notes[last].far = register;
+    }
+
+    pub fn builtin(&mut self, builtin: Builtin) {
+        let last = self.last();
+        self.notes[last].builtin = Some(builtin);
+    }
+
+    pub fn variant(&mut self, variant: Variant) {
+        let last = self.last();
+        self.instructions[last].variant = variant;
+    }
+
+    pub fn constant(&mut self, constant: SmallInteger) -> &mut Self {
+        let last = self.last();
+        self.instructions[last].constant = constant;
+        self
     }
 
     pub fn header(&mut self, header: Header) -> &mut Self {
@@ -171,7 +177,7 @@ impl Assembler {
                     continue;
                 }
                 Patch::LazyEntry(pc) => {
-                    self.instructions[pc].lazy_entry.set(address);
+                    self.instructions[pc].lazy_entry = address;
                     continue;
                 }
                 Patch::Fallback(pc) => {

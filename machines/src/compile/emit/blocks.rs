@@ -12,7 +12,9 @@ use super::registers::sequence;
 use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
 use crate::Cause;
 use crate::bytecode::{Entry, FIRST_POOLED, Opcode, REGISTERS, Reg, SiteId};
-use crate::compile::ir::{Atom, Block, Exit, FunctionId, How, Label, Op, Statement, Target, Test};
+use crate::compile::ir::{
+    Atom, Block, Exit, FunctionId, Label, Op, Statement, Target, Test, Transfer,
+};
 use crate::compile::wrapped;
 use crate::heap::{Header, Kind};
 
@@ -57,8 +59,8 @@ impl<'a> Emitter<'a> {
                 Op::PushFrame(label) => Some((label, statement.site)),
                 _ => None,
             });
-            let called = match block.exit.how {
-                How::Apply(Target::Label(label)) | How::Call(_, Target::Label(label)) => {
+            let called = match block.exit.transfer {
+                Transfer::Apply(Target::Label(label)) | Transfer::Call(_, Target::Label(label)) => {
                     Some((label, block.exit.site))
                 }
                 _ => None,
@@ -73,12 +75,12 @@ impl<'a> Emitter<'a> {
 
         // What follows a call has its values as a return point has, so its joins take them so too.
         for &(index, block) in &reachable {
-            if let (How::Give(Target::Label(join)), Some(_)) =
-                (block.exit.how, layout.landings[index].returned_to)
+            if let (Transfer::Give(Target::Label(join)), Some(_)) =
+                (block.exit.transfer, layout.landings[index].returned_to)
             {
                 layout.landings[join.index()].layout = Some(self.as_returned(join, &layout));
             }
-            if let How::Call(..) = block.exit.how {
+            if let Transfer::Call(..) = block.exit.transfer {
                 let args = block.exit.args.iter().enumerate();
                 args.filter_map(|(position, arg)| Some((arg.var()?, position)))
                     .for_each(|(var, position)| self.registers.want(var, position));
@@ -205,7 +207,7 @@ impl<'a> Emitter<'a> {
         let (live, store) = (layout.liveness.at(label), self.common_store.as_ref());
         let saved: Regs = live.iter().map(|&var| self.registers.of(var)).collect();
         let kind = if self.watched {
-            Kind::FRAME
+            Kind::Frame
         } else {
             wrapped::frame_kind(layout.blocks, label, live, &self.constants, store)
         };
@@ -216,32 +218,32 @@ impl<'a> Emitter<'a> {
 
     fn exit(&mut self, exit: &Exit, layout: &mut Layout) {
         let site = exit.site;
-        if let How::Give(Target::Label(label)) = exit.how {
+        if let Transfer::Give(Target::Label(label)) = exit.transfer {
             let moves = self.edge(label, exit.args[0], layout);
             return self.go(label, moves, layout);
         }
-        match exit.how {
-            How::Apply(Target::Label(label)) | How::Call(_, Target::Label(label)) => {
+        match exit.transfer {
+            Transfer::Apply(Target::Label(label)) | Transfer::Call(_, Target::Label(label)) => {
                 self.push_frame(label, site, layout);
             }
-            How::Call(callee, Target::Return)
+            Transfer::Call(callee, Target::Return)
                 if !self.body[layout.id].prelude && self.keeps_caller(callee) =>
             {
                 let pass = self.stub(Stub::Pass, site);
                 self.out
                     .write(Opcode::Push0, &[], &[], site)
-                    .header(Header::new(Kind::FRAME, 1, 0))
+                    .header(Header::new(Kind::Frame, 1, 0))
                     .entering_at(pass);
             }
             _ => {}
         }
         let args = self.operands(&exit.args, &mut Regs::new());
-        match exit.how {
-            How::Give(_) => _ = self.out.write(Opcode::Return, &args, &[], site),
-            How::NoMatch => _ = self.out.write(Opcode::NoMatch, &args, &[], site),
-            How::Error => _ = self.out.write(Opcode::Error, &args, &[], site),
-            How::Apply(_) => self.write_apply(args[0], &args[1..], site),
-            How::Call(callee, _) => {
+        match exit.transfer {
+            Transfer::Give(_) => _ = self.out.write(Opcode::Return, &args, &[], site),
+            Transfer::NoMatch => _ = self.out.write(Opcode::NoMatch, &args, &[], site),
+            Transfer::Error => _ = self.out.write(Opcode::Error, &args, &[], site),
+            Transfer::Apply(_) => self.write_apply(args[0], &args[1..], site),
+            Transfer::Call(callee, _) => {
                 self.registers.numbered(args.len());
                 let misplaced = (0..args.len()).rfind(|&index| usize::from(args[index]) != index);
                 let place = self.entry_of(callee);
@@ -249,9 +251,9 @@ impl<'a> Emitter<'a> {
                     .write(Opcode::Call0, &[], &args[..misplaced.map_or(0, |last| last + 1)], site)
                     .jumping_to(place);
             }
-            How::ReturnClosure(id) => self.return_closure(id, &args, site),
-            How::ReturnWrapped(id, last) => self.return_wrapped(id, last, &args, site),
-            How::Branch { .. } => self.branch(exit, args, layout),
+            Transfer::ReturnClosure(id) => self.return_closure(id, &args, site),
+            Transfer::ReturnWrapped(id, last) => self.return_wrapped(id, last, &args, site),
+            Transfer::Branch { .. } => self.branch(exit, args, layout),
         }
     }
 
@@ -267,10 +269,10 @@ impl<'a> Emitter<'a> {
             for (_, block) in self.census.reachable(id, &self.body[id].blocks) {
                 let captures =
                     |step: &Statement| matches!(step.op, Op::Capture | Op::Mark(_) | Op::Bind);
-                match block.exit.how {
+                match block.exit.transfer {
                     _ if block.statements.iter().any(captures) => return false,
-                    How::Apply(Target::Return) => return false,
-                    How::Call(next, Target::Return) if !reached.contains(&next) => {
+                    Transfer::Apply(Target::Return) => return false,
+                    Transfer::Call(next, Target::Return) if !reached.contains(&next) => {
                         reached.push(next)
                     }
                     _ => {}
@@ -285,9 +287,9 @@ impl<'a> Emitter<'a> {
     fn asks_for_integers(&self, yes: Label, atoms: &[Atom], layout: &Layout) -> bool {
         use Test::{AtLeast, AtMost, Equal, Greater, Less};
         let block = &layout.blocks[yes.index()];
-        let asks = match (block.statements.first(), block.exit.how) {
+        let asks = match (block.statements.first(), block.exit.transfer) {
             (Some(first), _) => matches!(first.op, Op::Arithmetic(_)) && *first.args == *atoms,
-            (None, How::Branch { test: Less | AtMost | Greater | AtLeast | Equal, .. }) => {
+            (None, Transfer::Branch { test: Less | AtMost | Greater | AtLeast | Equal, .. }) => {
                 *block.exit.args == *atoms
             }
             (None, _) => false,
@@ -300,7 +302,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
-        let How::Branch { test, fields, yes, no } = exit.how else { return };
+        let Transfer::Branch { test, fields, yes, no } = exit.transfer else { return };
         let asked = self.body[layout.id].asked.filter(|&var| layout.liveness.is_live(var, yes));
         let uncaptured = asked.map(|var| self.registers.of(var));
         let jump_if = test.can_invert() && layout.next == Some(no);
@@ -363,13 +365,13 @@ impl<'a> Emitter<'a> {
             args.swap(0, 1);
             atoms.swap(0, 1);
         }
-        let (opcode, header) = match test {
-            Test::Has(header) => (opcode, header),
-            _ => self.with_constant(opcode, atoms),
-        };
+        let (opcode, constant) = self.with_constant(opcode, atoms);
+        self.out.write(opcode, &args, &unpacked, exit.site);
+        if let Test::Has(header) = test {
+            self.out.header(header);
+        }
         self.out
-            .write(opcode, &args, &unpacked, exit.site)
-            .header(header)
+            .constant(constant)
             .rewritten(swapped)
             .for_errors(uncaptured, None)
             .jumping_to(place);

@@ -5,8 +5,9 @@ use super::assembler::Place;
 use super::blocks::Regs;
 use crate::bytecode::{ConstantId, Entry, Opcode, Reg, SiteId};
 use crate::compile::ir::{Atom, FunctionId};
-use crate::compile::wrapped::{MARK, WRAPPER};
+use crate::compile::wrapped::{UNARY, WRAPPER};
 use crate::heap::{Header, Kind};
+use crate::term::wrapper;
 
 impl Emitter<'_> {
     fn grab(&mut self, kind: Kind, target: Place, free: &[Reg], site: SiteId) {
@@ -27,7 +28,7 @@ impl Emitter<'_> {
 
     pub(super) fn return_closure(&mut self, id: FunctionId, free: &[Reg], site: SiteId) {
         let entry = self.entry_of(id);
-        self.grab(Kind::ARGUMENT, entry, free, site);
+        self.grab(Kind::Argument, entry, free, site);
         let closure = self.make_closure(id, free, site);
         self.out.write(Opcode::Return, &[closure], &[], site);
     }
@@ -35,21 +36,23 @@ impl Emitter<'_> {
     pub(super) fn return_wrapped(
         &mut self,
         id: FunctionId,
-        last: ConstantId,
+        name: ConstantId,
         free: &[Reg],
         site: SiteId,
     ) {
         let entry = self.entry_of(id);
-        self.grab(Kind::CALLER, entry, free, site);
+        self.grab(Kind::Caller, entry, free, site);
         if self.common_store.is_some() {
             let storing = self.out.place();
             self.storing_entries.push((storing, id, 1 + free.len()));
-            self.grab(Kind::STORING_CALLER, storing, free, site);
+            self.grab(Kind::StoringCaller, storing, free, site);
         }
         let closure = self.make_closure(id, free, site);
-        let ends = [self.constants.immediate(MARK), last].map(Atom::Constant);
+        let ends = [self.constants.immediate(UNARY), name].map(Atom::Constant);
         let ends = self.operands(&ends, &mut Regs::new());
-        self.out.write(Opcode::New1, &[0], &[ends[0], closure, ends[1]], site).header(WRAPPER);
+        self.out
+            .write(Opcode::New1, &[0], &wrapper::items(ends[0], closure, ends[1]), site)
+            .header(WRAPPER);
         self.out.write(Opcode::Return, &[0], &[], site);
     }
 

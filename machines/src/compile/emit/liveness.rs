@@ -2,7 +2,7 @@
 
 use crate::Cause;
 use crate::compile::census::Census;
-use crate::compile::ir::{Block, Function, FunctionId, How, Label, Op, Statement, Var, Vars};
+use crate::compile::ir::{Block, Function, FunctionId, Label, Op, Statement, Transfer, Var, Vars};
 
 /// The most variables alive at the starts of one function's blocks, all told.
 const MOST_LIVE: usize = 1 << 26;
@@ -19,7 +19,7 @@ impl Liveness {
         for (index, block) in census.reachable(id, &function.blocks).rev() {
             // Each variable is bound once and before its uses, so their order does not matter.
             live.clear();
-            for label in block.exit.how.successors().chain(block.pushed_labels()) {
+            for label in block.exit.transfer.successors().chain(block.pushed_labels()) {
                 live.extend(liveness.at(label));
             }
             live.extend(block.atoms().filter_map(|atom| atom.var()));
@@ -28,7 +28,7 @@ impl Liveness {
             bound.clear();
             bound.push(block.param);
             bound.extend(block.statements.iter().map(|statement| statement.result));
-            if let How::Branch { fields, .. } = &block.exit.how {
+            if let Transfer::Branch { fields, .. } = &block.exit.transfer {
                 bound.extend(fields.vars());
             }
             bound.sort_unstable();
@@ -62,7 +62,8 @@ impl Liveness {
         for (index, statement) in block.statements.iter().enumerate() {
             self.read_by(statement).for_each(|var| note(var, index + 1));
         }
-        let passed = block.exit.how.successors().flat_map(|label| self.at(label).iter().copied());
+        let passed =
+            block.exit.transfer.successors().flat_map(|label| self.at(label).iter().copied());
         for var in block.exit.args.iter().filter_map(|atom| atom.var()).chain(passed) {
             note(var, block.statements.len() + 1);
         }

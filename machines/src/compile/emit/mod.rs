@@ -14,7 +14,7 @@ use super::census::Census;
 use super::ir::{Body, Constants, FunctionId, Module, Statement};
 use super::wrapped;
 use crate::Cause;
-use crate::bytecode::{Code, Constant, ConstantId, Entry, Opcode, Reg, SiteId};
+use crate::bytecode::{Code, Constant, ConstantId, Entry, Opcode, Reg, SiteId, Variant};
 use crate::heap::{Header, Kind, Value};
 use assembler::{Assembler, Place};
 use registers::Registers;
@@ -52,7 +52,7 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
     }
     let empty = emitter.constants.immediate(Value::EMPTY);
     emitter.constants.all[Module::TOP.index()] =
-        Constant::Object(Header::new(Kind::FRAME, 1, 0), [empty].into());
+        Constant::Object(Header::new(Kind::Frame, 1, 0), [empty].into());
     let halt = emitter.stub(Stub::Halt, SiteId(0));
     emitter.out.constant_enters_at(Module::TOP, halt);
     emitter.write_stubs();
@@ -158,11 +158,10 @@ impl Emitter<'_> {
         self.out.entry(place, Entry::ReturnPoint(site), live);
         match stub {
             Stub::Halt => self.out.write(Opcode::Halt, &[0], &[], site),
-            Stub::End => self
-                .out
-                .write(Opcode::Leave, &[1], &[0, 1], site)
-                .header(Header::FLAG)
-                .write(Opcode::Return, &[0], &[], site),
+            Stub::End => {
+                self.out.write(Opcode::Leave, &[1], &[0, 1], site).variant(Variant::Arriving);
+                self.out.write(Opcode::Return, &[0], &[], site)
+            }
             Stub::Argument => self.out.write(Opcode::Apply1, &[0], &[1], site),
             Stub::Pass => self.out.write(Opcode::Return, &[0], &[], site),
         };

@@ -1,6 +1,6 @@
 //! The order in which a function's blocks are written. Jumps still go forward in it.
 
-use crate::compile::ir::{Block, How, Label, Target};
+use crate::compile::ir::{Block, Label, Target, Transfer};
 
 /// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
 /// way of its branch. It goes late, so that the other way needs no jump and can be fused. Cold
@@ -8,7 +8,10 @@ use crate::compile::ir::{Block, How, Label, Target};
 pub(super) fn in_order<'a>(blocks: &'a [Block], edges: &[u32]) -> Vec<(usize, &'a Block)> {
     let ends = |label: Label| {
         let block = &blocks[label.index()];
-        let exit = matches!(block.exit.how, How::Give(Target::Return) | How::NoMatch | How::Error);
+        let exit = matches!(
+            block.exit.transfer,
+            Transfer::Give(Target::Return) | Transfer::NoMatch | Transfer::Error
+        );
         exit && block.pushed_labels().next().is_none()
     };
     let mut reachable: Vec<_> = blocks
@@ -24,7 +27,7 @@ pub(super) fn in_order<'a>(blocks: &'a [Block], edges: &[u32]) -> Vec<(usize, &'
         if index > 0 && block.is_cold(blocks) {
             ranks[index] = (true, false, index);
         }
-        let How::Branch { test, yes, no, .. } = block.exit.how else { continue };
+        let Transfer::Branch { test, yes, no, .. } = block.exit.transfer else { continue };
         if ends(yes) != ends(no) && (ends(no) || test.can_invert()) {
             ranks[if ends(yes) { yes } else { no }.index()].1 = true;
         }

@@ -4,11 +4,12 @@ use smallvec::smallvec;
 
 use super::blocks::{Layout, Regs};
 use super::{Emitter, Stub};
-use crate::bytecode::{Constant, List, Opcode, Pooled, RARE, Reg, SiteId};
+use crate::bytecode::{Constant, List, Opcode, Pooled, Reg, SiteId, Variant};
 use crate::compile::ir::{Atom, Op, Statement};
-use crate::heap::{Arithmetic, Header, Kind, Value};
+use crate::heap::{Arithmetic, Header, Kind, SmallInteger, Value};
+use crate::term::Builtin;
 
-const END: Header = Header::new(Kind::END, 2, 0);
+const END: Header = Header::new(Kind::End, 2, 0);
 
 impl Emitter<'_> {
     /// The register that holds `atom`. One that it had to take for that is added to `loaded`.
@@ -33,18 +34,17 @@ impl Emitter<'_> {
         atoms.iter().map(|&atom| self.operand(atom, loaded)).collect()
     }
 
-    /// The form of `opcode` that holds one of its operands, if that is a constant integer.
-    pub(super) fn with_constant(&self, opcode: Opcode, atoms: [Atom; 2]) -> (Opcode, Header) {
-        let [a, b] = atoms.map(|atom| self.constants.value(atom).and_then(Value::as_integer));
-        let (opcode, constant) = match (opcode, a, b) {
+    /// The form of `opcode` that holds one of its operands, if that is a small integer.
+    pub(super) fn with_constant(&self, opcode: Opcode, atoms: [Atom; 2]) -> (Opcode, SmallInteger) {
+        let [a, b] = atoms.map(|atom| self.constants.value(atom).and_then(Value::as_small));
+        match (opcode, a, b) {
             (Opcode::Add, _, Some(n)) => (Opcode::AddConstant, n),
             (Opcode::IfEqual, _, Some(n)) => (Opcode::IfEqualTo, n),
             (Opcode::IfUnequal, _, Some(n)) => (Opcode::IfUnequalTo, n),
             (Opcode::IfLess, _, Some(n)) => (Opcode::IfBelow, n),
             (Opcode::IfAtMost, Some(n), _) => (Opcode::IfReaches, n),
-            _ => (opcode, 0),
-        };
-        (opcode, Header::holding(Value::integer(constant)))
+            _ => (opcode, SmallInteger::default()),
+        }
     }
 
     fn negated(&mut self, atom: Atom) -> Option<Atom> {
@@ -92,14 +92,22 @@ impl Emitter<'_> {
                 with_constant = Some(self.with_constant(opcode(op), atoms));
                 self.operands(&atoms, &mut loaded)
             }
+            (Op::Builtin(_), atoms) => {
+                let mut operands = self.operands(atoms, &mut loaded);
+                operands.resize(Builtin::MAX_ARITY, operands[0]);
+                operands
+            }
             (_, atoms) => self.operands(atoms, &mut loaded),
         };
-        let (opcode, constant) = with_constant.unwrap_or((opcode(op), Header::CONS));
+        let (opcode, constant) = with_constant.unwrap_or((opcode(op), SmallInteger::default()));
         let form = opcode.form();
         let (fixed, list) = args.split_at(form.reads);
         let operation = list.first().copied().filter(|_| form.list == List::Roots);
-        let list: Regs =
-            if form.list == List::Roots { self.registers.in_use().collect() } else { list.into() };
+        let has_roots = match op {
+            Op::Builtin(builtin) => builtin.may_collect(),
+            _ => form.list == List::Roots,
+        };
+        let list: Regs = if has_roots { self.registers.in_use().collect() } else { list.into() };
 
         let dying =
             layout.liveness.read_by(statement).filter(|&var| !self.registers.outlives(var, done));
@@ -120,28 +128,22 @@ impl Emitter<'_> {
         }
         self.out
             .write(opcode, &fixed, &list, site)
-            .header(constant)
+            .constant(constant)
             .rewritten(op == Op::Negate || op != statement.op)
             .for_errors(uncaptured, operation);
         let (header, place) = match op {
             Op::Closure(id) => self.closure(id),
             Op::PushArgument => {
-                (Header::new(Kind::ARGUMENT, 2, 0), self.stub(Stub::Argument, site))
+                (Header::new(Kind::Argument, 2, 0), self.stub(Stub::Argument, site))
             }
             Op::EndAt => (END, self.stub(Stub::End, site)),
             Op::New(header) => {
                 self.out.header(header);
                 return;
             }
-            Op::Builtin(builtin) => {
-                let number = RARE.iter().position(|&rare| rare == builtin).expect("a rare one");
-                self.out.header(Header::holding(Value::integer(number as i64)));
-                return;
-            }
-            Op::Arrive | Op::Mark(true) => {
-                self.out.header(Header::FLAG);
-                return;
-            }
+            Op::Builtin(builtin) => return self.out.builtin(builtin),
+            Op::Arrive => return self.out.variant(Variant::Arriving),
+            Op::Mark(true) => return self.out.variant(Variant::WithSegment),
             Op::SetGlobal(number) => {
                 let register = self.out.pooled(Pooled::Global(number));
                 return self.out.far(register);

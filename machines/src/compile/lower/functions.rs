@@ -6,7 +6,8 @@ use super::{Lowering, Meaning};
 use crate::bytecode::SiteId;
 use crate::compile::builder::Builder;
 use crate::compile::ir::{
-    Atom, Atoms, Binding as Known, Block, Body, Fields, FunctionId, How, Label, Op, Target, Test,
+    Atom, Atoms, Binding as Known, Block, Body, Fields, FunctionId, Label, Op, Target, Test,
+    Transfer,
 };
 use crate::heap::{Header, Kind};
 use crate::term::recursion::components;
@@ -31,7 +32,7 @@ impl Scope {
     pub fn finish(mut self, body: &mut Body) -> Vec<Block> {
         for (label, subject, site) in self.mismatches {
             self.builder.start(label, body);
-            self.builder.exit(How::NoMatch, smallvec![subject], site);
+            self.builder.exit(Transfer::NoMatch, smallvec![subject], site);
         }
         self.builder.finish()
     }
@@ -87,7 +88,9 @@ impl Lowering<'_> {
         if self.module.watched && name != outer.name {
             self.scope.builder.push(Op::Called, smallvec![], site, &mut self.module.body);
         }
+        self.nesting += 1;
         build(self, params);
+        self.nesting -= 1;
         let inner = std::mem::replace(&mut self.scope, outer);
         self.module.body[id].blocks = inner.finish(&mut self.module.body);
     }
@@ -129,7 +132,7 @@ impl Lowering<'_> {
 
     fn builtin(&mut self, builtin: Builtin, argument: Atom, to: Target, span: Span) {
         let result = match builtin {
-            Builtin::Error => return self.exit(How::Error, smallvec![argument], span),
+            Builtin::Error => return self.exit(Transfer::Error, smallvec![argument], span),
             Builtin::Show => self.statement(Op::Show, smallvec![argument], span),
             Builtin::Ref => {
                 self.statement(Op::New(Header::WATCHED_CELL), smallvec![argument], span)
@@ -150,7 +153,7 @@ impl Lowering<'_> {
                 let args = self.require_pair(argument, span);
                 let (yes, no) = (self.blocks().label(), self.blocks().label());
                 let (test, fields) = (Test::Integers, Fields::default());
-                self.exit(How::Branch { test, fields, yes, no }, args, span);
+                self.exit(Transfer::Branch { test, fields, yes, no }, args, span);
                 self.start(yes);
                 self.give(Atom::TRUE, to);
                 self.start(no);
@@ -176,7 +179,7 @@ impl Lowering<'_> {
             self.give(function, to);
         } else {
             let thunk = self.thunk(name, body, true);
-            self.exit(How::Apply(to), smallvec![thunk, Atom::UNIT], span);
+            self.exit(Transfer::Apply(to), smallvec![thunk, Atom::UNIT], span);
         }
     }
 
@@ -230,7 +233,8 @@ impl Lowering<'_> {
     /// `def` may capture the rest of the program. Later ones are variables like any other. Gives
     /// the term that is left to run.
     pub(super) fn defs(&mut self, defs: &[Def], main: TermId) -> TermId {
-        let mut once = true;
+        // A global is stored once, and those of a session are the cells of its `def`s.
+        let mut once = self.nesting == 0 && !self.is_linked;
         for (index, def) in defs.iter().enumerate() {
             let before = self.captures;
             match *def {
@@ -303,7 +307,7 @@ impl Lowering<'_> {
             match function {
                 Ok(atom) => {
                     args.insert(0, atom);
-                    self.exit(How::Apply(next), args, span);
+                    self.exit(Transfer::Apply(next), args, span);
                 }
                 Err(builtin) => self.builtin(builtin, args[0], next, span),
             }

@@ -9,7 +9,7 @@ use smallvec::smallvec;
 
 use super::Linkage;
 use super::builder::Builder;
-use super::ir::{Atom, Atoms, Body, Constants, Fields, How, Label, Module, Op, Target, Test};
+use super::ir::{Atom, Atoms, Body, Constants, Fields, Label, Module, Op, Target, Test, Transfer};
 use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
@@ -24,7 +24,7 @@ use functions::{Group, Scope};
 /// bound, each call in a long list or a deep expression would save all that came before.
 const MAX_PENDING: usize = 32;
 
-pub fn lower(program: Validated, watched: bool, linkage: Option<Linkage>) -> Module {
+pub fn lower(program: Validated, watched: bool, linkage: Option<&Linkage>) -> Module {
     let thunked = program.by_name.then(|| program.with_thunks());
     let program = thunked.as_ref().unwrap_or(&program);
     let nodes = &program.nodes;
@@ -68,6 +68,7 @@ pub fn lower(program: Validated, watched: bool, linkage: Option<Linkage>) -> Mod
         },
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
         scope,
+        nesting: 0,
         groups: Vec::new(),
         captures: 0,
         capturing: vec![false; nodes.binders.len()],
@@ -102,6 +103,8 @@ struct Lowering<'a> {
     meanings: Vec<Meaning>,
     /// The function being built.
     scope: Scope,
+    /// How many functions are around it.
+    nesting: usize,
     groups: Vec<Group>,
     /// How many captures have been met, in place or through a name that is `capturing`.
     captures: usize,
@@ -133,9 +136,9 @@ impl Lowering<'_> {
         Atom::Var(self.scope.builder.push(op, args, site, &mut self.module.body))
     }
 
-    fn exit(&mut self, how: How, args: Atoms, span: Span) {
+    fn exit(&mut self, transfer: Transfer, args: Atoms, span: Span) {
         let site = self.site(span);
-        self.blocks().exit(how, args, site);
+        self.blocks().exit(transfer, args, site);
     }
 
     fn give(&mut self, atom: Atom, to: Target) {
@@ -293,10 +296,14 @@ impl Lowering<'_> {
                 let items = self.values(items.iter().copied());
                 self.object(tuple(items.len()), items, span)
             }
+            Term::Call(builtin, ref arguments) => {
+                let arguments = self.values(arguments.iter().copied());
+                self.statement(Op::Builtin(builtin), arguments, span)
+            }
             Term::List(ref items) => self.list(items, span),
             Term::Construct(name, argument) => {
                 let argument = self.values([argument]);
-                self.object(Header::new(Kind::CONSTRUCT, 1, name.0), argument, span)
+                self.object(Header::new(Kind::Construct, 1, name.0), argument, span)
             }
             Term::Unary(Unary::Deref, cell) => {
                 let cell = self.values([cell]);
@@ -360,7 +367,7 @@ impl Lowering<'_> {
         match nodes[term] {
             Term::Var(name) => {
                 let thunk = self.variable(name);
-                self.exit(How::Apply(to), smallvec![thunk, Atom::UNIT], span);
+                self.exit(Transfer::Apply(to), smallvec![thunk, Atom::UNIT], span);
             }
             Term::Fix(name, body) => self.fix(name, body, to, span),
             Term::Apply(..) => self.application(term, to),
@@ -427,7 +434,7 @@ impl Lowering<'_> {
             _ => (Test::True, self.values([term]), yes, no),
         };
         self.exit(
-            How::Branch { test, fields: Fields::default(), yes, no },
+            Transfer::Branch { test, fields: Fields::default(), yes, no },
             args,
             self.nodes.span(term),
         );
@@ -439,5 +446,5 @@ impl Lowering<'_> {
 }
 
 fn tuple(size: usize) -> Header {
-    Header::new(Kind::TUPLE, size, 0)
+    Header::new(Kind::Tuple, size, 0)
 }

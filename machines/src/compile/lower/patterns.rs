@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Lowering, Meaning, tuple};
-use crate::compile::ir::{Atom, Atoms, Fields, How, Label, Target, Test};
+use crate::compile::ir::{Atom, Atoms, Fields, Label, Target, Test, Transfer};
 use crate::deeper;
 use crate::heap::{Header, Kind};
 use crate::term::{Arm, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId};
@@ -40,7 +40,7 @@ impl<'a> Lowering<'a> {
             Pattern::Tuple(ref items) => (Head::Object(tuple(items.len())), items[..].into()),
             Pattern::Cons(head, tail) => (Head::Object(Header::CONS), smallvec![head, tail]),
             Pattern::Construct(name, argument) => {
-                (Head::Object(Header::new(Kind::CONSTRUCT, 1, name.0)), smallvec![argument])
+                (Head::Object(Header::new(Kind::Construct, 1, name.0)), smallvec![argument])
             }
             Pattern::Var(_) | Pattern::Wildcard => unreachable!("a check can fail"),
         }
@@ -72,7 +72,7 @@ impl<'a> Lowering<'a> {
         };
         let fields = self.module.body.fields(size);
         let yes = self.blocks().label();
-        self.exit(How::Branch { test, fields, yes, no }, args, Span::NONE);
+        self.exit(Transfer::Branch { test, fields, yes, no }, args, Span::NONE);
         self.start(yes);
         fields
     }
@@ -129,7 +129,7 @@ impl<'a> Lowering<'a> {
         if let Some(items) = items {
             subject = self.object(tuple(items.len()), items, span);
         }
-        self.exit(How::NoMatch, smallvec![subject], span);
+        self.exit(Transfer::NoMatch, smallvec![subject], span);
     }
 
     /// Runs the body of the first row that matches, or goes to `no`.

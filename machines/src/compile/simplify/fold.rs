@@ -14,7 +14,7 @@ impl Round<'_> {
             Op::Arithmetic(operation) => arithmetic(operation),
             Op::Negate => arithmetic(Arithmetic::Subtract),
             Op::CheckPrompt
-                if self.header(args[0]).is_some_and(|header| header.kind() == Kind::PROMPT) =>
+                if self.header(args[0]).is_some_and(|header| header.is(Kind::Prompt)) =>
             {
                 return Atom::UNIT;
             }
@@ -23,16 +23,14 @@ impl Round<'_> {
             {
                 return self.fold(Op::New(Header::CONS), args, site);
             }
-            Op::Field
-                if self.header(args[0]).is_some_and(|header| header.kind() == Kind::TUPLE) =>
-            {
+            Op::Field if self.header(args[0]).is_some_and(|header| header.is(Kind::Tuple)) => {
                 let position = value(1).and_then(|at| usize::try_from(at.as_integer()?).ok());
                 if let Some(item) = position.and_then(|at| self.fields(args[0])?.get(at).copied()) {
                     return item;
                 }
                 None
             }
-            Op::New(header) if header.kind() != Kind::CELL => {
+            Op::New(header) if !header.is(Kind::Cell) => {
                 return self.constants.object(header, &args).unwrap_or_else(|| {
                     let object = self.builder.push(op, args.clone(), site, &mut self.new);
                     self.objects.insert(object, (header, args));

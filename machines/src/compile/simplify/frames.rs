@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::Round;
 use crate::bytecode::SiteId;
-use crate::compile::ir::{Atom, Atoms, How, Op, Statement, Target};
+use crate::compile::ir::{Atom, Atoms, Op, Statement, Target, Transfer};
 
 /// How far back in a block a step is looked for.
 const WINDOW: usize = 16;
@@ -63,7 +63,7 @@ impl Round<'_> {
             match op {
                 Op::PushFrame(label) => to = Target::Label(label),
                 Op::PushArgument => {
-                    return self.builder.exit(How::Apply(to), smallvec![atom, args[0]], site);
+                    return self.builder.exit(Transfer::Apply(to), smallvec![atom, args[0]], site);
                 }
                 _ => _ = self.builder.push(Op::Arrive, args, site, &mut self.new),
             }

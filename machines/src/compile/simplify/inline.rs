@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 use super::Round;
 use crate::bytecode::SiteId;
-use crate::compile::ir::{Atom, Atoms, FunctionId, How, Op, Target, Test};
+use crate::compile::ir::{Atom, Atoms, FunctionId, Op, Target, Test, Transfer};
 use crate::deeper;
 
 /// The most statements and exits of a function that is copied to each of its calls.
@@ -43,9 +43,9 @@ impl Round<'_> {
         }
         let (old, mut summary) = (self.old, Summary::default());
         for (_, block) in self.census.reachable(id, &old[id].blocks) {
-            summary.size += match block.exit.how {
+            summary.size += match block.exit.transfer {
                 // These cost next to nothing where it matters: see `emit`.
-                How::Branch { test: Test::Integers, .. } => block.statements.len(),
+                Transfer::Branch { test: Test::Integers, .. } => block.statements.len(),
                 _ if block.is_cold(&old[id].blocks) => block.statements.len().saturating_sub(1),
                 _ => block.statements.len() + 1,
             };
@@ -57,8 +57,8 @@ impl Round<'_> {
                     }
                 }
             }
-            if let (How::Apply(_), Some(callee)) =
-                (&block.exit.how, old.function_of(block.exit.args[0]))
+            if let (Transfer::Apply(_), Some(callee)) =
+                (&block.exit.transfer, old.function_of(block.exit.args[0]))
                 && (self.is_called_once(callee) || deeper(|| self.is_small(callee)))
             {
                 summary.size += deeper(|| self.summary(callee).size);
@@ -117,7 +117,7 @@ impl Round<'_> {
     }
 
     fn call(&mut self, args: Atoms, to: Target, site: SiteId) {
-        self.builder.exit(How::Apply(to), args, site);
+        self.builder.exit(Transfer::Apply(to), args, site);
     }
 
     /// `f a`, where `f` takes more, is `λb. f a b`.

@@ -14,8 +14,8 @@ use smallvec::smallvec;
 use super::builder::Builder;
 use super::census::Census;
 use super::ir::{
-    Atom, Atoms, Block, Body, Constants, Exit, FunctionId, How, Label, Module, Op, Statement,
-    Target, Test, Var,
+    Atom, Atoms, Block, Body, Constants, Exit, FunctionId, Label, Module, Op, Statement, Target,
+    Test, Transfer, Var,
 };
 use crate::bytecode::SiteId;
 use crate::deeper;
@@ -205,14 +205,14 @@ impl<'a> Round<'a> {
     /// Closes the open block, or gives the old block that goes on in it.
     fn exit(&mut self, exit: &Exit, copy: &mut Copy<'a>) -> Option<&'a Block> {
         let site = self.site(exit.site);
-        match exit.how {
-            How::Give(to) => return self.give(self.atom(exit.args[0]), to, copy),
-            How::Apply(to) => {
+        match exit.transfer {
+            Transfer::Give(to) => return self.give(self.atom(exit.args[0]), to, copy),
+            Transfer::Apply(to) => {
                 let to = self.forward(to, copy);
                 let to = self.target(to, copy);
                 self.apply(exit.args[0], self.atoms(&exit.args[1..]), to, site);
             }
-            How::Branch { test, fields, yes, no } => {
+            Transfer::Branch { test, fields, yes, no } => {
                 let args = self.atoms(&exit.args);
                 if let Some(verdict) = self.decide(test, &args, fields) {
                     self.changed = true;
@@ -229,9 +229,9 @@ impl<'a> Round<'a> {
                 let yes = if test.can_invert() { self.past_empty(yes, copy) } else { yes };
                 let (yes, no) =
                     (self.label(yes, copy), self.label(self.past_empty(no, copy), copy));
-                self.builder.exit(How::Branch { test, fields: new, yes, no }, args, site);
+                self.builder.exit(Transfer::Branch { test, fields: new, yes, no }, args, site);
             }
-            how => self.builder.exit(how, self.atoms(&exit.args), site),
+            transfer => self.builder.exit(transfer, self.atoms(&exit.args), site),
         }
         None
     }
@@ -256,7 +256,10 @@ impl<'a> Round<'a> {
     fn forward(&self, mut to: Target, copy: &Copy<'a>) -> Target {
         const HOPS: usize = 8;
         for _ in 0..HOPS {
-            let Some(&Exit { how: How::Give(next), .. }) = self.bare_exit(to, copy) else { break };
+            let Some(&Exit { transfer: Transfer::Give(next), .. }) = self.bare_exit(to, copy)
+            else {
+                break;
+            };
             to = next;
         }
         to
@@ -265,8 +268,8 @@ impl<'a> Round<'a> {
     /// Where a branch to `label` ends up, if that block only goes on to one that takes no value.
     fn past_empty(&self, label: Label, copy: &Copy<'a>) -> Label {
         let block = &copy.blocks[label.index()];
-        match block.exit.how {
-            How::Give(Target::Label(next))
+        match block.exit.transfer {
+            Transfer::Give(Target::Label(next))
                 if block.statements.is_empty()
                     && self.uses(copy.blocks[next.index()].param) == 0 =>
             {
@@ -288,7 +291,7 @@ impl<'a> Round<'a> {
             return Some(block);
         }
         let mut to = self.forward(to, copy);
-        if let Some(Exit { how: How::Branch { test, yes, no, .. }, args, .. }) =
+        if let Some(Exit { transfer: Transfer::Branch { test, yes, no, .. }, args, .. }) =
             self.bare_exit(to, copy)
             && let Atom::TRUE | Atom::FALSE = atom
             && let (Test::True, &[_]) | (Test::Is, &[_, Atom::FALSE]) = (test, &args[..])

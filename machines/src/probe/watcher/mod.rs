@@ -10,8 +10,8 @@ use super::shadow::{Cut, RUN_SIZE, Run, Shadow, Size, counted};
 use super::{Captures, Control, Event, Lookups, Probe, Profile, Search};
 use crate::bytecode::Code;
 use crate::calculi::prompt::{self, Skipping};
+use crate::heap::unlikely;
 use crate::heap::{Bump, Header, Kind, Value, WORD};
-use crate::unlikely;
 
 // What a co-variable stands for. Its `info` is the instruction that captured it.
 const FRAMES: usize = 0;
@@ -22,7 +22,7 @@ const RECENT: usize = 3;
 const STATE: usize = 4;
 
 /// What a segment variable stands for: the machine's segment, and its shadow.
-const COLLECTED: Header = Header::new(Kind::PROBE, 2, 0);
+const COLLECTED: Header = Header::new(Kind::Probe, 2, 0);
 
 /// The most that [`Watcher::found`] allocates.
 const FOUND_WORDS: usize = 2 + COLLECTED.size() + RUN_SIZE;
@@ -44,7 +44,7 @@ pub(crate) struct Watcher<'a> {
     /// The totals, as far as they are counted directly.
     pub(super) profile: Profile,
     pub(super) samples: Samples,
-    /// How often each instruction ran, beyond what it counts itself.
+    /// How often each instruction ran.
     pub(super) runs: Vec<u64>,
     pub(super) tallies: Vec<Tally>,
     /// For each named prompt, then for the rest together.
@@ -136,7 +136,7 @@ impl<'a> Watcher<'a> {
     #[inline(always)]
     fn push(&mut self, header: Header) {
         self.depth += 1;
-        self.recent += i64::from(header.kind() == Kind::FRAME);
+        self.recent += i64::from(header.is(Kind::Frame));
         self.profile.depth_sum += u128::from(self.depth as u64);
         self.profile.depths[(self.depth | 1).cast_unsigned().ilog2() as usize] += 1;
         self.note_frames();
@@ -145,8 +145,8 @@ impl<'a> Watcher<'a> {
     #[inline(always)]
     pub fn pop(&mut self, frame: Value) {
         let kind = frame.header().kind();
-        self.depth -= i64::from(kind != Kind::END);
-        self.recent = (self.recent - i64::from(kind == Kind::FRAME)).max(0);
+        self.depth -= i64::from(kind != Kind::End);
+        self.recent = (self.recent - i64::from(kind == Kind::Frame)).max(0);
     }
 
     /// Leaves `frames` on top of those that the bindings hold.
@@ -210,7 +210,7 @@ impl<'a> Watcher<'a> {
             true => self.capturing = Some((self.pc, held)),
             false => self.captured(self.pc, held, 0),
         }
-        let header = Header::new(Kind::PROBE, fields.len(), self.pc as u32);
+        let header = Header::new(Kind::Probe, fields.len(), self.pc as u32);
         self.own(bump, |_, bump| bump.object(header, fields))
     }
 

@@ -1,11 +1,11 @@
 //! The watcher as the probe parameter of the loop.
 
 use super::{FOUND_WORDS, Watcher};
-use crate::bytecode::{Instruction, Opcode};
+use crate::bytecode::{Opcode, PROBE_WORDS};
+use crate::heap::unlikely;
 use crate::heap::{Bump, Header, Value};
 use crate::probe::shadow::Size;
-use crate::probe::{Probing, ROOM, Search};
-use crate::unlikely;
+use crate::probe::{Probing, Search};
 
 pub(crate) struct Watching<'w, 'a> {
     watcher: &'w mut Watcher<'a>,
@@ -23,19 +23,9 @@ impl Probing for Watching<'_, '_> {
     const WATCHES: bool = true;
 
     #[inline(always)]
-    fn instruction<const OPCODE: usize>(
-        &mut self,
-        instruction: &Instruction,
-        pc: usize,
-        bump: Bump,
-    ) {
+    fn instruction<const OPCODE: usize>(&mut self, pc: usize, bump: Bump) {
         use Opcode::*;
-        let runs = instruction.lazy_entry.get().wrapping_add(1);
-        instruction.lazy_entry.set(runs);
-        if runs == 0 {
-            unlikely();
-            self.watcher.runs[pc] += 1 << u32::BITS;
-        }
+        self.watcher.runs[pc] += 1;
         self.instructions += u64::from(OPCODE != Called as usize);
         match const { Opcode::ALL[OPCODE] } {
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => self.watcher.pc = pc,
@@ -102,7 +92,7 @@ impl Probing for Watching<'_, '_> {
         unlikely();
         // The call gets a copy, so that the loop's own can stay in a register.
         let mut moved = *bump;
-        let done = watcher.search(prompt, search, &mut moved, ROOM - FOUND_WORDS).is_ok();
+        let done = watcher.search(prompt, search, &mut moved, PROBE_WORDS - FOUND_WORDS).is_ok();
         (*bump, watcher.before) = (moved, moved.address());
         done
     }

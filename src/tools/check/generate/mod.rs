@@ -5,6 +5,7 @@
 mod templates;
 
 use refocus_machines::Calculus;
+use refocus_machines::term::Builtin;
 
 use templates::{BINDERS, DATA, DIALECTS, Dialect, RICH, STATEMENTS, WORK, WRONG};
 
@@ -233,6 +234,7 @@ impl Generator<'_> {
                 let (bound, binder) = self.pick(BINDERS);
                 return format!("{bound}\nlet {binder} = # in @I");
             }
+            35 if !on_integers().is_empty() => return self.pick(&on_integers()),
             12..20 if self.length == Length::Long => RICH,
             36.. if !self.dialect.control.is_empty() => self.pick(self.dialect.control),
             _ => DATA,
@@ -244,4 +246,16 @@ impl Generator<'_> {
         };
         if lacks("@A", "@a", 'A') || lacks("@S", "@s", 'S') { DATA[0] } else { template }.into()
     }
+}
+
+/// A template for each built-in whose type has only integers. The others have theirs written out.
+fn on_integers() -> Vec<String> {
+    let fits = |builtin: &&Builtin| {
+        builtin.signature().is_some_and(|it| it.split(" -> ").all(|part| part == "int"))
+    };
+    let templates = |builtin: &Builtin| {
+        let (name, rest) = (builtin.name(), " @I".repeat(builtin.arity() - 1));
+        [format!("{name} (@I - 3){rest}"), format!("(\\f. f{rest} @I) {name}")]
+    };
+    Builtin::ALL.iter().filter(fits).flat_map(templates).collect()
 }
