@@ -59,6 +59,13 @@ fn integers() {
         2147483648 * 2147483648 ==> error: integer overflow: `2147483648 * 2147483648` does not fit in 63 bits
         -2147483648 * 2147483648 ==> -4611686018427387904
         1 % 0 ==> error: division by zero: `1 % 0`
+        (bit_and 12 10, bit_or 12 10, bit_xor 12 10, bit_and (-4) 7, bit_or (-8) 3, bit_xor (-1) 5) ==> (8, 14, 6, 4, -5, -6)
+        bit_xor 4611686018427387903 (-4611686018427387904) ==> -1
+        (foldl bit_or 0 [1, 4, 16], map (bit_and 6) [3, 12], bit_xor 1) ==> (21, [2, 4], <fun>)
+        bit_and (print 1; 3) (print 2; 5) ==> 1 / 2 / 1
+        let half = bit_or true in print 1; half 2; 3 ==> 1 / error: expected two integers, but got `true` and `2`
+        bit_and 1 2 3 ==> error: `0` is not a function, but is applied to `3`
+        let bit_and a b = a + b in bit_and 1 2 ==> 3
         -true ==> error: expected an integer, but got `true`
         if [] > 1 then 1 else 2 ==> error: expected two integers, but got `[]` and `1`
         if [] <= 1 || false then 1 else 2 ==> error: expected two integers, but got `[]` and `1`

@@ -38,7 +38,14 @@ fn result(
         (Form::Tuple, [first, second]) => Ok((first, second)),
         _ => Err(no_match()),
     };
+    let bitwise = |operation: fn(i64, i64) -> i64| {
+        let (a, b) = integer(argument).zip(integer(&arguments[1])).ok_or_else(wrong)?;
+        Ok::<_, Stuck>(literal(Literal::Integer(operation(a, b))))
+    };
     Ok(match builtin {
+        Builtin::BitAnd => bitwise(|a, b| a & b)?,
+        Builtin::BitOr => bitwise(|a, b| a | b)?,
+        Builtin::BitXor => bitwise(|a, b| a ^ b)?,
         Builtin::Print | Builtin::Write => {
             let text = bare(argument, world)?;
             world.printed += &text;

@@ -41,6 +41,9 @@ builtins! {
     Error     "error"         1 Some("'a -> 'b"),     None, ACTS;
     Ref       "ref"           1 Some("'a -> 'a ref"), None, ACTS;
     NewPrompt "new_prompt"    1 None, Some("`()`"), ACTS;
+    BitAnd    "bit_and"       2 Some("int -> int -> int"), Some("two integers"), 0;
+    BitOr     "bit_or"        2 Some("int -> int -> int"), Some("two integers"), 0;
+    BitXor    "bit_xor"       2 Some("int -> int -> int"), Some("two integers"), 0;
     /// Whether both items of a pair are integers.
     Integers  "prim_integers" 1 None, Some("a pair"), 0;
     /// The item of a tuple at a position.

@@ -14,7 +14,14 @@ impl Run<'_> {
     ) -> Result<Value, Cause> {
         let wrong = |run: &Self| run.expected(builtin.takes(), arguments);
         let argument = arguments[0];
+        let bitwise = |operation: fn(i64, i64) -> i64| {
+            let (a, b) = argument.as_integer().zip(arguments[1].as_integer())?;
+            Some(Value::integer(operation(a, b)))
+        };
         match builtin {
+            Builtin::BitAnd => bitwise(|a, b| a & b).ok_or_else(|| wrong(self)),
+            Builtin::BitOr => bitwise(|a, b| a | b).ok_or_else(|| wrong(self)),
+            Builtin::BitXor => bitwise(|a, b| a ^ b).ok_or_else(|| wrong(self)),
             Builtin::Write => self.write(argument, "").map(|()| Value::UNIT),
             Builtin::Warn => self.warn(argument).map(|()| Value::UNIT),
             Builtin::Explode if argument.is(Kind::String) => self.explode(argument),
