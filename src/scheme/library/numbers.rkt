@@ -25,9 +25,9 @@
 (%define-fold min (a b) (if (%checked #"min" #"real?" %< a b) a b) (min a a))
 (%define-fold gcd (a b) (%checked #"gcd" #"rational?" %gcd a b) (gcd a 0) [() 0])
 (%define-fold lcm (a b) (%checked #"lcm" #"rational?" %lcm a b) (lcm a 1) [() 1])
-(%define-fold bitwise-and (a b) (%bitwise #"bitwise-and" a b 2 2) (bitwise-and a -1) [() -1])
-(%define-fold bitwise-ior (a b) (%bitwise #"bitwise-ior" a b 1 2) (bitwise-ior a 0) [() 0])
-(%define-fold bitwise-xor (a b) (%bitwise #"bitwise-xor" a b 1 1) (bitwise-xor a 0) [() 0])
+(%define-fold bitwise-and (a b) (%checked #"bitwise-and" #"exact-integer?" %bit_and a b) (bitwise-and a -1) [() -1])
+(%define-fold bitwise-ior (a b) (%checked #"bitwise-ior" #"exact-integer?" %bit_or a b) (bitwise-ior a 0) [() 0])
+(%define-fold bitwise-xor (a b) (%checked #"bitwise-xor" #"exact-integer?" %bit_xor a b) (bitwise-xor a 0) [() 0])
 
 ;; Every argument is checked, even after the answer is known.
 (define (%chain compare first rest)
@@ -99,15 +99,6 @@
     (if (%= (%* root root) n) root (%outside (%implode (%list #"the float `(sqrt " (%show n) #")` is"))))))
 
 (define (%halved n) (if (%< n 0) (%- (%/ (%+ n 1) 2) 1) (%/ n 2)))
-
-;; A bit of the result is set where between `least` and `most` of the two operands' are.
-(define (%bitwise who a b least most)
-  (unless (%integers? a b) (%fail (Integers who #"exact-integer?") a b))
-  (let* ([ones (%+ (abs (%rem a 2)) (abs (%rem b 2)))]
-         [bit (if (and (%<= least ones) (%<= ones most)) 1 0)])
-    (if (and (%= (%halved a) a) (%= (%halved b) b))
-        (%- 0 bit)
-        (%+ bit (%* 2 (%bitwise who (%halved a) (%halved b) least most))))))
 
 (define (bitwise-not n) (%checked #"bitwise-not" #"exact-integer?" %- -1 n))
 
