@@ -1,10 +1,11 @@
 //! The bytes choose a program, short or long. Every fast machine that accepts it, with and without
-//! the optimiser and with several heaps, has to do what the literal machine does.
+//! the optimiser and with several heaps, has to do what the literal machine does. Its two tiers
+//! have to agree in everything but their times.
 
 #![no_main]
 
 use refocus::tools::check::generate::Length;
-use refocus::tools::check::{disagree, long_runs};
+use refocus::tools::check::{Chosen, disagree, long_runs};
 use refocus::machines::{Calculus, Settings};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -14,5 +15,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut settings = Settings::default();
     (settings.fuel, settings.memory) = (Some(100_000), 16 << 20);
     let calculi: Vec<_> = Calculus::accepting(&program).collect();
-    assert!(!disagree(&long_runs(&program, &calculi, &settings)), "{text}");
+    assert!(!disagree(&long_runs(&program, Chosen::on_both_tiers(&calculi), &settings)), "{text}");
 });

@@ -83,7 +83,7 @@ pub use api::{Answer, Error, Items, Place, Program, Runner, Source, Value};
 pub use refocus_machines as machines;
 #[doc(inline)]
 pub use refocus_machines::{
-    Calculus, Cause, Control, Core, Event, Failure, Machine, Outcome, Probe, Settings, Stats,
+    Calculus, Cause, Control, Core, Event, Failure, Machine, Outcome, Probe, Settings, Stats, Tier,
 };
 #[doc(inline)]
 pub use run::failure::ErrorKind;

@@ -4,10 +4,12 @@
 //! Use them through the `refocus` crate, which reads programs. The items hidden from this
 //! documentation are how the two crates talk to each other, and may change in any release.
 
+mod asm;
 mod bytecode;
 mod calculi;
 mod compile;
 mod heap;
+mod native;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod probe;
@@ -26,16 +28,16 @@ use calculi::{MetaStack, with_meta_stack};
 use probe::Profile;
 #[doc(inline)]
 pub use probe::{Control, Event, Probe};
-pub use run::{Activation, Bound, Cause, Failure, Outcome, Settings, Stats, Warn};
+pub use run::{Activation, Bound, Cause, Failure, Outcome, Settings, Stats, Tier};
 #[doc(hidden)]
-pub use run::{Stopwatch, data};
+pub use run::{Reached, Stopwatch, Symbol, Tell, data};
 use semantics::{Literally, Semantics};
 #[doc(inline)]
 pub use term::{Calculus, Program as Core};
 #[doc(hidden)]
 pub use term::{Construct, deeper};
 #[doc(hidden)]
-pub use vm::Session;
+pub use vm::{Piece, Session, machine_code};
 use vm::{Vm, Watch};
 
 /// A machine for one calculus. [`Calculus::machine`] gives the six fast ones, and

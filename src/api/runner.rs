@@ -5,7 +5,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use refocus_machines::{Calculus, Machine, Probe, Settings, Warn};
+use refocus_machines::{Calculus, Machine, Probe, Settings, Tell, Tier};
 
 use super::{Answer, Error, Program};
 use crate::run::failure::{explain, survived};
@@ -35,6 +35,12 @@ impl<'a> Runner<'a> {
         Runner { machine: Some(machine), ..self }
     }
 
+    /// How a fast machine runs its code. [`Stats::tier`](crate::Stats::tier) says which way it did.
+    pub fn tier(mut self, tier: Tier) -> Self {
+        self.settings.tier = tier;
+        self
+    }
+
     /// Stops after this much work: about one unit for each call and each word allocated.
     pub fn fuel(mut self, fuel: u64) -> Self {
         self.settings.fuel = Some(fuel);
@@ -62,14 +68,14 @@ impl<'a> Runner<'a> {
     /// shows it. Without this they are discarded.
     pub fn reported(mut self, tell: impl Fn(&str) + Send + Sync + RefUnwindSafe + 'static) -> Self {
         let sources = self.program.input.sources.clone();
-        self.settings.warn = Some(Warn(Arc::new(move |failure| {
+        self.settings.warn = Some(Tell(Arc::new(move |failure| {
             tell(&survived(failure, &sources).render(&sources, false));
         })));
         self
     }
 
     /// Tells `probe` of each step of control. The run is then as slow as under `refocus profile`,
-    /// and is on the fast machine of the chosen calculus.
+    /// and is on the loop of the chosen calculus.
     pub fn probe(self, probe: &'a mut dyn Probe) -> Self {
         Runner { probe: Some(probe), ..self }
     }

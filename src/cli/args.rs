@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use refocus_machines::{Calculus, Settings};
+use refocus_machines::{Calculus, Settings, Tier};
 
 use crate::format::choice::Choice;
 use crate::run::engine::{Engine, Strategy};
@@ -52,13 +52,25 @@ pub struct Run {
     #[arg(long = "term")]
     pub as_term: bool,
     #[command(flatten)]
+    pub tier: OnTier,
+    #[command(flatten)]
     pub limits: Limits,
-    /// Print the machine, the time and the use of memory, on standard error
+    /// Print the machine, the tier, the time and the use of memory, on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Name the native code for `perf`, in /tmp/perf-PID.map
+    #[arg(long)]
+    pub perf_map: bool,
     /// Collect wherever a collection is possible, to test the collector
     #[arg(long, hide = true)]
     pub gc_stress: bool,
+}
+
+#[derive(Args)]
+pub struct OnTier {
+    /// How the fast machines run their code; only the time differs
+    #[arg(long, value_parser = choice::<Tier>(), default_value = "native")]
+    pub tier: Tier,
 }
 
 #[derive(Args)]
@@ -98,6 +110,12 @@ pub struct Expand {
 pub struct Disasm {
     #[command(flatten)]
     pub source: Source,
+    /// `native` shows the machine code of each instruction
+    #[arg(long, value_parser = choice::<Tier>(), default_value = "loop")]
+    pub tier: Tier,
+    /// The machine whose native code is shown [default: the first that accepts the program]
+    #[arg(short, long, value_name = "NAME", value_parser = machine())]
+    pub machine: Option<Calculus>,
     /// Compile without inlining or folding
     #[arg(long)]
     pub no_optimize: bool,

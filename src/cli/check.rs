@@ -1,6 +1,6 @@
 //! `refocus check`.
 
-use refocus_machines::{Calculus, Settings};
+use refocus_machines::{Calculus, Settings, Tier};
 
 use super::args::{self, Applied, Limits};
 use super::report::mistake;
@@ -8,7 +8,7 @@ use super::{Status, input, machines, progress_bar, write_err, write_out};
 use crate::format::table::Table;
 use crate::run::engine::Strategy;
 use crate::tools::check::generate::{self, Length};
-use crate::tools::check::{self, End, Run};
+use crate::tools::check::{self, Chosen, End, Run};
 
 /// The fuel of a fast run past which the others are a long wait.
 const LONG: u64 = 200_000;
@@ -24,14 +24,18 @@ pub struct Check {
     /// The same seed gives the same programs
     #[arg(long, value_name = "S", default_value = "0", value_parser = args::count, requires = "random", conflicts_with_all = ["file", "term"])]
     seed: u64,
+    /// Run the fast machines on this tier alone [default: both]
+    #[arg(long, value_parser = args::choice::<Tier>())]
+    tier: Option<Tier>,
     #[command(flatten)]
     limits: Limits,
 }
 
 pub fn check(args: &Check) -> Result<(), Status> {
     let (wanted, settings) = (args.applied.machine, args.limits.settings());
+    let tiers = args.tier.as_ref().map_or(Tier::ALL, std::slice::from_ref);
     if let Some(count) = args.random {
-        return random(count, args.seed, wanted, args.applied.strategy, &settings);
+        return random(count, args.seed, wanted, tiers, args.applied.strategy, &settings);
     }
     let input = input::applied(&args.applied, false)?;
     machines::choose(wanted, &input)?;
@@ -45,8 +49,8 @@ pub fn check(args: &Check) -> Result<(), Status> {
             );
         }
     };
-    let runs =
-        check::runs_telling(&input.program, &calculi(&input.program, wanted), &settings, &mut tell);
+    let chosen = Chosen { calculi: &calculi(&input.program, wanted), tiers };
+    let runs = check::runs_telling(&input.program, chosen, &settings, &mut tell);
     write_out(&table(&runs))?;
     if check::disagree(&runs) {
         mistake(
@@ -81,11 +85,7 @@ fn table(runs: &[Run]) -> String {
             End::Limit => "limit",
         };
         let steps = run.stats.steps.unwrap_or(run.stats.fuel_used).to_string();
-        let differs = if reference.is_some_and(|reference| run.contradicts(reference)) {
-            "  DIFFERS"
-        } else {
-            ""
-        };
+        let differs = if run.differs(reference) { "  DIFFERS" } else { "" };
         let cause =
             run.cause.as_ref().map_or(String::new(), |cause| format!(", then: {cause:.100}"));
         vec![
@@ -110,6 +110,7 @@ fn random(
     count: u64,
     seed: u64,
     wanted: Option<Calculus>,
+    tiers: &[Tier],
     strategy: Strategy,
     settings: &Settings,
 ) -> Result<(), Status> {
@@ -122,7 +123,8 @@ fn random(
             }
             program.call_by_name();
         }
-        check::runs_of_generated(length, &program, &calculi(&program, wanted), settings)
+        let chosen = Chosen { calculi: &calculi(&program, wanted), tiers };
+        check::runs_of_generated(length, &program, chosen, settings)
     };
     let (bar, mut generator) = (progress_bar(count), generate::Choices::new(seed));
     let (mut checked, mut total, mut ends) = (0, 0, [0; 3]);

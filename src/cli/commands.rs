@@ -46,7 +46,7 @@ pub enum Command {
     Machines(Source),
     /// Print a program with every operator replaced by its encoding
     Expand(Expand),
-    /// Print a program's bytecode
+    /// Print a program's bytecode, or its native code
     Disasm(Disasm),
     /// List the built-in examples, or print one
     Examples(super::examples::Examples),

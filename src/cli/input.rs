@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use refocus_machines::term::MAX_INTEGER;
-use refocus_machines::{Settings, Warn};
+use refocus_machines::{Settings, Tell};
 
 use super::args::{Applied, Limits, Source};
 use super::report::mistake;
@@ -28,7 +28,7 @@ impl Input {
     /// The settings of a run that shows the errors which the program survives.
     pub(super) fn settings(&self, limits: &Limits) -> Settings {
         let (mut settings, sources) = (limits.settings(), self.sources.clone());
-        settings.warn = Some(Warn(Arc::new(move |failure| {
+        settings.warn = Some(Tell(Arc::new(move |failure| {
             show(&failure::survived(failure, &sources), &sources);
         })));
         settings

@@ -6,6 +6,7 @@ mod check;
 mod commands;
 mod cps;
 mod derive;
+mod disasm;
 mod distinguish;
 mod examples;
 mod help;
@@ -14,6 +15,7 @@ mod interrupt;
 mod logging;
 mod machines;
 mod output;
+mod perf_map;
 mod profile;
 mod reduce;
 mod repl;
@@ -28,7 +30,6 @@ use std::sync::OnceLock;
 
 use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use refocus_machines::Settings;
 
 use crate::mu::print;
 use crate::text::diagnostic::Diagnostic;
@@ -76,14 +77,7 @@ pub fn main() -> ExitCode {
         Command::Expand(args) => {
             input::load(&args.source, None).and_then(|input| expand(&input.respelled(), args.ascii))
         }
-        Command::Disasm(args) => input::load(&args.source, None).and_then(|input| {
-            let mut settings = Settings::default();
-            settings.optimize = !args.no_optimize;
-            match refocus_machines::disassemble(&input.program, &settings) {
-                Ok(listing) => write_out(&listing),
-                Err(cause) => Err(report::failure(&Box::from(cause), &input, &settings)),
-            }
-        }),
+        Command::Disasm(args) => disasm::disasm(&args),
     };
     ExitCode::from(result.map_or_else(|status| status as u8, |()| 0))
 }

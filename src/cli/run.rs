@@ -6,7 +6,7 @@ use refocus_machines::semantics::{Tree, closed_term};
 use refocus_machines::{Calculus, Stats};
 
 use super::args::Run;
-use super::{Status, input, machines, report, write_err, write_out};
+use super::{Status, input, machines, perf_map, report, write_err, write_out};
 use crate::format::units::{bytes, duration};
 use crate::mu::print;
 use crate::run::engine::Engine;
@@ -23,7 +23,8 @@ pub fn run(args: &Run) -> Result<(), Status> {
     let calculus = machines::choose_for(args.engine, args.applied.machine, &input)?;
 
     let mut settings = input.settings(&args.limits);
-    settings.stress = args.gc_stress;
+    (settings.tier, settings.stress) = (args.tier.tier, args.gc_stress);
+    settings.map = args.perf_map.then(perf_map::writer);
     let mut output = BufWriter::new(io::stdout().lock());
     let (outcome, tree) = match Log::wanted(&input.sources).filter(|_| args.engine == Engine::Vm) {
         Some(mut log) => {
@@ -53,8 +54,8 @@ fn write_term(answer: &Tree) -> Result<(), Status> {
 }
 
 pub fn statistics(calculus: Calculus, stats: &Stats) -> String {
+    let tier = stats.tier.map(|tier| ("tier", tier.to_string()));
     let rows = [
-        ("machine", calculus.to_string()),
         (
             "time",
             format!(
@@ -75,5 +76,6 @@ pub fn statistics(calculus: Calculus, stats: &Stats) -> String {
         ("peak heap", format!("{} ({})", stats.peak_heap, bytes(stats.peak_heap))),
     ];
     let steps = stats.steps.map(|steps| ("steps", steps.to_string()));
-    rows.iter().chain(&steps).map(|(name, value)| format!("{name:<17}{value}\n")).collect()
+    let all = [("machine", calculus.to_string())].into_iter().chain(tier).chain(rows).chain(steps);
+    all.map(|(name, value)| format!("{name:<17}{value}\n")).collect()
 }

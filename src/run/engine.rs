@@ -4,9 +4,9 @@ use std::io::Write;
 
 use refocus_machines::semantics::{Literally, Semantics, Tree};
 use refocus_machines::term::Program;
-use refocus_machines::{Calculus, Outcome, Settings};
+use refocus_machines::{Calculus, Outcome, Settings, Tier};
 
-use crate::format::choice::choices;
+use crate::format::choice::{Choice, choices};
 use crate::theory::cps::Variant;
 
 choices! {
@@ -37,6 +37,13 @@ choices! {
         /// Evaluate it at each use; for λ and λμ
         Name = "name",
     }
+}
+
+impl Choice for Tier {
+    const ROWS: &[(Tier, &str, &str)] = &[
+        (Tier::Native, Tier::Native.name(), "As machine code, where there is any for this system"),
+        (Tier::Loop, Tier::Loop.name(), "In a loop over the bytecode"),
+    ];
 }
 
 impl Engine {

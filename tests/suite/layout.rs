@@ -18,24 +18,27 @@ const COMMAND: &[&[&str]] = &[
 ];
 const MACHINES: &[&[&str]] = &[
     &["vm"],
-    &["semantics", "probe", "compile"],
+    &["semantics", "probe", "compile", "native"],
     &["calculi"],
-    &["bytecode"],
+    &["bytecode", "asm"],
     &["heap"],
     &["run"],
     &["term"],
 ];
 
 /// The crates of the feature `cli`.
-const TERMINAL: [&str; 8] = [
+const TERMINAL: [&str; 11] = [
     "clap",
     "clap_complete",
+    "iced_x86",
     "indicatif",
     "mimalloc",
     "nix",
     "rustyline",
     "signal_hook",
     "tracing_subscriber",
+    "yaxpeax_arch",
+    "yaxpeax_arm",
 ];
 
 type Module = Vec<String>;

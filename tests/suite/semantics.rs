@@ -29,9 +29,7 @@ fn every_engine_agrees() {
         let runs =
             check::runs(&program, &Calculus::accepting(&program).collect::<Vec<_>>(), &fuelled());
         let reference = check::reference(&runs);
-        if let Some(run) =
-            runs.iter().find(|run| reference.is_some_and(|reference| run.contradicts(reference)))
-        {
+        if let Some(run) = runs.iter().find(|run| run.differs(reference)) {
             panic!(
                 "{} on {} gives {} and {:?}:\n{source}",
                 run.engine, run.calculus, run.printed, run.cause

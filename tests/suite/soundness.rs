@@ -71,7 +71,12 @@ fn long_generated_programs_agree_with_the_literal_machine() {
         let source = Length::Long.program(&stream.next(Length::Long, None));
         let program = read(&source, &[]);
         let calculi: Vec<_> = Calculus::accepting(&program).take(2).collect();
-        let runs = check::runs_of_generated(Length::Long, &program, &calculi, &Settings::default());
+        let runs = check::runs_of_generated(
+            Length::Long,
+            &program,
+            check::Chosen::on_both_tiers(&calculi),
+            &Settings::default(),
+        );
         assert!(!check::disagree(&runs), "{source}");
         let collects = |run: &check::Run| {
             run.engine.starts_with("vm, in")

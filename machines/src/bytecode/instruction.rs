@@ -60,6 +60,11 @@ impl Instruction {
         self.variant == Variant::Guarded
     }
 
+    /// The lazy entry of the handler that starts here.
+    pub fn lazy(&self) -> Option<usize> {
+        (self.lazy_entry != 0).then_some(self.lazy_entry as usize / size_of::<Instruction>())
+    }
+
     /// Where the instruction at `pc` jumps or calls to.
     pub fn destination(&self, pc: usize) -> usize {
         pc.wrapping_add_signed(self.target.get() as isize / size_of::<Instruction>() as isize)
@@ -108,6 +113,13 @@ pub enum Flow {
     AwayOrNext,
 }
 
+impl Flow {
+    /// Whether control may go to the next instruction.
+    pub fn goes_on(self) -> bool {
+        matches!(self, Flow::Next | Flow::Branch | Flow::CallOrNext | Flow::AwayOrNext)
+    }
+}
+
 macro_rules! opcodes {
     ($($(#[$doc:meta])* $name:ident $writes:literal $reads:literal $list:expr, $flow:ident;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -118,6 +130,7 @@ macro_rules! opcodes {
 
         impl Opcode {
             pub const ALL: &[Opcode] = &[$(Opcode::$name,)*];
+            const NAMES: &[&str] = &[$(stringify!($name),)*];
 
             #[inline]
             pub const fn form(self) -> Form {
@@ -271,6 +284,15 @@ opcodes! {
 }
 
 impl Opcode {
+    /// Its name without the length of its list.
+    pub fn family(self) -> &'static str {
+        let name = Opcode::NAMES[self as usize];
+        match self.form().list {
+            List::Reads(_) | List::Writes(_) => &name[..name.len() - 1],
+            List::Absent | List::Roots => name,
+        }
+    }
+
     /// The member of this opcode's family for a list of `length`. `self` is the first member.
     pub fn sized(self, length: usize) -> Opcode {
         let fits = |opcode: &&Opcode| match opcode.form().list {

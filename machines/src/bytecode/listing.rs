@@ -11,34 +11,34 @@ const DETAIL: usize = 8;
 
 impl Display for Code {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        for (pc, instruction) in self.instructions.iter().enumerate() {
-            let last = self.notes[pc].live.saturating_sub(1);
-            let live = if last == 0 { "r0".into() } else { format!("r0..r{last}") };
-            match self.entries.get(&pc) {
-                Some(&Entry::Function(site)) => {
-                    let gap = if pc == 0 { "" } else { "\n" };
-                    write!(out, "{gap}function {} ({live})", self.site(site).0)?;
-                    match instruction.lazy_entry as usize / size_of_val(instruction) {
-                        0 => writeln!(out)?,
-                        lazy => writeln!(out, ", which Ask enters at {lazy}")?,
-                    }
-                }
-                Some(Entry::ReturnPoint(_)) => writeln!(out, "  return point ({live})")?,
-                Some(Entry::Partial) => writeln!(out, "\npartial application ({live})")?,
-                None => {}
-            }
-            let line = format!(
-                "{pc:>7}  {:<12}{}",
-                format!("{:?}", instruction.opcode),
-                self.operands(pc)
-            );
-            writeln!(out, "{}", line.trim_end())?;
-        }
-        Ok(())
+        (0..self.instructions.len())
+            .try_for_each(|pc| write!(out, "{}{}", self.heading(pc), self.line(pc)))
     }
 }
 
 impl Code {
+    /// The lines that come before the instruction at `pc`, if it is an entry.
+    pub fn heading(&self, pc: usize) -> String {
+        let last = self.notes[pc].live.saturating_sub(1);
+        let live = if last == 0 { "r0".into() } else { format!("r0..r{last}") };
+        match self.entries.get(&pc) {
+            Some(&Entry::Function(site)) => {
+                let gap = if pc == 0 { "" } else { "\n" };
+                let lazy = self.instructions[pc].lazy();
+                let lazy = lazy.map_or(String::new(), |at| format!(", which Ask enters at {at}"));
+                format!("{gap}function {} ({live}){lazy}\n", self.site(site).0)
+            }
+            Some(Entry::ReturnPoint(_)) => format!("  return point ({live})\n"),
+            Some(Entry::Partial) => format!("\npartial application ({live})\n"),
+            None => String::new(),
+        }
+    }
+
+    pub fn line(&self, pc: usize) -> String {
+        let opcode = format!("{:?}", self.instructions[pc].opcode);
+        format!("{pc:>7}  {opcode:<12}{}", self.operands(pc)).trim_end().to_string() + "\n"
+    }
+
     fn operands(&self, pc: usize) -> String {
         use Opcode::*;
         let instruction = &self.instructions[pc];

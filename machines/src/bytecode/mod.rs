@@ -21,7 +21,7 @@ pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
 pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant};
 pub use verify::Verified;
 
-use crate::heap::{Header, Value};
+use crate::heap::{Header, Kind, Value};
 use crate::term::{Builtin, Span, identities};
 
 /// How many values a function may have alive at once.
@@ -127,6 +127,31 @@ pub enum Entry {
     Partial,
 }
 
+/// The kind of object that an entry is reached through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrival {
+    /// With its arity.
+    Closure(u8),
+    Frame,
+}
+
+impl Arrival {
+    pub fn of(header: Header) -> Option<Arrival> {
+        match header.kind() {
+            Kind::Function(arity) => Some(Arrival::Closure(arity)),
+            kind => kind.is_frame().then_some(Arrival::Frame),
+        }
+    }
+
+    /// How many registers it is entered with. What it keeps goes in those that follow.
+    pub fn given(self) -> usize {
+        match self {
+            Arrival::Closure(arity) => arity.into(),
+            Arrival::Frame => 1,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Code {
     /// Where the program starts, with `()` in `r0`. What comes before is from earlier programs.
@@ -159,6 +184,36 @@ impl Code {
 
     pub fn pc_of(header: Header) -> usize {
         header.info() as usize / size_of::<Instruction>()
+    }
+
+    /// The header of a function with `has` arguments, that `lacks` so many more.
+    pub fn partial(&self, has: usize, lacks: usize) -> Header {
+        Header::new(Kind::function(lacks), 1 + has, Code::address(self.partials[&(has, lacks)]))
+    }
+
+    /// The header of the frames in which the spare arguments of the `Apply` at `pc` wait.
+    pub fn spare_argument(pc: usize) -> Header {
+        Header::new(Kind::Argument, 2, Code::address(pc + 1))
+    }
+
+    /// The headers of the objects that the code can make other than by `New` and `Push`.
+    pub fn headers_of_unlisted_objects(&self) -> impl Iterator<Item = Header> {
+        let constants = self.constants.iter().filter_map(|constant| match constant {
+            Constant::Object(header, _) => Some(*header),
+            Constant::Immediate(_) | Constant::String(_) => None,
+        });
+        let made =
+            self.instructions.iter().enumerate().filter_map(|(pc, instruction)| match instruction
+                .opcode
+            {
+                Opcode::EndAt => Some(instruction.header),
+                Opcode::Apply2 | Opcode::Apply3 => Some(Code::spare_argument(pc)),
+                Opcode::ApplyN if self.list(pc).len() > 1 => Some(Code::spare_argument(pc)),
+                _ => None,
+            });
+        constants
+            .chain(made)
+            .chain(self.partials.keys().map(|&(has, lacks)| self.partial(has, lacks)))
     }
 
     /// The list of the instruction at `pc`, wherever it is kept.

@@ -1,7 +1,8 @@
 //! The six calculi: the meta-stack of each, and its steps.
 //!
 //! Each file holds the rules that its calculus adds, under the paper's names. The loop in `vm` is
-//! generic over [`MetaStack`], so each machine is a loop of its own that pays for no other's.
+//! generic over [`MetaStack`], so each machine is a loop of its own that pays for no other's. The
+//! template of a step, which writes it as native code, has the step's name after `emit_`.
 
 pub mod lambda;
 pub mod mu;
@@ -10,12 +11,14 @@ pub mod mu_hat0;
 pub mod mu_tp;
 pub mod mu_tp0;
 pub mod prompt;
+mod routines;
 mod segment;
 mod summary;
 
 pub use segment::{Searched, Split};
 pub use summary::Summary;
 
+use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Value};
 use crate::term::Calculus;
 
@@ -38,7 +41,7 @@ pub(crate) use with_meta_stack;
 
 /// The meta-stack `M` of one calculus, and its steps. A calculus leaves out those that its
 /// programs cannot ask for. Each step allocates at most [`LOOKUP_WORDS`](crate::bytecode::LOOKUP_WORDS).
-pub trait MetaStack: Copy + Sync + 'static {
+pub trait MetaStack: Templates + Copy + Sync + 'static {
     const CALCULUS: Calculus;
     /// `•`.
     const EMPTY: Self;
@@ -46,6 +49,16 @@ pub trait MetaStack: Copy + Sync + 'static {
     /// The meta-stack as a value, for the collector and for backtraces.
     fn root(&mut self) -> Option<&mut Value> {
         None
+    }
+
+    /// The meta-stack whose root is `value`.
+    #[inline(always)]
+    fn of(value: Value) -> Self {
+        let mut meta = Self::EMPTY;
+        if let Some(root) = meta.root() {
+            *root = value;
+        }
+        meta
     }
 
     /// refocus `⟨μâ.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`. Says whether `M` has one more node.
@@ -74,6 +87,28 @@ pub trait MetaStack: Copy + Sync + 'static {
     #[inline(always)]
     fn collect(&mut self, _prompt: Value, _bump: &mut Bump) -> Option<(Value, Value)> {
         None
+    }
+}
+
+/// The steps of [`MetaStack`] as native code, on the registers `Frames` and `Meta`. Each allocates
+/// just what its step does. One that jumps to `slow` or `far` has changed nothing.
+pub trait Templates {
+    fn emit_refocus_mu_hat(&self, _asm: &mut Asm, _prompt: Operand) {}
+
+    fn emit_refocus_segment(&self, _asm: &mut Asm, _segment: Operand) {}
+
+    fn emit_lookup(&self, asm: &mut Asm, _prompt: Operand, slow: Label) {
+        asm.jump(slow);
+    }
+
+    /// Leaves the frames in `A`.
+    fn emit_near(&self, asm: &mut Asm, _prompt: Operand, far: Label) {
+        asm.jump(far);
+    }
+
+    /// Leaves the segment in `B`.
+    fn emit_collect(&self, asm: &mut Asm, _prompt: Operand, slow: Label) {
+        asm.jump(slow);
     }
 }
 

@@ -1,8 +1,12 @@
 //! λμt̂p (Figures 21 and 22): λμ, with a meta-stack of frame stacks. There is one prompt, so a
 //! binding needs no name and nothing is searched.
 
-use super::{BELOW, Calculus, FRAMES, MetaStack, prompt};
+use super::{BELOW, Calculus, FRAMES, MetaStack, Templates, prompt};
+use crate::asm::Register::{Frames, Meta};
+use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Header, Kind, Value};
+
+const BINDING: Header = Header::new(Kind::Binding, 2, 0);
 
 #[derive(Clone, Copy)]
 pub struct MuTp(pub Value);
@@ -10,7 +14,11 @@ pub struct MuTp(pub Value);
 impl MuTp {
     #[inline(always)]
     pub fn push(&mut self, frames: Value, bump: &mut Bump) {
-        self.0 = bump.object(Header::new(Kind::Binding, 2, 0), [self.0, frames]);
+        self.0 = bump.object(BINDING, [self.0, frames]);
+    }
+
+    pub fn emit_push(asm: &mut Asm) {
+        asm.allocate(Meta, BINDING, &[Meta.into(), Frames.into()]);
     }
 }
 
@@ -41,5 +49,20 @@ impl MetaStack for MuTp {
             self.0 = binding.field(BELOW);
             binding.field(FRAMES)
         })
+    }
+}
+
+impl Templates for MuTp {
+    fn emit_refocus_mu_hat(&self, asm: &mut Asm, _: Operand) {
+        let done = asm.label();
+        prompt::emit_alone(asm, done);
+        MuTp::emit_push(asm);
+        asm.bind(done);
+    }
+
+    fn emit_lookup(&self, asm: &mut Asm, _: Operand, slow: Label) {
+        asm.jump_if_is(Meta, Value::EMPTY, slow);
+        asm.copy(Frames, Meta.field(FRAMES));
+        asm.copy(Meta, Meta.field(BELOW));
     }
 }

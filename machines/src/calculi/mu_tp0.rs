@@ -3,7 +3,9 @@
 
 use super::mu_tp::MuTp;
 use super::prompt::{self, Skipping};
-use super::{Calculus, FRAMES, MetaStack};
+use super::{Calculus, FRAMES, MetaStack, Templates, routines};
+use crate::asm::Register::{A, Meta};
+use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Value};
 
 #[derive(Clone, Copy)]
@@ -41,5 +43,35 @@ impl MetaStack for MuTp0 {
     #[inline(always)]
     fn near(self, _: Value) -> Option<Value> {
         (self.0.0 != Value::EMPTY).then(|| self.0.0.field(FRAMES))
+    }
+}
+
+impl Templates for MuTp0 {
+    fn emit_refocus_mu_hat(&self, asm: &mut Asm, tp: Operand) {
+        let (push, done) = (asm.label(), asm.label());
+        match Skipping::known(tp) {
+            Some(Skipping::Always) => prompt::emit_alone(asm, done),
+            Some(Skipping::Counted | Skipping::Never) => {}
+            Some(Skipping::Repeats) => {
+                let alone = asm.aside(move |asm| {
+                    asm.jump_unless_is(Meta, Value::EMPTY, done);
+                    asm.jump(push);
+                });
+                prompt::emit_alone(asm, alone);
+            }
+            None => return routines::emit_refocus_mu_hat::<MuTp0>(asm, tp),
+        }
+        asm.bind(push);
+        MuTp::emit_push(asm);
+        asm.bind(done);
+    }
+
+    fn emit_lookup(&self, asm: &mut Asm, tp: Operand, slow: Label) {
+        self.0.emit_lookup(asm, tp, slow);
+    }
+
+    fn emit_near(&self, asm: &mut Asm, _: Operand, far: Label) {
+        asm.jump_if_is(Meta, Value::EMPTY, far);
+        asm.copy(A, Meta.field(FRAMES));
     }
 }

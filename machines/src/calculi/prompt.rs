@@ -3,12 +3,16 @@
 //! The paper's machines push `[t̂p ↦ t̂p]` for ever on `shift λk. k ()` in a loop. Ours skip a push
 //! when no command of the program could tell, which [`Skipping::analyse`] decides for each prompt.
 
+use crate::asm::Register::Frames;
+use crate::asm::{Asm, Label, Operand, Relation, Test};
 use crate::heap::{Bump, Header, Kind, Value};
 use crate::term::{Command, Nodes, Prompt, PromptName, Term};
 
 const BIT: usize = 0;
 const SKIPPING: usize = 1;
 const SERIAL: usize = 2;
+/// The field of the co-term `â` that holds the prompt.
+pub(super) const END: usize = 1;
 /// Named and fresh prompts have this many bits each, which together fit an integer.
 const BITS: u64 = 31;
 /// Marks the `info` of a prompt that has no name. The rest is the instruction that made it.
@@ -70,6 +74,11 @@ impl Skipping {
             _ => Skipping::Always,
         }
     }
+
+    /// That of a prompt which is known before the code runs.
+    pub fn known(prompt: Operand) -> Option<Skipping> {
+        prompt.constant().filter(|prompt| prompt.is(Kind::Prompt)).map(Skipping::of)
+    }
 }
 
 /// The header and fields of a named prompt.
@@ -107,8 +116,17 @@ pub fn bits(prompt: Value) -> Value {
     prompt.field(BIT)
 }
 
+pub(super) fn emit_bits(asm: &mut Asm, prompt: Operand) -> Operand {
+    asm.field_of(prompt, Kind::Prompt, BIT)
+}
+
 /// The prompt `â`, if `frames` is the co-term `â` with no frame on it.
 #[inline(always)]
 pub fn alone(frames: Value) -> Option<Value> {
-    frames.header().is(Kind::End).then(|| frames.field(1))
+    frames.header().is(Kind::End).then(|| frames.field(END))
+}
+
+/// Jumps if `F` is such a co-term.
+pub(super) fn emit_alone(asm: &mut Asm, is_alone: Label) {
+    asm.jump_if(Test::Kind(Frames, Relation::Equal, Kind::End.tag()), is_alone);
 }

@@ -11,7 +11,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::mu_hat::BINDING;
-use super::{BELOW, COPIES, FRAMES, PROMPT, Summary};
+use super::{BELOW, COPIES, FRAMES, PROMPT, Summary, prompt, summary};
+use crate::asm::{Asm, Label, Operand, Register, Test};
 use crate::bytecode::LOOKUP_WORDS;
 use crate::heap::unlikely;
 use crate::heap::{Bump, Header, Kind, Value};
@@ -22,7 +23,7 @@ pub(super) const SEGMENT: usize = 1;
 
 const REPEATED: Header = Header::new(Kind::Binding, 4, 0);
 
-const JOIN: Header = Header::new(Kind::Join, SUMMARY + Summary::FIELDS, 0);
+pub(super) const JOIN: Header = Header::new(Kind::Join, SUMMARY + Summary::FIELDS, 0);
 const LOWER: usize = 0;
 const UPPER: usize = 1;
 const SUMMARY: usize = 2;
@@ -39,6 +40,12 @@ fn summary(segment: Value) -> Summary {
 #[inline(always)]
 pub(super) fn lacks(join: Value, prompt: Value) -> bool {
     Summary::lacks(join, SUMMARY, prompt)
+}
+
+/// Goes on only if the bits alone say so.
+pub(super) fn emit_lacks(asm: &mut Asm, join: Register, prompt: Operand, unsure: Label) {
+    let bits = prompt::emit_bits(asm, prompt);
+    asm.jump_if(Test::ShareABit(join.field(SUMMARY + summary::BITS).into(), bits), unsure);
 }
 
 /// How many bindings the node `binding` stands for.

@@ -7,7 +7,7 @@ use super::prompt;
 use crate::heap::Value;
 use crate::heap::unlikely;
 
-const BITS: usize = 0;
+pub(super) const BITS: usize = 0;
 const OLDEST: usize = 1;
 const NEWEST: usize = 2;
 const GAP: usize = 3;

@@ -134,6 +134,10 @@ impl Header {
         Header((info as u64) << 32 | (size as u64) << 8 | kind.tag() as u64)
     }
 
+    pub fn bits(self) -> i64 {
+        self.0 as i64
+    }
+
     #[inline(always)]
     pub fn kind(self) -> Kind {
         Kind::of(self.0 as u8)

@@ -13,6 +13,7 @@
 
 mod census;
 mod copy;
+mod equal;
 mod header;
 mod object;
 mod space;
@@ -20,6 +21,7 @@ mod value;
 
 use std::time::Duration;
 
+pub use equal::equal;
 pub(crate) use header::internal_kinds;
 pub use header::{Header, Kind};
 pub use object::{Bump, WORD};
@@ -31,6 +33,11 @@ use space::Space;
 
 /// Half of a typical second-level cache.
 const NURSERY: usize = 512 << 10;
+/// The nursery doubles, up to this, while more than one part in `MUCH` of it survives. It halves
+/// again while less than one in `LITTLE` does.
+const LARGEST_NURSERY: usize = 4 << 20;
+const MUCH: usize = 16;
+const LITTLE: usize = 256;
 /// The old space may grow to this many times what last survived in it.
 const GROWTH: usize = 3;
 /// Below this size it grows faster, as memory is no concern. It still starts small, so that a loop
@@ -64,6 +71,9 @@ pub struct Heap {
     nursery: Space,
     /// The nursery's size without its slack.
     nursery_bytes: usize,
+    /// The size that it starts at, and has whenever memory is short.
+    least_nursery_bytes: usize,
+    slack_bytes: usize,
     old: Space,
     spare: Option<Space>,
     statics: Space,
@@ -97,6 +107,8 @@ impl Heap {
         Ok(Heap {
             nursery: Space::new(young)?,
             nursery_bytes,
+            least_nursery_bytes: nursery_bytes,
+            slack_bytes: slack * WORD,
             old: Space::new(threshold + young)?,
             spare: None,
             statics: Space::new(statics * WORD)?,
@@ -114,11 +126,12 @@ impl Heap {
     /// Gets ready for one more program, whose `slack` and `statics` are as in [`Heap::new`].
     pub fn renew(&mut self, slack: usize, statics: usize, roots: &mut Roots) -> Result<(), Cause> {
         self.minor(roots);
-        let young = self.nursery_bytes + slack * WORD;
+        let young = self.least_nursery_bytes + slack * WORD;
         if young > self.ceiling {
             return Err(Cause::OutOfMemory);
         }
         self.nursery = Space::new(young)?;
+        (self.nursery_bytes, self.slack_bytes) = (self.least_nursery_bytes, slack * WORD);
         self.earlier_statics
             .push(std::mem::replace(&mut self.statics, Space::new(statics * WORD)?));
         if self.old.used() > self.threshold || self.threshold + young > self.old.capacity() {
@@ -140,11 +153,13 @@ impl Heap {
         &mut self.nursery.bump
     }
 
-    /// The limit of a loop that may do `bytes` of work. It is never inside the slack, so it is
-    /// below the allocation pointer if that is.
-    pub fn limit(&self, bytes: usize) -> Limit {
-        let end = self.nursery.start() + if self.stress { 0 } else { self.nursery_bytes };
-        Limit(end.min(self.nursery.bump.address().saturating_add(bytes)))
+    /// The limit of a loop that may do `words` of work, or is overdue already. It is never inside the
+    /// slack, so it is below the allocation pointer if that is.
+    pub fn limit(&self, words: Option<usize>) -> Limit {
+        let (top, end) = (self.nursery.bump.address(), self.nursery.start() + self.nursery_bytes);
+        let allowed =
+            words.map_or(top - WORD, |words| top.saturating_add(words.saturating_mul(WORD)));
+        Limit(allowed.min(end))
     }
 
     /// Takes the allocation pointer back from the loop.
@@ -173,7 +188,7 @@ impl Heap {
         if bytes <= self.room() {
             return Ok(());
         }
-        self.collect_for(if bytes > self.nursery_bytes { bytes } else { 0 }, roots)
+        self.collect_for(if bytes > self.least_nursery_bytes { bytes } else { 0 }, roots)
     }
 
     /// Lets `build` allocate the `words` just reserved. Too many for the nursery go to the old
@@ -210,13 +225,39 @@ impl Heap {
     fn collect_for(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
         self.stats.bytes_allocated += self.nursery.used() as u64;
         let started = Stopwatch::start();
+        let promoted = self.promoted;
         self.minor(roots);
         let small_and_stressed = self.stress && self.old.used() < 1 << 12;
         let is_full = self.old.used() + extra > self.threshold || small_and_stressed;
         let collected = if is_full { self.major(extra, roots) } else { Ok(()) };
+        let collected = collected.and(self.resize_nursery((self.promoted - promoted) as usize));
         let pause = started.elapsed();
         self.pauses = (self.pauses.0 + pause, self.pauses.1.max(pause));
         collected
+    }
+
+    /// A larger nursery gives its objects longer to die, and a smaller one stays in the cache. It is
+    /// large only far from the limit on memory, so that no program needs more memory for it.
+    fn resize_nursery(&mut self, survived: usize) -> Result<(), Cause> {
+        let (size, least) = (self.nursery_bytes, self.least_nursery_bytes);
+        let wanted = match survived {
+            _ if survived > size / MUCH && size < LARGEST_NURSERY => 2 * size,
+            _ if survived < size / LITTLE && size > least => size / 2,
+            _ => size,
+        };
+        let is_affordable = |bytes: usize| {
+            let young = bytes + self.slack_bytes;
+            self.threshold + young <= self.old.capacity()
+                && self.threshold + 2 * young <= self.ceiling
+        };
+        let bytes = [wanted, size].into_iter().find(|&bytes| is_affordable(bytes)).unwrap_or(least);
+        let (young, had) = (bytes + self.slack_bytes, self.nursery.capacity());
+        // A space that is too large is kept, to spare its page faults if it is wanted again.
+        if young > had || young < had && !is_affordable(had - self.slack_bytes) {
+            self.nursery = Space::new(young)?;
+        }
+        self.nursery_bytes = bytes;
+        Ok(())
     }
 
     fn minor(&mut self, roots: &mut Roots) {
@@ -237,13 +278,15 @@ impl Heap {
 
     fn major(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
         let _span = tracing::debug_span!("major", bytes = self.old.used()).entered();
-        let young = self.nursery.capacity();
+        let young = self.least_nursery_bytes + self.slack_bytes;
         let highest = self.ceiling - young;
         let threshold_for = |live: usize| {
             ((GROWTH * live).max((SMALL_GROWTH * live).clamp(FIRST_OLD, SMALL_OLD)) + extra)
                 .min(highest)
         };
-        let capacity = threshold_for(self.old.used()).max(self.old.used()) + young;
+        let most = threshold_for(self.old.used()).max(self.old.used());
+        // The last term lets the nursery grow, once there is enough alive for that to matter.
+        let capacity = most + young + if most >= NURSERY { LARGEST_NURSERY } else { 0 };
         let mut to = match self.spare.take() {
             Some(spare) if spare.capacity() >= capacity => spare,
             _ => Space::new(capacity)?,

@@ -130,6 +130,9 @@ pub struct Bump {
 }
 
 impl Bump {
+    /// Where in this the pointer is.
+    pub const TOP: usize = std::mem::offset_of!(Bump, top);
+
     #[cfg_attr(not(debug_assertions), expect(unused_variables))]
     pub(super) fn new(top: usize, end: usize) -> Bump {
         Bump {

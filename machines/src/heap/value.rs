@@ -26,6 +26,8 @@ impl Value {
     pub const NIL: Value = Value::constant(3);
     /// `•`, the empty segment, and what lies below the last frame. Programs never see it.
     pub const EMPTY: Value = Value::constant(4);
+    /// What an object's value has beyond its address.
+    pub const OBJECT_TAG: usize = 1;
     const FIRST_CONSTRUCTOR: u64 = 5;
 
     const fn constant(number: u64) -> Value {
@@ -71,13 +73,17 @@ impl Value {
         Value::constant(Value::FIRST_CONSTRUCTOR + u64::from(name.0))
     }
 
+    pub fn bits(self) -> i64 {
+        self.0 as i64
+    }
+
     pub(super) fn at(address: usize) -> Value {
-        Value(address as u64 + 1)
+        Value((address + Value::OBJECT_TAG) as u64)
     }
 
     #[inline(always)]
     pub(super) fn address(self) -> usize {
-        self.0.wrapping_sub(1) as usize
+        (self.0 as usize).wrapping_sub(Value::OBJECT_TAG)
     }
 
     #[inline(always)]

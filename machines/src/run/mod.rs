@@ -5,9 +5,14 @@ mod clock;
 #[allow(missing_docs)]
 pub mod data;
 mod outcome;
+#[allow(missing_docs)]
+mod reached;
 mod settings;
+mod tier;
 
 pub use clock::Stopwatch;
 pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 pub(crate) use outcome::{BRIEF, brief};
-pub use settings::{Settings, Warn};
+pub use reached::Reached;
+pub use settings::{Settings, Tell};
+pub use tier::{Symbol, Tier};

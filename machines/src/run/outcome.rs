@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::data::Data;
+use super::tier::Tier;
 use crate::term::{Calculus, Malformed, Span};
 
 /// The end of a run, and what it cost.
@@ -33,7 +34,9 @@ impl Outcome {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Stats {
-    /// From the core term to verified bytecode.
+    /// The tier that ran, on a fast machine.
+    pub tier: Option<Tier>,
+    /// From the core term to code that can run.
     pub compile_time: Duration,
     /// From the first instruction to the answer, collections included.
     pub run_time: Duration,

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::Failure;
+use super::outcome::Failure;
+use super::reached::Reached;
+use super::tier::{Symbol, Tier};
 
 /// The limits and options of one run.
 #[derive(Clone, Debug)]
@@ -15,6 +17,8 @@ pub struct Settings {
     pub memory: u64,
     /// Whether the compiler inlines and folds. The output is the same either way.
     pub optimize: bool,
+    /// How a fast machine runs its code. Nothing but the time depends on it.
+    pub tier: Tier,
     /// Stops the run soon after it is set, from any thread.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Collects wherever a collection is possible. This is for testing the collector.
@@ -22,20 +26,31 @@ pub struct Settings {
     pub stress: bool,
     /// Is told of each error that the program reports and survives.
     #[doc(hidden)]
-    pub warn: Option<Warn>,
+    pub warn: Option<Tell<Failure>>,
+    /// Is told where native code has been put, before it runs.
+    #[doc(hidden)]
+    pub map: Option<Tell<[Symbol]>>,
+    /// Has native code note which of its ways it takes. This is for testing the templates.
+    #[doc(hidden)]
+    pub reached: Option<Arc<Reached>>,
     /// Leaves [`Outcome::data`](super::Outcome::data) empty, for a caller that only prints.
     #[doc(hidden)]
     pub text_only: bool,
 }
 
-/// See [`Settings::warn`].
+/// A function that a run reports to.
 #[doc(hidden)]
-#[derive(Clone)]
-pub struct Warn(pub Arc<dyn Fn(&Failure) + Send + Sync + std::panic::RefUnwindSafe>);
+pub struct Tell<T: ?Sized>(pub Arc<dyn Fn(&T) + Send + Sync + std::panic::RefUnwindSafe>);
 
-impl std::fmt::Debug for Warn {
+impl<T: ?Sized> Clone for Tell<T> {
+    fn clone(&self) -> Self {
+        Tell(self.0.clone())
+    }
+}
+
+impl<T: ?Sized> std::fmt::Debug for Tell<T> {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.write_str("Warn")
+        out.write_str("Tell")
     }
 }
 
@@ -45,9 +60,12 @@ impl Default for Settings {
             fuel: None,
             memory: 2 << 30,
             optimize: true,
+            tier: Tier::Native,
             interrupt: None,
             stress: false,
             warn: None,
+            map: None,
+            reached: None,
             text_only: false,
         }
     }

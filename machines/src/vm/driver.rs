@@ -1,8 +1,11 @@
-//! The one driver of the loop, with or without a probe.
+//! The one driver of both tiers, with or without a probe.
 //!
-//! It keeps the *Room* invariant. The loop stops at the first safe point past its limit, and that
-//! limit is never beyond the end of the nursery, however full the nursery is when the loop starts.
-//! So however often the loop hands over, a safe point leaves the whole slack free.
+//! It keeps the *Room* invariant. A tier stops at the first safe point past its limit, and that
+//! limit is never beyond the end of the nursery, however full the nursery is when the tier starts.
+//! So however often it hands over, a safe point leaves the whole slack free.
+//!
+//! The next stop is chosen only at a stop, as an amount of fuel. So it does not matter which
+//! instructions a tier hands over: both stop, collect and run out at the same places.
 
 use std::time::Duration;
 
@@ -10,36 +13,44 @@ use super::fast::{self, Stop};
 use super::{Run, show};
 use crate::calculi::MetaStack;
 use crate::heap::{Heap, Value, WORD};
+use crate::native::Native;
 use crate::probe::{Stacks, Watching};
 use crate::run::data::Data;
-use crate::run::{Cause, Outcome, Stats, Stopwatch};
+use crate::run::{Cause, Outcome, Settings, Stats, Stopwatch, Tier};
 
 /// How long printed text may wait in the output's buffer while the program computes.
 const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 impl Run<'_> {
     /// Runs to the end.
-    pub(super) fn finish<M: MetaStack>(&mut self, text_only: bool) -> Outcome {
+    pub(super) fn finish<M: MetaStack>(&mut self, settings: &Settings) -> Outcome {
         let started = Stopwatch::start();
-        let answer = self.answer::<M>().and_then(|value| Ok((value, self.show(value)?)));
+        let native = self.translate(&M::EMPTY, settings);
+        let tier = Some(if native.is_some() { Tier::Native } else { Tier::Loop });
+        let (compile_time, started) = (started.elapsed(), Stopwatch::start());
+        let answer =
+            self.answer::<M>(native.as_ref()).and_then(|value| Ok((value, self.show(value)?)));
         let flushed = self.output.flush();
         let run_time = started.elapsed();
         let (answer, data) = match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
-            Ok((_, text)) if text_only => (Ok(text), Data::default()),
+            Ok((_, text)) if settings.text_only => (Ok(text), Data::default()),
             Ok((value, text)) => (Ok(text), show::data(value, &self.code.names.constructors)),
             Err(cause) => (Err(self.failure(cause)), Data::default()),
         };
-        let stats = Stats { run_time, fuel_used: self.fuel_used, ..self.heap.stats() };
+        let stats =
+            Stats { tier, compile_time, run_time, fuel_used: self.fuel_used, ..self.heap.stats() };
         Outcome { answer, stats, data }
     }
 
-    fn answer<M: MetaStack>(&mut self) -> Result<Value, Cause> {
+    fn answer<M: MetaStack>(&mut self, native: Option<&Native>) -> Result<Value, Cause> {
         self.sample();
+        self.plan_pause();
         loop {
-            match self.stretch::<M>() {
+            match self.stretch::<M>(native) {
                 Stop::SafePoint => {
                     self.sample();
                     self.safe_point()?;
+                    self.plan_pause();
                 }
                 Stop::SlowPath => {
                     if let Some(answer) = self.counted_slow_path()? {
@@ -50,14 +61,20 @@ impl Run<'_> {
         }
     }
 
-    /// Runs the loop until it hands over.
-    fn stretch<M: MetaStack>(&mut self) -> Stop {
-        let until = self.watcher.as_ref().map_or(self.fuel, |watcher| watcher.due().min(self.fuel));
-        let work = usize::try_from(until.saturating_sub(self.fuel_used)).unwrap_or(usize::MAX);
-        let limit = self.heap.limit(work.saturating_mul(WORD));
-        let (stop, spent) = match self.watcher.take() {
-            None => fast::run::<M, ()>(self, (), limit),
-            Some(mut watcher) => {
+    fn plan_pause(&mut self) {
+        let full = self.fuel_used.saturating_add((self.heap.room() / WORD) as u64);
+        let due = self.watcher.as_ref().map_or(u64::MAX, |watcher| watcher.due());
+        self.pause_after = self.fuel.min(full).min(due.max(self.fuel_used));
+    }
+
+    /// Runs a tier until it hands over.
+    fn stretch<M: MetaStack>(&mut self, native: Option<&Native>) -> Stop {
+        let work = self.pause_after.checked_sub(self.fuel_used);
+        let limit = self.heap.limit(work.map(|words| words as usize));
+        let (stop, spent) = match (native, self.watcher.take()) {
+            (Some(native), _) => self.run_natively(native, limit),
+            (None, None) => fast::run::<M, ()>(self, (), limit),
+            (None, Some(mut watcher)) => {
                 let stopped = fast::run::<M, _>(self, Watching::new(&mut watcher), limit);
                 self.watcher = Some(watcher);
                 stopped

@@ -63,16 +63,12 @@ pub(super) fn run<M: MetaStack, P: Probing>(
     probe: P,
     limit: Limit,
 ) -> (Stop, usize) {
-    let mut meta = M::EMPTY;
-    if let Some(root) = meta.root() {
-        *root = run.meta;
-    }
     let bump = *run.heap.nursery();
     let code = &run.code.instructions[..];
     let mut machine = Loop {
         ip: code.as_ptr().wrapping_add(run.pc),
         frames: run.frames,
-        meta,
+        meta: M::of(run.meta),
         bump,
         limit: limit.address(),
         registers: run.registers.first_chunk_mut().expect("a whole register file"),

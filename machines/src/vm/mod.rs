@@ -1,13 +1,15 @@
-//! The fast machines: one loop over bytecode for each calculus.
+//! The fast machines: for each calculus, one loop over bytecode and the same as native code.
 //!
 //! `fast` runs instructions until one needs its slow path, and calls next to nothing, so that the machine's
-//! registers stay in the processor's. `slow` finishes that instruction and hands back.
+//! registers stay in the processor's. `slow` finishes that instruction and hands back. Native code takes
+//! the place of `fast`, and of nothing else.
 
 mod builtins;
 mod driver;
 mod equal;
 mod failure;
 mod fast;
+mod native;
 mod session;
 mod show;
 mod slow;
@@ -21,8 +23,9 @@ use crate::calculi::MetaStack;
 use crate::compile;
 use crate::heap::{Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
-use crate::run::{Cause, Outcome, Settings, Stopwatch, Warn};
+use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell};
 use crate::term::Program;
+pub use native::{Piece, machine_code};
 pub use session::Session;
 
 pub struct Vm<M>(PhantomData<M>);
@@ -69,8 +72,8 @@ impl<M: MetaStack> Vm<M> {
             Watch::Counts => Some(Box::new(Watcher::new(&code, None))),
             Watch::CountsAndTells(probe) => Some(Box::new(Watcher::new(&code, Some(probe)))),
         };
-        let mut outcome = run.finish::<M>(settings.text_only);
-        outcome.stats.compile_time = compile_time;
+        let mut outcome = run.finish::<M>(settings);
+        outcome.stats.compile_time += compile_time;
         let pauses = run.heap.pauses;
         Ok((outcome, run.watcher.map(|watcher| watcher.finish(pauses))))
     }
@@ -91,9 +94,11 @@ struct Run<'a> {
     globals: Vec<usize>,
     heap: Heap,
     interrupt: Option<&'a AtomicBool>,
-    warn: Option<&'a Warn>,
+    warn: Option<&'a Tell<Failure>>,
     fuel: u64,
     fuel_used: u64,
+    /// The first safe point after `fuel_used` passes this hands over.
+    pause_after: u64,
     fresh_prompts: u64,
     output: &'a mut dyn Write,
     /// When the oldest text that is not yet flushed was printed.
@@ -153,6 +158,7 @@ impl<'a> Run<'a> {
             warn: settings.warn.as_ref(),
             fuel: settings.fuel.unwrap_or(u64::MAX),
             fuel_used: 0,
+            pause_after: 0,
             fresh_prompts: 0,
             output,
             printed: None,

@@ -57,7 +57,7 @@ impl Session {
         let cells = self.cells.values().copied().collect();
         let mut run = Run::at_start(&code, top, registers, cells, heap, settings, output);
         run.fresh_prompts = self.fresh_prompts;
-        let outcome = with_meta_stack!(calculus, M => run.finish::<M>(settings.text_only));
+        let outcome = with_meta_stack!(calculus, M => run.finish::<M>(settings));
         let Run { heap, registers, fresh_prompts, .. } = run;
         (self.heap, self.registers, self.fresh_prompts) = (Some(heap), registers, fresh_prompts);
         self.code = Some(code);

@@ -3,10 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Run;
-use super::equal::equal;
 use crate::bytecode::{Code, Opcode, PROBE_WORDS};
 use crate::calculi::{Searched, Split, lambda, prompt};
-use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD};
+use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD, equal};
 use crate::probe::Search;
 use crate::{Cause, term};
 
@@ -183,8 +182,7 @@ impl Run<'_> {
         let before = bump.address();
         self.entering = Some(if arity > arguments.len() {
             let (has, lacks) = (arguments.len(), arity - arguments.len());
-            let code = Code::address(self.code.partials[&(has, lacks)]);
-            let partial = bump.blank(Header::new(Kind::function(lacks), 1 + has, code), 1 + has);
+            let partial = bump.blank(self.code.partial(has, lacks), 1 + has);
             for (index, &value) in [function].iter().chain(&arguments).enumerate() {
                 partial.fill_field(index, value);
             }
@@ -194,7 +192,7 @@ impl Run<'_> {
             }
             lambda::apply(&mut self.frames)
         } else {
-            let header = lambda::ARGUMENT.with_info(Code::address(self.pc + 1));
+            let header = Code::spare_argument(self.pc);
             for &later in arguments[arity..].iter().rev() {
                 lambda::refocus(&mut self.frames, header, 1, bump)
                     .fill_field(lambda::NEXT + 1, later);

@@ -6,7 +6,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use indicatif::ProgressBar;
-use refocus_machines::{Calculus, Cause};
+use refocus_machines::{Calculus, Cause, Tier};
 
 use super::Bench;
 use super::peers::Peer;
@@ -19,7 +19,7 @@ use crate::tools::check::printed::Printed;
 
 #[derive(Clone, Copy)]
 enum Runner<'a> {
-    Machine(Calculus),
+    Machine(Calculus, Tier),
     Peer(&'a Peer),
 }
 
@@ -27,6 +27,7 @@ struct Sample {
     time: Duration,
     printed: Printed,
     peak_heap: Option<u64>,
+    tier: Option<String>,
 }
 
 /// A sample, or why the row has none. A failure of ours ends the whole command.
@@ -34,31 +35,34 @@ type Attempt = Result<Result<Sample, bench::Status>, Status>;
 
 pub(super) fn measure(cases: &[Case], peers: &[Peer], args: &Bench) -> Result<Vec<Row>, Status> {
     let rounds = u64::from(args.warmup) + u64::from(args.repeats);
+    let tiers: Vec<Tier> = Tier::ALL.iter().copied().filter(|it| args.tier.contains(it)).collect();
     let runs =
-        cases.iter().map(|case| case.machines.len() + peers.len()).sum::<usize>() as u64 * rounds;
+        cases.iter().map(|case| case.machines.len() * tiers.len() + peers.len()).sum::<usize>()
+            as u64
+            * rounds;
     let bar = progress_bar(runs);
     let mut all = Vec::new();
     for case in cases {
         let runners = case
             .machines
             .iter()
-            .map(|&calculus| Runner::Machine(calculus))
+            .flat_map(|&calculus| tiers.iter().map(move |&tier| Runner::Machine(calculus, tier)))
             .chain(peers.iter().map(Runner::Peer));
         let mut rows: Vec<_> = runners.map(|runner| (runner, row(case, runner))).collect();
         let mut expected =
             case.expected.as_ref().map(|text| (Printed::line(text), "is expected".to_string()));
         for round in 0..rounds {
             for (runner, row) in &mut rows {
-                bar.set_message(format!("{} on {}", row.workload, row.machine));
+                bar.set_message(format!("{} on {}", row.workload, row.runner()));
                 bar.inc(1);
                 if row.status != bench::Status::Ok {
                     continue;
                 }
                 let attempt = match *runner {
-                    Runner::Machine(calculus) if args.peers => {
-                        own_process(case, calculus, args, &bar)
+                    Runner::Machine(calculus, tier) if args.peers => {
+                        own_process(case, calculus, tier, args, &bar)
                     }
-                    Runner::Machine(calculus) => in_process(case, calculus, args, &bar),
+                    Runner::Machine(calculus, tier) => in_process(case, calculus, tier, args, &bar),
                     Runner::Peer(peer) => Ok(peer_process(case, peer, args.timeout, &bar)),
                 };
                 match attempt? {
@@ -67,6 +71,7 @@ pub(super) fn measure(cases: &[Case], peers: &[Peer], args: &Bench) -> Result<Ve
                             (status, Vec::new(), None)
                     }
                     Ok(sample) => {
+                        row.tier = sample.tier;
                         check(&sample.printed, &mut expected, row, &bar)?;
                         row.peak_heap_bytes = row.peak_heap_bytes.max(sample.peak_heap);
                         row.samples_ns.extend(
@@ -84,7 +89,7 @@ pub(super) fn measure(cases: &[Case], peers: &[Peer], args: &Bench) -> Result<Ve
 fn row(case: &Case, runner: Runner) -> Row {
     let workload = case.file.name.display().to_string();
     let (machine, status) = match runner {
-        Runner::Machine(calculus) => (calculus.name(), bench::Status::Ok),
+        Runner::Machine(calculus, _) => (calculus.name(), bench::Status::Ok),
         Runner::Peer(peer) if peer.version.is_none() => (peer.name, bench::Status::Absent),
         Runner::Peer(peer) if peer.program(case).is_some() => (peer.name, bench::Status::Ok),
         Runner::Peer(peer) => (peer.name, bench::Status::Unavailable),
@@ -93,6 +98,7 @@ fn row(case: &Case, runner: Runner) -> Row {
         workload,
         arguments: case.arguments.clone(),
         machine: machine.into(),
+        tier: if let Runner::Machine(_, tier) = runner { Some(tier.to_string()) } else { None },
         status,
         ..Row::default()
     }
@@ -112,7 +118,7 @@ fn check(
         return Err(mistake(message, "give `main` its integers with `--arg N`"));
     }
     let (expected, source) = expected
-        .get_or_insert_with(|| (printed.clone(), format!("was printed on {}", row.machine)));
+        .get_or_insert_with(|| (printed.clone(), format!("was printed on {}", row.runner())));
     if printed == expected {
         return Ok(());
     }
@@ -121,15 +127,21 @@ fn check(
     let message = format!(
         "wrong answer: `{}` on {} printed {printed}, but {expected} {source}",
         case.trim_end(),
-        row.machine
+        row.runner()
     );
     mistake(message, "no time is reported for a wrong answer");
     Err(Status::Failed)
 }
 
-fn in_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar) -> Attempt {
+fn in_process(
+    case: &Case,
+    calculus: Calculus,
+    tier: Tier,
+    args: &Bench,
+    bar: &ProgressBar,
+) -> Attempt {
     let (mut settings, overdue) = (args.limits.settings(), Arc::new(AtomicBool::new(false)));
-    settings.interrupt = Some(overdue.clone());
+    (settings.tier, settings.interrupt) = (tier, Some(overdue.clone()));
     let mut printed = Printed::default();
     let outcome = std::thread::scope(|scope| {
         let (_running, ended) = mpsc::channel::<()>();
@@ -146,6 +158,7 @@ fn in_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar) 
                 time: outcome.stats.run_time,
                 printed,
                 peak_heap: Some(outcome.stats.peak_heap),
+                tier: outcome.stats.tier.map(|tier| tier.to_string()),
             }))
         }
         Err(failure) if matches!(failure.cause, Cause::Interrupted) => {
@@ -158,7 +171,13 @@ fn in_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar) 
     }
 }
 
-fn own_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar) -> Attempt {
+fn own_process(
+    case: &Case,
+    calculus: Calculus,
+    tier: Tier,
+    args: &Bench,
+    bar: &ProgressBar,
+) -> Attempt {
     let limits = &args.limits;
     let ended = std::env::current_exe().and_then(|executable| {
         let mut command = Command::new(executable);
@@ -167,6 +186,8 @@ fn own_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar)
             "--stats",
             "--machine",
             calculus.name(),
+            "--tier",
+            tier.name(),
             "--memory",
             &limits.memory.to_string(),
         ]);
@@ -183,10 +204,14 @@ fn own_process(case: &Case, calculus: Calculus, args: &Bench, bar: &ProgressBar)
     match ended {
         Ok(None) => Ok(Err(bench::Status::TimedOut)),
         Ok(Some(Ended { status: Some(0), time, printed, errors })) => {
-            let peak = errors
-                .lines()
-                .find_map(|line| line.strip_prefix("peak heap")?.split_whitespace().next());
-            Ok(Ok(Sample { time, printed, peak_heap: peak.and_then(|bytes| bytes.parse().ok()) }))
+            let stat = |name| {
+                errors
+                    .lines()
+                    .rev()
+                    .find_map(|line| line.strip_prefix(name)?.split_whitespace().next())
+            };
+            let peak_heap = stat("peak heap").and_then(|bytes| bytes.parse().ok());
+            Ok(Ok(Sample { time, printed, peak_heap, tier: stat("tier").map(String::from) }))
         }
         Ok(Some(Ended { status, errors, .. })) => {
             bar.finish_and_clear();
@@ -215,7 +240,7 @@ fn peer_process(
     let why = match process::run(peer.command(&program, &case.arguments), &[], timeout) {
         Ok(None) => return Err(bench::Status::TimedOut),
         Ok(Some(Ended { status: Some(0), time, printed, .. })) => {
-            return Ok(Sample { time, printed, peak_heap: None });
+            return Ok(Sample { time, printed, peak_heap: None, tier: None });
         }
         Ok(Some(ended)) => ended.errors.lines().next().unwrap_or("it said nothing").to_string(),
         Err(error) => error.to_string(),

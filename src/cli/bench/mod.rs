@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use refocus_machines::Calculus;
+use refocus_machines::{Calculus, Tier};
 
 use super::args::{self, Limits};
 use super::output::Output;
@@ -34,6 +34,9 @@ pub struct Bench {
     /// Only these machines; `default` is the first that accepts each program [default: all that accept it]
     #[arg(short, long, value_name = "NAME", value_delimiter = ',', value_parser = args::machine_or_default())]
     machine: Vec<Option<Calculus>>,
+    /// The tiers to time each machine on
+    #[arg(long, value_delimiter = ',', value_parser = args::choice::<Tier>(), default_value = "native")]
+    tier: Vec<Tier>,
     /// The input of the built-in workloads
     #[arg(long, value_parser = super::args::choice::<Size>(), default_value = "bench")]
     size: Size,

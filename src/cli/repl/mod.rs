@@ -11,7 +11,7 @@ use bumpalo::Bump;
 use clap::{Args, Parser};
 use refocus_machines::{Calculus, Cause, Outcome, Settings};
 
-use super::args::{self, Limits};
+use super::args::{self, Limits, OnTier};
 use super::input::{self, Input};
 use super::report::{self, mistake};
 use super::{Status, cps, interrupt, machines, profile, show, trace, types, write_err, write_out};
@@ -43,6 +43,8 @@ pub struct Repl {
     #[arg(short, long, value_name = "NAME", value_parser = args::machine())]
     machine: Option<Calculus>,
     #[command(flatten)]
+    tier: OnTier,
+    #[command(flatten)]
     limits: Limits,
     #[arg(long, hide = true)]
     gc_stress: bool,
@@ -68,6 +70,7 @@ struct Past<'a> {
 pub fn repl(args: &Repl) -> Result<(), Status> {
     let (arena, stop) = (Bump::new(), interrupt::on_ctrl_c());
     let mut settings = args.limits.settings();
+    settings.tier = args.tier.tier;
     (settings.interrupt, settings.stress) = (Some(stop.clone()), args.gc_stress);
     let mut state = State {
         session: Session::new(&arena, &input::read),

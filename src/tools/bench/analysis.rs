@@ -78,7 +78,9 @@ fn quotient(time: u64, other: u64) -> f64 {
 /// A change is beyond the noise if every sample is on one side of all the baseline's.
 fn change(row: &Row, baseline: &Results) -> Option<Change> {
     let [least, median, greatest] = range(row)?;
-    let old = baseline.results.iter().find(|old| old.same_case(row) && old.machine == row.machine);
+    let alike =
+        baseline.results.iter().filter(|old| old.same_case(row) && old.machine == row.machine);
+    let old = alike.min_by_key(|old| old.tier != row.tier);
     let Some((old, [old_least, old_median, old_greatest])) = old.zip(old.and_then(range)) else {
         return Some(Change { verdict: Verdict::NotInBaseline, ratio: None });
     };
@@ -98,7 +100,7 @@ fn change(row: &Row, baseline: &Results) -> Option<Change> {
 fn growth(row: &Row, earlier: &[Row]) -> Option<f64> {
     let before = earlier
         .iter()
-        .rfind(|before| before.workload == row.workload && before.machine == row.machine)?;
+        .rfind(|before| before.workload == row.workload && before.runner() == row.runner())?;
     let inputs = *row.arguments.first()? as f64 / *before.arguments.first()? as f64;
     let exponent = quotient(range(row)?[1], range(before)?[1]).ln() / inputs.ln();
     (inputs.is_normal() && exponent.is_finite()).then_some(exponent)
@@ -125,26 +127,21 @@ impl Results {
 
         // A reference row would only add a ratio of 1.
         let compared = self.results.chunk_by(Row::same_case).flat_map(|case| &case[1..]);
-        let mut logs: Vec<(&str, Vec<(f64, f64)>)> = Vec::new();
+        let mut logs: Vec<(String, Vec<(f64, f64)>)> = Vec::new();
         for row in compared {
             let Some((ratio, best)) = row.figures.ratio.zip(row.figures.best_ratio) else {
                 continue;
             };
-            match logs.iter_mut().find(|(machine, _)| *machine == row.machine) {
+            match logs.iter_mut().find(|(machine, _)| *machine == row.runner()) {
                 Some((_, logs)) => logs.push((ratio.ln(), best.ln())),
-                None => logs.push((&row.machine, vec![(ratio.ln(), best.ln())])),
+                None => logs.push((row.runner(), vec![(ratio.ln(), best.ln())])),
             }
         }
-        let mean = |(machine, logs): (&str, Vec<(f64, f64)>)| {
+        let mean = |(machine, logs): (String, Vec<(f64, f64)>)| {
             let of = |part: fn(&(f64, f64)) -> f64| {
                 (logs.iter().map(part).sum::<f64>() / logs.len() as f64).exp()
             };
-            Mean {
-                machine: machine.into(),
-                cases: logs.len(),
-                ratio: of(|log| log.0),
-                best_ratio: of(|log| log.1),
-            }
+            Mean { machine, cases: logs.len(), ratio: of(|log| log.0), best_ratio: of(|log| log.1) }
         };
         self.summary = logs.into_iter().map(mean).collect();
     }

@@ -16,10 +16,10 @@ const WIDTH: f64 = 520.0;
 pub fn html(results: &Results) -> String {
     let rows: Vec<&Row> =
         results.results.iter().filter(|row| row.status != Status::Absent).collect();
-    let mut machines: Vec<&str> = Vec::new();
+    let mut machines: Vec<String> = Vec::new();
     for row in &rows {
-        if !machines.contains(&&*row.machine) {
-            machines.push(&row.machine);
+        if !machines.contains(&row.runner()) {
+            machines.push(row.runner());
         }
     }
     let chart = |rows: &[&Row]| {
@@ -47,8 +47,8 @@ pub fn html(results: &Results) -> String {
     )
 }
 
-fn colour(machine: &str, machines: &[&str]) -> &'static str {
-    COLOURS[machines.iter().position(|other| *other == machine).unwrap_or(0) % COLOURS.len()]
+fn colour(machine: &str, machines: &[String]) -> &'static str {
+    COLOURS[machines.iter().position(|other| other == machine).unwrap_or(0) % COLOURS.len()]
 }
 
 fn svg(height: f64, label: &str, contents: &str) -> String {
@@ -58,7 +58,7 @@ fn svg(height: f64, label: &str, contents: &str) -> String {
 }
 
 /// A bar for each median, and a line for the range of its samples.
-fn bars(rows: &[&Row], machines: &[&str]) -> String {
+fn bars(rows: &[&Row], machines: &[String]) -> String {
     const LEFT: f64 = 95.0;
     const STEP: f64 = 22.0;
     let longest = rows
@@ -76,13 +76,13 @@ fn bars(rows: &[&Row], machines: &[&str]) -> String {
             "<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{}</text>",
             LEFT - 8.0,
             y + 4.0,
-            escape(&row.machine)
+            escape(&row.runner())
         );
         let (after, label) = match range(row) {
             None => (LEFT, row.status.describe().to_string()),
             Some([best, median, worst]) => {
                 let (top, width, fill) =
-                    (y - 8.0, x(median) - LEFT, colour(&row.machine, machines));
+                    (y - 8.0, x(median) - LEFT, colour(&row.runner(), machines));
                 out += &format!(
                     "<rect x=\"{LEFT}\" y=\"{top}\" width=\"{width:.1}\" height=\"16\" fill=\"{fill}\"/>"
                 );
@@ -100,7 +100,7 @@ fn bars(rows: &[&Row], machines: &[&str]) -> String {
 }
 
 /// A line for each machine.
-fn lines(rows: &[&Row], machines: &[&str]) -> String {
+fn lines(rows: &[&Row], machines: &[String]) -> String {
     const LEFT: f64 = 70.0;
     const RIGHT: f64 = WIDTH - 130.0;
     const TOP: f64 = 14.0;
@@ -141,12 +141,12 @@ fn lines(rows: &[&Row], machines: &[&str]) -> String {
     }
     let present = machines
         .iter()
-        .filter(|machine| rows.iter().any(|row| row.machine == **machine && point(row).is_some()));
+        .filter(|machine| rows.iter().any(|row| row.runner() == **machine && point(row).is_some()));
     for (index, machine) in present.enumerate() {
         let (fill, name) = (colour(machine, machines), escape(machine));
         let mut own: Vec<_> = rows
             .iter()
-            .filter(|row| row.machine == *machine)
+            .filter(|row| row.runner() == *machine)
             .filter_map(|row| point(row))
             .collect();
         own.sort_unstable();

@@ -5,6 +5,7 @@ mod html;
 mod tables;
 mod workloads;
 
+use refocus_machines::Tier;
 use serde::{Deserialize, Serialize};
 
 pub use html::html;
@@ -62,6 +63,9 @@ pub struct Row {
     pub workload: String,
     pub arguments: Vec<i64>,
     pub machine: String,
+    /// The tier that ran. A peer has none, nor has a row from before there were two.
+    #[serde(default)]
+    pub tier: Option<String>,
     pub status: Status,
     pub samples_ns: Vec<u64>,
     pub peak_heap_bytes: Option<u64>,
@@ -98,6 +102,14 @@ impl Status {
 impl Row {
     pub fn input(&self) -> String {
         self.arguments.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The machine or peer, and the tier unless it is the usual one.
+    pub fn runner(&self) -> String {
+        match self.tier.as_deref().filter(|&tier| tier != Tier::Native.name()) {
+            Some(tier) => format!("{} ({tier})", self.machine),
+            None => self.machine.clone(),
+        }
     }
 
     fn same_case(&self, other: &Row) -> bool {

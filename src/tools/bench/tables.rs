@@ -20,7 +20,7 @@ type Column = (&'static str, bool, fn(&Row) -> String);
 const COLUMNS: &[Column] = &[
     ("workload", false, |row| row.workload.clone()),
     ("input", true, Row::input),
-    ("machine", false, |row| row.machine.clone()),
+    ("machine", false, Row::runner),
     ("median", true, |row| row.figures.median_ns.map_or(row.status.describe().into(), time)),
     ("spread", true, |row| {
         or_blank(row.figures.spread, |spread| format!("±{:.0}%", 100.0 * spread))
@@ -138,6 +138,7 @@ pub fn csv(results: &Results) -> String {
                 change.verdict.describe().replace(' ', "_")
             })
         }),
+        ("tier", false, |row| row.tier.clone().unwrap_or_default()),
     ];
     tabulate(FIELDS, &results.results.iter().collect::<Vec<_>>()).csv()
 }

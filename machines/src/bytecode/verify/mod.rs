@@ -2,7 +2,8 @@
 //!
 //! **Invariant (verified):**
 //! - control stays inside the code, jumps go forward, and calls and headers name entries;
-//! - an entry gets as many values as it has `live` registers;
+//! - an entry gets as many values as it has `live` registers, and from one kind of object;
+//! - each closure has an entry for each of its partial applications;
 //! - a register is read only if it was written since the last point where the collector may run;
 //! - an object gets as many fields as its header says;
 //! - no path from one safe point to the next allocates more than [`Verified::slack`].
@@ -19,8 +20,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Code, Constant, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS, Pooled, Reg,
-    TEMPORARIES, fusion,
+    Arrival, Code, Constant, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS, Pooled,
+    Reg, TEMPORARIES, fusion,
 };
 use crate::heap::{Header, Kind, Value};
 
@@ -31,6 +32,9 @@ const MAX_FIXED_WORDS: usize = 5;
 pub struct Verified {
     code: Code,
     slack: usize,
+    arrivals: Vec<Option<Arrival>>,
+    /// Whether there is a closure of each arity.
+    arities: [bool; Kind::MAX_ARITY + 1],
 }
 
 /// The instruction that breaks the invariant, and how. It is always the compiler's fault.
@@ -67,6 +71,8 @@ pub enum Flaw {
     WriteToPool,
     WrongKind,
     NoSuchBuiltin,
+    TwoArrivals,
+    NoPartial,
     /// The tests have a program for each flaw, up to this one.
     PoolOfNoConstant,
 }
@@ -74,8 +80,29 @@ pub enum Flaw {
 impl Verified {
     pub fn new(mut code: Code) -> Result<Verified, Rejection> {
         let slack = Verifier { code: &code, pc: 0, waiting: FxHashMap::default() }.run()?;
+        let arrivals = arrivals(&code)?;
+        let mut arities = [false; Kind::MAX_ARITY + 1];
+        for (pc, arrival) in arrivals.iter().enumerate() {
+            let Some(Arrival::Closure(arity)) = *arrival else { continue };
+            let arity = usize::from(arity);
+            if !(1..arity).all(|has| code.partials.contains_key(&(has, arity - has))) {
+                return Err((pc, Flaw::NoPartial));
+            }
+            arities[arity] = true;
+        }
         fusion::fuse(&mut code.instructions, code.watched);
-        Ok(Verified { code, slack })
+        Ok(Verified { code, slack, arrivals, arities })
+    }
+
+    /// How the instruction at `pc` is reached, if a header names it.
+    pub fn arrival(&self, pc: usize) -> Option<Arrival> {
+        self.arrivals[pc]
+    }
+
+    /// Those of all the closures that there can be.
+    pub fn arities(&self) -> impl Iterator<Item = usize> + use<> {
+        let arities = self.arities;
+        (1..=Kind::MAX_ARITY).filter(move |&arity| arities[arity])
     }
 
     /// In words.
@@ -90,6 +117,22 @@ impl Deref for Verified {
     fn deref(&self) -> &Code {
         &self.code
     }
+}
+
+fn arrivals(code: &Code) -> Result<Vec<Option<Arrival>>, Rejection> {
+    let mut arrivals = vec![None; code.instructions.len()];
+    let makes = |opcode: Opcode| matches!(opcode.family(), "New" | "Push");
+    let listed = code.instructions.iter().filter(|it| makes(it.opcode)).map(|it| it.header);
+    for header in listed.chain(code.headers_of_unlisted_objects()) {
+        let Some(arrival) = Arrival::of(header) else { continue };
+        let entry = Code::pc_of(header);
+        for pc in std::iter::once(entry).chain(code.instructions[entry].lazy()) {
+            if *arrivals[pc].get_or_insert(arrival) != arrival {
+                return Err((pc, Flaw::TwoArrivals));
+            }
+        }
+    }
+    Ok(arrivals)
 }
 
 /// What holds on every path to an instruction.
@@ -158,11 +201,7 @@ impl Verifier<'_> {
             let mut state = state.ok_or((pc, Flaw::Unreachable))?;
             self.instruction(&mut state)?;
             slack = slack.max(state.allocated);
-            let goes_on = matches!(
-                instruction.opcode.form().flow,
-                Flow::Next | Flow::Branch | Flow::CallOrNext | Flow::AwayOrNext
-            );
-            falling = goes_on.then_some(state);
+            falling = instruction.opcode.form().flow.goes_on().then_some(state);
         }
         self.require(falling.is_none() && self.waiting.is_empty(), Flaw::RunsOffTheEnd)?;
         Ok(slack)
@@ -192,13 +231,14 @@ impl Verifier<'_> {
         self.require(header.size() == fields, Flaw::FieldCount)?;
         // Those who read an object know its size from its kind.
         let fits = match header.kind() {
-            Kind::Tuple => fields >= 2,
+            Kind::Tuple => fields >= 2 && header.info() == 0,
             Kind::Construct | Kind::Cell => fields == 1,
             Kind::Cons | Kind::Argument | Kind::End | Kind::Caller | Kind::StoringCaller => {
                 fields == 2
             }
             Kind::Prompt => fields == 3,
-            Kind::Frame | Kind::Function(_) => true,
+            Kind::Frame => true,
+            Kind::Function(arity) => (1..=Kind::MAX_ARITY).contains(&arity.into()),
             Kind::Moved
             | Kind::String
             | Kind::Binding
@@ -253,6 +293,7 @@ impl Verifier<'_> {
                 )
                 .map(|()| 0)?,
             New1 | New2 | New3 | New4 | NewN => {
+                self.require(!instruction.header.kind().is_frame(), Flaw::WrongKind)?;
                 self.object(instruction.header, list.len())?;
                 1 + list.len()
             }
@@ -298,6 +339,7 @@ impl Verifier<'_> {
             self.require(form.reads == 2 && form.list == List::Absent, Flaw::GuardOnNoIntegers)?;
             self.jump(fallback, state)?;
         }
+        self.require(instruction.is_guarded() == note.fallback.is_some(), Flaw::GuardOnNoIntegers)?;
         match form.flow {
             Flow::Branch | Flow::Jump => {
                 self.require(whole, Flaw::JumpBetweenInstructions)?;

@@ -39,7 +39,7 @@ fn sound() -> Code {
         /*  0 */ step(Load, &[1]),
         /*  1 */ step(Store, &[1]),
         /*  2 */ step(AddConstant, &[2, 0, ZERO]),
-        /*  3 */ with(entering(Kind::function(1), 1, 11), step(New1, &[2, 0])),
+        /*  3 */ with(entering(Kind::function(1), 1, 12), step(New1, &[2, 0])),
         /*  4 */ with(entering(Kind::Frame, 2, 11), step(Push1, &[1])),
         /*  5 */ step(Builtin, &[3, 2, 2, 2]),
         /*  6 */ aimed(step(IfTrue, &[3]), distance(3)),
@@ -48,9 +48,10 @@ fn sound() -> Code {
         /*  9 */ with(entering(Kind::End, 2, 11), step(EndAt, &[0])),
         /* 10 */ step(Apply2, &[2, 0, 3]),
         /* 11 */ step(Return, &[1]),
+        /* 12 */ step(Return, &[1]),
     ];
     let mut notes = vec![Note::at(SiteId(0)); instructions.len()];
-    (notes[0].live, notes[11].live) = (1, 2);
+    (notes[0].live, notes[11].live, notes[12].live) = (1, 2, 2);
     (notes[0].far, notes[1].far) = (GLOBAL, GLOBAL);
     (notes[5].builtin, notes[5].list) = (Some(term::Builtin::Pack), [0, 2].into());
     Code {
@@ -82,7 +83,7 @@ fn each_kind_of_flaw_is_rejected() {
     let cases: &[Case] = &[
         (LazyEntry, |code| code.instructions[0].lazy_entry = Code::address(11)),
         (Unreachable, |code| code.instructions[5] = step(Return, &[0])),
-        (RunsOffTheEnd, |code| code.instructions[11] = step(Move, &[0, 1])),
+        (RunsOffTheEnd, |code| code.instructions[12] = step(Move, &[0, 1])),
         (NoStart, |code| code.start = 1),
         (LaterConstant, |code| {
             code.constants.push(Constant::Object(Header::CONS, [ConstantId(1); 2].into()))
@@ -116,6 +117,11 @@ fn each_kind_of_flaw_is_rejected() {
         (WrongKind, |code| code.instructions[3].header = Header::new(Kind::String, 1, 99)),
         (WrongKind, |code| code.instructions[9].header = Header::CONS),
         (NoSuchBuiltin, |code| code.notes[5].builtin = None),
+        (TwoArrivals, |code| code.instructions[3].header = entering(Kind::function(1), 1, 11)),
+        (NoPartial, |code| {
+            code.instructions[3].header = entering(Kind::function(2), 1, 12);
+            code.notes[12].live = 3;
+        }),
         (PoolOfNoConstant, |code| code.pool[0] = Pooled::Constant(ConstantId(1))),
     ];
     for &(flaw, spoil) in cases {

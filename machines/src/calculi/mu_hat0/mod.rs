@@ -2,7 +2,9 @@
 //!
 //! The meta-stack is a list of bindings and splices. A splice puts a whole segment back as one
 //! node, and the next capture takes it off as one. The steps here take constant time for each
-//! node; what needs more room than that is in `segment`.
+//! node; what needs more room than that is in `segment`, and the same steps as native code are in `templates`.
+
+mod templates;
 
 use super::mu_hat::BINDING;
 use super::prompt::{self, Skipping};

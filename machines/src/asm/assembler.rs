@@ -1,0 +1,104 @@
+//! The operations that a processor has to offer.
+
+use super::operand::{Address, Operand, Register};
+
+pub type Label = dynasmrt::DynamicLabel;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+}
+
+/// Between signed words. Addresses are all positive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl Relation {
+    /// What holds of the operands the other way round.
+    pub fn flipped(self) -> Relation {
+        use Relation::*;
+        match self {
+            Equal | Unequal => self,
+            Less => Greater,
+            AtMost => AtLeast,
+            Greater => Less,
+            AtLeast => AtMost,
+        }
+    }
+
+    pub fn holds(self, a: i64, b: i64) -> bool {
+        use Relation::*;
+        match self {
+            Equal => a == b,
+            Unequal => a != b,
+            Less => a < b,
+            AtMost => a <= b,
+            Greater => a > b,
+            AtLeast => a >= b,
+        }
+    }
+}
+
+/// What a jump depends on. An assembler is never given an immediate as the first operand, nor a
+/// second one that uses `C`.
+#[derive(Clone, Copy, Debug)]
+pub enum Test {
+    Compare(Operand, Relation, Operand),
+    ShareABit(Operand, Operand),
+    NoObject(Register),
+    /// The tag of the object's kind, against this one.
+    Kind(Register, Relation, u8),
+    /// Does the operation on the register, and asks whether the result has wrapped.
+    Overflows(Operation, Register, Operand),
+}
+
+/// The code starts with a C function of a [`State`](super::State). That takes the registers from the
+/// state and goes to its `resume`, and returns when the code reaches [`Assembler::leave`].
+pub trait Assembler {
+    /// How many of the bytecode's registers are held in the processor's.
+    fn held(&self) -> usize;
+    /// The processor's name for `register`.
+    fn name(&self, register: Register) -> String;
+
+    fn offset(&self) -> usize;
+    fn label(&mut self) -> Label;
+    fn bind(&mut self, label: Label);
+    /// Pads to where the processor fetches best. Control does not run into the padding.
+    fn align(&mut self);
+
+    fn load(&mut self, to: Register, from: Operand);
+    /// Loads 32 bits, with zeros above them.
+    fn load_half(&mut self, to: Register, from: Address);
+    fn store(&mut self, to: Address, from: Operand);
+
+    /// `to := a ∘ b`, which may wrap. `b` does not use `to`, unless `a` is `to`.
+    fn operate(&mut self, operation: Operation, to: Register, a: Operand, b: Operand);
+    /// Keeps the sign.
+    fn shift_right(&mut self, register: Register, bits: u8);
+    /// `B := ` the upper word of the signed product of `A` and `factor`. `A` is lost.
+    fn multiply_high(&mut self, factor: Operand);
+    /// `A, B := A / divisor, A % divisor`. The divisor is neither 0 nor -1, and is not in `B`.
+    fn divide(&mut self, divisor: Operand);
+
+    fn jump(&mut self, to: Label);
+    fn jump_if(&mut self, test: Test, to: Label);
+    /// Jumps to the address that is stored `B` bytes after `table`.
+    fn jump_through(&mut self, table: usize);
+
+    /// Calls the routine at this address, with the registers in the state.
+    fn call(&mut self, routine: usize);
+    /// Puts the registers in the state, and returns to Rust.
+    fn leave(&mut self);
+
+    /// The code, which runs at any address. There is none if a jump cannot reach its label.
+    fn finish(self: Box<Self>) -> Option<Vec<u8>>;
+}

@@ -1,0 +1,32 @@
+//! What templates are written in: a dozen operations that each processor has its own code for.
+//!
+//! A template talks to an [`Asm`], which knows the layout of objects, and that to an [`Assembler`].
+
+mod aarch64;
+mod assembler;
+mod operand;
+mod state;
+mod writer;
+mod x64;
+
+pub use assembler::{Assembler, Label, Operation, Relation, Test};
+pub use operand::{Address, Operand, Register};
+pub use state::State;
+pub use writer::{Asm, Part};
+
+/// The assemblers for this processor, in the order to try them: a later one reaches further. There
+/// are none on a system whose calling convention and caches we do not know.
+pub fn assemblers() -> &'static [fn() -> Box<dyn Assembler>] {
+    let is_known = cfg!(all(
+        any(target_os = "linux", target_os = "macos"),
+        target_pointer_width = "64",
+        target_endian = "little"
+    ));
+    if is_known && cfg!(target_arch = "x86_64") {
+        &[x64::assembler]
+    } else if is_known && cfg!(target_arch = "aarch64") {
+        &[aarch64::near, aarch64::far]
+    } else {
+        &[]
+    }
+}

@@ -1,0 +1,106 @@
+//! Machine code in memory, and the entry to it.
+#![allow(unsafe_code)]
+
+use std::io;
+use std::mem::offset_of;
+
+use dynasmrt::cache_control::{prepare_for_execution, synchronize_icache};
+use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
+
+use crate::asm::{Part, State};
+use crate::bytecode::Instruction;
+use crate::heap::Value;
+
+/// Where the code of one instruction is. It is as long as the instruction, so that the `info` of a
+/// header finds it as it finds the instruction.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+pub(super) struct Row {
+    /// Where a closure or frame that names this instruction is unpacked. Else 0.
+    pub arrival: usize,
+    /// The same, for the lazy entry of the handler that starts here.
+    pub lazy_arrival: usize,
+    pub start: usize,
+}
+
+const _: () = assert!(size_of::<Row>() == size_of::<Instruction>());
+
+/// A row for each instruction. They hold offsets until the code has its place. The table never moves.
+pub(super) struct Table(pub Box<[Row]>);
+
+impl Table {
+    pub fn new(instructions: usize) -> Table {
+        Table(vec![Row::default(); instructions].into())
+    }
+
+    pub fn arrivals(&self) -> usize {
+        self.0.as_ptr().expose_provenance() + offset_of!(Row, arrival)
+    }
+
+    pub fn lazy_arrivals(&self) -> usize {
+        self.0.as_ptr().expose_provenance() + offset_of!(Row, lazy_arrival)
+    }
+}
+
+/// Why native code hands over, and at which instruction.
+pub enum Exit {
+    SafePoint(usize),
+    SlowPath(usize),
+}
+
+impl Exit {
+    /// What the code leaves in `B`. `A` has the instruction's number.
+    pub(super) const SAFE_POINT: Value = Value::TRUE;
+    pub(super) const SLOW_PATH: Value = Value::FALSE;
+}
+
+/// The code is unmapped when this is dropped.
+pub struct Native {
+    code: ExecutableBuffer,
+    table: Table,
+    parts: Vec<(usize, Part)>,
+}
+
+impl Native {
+    /// The memory is first writable and then executable, and never both.
+    pub(super) fn new(
+        bytes: &[u8],
+        mut table: Table,
+        parts: Vec<(usize, Part)>,
+    ) -> io::Result<Native> {
+        let mut buffer = MutableBuffer::new(bytes.len())?;
+        buffer.set_len(bytes.len());
+        buffer.copy_from_slice(bytes);
+        let code = buffer.make_exec()?;
+        // The second of these is for the thread that runs the code, which is this one.
+        synchronize_icache(&code);
+        prepare_for_execution(&code);
+        let base = code.as_ptr().expose_provenance();
+        for row in &mut table.0 {
+            for offset in [&mut row.arrival, &mut row.lazy_arrival, &mut row.start] {
+                *offset += if *offset == 0 { 0 } else { base };
+            }
+        }
+        Ok(Native { code, table, parts })
+    }
+
+    /// Runs from the instruction at `pc`. `state` is that of the run which the code was made for.
+    pub fn run(&self, pc: usize, state: &mut State) -> Exit {
+        state.resume = self.table.0[pc].start;
+        let start = self.code.as_ptr();
+        debug_assert!((start.addr()..start.addr() + self.code.len()).contains(&state.resume));
+        // SAFETY: every assembler's code starts with a function of this type. (verified) The
+        // templates do what the loop does, so they keep *fresh* and *room* as it does.
+        let enter = unsafe { std::mem::transmute::<*const u8, extern "C" fn(&mut State)>(start) };
+        enter(state);
+        let pc = state.a.as_count() as usize;
+        debug_assert!(pc < self.table.0.len());
+        if state.b == Exit::SAFE_POINT { Exit::SafePoint(pc) } else { Exit::SlowPath(pc) }
+    }
+
+    /// The whole code in order, as what each stretch is for and its bytes.
+    pub fn parts(&self) -> impl Iterator<Item = (Part, &[u8])> {
+        let ends = self.parts.iter().skip(1).map(|&(offset, _)| offset).chain([self.code.len()]);
+        self.parts.iter().zip(ends).map(|(&(start, part), end)| (part, &self.code[start..end]))
+    }
+}

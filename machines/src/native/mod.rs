@@ -1,0 +1,65 @@
+//! The native tier: verified bytecode, turned into machine code by one template for each instruction.
+//!
+//! A template does the common cases of its instruction exactly as the loop does, with the same
+//! objects and the same fuel. In any other case it hands over to the driver before it has any effect.
+//! The steps of the calculi have their templates in `calculi`, and the rest are here.
+
+mod arithmetic;
+mod calls;
+mod data;
+mod executable;
+mod integers;
+mod moves;
+mod routines;
+mod templates;
+mod translator;
+
+use std::sync::Arc;
+
+pub use executable::{Exit, Native};
+
+use crate::asm::{self, Asm, Register};
+use crate::bytecode::Verified;
+use crate::calculi::Templates;
+use crate::heap::Value;
+use crate::run::Reached;
+use executable::Table;
+use translator::Translator;
+
+/// Which of the processor's registers holds what, as lines of a listing.
+pub fn legend() -> String {
+    let Some(out) = asm::assemblers().first().map(|assembler| assembler()) else {
+        return String::new();
+    };
+    let held: Vec<_> = (0..out.held()).map(|index| out.name(Register::Held(index as u8))).collect();
+    let rows = [
+        ("the frames F", out.name(Register::Frames)),
+        ("the meta-stack M", out.name(Register::Meta)),
+        ("the allocation pointer", out.name(Register::Bump)),
+        ("its limit, and the fuel", out.name(Register::Limit)),
+        (&format!("r0..r{}", held.len() - 1), held.join(", ")),
+        ("the other registers", format!("in memory at {}", out.name(Register::File))),
+    ];
+    rows.iter().map(|(what, place)| format!("{what:<25}{place}\n")).collect()
+}
+
+/// The constants in `registers` become part of the code, so it is good for their heap alone. There
+/// is none on an unknown processor, or if the system refuses to make memory executable.
+pub fn translate(
+    code: &Verified,
+    registers: &[Value],
+    calculus: &dyn Templates,
+    reached: Option<&Arc<Reached>>,
+) -> Option<Native> {
+    asm::assemblers().first()?;
+    let _span = tracing::info_span!("translate").entered();
+    let integers = integers::analyse(code);
+    let mut table = Table::new(code.instructions.len());
+    let (bytes, parts) = asm::assemblers().iter().find_map(|assembler| {
+        let asm = Asm::new(assembler(), reached.cloned());
+        Translator::new(asm, code, registers, &integers, calculus, &mut table).write_all().finish()
+    })?;
+    Native::new(&bytes, table, parts)
+        .inspect_err(|error| tracing::info!(%error, "no executable memory, so the loop runs"))
+        .ok()
+}

@@ -1,0 +1,46 @@
+//! What templates call without handing over. Work that would pass the limit is declined, so that
+//! it is the driver that stops for fuel and that collects.
+
+use crate::asm::State;
+use crate::heap::{self, Kind, Value, WORD};
+
+/// `a == b`, for two objects.
+pub(super) extern "C" fn equal(state: &mut State) {
+    let (a, b) = (state.a, state.b);
+    if a.is(Kind::Cell) && b.is(Kind::Cell) {
+        state.a = Value::boolean(a == b);
+        return;
+    }
+    let most = state.allowance().unwrap_or(0);
+    state.a = match heap::equal(a, b, |work| work > most) {
+        (Some(Ok(equal)), work) if work <= most => {
+            state.limit -= work * WORD;
+            Value::boolean(equal)
+        }
+        _ => State::DECLINED,
+    };
+}
+
+/// Whether the strings `a` and `b` have the same text.
+pub(super) extern "C" fn same_text(state: &mut State) {
+    state.a = Value::boolean(state.a.text() == state.b.text());
+}
+
+/// `a := b`, with the write barrier.
+pub(super) extern "C" fn assign(state: &mut State) {
+    if state.a.is(Kind::Cell) {
+        state.heap.watch(state.a);
+        state.a.set_field(0, state.b);
+    } else {
+        state.a = State::DECLINED;
+    }
+}
+
+/// `a ++ b`, if both are strings.
+pub(super) extern "C" fn append_strings(state: &mut State) {
+    let (a, b) = (state.a, state.b);
+    let fits = a.is(Kind::String)
+        && b.is(Kind::String)
+        && state.allowance() > Some((a.text().len() + b.text().len()).div_ceil(WORD));
+    state.a = if fits { state.bump.string(&[a.text(), b.text()]) } else { State::DECLINED };
+}

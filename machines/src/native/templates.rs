@@ -1,0 +1,115 @@
+//! The template of each opcode. `vm/fast.rs` has the same list for the loop.
+
+use super::translator::Translator;
+use crate::asm::Operation;
+use crate::asm::Part;
+use crate::asm::Register::{B, Frames};
+use crate::asm::Relation::{AtMost, Less};
+use crate::bytecode::Opcode::*;
+use crate::calculi::{lambda, mu};
+use crate::heap::Value;
+
+impl Translator<'_> {
+    pub(super) fn template(&mut self) {
+        let (instruction, list) = (self.instruction(), self.code.list(self.pc));
+        let (opcode, header, far) =
+            (instruction.opcode, instruction.header, self.code.notes[self.pc].far);
+        self.asm.start(Part::Instruction(self.pc), opcode.family());
+        self.asm.note_start();
+        match opcode {
+            Move => self.asm.copy(self.result(), self.operand(0)),
+            Load => self.asm.copy(self.result(), self.place(far)),
+            Store => self.asm.copy(self.place(far), self.operand(0)),
+            Add | AddConstant => self.add_or_subtract(Operation::Add),
+            Subtract => self.add_or_subtract(Operation::Subtract),
+            Multiply => self.multiply(),
+            Divide | Remainder => self.divide(opcode == Divide),
+            New1 | New2 | New3 | New4 | NewN => self.give_new(header, &self.places(list)),
+            Cons => self.cons(),
+            Deref => self.deref(),
+            Assign => self.assign(),
+            Append => self.append(),
+            Field => self.field(),
+            CheckPrompt => self.check_prompt(),
+
+            Jump if instruction.destination(self.pc) == self.pc + 1 && self.runs_into_next() => {}
+            Jump => {
+                let target = self.target();
+                self.asm.jump(target);
+            }
+            IfLess | IfBelow => self.if_ordered(Less),
+            IfAtMost | IfReaches => self.if_ordered(AtMost),
+            IfEqual | IfEqualTo => self.if_equal(true),
+            IfUnequal | IfUnequalTo => self.if_equal(false),
+            IfNotInts => {
+                let target = self.target();
+                self.jump_unless_integers(target);
+            }
+            IfTrue => self.if_boolean(Value::TRUE, Value::FALSE),
+            IfFalse => self.if_boolean(Value::FALSE, Value::TRUE),
+            IfIs => {
+                let target = self.target();
+                self.asm.jump_if_is(self.operand(0), self.operand(1), target);
+            }
+            IfIsNot => {
+                let target = self.target();
+                self.asm.jump_unless_is(self.operand(0), self.operand(1), target);
+            }
+            MatchString => self.match_string(),
+            Match1 | Match2 | Match3 | MatchN => self.match_object(header, list),
+
+            Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
+                let saved = self.places(list);
+                lambda::emit_refocus(&mut self.asm, header.into(), &saved);
+            }
+            Return => {
+                self.asm.copy(self.place(0), self.operand(0));
+                self.enter_frame();
+            }
+            Call0 | Call1 | Call2 | Call3 | Call4 | Call5 | CallN => {
+                self.pass(list, 0);
+                self.call();
+            }
+            Apply1 | Apply2 | Apply3 | ApplyN => self.apply(list),
+            Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => self.grab(header, list),
+
+            Capture => {
+                let result = self.result();
+                mu::emit_reduce_mu(&mut self.asm, result);
+            }
+            Throw => {
+                let coterm = self.operand(0);
+                mu::emit_refocus_command(&mut self.asm, coterm);
+                self.spend_fuel();
+            }
+            EndAt => self.asm.allocate(Frames, header, &[Value::EMPTY.into(), self.operand(0)]),
+            Bind => {
+                let prompt = self.operand(0);
+                self.calculus.emit_refocus_mu_hat(&mut self.asm, prompt);
+            }
+            Leave => {
+                let (prompt, slow) = (self.operand(0), self.slow());
+                self.calculus.emit_lookup(&mut self.asm, prompt, slow);
+            }
+            Collect => {
+                let (prompt, slow) = (self.operand(0), self.slow());
+                self.calculus.emit_collect(&mut self.asm, prompt, slow);
+                self.asm.copy(self.result(), B);
+            }
+            Splice => {
+                let segment = self.operand(0);
+                self.calculus.emit_refocus_segment(&mut self.asm, segment);
+            }
+            Ask => self.ask(),
+            PopArgument => self.pop_argument(),
+
+            Show | Print | Builtin | NewPrompt | Halt | NoMatch | Error => self.always_slow(),
+            Called | Mark | Resume => unreachable!("watched code stays on the loop"),
+        }
+    }
+
+    /// Whether the next instruction's code comes straight after this one's.
+    fn runs_into_next(&self) -> bool {
+        self.code.notes[self.pc + 1].live == 0
+    }
+}

@@ -1,0 +1,201 @@
+//! One pass over the bytecode, and what every template needs: operands, labels and the ways out.
+
+use rustc_hash::FxHashMap;
+
+use super::executable::{Exit, Table};
+use super::integers::Integers;
+use crate::asm::Register::{A, B, Bump, File, Frames, Held, Limit};
+use crate::asm::{Asm, Label, Operand, Part, Relation, Test};
+use crate::bytecode::{Arrival, FIRST_POOLED, Instruction, Pooled, Reg, Verified};
+use crate::calculi::{Templates, lambda};
+use crate::heap::{Value, WORD};
+
+pub(super) struct Translator<'a> {
+    pub asm: Asm,
+    pub code: &'a Verified,
+    pub calculus: &'a dyn Templates,
+    pub table: &'a mut Table,
+    /// The instruction that is being translated.
+    pub pc: usize,
+    /// For each number of arguments, the code that applies a function which takes another number.
+    pub misfits: FxHashMap<usize, Label>,
+    registers: &'a [Value],
+    integers: &'a [Integers],
+    held: usize,
+    /// Three for each instruction, which are made when they are first asked for.
+    starts: Vec<Option<Label>>,
+    arrivals: Vec<Option<Label>>,
+    pauses: Vec<Option<Label>>,
+    slow: Option<Label>,
+    to_safe_point: Label,
+    to_slow_path: Label,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(
+        mut asm: Asm,
+        code: &'a Verified,
+        registers: &'a [Value],
+        integers: &'a [Integers],
+        calculus: &'a dyn Templates,
+        table: &'a mut Table,
+    ) -> Self {
+        let [to_safe_point, to_slow_path] = [Exit::SAFE_POINT, Exit::SLOW_PATH].map(|reason| {
+            let label = asm.here();
+            asm.copy(B, reason);
+            asm.assembler().leave();
+            label
+        });
+        let labels = || vec![None; code.instructions.len()];
+        Translator {
+            held: asm.assembler().held(),
+            asm,
+            code,
+            calculus,
+            table,
+            pc: 0,
+            misfits: FxHashMap::default(),
+            registers,
+            integers,
+            starts: labels(),
+            arrivals: labels(),
+            pauses: labels(),
+            slow: None,
+            to_safe_point,
+            to_slow_path,
+        }
+    }
+
+    pub fn write_all(mut self) -> Asm {
+        let mut falls_in = false;
+        for (pc, instruction) in self.code.instructions.iter().enumerate() {
+            (self.pc, self.slow) = (pc, None);
+            let arrival = self.code.arrival(pc);
+            if falls_in && arrival.is_some() {
+                let start = self.start_of(pc);
+                self.asm.jump(start);
+            } else if !falls_in && self.code.notes[pc].live > 0 {
+                self.asm.assembler().align();
+            }
+            if let Some(arrival) = arrival {
+                self.arrive(arrival);
+            }
+            if self.code.notes[pc].live > 0 || self.starts[pc].is_some() {
+                let start = self.start_of(pc);
+                self.asm.bind(start);
+            }
+            self.table.0[pc].start = self.asm.assembler().offset();
+            self.template();
+            falls_in = instruction.opcode.form().flow.goes_on();
+        }
+        for (pc, instruction) in self.code.instructions.iter().enumerate() {
+            self.table.0[pc].lazy_arrival =
+                instruction.lazy().map_or(0, |lazy| self.table.0[lazy].arrival);
+        }
+        self.write_misfits();
+        self.asm
+    }
+
+    /// A closure comes in `A` and a frame in `F`. Each entry loads just the fields that it has.
+    fn arrive(&mut self, arrival: Arrival) {
+        self.asm.start(Part::Arrival(self.pc), "arrival");
+        self.table.0[self.pc].arrival = self.asm.assembler().offset();
+        let label = self.arrival_of(self.pc);
+        self.asm.bind(label);
+        let (object, first) = match arrival {
+            Arrival::Closure(_) => (A, 0),
+            Arrival::Frame => (Frames, lambda::NEXT + 1),
+        };
+        let unpacked = arrival.given()..usize::from(self.code.notes[self.pc].live);
+        for (field, register) in (first..).zip(unpacked) {
+            self.asm.copy(self.place(register), object.field(field));
+        }
+        if arrival == Arrival::Frame {
+            lambda::emit_apply(&mut self.asm);
+        }
+        let pause = self.pause_at(self.pc);
+        self.asm.jump_if(Test::Compare(Bump.into(), Relation::Greater, Limit.into()), pause);
+    }
+
+    pub fn instruction(&self) -> &'a Instruction {
+        &self.code.instructions[self.pc]
+    }
+
+    /// Where the value of a register of the bytecode is.
+    pub fn place(&self, register: usize) -> Operand {
+        match register.checked_sub(FIRST_POOLED).map(|index| self.code.pool[index]) {
+            Some(Pooled::Constant(_)) => self.registers[register].into(),
+            _ if register < self.held => Held(register as u8).into(),
+            _ => File.plus(register * WORD).into(),
+        }
+    }
+
+    pub fn places(&self, list: &[Reg]) -> Vec<Operand> {
+        list.iter().map(|&register| self.place(register.into())).collect()
+    }
+
+    /// `d`.
+    pub fn result(&self) -> Operand {
+        self.place(self.instruction().operands[0].into())
+    }
+
+    /// `a` for 0, and `b` for 1.
+    pub fn read(&self, index: usize) -> Reg {
+        let instruction = self.instruction();
+        instruction.operands[usize::from(instruction.opcode.form().writes) + index]
+    }
+
+    pub fn operand(&self, index: usize) -> Operand {
+        self.place(self.read(index).into())
+    }
+
+    pub fn is_integer(&self, index: usize) -> bool {
+        match self.operand(index).constant() {
+            Some(constant) => constant.as_integer().is_some(),
+            None => self.integers[self.pc].has(self.read(index)),
+        }
+    }
+
+    pub fn may_be_object(&self, index: usize) -> bool {
+        !self.is_integer(index) && self.operand(index).constant().is_none_or(Value::is_object)
+    }
+
+    pub fn start_of(&mut self, pc: usize) -> Label {
+        *self.starts[pc].get_or_insert_with(|| self.asm.label())
+    }
+
+    pub fn arrival_of(&mut self, pc: usize) -> Label {
+        *self.arrivals[pc].get_or_insert_with(|| self.asm.label())
+    }
+
+    pub fn next(&mut self) -> Label {
+        self.start_of(self.pc + 1)
+    }
+
+    pub fn target(&mut self) -> Label {
+        self.start_of(self.instruction().destination(self.pc))
+    }
+
+    /// Hands over at the safe point of the entry at `pc`.
+    pub fn pause_at(&mut self, pc: usize) -> Label {
+        *self.pauses[pc].get_or_insert_with(|| hand_over(&mut self.asm, pc, self.to_safe_point))
+    }
+
+    /// Hands the whole of this instruction over.
+    pub fn slow(&mut self) -> Label {
+        *self.slow.get_or_insert_with(|| hand_over(&mut self.asm, self.pc, self.to_slow_path))
+    }
+
+    /// The same, for an instruction that has no other case.
+    pub fn always_slow(&mut self) {
+        self.asm.copy(A, Value::count(self.pc as i64));
+        self.asm.jump(self.to_slow_path);
+    }
+}
+
+fn hand_over(asm: &mut Asm, pc: usize, exit: Label) -> Label {
+    asm.aside(move |asm| {
+        asm.copy(A, Value::count(pc as i64));
+        asm.jump(exit);
+    })
+}

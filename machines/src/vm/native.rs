@@ -1,0 +1,123 @@
+//! A run on the native tier, and its code as people read it.
+
+use std::io;
+
+use super::Run;
+use super::fast::Stop;
+use crate::asm::{Part, State};
+use crate::bytecode::{Code, Entry};
+use crate::calculi::{MetaStack, Templates, with_meta_stack};
+use crate::compile;
+use crate::heap::{Limit, Value};
+use crate::native::{self, Exit, Native};
+use crate::run::{Cause, Settings, Symbol, Tier};
+use crate::term::{Calculus, Program};
+
+impl Run<'_> {
+    /// There is no code if the loop is to run. A probe watches only the loop.
+    pub(super) fn translate(
+        &self,
+        calculus: &dyn Templates,
+        settings: &Settings,
+    ) -> Option<Native> {
+        if settings.tier != Tier::Native || self.code.watched {
+            return None;
+        }
+        let native =
+            native::translate(self.code, &self.registers, calculus, settings.reached.as_ref())?;
+        if let Some(map) = &settings.map {
+            map.0(&symbols(self.code, &native));
+        }
+        Some(native)
+    }
+
+    /// What `fast::run` is to the loop.
+    pub(super) fn run_natively(&mut self, native: &Native, limit: Limit) -> (Stop, usize) {
+        assert!(self.entering.is_none(), "native code makes every call itself");
+        let start = *self.heap.nursery();
+        let mut state = State {
+            frames: self.frames,
+            meta: self.meta,
+            bump: start,
+            limit: limit.address(),
+            file: self.registers.as_mut_ptr().expose_provenance(),
+            a: Value::UNIT,
+            b: Value::UNIT,
+            resume: 0,
+            heap: &mut self.heap,
+        };
+        let stop;
+        (stop, self.pc) = match native.run(self.pc, &mut state) {
+            Exit::SafePoint(pc) => (Stop::SafePoint, pc),
+            Exit::SlowPath(pc) => (Stop::SlowPath, pc),
+        };
+        (self.frames, self.meta) = (state.frames, state.meta);
+        let spent = (state.bump.address() - start.address()) + (limit.address() - state.limit);
+        state.heap.hand_back(state.bump);
+        (stop, spent)
+    }
+}
+
+/// One for each stretch that a function has, with the functions that are inlined in it.
+fn symbols(code: &Code, native: &Native) -> Vec<Symbol> {
+    let mut function = "";
+    let owners: Vec<&str> = (0..code.instructions.len())
+        .map(|pc| {
+            match code.entries.get(&pc) {
+                Some(&Entry::Function(site)) => function = code.site(site).0,
+                Some(Entry::Partial) => function = "<partial application>",
+                Some(Entry::ReturnPoint(_)) | None => {}
+            }
+            function
+        })
+        .collect();
+    let mut symbols: Vec<Symbol> = Vec::new();
+    for (part, bytes) in native.parts().filter(|(_, bytes)| !bytes.is_empty()) {
+        let name = match part {
+            Part::Shared(purpose) => format!("<{purpose}>"),
+            Part::Arrival(pc) | Part::Instruction(pc) => owners[pc].into(),
+            Part::Rare(pc) => format!("{} (rare cases)", owners[pc]),
+        };
+        match symbols.last_mut() {
+            Some(last) if last.name == name => last.length += bytes.len(),
+            _ => symbols.push(Symbol { name, address: bytes.as_ptr().addr(), length: bytes.len() }),
+        }
+    }
+    symbols
+}
+
+/// Some lines of a listing, and the machine code that comes after them.
+#[allow(missing_docs)]
+pub struct Piece {
+    pub text: String,
+    pub code: Vec<u8>,
+}
+
+/// All the native code of `program`, in order. There is none where the loop would run.
+pub fn machine_code(
+    program: &Program,
+    calculus: Calculus,
+    settings: &Settings,
+) -> Result<Option<Vec<Piece>>, Cause> {
+    let (code, mut sink) = (compile::compile(program, settings.optimize, false)?, io::sink());
+    let run = Run::new(&code, settings, &mut sink)?;
+    let native = with_meta_stack!(calculus, M => run.translate(&M::EMPTY, settings));
+    let piece = |(part, bytes): (Part, &[u8])| {
+        let text = match part {
+            Part::Shared(purpose) => format!("\n{purpose}\n"),
+            Part::Arrival(pc) => code.heading(pc),
+            Part::Instruction(pc) if code.arrival(pc).is_some() => code.line(pc),
+            Part::Instruction(0) => format!("\n{}{}", code.heading(0), code.line(0)),
+            Part::Instruction(pc) => code.heading(pc) + &code.line(pc),
+            Part::Rare(pc) => format!("\nrare cases of {}", code.line(pc).trim_start()),
+        };
+        Piece { text, code: bytes.into() }
+    };
+    Ok(native.map(|native| {
+        let legend = Piece { text: native::legend(), code: Vec::new() };
+        let parts = native
+            .parts()
+            .filter(|&(part, bytes)| !bytes.is_empty() || matches!(part, Part::Instruction(_)));
+        std::iter::once(legend).chain(parts.map(piece)).collect()
+    }))
+}
