@@ -30,7 +30,7 @@ use probe::Profile;
 pub use probe::{Control, Event, Probe};
 pub use run::{Activation, Bound, Cause, Failure, Outcome, Settings, Stats, Tier};
 #[doc(hidden)]
-pub use run::{Reached, Stopwatch, Symbol, Tell, data};
+pub use run::{Reached, Stopwatch, Symbol, Tell, Way, data};
 use semantics::{Literally, Semantics};
 #[doc(inline)]
 pub use term::{Calculus, Program as Core};
@@ -101,4 +101,11 @@ impl Calculus {
 #[doc(hidden)]
 pub fn disassemble(program: &Core, settings: &Settings) -> Result<String, Cause> {
     compile::compile(program, settings.optimize, false).map(|code| code.to_string())
+}
+
+/// The names of the templates of native code.
+#[doc(hidden)]
+pub fn templates() -> impl Iterator<Item = &'static str> {
+    let unwatched = &bytecode::Opcode::ALL[..bytecode::Opcode::Called as usize];
+    unwatched.iter().map(|opcode| opcode.family())
 }

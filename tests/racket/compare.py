@@ -4,6 +4,7 @@
     tests/racket/compare.py target/release/refocus --count 4000
 
 The output, the exit status and whether an error was survived have to agree.
+With --tiers, refocus is compared with itself on its loop, errors and all.
 The programs that differ are left in a folder, which is named at the end.
 """
 
@@ -155,16 +156,30 @@ def verdict(refocus: str, folder: Path, seed: int) -> str:
     return "are too slow in Racket" if expected is None else "agree"
 
 
+def verdict_of_tiers(refocus: str, folder: Path, seed: int) -> str:
+    file = folder / f"{seed}.rkt"
+    file.write_text(Generator(seed).program())
+    stress = ["--gc-stress"] if seed % 2 else []
+    command = [refocus, "run", str(file), "--fuel", "1000000", *stress, "--tier"]
+    runs = [subprocess.run([*command, tier], capture_output=True) for tier in ("native", "loop")]
+    if len({(ran.stdout, ran.stderr, ran.returncode) for ran in runs}) > 1:
+        return "differ"
+    file.unlink()
+    return f"agree, with status {runs[0].returncode}"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("refocus")
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0, help="that of the first program")
+    parser.add_argument("--tiers", action="store_true", help="compare the two tiers")
     args = parser.parse_args()
+    judge = verdict_of_tiers if args.tiers else verdict
     folder = Path(tempfile.mkdtemp(prefix="refocus-racket-"))
     seeds = range(args.seed, args.seed + args.count)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        counts = Counter(pool.map(lambda seed: verdict(args.refocus, folder, seed), seeds))
+        counts = Counter(pool.map(lambda seed: judge(args.refocus, folder, seed), seeds))
     for name, count in counts.most_common():
         print(count, name)
     if not counts["differ"]:

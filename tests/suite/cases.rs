@@ -36,7 +36,7 @@ impl Case {
         cases
     }
 
-    fn lines(&self, key: &str) -> Vec<&str> {
+    pub fn lines(&self, key: &str) -> Vec<&str> {
         let prefix = format!("-- {key}: ");
         self.text.lines().filter_map(|line| line.strip_prefix(&prefix)).collect()
     }
@@ -108,6 +108,9 @@ fn conformance_without_optimisation() {
 #[test]
 fn scale() {
     run_all("tests/cases/scale", &[]);
+    for case in Case::all("tests/cases/scale") {
+        case.expect(&case.run(&["--tier", "loop"]), "on the loop");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use refocus::machines::term::Program;
-use refocus::machines::{Calculus, Settings, Stats};
+use refocus::machines::{Calculus, Settings, Stats, Tier};
 
 #[derive(Debug)]
 pub struct Ran {
@@ -56,12 +56,22 @@ pub fn read(source: &str, arguments: &[i64]) -> Program {
     refocus::mu::read(source, arguments).unwrap_or_else(|errors| panic!("{source}\n{errors}"))
 }
 
-/// What was printed, then the answer or `error: ` and its cause.
+/// What was printed, then the answer or `error: ` and its cause. Both tiers run, and have to agree
+/// in all but their times.
+#[track_caller]
 pub fn transcript(program: &Program, calculus: Calculus, settings: &Settings) -> (String, Stats) {
-    let mut output = Vec::new();
-    let outcome = calculus.machine().run(program, settings, &mut output);
-    let end = outcome.answer.unwrap_or_else(|failure| format!("error: {failure}"));
-    (String::from_utf8(output).expect("UTF-8") + &end, outcome.stats)
+    let [(native, stats), (looped, _)] = [Tier::Native, Tier::Loop].map(|tier| {
+        let (mut settings, mut output) = (settings.clone(), Vec::new());
+        settings.tier = tier;
+        let outcome = calculus.machine().run(program, &settings, &mut output);
+        let mut counts = outcome.stats.clone();
+        (counts.tier, counts.compile_time, counts.run_time) = Default::default();
+        let state = format!("{:?} {counts:?}", outcome.answer.as_ref().err());
+        let end = outcome.answer.unwrap_or_else(|failure| format!("error: {failure}"));
+        ((String::from_utf8(output).expect("UTF-8") + &end, state), outcome.stats)
+    });
+    assert_eq!(native, looped, "{calculus}, {settings:?}:\n{}", refocus::mu::write(program, true));
+    (native.0, stats)
 }
 
 /// The default settings, then those without optimisation, with a stressed collector, and both.

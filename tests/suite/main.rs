@@ -14,6 +14,7 @@ mod harness;
 mod language;
 mod layout;
 mod library;
+mod native;
 mod papers;
 mod profile;
 mod properties;

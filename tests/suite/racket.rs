@@ -63,10 +63,14 @@ fn every_sample_does_what_racket_does() {
 #[test]
 fn so_it_does_unoptimised_under_stress_and_on_the_literal_machine() {
     for sample in samples().iter().filter(|sample| !sample.is_long()) {
-        for flags in
-            [["--no-optimize", "--gc-stress"], ["--machine", "mu-hat0"], ["--engine", "machine"]]
-        {
-            sample.expect(&refocus(&[&["run", &sample.path][..], &flags].concat()));
+        for flags in [
+            &["--no-optimize", "--gc-stress"][..],
+            &["--no-optimize", "--gc-stress", "--tier", "loop"],
+            &["--tier", "loop"],
+            &["--machine", "mu-hat0"],
+            &["--engine", "machine"],
+        ] {
+            sample.expect(&refocus(&[&["run", &sample.path], flags].concat()));
         }
     }
 }

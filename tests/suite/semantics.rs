@@ -366,6 +366,6 @@ fn check_reports_agreement_and_limits() {
             .iter()
             .filter(|run| run.end == End::Failure)
             .count(),
-        10
+        12
     );
 }

@@ -79,9 +79,7 @@ fn long_generated_programs_agree_with_the_literal_machine() {
         );
         assert!(!check::disagree(&runs), "{source}");
         let collects = |run: &check::Run| {
-            run.engine.starts_with("vm, in")
-                && run.end != End::Limit
-                && run.stats.minor_collections > 1
+            run.engine.contains(", in ") && run.end != End::Limit && run.stats.minor_collections > 1
         };
         collected += usize::from(runs.iter().any(collects));
         answered += usize::from(runs[0].end == End::Answer);

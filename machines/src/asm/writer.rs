@@ -9,7 +9,7 @@ use super::operand::Register::{self, A, Bump, C};
 use super::operand::{Address, Operand};
 use super::state::{Routine, State};
 use crate::heap::{Header, Kind, Value, WORD};
-use crate::run::Reached;
+use crate::run::{Reached, Way};
 
 /// What a stretch of code is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,12 +179,14 @@ impl Asm {
     }
 
     /// For any value.
+    #[track_caller]
     pub fn jump_unless_object(&mut self, value: Register, kind: Kind, to: Label) {
         self.jump_if(Test::NoObject(value), to);
         self.jump_unless_kind(value, kind, to);
     }
 
     /// For any value.
+    #[track_caller]
     pub fn jump_unless_header(&mut self, value: Register, header: Header, to: Label) {
         self.jump_if(Test::NoObject(value), to);
         self.jump_unless_is(value.header(), header, to);
@@ -209,7 +211,8 @@ impl Asm {
             (Some(false), _) => {}
             (None, None) => self.out.jump_if(test, to),
             (None, Some(reached)) => {
-                let [taken, passed] = reached.flags(self.template, Location::caller());
+                let what = if let Test::NoObject(_) = test { "jump if no object" } else { "jump" };
+                let [taken, passed] = reached.flags(self.way(what));
                 let noting = self.aside(move |asm| {
                     asm.raise(taken);
                     asm.jump(to);
@@ -220,14 +223,19 @@ impl Asm {
         }
     }
 
-    /// Notes that the template that starts here has run, if that is asked for.
+    /// Notes that the code has come here, if that is asked for.
     #[track_caller]
-    pub fn note_start(&mut self) {
+    pub fn note(&mut self, what: &'static str) {
         if let Some(reached) = self.reached.clone() {
-            for flag in reached.flags(self.template, Location::caller()) {
+            for flag in reached.flags(self.way(what)) {
                 self.raise(flag);
             }
         }
+    }
+
+    #[track_caller]
+    fn way(&self, what: &'static str) -> Way {
+        Way { template: self.template, at: Location::caller(), what }
     }
 
     fn raise(&mut self, flag: usize) {

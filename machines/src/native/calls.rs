@@ -116,7 +116,7 @@ impl Translator<'_> {
     }
 
     fn apply_in_turn(&mut self, later: &[Operand]) {
-        self.asm.note_start();
+        self.asm.note("start");
         for &argument in later.iter().rev() {
             lambda::emit_refocus(&mut self.asm, B.into(), &[argument]);
         }
@@ -124,7 +124,7 @@ impl Translator<'_> {
     }
 
     fn apply_partially(&mut self, arguments: &[Operand], lacks: usize) {
-        self.asm.note_start();
+        self.asm.note("start");
         let header = self.code.partial(arguments.len(), lacks);
         self.asm.allocate(A, header, &[&[A.into()], arguments].concat());
         self.asm.copy(self.place(0), A);

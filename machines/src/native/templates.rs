@@ -15,7 +15,7 @@ impl Translator<'_> {
         let (opcode, header, far) =
             (instruction.opcode, instruction.header, self.code.notes[self.pc].far);
         self.asm.start(Part::Instruction(self.pc), opcode.family());
-        self.asm.note_start();
+        self.asm.note("start");
         match opcode {
             Move => self.asm.copy(self.result(), self.operand(0)),
             Load => self.asm.copy(self.result(), self.place(far)),

@@ -178,24 +178,28 @@ impl<'a> Translator<'a> {
 
     /// Hands over at the safe point of the entry at `pc`.
     pub fn pause_at(&mut self, pc: usize) -> Label {
-        *self.pauses[pc].get_or_insert_with(|| hand_over(&mut self.asm, pc, self.to_safe_point))
+        let exit = self.to_safe_point;
+        *self.pauses[pc].get_or_insert_with(|| self.asm.aside(move |asm| hand_over(asm, pc, exit)))
     }
 
     /// Hands the whole of this instruction over.
     pub fn slow(&mut self) -> Label {
-        *self.slow.get_or_insert_with(|| hand_over(&mut self.asm, self.pc, self.to_slow_path))
+        let (pc, exit) = (self.pc, self.to_slow_path);
+        *self.slow.get_or_insert_with(|| {
+            self.asm.aside(move |asm| {
+                asm.note("slow path");
+                hand_over(asm, pc, exit);
+            })
+        })
     }
 
     /// The same, for an instruction that has no other case.
     pub fn always_slow(&mut self) {
-        self.asm.copy(A, Value::count(self.pc as i64));
-        self.asm.jump(self.to_slow_path);
+        hand_over(&mut self.asm, self.pc, self.to_slow_path);
     }
 }
 
-fn hand_over(asm: &mut Asm, pc: usize, exit: Label) -> Label {
-    asm.aside(move |asm| {
-        asm.copy(A, Value::count(pc as i64));
-        asm.jump(exit);
-    })
+fn hand_over(asm: &mut Asm, pc: usize, exit: Label) {
+    asm.copy(A, Value::count(pc as i64));
+    asm.jump(exit);
 }

@@ -13,6 +13,6 @@ mod tier;
 pub use clock::Stopwatch;
 pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 pub(crate) use outcome::{BRIEF, brief};
-pub use reached::Reached;
+pub use reached::{Reached, Way};
 pub use settings::{Settings, Tell};
 pub use tier::{Symbol, Tier};

@@ -76,6 +76,8 @@ impl Session {
         }
         let earlier = self.code.as_deref();
         let code = link(program, settings.optimize, false, Some(&Linkage { earlier, kept }))?;
+        // What was verified of the constants has to hold of the objects that are on the heap already.
+        assert!(earlier.is_none_or(|earlier| code.constants.starts_with(&earlier.constants)));
         let pooled = earlier.map_or(0, |code| code.pool.len());
         let slack = code.slack() + (code.pool.len() - pooled) * Header::WATCHED_CELL.words();
         let statics = static_words(&code.constants[self.constants.len()..]);

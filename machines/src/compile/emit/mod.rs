@@ -50,11 +50,14 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
         emitter.function(id)?;
         done += 1;
     }
-    let empty = emitter.constants.immediate(Value::EMPTY);
-    emitter.constants.all[Module::TOP.index()] =
-        Constant::Object(Header::new(Kind::Frame, 1, 0), [empty].into());
-    let halt = emitter.stub(Stub::Halt, SiteId(0));
-    emitter.out.constant_enters_at(Module::TOP, halt);
+    // Later programs of a session share the first one's `*`.
+    if earlier.is_none() {
+        let empty = emitter.constants.immediate(Value::EMPTY);
+        emitter.constants.all[Module::TOP.index()] =
+            Constant::Object(Header::new(Kind::Frame, 1, 0), [empty].into());
+        let halt = emitter.stub(Stub::Halt, SiteId(0));
+        emitter.out.constant_enters_at(Module::TOP, halt);
+    }
     emitter.write_stubs();
     emitter.write_storing_entries();
     let mut partials = emitter.write_partials();
