@@ -19,21 +19,19 @@ pub fn disasm(args: &Disasm) -> Result<(), Status> {
     match machine_code(&input.program, calculus, &settings).map_err(failed)? {
         Some(pieces) => write_out(&listing(&pieces)),
         None => Err(report::mistake(
-            "this system has no native tier, or gives no executable memory",
+            "there is no native code: this system has no native tier or gives no executable memory, or the program is too large",
             "without `--tier native` you see the bytecode that the loop runs",
         )),
     }
 }
 
-/// Places are counted from the start of the code.
 fn listing(pieces: &[Piece]) -> String {
-    let (mut listing, mut start) = (String::new(), 0);
-    for Piece { text, code } in pieces {
+    let mut listing = String::new();
+    for Piece { text, start, code } in pieces {
         listing += text;
-        for (place, instruction) in decode(code, start) {
+        for (place, instruction) in decode(code, *start) {
             let _ = writeln!(listing, "{:13}{place:#06x}  {instruction}", "");
         }
-        start += code.len();
     }
     listing
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter};
 
 use refocus_machines::semantics::{Tree, closed_term};
-use refocus_machines::{Calculus, Stats};
+use refocus_machines::{Calculus, Stats, Tier};
 
 use super::args::Run;
 use super::{Status, input, machines, perf_map, report, write_err, write_out};
@@ -33,6 +33,9 @@ pub fn run(args: &Run) -> Result<(), Status> {
         None => args.engine.run(calculus, &input.program, &settings, &mut output),
     };
     drop(output);
+    if args.perf_map && outcome.stats.tier != Some(Tier::Native) {
+        write_err("warning: no native code ran, so `--perf-map` wrote nothing\n");
+    }
     let result = match outcome.answer {
         Ok(answer) if answer == "()" => Ok(()),
         Ok(answer) => match tree.filter(|_| args.as_term && answer.contains("<fun>")) {

@@ -182,6 +182,31 @@ fn peers_are_checked_and_their_absence_is_reported() {
         json!([{"name": "chez", "version": null}, {"name": "ocaml-native", "version": "5.0"}])
     );
     assert!(all["results"][0]["peak_heap_bytes"].is_number());
+    assert_eq!(all["results"][0]["fastest_peer"]["name"], "ocaml-native");
+    assert_eq!(
+        (&all["fastest_peer"]["cases"], &all["results"][0]["tier"]),
+        (&json!(1), &json!("native"))
+    );
+    let chart = cache.join("chart.svg");
+    bench(&["iterator", "--chart", chart.to_str().expect("UTF-8")]);
+    let chart = std::fs::read_to_string(chart).expect("a chart");
+    assert!(
+        chart.starts_with("<svg")
+            && chart.contains(">iterator<")
+            && chart.contains("× ocaml-native<")
+    );
     let wrong = bench(&["countdown"]);
     assert!(wrong.status == 1 && wrong.stderr.contains("on ocaml-native printed `7`"), "{wrong:?}");
+}
+
+#[test]
+fn both_tiers_can_be_timed_and_a_run_too_short_to_time_is_marked() {
+    let both = results(&["-e", "1", "-m", "mu", "--tier", "native,loop"]);
+    assert_eq!(column(&both, "/tier"), json!(["native", "loop"]));
+    assert_eq!(both["summary"][0]["machine"], "mu (loop)");
+    let table = refocus(&["bench", "-e", "1", "-m", "mu", "--repeats", "9"]).stdout;
+    assert!(
+        table.contains("too short\n") && table.contains("Warning: 1 row is too short"),
+        "{table}"
+    );
 }

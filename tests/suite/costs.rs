@@ -67,9 +67,8 @@ fn two_effects_in_turn_cost_the_same_across_any_number_of_prompts() {
 
 #[test]
 fn a_loop_of_operations_keeps_no_memory() {
-    let countdown =
-        std::fs::read_to_string("benches/workloads/countdown.mu").expect("the workload");
-    for stats in stats(&countdown, &[1_000_000]) {
+    let source = looping("perform Tick", "0", "try nest depth n with Tick, k -> !(ref k) 1 end");
+    for stats in stats(&source, &[0, 1_000_000]) {
         assert!(stats.bytes_allocated > 16 << 20 && stats.peak_heap < 1 << 20, "{stats:?}");
     }
 }
@@ -139,4 +138,35 @@ fn a_loop_on_a_fresh_prompt_keeps_no_memory_beside_a_handler_on_another() {
             assert!(stats.peak_heap < 1 << 20, "{turn}: {stats:?}");
         }
     }
+}
+
+#[test]
+fn a_constructor_and_its_tuple_are_one_object() {
+    let source = |other: &str| {
+        format!(
+            "def build n t = if n == 0 then t else build (n - 1) (Node (t, n))
+             def main n = match build n Leaf with Node (_, 1) -> 0 | Node _ -> 1 {other} end"
+        )
+    };
+    let bytes = |other: &str| {
+        let [few, more] = [1000, 2000].map(|n| stats(&source(other), &[n])[0].bytes_allocated);
+        (more - few) / 1000
+    };
+    // A pattern that names the tuple needs it as a value.
+    assert_eq!((bytes(""), bytes("| Node pair -> fst pair")), (3 * 8, 5 * 8));
+}
+
+#[test]
+fn a_recursion_that_may_abort_is_unrolled_with_no_frame_between() {
+    let source = "def down n = if n == 0 then abort 0 else n * down (n - 1)  def main n = down n";
+    let [few, more] = [1000, 2000].map(|n| stats(source, &[n])[0].bytes_allocated);
+    assert_eq!(more - few, 500 * 4 * 8);
+}
+
+#[test]
+fn a_list_that_nearly_fills_the_memory_fits() {
+    let source = "let rec build n all = if n == 0 then all else build (n - 1) (n :: all) in length (build 1000000 [])";
+    let mut settings = Settings::default();
+    settings.memory = 48 << 20;
+    assert_eq!(transcript(&read(source, &[]), Calculus::Lambda, &settings).0, "1000000");
 }

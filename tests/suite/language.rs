@@ -79,6 +79,11 @@ fn data() {
         r#"
         (Some (Some (-1)), Some [-1], Node (Leaf, "a"), Some (), ref 1, show, ^a) ==> (Some (Some (-1)), Some [-1], Node (Leaf, "a"), Some (), <ref>, <fun>, <prompt>)
         (1 == true, [] == (), A == A 1, (1, 2) == (1, 2, 3), "a" == "a" ++ "", ref 1 == ref 1) ==> (false, false, false, false, true, false)
+        (A (1, B (-2, C)), Some (B (3, 4)), B (1, 2) == B (1, 2), B (1, 2) == B (1, 3), A (1, 2) == (1, 2)) ==> (A (1, B (-2, C)), Some (B (3, 4)), true, false, false)
+        let p = (1, 2) in (A p == A (1, 2), match A p with A (a, b) -> a + b end, A (1, 2, 3)) ==> (true, 3, A (1, 2, 3))
+        match A (1, 2) with A (a, b, c) -> 1 | A 1 -> 2 | B _ -> 3 | A _ -> 4 end ==> 4
+        match A (1, abs) with B (a, b) -> a end ==> error: no pattern matches `A (1, <fun>)`
+        A (1, abs) == A (1, 2) ==> error: functions cannot be compared: reached `<fun>` and `2`
         (1, abs) == (2, abs) ==> false
         (1, abs) == (1, 2) ==> error: functions cannot be compared: reached `<fun>` and `2`
         abs == 1 ==> error: functions cannot be compared: reached `<fun>` and `1`

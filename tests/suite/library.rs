@@ -151,3 +151,17 @@ fn a_trace_and_a_profile_need_no_command() {
             .report();
     assert_eq!((report.captures, report.resumes), (1, 2));
 }
+
+#[test]
+fn a_constructor_s_tuple_is_a_value_of_the_answer() {
+    let answer = Program::parse("Pair (1, Pair (2, 3))").unwrap().runner().run().unwrap();
+    let mut value = answer.value();
+    for number in [1, 2] {
+        let Value::Constructor("Pair", mut argument) = value else { panic!("{value:?}") };
+        let Some(Value::Tuple(mut items)) = argument.next() else { panic!("no tuple") };
+        assert!(matches!(items.next(), Some(Value::Integer(first)) if first == number));
+        value = items.next().expect("a second item");
+        assert!(argument.next().is_none() && items.next().is_none());
+    }
+    assert!(matches!(value, Value::Integer(3)));
+}

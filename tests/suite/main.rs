@@ -10,6 +10,7 @@ mod direct;
 mod docs;
 mod files;
 mod generate;
+mod handlers;
 mod harness;
 mod language;
 mod layout;

@@ -1,10 +1,12 @@
 //! AArch64. The address of the state is in `x24`, and `x16` and `x17` take operands that are not in
 //! a register. `x18` belongs to the system.
+// `dynasm!` converts each register number, whatever its type.
+#![allow(clippy::useless_conversion)]
 
 use dynasmrt::aarch64::Aarch64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test};
+use super::assembler::{Assembler, Label, Operation, Relation, Test, reachable};
 use super::operand::{Address, Operand, Register};
 use super::state::{self, State};
 
@@ -296,6 +298,6 @@ impl Assembler for Aarch64 {
     }
 
     fn finish(self: Box<Self>) -> Option<Vec<u8>> {
-        self.code.finalize().ok()
+        reachable(self.code.finalize())
     }
 }

@@ -1,5 +1,7 @@
 //! The operations that a processor has to offer.
 
+use dynasmrt::DynasmError;
+
 use super::operand::{Address, Operand, Register};
 
 pub type Label = dynasmrt::DynamicLabel;
@@ -101,4 +103,11 @@ pub trait Assembler {
 
     /// The code, which runs at any address. There is none if a jump cannot reach its label.
     fn finish(self: Box<Self>) -> Option<Vec<u8>>;
+}
+
+pub(super) fn reachable(code: Result<Vec<u8>, DynasmError>) -> Option<Vec<u8>> {
+    match code {
+        Err(DynasmError::ImpossibleRelocation(_)) => None,
+        code => Some(code.expect("every label is bound once")),
+    }
 }

@@ -1,9 +1,11 @@
 //! x86-64, with the System V calling convention. The address of the state is on top of the stack.
+// `dynasm!` converts each register number, whatever its type.
+#![allow(clippy::useless_conversion)]
 
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test};
+use super::assembler::{Assembler, Label, Operation, Relation, Test, reachable};
 use super::operand::Register::{self, C};
 use super::operand::{Address, Operand};
 use super::state::{self, State};
@@ -310,6 +312,6 @@ impl Assembler for X64 {
     }
 
     fn finish(self: Box<Self>) -> Option<Vec<u8>> {
-        self.code.finalize().ok()
+        reachable(self.code.finalize())
     }
 }

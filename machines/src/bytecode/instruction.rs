@@ -24,7 +24,7 @@ pub struct Instruction {
     pub operands: [Reg; 5],
     /// A copy of the operand that is a constant, for the opcodes that say so.
     pub constant: SmallInteger,
-    /// At the entry of a handler, the address at which `Ask` enters it. Elsewhere 0.
+    /// At the entry of a handler, the address at which `Ask` and `Forward` enter it. Elsewhere 0.
     pub lazy_entry: u32,
     /// That of the object that it makes or looks for.
     pub header: Header,
@@ -262,8 +262,18 @@ opcodes! {
     Splice      0 1 Absent,          Next;
 
     /// `perform a b`, with its capture put off: if the binding of `a` is near, and its top frame is
-    /// `□ h`, enters `h` at its lazy entry with `b, a`. Otherwise goes on. See `compile::handlers`.
+    /// `□ h`, enters `h` at its lazy entry with `b` and that binding. Otherwise goes on. See `compile::handlers`.
     Ask         0 2 Absent,          AwayOrNext;
+    /// `Ask` with its last two operands, for a binding under the binding `a`.
+    Forward     0 3 Absent,          AwayOrNext;
+    /// If `Ask` would find an `h` with the header `H`, `x… := ` the binding and `h`'s fields. Otherwise jumps.
+    FindN       0 1 Writes(None),    Branch;
+    /// The same, under the binding `b`.
+    FindUnderN  0 2 Writes(None),    Branch;
+    /// Jumps unless `M` is what lay below the binding `a`.
+    IfInside    0 1 Absent,          Branch;
+    /// `d := ` the prompt of the binding `a`.
+    PromptOf    1 1 Absent,          Next;
     /// Pops the frame `□ d`.
     PopArgument 1 0 Absent,          Next;
 

@@ -60,6 +60,9 @@ impl Code {
             | Push1 | Push2 | Push3 | Push4 | PushN => {
                 parts.push(format!("{}({list})", self.header(instruction.header)));
             }
+            FindN | FindUnderN => {
+                parts.push(format!("{}: {list}", self.header(instruction.header)))
+            }
             _ if matches!(form.list, List::Reads(_)) => parts.push(format!("({list})")),
             _ => {}
         }

@@ -69,6 +69,8 @@ pub struct Site {
     pub function: u32,
     /// In watched code, the call that this copy of the function stands for.
     pub inlined_at: Option<SiteId>,
+    /// Whether the span is that of a `try`.
+    pub is_try: bool,
 }
 
 /// The words that errors and listings use.
@@ -93,7 +95,7 @@ pub struct Note {
     /// Where to go on if `a` or `b` is no integer. The instruction asks that anyway, so this
     /// stands for an `IfNotInts` before it at no cost.
     pub fallback: Option<usize>,
-    /// In a handler that has put off its capture, the prompt that it would capture up to.
+    /// In a handler that has put off its capture, the binding that it would capture up to.
     pub uncaptured: Option<Reg>,
     /// What a `perform` is taking to its handler.
     pub operation: Option<Reg>,

@@ -4,6 +4,7 @@
 //! generic over [`MetaStack`], so each machine is a loop of its own that pays for no other's. The
 //! template of a step, which writes it as native code, has the step's name after `emit_`.
 
+pub mod binding;
 pub mod lambda;
 pub mod mu;
 pub mod mu_hat;
@@ -77,10 +78,17 @@ pub trait MetaStack: Templates + Copy + Sync + 'static {
         None
     }
 
-    /// The frames that [`MetaStack::lookup`] would give, if they are found in a few steps.
+    /// The binding that [`MetaStack::lookup`] would pop, if it is found in a few steps.
     #[inline(always)]
     fn near(self, _prompt: Value) -> Option<Value> {
         None
+    }
+
+    /// [`MetaStack::near`] under `binding`. The only bindings of `prompt` above the one that it
+    /// gives are `binding` and those that it was itself found through.
+    #[inline(always)]
+    fn outward(self, binding: Value, prompt: Value) -> Option<Value> {
+        Self::of(binding::below(binding)).near(prompt)
     }
 
     /// [`MetaStack::lookup`], which also gives the bindings that it passed, as `(F, Δ)`.
@@ -101,9 +109,13 @@ pub trait Templates {
         asm.jump(slow);
     }
 
-    /// Leaves the frames in `A`.
-    fn emit_near(&self, asm: &mut Asm, _prompt: Operand, far: Label) {
+    /// Searches from the top, or from under a binding, and leaves the binding that it finds in `A`.
+    fn emit_near(&self, asm: &mut Asm, _under: Option<Operand>, _prompt: Operand, far: Label) {
         asm.jump(far);
+    }
+
+    fn emit_outward(&self, asm: &mut Asm, binding: Operand, prompt: Operand, far: Label) {
+        self.emit_near(asm, Some(binding), prompt, far);
     }
 
     /// Leaves the segment in `B`.

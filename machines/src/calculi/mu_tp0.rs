@@ -3,7 +3,7 @@
 
 use super::mu_tp::MuTp;
 use super::prompt::{self, Skipping};
-use super::{Calculus, FRAMES, MetaStack, Templates, routines};
+use super::{Calculus, MetaStack, Templates, binding, routines};
 use crate::asm::Register::{A, Meta};
 use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Value};
@@ -42,7 +42,7 @@ impl MetaStack for MuTp0 {
 
     #[inline(always)]
     fn near(self, _: Value) -> Option<Value> {
-        (self.0.0 != Value::EMPTY).then(|| self.0.0.field(FRAMES))
+        Some(self.0.0).filter(|&binding| binding != Value::EMPTY)
     }
 }
 
@@ -70,8 +70,8 @@ impl Templates for MuTp0 {
         self.0.emit_lookup(asm, tp, slow);
     }
 
-    fn emit_near(&self, asm: &mut Asm, _: Operand, far: Label) {
-        asm.jump_if_is(Meta, Value::EMPTY, far);
-        asm.copy(A, Meta.field(FRAMES));
+    fn emit_near(&self, asm: &mut Asm, under: Option<Operand>, _: Operand, far: Label) {
+        binding::emit_below(asm, under);
+        asm.jump_if_is(A, Value::EMPTY, far);
     }
 }

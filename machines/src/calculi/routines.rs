@@ -1,7 +1,7 @@
 //! For the rare cases of a template: native code that calls the step itself.
 
-use super::MetaStack;
-use crate::asm::Register::A;
+use super::{MetaStack, binding};
+use crate::asm::Register::{A, B};
 use crate::asm::{Asm, Label, Operand, State};
 
 /// Runs `step` on the meta-stack of `state`.
@@ -42,11 +42,31 @@ pub(super) fn emit_lookup<M: MetaStack>(asm: &mut Asm, prompt: Operand, slow: La
     asm.try_call(routine::<M>, slow);
 }
 
-pub(super) fn emit_near<M: MetaStack>(asm: &mut Asm, prompt: Operand, far: Label) {
+pub(super) fn emit_near<M: MetaStack>(
+    asm: &mut Asm,
+    under: Option<Operand>,
+    prompt: Operand,
+    far: Label,
+) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        state.a = M::of(state.meta).near(state.a).unwrap_or(State::DECLINED);
+        state.a = M::of(state.a).near(state.b).unwrap_or(State::DECLINED);
     }
-    asm.copy(A, prompt);
+    binding::emit_below(asm, under);
+    asm.copy(B, prompt);
+    asm.try_call(routine::<M>, far);
+}
+
+pub(super) fn emit_outward<M: MetaStack>(
+    asm: &mut Asm,
+    binding: Operand,
+    prompt: Operand,
+    far: Label,
+) {
+    extern "C" fn routine<M: MetaStack>(state: &mut State) {
+        state.a = M::of(state.meta).outward(state.a, state.b).unwrap_or(State::DECLINED);
+    }
+    asm.copy(A, binding);
+    asm.copy(B, prompt);
     asm.try_call(routine::<M>, far);
 }
 

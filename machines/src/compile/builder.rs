@@ -61,6 +61,7 @@ impl Builder {
             param: self.param,
             statements,
             exit: Exit { transfer, args, site },
+            lazily_under: None,
         });
     }
 

@@ -39,9 +39,19 @@ impl Census {
         blocks.iter().enumerate().take(edges.len()).filter(|&(index, _)| edges[index] > 0)
     }
 
-    /// Takes note of the next function, which is made after the uses were counted.
-    pub fn add(&mut self, blocks: &[Block]) {
-        self.edges.push(edges(blocks));
+    /// Takes note of the edges of a function that has changed, or of the next new one.
+    pub fn relink(&mut self, id: FunctionId, blocks: &[Block]) {
+        self.edges.resize(self.edges.len().max(id.index() + 1), Vec::new());
+        self.edges[id.index()] = edges(blocks);
+    }
+
+    /// The same, and adds its uses to those counted so far. There are `vars` variables by now.
+    pub fn recount(&mut self, id: FunctionId, blocks: &[Block], vars: usize) {
+        self.relink(id, blocks);
+        self.uses.resize(vars, Uses::default());
+        for var in blocks.iter().flat_map(Block::atoms).filter_map(Atom::var) {
+            self.uses[var.index()].all += 1;
+        }
     }
 
     fn count(&mut self, atoms: &[Atom]) {

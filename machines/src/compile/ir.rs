@@ -81,11 +81,11 @@ pub enum Op {
     PushFrame(Label),
     /// Pushes `□ V`.
     PushArgument,
-    /// Pops `□ V`, and gives `V`. This, `Ask` and `Keep` come from `handlers`.
+    /// Pops `□ V`, and gives `V`. This and the next three come from `handlers`.
     PopArgument,
     Ask,
-    /// Does nothing, but keeps its argument in a register up to here.
-    Keep,
+    Forward,
+    PromptOf,
     Capture,
     Throw,
     EndAt,
@@ -118,6 +118,22 @@ impl Op {
             || self.replaces_frames()
     }
 
+    pub fn changes_meta_stack(self) -> bool {
+        matches!(self, Op::Bind | Op::Leave | Op::Arrive | Op::Collect | Op::Splice)
+    }
+
+    /// Whether it reads or sets `F` or `M`.
+    pub fn is_control(self) -> bool {
+        self.touches_frames()
+            || matches!(self, Op::Splice | Op::PopArgument | Op::Ask | Op::Forward)
+    }
+
+    pub fn relabel(&mut self, new: impl FnOnce(Label) -> Label) {
+        if let Op::PushFrame(label) = self {
+            *label = new(*label);
+        }
+    }
+
     pub fn replaces_frames(self) -> bool {
         matches!(self, Op::Throw | Op::Resume | Op::EndAt | Op::Leave | Op::Arrive | Op::Collect)
     }
@@ -140,6 +156,17 @@ pub struct Exit {
     pub transfer: Transfer,
     pub args: Atoms,
     pub site: SiteId,
+}
+
+impl Exit {
+    pub fn new(transfer: Transfer, args: &[Atom], site: SiteId) -> Exit {
+        Exit { transfer, args: args.into(), site }
+    }
+
+    /// A jump to a block that takes no value.
+    pub fn to(label: Label) -> Exit {
+        Exit::new(Transfer::Give(Target::Label(label)), &[Atom::UNIT], SiteId(0))
+    }
 }
 
 /// Consecutive variables.
@@ -195,6 +222,16 @@ impl Transfer {
         };
         labels.into_iter().flatten()
     }
+
+    pub fn relabel(&mut self, mut new: impl FnMut(Label) -> Label) {
+        match self {
+            Transfer::Branch { yes, no, .. } => (*yes, *no) = (new(*yes), new(*no)),
+            Transfer::Give(Target::Label(label))
+            | Transfer::Apply(Target::Label(label))
+            | Transfer::Call(_, Target::Label(label)) => *label = new(*label),
+            _ => {}
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,12 +248,21 @@ pub enum Test {
     /// Both are integers.
     Integers,
     Has(Header),
+    /// The prompt has a binding near the top of `M`, or near under the binding that is the second
+    /// argument, whose top frame is `□ h` for a closure of this function. The fields are that
+    /// binding and the closure's. This and `Outside` come from `handlers`.
+    Handler(FunctionId),
+    /// `M` is what lay below this binding.
+    Outside,
 }
 
 impl Test {
     /// Whether there is an instruction that jumps when it holds.
     pub fn can_invert(self) -> bool {
-        !matches!(self, Test::Has(_) | Test::IsString | Test::Integers)
+        !matches!(
+            self,
+            Test::Has(_) | Test::IsString | Test::Integers | Test::Handler(_) | Test::Outside
+        )
     }
 }
 
@@ -226,9 +272,25 @@ pub struct Block {
     pub param: Var,
     pub statements: Vec<Statement>,
     pub exit: Exit,
+    /// In a clause that has put off its capture, the binding that it would capture up to.
+    pub lazily_under: Option<Var>,
 }
 
 impl Block {
+    pub fn new(
+        param: Var,
+        statements: Vec<Statement>,
+        transfer: Transfer,
+        args: &[Atom],
+        site: SiteId,
+    ) -> Block {
+        Block { param, statements, exit: Exit::new(transfer, args, site), lazily_under: None }
+    }
+
+    pub fn giving(param: Var, statements: Vec<Statement>, atom: Atom, to: Label) -> Block {
+        Block::new(param, statements, Transfer::Give(Target::Label(to)), &[atom], SiteId(0))
+    }
+
     /// Whether it ends the run with an error, or makes a call that is followed by nothing else.
     /// `blocks` are those of its function.
     pub fn is_cold(&self, blocks: &[Block]) -> bool {
@@ -242,6 +304,14 @@ impl Block {
         }
     }
 
+    /// Whether it returns to other frames, and never looks at those that it came with.
+    pub fn aborts(&self) -> bool {
+        let mut steps = self.statements.iter().map(|step| step.op).filter(|op| op.touches_frames());
+        matches!(self.exit.transfer, Transfer::Give(Target::Return))
+            && steps.next().is_some_and(Op::replaces_frames)
+            && steps.all(Op::replaces_frames)
+    }
+
     pub fn pushed_labels(&self) -> impl Iterator<Item = Label> {
         self.statements.iter().filter_map(|statement| match statement.op {
             Op::PushFrame(label) => Some(label),
@@ -250,20 +320,8 @@ impl Block {
     }
 
     pub fn relabel(&mut self, new: impl Fn(Label) -> Label) {
-        for statement in &mut self.statements {
-            if let Op::PushFrame(label) = &mut statement.op {
-                *label = new(*label);
-            }
-        }
-        match &mut self.exit.transfer {
-            Transfer::Branch { yes, no, .. } => (*yes, *no) = (new(*yes), new(*no)),
-            Transfer::Give(Target::Label(label))
-            | Transfer::Apply(Target::Label(label))
-            | Transfer::Call(_, Target::Label(label)) => {
-                *label = new(*label);
-            }
-            _ => {}
-        }
+        self.statements.iter_mut().for_each(|statement| statement.op.relabel(&new));
+        self.exit.transfer.relabel(new);
     }
 
     /// Every argument of its statements and exit.
@@ -283,8 +341,6 @@ pub struct Function {
     pub site: SiteId,
     /// See `handlers`.
     pub lazy_entry: Option<FunctionId>,
-    /// In a lazy entry, the prompt that was asked. It is alive for as long as nothing is captured.
-    pub asked: Option<Var>,
     pub recursive: bool,
     pub prelude: bool,
 }
@@ -328,7 +384,6 @@ impl Body {
             blocks: Vec::new(),
             site,
             lazy_entry: None,
-            asked: None,
             recursive: false,
             prelude: false,
         };

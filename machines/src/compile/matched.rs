@@ -57,6 +57,13 @@ impl Matched {
             .take(WINDOW)
     }
 
+    /// The subject that has just these `fields`.
+    pub fn with(&self, header: Header, fields: &[Atom]) -> Option<Atom> {
+        let mut earlier = self.back_from(self.present).map(|at| self.all[at - 1]);
+        let has = |own: Fields| own.vars().map(Atom::Var).eq(fields.iter().copied());
+        earlier.find(|&(_, other, own, _)| other == header && has(own)).map(|(subject, ..)| subject)
+    }
+
     pub fn of(&self, subject: Atom) -> Option<(Header, Fields)> {
         let mut earlier = self.back_from(self.present).map(|at| self.all[at - 1]);
         earlier.find(|&(other, ..)| other == subject).map(|(_, header, fields, _)| (header, fields))

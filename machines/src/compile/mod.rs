@@ -54,8 +54,8 @@ pub fn link(
     let _span = tracing::info_span!("compile").entered();
     let kept = linkage.map_or(&[][..], |linkage| linkage.kept);
     let program = Validated::new(program, kept.iter().map(|&(name, _)| name))?;
-    let mut module =
-        tracing::debug_span!("lower").in_scope(|| lower::lower(program, watched, linkage));
+    let mut module = tracing::debug_span!("lower")
+        .in_scope(|| lower::lower(program, optimize, watched, linkage));
     let mut census = Census::take(&mut module);
     let budget = 4 * census.size + 10_000;
     let rounds = (EFFORT / census.size).clamp(*ROUNDS.start(), *ROUNDS.end());
@@ -73,11 +73,12 @@ pub fn link(
     }
     tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
     if optimize && !watched {
+        wrapped::defer_wrappers(&mut module, &census);
         // That needs every `perform` and `μâ` to be known, which those of other programs are not.
         if linkage.is_none() {
-            handlers::defer_captures(&mut module.body, &mut census);
+            tracing::debug_span!("handlers")
+                .in_scope(|| handlers::specialise(&mut module, &mut census));
         }
-        wrapped::defer_wrappers(&mut module, &census);
     }
     let code = tracing::debug_span!("emit")
         .in_scope(|| emit::emit(module, &census, linkage.and_then(|linkage| linkage.earlier)))?;

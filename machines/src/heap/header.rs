@@ -42,7 +42,7 @@ kinds! {
     Moved = 0,
     /// `[item…]`.
     Tuple = 1,
-    /// `[argument]`; `info` is the constructor.
+    /// `[argument]`, or the items of an argument that is a tuple; `info` is the constructor.
     Construct = 2,
     /// `[head, tail]`.
     Cons = 3,

@@ -237,7 +237,7 @@ impl Heap {
     }
 
     /// A larger nursery gives its objects longer to die, and a smaller one stays in the cache. It is
-    /// large only far from the limit on memory, so that no program needs more memory for it.
+    /// large only far from the limit on memory, so that it takes no room that a program needs.
     fn resize_nursery(&mut self, survived: usize) -> Result<(), Cause> {
         let (size, least) = (self.nursery_bytes, self.least_nursery_bytes);
         let wanted = match survived {
@@ -301,9 +301,10 @@ impl Heap {
             self.spare = Some(emptied);
         }
         self.stats.major_collections += 1;
+        // If the limit forced this and less than a sixteenth is free, the run would do little but collect.
+        let least_free = if self.threshold == highest { highest / 16 } else { 0 };
         self.threshold = threshold_for(self.old.used());
-        // With less than a sixteenth free, the run would do little but collect.
-        if self.old.used() + extra > highest - highest / 16 {
+        if self.old.used() + extra > highest - least_free {
             return Err(Cause::OutOfMemory);
         }
         Ok(())

@@ -5,7 +5,7 @@ use crate::asm::Operation::{Add, Subtract};
 use crate::asm::Register::{A, B, Bump, Frames, Limit};
 use crate::asm::{Operand, Part, Relation, Test};
 use crate::bytecode::{Code, Reg};
-use crate::calculi::lambda;
+use crate::calculi::{binding, lambda};
 use crate::heap::{Header, Kind, WORD};
 
 impl Translator<'_> {
@@ -49,18 +49,34 @@ impl Translator<'_> {
         lambda::emit_apply(&mut self.asm);
     }
 
-    pub(super) fn ask(&mut self) {
-        let (prompt, next) = (self.operand(0), self.next());
-        self.calculus.emit_near(&mut self.asm, prompt, next);
-        lambda::emit_apply_to_argument(&mut self.asm, A, lambda::ARGUMENT, next);
-        self.asm.copy(A, A.field(lambda::NEXT + 1));
-        lambda::emit_reduce(&mut self.asm, A, 2, next);
-        self.asm.assembler().load_half(B, A.info());
+    pub(super) fn ask(&mut self, under: Option<Operand>, prompt: Operand, operation: Operand) {
+        let next = self.next();
+        match under {
+            Some(binding) => self.calculus.emit_outward(&mut self.asm, binding, prompt, next),
+            None => self.calculus.emit_near(&mut self.asm, None, prompt, next),
+        }
+        binding::emit_handler(&mut self.asm, B, A, Some(next));
+        lambda::emit_reduce(&mut self.asm, B, 2, next);
+        self.asm.assembler().load_half(B, B.info());
         self.asm.operate(Add, B, B, self.table.lazy_arrivals() as i64);
         self.asm.jump_if_is(B.plus(0), 0, next);
-        self.pass(&[self.read(1), self.read(0)], 0);
+        self.asm.copy(self.place(0), operation);
+        self.asm.copy(self.place(1), A);
+        binding::emit_handler(&mut self.asm, A, A, None);
         self.spend_fuel();
         self.asm.jump_by_info(A, self.table.lazy_arrivals());
+    }
+
+    pub(super) fn find(&mut self, under: Option<Operand>, header: Header, list: &[Reg]) {
+        let (prompt, target) = (self.operand(0), self.target());
+        self.calculus.emit_near(&mut self.asm, under, prompt, target);
+        binding::emit_handler(&mut self.asm, B, A, Some(target));
+        self.asm.jump_unless_header(B, header, target);
+        for (index, &register) in list.iter().enumerate() {
+            let found =
+                index.checked_sub(1).map_or(Operand::from(A), |field| B.field(field).into());
+            self.asm.copy(self.place(register.into()), found);
+        }
     }
 
     pub(super) fn apply(&mut self, list: &[Reg]) {

@@ -3,7 +3,7 @@
 use super::routines;
 use super::translator::Translator;
 use crate::asm::Operation::{Add, Multiply};
-use crate::asm::Register::{A, B, Bump, C, Limit};
+use crate::asm::Register::{self, A, B, Bump, C, Limit};
 use crate::asm::Relation::{AtLeast, Greater, Less};
 use crate::asm::{Address, Label, Operand, Test};
 use crate::bytecode::Reg;
@@ -33,25 +33,33 @@ impl Translator<'_> {
         self.asm.bind(is_list);
     }
 
+    /// The register that `a` is in, once it is known to be a cell.
+    fn cell(&mut self) -> Register {
+        let cell = self.asm.in_register(self.operand(0), A);
+        if !self.is_cell(0) {
+            let slow = self.slow();
+            self.asm.jump_unless_object(cell, Kind::Cell, slow);
+        }
+        cell
+    }
+
     pub(super) fn deref(&mut self) {
-        let (cell, slow) = (self.asm.in_register(self.operand(0), A), self.slow());
-        self.asm.jump_unless_object(cell, Kind::Cell, slow);
+        let cell = self.cell();
         self.asm.copy(self.result(), cell.field(0));
     }
 
+    /// Only an object that is stored in an old cell needs the write barrier.
     pub(super) fn assign(&mut self) {
-        let (value, slow, next) = (self.operand(1), self.slow(), self.next());
-        let cell = self.asm.in_register(self.operand(0), A);
+        let (cell, value) = (self.cell(), self.operand(1));
         if self.may_be_object(1) {
+            let next = self.next();
             let barrier = self.asm.aside(move |asm| {
                 asm.copy(A, cell);
                 asm.copy(B, value);
-                asm.try_call(routines::assign, slow);
+                asm.call(routines::assign);
                 asm.jump(next);
             });
-            self.asm.jump_unless_header(cell, Header::WATCHED_CELL, barrier);
-        } else {
-            self.asm.jump_unless_object(cell, Kind::Cell, slow);
+            self.asm.jump_unless_is(cell.header(), Header::WATCHED_CELL, barrier);
         }
         self.asm.copy(cell.field(0), value);
     }

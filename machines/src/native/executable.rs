@@ -98,9 +98,12 @@ impl Native {
         if state.b == Exit::SAFE_POINT { Exit::SafePoint(pc) } else { Exit::SlowPath(pc) }
     }
 
-    /// The whole code in order, as what each stretch is for and its bytes.
-    pub fn parts(&self) -> impl Iterator<Item = (Part, &[u8])> {
+    /// The whole code in order, as what each stretch is for, its offset and its bytes.
+    pub fn parts(&self) -> impl Iterator<Item = (Part, usize, &[u8])> {
         let ends = self.parts.iter().skip(1).map(|&(offset, _)| offset).chain([self.code.len()]);
-        self.parts.iter().zip(ends).map(|(&(start, part), end)| (part, &self.code[start..end]))
+        self.parts
+            .iter()
+            .zip(ends)
+            .map(|(&(start, part), end)| (part, start, &self.code[start..end]))
     }
 }

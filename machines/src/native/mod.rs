@@ -8,7 +8,7 @@ mod arithmetic;
 mod calls;
 mod data;
 mod executable;
-mod integers;
+mod facts;
 mod moves;
 mod routines;
 mod templates;
@@ -25,6 +25,9 @@ use crate::heap::Value;
 use crate::run::Reached;
 use executable::Table;
 use translator::Translator;
+
+/// Each instruction, and each value that one saves or restores, takes some tens of bytes of code.
+const MOST_VALUES: usize = 1 << 21;
 
 /// Which of the processor's registers holds what, as lines of a listing.
 pub fn legend() -> String {
@@ -44,7 +47,7 @@ pub fn legend() -> String {
 }
 
 /// The constants in `registers` become part of the code, so it is good for their heap alone. There
-/// is none on an unknown processor, or if the system refuses to make memory executable.
+/// is none on an unknown processor, for a huge program, or if the system refuses to make memory executable.
 pub fn translate(
     code: &Verified,
     registers: &[Value],
@@ -52,12 +55,17 @@ pub fn translate(
     reached: Option<&Arc<Reached>>,
 ) -> Option<Native> {
     asm::assemblers().first()?;
+    let values = |pc: usize| 1 + code.list(pc).len() + usize::from(code.notes[pc].live);
+    if (0..code.instructions.len()).map(values).sum::<usize>() > MOST_VALUES {
+        tracing::info!("too large for native code, so the loop runs");
+        return None;
+    }
     let _span = tracing::info_span!("translate").entered();
-    let integers = integers::analyse(code);
+    let facts = facts::analyse(code);
     let mut table = Table::new(code.instructions.len());
     let (bytes, parts) = asm::assemblers().iter().find_map(|assembler| {
         let asm = Asm::new(assembler(), reached.cloned());
-        Translator::new(asm, code, registers, &integers, calculus, &mut table).write_all().finish()
+        Translator::new(asm, code, registers, &facts, calculus, &mut table).write_all().finish()
     })?;
     Native::new(&bytes, table, parts)
         .inspect_err(|error| tracing::info!(%error, "no executable memory, so the loop runs"))

@@ -26,14 +26,10 @@ pub(super) extern "C" fn same_text(state: &mut State) {
     state.a = Value::boolean(state.a.text() == state.b.text());
 }
 
-/// `a := b`, with the write barrier.
+/// `a := b` for a cell, with the write barrier.
 pub(super) extern "C" fn assign(state: &mut State) {
-    if state.a.is(Kind::Cell) {
-        state.heap.watch(state.a);
-        state.a.set_field(0, state.b);
-    } else {
-        state.a = State::DECLINED;
-    }
+    state.heap.watch(state.a);
+    state.a.set_field(0, state.b);
 }
 
 /// `a ++ b`, if both are strings.

@@ -3,10 +3,10 @@
 use super::translator::Translator;
 use crate::asm::Operation;
 use crate::asm::Part;
-use crate::asm::Register::{B, Frames};
+use crate::asm::Register::{A, B, Frames, Meta};
 use crate::asm::Relation::{AtMost, Less};
 use crate::bytecode::Opcode::*;
-use crate::calculi::{lambda, mu};
+use crate::calculi::{binding, lambda, mu};
 use crate::heap::Value;
 
 impl Translator<'_> {
@@ -100,7 +100,19 @@ impl Translator<'_> {
                 let segment = self.operand(0);
                 self.calculus.emit_refocus_segment(&mut self.asm, segment);
             }
-            Ask => self.ask(),
+            Ask => self.ask(None, self.operand(0), self.operand(1)),
+            Forward => self.ask(Some(self.operand(0)), self.operand(1), self.operand(2)),
+            FindN => self.find(None, header, list),
+            FindUnderN => self.find(Some(self.operand(1)), header, list),
+            IfInside => {
+                let (found, target) = (self.operand(0), self.target());
+                binding::emit_below(&mut self.asm, Some(found));
+                self.asm.jump_unless_is(A, Meta, target);
+            }
+            PromptOf => {
+                let (result, found) = (self.result(), self.operand(0));
+                binding::emit_prompt(&mut self.asm, result, found);
+            }
             PopArgument => self.pop_argument(),
 
             Show | Print | Builtin | NewPrompt | Halt | NoMatch | Error => self.always_slow(),

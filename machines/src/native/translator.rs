@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::executable::{Exit, Table};
-use super::integers::Integers;
+use super::facts::{Facts, Sort};
 use crate::asm::Register::{A, B, Bump, File, Frames, Held, Limit};
 use crate::asm::{Asm, Label, Operand, Part, Relation, Test};
 use crate::bytecode::{Arrival, FIRST_POOLED, Instruction, Pooled, Reg, Verified};
@@ -20,7 +20,7 @@ pub(super) struct Translator<'a> {
     /// For each number of arguments, the code that applies a function which takes another number.
     pub misfits: FxHashMap<usize, Label>,
     registers: &'a [Value],
-    integers: &'a [Integers],
+    facts: &'a [Facts],
     held: usize,
     /// Three for each instruction, which are made when they are first asked for.
     starts: Vec<Option<Label>>,
@@ -36,7 +36,7 @@ impl<'a> Translator<'a> {
         mut asm: Asm,
         code: &'a Verified,
         registers: &'a [Value],
-        integers: &'a [Integers],
+        facts: &'a [Facts],
         calculus: &'a dyn Templates,
         table: &'a mut Table,
     ) -> Self {
@@ -56,7 +56,7 @@ impl<'a> Translator<'a> {
             pc: 0,
             misfits: FxHashMap::default(),
             registers,
-            integers,
+            facts,
             starts: labels(),
             arrivals: labels(),
             pauses: labels(),
@@ -152,8 +152,12 @@ impl<'a> Translator<'a> {
     pub fn is_integer(&self, index: usize) -> bool {
         match self.operand(index).constant() {
             Some(constant) => constant.as_integer().is_some(),
-            None => self.integers[self.pc].has(self.read(index)),
+            None => self.facts[self.pc].is(self.read(index), Sort::Integer),
         }
+    }
+
+    pub fn is_cell(&self, index: usize) -> bool {
+        self.facts[self.pc].is(self.read(index), Sort::Cell)
     }
 
     pub fn may_be_object(&self, index: usize) -> bool {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Run, show};
-use crate::bytecode::{Code, Entry, FIRST_POOLED, Opcode, Pooled, Reg};
-use crate::calculi::{self, lambda, prompt};
+use crate::bytecode::{Code, Entry, FIRST_POOLED, Opcode, Pooled, Reg, SiteId};
+use crate::calculi::{self, binding, lambda, prompt};
 use crate::heap::{Kind, Value};
 use crate::probe::Search;
 use crate::term::{EXCEPTION, PromptName, Span};
@@ -40,7 +40,7 @@ impl Run<'_> {
     pub(super) fn failure_within(&self, cause: Cause, frames: usize) -> Box<Failure> {
         let mut failure: Box<Failure> = cause.into();
         failure.place = self.place(self.pc);
-        let prompts = self.stacks().1.take(frames).map(|(_, prompt)| prompt);
+        let prompts = self.stacks(frames).1.take(frames).map(|(_, prompt)| prompt);
         let key = |prompt: &Option<Value>| {
             prompt.map(|prompt| (prompt::name(prompt), self.place_of_making(prompt)))
         };
@@ -52,8 +52,7 @@ impl Run<'_> {
         }
 
         let mut by_function: FxHashMap<&str, u64> = FxHashMap::default();
-        for (pc, count) in self.runs_of_frames(frames) {
-            let Some(&Entry::ReturnPoint(site)) = self.code.entries.get(&pc) else { continue };
+        for (site, count) in self.runs_of_frames(frames) {
             let (function, place) = self.code.site(site);
             if place == Span::NONE {
                 continue;
@@ -74,36 +73,66 @@ impl Run<'_> {
         failure
     }
 
-    /// The return points of all frames from the top, each with how often it comes in a row.
-    fn runs_of_frames(&self, most: usize) -> impl Iterator<Item = (usize, u64)> {
-        let (top, bindings) = self.stacks();
-        // A `□ V` outside a delimiter is a handler or a state, which the last resume put back. The
-        // optimiser may have left it in place instead.
-        let bound = bindings.map(|(frames, _)| without_argument(frames));
-        let frame = |value: Value| value.is_object().then_some(value);
-        let mut points = std::iter::once(top)
-            .chain(bound)
-            .flat_map(move |top| {
-                std::iter::successors(frame(top), move |at| frame(at.field(lambda::NEXT)))
-            })
-            .take(most)
-            .filter(|frame| !frame.is(Kind::End))
-            .map(|frame| Code::pc_of(frame.header()))
-            .peekable();
-        std::iter::from_fn(move || {
-            let pc = points.next()?;
-            Some((pc, 1 + std::iter::from_fn(|| points.next_if_eq(&pc)).count() as u64))
-        })
+    /// The sites of all frames from the top, each with how often it comes in a row.
+    fn runs_of_frames(&self, most: usize) -> impl Iterator<Item = (SiteId, u64)> {
+        let (top, bindings) = self.stacks(most);
+        let site = |object: Value| match self.code.entries.get(&Code::pc_of(object.header())) {
+            Some(&(Entry::ReturnPoint(site) | Entry::Function(site))) => Some(site),
+            Some(Entry::Partial) | None => None,
+        };
+        // A `□ V` outside a delimiter is a state or a handler, which the last resume put back unless
+        // the optimiser left it in place. A handler stands for its `try`, if the next frame does not.
+        let bound = bindings.flat_map(move |(mut frames, _)| {
+            let handler = lambda::apply_to_argument(&mut frames, lambda::ARGUMENT);
+            let of_try = |object: Value| {
+                let site = site(object).map(|site| self.code.sites[site.index()]);
+                site.filter(|site| site.is_try && !object.is(Kind::End)).map(|site| site.span)
+            };
+            let stands = |&it: &Value| {
+                lambda::reduce(it, 2) && of_try(it).is_some_and(|at| of_try(frames) != Some(at))
+            };
+            handler.filter(stands).into_iter().chain(chain(frames))
+        });
+        let frames = top.chain(bound).take(most).filter(|frame| !frame.is(Kind::End));
+        let mut frames = frames.peekable();
+        let runs = std::iter::from_fn(move || {
+            let first = frames.next()?;
+            let more = std::iter::from_fn(|| frames.next_if(|it| it.header() == first.header()));
+            Some((first, 1 + more.count() as u64))
+        });
+        runs.filter_map(move |(frame, count)| Some((site(frame)?, count)))
     }
 
-    /// `F` and the bindings of `M`, as they would be if no capture had been put off.
-    fn stacks(&self) -> (Value, impl Iterator<Item = (Value, Option<Value>)> + use<>) {
-        let mut bindings = calculi::bindings(self.meta).take(MOST_BINDINGS);
-        let handler = self.code.notes[self.pc].uncaptured.and_then(|register| {
-            let asked = self.registers[usize::from(register)];
-            bindings.find(|(_, prompt)| prompt.is_none_or(|prompt| prompt == asked))
+    /// The frames of `F` and the bindings of `M`, as they would be if no capture had been put off.
+    /// A clause that has put one off is running, or waits in one of the `most` innermost frames.
+    fn stacks(
+        &self,
+        most: usize,
+    ) -> (impl Iterator<Item = Value> + use<>, impl Iterator<Item = (Value, Option<Value>)> + use<>)
+    {
+        let running =
+            self.code.notes[self.pc].uncaptured.map(|it| (0, self.registers[usize::from(it)]));
+        let lazy = running.or_else(|| {
+            (1..).zip(chain(self.frames).take(most)).find_map(|(count, frame)| {
+                let register = self.code.notes[Code::pc_of(frame.header())].uncaptured?;
+                Some((count, frame.field(lambda::NEXT + usize::from(register))))
+            })
         });
-        (handler.map_or(self.frames, |(frames, _)| without_argument(frames)), bindings)
+        let (own, outside, meta) = match lazy {
+            Some((own, it)) => (own, binding::frames(it).field(lambda::NEXT), binding::below(it)),
+            // The optimiser leaves `F` as it was after a `μâ`, if only an error would see that.
+            None if calculi::nodes(self.meta)
+                .next()
+                .is_some_and(|(bound, _)| bound == self.frames) =>
+            {
+                (0, Value::EMPTY, self.meta)
+            }
+            None => (usize::MAX, Value::EMPTY, self.meta),
+        };
+        (
+            chain(self.frames).take(own).chain(chain(outside)),
+            calculi::bindings(meta).take(MOST_BINDINGS),
+        )
     }
 
     fn place(&self, pc: usize) -> Span {
@@ -147,7 +176,8 @@ impl Run<'_> {
     }
 }
 
-fn without_argument(mut frames: Value) -> Value {
-    lambda::apply_to_argument(&mut frames, lambda::ARGUMENT);
-    frames
+/// The frames of a stack, from the top.
+fn chain(top: Value) -> impl Iterator<Item = Value> {
+    let frame = |value: Value| value.is_object().then_some(value);
+    std::iter::successors(frame(top), move |at| frame(at.field(lambda::NEXT)))
 }

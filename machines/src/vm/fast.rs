@@ -13,7 +13,7 @@ use crate::bytecode::{
     FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES, Variant,
     WATCHED_FUSIONS,
 };
-use crate::calculi::{MetaStack, lambda, mu};
+use crate::calculi::{MetaStack, binding, lambda, mu};
 use crate::heap::unlikely;
 use crate::heap::{Arithmetic, Bump, Header, Kind, Limit, Value, WORD};
 use crate::probe::{Probing, Search};
@@ -307,24 +307,16 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.next()
             }
 
-            Ask => {
-                let (prompt, operation) = (a(self), b(self));
-                let outside = self.meta.near(prompt);
-                let handler = outside.and_then(|mut frames| {
-                    lambda::apply_to_argument(&mut frames, lambda::ARGUMENT)
-                });
-                let Some(handler) = handler.filter(|&handler| lambda::reduce(handler, 2)) else {
-                    return self.next();
-                };
-                let entry = self.at(self.entry(handler.header())).lazy_entry;
-                if entry == 0 {
-                    return self.next();
-                }
-                self.put(0, operation);
-                self.put(1, prompt);
-                self.limit -= WORD;
-                self.enter(handler, handler.header().with_info(entry), 0, 2)
+            Ask => self.ask(self.meta.near(a(self)), b(self)),
+            Forward => self.ask(self.meta.outward(a(self), b(self)), self.get(operands[2])),
+            FindN => self.find(self.meta, a(self), *header, list),
+            FindUnderN => self.find(M::of(binding::below(b(self))), a(self), *header, list),
+            IfInside => {
+                let below = binding::below(a(self));
+                let is_outside = self.meta.root().is_some_and(|root| *root == below);
+                self.branch(Some(!is_outside))
             }
+            PromptOf => self.give(binding::prompt(a(self))),
             PopArgument => {
                 let argument = lambda::apply_to_argument(&mut self.frames, lambda::ARGUMENT);
                 self.try_give(argument)
@@ -342,6 +334,34 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Load | Cons | Deref | Append | Show | Print | Builtin | NewPrompt | CheckPrompt
             | MatchString | Halt | NoMatch | Error => SLOW,
         }
+    }
+
+    #[inline(always)]
+    fn ask(&mut self, found: Option<Value>, operation: Value) -> Then {
+        let Some(found) = found else { return self.next() };
+        let Some(handler) = binding::handler(found).filter(|&it| lambda::reduce(it, 2)) else {
+            return self.next();
+        };
+        let entry = self.at(self.entry(handler.header())).lazy_entry;
+        if entry == 0 {
+            return self.next();
+        }
+        self.put(0, operation);
+        self.put(1, found);
+        self.limit -= WORD;
+        self.enter(handler, handler.header().with_info(entry), 0, 2)
+    }
+
+    #[inline(always)]
+    fn find(&mut self, meta: M, prompt: Value, header: Header, list: &[Reg]) -> Then {
+        let found = meta.near(prompt).and_then(|found| Some((found, binding::handler(found)?)));
+        let Some((found, handler)) = found.filter(|(_, it)| it.try_header() == Some(header)) else {
+            return self.branch(Some(true));
+        };
+        for (index, &register) in list.iter().enumerate() {
+            self.set(register, index.checked_sub(1).map_or(found, |field| handler.field(field)));
+        }
+        self.next()
     }
 
     #[inline(always)]

@@ -72,7 +72,7 @@ fn symbols(code: &Code, native: &Native) -> Vec<Symbol> {
         })
         .collect();
     let mut symbols: Vec<Symbol> = Vec::new();
-    for (part, bytes) in native.parts().filter(|(_, bytes)| !bytes.is_empty()) {
+    for (part, _, bytes) in native.parts().filter(|(.., bytes)| !bytes.is_empty()) {
         let name = match part {
             Part::Shared(purpose) => format!("<{purpose}>"),
             Part::Arrival(pc) | Part::Instruction(pc) => owners[pc].into(),
@@ -90,10 +90,12 @@ fn symbols(code: &Code, native: &Native) -> Vec<Symbol> {
 #[allow(missing_docs)]
 pub struct Piece {
     pub text: String,
+    /// Counted from the start of the code.
+    pub start: usize,
     pub code: Vec<u8>,
 }
 
-/// All the native code of `program`, in order. There is none where the loop would run.
+/// All the native code of `program`. There is none where the loop would run.
 pub fn machine_code(
     program: &Program,
     calculus: Calculus,
@@ -102,7 +104,7 @@ pub fn machine_code(
     let (code, mut sink) = (compile::compile(program, settings.optimize, false)?, io::sink());
     let run = Run::new(&code, settings, &mut sink)?;
     let native = with_meta_stack!(calculus, M => run.translate(&M::EMPTY, settings));
-    let piece = |(part, bytes): (Part, &[u8])| {
+    let piece = |(part, start, bytes): (Part, usize, &[u8])| {
         let text = match part {
             Part::Shared(purpose) => format!("\n{purpose}\n"),
             Part::Arrival(pc) => code.heading(pc),
@@ -111,13 +113,13 @@ pub fn machine_code(
             Part::Instruction(pc) => code.heading(pc) + &code.line(pc),
             Part::Rare(pc) => format!("\nrare cases of {}", code.line(pc).trim_start()),
         };
-        Piece { text, code: bytes.into() }
+        Piece { text, start, code: bytes.into() }
     };
     Ok(native.map(|native| {
-        let legend = Piece { text: native::legend(), code: Vec::new() };
-        let parts = native
-            .parts()
-            .filter(|&(part, bytes)| !bytes.is_empty() || matches!(part, Part::Instruction(_)));
-        std::iter::once(legend).chain(parts.map(piece)).collect()
+        let legend = Piece { text: native::legend(), start: 0, code: Vec::new() };
+        let mut parts: Vec<_> = native.parts().collect();
+        parts.retain(|&(part, _, bytes)| !bytes.is_empty() || matches!(part, Part::Instruction(_)));
+        parts.sort_by_key(|(part, ..)| matches!(part, Part::Shared(_)));
+        std::iter::once(legend).chain(parts.into_iter().map(piece)).collect()
     }))
 }

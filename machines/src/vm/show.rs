@@ -62,6 +62,10 @@ fn start(value: Value, constructors: &[Box<str>], text: &mut String, pending: &m
             let argument = value.field(0);
             text.push_str(&constructors[header.info() as usize]);
             text.push(' ');
+            if header.size() > 1 {
+                text.push('(');
+                return pending.extend([Pending::Fields(value, 1), Pending::Value(argument)]);
+            }
             if argument.is(Kind::Construct) || argument.as_integer().is_some_and(|n| n < 0) {
                 text.push('(');
                 pending.push(Pending::Close);
@@ -75,7 +79,9 @@ fn start(value: Value, constructors: &[Box<str>], text: &mut String, pending: &m
 
 pub(super) fn data(value: Value, constructors: &[Box<str>]) -> Data {
     let name = |number: usize| Shape::Constructor(Cow::from(&*constructors[number]));
-    Data::of(value, |value, parts| {
+    // A constructor that shares an object with its tuple is opened twice, and then as that tuple.
+    Data::of((value, false), |(value, as_tuple), parts| {
+        let fields = |count| (0..count).map(move |index| (value.field(index), false));
         let Some(header) = value.try_header() else {
             return match (value.as_integer(), value.as_boolean(), value.as_constructor()) {
                 (Some(n), ..) => Shape::Integer(n),
@@ -90,17 +96,17 @@ pub(super) fn data(value: Value, constructors: &[Box<str>]) -> Data {
             Kind::Cell => Shape::Cell,
             Kind::Prompt => Shape::Prompt,
             Kind::Function(_) => Shape::Function,
-            Kind::Tuple => {
-                parts.extend((0..header.size()).map(|index| value.field(index)));
+            Kind::Construct if !as_tuple => {
+                parts.push(if header.size() > 1 { (value, true) } else { (value.field(0), false) });
+                name(header.info() as usize)
+            }
+            Kind::Tuple | Kind::Construct => {
+                parts.extend(fields(header.size()));
                 Shape::Tuple
             }
             Kind::Cons => {
-                parts.extend(value.items());
+                parts.extend(value.items().map(|item| (item, false)));
                 Shape::List
-            }
-            Kind::Construct => {
-                parts.push(value.field(0));
-                name(header.info() as usize)
             }
             internal_kinds!() => unreachable!("{header:?} is no value"),
         }

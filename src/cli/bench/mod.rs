@@ -58,7 +58,7 @@ pub struct Bench {
     /// Give up on a run after this long
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     timeout: Duration,
-    /// Time Racket, Guile, Chez Scheme and OCaml too, and everything as whole processes
+    /// Time Racket, Guile, Chez Scheme, Effekt and OCaml too, and everything as whole processes
     #[arg(long)]
     peers: bool,
     /// With --peers, only these
@@ -75,6 +75,9 @@ pub struct Bench {
     /// Write a self-contained page with charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// With --peers, draw each workload beside its fastest peer, as SVG
+    #[arg(long, value_name = "FILE", requires = "peers")]
+    chart: Option<PathBuf>,
     /// Put a `reset` around each program
     #[arg(long)]
     top_prompt: bool,
@@ -106,7 +109,7 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     let baseline = args.baseline.as_deref().map(|path| read_baseline(path, clock)).transpose()?;
     let cases = plan::cases(args)?;
     let open = |path: &Option<PathBuf>| path.as_deref().map(Output::new).transpose();
-    let (save, html) = (open(&args.save)?, open(&args.html)?);
+    let (save, html, chart) = (open(&args.save)?, open(&args.html)?, open(&args.chart)?);
     if cfg!(debug_assertions) {
         write_err("warning: this is a debug build, so its times say little\n");
     }
@@ -123,6 +126,7 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     let written = [
         save.map_or(Ok(()), |file| file.write(&results.json())),
         html.map_or(Ok(()), |file| file.write(&bench::html(&results))),
+        chart.map_or(Ok(()), |file| file.write(&bench::chart(&results))),
         write_out(&match args.format {
             Format::Table => bench::table(&results),
             Format::Json => results.json(),
@@ -130,6 +134,10 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
             Format::Markdown => bench::markdown(&results),
         }),
     ];
+    // The other formats have these among their notes.
+    if matches!(args.format, Format::Json | Format::Csv) {
+        results.warnings().iter().for_each(|warning| write_err(&format!("warning: {warning}\n")));
+    }
     written.into_iter().collect::<Result<(), _>>()?;
     let ours =
         |row: &&bench::Row| Calculus::ALL.iter().any(|calculus| calculus.name() == row.machine);

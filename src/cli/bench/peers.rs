@@ -28,6 +28,8 @@ const RECIPES: &[Recipe] = &[
         run: &["guile-3.0", "--no-auto-compile", "-C", "$CACHE/guile", "-c", "(load-compiled (cadr (command-line)))", "$PROGRAM"] },
     Recipe { name: "chez", folder: "chez", extension: "program",
         version: &["petite", "--version"], run: &["petite", "--program", "$PROGRAM"] },
+    Recipe { name: "effekt", folder: "effekt/built", extension: "",
+        version: &["$CACHE/effekt-compiler/node_modules/.bin/effekt", "--version"], run: &["$PROGRAM"] },
     Recipe { name: "ocaml-native", folder: "ocaml", extension: "native",
         version: &[OCAMLRUN, "-version"], run: &["$PROGRAM"] },
     Recipe { name: "ocaml-byte", folder: "ocaml", extension: "byte",
@@ -90,7 +92,11 @@ impl Peer {
 
     /// The first word of its version message that has a digit.
     fn ask_version(&self) -> Option<String> {
-        self.cache.join(self.recipe.folder).join(".stamp").exists().then_some(())?;
+        self.cache
+            .join(self.recipe.folder.split('/').next()?)
+            .join(".stamp")
+            .exists()
+            .then_some(())?;
         let output =
             self.expand(self.recipe.version, Path::new("")).stdin(Stdio::null()).output().ok()?;
         let message =

@@ -1,7 +1,8 @@
 //! Results as one page, with charts in SVG and no script.
 
 use super::analysis::range;
-use super::tables::time;
+use super::chart::chart;
+use super::tables::{ratio, time};
 use super::{Results, Row, Status};
 use crate::format::escape::html as escape;
 use crate::format::html::head;
@@ -11,7 +12,8 @@ const COLOURS: [&str; 11] = [
     "#4477aa", "#66ccee", "#228833", "#ccbb44", "#aa3377", "#7755cc", "#ee6677", "#ee7733",
     "#009988", "#997700", "#888888",
 ];
-const WIDTH: f64 = 520.0;
+/// Narrow enough for its text to be read on a phone.
+const WIDTH: f64 = 420.0;
 
 pub fn html(results: &Results) -> String {
     let rows: Vec<&Row> =
@@ -22,7 +24,7 @@ pub fn html(results: &Results) -> String {
             machines.push(row.runner());
         }
     }
-    let chart = |rows: &[&Row]| {
+    let figure = |rows: &[&Row]| {
         let swept = rows.iter().any(|row| row.arguments != rows[0].arguments);
         let (about, svg) = match swept {
             true => ("time by input, both on log scales".into(), lines(rows, &machines)),
@@ -33,17 +35,38 @@ pub fn html(results: &Results) -> String {
             escape(&rows[0].workload)
         )
     };
-    let charts: String = rows.chunk_by(|a, b| a.workload == b.workload).map(chart).collect();
+    let charts: String = rows.chunk_by(|a, b| a.workload == b.workload).map(figure).collect();
     let host = format!("refocus {} on {}", results.refocus, results.host);
     let notes: String = [host]
         .iter()
         .chain(&results.notes())
         .map(|note| format!("<p>{}</p>\n", escape(note)))
         .collect();
-    let tables: String = results.tables().iter().map(Table::html).collect();
+    let scrolling =
+        |table: &Table| format!("<div class=\"wide\" tabindex=\"0\">{}</div>\n", table.html());
+    let tables: String = results.tables().iter().map(scrolling).collect();
+    let peers = results.fastest_peer.as_ref().map_or(String::new(), |_| {
+        format!("<div class=\"wide\" tabindex=\"0\">{}</div>\n", chart(results))
+    });
     format!(
-        "{}<h1>refocus bench</h1>\n{notes}<main>\n{charts}</main>\n{tables}</html>\n",
-        head("refocus bench", include_str!("page.css"))
+        "{}<h1>refocus bench</h1>\n{notes}{peers}{}<main>\n{charts}</main>\n{tables}</html>\n",
+        head("refocus bench", include_str!("page.css")),
+        legend(&machines)
+    )
+}
+
+fn legend(machines: &[String]) -> String {
+    let item = |machine: &String| {
+        format!(
+            "<li><i style=\"background: {}\"></i>{}</li>",
+            colour(machine, machines),
+            escape(machine)
+        )
+    };
+    format!(
+        "<ul class=\"legend\">{}</ul>\n<p>A bar is a median time, so shorter is faster. The thin line \
+         across its end runs from the best sample to the worst.</p>\n",
+        machines.iter().map(item).collect::<String>()
     )
 }
 
@@ -68,7 +91,7 @@ fn bars(rows: &[&Row], machines: &[String]) -> String {
         .max()
         .unwrap_or(0)
         .max(1);
-    let x = |nanoseconds: u64| LEFT + (WIDTH - LEFT - 125.0) * nanoseconds as f64 / longest as f64;
+    let x = |nanoseconds: u64| LEFT + (WIDTH - LEFT - 140.0) * nanoseconds as f64 / longest as f64;
     let mut out = String::new();
     for (index, row) in rows.iter().enumerate() {
         let y = STEP * (index as f64 + 0.75);
@@ -88,8 +111,11 @@ fn bars(rows: &[&Row], machines: &[String]) -> String {
                 );
                 out +=
                     &format!("<path class=\"range\" d=\"M{:.1} {y}H{:.1}\"/>", x(best), x(worst));
-                let ratio =
-                    row.figures.ratio.map_or(String::new(), |ratio| format!(", {ratio:.2}×"));
+                let is_tie = row.figures.tie == Some(true);
+                let ratio = row
+                    .figures
+                    .ratio
+                    .map_or(String::new(), |it| format!(", {}", ratio(it, is_tie)));
                 (x(worst) + 6.0, time(median) + &ratio)
             }
         };
@@ -102,7 +128,7 @@ fn bars(rows: &[&Row], machines: &[String]) -> String {
 /// A line for each machine.
 fn lines(rows: &[&Row], machines: &[String]) -> String {
     const LEFT: f64 = 70.0;
-    const RIGHT: f64 = WIDTH - 130.0;
+    const RIGHT: f64 = WIDTH - 125.0;
     const TOP: f64 = 14.0;
     const BOTTOM: f64 = 230.0;
     let point = |row: &Row| Some((*row.arguments.first()?, row.figures.median_ns?.max(1)));

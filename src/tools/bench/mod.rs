@@ -1,6 +1,7 @@
 //! Benchmark results: what is stored, what is worked out from it, and how it is shown.
 
 mod analysis;
+mod chart;
 mod html;
 mod tables;
 mod workloads;
@@ -8,6 +9,7 @@ mod workloads;
 use refocus_machines::Tier;
 use serde::{Deserialize, Serialize};
 
+pub use chart::chart;
 pub use html::html;
 pub use tables::{csv, markdown, table};
 pub use workloads::{Size, Workload, workloads};
@@ -30,6 +32,9 @@ pub struct Results {
     /// Worked out anew whenever the results are shown.
     #[serde(skip_deserializing)]
     pub summary: Vec<analysis::Mean>,
+    /// The same, over the fastest peer of each case.
+    #[serde(skip_deserializing)]
+    pub fastest_peer: Option<analysis::Mean>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +47,14 @@ pub enum Clock {
 }
 
 impl Clock {
+    /// Below this many nanoseconds a time is mostly that of starting, or of the clock's own steps.
+    fn least(self) -> u64 {
+        match self {
+            Clock::Run => 1_000_000,
+            Clock::ProcessCpu => 20_000_000,
+        }
+    }
+
     pub fn describe(self) -> &'static str {
         match self {
             Clock::Run => "elapsed time of the run, without compiling",
@@ -136,6 +149,7 @@ impl Results {
             peers,
             results,
             summary: Vec::new(),
+            fastest_peer: None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::analysis::Verdict;
+use super::analysis::{Figures, MOST_SPREAD, Mean, Verdict};
 use super::{Results, Row, Status};
 use crate::format::table::Table;
 use crate::format::units;
@@ -13,6 +13,10 @@ pub(super) fn time(nanoseconds: u64) -> String {
 
 fn or_blank<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
     value.map_or(String::new(), show)
+}
+
+pub(super) fn ratio(ratio: f64, is_tie: bool) -> String {
+    format!("{}{ratio:.2}×", if is_tie { "tie " } else { "" })
 }
 
 type Column = (&'static str, bool, fn(&Row) -> String);
@@ -27,7 +31,14 @@ const COLUMNS: &[Column] = &[
     }),
     ("best", true, |row| or_blank(row.figures.best_ns, time)),
     ("peak heap", true, |row| or_blank(row.peak_heap_bytes, units::bytes)),
-    ("ratio", true, |row| or_blank(row.figures.ratio, |ratio| format!("{ratio:.2}×"))),
+    ("ratio", true, |row| {
+        or_blank(row.figures.ratio, |it| ratio(it, row.figures.tie == Some(true)))
+    }),
+    ("fastest peer", false, |row| {
+        or_blank(row.figures.fastest_peer.as_ref(), |peer| {
+            format!("{} {}", peer.name, ratio(peer.best_ratio, peer.tie))
+        })
+    }),
     ("growth", true, |row| or_blank(row.figures.growth, |exponent| format!("n^{exponent:.2}"))),
     ("since baseline", false, |row| {
         or_blank(row.figures.change.as_ref(), |change| {
@@ -35,6 +46,10 @@ const COLUMNS: &[Column] = &[
                 or_blank(change.ratio, |ratio| format!("{:+.0}% ", 100.0 * (ratio - 1.0)));
             percent + change.verdict.describe()
         })
+    }),
+    ("warning", false, |row| {
+        let marks = [(row.figures.noisy, "noisy"), (row.figures.too_short, "too short")];
+        marks.iter().filter(|mark| mark.0).map(|mark| mark.1).collect::<Vec<_>>().join(", ")
     }),
 ];
 
@@ -49,21 +64,49 @@ impl Results {
             .collect();
         let mut tables = vec![tabulate(&columns, &rows)];
         if self.summary.iter().any(|mean| mean.cases > 1) {
-            let row = |mean: &super::analysis::Mean| {
-                let ratios = [mean.ratio, mean.best_ratio].map(|ratio| format!("{ratio:.2}×"));
+            let row = |mean: &Mean| {
+                let ratios =
+                    [mean.ratio, mean.best_ratio, mean.median_best_ratio, mean.worst_best_ratio];
+                let ratios = ratios.map(|it| ratio(it, false));
                 [mean.machine.clone(), mean.cases.to_string()].into_iter().chain(ratios).collect()
             };
             tables.push(Table {
                 columns: vec![
-                    ("geometric mean", false),
+                    ("over all cases", false),
                     ("cases", true),
-                    ("of medians", true),
-                    ("of bests", true),
+                    ("mean of medians", true),
+                    ("mean of bests", true),
+                    ("median of bests", true),
+                    ("worst of bests", true),
                 ],
-                rows: self.summary.iter().map(row).collect(),
+                rows: self.summary.iter().chain(&self.fastest_peer).map(row).collect(),
             });
         }
         tables
+    }
+
+    /// What makes the figures less than they seem.
+    pub fn warnings(&self) -> Vec<String> {
+        let rows = |is_marked: fn(&Figures) -> bool| match self
+            .results
+            .iter()
+            .filter(|row| is_marked(&row.figures))
+            .count()
+        {
+            0 => None,
+            1 => Some("1 row is".to_string()),
+            count => Some(format!("{count} rows are")),
+        };
+        let (spread, least) = (100.0 * MOST_SPREAD, time(self.clock.least()));
+        let noisy = rows(|it| it.noisy).map(|rows| {
+            format!("{rows} noisy, with a spread above ±{spread:.0}%; quieten the machine, or raise `--repeats`")
+        });
+        let short = rows(|it| it.too_short).map(|rows| {
+            format!(
+                "{rows} too short to time, at under {least}; a larger input gives a ratio to trust"
+            )
+        });
+        noisy.into_iter().chain(short).collect()
     }
 
     pub(super) fn notes(&self) -> Vec<String> {
@@ -71,6 +114,16 @@ impl Results {
             "Times are the {}. A ratio is to the first row of its workload and input.",
             self.clock.describe()
         )];
+        if self.results.iter().any(|row| row.figures.tie == Some(true)) {
+            notes.push("In a tie the samples overlap, or the medians are within 5%.".into());
+        }
+        if self.fastest_peer.is_some() {
+            notes.push("Beside the fastest peer is its best time over the row's, so above 1 refocus is faster.".into());
+        }
+        if self.summary.iter().any(|mean| mean.cases > 1) {
+            notes.push("Means are geometric. The worst ratio is a peer's least, and another machine's greatest.".into());
+        }
+        notes.extend(self.warnings().iter().map(|warning| format!("Warning: {warning}.")));
         let peer = |peer: &super::Peer| match &peer.version {
             Some(version) => format!("{}: {version}", peer.name),
             None => format!(
@@ -139,6 +192,15 @@ pub fn csv(results: &Results) -> String {
             })
         }),
         ("tier", false, |row| row.tier.clone().unwrap_or_default()),
+        ("tie", false, |row| or_blank(row.figures.tie, |tie| tie.to_string())),
+        ("noisy", false, |row| row.figures.noisy.to_string()),
+        ("too_short", false, |row| row.figures.too_short.to_string()),
+        ("fastest_peer", false, |row| {
+            or_blank(row.figures.fastest_peer.as_ref(), |it| it.name.clone())
+        }),
+        ("fastest_peer_best_ratio", true, |row| {
+            fraction(row.figures.fastest_peer.as_ref().map(|it| it.best_ratio))
+        }),
     ];
     tabulate(FIELDS, &results.results.iter().collect::<Vec<_>>()).csv()
 }

@@ -198,3 +198,14 @@ fn the_nursery_grows_only_while_much_survives() {
     assert!(per_collection(stats(&[1_000_000, 0])) > 2 << 20);
     assert!(per_collection(stats(&[300_000, 300_000])) < 700 << 10);
 }
+
+#[test]
+fn a_program_whose_code_would_be_huge_runs_on_the_loop() {
+    let tier = |values: usize| {
+        let calls: String = (0..values).map(|n| format!("let x{n} = f {n} in ")).collect();
+        let sum: String = (0..values).map(|n| format!("x{n} + ")).collect();
+        let source = format!("def f = !(ref abs)  def main = {calls}{sum}0");
+        transcript(&read(&source, &[]), Calculus::Lambda, &Settings::default()).1.tier
+    };
+    assert_eq!((tier(100), tier(1500)), (Some(Tier::Native), Some(Tier::Loop)));
+}

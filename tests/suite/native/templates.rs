@@ -51,6 +51,7 @@ const UNARY: &[&str] = &[
     "(A + 1, A + A, A - 1)",
     "A - 1",
     "1 - A",
+    "hide (\\x y. x - y) A 1",
     "A * 3",
     "(A / 7, A % 7)",
     "A / -1",
@@ -136,6 +137,13 @@ const PROGRAMS: &[&str] = &[
     "shift0 ^a \\k. k 1",
     "1 + reset ^b (shift0 ^a \\k. k 1)",
     "perform 1 + try 1 with x, k -> k x end",
+    "let rec go n = if n < 1 then 0 else perform n + go (n - 1) in let guessed = hide go in \
+     (try go 1 with x, k -> k x end) + reset0 ((shift0 \\k. hide k 1 2); guessed 1)",
+    "let inner _ = try perform 1 with x, k -> k (perform x) end in \
+     hide (\\_. try inner 0 with x, k -> k x end); inner 0",
+    "try hide (\\_. perform ^a 1 + perform ^a 2) 0 with ^a | 1, k -> k 1 | 3, k -> 1 + k 2 | _, _ -> 0 end",
+    "let rec nest n = if n < 1 then hide (\\_. perform 1) 0 else try nest (n - 1) with 2, k -> k n end in \
+     try nest 3 with x, k -> 1 + k x end",
     "try perform 1 + perform 2 + perform 1 with x, k -> if x == 1 then k x else 1 + k x end",
     "try (try perform 1 + perform 2 with x, k -> 1 + k x end) with x, k -> k x end",
     "let q = new_prompt () in hide (\\_. abort0 ^(q) 0); \
@@ -172,6 +180,40 @@ fn aimed() -> Vec<String> {
     let many: String = (0..40).map(|n| format!("1 + reset0 ^p{n} (")).collect();
     let (operations, ends) = ("perform ^a 1 + perform ^a 2", ")".repeat(40));
     sources.push(format!("reset ^a 0; try {many}{operations}{ends} with ^a | x, k -> k x end"));
+    // The same, for a handler that passes an operation on: to one that is guessed, and to one that is not.
+    let between = NODES.iter().map(|node| node.to_string());
+    let odd = ["1", "[1]", "hide abs", "\\v k. 1 + k v"]
+        .map(|it| format!("let h = {it} in reset0 ^a ((shift0 ^a \\k. hide k 1 h); @)"));
+    let crowd = format!("{many}(shift0 ^a \\k h. k 1 h) + (@){ends}");
+    let spliced = "1 + reset0 ^b (1 + reset0 ^c ((shift0 ^a \\k h. k 1 h) + (@)))";
+    let others = ["1 + reset0 ^a (@)".into(), spliced.into(), crowd];
+    // A function with this in it is not inlined, and so has one handler.
+    let long = ["n"; 30].join(" + ");
+    sources.push(format!(
+        "{HIDE}def go n = if n < 1 then 0 else perform n + go (n - 1)
+         def pass n = try go n with 9, _ -> {long} | x, k -> k (perform x) end
+         def guessed = hide pass
+         def main = (try pass 1 with x, k -> k x end) + guessed 1"
+    ));
+    for node in between.chain(odd).chain(others) {
+        for call in ["guessed 2", "unguessed (\\_. direct 2)", "direct 2"] {
+            for inner in ["^a", "^z"] {
+                for around in ["try @ with ^a | x, k -> k x end", "0 + reset0 ^b (@)"] {
+                    sources.push(format!(
+                        "{HIDE}def go n = if n < 1 then 0 else perform {inner} n + go (n - 1)
+                         def pass n = try go n with {inner} | 9, _ -> {long} | x, k -> k (perform ^a x) end
+                         def direct = reset ^a 0; hide (\\n. perform {inner} n + perform {inner} n)
+                         def guessed = hide pass
+                         def unguessed = hide (\\body. try body () with {inner} | x, k -> k (perform ^a x) end)
+                         def main = let p = new_prompt () in let q = new_prompt () in
+                           hide (\\_. abort0 ^(q) 0); (try pass 1 with ^a | x, k -> k x end)
+                           + reset0 ^(p) ({})",
+                        around.replace('@', &node.replace('@', call))
+                    ));
+                }
+            }
+        }
+    }
     let far: String = (0..25_000).map(|n| format!("n + {n}; ")).collect();
     sources.push(format!("def g = ref 1  def main = let n = !g in {far}n * 987654"));
     sources

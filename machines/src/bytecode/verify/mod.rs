@@ -232,7 +232,8 @@ impl Verifier<'_> {
         // Those who read an object know its size from its kind.
         let fits = match header.kind() {
             Kind::Tuple => fields >= 2 && header.info() == 0,
-            Kind::Construct | Kind::Cell => fields == 1,
+            Kind::Construct => fields >= 1,
+            Kind::Cell => fields == 1,
             Kind::Cons | Kind::Argument | Kind::End | Kind::Caller | Kind::StoringCaller => {
                 fields == 2
             }
@@ -318,6 +319,13 @@ impl Verifier<'_> {
             Match1 | Match2 | Match3 | MatchN => {
                 self.object(instruction.header, list.len()).map(|()| 0)?
             }
+            FindN | FindUnderN => {
+                self.require(
+                    instruction.header.arity() == Some(2) && !list.is_empty(),
+                    Flaw::WrongKind,
+                )?;
+                self.object(instruction.header, list.len() - 1).map(|()| 0)?
+            }
             Apply1 | Apply2 | Apply3 | ApplyN => {
                 self.require((1..=Kind::MAX_ARITY).contains(&list.len()), Flaw::ArgumentCount)?;
                 self.require(
@@ -336,7 +344,11 @@ impl Verifier<'_> {
         }
 
         if let Some(fallback) = self.code.notes[self.pc].fallback {
-            self.require(form.reads == 2 && form.list == List::Absent, Flaw::GuardOnNoIntegers)?;
+            let computes =
+                matches!(family, Add | AddConstant | Subtract | Multiply | Divide | Remainder);
+            let orders = matches!(family, IfLess | IfAtMost | IfBelow | IfReaches);
+            let compares = matches!(family, IfEqual | IfUnequal | IfEqualTo | IfUnequalTo);
+            self.require(computes || orders || compares, Flaw::GuardOnNoIntegers)?;
             self.jump(fallback, state)?;
         }
         self.require(instruction.is_guarded() == note.fallback.is_some(), Flaw::GuardOnNoIntegers)?;

@@ -147,13 +147,19 @@ impl MetaStack for MuHat0 {
         ))
     }
 
+    #[inline(always)]
+    fn outward(self, binding: Value, prompt: Value) -> Option<Value> {
+        let found = MuHat0(binding.field(BELOW)).near(prompt)?;
+        (binding.field(PROMPT) == prompt || self.near(prompt) == Some(found)).then_some(found)
+    }
+
     /// A prompt that is further away gets a real capture, which leaves one splice above it.
     #[inline(always)]
     fn near(mut self, prompt: Value) -> Option<Value> {
         let mut node = self.0;
         for _ in 0..NEAR {
-            if let Some(frames) = self.found(node, prompt) {
-                return Some(frames);
+            if self.found(node, prompt).is_some() {
+                return Some(node);
             }
             node = pass(node, prompt)?;
         }

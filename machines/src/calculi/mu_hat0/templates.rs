@@ -3,6 +3,7 @@
 use super::{MuHat0, NEAR};
 use crate::asm::Register::{A, B, Frames, Meta};
 use crate::asm::{Asm, Label, Operand};
+use crate::calculi::binding::emit_below;
 use crate::calculi::mu_hat::{BINDING, emit_pop, emit_push};
 use crate::calculi::prompt::{self, Skipping};
 use crate::calculi::segment::{self, JOIN, SEGMENT, SPLICE};
@@ -103,11 +104,23 @@ impl Templates for MuHat0 {
         asm.bind(done);
     }
 
-    fn emit_near(&self, asm: &mut Asm, prompt: Operand, far: Label) {
-        let (found, done) = (asm.label(), asm.label());
+    fn emit_outward(&self, asm: &mut Asm, binding: Operand, prompt: Operand, far: Label) {
+        let found = asm.label();
+        let other_prompt = asm.aside(move |asm| {
+            routines::emit_outward::<MuHat0>(asm, binding, prompt, far);
+            asm.jump(found);
+        });
+        let node = asm.in_register(binding, A);
+        asm.jump_unless_is(node.field(PROMPT), prompt, other_prompt);
+        self.emit_near(asm, Some(binding), prompt, far);
+        asm.bind(found);
+    }
+
+    fn emit_near(&self, asm: &mut Asm, under: Option<Operand>, prompt: Operand, far: Label) {
+        let found = asm.label();
         let unsure = asm.aside(move |asm| {
-            routines::emit_near::<MuHat0>(asm, prompt, far);
-            asm.jump(done);
+            routines::emit_near::<MuHat0>(asm, under, prompt, far);
+            asm.jump(found);
         });
         let (binding, other) = (asm.label(), asm.label());
         asm.aside(move |asm| {
@@ -120,11 +133,9 @@ impl Templates for MuHat0 {
                 asm.jump(found);
             }
         });
-        asm.copy(A, Meta);
+        emit_below(asm, under);
         emit_found(asm, prompt, far, other, binding);
         asm.bind(found);
-        asm.copy(A, A.field(FRAMES));
-        asm.bind(done);
     }
 }
 

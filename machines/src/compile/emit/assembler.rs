@@ -36,6 +36,8 @@ pub(super) struct Assembler {
     entering: u16,
     /// The fallback of the next instruction.
     pub guard: Option<Place>,
+    /// The [`Note::uncaptured`] of the instructions that are being written.
+    pub uncaptured: Option<Reg>,
     /// The lengths of all long lists together.
     pub listed: usize,
 }
@@ -93,7 +95,8 @@ impl Assembler {
     ) -> &mut Self {
         let opcode = opcode.sized(list.len());
         let mut instruction = Instruction::new(opcode, fixed);
-        let mut note = Note { live: std::mem::take(&mut self.entering), ..Note::at(site) };
+        let live = std::mem::take(&mut self.entering);
+        let mut note = Note { live, uncaptured: self.uncaptured, ..Note::at(site) };
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
             instruction.operands[fixed.len()..][..list.len()].copy_from_slice(list);
         } else {
@@ -156,10 +159,10 @@ impl Assembler {
         self
     }
 
-    /// See [`Note::uncaptured`] and [`Note::operation`].
-    pub fn for_errors(&mut self, uncaptured: Option<Reg>, operation: Option<Reg>) -> &mut Self {
+    /// See [`Note::operation`].
+    pub fn operation(&mut self, operation: Option<Reg>) -> &mut Self {
         let last = self.last();
-        (self.notes[last].uncaptured, self.notes[last].operation) = (uncaptured, operation);
+        self.notes[last].operation = operation;
         self
     }
 

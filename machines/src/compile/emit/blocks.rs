@@ -98,10 +98,12 @@ impl<'a> Emitter<'a> {
             } else {
                 self.enter_block(Label(index as u32), &mut layout);
             }
+            self.out.uncaptured = block.lazily_under.map(|binding| self.registers.of(binding));
             for (index, statement) in block.statements.iter().enumerate() {
                 self.statement(statement, index + 1, &layout);
             }
             self.exit(&block.exit, &mut layout);
+            self.out.uncaptured = None;
             if self.registers.exhausted || self.out.listed > MOST_LISTED {
                 return Err(TOO_MANY_LIVE);
             }
@@ -303,8 +305,6 @@ impl<'a> Emitter<'a> {
 
     fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
         let Transfer::Branch { test, fields, yes, no } = exit.transfer else { return };
-        let asked = self.body[layout.id].asked.filter(|&var| layout.liveness.is_live(var, yes));
-        let uncaptured = asked.map(|var| self.registers.of(var));
         let jump_if = test.can_invert() && layout.next == Some(no);
         let (jumped, fallen) = if jump_if { (yes, no) } else { (no, yes) };
 
@@ -359,6 +359,9 @@ impl<'a> Emitter<'a> {
             (Test::Integers, _) => (Opcode::IfNotInts, false),
             (Test::IsString, _) => (Opcode::MatchString, false),
             (Test::Has(_), _) => (Opcode::Match1, false),
+            (Test::Handler(_), _) if args.len() == 1 => (Opcode::FindN, false),
+            (Test::Handler(_), _) => (Opcode::FindUnderN, false),
+            (Test::Outside, _) => (Opcode::IfInside, false),
         };
         let mut atoms = [exit.args[0], exit.args[exit.args.len() - 1]];
         if swapped {
@@ -367,14 +370,15 @@ impl<'a> Emitter<'a> {
         }
         let (opcode, constant) = self.with_constant(opcode, atoms);
         self.out.write(opcode, &args, &unpacked, exit.site);
-        if let Test::Has(header) = test {
-            self.out.header(header);
+        match test {
+            Test::Has(header) => _ = self.out.header(header),
+            Test::Handler(id) => {
+                let (header, entry) = self.closure(id);
+                self.out.header(header).entering_at(entry);
+            }
+            _ => {}
         }
-        self.out
-            .constant(constant)
-            .rewritten(swapped)
-            .for_errors(uncaptured, None)
-            .jumping_to(place);
+        self.out.constant(constant).rewritten(swapped).jumping_to(place);
         let moves = self.edge(fallen, Atom::UNIT, layout);
         self.go(fallen, moves, layout);
     }

@@ -22,7 +22,7 @@ impl Liveness {
             for label in block.exit.transfer.successors().chain(block.pushed_labels()) {
                 live.extend(liveness.at(label));
             }
-            live.extend(block.atoms().filter_map(|atom| atom.var()));
+            live.extend(block.atoms().filter_map(|atom| atom.var()).chain(block.lazily_under));
             live.sort();
             live.dedup();
             bound.clear();
@@ -64,7 +64,14 @@ impl Liveness {
         }
         let passed =
             block.exit.transfer.successors().flat_map(|label| self.at(label).iter().copied());
-        for var in block.exit.args.iter().filter_map(|atom| atom.var()).chain(passed) {
+        for var in block
+            .exit
+            .args
+            .iter()
+            .filter_map(|atom| atom.var())
+            .chain(passed)
+            .chain(block.lazily_under)
+        {
             note(var, block.statements.len() + 1);
         }
     }

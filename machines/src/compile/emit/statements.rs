@@ -52,22 +52,9 @@ impl Emitter<'_> {
         Some(Atom::Constant(self.constants.immediate(negated)))
     }
 
-    /// The register of the prompt that was asked, if after `done` statements nothing is captured.
-    fn uncaptured(&self, done: usize, layout: &Layout) -> Option<Reg> {
-        let asked = self.body[layout.id].asked.filter(|&var| self.registers.outlives(var, done));
-        asked.map(|var| self.registers.of(var))
-    }
-
     /// `done` counts the statements of the block up to and with this one.
     pub(super) fn statement(&mut self, statement: &Statement, done: usize, layout: &Layout) {
         let Statement { result, mut op, site, .. } = *statement;
-        let uncaptured = self.uncaptured(done - 1, layout);
-        if op == Op::Keep {
-            return uncaptured
-                .filter(|_| self.uncaptured(done, layout).is_none())
-                .into_iter()
-                .for_each(|register| self.registers.release(register));
-        }
         let (mut loaded, mut with_constant) = (Regs::new(), None);
         let args = match (op, &statement.args[..]) {
             // The co-term of a named prompt is a constant.
@@ -130,7 +117,7 @@ impl Emitter<'_> {
             .write(opcode, &fixed, &list, site)
             .constant(constant)
             .rewritten(op == Op::Negate || op != statement.op)
-            .for_errors(uncaptured, operation);
+            .operation(operation);
         let (header, place) = match op {
             Op::Closure(id) => self.closure(id),
             Op::PushArgument => {
@@ -180,6 +167,8 @@ fn opcode(op: Op) -> Opcode {
         Op::PushFrame(_) | Op::PushArgument => Opcode::Push0,
         Op::PopArgument => Opcode::PopArgument,
         Op::Ask => Opcode::Ask,
+        Op::Forward => Opcode::Forward,
+        Op::PromptOf => Opcode::PromptOf,
         Op::Capture => Opcode::Capture,
         Op::Throw => Opcode::Throw,
         Op::EndAt => Opcode::EndAt,
@@ -190,6 +179,6 @@ fn opcode(op: Op) -> Opcode {
         Op::Resume => Opcode::Resume,
         Op::Collect => Opcode::Collect,
         Op::Splice => Opcode::Splice,
-        Op::Define(..) | Op::Keep => unreachable!("{op:?} has no instruction"),
+        Op::Define(..) => unreachable!("{op:?} has no instruction"),
     }
 }

@@ -1,10 +1,12 @@
 //! From core terms to blocks. This is where the machines' *refocus* steps are taken: it fixes the
 //! order of evaluation, and names every intermediate value.
 
+mod constructors;
 mod control;
 mod functions;
 mod patterns;
 
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::Linkage;
@@ -16,7 +18,8 @@ use crate::deeper;
 use crate::heap::{Arithmetic, Header, Kind, Value};
 use crate::term::Validated;
 use crate::term::{
-    Binary, Builtin, Literal, Name, Nodes, PromptName, Span, Term, TermId, Unary, append,
+    Binary, Builtin, Constructor, Literal, Name, Nodes, Performer, PromptName, Span, Term, TermId,
+    Unary, append,
 };
 use functions::{Group, Scope};
 
@@ -24,7 +27,12 @@ use functions::{Group, Scope};
 /// bound, each call in a long list or a deep expression would save all that came before.
 const MAX_PENDING: usize = 32;
 
-pub fn lower(program: Validated, watched: bool, linkage: Option<&Linkage>) -> Module {
+pub fn lower(
+    program: Validated,
+    optimize: bool,
+    watched: bool,
+    linkage: Option<&Linkage>,
+) -> Module {
     let thunked = program.by_name.then(|| program.with_thunks());
     let program = thunked.as_ref().unwrap_or(&program);
     let nodes = &program.nodes;
@@ -51,10 +59,12 @@ pub fn lower(program: Validated, watched: bool, linkage: Option<&Linkage>) -> Mo
     let mut body = Body::default();
     let main = body.declare(1, SiteId(0));
     let scope = Scope::new(&mut body, 0, false);
-    let sites = earlier
-        .map_or(vec![Site { span: Span::NONE, function: 0, inlined_at: None }], |code| {
-            code.sites.clone()
-        });
+    let sites = earlier.map_or(
+        vec![Site { span: Span::NONE, function: 0, inlined_at: None, is_try: false }],
+        |code| code.sites.clone(),
+    );
+    let forwarding = nodes.performs.iter().filter(|(_, it)| it.kind == Performer::Forwarding);
+    let tries = forwarding.filter_map(|(id, _)| Some(nodes.commands.get(id.index())?.1)).collect();
     let mut lowering = Lowering {
         nodes,
         module: Module {
@@ -69,6 +79,9 @@ pub fn lower(program: Validated, watched: bool, linkage: Option<&Linkage>) -> Mo
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
         scope,
         nesting: 0,
+        tries,
+        // Another program of a session may use a constructor in another way.
+        sizes: constructors::sizes(nodes, optimize && linkage.is_none()),
         groups: Vec::new(),
         captures: 0,
         capturing: vec![false; nodes.binders.len()],
@@ -105,6 +118,10 @@ struct Lowering<'a> {
     scope: Scope,
     /// How many functions are around it.
     nesting: usize,
+    /// The place of each `try`, which is that of its clause for all other operations.
+    tries: FxHashSet<Span>,
+    /// See `constructors`.
+    sizes: Vec<usize>,
     groups: Vec<Group>,
     /// How many captures have been met, in place or through a name that is `capturing`.
     captures: usize,
@@ -116,11 +133,16 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn site(&mut self, span: Span) -> SiteId {
-        let site = Site { span, function: self.scope.name, inlined_at: None };
+        let is_try = self.tries.contains(&span);
+        let site = Site { span, function: self.scope.name, inlined_at: None, is_try };
         if self.module.sites.last() != Some(&site) {
             self.module.sites.push(site);
         }
         SiteId(self.module.sites.len() as u32 - 1)
+    }
+
+    fn constructor(&self, name: Constructor) -> Header {
+        Header::new(Kind::Construct, self.sizes[name.index()], name.0)
     }
 
     fn blocks(&mut self) -> &mut Builder {
@@ -302,8 +324,14 @@ impl Lowering<'_> {
             }
             Term::List(ref items) => self.list(items, span),
             Term::Construct(name, argument) => {
-                let argument = self.values([argument]);
-                self.object(Header::new(Kind::Construct, 1, name.0), argument, span)
+                let header = self.constructor(name);
+                let fields = match nodes[argument] {
+                    Term::Tuple(ref items) if header.size() > 1 => {
+                        self.values(items.iter().copied())
+                    }
+                    _ => self.values([argument]),
+                };
+                self.object(header, fields, span)
             }
             Term::Unary(Unary::Deref, cell) => {
                 let cell = self.values([cell]);

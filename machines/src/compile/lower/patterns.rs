@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{Lowering, Meaning, tuple};
 use crate::compile::ir::{Atom, Atoms, Fields, Label, Target, Test, Transfer};
 use crate::deeper;
-use crate::heap::{Header, Kind};
+use crate::heap::Header;
 use crate::term::{Arm, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId};
 
 pub(super) fn name_of(nodes: &Nodes, pattern: PatternId) -> Option<Name> {
@@ -40,7 +40,13 @@ impl<'a> Lowering<'a> {
             Pattern::Tuple(ref items) => (Head::Object(tuple(items.len())), items[..].into()),
             Pattern::Cons(head, tail) => (Head::Object(Header::CONS), smallvec![head, tail]),
             Pattern::Construct(name, argument) => {
-                (Head::Object(Header::new(Kind::Construct, 1, name.0)), smallvec![argument])
+                let header = self.constructor(name);
+                match nodes[argument] {
+                    Pattern::Tuple(ref items) if header.size() > 1 => {
+                        (Head::Object(header), items[..].into())
+                    }
+                    _ => (Head::Object(header), smallvec![argument; header.size()]),
+                }
             }
             Pattern::Var(_) | Pattern::Wildcard => unreachable!("a check can fail"),
         }

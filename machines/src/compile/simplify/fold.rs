@@ -31,11 +31,15 @@ impl Round<'_> {
                 None
             }
             Op::New(header) if !header.is(Kind::Cell) => {
-                return self.constants.object(header, &args).unwrap_or_else(|| {
-                    let object = self.builder.push(op, args.clone(), site, &mut self.new);
-                    self.objects.insert(object, (header, args));
-                    Atom::Var(object)
-                });
+                // It has no identity, so the one that was taken apart will do.
+                let matched = self.builder.matched.with(header, &args);
+                return matched.or_else(|| self.constants.object(header, &args)).unwrap_or_else(
+                    || {
+                        let object = self.builder.push(op, args.clone(), site, &mut self.new);
+                        self.objects.insert(object, (header, args));
+                        Atom::Var(object)
+                    },
+                );
             }
             _ if op.touches_frames() => return self.control(op, args, site),
             _ => None,
@@ -96,6 +100,7 @@ impl Round<'_> {
                 Some(true)
             }
             Test::Has(_) => known.then_some(false),
+            Test::Handler(_) | Test::Outside => None,
         }
     }
 }

@@ -23,7 +23,7 @@ const UNFRAMED: usize = 200;
 pub(super) struct Summary {
     /// With its inner functions, and all that would be inlined into it.
     size: usize,
-    /// Whether its own blocks read or set `F`, so that it must be entered with the real one.
+    /// Whether its own blocks read or set `F` other than to abort, so that it must be entered with the real one.
     touches_frames: bool,
 }
 
@@ -49,8 +49,9 @@ impl Round<'_> {
                 _ if block.is_cold(&old[id].blocks) => block.statements.len().saturating_sub(1),
                 _ => block.statements.len() + 1,
             };
+            let aborts = !self.watched && block.aborts();
             for statement in &block.statements {
-                summary.touches_frames |= statement.op.touches_frames();
+                summary.touches_frames |= statement.op.touches_frames() && !aborts;
                 for inner in statement.op.functions() {
                     if !self.is_called_once(inner) {
                         summary.size += deeper(|| self.summary(inner).size);

@@ -137,6 +137,10 @@ impl<'a> Round<'a> {
             let mut next = Some(block);
             while let Some(block) = next {
                 block.statements.iter().for_each(|statement| self.statement(statement, &mut copy));
+                if block.aborts() {
+                    self.send(self.atom(block.exit.args[0]), Target::Return);
+                    break;
+                }
                 next = self.exit(&block.exit, &mut copy);
             }
         }

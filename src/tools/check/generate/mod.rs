@@ -7,7 +7,10 @@ mod templates;
 use refocus_machines::Calculus;
 use refocus_machines::term::Builtin;
 
-use templates::{BINDERS, DATA, DIALECTS, Dialect, RICH, STATEMENTS, WORK, WRONG};
+use templates::{
+    BINDERS, BODIES, CLAUSES, DATA, DIALECTS, Dialect, OF_HANDLERS, OPERATIONS, RICH, STATEMENTS,
+    WORK, WRONG,
+};
 
 /// How long a generated program runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +49,14 @@ impl Length {
 /// The short program of `choices`.
 pub fn program(choices: &[u8]) -> String {
     Length::Short.program(choices)
+}
+
+/// The same choices, for a program that is rich in handlers.
+pub fn with_handlers(mut choices: Vec<u8>) -> Vec<u8> {
+    if let Some(first) = choices.first_mut() {
+        *first = (DIALECTS.len() - 1 - usize::from(*first) % OF_HANDLERS) as u8;
+    }
+    choices
 }
 
 /// A stream of lists of choices, by SplitMix64.
@@ -150,6 +161,19 @@ impl Generator<'_> {
                 let template = self.pick(&STATEMENTS[..STATEMENTS.len() - usize::from(depth == 0)]);
                 let depth = self.below(depth.max(1));
                 return self.scoped(template, depth);
+            }
+            'E' | 'H' | 'K' => {
+                let all = [('E', OPERATIONS), ('H', CLAUSES), ('K', BODIES)];
+                let templates =
+                    all.iter().find(|(hole, _)| *hole == sort).map_or(BODIES, |it| it.1);
+                let template = self.pick(templates);
+                let template = if depth == 0 && sort == 'K' && template.contains("@K") {
+                    "k x"
+                } else {
+                    template
+                };
+                let text = self.scoped(template, depth.saturating_sub(1).min(2));
+                return if sort == 'H' { text[1..text.len() - 1].into() } else { text };
             }
             'A' | 'S' => return self.variable(sort).unwrap_or("?".into()),
             _ => {}

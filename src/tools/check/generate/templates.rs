@@ -8,7 +8,8 @@
 //! | `F` function | `T` function of two | `X` string | `V` value that can be compared |
 //! | `C` cell of an integer | `R` cell of anything | `O` object of any size | `U` statement |
 //! | `P` prompt | `Q` the latest fresh prompt | `A` co-variable | `S` segment |
-//! | `W` long work | `N` how long | | |
+//! | `W` long work | `N` how long | `E` operation | `H` clauses of a handler |
+//! | `K` body of a clause | | | |
 //!
 //! The same letter in lower case binds a variable of that type, from there to the end of the
 //! template or to `@.`.
@@ -193,6 +194,76 @@ const BY_HAND: &[&str] = &[
     "try @I with | 0, k -> k 1 | 1, k -> k (perform @I) | @i, k -> print @I; k @I end",
 ];
 
+/// Handlers that the compiler can guess, with operations in loops, and what makes a guess wrong.
+const KNOWN: &[&str] = &[
+    "try @I with @P @H end",
+    "try @I + @I with @P @H end",
+    "perform @P @E",
+    "perform @P @E",
+    "perform @P @E + perform @P @E",
+    "let rec go n t = if n < 1 then t else go (n - 1) ((t + perform @P @E + @I) % 1009) in go 3 0",
+    "let rec go n = if n < 1 then perform @P @E else go (n - 1) + perform @P @E + go (n - 2) in go 2",
+    // One function under several handlers, and under more of them at each turn.
+    "let rec go n = if n < 1 then 0 else (print (perform @P @E); go (n - 1)) in \
+     (try go 2 with @P @H end) + go 2 + (try try go 2 with @P @H end with @P @H end)",
+    "let rec go n = if n < 1 then @I else (print (perform @P @E); try go (n - 1) with @P @H end) in go 6",
+    "let rec go n = if n < 1 then 0 else (print (perform @P @E); 1 + reset0 @P (go (n - 1))) in go 2",
+    "let with_it body = try body () with @P @H end in with_it (\\_. @I) + with_it (\\_. with_it \\_. @I)",
+    "foldl (\\t n. t + perform @P (Put n)) 0 @L",
+    // A continuation that is resumed under other handlers.
+    "let rec go n = if n < 1 then 0 else (print (perform @P @E); perform @P Out; go (n - 1)) in \
+     let rec drive s = match s with Done n -> n | More k -> try drive (k 1) with @P @H end end in \
+     drive (try go 3 with @P | return n -> Done n | Out, k -> More k end)",
+    "shift0 ^tp \\k h. k 1 (\\v j. j 7)",
+    "let rec go n = if n < 1 then 0 else (print (perform @P @E); \
+     (shift0 @P \\k h. k 0 (if n == 2 then \\v j. j n else h)); go (n - 1)) in go 3",
+];
+pub(super) const OPERATIONS: &[&str] = &[
+    "Get",
+    "Get",
+    "(Put @I)",
+    "(Put @I)",
+    "(Two (@I, 2))",
+    "(if @B then Get else Put 1)",
+    "(Put 2)",
+];
+/// In the body of a clause, `k` is the continuation and `x` an integer.
+pub(super) const CLAUSES: &[&str] = &[
+    "| Get, k -> let x = 3 in @K | Put x, k -> @K",
+    "| Put x, k -> @K",
+    "| Put 2, k -> k 0 | Put x, k -> @K | Two (x, _), k -> @K",
+    "| return r -> r + @I | Get, k -> let x = @I in @K",
+];
+pub(super) const BODIES: &[&str] = &[
+    "k x",
+    "k (x + 1)",
+    "k @I",
+    "@C := x; k !@C",
+    "if x % 2 == 0 then @K else @K",
+    "k (length (range 0 (x % 5)))",
+    "k (@F x)",
+    "k (perform @P @E)",
+    "k (perform @P (Put x))",
+    "k (perform @P (Put (x + 1)))",
+    "k (if x < 2 then 5 else perform @P Get)",
+    "print x; @K",
+    "let x = perform @P @E in @K",
+    "let x = x + perform @P Get in @K",
+    "1 + k x",
+    "k 1 + k x",
+    "k (k x % 7)",
+    "x",
+    "@I",
+    "k (12 / x)",
+    "let j = if x < 2 then k else abs in j 3",
+    "try k x with @P | Get, j -> j 9 end",
+];
+const LOOPS: &[&str] = &[
+    "let rec turn n total = if n < 1 then total else let @i = n in \
+     turn (n - 1) ((total + perform @P @E + perform @P @E) % 1009)@. in try turn @N 0 with @P @H end",
+    "let rec nest n = if n < 1 then @W else try nest (n - 1) with @P @H end in nest 7",
+];
+
 /// What a program may use.
 pub(super) struct Dialect {
     pub control: &'static [&'static [&'static str]],
@@ -245,4 +316,19 @@ pub(super) const DIALECTS: &[Dialect] = &[
         ..TWO
     },
     Dialect { control: &[RICH], ..PURE },
+    Dialect {
+        control: &[KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, MU],
+        work: &[LOOPS],
+        prompts: &["^tp"],
+        around: "try try @I with @H end with Put n, k -> k n | _, k -> k 1 end",
+    },
+    Dialect {
+        control: &[KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, FRESH, HAT],
+        work: &[LOOPS],
+        prompts: &["^tp", "^a"],
+        around: "try try try @I with @P @H end with Put n, k -> k n | _, k -> k (perform ^a Get) end \
+                 with ^a | Put n, k -> 0 + k n | _, k -> k 1 end",
+    },
 ];
+/// How many of the last dialects are rich in handlers.
+pub(super) const OF_HANDLERS: usize = 2;

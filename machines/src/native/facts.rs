@@ -1,4 +1,4 @@
-//! Which registers are sure to hold integers, so that their tags need no test.
+//! Which registers are sure to hold integers, and which cells, so that they need no test.
 //!
 //! A register holds one if it does on every way to the instruction: along a jump, into a known
 //! call, and through the fields of each frame or closure that is made for an entry.
@@ -6,43 +6,67 @@
 use crate::bytecode::{
     Arrival, Code, Constant, FIRST_POOLED, Flow, List, Opcode, Pooled, Reg, Verified,
 };
-use crate::heap::Header;
+use crate::heap::{Header, Kind};
 
-/// A set of the first 64 registers. Nothing is known of the others.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Integers(u64);
+pub(super) enum Sort {
+    Integer,
+    Cell,
+}
 
-impl Integers {
-    const NONE: Integers = Integers(0);
-    const ALL: Integers = Integers(u64::MAX);
+/// For each sort, a set of the first 64 registers. Nothing is known of the others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Facts([u64; 2]);
+
+/// Whether a value is known to be of each sort. One that no run reaches is of both.
+type Sorts = [bool; 2];
+
+const UNKNOWN: Sorts = [false, false];
+const INTEGER: Sorts = [true, false];
+const CELL: Sorts = [false, true];
+
+impl Facts {
+    const NONE: Facts = Facts([0; 2]);
+    const ALL: Facts = Facts([u64::MAX; 2]);
 
     fn bit(register: usize) -> u64 {
         1u64.checked_shl(register as u32).unwrap_or(0)
     }
 
-    pub fn has(self, register: Reg) -> bool {
-        self.0 & Integers::bit(register.into()) != 0
+    pub fn is(self, register: Reg, sort: Sort) -> bool {
+        self.of(register.into())[sort as usize]
     }
 
-    fn with(self, register: usize, is_integer: bool) -> Integers {
-        let bit = Integers::bit(register);
-        Integers(if is_integer { self.0 | bit } else { self.0 & !bit })
+    fn of(self, register: usize) -> Sorts {
+        self.0.map(|set| set & Facts::bit(register) != 0)
+    }
+
+    fn with(self, register: usize, sorts: Sorts) -> Facts {
+        let bit = Facts::bit(register);
+        Facts([0, 1].map(|sort| if sorts[sort] { self.0[sort] | bit } else { self.0[sort] & !bit }))
+    }
+
+    /// A test adds to what is known, so that knowing less never leads to knowing more.
+    fn tested(self, registers: &[Reg], sort: Sort) -> Facts {
+        let mut sets = self.0;
+        registers.iter().for_each(|&register| sets[sort as usize] |= Facts::bit(register.into()));
+        Facts(sets)
     }
 }
 
 /// What holds before each instruction.
-pub(super) fn analyse(code: &Verified) -> Vec<Integers> {
+pub(super) fn analyse(code: &Verified) -> Vec<Facts> {
     let length = code.instructions.len();
     let mut analysis = Analysis {
         code,
-        before: vec![Integers::ALL; length],
+        before: vec![Facts::ALL; length],
         pending: (0..length).rev().collect(),
         is_pending: vec![true; length],
     };
     // The heap may hold what earlier programs made.
-    analysis.before[..=code.start].fill(Integers::NONE);
+    analysis.before[..=code.start].fill(Facts::NONE);
     for header in code.headers_of_unlisted_objects() {
-        analysis.make(header, &[], Integers::NONE);
+        analysis.make(header, &[], Facts::NONE);
     }
     while let Some(pc) = analysis.pending.pop() {
         analysis.is_pending[pc] = false;
@@ -54,14 +78,14 @@ pub(super) fn analyse(code: &Verified) -> Vec<Integers> {
 struct Analysis<'a> {
     code: &'a Verified,
     /// These only shrink.
-    before: Vec<Integers>,
+    before: Vec<Facts>,
     pending: Vec<usize>,
     is_pending: Vec<bool>,
 }
 
 impl Analysis<'_> {
-    fn reach(&mut self, pc: usize, known: Integers) {
-        let met = Integers(self.before[pc].0 & known.0);
+    fn reach(&mut self, pc: usize, known: Facts) {
+        let met = Facts([0, 1].map(|sort| self.before[pc].0[sort] & known.0[sort]));
         if met != self.before[pc] {
             self.before[pc] = met;
             if !std::mem::replace(&mut self.is_pending[pc], true) {
@@ -70,28 +94,28 @@ impl Analysis<'_> {
         }
     }
 
-    fn is_integer(&self, register: usize, known: Integers) -> bool {
+    fn sorts(&self, register: usize, known: Facts) -> Sorts {
         match register.checked_sub(FIRST_POOLED).map(|index| self.code.pool[index]) {
-            Some(Pooled::Constant(id)) => {
-                let constant = &self.code.constants[id.index()];
-                matches!(constant, Constant::Immediate(value) if value.as_integer().is_some())
-            }
-            Some(Pooled::Global(_) | Pooled::Performed) => false,
-            None => known.has(register as Reg),
+            Some(Pooled::Constant(id)) => match self.code.constants[id.index()] {
+                Constant::Immediate(value) if value.as_integer().is_some() => INTEGER,
+                _ => UNKNOWN,
+            },
+            Some(Pooled::Global(_) | Pooled::Performed) => UNKNOWN,
+            None => known.of(register),
         }
     }
 
     /// `others`, once the registers from `first` up are given those of `list`.
-    fn passed(&self, list: &[Reg], first: usize, known: Integers, others: Integers) -> Integers {
-        (first..).zip(list).fold(others, |passed, (to, &from)| {
-            passed.with(to, self.is_integer(from.into(), known))
-        })
+    fn passed(&self, list: &[Reg], first: usize, known: Facts, others: Facts) -> Facts {
+        (first..)
+            .zip(list)
+            .fold(others, |passed, (to, &from)| passed.with(to, self.sorts(from.into(), known)))
     }
 
     /// An object is made, and what it saves is in `saved`.
-    fn make(&mut self, header: Header, saved: &[Reg], known: Integers) {
+    fn make(&mut self, header: Header, saved: &[Reg], known: Facts) {
         let Some(arrival) = Arrival::of(header) else { return };
-        let unpacked = self.passed(saved, arrival.given(), known, Integers::NONE);
+        let unpacked = self.passed(saved, arrival.given(), known, Facts::NONE);
         let entry = Code::pc_of(header);
         for pc in std::iter::once(entry).chain(self.code.instructions[entry].lazy()) {
             self.reach(pc, unpacked);
@@ -104,33 +128,35 @@ impl Analysis<'_> {
         let (instruction, note, list) = (&code.instructions[pc], &code.notes[pc], code.list(pc));
         let (opcode, form) = (instruction.opcode, instruction.opcode.form());
         let read = &instruction.operands[usize::from(form.writes)..form.fixed()];
-        let tested = read.iter().fold(before, |known, &register| known.with(register.into(), true));
+        let tested = before.tested(read, Sort::Integer);
         if let Some(fallback) = note.fallback {
             self.reach(fallback, before);
         }
 
-        let (mut jumping, mut next, mut gives_integer) = (before, before, false);
+        let (mut jumping, mut next, mut gives) = (before, before, UNKNOWN);
         match opcode {
-            Move => gives_integer = self.is_integer(read[0].into(), before),
-            Load => gives_integer = self.is_integer(note.far, before),
+            Move => gives = self.sorts(read[0].into(), before),
+            Load => gives = self.sorts(note.far, before),
             Add | AddConstant | Subtract | Multiply | Divide | Remainder => {
-                (next, gives_integer) = (tested, true);
+                (next, gives) = (tested, INTEGER);
             }
             IfLess | IfAtMost | IfBelow | IfReaches => (jumping, next) = (tested, tested),
             IfEqual | IfUnequal | IfEqualTo | IfUnequalTo if note.fallback.is_some() => {
                 (jumping, next) = (tested, tested);
             }
             IfNotInts => next = tested,
+            Deref | Assign => next = before.tested(&read[..1], Sort::Cell),
+            New1 if instruction.header.is(Kind::Cell) => gives = CELL,
             New1 | New2 | New3 | New4 | NewN | Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
                 self.make(instruction.header, list, before);
             }
             _ => {}
         }
         if let List::Writes(_) = form.list {
-            next = list.iter().fold(next, |known, &register| known.with(register.into(), false));
+            next = list.iter().fold(next, |known, &register| known.with(register.into(), UNKNOWN));
         }
         if form.writes {
-            next = next.with(instruction.operands[0].into(), gives_integer);
+            next = next.with(instruction.operands[0].into(), gives);
         }
 
         let destination = instruction.destination(pc);
@@ -138,7 +164,7 @@ impl Analysis<'_> {
             Flow::Branch | Flow::Jump => self.reach(destination, jumping),
             Flow::Call => self.reach(destination, self.passed(list, 0, before, before)),
             Flow::CallOrNext => {
-                self.reach(destination, self.passed(list, 1, before, Integers::NONE));
+                self.reach(destination, self.passed(list, 1, before, Facts::NONE));
             }
             Flow::Next | Flow::Away | Flow::AwayOrNext => {}
         }

@@ -1,0 +1,4 @@
+-- The workload `iterator`, with its cell passed as an argument.
+def emit_all total i n = if i > n then () else (total := !total + i; emit_all total (i + 1) n)
+
+def main n = let total = ref 0 in emit_all total 0 n; !total
