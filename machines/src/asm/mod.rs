@@ -12,7 +12,7 @@ mod x64;
 pub use assembler::{Assembler, Label, Operation, Relation, Test};
 pub use operand::{Address, Operand, Register};
 pub use state::State;
-pub use writer::{Asm, Part};
+pub use writer::{Asm, Part, Parts};
 
 /// The assemblers for this processor, in the order to try them: a later one reaches further. There
 /// are none on a system whose calling convention and caches we do not know.

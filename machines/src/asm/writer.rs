@@ -23,6 +23,9 @@ pub enum Part {
     Rare(usize),
 }
 
+/// In order, each with its offset.
+pub type Parts = Vec<(usize, Part)>;
+
 struct Aside {
     label: Label,
     pc: usize,
@@ -32,8 +35,7 @@ struct Aside {
 
 pub struct Asm {
     out: Box<dyn Assembler>,
-    /// Each with its offset.
-    parts: Vec<(usize, Part)>,
+    parts: Parts,
     asides: VecDeque<Aside>,
     pc: usize,
     template: &'static str,
@@ -71,7 +73,7 @@ impl Asm {
     }
 
     /// The code, and what its stretches are for.
-    pub fn finish(mut self) -> Option<(Vec<u8>, Vec<(usize, Part)>)> {
+    pub fn finish(mut self) -> Option<(Vec<u8>, Parts)> {
         while let Some(Aside { label, pc, template, write }) = self.asides.pop_front() {
             self.start(Part::Rare(pc), template);
             self.bind(label);

@@ -7,7 +7,7 @@ use std::mem::offset_of;
 use dynasmrt::cache_control::{prepare_for_execution, synchronize_icache};
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
-use crate::asm::{Part, State};
+use crate::asm::{Part, Parts, State};
 use crate::bytecode::Instruction;
 use crate::heap::Value;
 
@@ -58,16 +58,12 @@ impl Exit {
 pub struct Native {
     code: ExecutableBuffer,
     table: Table,
-    parts: Vec<(usize, Part)>,
+    parts: Parts,
 }
 
 impl Native {
     /// The memory is first writable and then executable, and never both.
-    pub(super) fn new(
-        bytes: &[u8],
-        mut table: Table,
-        parts: Vec<(usize, Part)>,
-    ) -> io::Result<Native> {
+    pub(super) fn new(bytes: &[u8], mut table: Table, parts: Parts) -> io::Result<Native> {
         let mut buffer = MutableBuffer::new(bytes.len())?;
         buffer.set_len(bytes.len());
         buffer.copy_from_slice(bytes);

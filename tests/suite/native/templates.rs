@@ -85,7 +85,7 @@ const UNARY: &[&str] = &[
 
 /// The operands come as constants or not, and in the processor's registers or past them.
 fn placed(operation: &str, a: &str, b: &str, way: usize) -> String {
-    let count = if way % 2 == 0 { 0 } else { 18 };
+    let count = if way.is_multiple_of(2) { 0 } else { 18 };
     let others: String = (0..count).map(|n| format!("let p{n} = hide {n} in ")).collect();
     let kept: String = (0..count).map(|n| format!(", p{n}")).collect();
     let (hidden_a, hidden_b) = (format!("hide {a}"), format!("hide {b}"));

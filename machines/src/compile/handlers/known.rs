@@ -185,8 +185,10 @@ impl Versions<'_> {
         let mut otherwise = self.plain_tail(perform, index, rewriter);
         let mut contexts: Vec<_> =
             self.guesses.at.get(&(self.id, index)).into_iter().flatten().collect();
+        // The tests are written from the last. The version that knows the most is tried first.
+        contexts.sort_by_key(|context| context.len());
         contexts.dedup();
-        for context in contexts.into_iter().rev() {
+        for context in contexts {
             let known = self.versions.iter().position(|version| version.context == *context);
             if known.is_none() && self.versions.len() == VERSIONS {
                 continue;

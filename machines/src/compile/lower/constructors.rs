@@ -33,6 +33,6 @@ pub(super) fn sizes(nodes: &Nodes, shares: bool) -> Vec<usize> {
         }
     }
     // An error shows the argument of an exception as a value.
-    let size = |(size, name): (Option<usize>, &Box<str>)| size.filter(|_| **name != *EXCEPTION);
-    sizes.into_iter().zip(&nodes.constructors).map(|it| size(it).unwrap_or(1)).collect()
+    let named = sizes.into_iter().zip(&nodes.constructors);
+    named.map(|(size, name)| size.filter(|_| **name != *EXCEPTION).unwrap_or(1)).collect()
 }
