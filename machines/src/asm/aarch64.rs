@@ -6,7 +6,7 @@
 use dynasmrt::aarch64::Aarch64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test, reachable};
+use super::assembler::{Assembler, Label, Operation, Relation, Test, buffer, reachable};
 use super::operand::{Address, Operand, Register};
 use super::state::{self, State};
 
@@ -66,17 +66,17 @@ struct Aarch64 {
 }
 
 /// Its conditional jumps reach 1 MiB.
-pub fn near() -> Box<dyn Assembler> {
-    assembler(false)
+pub fn near(instructions: usize) -> Box<dyn Assembler> {
+    assembler(instructions, false)
 }
 
 /// Its conditional jumps take two instructions, and reach 128 MiB.
-pub fn far() -> Box<dyn Assembler> {
-    assembler(true)
+pub fn far(instructions: usize) -> Box<dyn Assembler> {
+    assembler(instructions, true)
 }
 
-fn assembler(is_far: bool) -> Box<dyn Assembler> {
-    let mut code = VecAssembler::new(0);
+fn assembler(instructions: usize, is_far: bool) -> Box<dyn Assembler> {
+    let mut code = buffer(instructions);
     let (exit, trampoline) = (code.new_dynamic_label(), code.new_dynamic_label());
     let mut this = Aarch64 { code, exit, trampoline, is_far };
 

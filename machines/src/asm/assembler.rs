@@ -1,6 +1,7 @@
 //! The operations that a processor has to offer.
 
-use dynasmrt::DynasmError;
+use dynasmrt::relocations::Relocation;
+use dynasmrt::{DynasmError, VecAssembler};
 
 use super::operand::{Address, Operand, Register};
 
@@ -103,6 +104,19 @@ pub trait Assembler {
 
     /// The code, which runs at any address. There is none if a jump cannot reach its label.
     fn finish(self: Box<Self>) -> Option<Vec<u8>>;
+}
+
+/// It has room for what so many instructions mostly take, since to grow is to copy.
+pub(super) fn buffer<R: Relocation>(instructions: usize) -> VecAssembler<R> {
+    VecAssembler::new_with_capacity(
+        0,
+        64 * instructions,
+        0,
+        0,
+        3 * instructions,
+        0,
+        4 * instructions,
+    )
 }
 
 pub(super) fn reachable(code: Result<Vec<u8>, DynasmError>) -> Option<Vec<u8>> {

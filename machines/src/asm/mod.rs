@@ -14,9 +14,12 @@ pub use operand::{Address, Operand, Register};
 pub use state::State;
 pub use writer::{Asm, Part, Parts};
 
+/// Makes an assembler, for the templates of so many instructions.
+type Start = fn(usize) -> Box<dyn Assembler>;
+
 /// The assemblers for this processor, in the order to try them: a later one reaches further. There
 /// are none on a system whose calling convention and caches we do not know.
-pub fn assemblers() -> &'static [fn() -> Box<dyn Assembler>] {
+pub fn assemblers() -> &'static [Start] {
     let is_known = cfg!(all(
         any(target_os = "linux", target_os = "macos"),
         target_pointer_width = "64",

@@ -40,13 +40,15 @@ pub struct Asm {
     pc: usize,
     template: &'static str,
     reached: Option<Arc<Reached>>,
+    /// Whether a template is to call a routine for its rare cases, rather than write them out.
+    pub is_brief: bool,
 }
 
 impl Asm {
     /// With `reached`, the code notes there which way each of its jumps goes.
     pub fn new(out: Box<dyn Assembler>, reached: Option<Arc<Reached>>) -> Asm {
         let parts = vec![(0, Part::Shared("entering and leaving native code"))];
-        Asm { out, parts, asides: VecDeque::new(), pc: 0, template: "", reached }
+        Asm { out, parts, asides: VecDeque::new(), pc: 0, template: "", reached, is_brief: false }
     }
 
     pub fn assembler(&mut self) -> &mut dyn Assembler {

@@ -5,7 +5,7 @@
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test, reachable};
+use super::assembler::{Assembler, Label, Operation, Relation, Test, buffer, reachable};
 use super::operand::Register::{self, C};
 use super::operand::{Address, Operand};
 use super::state::{self, State};
@@ -72,8 +72,8 @@ struct X64 {
     trampoline: Label,
 }
 
-pub fn assembler() -> Box<dyn Assembler> {
-    let mut code = VecAssembler::new(0);
+pub fn assembler(instructions: usize) -> Box<dyn Assembler> {
+    let mut code = buffer(instructions);
     let (exit, trampoline) = (code.new_dynamic_label(), code.new_dynamic_label());
     let mut this = X64 { code, exit, trampoline };
 

@@ -29,9 +29,12 @@ use translator::Translator;
 /// Each instruction, and each value that one saves or restores, takes some tens of bytes of code.
 const MOST_VALUES: usize = 1 << 21;
 
+/// In a program of more instructions, writing out the rare cases would take longer than most runs.
+const LARGE: usize = 20_000;
+
 /// Which of the processor's registers holds what, as lines of a listing.
 pub fn legend() -> String {
-    let Some(out) = asm::assemblers().first().map(|assembler| assembler()) else {
+    let Some(out) = asm::assemblers().first().map(|assembler| assembler(0)) else {
         return String::new();
     };
     let held: Vec<_> = (0..out.held()).map(|index| out.name(Register::Held(index as u8))).collect();
@@ -64,7 +67,8 @@ pub fn translate(
     let facts = facts::analyse(code);
     let mut table = Table::new(code.instructions.len());
     let (bytes, parts) = asm::assemblers().iter().find_map(|assembler| {
-        let asm = Asm::new(assembler(), reached.cloned());
+        let mut asm = Asm::new(assembler(code.instructions.len()), reached.cloned());
+        asm.is_brief = code.instructions.len() > LARGE;
         Translator::new(asm, code, registers, &facts, calculus, &mut table).write_all().finish()
     })?;
     Native::new(&bytes, table, parts)

@@ -105,6 +105,13 @@ fn every_amount_of_fuel_stops_both_tiers_alike() {
 }
 
 #[test]
+fn a_large_program_has_briefer_code_that_does_the_same() {
+    let padding = "cell := 1; ".repeat(25_000);
+    let source = FREQUENT.replace("def main n = ", &format!("def main n = {padding}"));
+    assert_eq!(transcript(&read(&source, &[20]), Calculus::MuHat0, &Settings::default()).0, "440");
+}
+
+#[test]
 fn frequent_slow_paths_stay_in_native_code() {
     let handed_over = |source: &str, turns| {
         let (mut settings, reached) = (Settings::default(), Arc::new(Reached::default()));

@@ -37,6 +37,10 @@ impl Templates for MuHat0 {
     fn emit_refocus_segment(&self, asm: &mut Asm, segment: Operand) {
         let done = asm.label();
         let some = asm.aside(move |asm| {
+            if asm.is_brief {
+                routines::emit_refocus_segment::<MuHat0>(asm, segment);
+                return asm.jump(done);
+            }
             let (single, repeated) = (asm.label(), asm.label());
             let segment = asm.in_register(segment, A);
             asm.jump_unless_is(segment.header(), JOIN, single);
@@ -63,8 +67,7 @@ impl Templates for MuHat0 {
             routines::emit_lookup::<MuHat0>(asm, prompt, slow);
             asm.jump(done);
         });
-        let (binding, other) = (asm.label(), asm.label());
-        asm.aside(move |asm| {
+        let [binding, other] = further(asm, split, move |asm, [binding, other]| {
             emit_pass(asm, prompt, binding, other, split);
             emit_found(asm, prompt, slow, other, binding);
             asm.jump(found);
@@ -82,15 +85,16 @@ impl Templates for MuHat0 {
             routines::emit_collect::<MuHat0>(asm, prompt, slow);
             asm.jump(done);
         });
-        let under_binding = asm.aside(move |asm| {
+        let [binding, other] = further(asm, split, move |asm, [binding, other]| {
+            asm.bind(binding);
             asm.copy(A, Meta.field(BELOW));
             emit_found(asm, prompt, slow, split, split);
             let [frames, bound] = [FRAMES, PROMPT].map(|index| Meta.field(index).into());
             asm.allocate(B, BINDING, &[Value::EMPTY.into(), frames, bound]);
             emit_pop(asm, A);
             asm.jump(done);
-        });
-        let under_splice = asm.aside(move |asm| {
+
+            asm.bind(other);
             emit_pass_splice(asm, prompt, split);
             asm.copy(A, Meta.field(BELOW));
             emit_found(asm, prompt, slow, split, split);
@@ -98,7 +102,7 @@ impl Templates for MuHat0 {
             asm.jump(done);
         });
         asm.copy(A, Meta);
-        emit_found(asm, prompt, slow, under_splice, under_binding);
+        emit_found(asm, prompt, slow, other, binding);
         asm.copy(B, Value::EMPTY);
         emit_pop(asm, A);
         asm.bind(done);
@@ -122,9 +126,7 @@ impl Templates for MuHat0 {
             routines::emit_near::<MuHat0>(asm, under, prompt, far);
             asm.jump(found);
         });
-        let (binding, other) = (asm.label(), asm.label());
-        asm.aside(move |asm| {
-            let (mut binding, mut other) = (binding, other);
+        let [binding, other] = further(asm, unsure, move |asm, [mut binding, mut other]| {
             for node in 2..=NEAR {
                 emit_pass(asm, prompt, binding, other, unsure);
                 (binding, other) =
@@ -137,6 +139,21 @@ impl Templates for MuHat0 {
         emit_found(asm, prompt, far, other, binding);
         asm.bind(found);
     }
+}
+
+/// Where a search goes on if the top node is another prompt's binding, and if it is some other node.
+/// That is the code which `write` binds the two labels in, or in brief code the `routine`.
+fn further(
+    asm: &mut Asm,
+    routine: Label,
+    write: impl FnOnce(&mut Asm, [Label; 2]) + 'static,
+) -> [Label; 2] {
+    if asm.is_brief {
+        return [routine; 2];
+    }
+    let labels = [asm.label(), asm.label()];
+    asm.aside(move |asm| write(asm, labels));
+    labels
 }
 
 /// Goes on if the node in `A` is a binding of `prompt`. Otherwise it is `empty`, an `other` kind of
