@@ -13,7 +13,8 @@ pub fn decode(bytes: &[u8]) -> (String, Option<Undecoded>) {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => decoder.fail("this file is in UTF-32"),
         [0xFF, 0xFE, rest @ ..] => decoder.utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => decoder.utf16(rest, u16::from_be_bytes),
-        [0, 1..=0x7F, ..] | [1..=0x7F, 0, _, 0, ..] => {
+        // A program in UTF-8 may start with a string of zeros, but does not end in one too.
+        [0, 1..=0x7F, ..] | [1..=0x7F, 0, _, 0] | [1..=0x7F, 0, _, 0, .., 0] => {
             decoder.fail("this file looks like UTF-16 with no byte-order mark");
         }
         [0xEF, 0xBB, 0xBF, rest @ ..] | rest => decoder.utf8(rest),

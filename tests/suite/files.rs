@@ -173,3 +173,9 @@ fn every_example_is_built_in() {
     }
     assert!(refocus(&["examples", "quens"]).stderr.contains("did you mean `queens`?"));
 }
+
+#[test]
+fn a_string_of_zeros_at_the_start_is_not_taken_for_utf_16() {
+    let ran = crate::harness::piped(&["run", "-"], "\"\0\0\0\" == \"a\"\n");
+    assert_eq!(ran.stdout, "false\n", "{}", ran.stderr);
+}
