@@ -4,9 +4,9 @@
 
 #![no_main]
 
+use refocus::machines::{Calculus, Settings};
 use refocus::tools::check::generate::Length;
 use refocus::tools::check::{Chosen, disagree, long_runs};
-use refocus::machines::{Calculus, Settings};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&first, choices)) = bytes.split_first() else { return };
