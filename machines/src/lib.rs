@@ -9,6 +9,9 @@ mod bytecode;
 mod calculi;
 mod compile;
 mod heap;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod leaves;
 mod native;
 #[doc(hidden)]
 #[allow(missing_docs)]

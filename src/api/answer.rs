@@ -37,6 +37,14 @@ pub enum Value<'a> {
     Cell,
     /// A prompt.
     Prompt,
+    /// A float.
+    Float(f64),
+    /// An array. Like a cell, it ends with its run.
+    Array,
+    /// A table.
+    Table,
+    /// A value of a kind that only Racket programs need, as `show` writes it.
+    Other(&'a str),
 }
 
 /// The parts of a [`Value`], in order.
@@ -77,6 +85,10 @@ impl<'a> Iterator for Items<'a> {
             Shape::Function => Value::Function,
             Shape::Cell => Value::Cell,
             Shape::Prompt => Value::Prompt,
+            Shape::Float(float) => Value::Float(float),
+            Shape::Array => Value::Array,
+            Shape::Table => Value::Table,
+            Shape::Other(shown) => Value::Other(shown),
         })
     }
 }

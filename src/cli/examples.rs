@@ -11,8 +11,8 @@ macro_rules! examples {
 }
 
 const EXAMPLES: &[(&str, &str)] = examples! {
-    amb exceptions generators hierarchy indifference_fails indifference_repaired monads
-    paper printf queens shift_or_control state threads transactions
+    amb autodiff exceptions generators hierarchy indifference_fails indifference_repaired monads
+    paper parser particles printf queens shift_or_control state threads transactions
 };
 
 #[derive(clap::Args)]

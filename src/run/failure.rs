@@ -30,6 +30,7 @@ impl ErrorKind {
             | Cause::OutOfMemory
             | Cause::MemoryRefused
             | Cause::TooManyItems
+            | Cause::NumberTooLarge
             | Cause::Interrupted => ErrorKind::Limit,
             _ => ErrorKind::Failed,
         }
@@ -78,8 +79,11 @@ pub fn explain(failure: &Failure, input: &Input, settings: &Settings) -> Diagnos
     {
         error = error.help(habits::BOOLEAN);
     }
-    if input.is_racket && matches!(failure.cause, Cause::Overflow(_)) {
-        error = error.note("big integers are outside the subset of Racket that refocus runs");
+    if let Cause::WrongOperands(expected, got) = &failure.cause
+        && expected.contains("float")
+        && got.split('`').any(|operand| operand.parse::<i64>().is_ok())
+    {
+        error = error.help(habits::MIXED);
     }
     if !input.is_racket
         && !failure.bound.is_empty()

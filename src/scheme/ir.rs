@@ -46,6 +46,7 @@ pub type Definition<'a> = (&'a [Var], Expr<'a>);
 pub enum Form<'a> {
     Atom(Atom<'a>),
     String(&'a str),
+    Number(Number<'a>),
     /// Quoted pairs and vectors, which are built once.
     Constant(Expr<'a>),
     Var(Var),
@@ -70,6 +71,15 @@ pub enum CoTerm {
     Var(Var),
     Tp,
     Top,
+}
+
+/// A number that is no small integer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Number<'a> {
+    /// The bits of a finite float.
+    Float(u64),
+    /// The core has no literal for the others, and reads their text when the run starts.
+    Written(&'a str),
 }
 
 /// A value that is known by looking at it.
@@ -143,7 +153,16 @@ pub enum Compound<'a> {
     Procedure,
     /// The core's `::`.
     Link,
+    /// A constructor, or a record if its name ends in a record's mark or starts with `Struct`.
     Tagged(&'a str),
+}
+
+/// The record of the instances of one `struct` form. Their descriptor comes before their fields.
+#[derive(Clone, Copy)]
+pub struct Layout<'a> {
+    pub tag: &'a str,
+    pub size: usize,
+    pub parent: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -152,6 +171,8 @@ pub enum Shape<'a> {
     Var(Var),
     Atom(Atom<'a>),
     Compound(Compound<'a>, &'a [Shape<'a>]),
+    /// Of a layout or of one that descends from it, with these first parts. It is a whole arm's.
+    Instance(usize, &'a [Shape<'a>]),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -164,8 +185,6 @@ pub enum Primitive<'a> {
     Call,
     /// Its operand, which may be several values and is taken to stand in tail position.
     Opaque,
-    /// The core's list of the program's symbols.
-    Symbols,
     /// Says that the program needs a feature of the library.
     Use(&'a str),
 }
@@ -174,6 +193,7 @@ pub struct Module<'a> {
     pub variables: Vec<Variable<'a>>,
     pub steps: Vec<Step<'a>>,
     pub lambdas: Vec<&'a Lambda<'a>>,
+    pub layouts: Vec<Layout<'a>>,
     /// The library's definitions that lowering calls for by name.
     pub helpers: FxHashMap<&'static str, Var>,
     pub nodes: u32,

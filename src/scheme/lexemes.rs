@@ -1,4 +1,4 @@
-//! How numbers, characters and the escapes of strings are spelled.
+//! How characters and the escapes of strings are spelled.
 
 const NAMED: &[(&str, char)] = &[
     ("nul", '\0'),
@@ -17,59 +17,6 @@ const NAMED: &[(&str, char)] = &[
 
 pub fn is_delimiter(character: char) -> bool {
     character.is_whitespace() || "()[]{}\",'`;".contains(character)
-}
-
-pub enum Number {
-    /// One that is too large is the nearest `i64`.
-    Integer(i64),
-    /// The name of its kind.
-    Other(&'static str),
-}
-
-/// What `token` is, unless it is a symbol.
-pub fn number(token: &str, radix: u32) -> Option<Number> {
-    if !token.starts_with(|first: char| first.is_digit(radix) || "+-.".contains(first)) {
-        return None;
-    }
-    if is_digits(unsigned(token), radix) {
-        return Some(Number::Integer(i64::from_str_radix(token, radix).unwrap_or(i64::MAX)));
-    }
-    let token = token.to_ascii_lowercase();
-    let is_real = |text: &str| is_real(text, radix);
-    if is_real(&token) {
-        return Some(Number::Other(if token.contains('/') { "fraction" } else { "float" }));
-    }
-    let polar = token.split_once('@').is_some_and(|(size, angle)| is_real(size) && is_real(angle));
-    let rectangular = token.strip_suffix('i').is_some_and(|both| {
-        // Each part has two signs at most.
-        both.match_indices(['+', '-']).take(3).any(|(at, _)| {
-            (at == 0 || is_real(&both[..at])) && (at + 1 == both.len() || is_real(&both[at..]))
-        })
-    });
-    (polar || rectangular).then_some(Number::Other("complex number"))
-}
-
-fn unsigned(text: &str) -> &str {
-    text.strip_prefix(['+', '-']).unwrap_or(text)
-}
-
-fn is_digits(text: &str, radix: u32) -> bool {
-    !text.is_empty() && text.chars().all(|digit| digit.is_digit(radix))
-}
-
-fn is_real(text: &str, radix: u32) -> bool {
-    let bare = unsigned(text);
-    if let Some(("inf" | "nan", "0" | "f" | "t")) = bare.split_once('.') {
-        return bare != text;
-    }
-    let is_mark = |mark: char| "edfslt".contains(mark) && !mark.is_digit(radix);
-    let (mantissa, exponent) = bare.split_once(is_mark).unwrap_or((bare, "0"));
-    let digits = |text: &str| is_digits(text.trim_end_matches('#'), radix);
-    is_digits(unsigned(exponent), radix)
-        && match mantissa.split_once('/') {
-            Some((above, below)) => digits(above) && digits(below),
-            None => digits(&mantissa.replacen('.', "", 1)),
-        }
 }
 
 /// The character that up to `most` digits at the start of `text` number, and how many they are.

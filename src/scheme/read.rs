@@ -1,10 +1,13 @@
 //! Racket's reader.
 
 use bumpalo::Bump;
-use refocus_machines::deeper;
-use refocus_machines::term::{MAX_INTEGER, Span};
+use refocus_machines::leaves;
+use refocus_machines::leaves::numerals::{self, Numeral, Style};
+use refocus_machines::term::Span;
+use refocus_machines::{Cause, deeper};
 
-use super::lexemes::{self, Number};
+use super::ir::Number;
+use super::lexemes;
 use super::outside;
 use super::syntax::{Context, Datum, Id, Syntax};
 use crate::mu::syntax::MAX_NESTING;
@@ -30,6 +33,9 @@ const OTHER_LITERALS: &[(&str, &str)] = &[
     ("#s(", "a prefab structure"),
     ("#<<", "a here string"),
 ];
+
+/// The fuel that reading one number may cost.
+const MOST_NUMERAL_WORK: usize = 50_000_000;
 
 pub struct Reader<'a> {
     text: &'a str,
@@ -158,8 +164,8 @@ impl<'a> Reader<'a> {
             self.hash()?
         } else {
             let (text, quoted) = self.token()?;
-            match lexemes::number(text, 10).filter(|_| !quoted) {
-                Some(number) => self.number(number, from),
+            match if quoted { None } else { self.number(text, from)? } {
+                Some(number) => number,
                 None if text == "." && !quoted => {
                     return self.error("a `.` cannot stand here", from);
                 }
@@ -169,19 +175,36 @@ impl<'a> Reader<'a> {
         Ok(Syntax { datum, span: self.since(from) })
     }
 
-    fn number(&mut self, number: Number, from: usize) -> Datum<'a> {
-        let kind = match number {
-            Number::Integer(n) if (-MAX_INTEGER - 1..=MAX_INTEGER).contains(&n) => {
-                return Datum::Integer(n);
-            }
-            Number::Integer(_) => "big integer",
-            Number::Other(kind) => kind,
+    /// The number that `token` is, if it is one.
+    fn number(&mut self, token: &str, from: usize) -> Read<Option<Datum<'a>>> {
+        let span = self.since(from);
+        let failed = |_: Cause| Diagnostic::error("this number is too large", span);
+        let mut left = MOST_NUMERAL_WORK;
+        let pay = &mut |work: usize| {
+            left = left.checked_sub(work).ok_or(Cause::NumberTooLarge)?;
+            Ok(())
         };
-        if self.errors.len() <= MAX_ERRORS {
-            let what = format!("the {kind} `{}`", &self.text[from..self.at]);
-            self.errors.push(outside(&what, self.since(from)));
-        }
-        Datum::Integer(0)
+        let number = match numerals::read(token, 10, pay).map_err(failed)? {
+            Numeral::Real(number) => number,
+            Numeral::Other => return Ok(None),
+            Numeral::Undefined => return self.error("this number has no value", from),
+            Numeral::Complex => {
+                if self.errors.len() <= MAX_ERRORS {
+                    self.errors.push(outside(&format!("the complex number `{token}`"), span));
+                }
+                return Ok(Some(Datum::Integer(0)));
+            }
+        };
+        Ok(Some(match (number.small(), &number) {
+            (Some(n), _) => Datum::Integer(n),
+            (_, leaves::Number::Float(float)) if float.is_finite() => {
+                Datum::Number(Number::Float(float.to_bits()))
+            }
+            _ => {
+                let text = Style::Racket.number(&number, 10, pay).map_err(failed)?;
+                Datum::Number(Number::Written(self.arena.alloc_str(&text)))
+            }
+        }))
     }
 
     fn list(&mut self) -> Read<Datum<'a>> {
@@ -300,15 +323,10 @@ impl<'a> Reader<'a> {
             };
         }
         let (word, _) = self.token()?;
-        let radix = [('b', 2), ('o', 8), ('d', 10), ('e', 10), ('x', 16)].into_iter().find_map(
-            |(letter, radix)| {
-                lexemes::number(word.strip_prefix([letter, letter.to_ascii_uppercase()])?, radix)
-            },
-        );
-        match (word, radix) {
+        match (word, self.number(&self.text[from..self.at], from)?) {
             ("t" | "T" | "true", _) => Ok(Datum::Bool(true)),
             ("f" | "F" | "false", _) => Ok(Datum::Bool(false)),
-            (_, Some(number)) => Ok(self.number(number, from)),
+            (_, Some(number)) => Ok(number),
             ("lang", _) => self.error("`#lang` stands once, at the start, before one space", from),
             _ => Err(outside(&format!("`#{word}`"), self.since(from))),
         }

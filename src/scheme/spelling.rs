@@ -56,7 +56,7 @@ pub fn respell(program: &mut Program) {
     }
 }
 
-fn stem(name: &str) -> String {
+pub(super) fn stem(name: &str) -> String {
     if name == "α" {
         return name.into();
     }

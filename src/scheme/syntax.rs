@@ -2,7 +2,7 @@
 
 use refocus_machines::term::Span;
 
-use super::ir::Var;
+use super::ir::{Number, Var};
 
 /// Where an identifier comes from: one of the two texts, or one expansion of a macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,6 +30,7 @@ pub enum Datum<'a> {
     Symbol(Id<'a>),
     Keyword(&'a str),
     Integer(i64),
+    Number(Number<'a>),
     Bool(bool),
     Char(char),
     String(&'a str),

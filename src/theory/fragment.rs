@@ -45,6 +45,10 @@ fn term(id: TermId, nodes: &Nodes) -> String {
         }
         Term::Literal(Literal::Integer(_)) => return "an integer".into(),
         Term::Literal(Literal::String(_)) => return "a string".into(),
+        Term::Literal(Literal::Float(_)) => return "a float".into(),
+        Term::Literal(Literal::Char(_)) => return "a character".into(),
+        Term::Literal(Literal::Symbol(_)) => return "a symbol".into(),
+        Term::Record(..) => return "a record".into(),
         Term::Literal(Literal::Bool(_)) => return "a boolean".into(),
         Term::Literal(Literal::Nil) | Term::List(_) => return "a list".into(),
         Term::Tuple(ref items) => return format!("a tuple of {}", items.len()),

@@ -4,6 +4,7 @@
     tests/racket/compare.py target/release/refocus --count 4000
 
 The output, the exit status and whether an error was survived have to agree.
+With --numbers, the programs do arithmetic on floats, fractions and big integers.
 With --tiers, refocus is compared with itself on its loop, errors and all.
 The programs that differ are left in a folder, which is named at the end.
 """
@@ -12,6 +13,7 @@ import argparse
 import os
 import random
 import re
+import struct
 import subprocess
 import sys
 import tempfile
@@ -136,6 +138,49 @@ class Generator:
         return PREAMBLE + helper + self.preamble + "".join(forms)
 
 
+UNARY = """- abs floor ceiling round truncate exact->inexact inexact->exact numerator denominator
+    add1 zero? even? integer? rational? integer-length bitwise-not
+    (compose sqrt abs) (compose integer-sqrt abs) (compose string->number number->string)"""
+BINARY = """+ - * / = < <= eqv? max min quotient remainder modulo gcd
+    bitwise-and bitwise-ior bitwise-xor"""
+EDGES = "0 1 -1 2 0.0 -0.0 1.0 0.5 -2.5 1e21 1e-7 5e-324 +inf.0 -inf.0 +nan.0 1/2"
+
+
+def number(rng: random.Random) -> str:
+    def integer() -> int:
+        bits = rng.choice([3, 10, 31, 53, 61, 62, 63, 64, 100, 400])
+        return rng.choice([1, -1]) * rng.choice([rng.getrandbits(bits), 2**bits, 2**bits - 1])
+
+    any_float = struct.unpack("d", rng.randbytes(8))[0]
+    return str(rng.choice([
+        integer(), integer(), f"{integer()}/{abs(integer()) + 1}", rng.choice(EDGES.split()),
+        any_float if any_float == any_float else 0.1, float(integer()),
+        f"{rng.randrange(10 ** rng.randrange(1, 18))}e{rng.randrange(-25, 25)}",
+    ]))
+
+
+def arithmetic(seed: int) -> str:
+    rng = random.Random(seed)
+    lines = [
+        "#lang racket/base",
+        "(define-syntax-rule (try e) (with-handlers ([exn:fail? (lambda (_) 'fails)]) e))",
+    ]
+    for _ in range(100):
+        a, b = number(rng), number(rng)
+        unary = rng.choice(re.findall(r"\(.*?\)|\S+", UNARY))
+        calls = [f"{unary} {a}", f"{rng.choice(BINARY.split())} {a} {b}", rng.choice([
+            f"expt (inexact->exact {a}) {rng.randrange(-3, 9)}",
+            f"lcm (round {a}) (inexact->exact (round {b}))",
+            f"arithmetic-shift {a} {rng.randrange(-99, 99)}",
+        ])]
+        lines.append(f"(list {a} {' '.join(f'(try ({call}))' for call in calls)})")
+    return "\n".join(lines)
+
+
+def control(seed: int) -> str:
+    return Generator(seed).program()
+
+
 def outcome(command: list[str]) -> tuple[bytes, int, bool] | None:
     try:
         ran = subprocess.run(command, capture_output=True, timeout=10)
@@ -145,9 +190,7 @@ def outcome(command: list[str]) -> tuple[bytes, int, bool] | None:
     return ran.stdout, ran.returncode, ran.returncode == 0 and bool(ran.stderr)
 
 
-def verdict(refocus: str, folder: Path, seed: int) -> str:
-    file = folder / f"{seed}.rkt"
-    file.write_text(Generator(seed).program())
+def verdict(refocus: str, file: Path) -> str:
     expected = outcome(["racket", str(file)])
     if expected is not None and outcome([refocus, "run", str(file)]) != expected:
         return "differ"
@@ -156,10 +199,8 @@ def verdict(refocus: str, folder: Path, seed: int) -> str:
     return "are too slow in Racket" if expected is None else "agree"
 
 
-def verdict_of_tiers(refocus: str, folder: Path, seed: int) -> str:
-    file = folder / f"{seed}.rkt"
-    file.write_text(Generator(seed).program())
-    stress = ["--gc-stress"] if seed % 2 else []
+def verdict_of_tiers(refocus: str, file: Path) -> str:
+    stress = ["--gc-stress"] if int(file.stem) % 2 else []
     command = [refocus, "run", str(file), "--fuel", "1000000", *stress, "--tier"]
     runs = [subprocess.run([*command, tier], capture_output=True) for tier in ("native", "loop")]
     if len({(ran.stdout, ran.stderr, ran.returncode) for ran in runs}) > 1:
@@ -174,12 +215,19 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0, help="that of the first program")
     parser.add_argument("--tiers", action="store_true", help="compare the two tiers")
+    parser.add_argument("--numbers", action="store_true", help="generate arithmetic")
     args = parser.parse_args()
     judge = verdict_of_tiers if args.tiers else verdict
     folder = Path(tempfile.mkdtemp(prefix="refocus-racket-"))
     seeds = range(args.seed, args.seed + args.count)
+
+    def tried(seed: int) -> str:
+        file = folder / f"{seed}.rkt"
+        file.write_text(arithmetic(seed) if args.numbers else control(seed))
+        return judge(args.refocus, file)
+
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        counts = Counter(pool.map(lambda seed: judge(args.refocus, folder, seed), seeds))
+        counts = Counter(pool.map(tried, seeds))
     for name, count in counts.most_common():
         print(count, name)
     if not counts["differ"]:

@@ -170,3 +170,81 @@ fn a_list_that_nearly_fills_the_memory_fits() {
     settings.memory = 48 << 20;
     assert_eq!(transcript(&read(source, &[]), Calculus::Lambda, &settings).0, "1000000");
 }
+
+/// The bytes that each of a thousand more turns of `main turns` allocates.
+fn bytes_per_turn(source: &str) -> u64 {
+    let [few, more] = [1000, 2000].map(|n| stats(source, &[n])[0].bytes_allocated);
+    (more - few) / 1000
+}
+
+#[test]
+fn a_float_that_stays_inside_an_expression_is_not_boxed() {
+    let source =
+        "def go n x = if n == 0 then x else go (n - 1) (sqrt (x * x + float n) / 2.0 - 1.0)
+                  def main n = go n 1.0";
+    assert_eq!(bytes_per_turn(source), 16);
+    let test = "def go n x = if x * x + float n < 2.0 then 0 else go (n - 1) x  def main n = go n !(ref 1.0)";
+    assert_eq!(bytes_per_turn(test), 0);
+}
+
+#[test]
+fn a_character_and_a_slot_take_no_object() {
+    let source = "def main n = let a = array_make n 0 in
+                  let rec go i = if i == n then 0 else (array_set a i (prim_char i); go (i + 1)) in go 0";
+    assert_eq!(bytes_per_turn(source), 8);
+}
+
+#[test]
+fn filling_a_large_array_or_table_costs_in_proportion() {
+    for (make, store) in [("array_make n (0, 0)", "array_set"), ("table_make ()", "table_set")] {
+        let source = format!(
+            "def main n = let all = {make} in
+             let rec go i = if i == n then 0 else ({store} all i (i, i); go (i + 1)) in go 0"
+        );
+        let [few, more] = [200_000, 2_000_000].map(|n| {
+            let stats = transcript(&read(&source, &[n]), Calculus::Lambda, &Settings::default()).1;
+            (stats.fuel_used, stats.major_collections)
+        });
+        // The heap doubles between the collections that look at all of it.
+        assert!(more.0 <= 15 * few.0 && more.1 <= few.1 + 5, "{make}: {few:?} and {more:?}");
+    }
+}
+
+#[test]
+fn a_huge_value_is_refused_before_it_is_made() {
+    for source in ["array_make 4000000000000 0", "prim_math \"expt\" 3 100000000000"] {
+        let ran = crate::harness::refocus(&["run", "-e", source, "--memory", "1M"]);
+        assert_eq!(ran.status, 3, "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn cyclic_data_of_any_width_is_compared_in_little_fuel() {
+    for (item, at) in [("array_make 0 0", "n"), ("0", "0")] {
+        let source = format!(
+            "def make n = let a = array_make (n + 1) ({item}) in array_set a {at} a; a
+             def main n = if prim_alike (make n) (make n) then 0 else error 1"
+        );
+        for width in [59, 60, 121, 4000] {
+            assert!(stats(&source, &[width])[0].fuel_used < 50_000, "{item} {width}");
+        }
+    }
+}
+
+#[test]
+fn a_key_that_comes_and_goes_costs_the_same_each_time() {
+    let source = looping(
+        "table_set t 0 0; table_remove t 0",
+        "0",
+        "iter (\\k. table_set t k k) (range 1 depth); loop n",
+    );
+    let source = format!("def t = table_make ()  {source}");
+    let [few, more] = [1000, 10_000].map(|n| stats(&source, &[70_000, n])[0].fuel_used);
+    assert!(more - few <= 9000 * 4, "{few} and {more}");
+}
+
+#[test]
+fn reading_a_big_integer_costs_its_length() {
+    let source = looping("prim_less big 0", "0", "loop n");
+    assert!(turns(&format!("def big = prim_math \"shift\" 1 6400  {source}"), 0)[0] >= 100 * 1000);
+}

@@ -25,12 +25,13 @@ fn the_manual_names_every_rule() {
 
 #[test]
 fn the_manual_names_every_built_in() {
-    let manual = std::fs::read_to_string("docs/language.md").expect("a file");
+    let pages = ["docs/language.md", "docs/primitives.md"];
+    let manual = pages.map(|page| std::fs::read_to_string(page).expect("a file")).concat();
     for builtin in refocus::machines::term::Builtin::ALL {
-        let signature = builtin.signature().map_or(String::new(), |text| format!("`{text}` "));
+        let signature = builtin.signature().map_or(String::new(), |text| format!("`{text}` |"));
         let is_row = |line: &str| {
             line.starts_with(&format!("| `{} ", builtin.name()))
-                && line.contains(&format!("` | {signature}|"))
+                && line.contains(&format!("` | {signature}"))
         };
         assert!(manual.lines().any(is_row), "{builtin:?}");
     }

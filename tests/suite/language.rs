@@ -102,6 +102,69 @@ fn data() {
 }
 
 #[test]
+fn floats() {
+    check(
+        "
+        (1.5 + 2.0e-3, 0.1 + 0.2, 1.0 / 3.0, -2.0 * 4.0, 1.0e21, 1.0e-7, - 0.0, Some (-1.5)) ==> (1.502, 0.30000000000000004, 0.3333333333333333, -8.0, 1.0e21, 1.0e-7, -0.0, Some (-1.5))
+        (1.0 / 0.0, -1.0 / 0.0, 0.0 / 0.0, 0.0 / 0.0 == 0.0 / 0.0, 0.0 == -0.0, 1.0 == 1, [1.5] == [1.5]) ==> (inf, -inf, nan, false, true, false, true)
+        let nan = 0.0 / 0.0 in (nan < 1.0, nan >= 1.0, not (nan > 1.0), nan != nan) ==> (false, false, true, true)
+        (float 3, floor (-2.5), sqrt 2.25, exp 0.0, log 1.0, sin 0.0, cos 0.0, abs (-1.5), max 1.0 2.0) ==> (3.0, -3, 1.5, 1.0, 0.0, 0.0, 1.0, 1.5, 2.0)
+        1 + 1.5 ==> error: expected two floats or two integers, but got `1` and `1.5`
+        1.5 % 2.0 ==> error: expected two integers, but got `1.5` and `2.0`
+        floor 1.0e30 ==> error: integer overflow: `floor 1.0e30` does not fit in 63 bits
+        (prim_multiply 4611686018427387903 4, prim_divide 6 4, prim_add 1 0.5) ==> (18446744073709551612, 3/2, 1.5)
+        ",
+    );
+}
+
+#[test]
+fn the_store() {
+    check(
+        r#"
+        let a = array_make 2 0 in array_set a 1 5; (a, array_items a, array_length a, a == a, a == array_make 2 0) ==> (<array>, [0, 5], 2, true, false)
+        array_get (array_make 2 0) 2 ==> error: index out of range: the index is 2, and the length is 2
+        array_set (array_make 2 0) (-1) 1 ==> error: index out of range: the index is -1, and the length is 2
+        array_make (-1) 0 ==> error: expected a length of 0 or more, but got `-1` and `0`
+        let t = table_make () in table_set t (1, "a") 1; table_set t 2 2; table_set t (1, "a") 3; table_remove t 2; table_set t 2 4; (table_items t, table_get t 2, table_get t 3, t) ==> ([((1, "a"), 3), (2, 4)], Some 4, None, <table>)
+        let t = table_make () in let key = ref 0 in table_set t key 1; length (range 0 99); (table_get t key, table_get t (ref 0)) ==> (Some 1, None)
+        table_set (table_make ()) abs 1 ==> error: a function cannot be part of a key: reached `<fun>`
+        let a = array_make 1 0 in let k = callcc \k. k in array_set a 0 (array_get a 0 + 1); if array_get a 0 < 3 then k k else array_get a 0 ==> 3
+        (P{1, 2}, P!{@97, @"s"}, P{1} == P{1}, prim_alike P{1} P{1}, prim_alike P~{1} P~{1}) ==> (<P>, <P!>, false, true, false)
+        array_set P{1} 0 1 ==> error: expected an array that can change, an index and an item, but got `<P>` and `0` and `1`
+        "#,
+    );
+}
+
+#[test]
+fn strings_and_lists() {
+    check(
+        r#"
+        (string_length "λx", substring "aλbc" 1 3, explode "λx", implode ["a", "bc"], "a" < "ab") ==> (2, "λb", ["λ", "x"], "abc", true)
+        (parse_int "-12", parse_int "1x", parse_float "2e3") ==> (Some (-12), None, Some 2000.0)
+        substring "abc" 2 4 ==> error: index out of range: the index is 4, and the length is 3
+        (concat [[1], [2, 3]], zip [1, 2] ["a"], nth [1, 2] 1, exists (\x. x > 1) [1, 2], assoc 2 [(2, 3)]) ==> ([1, 2, 3], [(1, "a")], 2, true, Some 3)
+        sort (\a b. fst a < fst b) [(2, 0), (1, 1), (2, 2), (1, 3)] ==> [(1, 1), (1, 3), (2, 0), (2, 2)]
+        "#,
+    );
+}
+
+#[test]
+fn guards_and_alternatives() {
+    check(
+        r"
+        match 3, 4 with a, b when a > b -> a | 1, b | _, b when b == 4 -> 10 * b | _ -> 0 end ==> 40
+        match (print 0; 1) with n when (print n; false) -> 1 | 0 | 1 -> 2 end ==> 0 / 1 / 2
+        match 1 with n when n > 1 -> 1 end ==> error: no pattern matches `1`
+        ([1, 2,], (1, 2,)) ==> ([1, 2], (1, 2))
+        (\1.5) 1 ==> 5
+        let e5 = 2 in (\a b. a + b) 1e5 ==> 3
+        let when = 1 in match Some when with Some when -> when | when -> 2 end ==> 1
+        let sqrt x = x in let sort = 1 in sqrt sort ==> 1
+        ",
+    );
+}
+
+#[test]
 fn order_of_evaluation() {
     check(
         r#"

@@ -22,6 +22,7 @@ const MACHINES: &[&[&str]] = &[
     &["calculi"],
     &["bytecode", "asm"],
     &["heap"],
+    &["leaves"],
     &["run"],
     &["term"],
 ];
@@ -196,12 +197,15 @@ fn a_use_from_above_or_in_a_circle_is_found() {
 }
 
 #[test]
-fn the_literal_engines_share_only_terms_and_outcomes() {
+fn the_literal_engines_share_only_terms_leaves_and_outcomes() {
     let sources = sources("machines/src");
     for module in sources.keys().filter(|module| module.first().is_some_and(|it| it == "semantics"))
     {
         for used in uses(&sources, module) {
-            assert!(["semantics", "run", "term"].contains(&&*used[0]), "{module:?} uses {used:?}");
+            assert!(
+                ["semantics", "leaves", "run", "term"].contains(&&*used[0]),
+                "{module:?} uses {used:?}"
+            );
         }
     }
 }

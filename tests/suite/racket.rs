@@ -52,6 +52,12 @@ fn run(body: &str) -> Ran {
     piped(&["run", "-"], module(body))
 }
 
+fn allocated(ran: Ran) -> u64 {
+    let line = ran.stderr.lines().find_map(|line| line.strip_prefix("bytes allocated"));
+    let bytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
+    bytes.unwrap_or_else(|| panic!("{}", ran.stderr))
+}
+
 #[test]
 fn every_sample_does_what_racket_does() {
     for sample in samples() {
@@ -109,10 +115,7 @@ fn only_what_is_used_is_linked() {
 #[test]
 fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
     for (body, named) in [
-        ("1.5", "float `1.5`"),
-        ("'(1/2)", "fraction `1/2`"),
         ("+i", "complex number `+i`"),
-        ("4611686018427387904", "big integer `4611686018427387904`"),
         ("(define-syntax (m s) (syntax-case s () [_ 1])) (m)", "`syntax-case`"),
         ("(thread void)", "`thread`"),
         ("(make-hash)", "`make-hash`"),
@@ -146,11 +149,9 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
 #[test]
 fn and_otherwise_no_handler_hides_it() {
     for body in [
-        "(/ 1 2)",
-        "(sqrt 2)",
+        "(sqrt -2)",
         "(exit 3)",
-        "(expt 2 100)",
-        "(string->number \"1.5\")",
+        "(string->number \"1+i\")",
         "(let ([b (box 1)]) (set-box! b b) (display b))",
     ] {
         let ran = run(&format!("(reset (with-handlers ([void void]) {body}))"));
@@ -244,11 +245,6 @@ fn it_is_not_taken_for_mu() {
 
 #[test]
 fn a_procedure_that_is_returned_to_its_call_is_never_made() {
-    let allocated = |ran: Ran| {
-        let line = ran.stderr.lines().find_map(|line| line.strip_prefix("bytes allocated"));
-        let bytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
-        bytes.unwrap_or_else(|| panic!("{}", ran.stderr))
-    };
     let mu =
         |turns| allocated(refocus(&["run", "benches/workloads/shift_state.mu", turns, "--stats"]));
     let source = read_to_string("benches/racket/shift_state.rkt").expect("a program");
@@ -317,8 +313,22 @@ fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
 
 #[test]
 fn too_long_a_vector_is_a_limit() {
-    let body = "(display (vector-length (make-vector 16777213))) (make-vector 16777214)";
-    let ran = piped(&["run", "-", "--memory", "4G"], module(body));
-    assert_eq!((ran.status, &*ran.stdout), (3, "16777213"));
-    assert!(ran.stderr.contains("cannot have more than 16 million items"), "{}", ran.stderr);
+    let ran = run("(display (vector-length (make-vector 16777214))) (make-vector 4000000000000)");
+    assert_eq!((ran.status, &*ran.stdout), (3, "16777214"));
+    assert!(ran.stderr.contains("out of memory"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_pair_takes_three_words_and_a_slot_one_whatever_else_the_program_does() {
+    let others = "(struct s ([a #:mutable])) (define l (list (s car))) (eq? l (cdr l)) (equal? l (memq 1 l))";
+    for (body, bytes) in [
+        ("(length (let more ([n N] [all l]) (if (= n 0) all (more (- n 1) (cons n all)))))", 24),
+        ("(vector-length (make-vector N l))", 8),
+    ] {
+        let allocated = |count| {
+            let source = module(&format!("{others} {}", body.replace('N', count)));
+            allocated(piped(&["run", "-", "--stats"], source))
+        };
+        assert_eq!(allocated("3000") - allocated("2000"), 1000 * bytes, "{body}");
+    }
 }

@@ -50,6 +50,8 @@ fn a_disagreement_is_noticed_and_shrunk() {
     let mut stream = generate::Choices::new(1);
     let has = |choices: &[u8]| generate::program(choices).contains("shift0");
     let large = std::iter::repeat_with(|| stream.next(generate::Length::Short, None))
+        // No shrinking takes away what the first choice puts around a program.
+        .filter(|choices| generate::program(&choices[..1]).len() < 100)
         .find(|choices| has(choices) && generate::program(choices).len() > 600);
     let small = generate::program(&check::shrink(large.expect("a program"), has));
     assert!(small.contains("shift0") && small.len() < 200, "{small}");

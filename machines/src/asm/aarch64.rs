@@ -6,7 +6,9 @@
 use dynasmrt::aarch64::Aarch64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test, buffer, reachable};
+use super::assembler::{
+    Assembler, Floating, Label, Narrow, Operation, Relation, Test, buffer, reachable,
+};
 use super::operand::{Address, Operand, Register};
 use super::state::{self, State};
 
@@ -162,6 +164,9 @@ impl Aarch64 {
                     Operation::Add => emit!(self; adds X(to), X(a), X(b)),
                     Operation::Subtract => emit!(self; subs X(to), X(a), X(b)),
                     Operation::Multiply => emit!(self; mul X(to), X(a), X(b)),
+                    Operation::And => emit!(self; and X(to), X(a), X(b)),
+                    Operation::Or => emit!(self; orr X(to), X(a), X(b)),
+                    Operation::Xor => emit!(self; eor X(to), X(a), X(b)),
                 }
             }
         }
@@ -175,6 +180,18 @@ impl Aarch64 {
             Relation::AtMost => emit_jump!(self; le gt to),
             Relation::Greater => emit_jump!(self; gt le to),
             Relation::AtLeast => emit_jump!(self; ge lt to),
+            Relation::NotBelow => emit_jump!(self; hs lo to),
+            Relation::NotAbove => emit_jump!(self; ls hi to),
+        }
+    }
+
+    fn load_float(&mut self, to: u8, from: Operand) {
+        match from {
+            Operand::Memory(from) => emit_at!(self; ldur ldr D(to), from),
+            _ => {
+                let from = self.in_register(from, FIRST);
+                emit!(self; fmov D(to), X(from));
+            }
         }
     }
 }
@@ -206,8 +223,36 @@ impl Assembler for Aarch64 {
         self.load_into(number(to), from);
     }
 
-    fn load_half(&mut self, to: Register, from: Address) {
-        emit_at!(self; ldur ldr W(number(to)), from);
+    fn load_narrow(&mut self, width: Narrow, to: Register, from: Address) {
+        match width {
+            Narrow::Byte => emit_at!(self; ldurb ldrb W(number(to)), from),
+            Narrow::Half => emit_at!(self; ldur ldr W(number(to)), from),
+        }
+    }
+
+    fn store_narrow(&mut self, width: Narrow, to: Address, from: Register) {
+        match width {
+            Narrow::Byte => emit_at!(self; sturb strb W(number(from)), to),
+            Narrow::Half => emit_at!(self; stur str W(number(from)), to),
+        }
+    }
+
+    fn float(&mut self, step: Floating) {
+        match step {
+            Floating::LoadX(from) => self.load_float(0, from),
+            Floating::LoadY(from) => self.load_float(1, from),
+            Floating::Convert(from) => emit!(self; scvtf d0, X(number(from))),
+            Floating::Add => emit!(self; fadd d0, d0, d1),
+            Floating::Subtract => emit!(self; fsub d0, d0, d1),
+            Floating::Multiply => emit!(self; fmul d0, d0, d1),
+            Floating::Divide => emit!(self; fdiv d0, d0, d1),
+            Floating::Root => emit!(self; fsqrt d0, d0),
+            Floating::Store(to) => emit_at!(self; stur str D(0u8), to),
+        }
+    }
+
+    fn index(&mut self, to: Register, base: Register, index: Register, shift: u8) {
+        emit!(self; add X(number(to)), X(number(base)), X(number(index)), LSL u32::from(shift));
     }
 
     fn store(&mut self, to: Address, from: Operand) {
@@ -269,6 +314,15 @@ impl Assembler for Aarch64 {
                 emit_at!(self; ldurb ldrb W(FIRST), object.header());
                 emit!(self; cmp w16, u32::from(tag));
                 self.jump_on(relation, to);
+            }
+            // The signed conditions "less" and "at most" hold of a NaN, and the unsigned ones do not.
+            Test::Floats(relation, on_nan) => {
+                emit!(self; fcmp d0, d1);
+                match (relation, on_nan) {
+                    (Relation::Less, false) => emit_jump!(self; lo hs to),
+                    (Relation::AtMost, false) => emit_jump!(self; ls hi to),
+                    _ => self.jump_on(relation, to),
+                }
             }
             // The product fits if its upper word is all the sign of its lower one.
             Test::Overflows(Operation::Multiply, register, b) => {

@@ -12,6 +12,34 @@ pub enum Operation {
     Add,
     Subtract,
     Multiply,
+    And,
+    Or,
+    Xor,
+}
+
+/// A step on the processor's two floats, `X` and `Y`.
+#[derive(Clone, Copy, Debug)]
+pub enum Floating {
+    /// `X := ` the float with these bits.
+    LoadX(Operand),
+    LoadY(Operand),
+    /// `X := ` the float nearest to this word.
+    Convert(Register),
+    /// `X := X + Y`, and so on.
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    /// `X := √X`.
+    Root,
+    Store(Address),
+}
+
+/// How much of a word is loaded or stored.
+#[derive(Clone, Copy, Debug)]
+pub enum Narrow {
+    Byte,
+    Half,
 }
 
 /// Between signed words. Addresses are all positive.
@@ -23,6 +51,9 @@ pub enum Relation {
     AtMost,
     Greater,
     AtLeast,
+    /// `AtLeast` and `AtMost`, with no sign: a negative word is above every other.
+    NotBelow,
+    NotAbove,
 }
 
 impl Relation {
@@ -35,6 +66,8 @@ impl Relation {
             AtMost => AtLeast,
             Greater => Less,
             AtLeast => AtMost,
+            NotBelow => NotAbove,
+            NotAbove => NotBelow,
         }
     }
 
@@ -47,6 +80,8 @@ impl Relation {
             AtMost => a <= b,
             Greater => a > b,
             AtLeast => a >= b,
+            NotBelow => a as u64 >= b as u64,
+            NotAbove => a as u64 <= b as u64,
         }
     }
 }
@@ -62,6 +97,9 @@ pub enum Test {
     Kind(Register, Relation, u8),
     /// Does the operation on the register, and asks whether the result has wrapped.
     Overflows(Operation, Register, Operand),
+    /// `X` against `Y`, by one of the first four relations. The flag is the outcome for a NaN,
+    /// which for the first two is whether it is `Unequal`.
+    Floats(Relation, bool),
 }
 
 /// The code starts with a C function of a [`State`](super::State). That takes the registers from the
@@ -79,9 +117,13 @@ pub trait Assembler {
     fn align(&mut self);
 
     fn load(&mut self, to: Register, from: Operand);
-    /// Loads 32 bits, with zeros above them.
-    fn load_half(&mut self, to: Register, from: Address);
+    /// It puts zeros above what it loads.
+    fn load_narrow(&mut self, width: Narrow, to: Register, from: Address);
     fn store(&mut self, to: Address, from: Operand);
+    fn store_narrow(&mut self, width: Narrow, to: Address, from: Register);
+    fn float(&mut self, step: Floating);
+    /// `to := base + (index << shift)`, for a shift of 3 at most.
+    fn index(&mut self, to: Register, base: Register, index: Register, shift: u8);
 
     /// `to := a ∘ b`, which may wrap. `b` does not use `to`, unless `a` is `to`.
     fn operate(&mut self, operation: Operation, to: Register, a: Operand, b: Operand);

@@ -1,4 +1,4 @@
-//! What templates are written in: a dozen operations that each processor has its own code for.
+//! What templates are written in: the few operations that each processor has its own code for.
 //!
 //! A template talks to an [`Asm`], which knows the layout of objects, and that to an [`Assembler`].
 
@@ -9,7 +9,7 @@ mod state;
 mod writer;
 mod x64;
 
-pub use assembler::{Assembler, Label, Operation, Relation, Test};
+pub use assembler::{Assembler, Floating, Label, Narrow, Operation, Relation, Test};
 pub use operand::{Address, Operand, Register};
 pub use state::State;
 pub use writer::{Asm, Part, Parts};

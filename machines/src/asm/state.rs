@@ -4,9 +4,9 @@ use std::mem::offset_of;
 
 use super::assembler::Assembler;
 use super::operand::Register::{self, C, File};
-use crate::heap::{Bump, Heap, Value, WORD};
+use crate::heap::{Bump, Value, WORD};
 
-pub struct State<'a> {
+pub struct State {
     pub frames: Value,
     pub meta: Value,
     pub bump: Bump,
@@ -17,14 +17,13 @@ pub struct State<'a> {
     pub b: Value,
     /// The address at which native code goes on when it is entered.
     pub resume: usize,
-    pub heap: &'a mut Heap,
 }
 
 /// Rust that a template calls for what is too long to write out. It takes its operands from `a`
 /// and `b`, gives its results there, and never collects.
 pub type Routine = extern "C" fn(&mut State);
 
-impl State<'_> {
+impl State {
     /// What a routine leaves in `a` if it has done nothing.
     pub const DECLINED: Value = Value::EMPTY;
     pub(super) const RESUME: usize = offset_of!(State, resume);

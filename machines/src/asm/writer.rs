@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test};
+use super::assembler::{Assembler, Label, Narrow, Operation, Relation, Test};
 use super::operand::Register::{self, A, Bump, C};
 use super::operand::{Address, Operand};
 use super::state::{Routine, State};
@@ -147,7 +147,7 @@ impl Asm {
 
     /// Jumps to the address that is in `table` at the `info` of `object`. `B` is lost.
     pub fn jump_by_info(&mut self, object: Register, table: usize) {
-        self.out.load_half(Register::B, object.info());
+        self.out.load_narrow(Narrow::Half, Register::B, object.info());
         self.out.jump_through(table);
     }
 

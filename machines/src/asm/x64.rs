@@ -5,7 +5,9 @@
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 
-use super::assembler::{Assembler, Label, Operation, Relation, Test, buffer, reachable};
+use super::assembler::{
+    Assembler, Floating, Label, Narrow, Operation, Relation, Test, buffer, reachable,
+};
 use super::operand::Register::{self, C};
 use super::operand::{Address, Operand};
 use super::state::{self, State};
@@ -119,6 +121,9 @@ impl X64 {
         match operation {
             Operation::Add => emit_binary!(self; add to, b),
             Operation::Subtract => emit_binary!(self; sub to, b),
+            Operation::And => emit_binary!(self; and to, b),
+            Operation::Or => emit_binary!(self; or to, b),
+            Operation::Xor => emit_binary!(self; xor to, b),
             Operation::Multiply => {
                 let to = number(to);
                 match self.direct(b) {
@@ -181,6 +186,34 @@ impl X64 {
             Relation::AtMost => emit!(self; jle =>to),
             Relation::Greater => emit!(self; jg =>to),
             Relation::AtLeast => emit!(self; jge =>to),
+            Relation::NotBelow => emit!(self; jae =>to),
+            Relation::NotAbove => emit!(self; jbe =>to),
+        }
+    }
+
+    fn load_float(&mut self, to: u8, from: Operand) {
+        match from {
+            Operand::Memory(from) => emit_at!(self; {movsd Rx(to), QWORD} from {}),
+            _ => {
+                let from = self.in_register(from);
+                emit!(self; movq Rx(to), Rq(from));
+            }
+        }
+    }
+
+    /// A NaN sets the flags of "below" and "equal", and the parity.
+    fn jump_on_floats(&mut self, relation: Relation, on_nan: bool, to: Label) {
+        match (relation, on_nan) {
+            (Relation::Less, false) => emit!(self; ucomisd xmm1, xmm0; ja =>to),
+            (Relation::AtMost, false) => emit!(self; ucomisd xmm1, xmm0; jae =>to),
+            (Relation::Less, true) => emit!(self; ucomisd xmm0, xmm1; jb =>to),
+            (Relation::AtMost, true) => emit!(self; ucomisd xmm0, xmm1; jbe =>to),
+            (Relation::Unequal, true) => emit!(self; ucomisd xmm0, xmm1; jne =>to; jp =>to),
+            (Relation::Equal, false) => {
+                let past = self.label();
+                emit!(self; ucomisd xmm0, xmm1; jp =>past; je =>to; =>past);
+            }
+            other => unreachable!("no template asks for {other:?}"),
         }
     }
 }
@@ -227,8 +260,45 @@ impl Assembler for X64 {
         }
     }
 
-    fn load_half(&mut self, to: Register, from: Address) {
-        emit_at!(self; {mov Rd(number(to)),} from {});
+    fn load_narrow(&mut self, width: Narrow, to: Register, from: Address) {
+        match width {
+            Narrow::Byte => emit_at!(self; {movzx Rd(number(to)), BYTE} from {}),
+            Narrow::Half => emit_at!(self; {mov Rd(number(to)),} from {}),
+        }
+    }
+
+    fn store_narrow(&mut self, width: Narrow, to: Address, from: Register) {
+        match width {
+            Narrow::Byte => emit_at!(self; {mov} to {, Rb(number(from))}),
+            Narrow::Half => emit_at!(self; {mov} to {, Rd(number(from))}),
+        }
+    }
+
+    fn float(&mut self, step: Floating) {
+        match step {
+            Floating::LoadX(from) => self.load_float(0, from),
+            Floating::LoadY(from) => self.load_float(1, from),
+            // The first step keeps the second from waiting for what was there.
+            Floating::Convert(from) => {
+                emit!(self; xorps xmm0, xmm0; cvtsi2sd xmm0, Rq(number(from)))
+            }
+            Floating::Add => emit!(self; addsd xmm0, xmm1),
+            Floating::Subtract => emit!(self; subsd xmm0, xmm1),
+            Floating::Multiply => emit!(self; mulsd xmm0, xmm1),
+            Floating::Divide => emit!(self; divsd xmm0, xmm1),
+            Floating::Root => emit!(self; sqrtsd xmm0, xmm0),
+            Floating::Store(to) => emit_at!(self; {movsd QWORD} to {, xmm0}),
+        }
+    }
+
+    fn index(&mut self, to: Register, base: Register, index: Register, shift: u8) {
+        let [to, base, index] = [to, base, index].map(number);
+        match shift {
+            0 => emit!(self; lea Rq(to), [BYTE Rq(base) + Rq(index) + 0]),
+            1 => emit!(self; lea Rq(to), [BYTE Rq(base) + Rq(index) * 2 + 0]),
+            2 => emit!(self; lea Rq(to), [BYTE Rq(base) + Rq(index) * 4 + 0]),
+            _ => emit!(self; lea Rq(to), [BYTE Rq(base) + Rq(index) * 8 + 0]),
+        }
     }
 
     fn store(&mut self, to: Address, from: Operand) {
@@ -292,6 +362,7 @@ impl Assembler for X64 {
                 emit_at!(self; {cmp BYTE} header {, tag});
                 self.jump_on(relation, to);
             }
+            Test::Floats(relation, on_nan) => self.jump_on_floats(relation, on_nan, to),
             Test::Overflows(operation, register, b) => {
                 self.combine(operation, register, b);
                 emit!(self; jo =>to);

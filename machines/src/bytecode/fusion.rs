@@ -34,7 +34,6 @@ const RUNS: &[&[&[Opcode]]] = &[
     &[&[Match2], &[IfEqual, IfIs, Push2]],
     &[&[Match2], &[Push2, Push3], &[Apply1, Apply2]],
     // Racket's procedures.
-    &[&[Match3], &[IfIsNot]],
     &[&[Match3], &[IfIsNot], SHORT_PUSH, &[Apply1]],
     &[&[Match3], &[IfIsNot], &[Apply1]],
     &[&[New1, New2], &[New3]],

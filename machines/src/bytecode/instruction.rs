@@ -7,6 +7,7 @@
 use std::cell::Cell;
 
 use crate::heap::{Header, SmallInteger};
+use crate::leaves::Arithmetic;
 
 pub type Reg = u16;
 
@@ -33,8 +34,10 @@ pub struct Instruction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Variant {
     Plain,
-    /// An instruction on two integers whose note has a [`fallback`](super::Note::fallback).
+    /// One whose note has a [`fallback`](super::Note::fallback), and that is not `General`.
     Guarded,
+    /// Arithmetic or a comparison for numbers of every kind.
+    General,
     /// A `Leave` that takes a value to its prompt.
     Arriving,
     /// A `Mark` with a `[â]₀Δ` under it.
@@ -56,8 +59,12 @@ impl Instruction {
     }
 
     #[inline(always)]
-    pub fn is_guarded(&self) -> bool {
-        self.variant == Variant::Guarded
+    pub fn is_plain(&self) -> bool {
+        self.variant == Variant::Plain
+    }
+
+    pub fn is_general(&self) -> bool {
+        self.variant == Variant::General
     }
 
     /// The lazy entry of the handler that starts here.
@@ -151,12 +158,16 @@ opcodes! {
     Load        1 0 Absent,          Next;
     /// The far register in the note `:= a`.
     Store       0 1 Absent,          Next;
-    /// `d := a + b`, and so on. Each fails on overflow, or on what is not an integer.
+    /// `d := a + b`, and so on. See [`Arithmetic`] and [`Variant::General`].
     Add         1 2 Absent,          Next;
     Subtract    1 2 Absent,          Next;
     Multiply    1 2 Absent,          Next;
     Divide      1 2 Absent,          Next;
     Remainder   1 2 Absent,          Next;
+    Ratio       1 2 Absent,          Next;
+    And         1 2 Absent,          Next;
+    Or          1 2 Absent,          Next;
+    Xor         1 2 Absent,          Next;
     /// `Add`, with a copy of the constant `b`.
     AddConstant 1 2 Absent,          Next;
     /// `d := ` a new object `H[x…]`: data, a cell or a closure.
@@ -179,6 +190,12 @@ opcodes! {
     Print       0 1 Absent,          Next;
     /// `d := ` the item of the tuple `a` at `b`.
     Field       1 2 Absent,          Next;
+    /// `d := array_get a b`. It is quick for the kind of `H`.
+    ArrayGet    1 2 Absent,          Next;
+    /// `array_set a b c`, likewise.
+    ArraySet    0 3 Absent,          Next;
+    /// The same, for a record with the header `H`, and with a copy of the constant `b`.
+    SetField    0 3 Absent,          Next;
     /// `d := ` the built-in in the note, applied to as many of three operands as it takes.
     Builtin     1 3 Roots,           Next;
     /// `d := ` a fresh prompt.
@@ -200,6 +217,11 @@ opcodes! {
     IfUnequalTo 0 2 Absent,          Branch;
     /// Jumps unless `a` and `b` are integers.
     IfNotInts   0 2 Absent,          Branch;
+    /// Jumps unless the guard in the note holds of `a` and `b`.
+    IfNot       0 2 Absent,          Branch;
+    /// Jumps if `prim_same a b` is true, or is false.
+    IfSame      0 2 Absent,          Branch;
+    IfNotSame   0 2 Absent,          Branch;
     /// Jumps if `a` is that boolean. Fails if it is none.
     IfTrue      0 1 Absent,          Branch;
     IfFalse     0 1 Absent,          Branch;
@@ -294,6 +316,32 @@ opcodes! {
 }
 
 impl Opcode {
+    pub fn arithmetic(self) -> Option<Arithmetic> {
+        Some(match self {
+            Opcode::Add | Opcode::AddConstant => Arithmetic::Add,
+            Opcode::Subtract => Arithmetic::Subtract,
+            Opcode::Multiply => Arithmetic::Multiply,
+            Opcode::Divide => Arithmetic::Divide,
+            Opcode::Remainder => Arithmetic::Remainder,
+            Opcode::Ratio => Arithmetic::Ratio,
+            Opcode::And => Arithmetic::And,
+            Opcode::Or => Arithmetic::Or,
+            Opcode::Xor => Arithmetic::Xor,
+            _ => return None,
+        })
+    }
+
+    /// For a comparison, whether it jumps when `a` is less than `b`, equal to it and greater.
+    pub fn comparison(self) -> Option<[bool; 3]> {
+        Some(match self {
+            Opcode::IfLess | Opcode::IfBelow => [true, false, false],
+            Opcode::IfAtMost | Opcode::IfReaches => [true, true, false],
+            Opcode::IfEqual | Opcode::IfEqualTo => [false, true, false],
+            Opcode::IfUnequal | Opcode::IfUnequalTo => [true, false, true],
+            _ => return None,
+        })
+    }
+
     /// Its name without the length of its list.
     pub fn family(self) -> &'static str {
         let name = Opcode::NAMES[self as usize];

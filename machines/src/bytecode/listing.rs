@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{Code, Constant, ConstantId, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
+use super::{Code, Constant, ConstantId, DISCARD, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
 use crate::heap::{Header, Kind};
+use crate::leaves::numerals::Style;
 use crate::term::quote;
 
 /// How many objects of a constant are shown.
@@ -35,7 +36,9 @@ impl Code {
     }
 
     pub fn line(&self, pc: usize) -> String {
-        let opcode = format!("{:?}", self.instructions[pc].opcode);
+        let instruction = &self.instructions[pc];
+        let opcode =
+            format!("{:?}{}", instruction.opcode, if instruction.is_general() { "*" } else { "" });
         format!("{pc:>7}  {opcode:<12}{}", self.operands(pc)).trim_end().to_string() + "\n"
     }
 
@@ -55,6 +58,7 @@ impl Code {
                     parts.push(format!("{builtin:?}"));
                 }
             }
+            IfNot => parts.push(format!("{:?}", self.notes[pc].guard)),
             Load | Store => parts.push(self.register(self.notes[pc].far)),
             New1 | New2 | New3 | New4 | NewN | Match1 | Match2 | Match3 | MatchN | Push0
             | Push1 | Push2 | Push3 | Push4 | PushN => {
@@ -83,6 +87,7 @@ impl Code {
 
     fn register(&self, register: usize) -> String {
         match register.checked_sub(FIRST_POOLED).map(|index| self.pool[index]) {
+            None if register == DISCARD.into() => "_".into(),
             None => format!("r{register}"),
             Some(Pooled::Global(number)) => format!("g{number}"),
             Some(Pooled::Performed) => "performed".into(),
@@ -96,12 +101,20 @@ impl Code {
             Kind::Cons => "cons".into(),
             Kind::Cell => "ref".into(),
             Kind::Construct => self.names.constructors[header.info() as usize].to_string(),
+            Kind::Record => format!("record {}", self.names.constructors[header.type_of().index()]),
             Kind::Frame | Kind::Caller | Kind::StoringCaller => {
                 format!("frame@{}", Code::pc_of(header))
             }
             Kind::Argument => format!("argument@{}", Code::pc_of(header)),
             Kind::Function(_) => format!("closure@{}", Code::pc_of(header)),
             kind @ (Kind::Moved
+            | Kind::Table
+            | Kind::Array
+            | Kind::Bytes
+            | Kind::Chars
+            | Kind::Float
+            | Kind::BigInteger
+            | Kind::Fraction
             | Kind::String
             | Kind::Prompt
             | Kind::End
@@ -117,8 +130,9 @@ impl Code {
         match &self.constants[id.index()] {
             _ if id == self.top => text.push_str("[*]"),
             Constant::Immediate(value) => {
-                value.write_immediate(&self.names.constructors, &mut text)
+                value.write_immediate(&self.names.constructors, &self.names.symbols, &mut text)
             }
+            Constant::Float(bits) => text = Style::Mu.float(f64::from_bits(*bits)),
             Constant::String(string) => quote(string, &mut text),
             Constant::Object(header, fields) => match header.kind() {
                 Kind::Prompt => text = format!("^{}", self.names.prompts[header.info() as usize]),

@@ -13,6 +13,7 @@
 mod fusion;
 mod instruction;
 mod listing;
+mod transient;
 mod verify;
 
 use rustc_hash::FxHashMap;
@@ -21,14 +22,18 @@ pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
 pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant};
 pub use verify::Verified;
 
-use crate::heap::{Header, Kind, Value};
-use crate::term::{Builtin, Span, identities};
+use crate::heap::{Header, Kind, Symbols, Value};
+use crate::term::{Builtin, Class, Span, identities};
 
 /// How many values a function may have alive at once.
 pub const TEMPORARIES: usize = 20 << 10;
 /// After the temporaries come as many registers again, through which a long list of arguments is
 /// passed, and half a page, so that the busiest temporaries and constants do not alias in the cache.
 pub const FIRST_POOLED: usize = 2 * TEMPORARIES + 256;
+/// Where a match puts the fields that nothing needs. Nothing reads it.
+pub const DISCARD: Reg = 2 * TEMPORARIES as Reg;
+/// The first of the registers in which native code keeps the words of the barrier.
+pub const BARRIER: usize = 2 * TEMPORARIES + 1;
 /// Every `Reg` is an index into a file of at least this size.
 pub const REGISTERS: usize = 1 << Reg::BITS;
 
@@ -47,6 +52,8 @@ identities! {
 pub enum Constant {
     Immediate(Value),
     String(Box<str>),
+    /// Its bits.
+    Float(u64),
     /// Its fields are earlier constants.
     Object(Header, Box<[ConstantId]>),
 }
@@ -79,6 +86,31 @@ pub struct Names {
     pub functions: Vec<Box<str>>,
     pub constructors: Vec<Box<str>>,
     pub prompts: Vec<Box<str>>,
+    /// Those that the heap has when the program starts.
+    pub symbols: Symbols,
+}
+
+/// What is asked of `a` and `b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guard {
+    /// `prim_both`.
+    Both(Class),
+    /// `prim_within`.
+    Within(Class),
+}
+
+impl Guard {
+    pub const INTEGERS: Guard = Guard::Both(Class::Small);
+
+    #[inline]
+    pub fn holds(self, a: Value, b: Value) -> bool {
+        match self {
+            Guard::Both(class) => a.is_in(class) && b.is_in(class),
+            Guard::Within(class) => {
+                a.is_in(class) && a.is_array() && a.index(a.header(), b).is_some()
+            }
+        }
+    }
 }
 
 /// What the loop never reads about an instruction, unless its list is long.
@@ -92,9 +124,12 @@ pub struct Note {
     pub builtin: Option<Builtin>,
     /// The source has it another way: `b > a` for `a < b`, `-b` for `0 - b`, `a - 1` for `a + -1`.
     pub rewritten: bool,
-    /// Where to go on if `a` or `b` is no integer. The instruction asks that anyway, so this
-    /// stands for an `IfNotInts` before it at no cost.
+    /// A comparison jumps just when that of the source is false, and so on a NaN.
+    pub negated: bool,
+    /// Where to go on unless `guard` holds. The instruction asks that anyway, so this stands for
+    /// an `IfNot` before it at no cost.
     pub fallback: Option<usize>,
+    pub guard: Guard,
     /// In a handler that has put off its capture, the binding that it would capture up to.
     pub uncaptured: Option<Reg>,
     /// What a `perform` is taking to its handler.
@@ -111,7 +146,9 @@ impl Note {
             far: 0,
             builtin: None,
             rewritten: false,
+            negated: false,
             fallback: None,
+            guard: Guard::INTEGERS,
             uncaptured: None,
             operation: None,
             list,
@@ -202,7 +239,7 @@ impl Code {
     pub fn headers_of_unlisted_objects(&self) -> impl Iterator<Item = Header> {
         let constants = self.constants.iter().filter_map(|constant| match constant {
             Constant::Object(header, _) => Some(*header),
-            Constant::Immediate(_) | Constant::String(_) => None,
+            Constant::Immediate(_) | Constant::String(_) | Constant::Float(_) => None,
         });
         let made =
             self.instructions.iter().enumerate().filter_map(|(pc, instruction)| match instruction
@@ -234,6 +271,12 @@ impl Code {
     pub fn may_collect(&self, pc: usize) -> bool {
         self.instructions[pc].opcode.form().list == List::Roots
             && self.notes[pc].builtin.is_none_or(Builtin::may_collect)
+    }
+
+    /// Whether a run of it can ever hold a float.
+    pub(super) fn can_make_floats(&self) -> bool {
+        self.constants.iter().any(|constant| matches!(constant, Constant::Float(_)))
+            || self.notes.iter().any(|note| note.builtin.is_some_and(Builtin::makes_floats))
     }
 
     pub fn site(&self, site: SiteId) -> (&str, Span) {

@@ -6,8 +6,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::bytecode::{Constant, ConstantId, Names, Site, SiteId};
-use crate::heap::{Arithmetic, Header, Value};
+use crate::bytecode::{Constant, ConstantId, Guard, Names, Site, SiteId};
+use crate::heap::{Header, Value};
+use crate::leaves::Arithmetic;
 use crate::term::{Builtin, append, identities};
 
 identities! {
@@ -60,6 +61,8 @@ pub enum Op {
     Closure(FunctionId),
     New(Header),
     Arithmetic(Arithmetic),
+    /// On numbers of every kind.
+    General(Arithmetic),
     /// `0 - b`.
     Negate,
     Cons,
@@ -69,6 +72,10 @@ pub enum Op {
     Show,
     Print,
     Field,
+    ArrayGet,
+    ArraySet,
+    /// `ArraySet`, for a field that the records with this header have.
+    SetField(Header),
     /// One that has no statement of its own.
     Builtin(Builtin),
     NewPrompt,
@@ -242,11 +249,14 @@ pub enum Test {
     Greater,
     AtLeast,
     Equal,
+    /// `prim_less`, `prim_at_most` or `prim_equal`.
+    General(Order),
+    /// `prim_same`.
+    Same,
     /// Is the one-word constant.
     Is,
     IsString,
-    /// Both are integers.
-    Integers,
+    Guard(Guard),
     Has(Header),
     /// The prompt has a binding near the top of `M`, or near under the binding that is the second
     /// argument, whose top frame is `□ h` for a closure of this function. The fields are that
@@ -256,12 +266,31 @@ pub enum Test {
     Outside,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Less,
+    AtMost,
+    Equal,
+}
+
 impl Test {
+    pub const INTEGERS: Test = Test::Guard(Guard::INTEGERS);
+
+    /// The test that gives the same on integers of 63 bits.
+    pub fn on_integers(self) -> Test {
+        match self {
+            Test::General(Order::Less) => Test::Less,
+            Test::General(Order::AtMost) => Test::AtMost,
+            Test::General(Order::Equal) => Test::Equal,
+            _ => self,
+        }
+    }
+
     /// Whether there is an instruction that jumps when it holds.
     pub fn can_invert(self) -> bool {
         !matches!(
             self,
-            Test::Has(_) | Test::IsString | Test::Integers | Test::Handler(_) | Test::Outside
+            Test::Has(_) | Test::IsString | Test::Guard(_) | Test::Handler(_) | Test::Outside
         )
     }
 }
@@ -421,6 +450,8 @@ pub struct Module {
     pub names: Names,
     pub prompts: Vec<ConstantId>,
     pub fresh_skipping: Value,
+    /// That of the records of `term::wrapper`, if the program has their type.
+    pub wrapper: Option<Header>,
     pub watched: bool,
 }
 
@@ -476,7 +507,7 @@ impl Constants {
         }
     }
 
-    /// The constant object with these fields, if they are all constant.
+    /// The constant object with these fields, if they are all constant. It must not need a new identity.
     pub fn object(&mut self, header: Header, fields: &[Atom]) -> Option<Atom> {
         let constant = |field: &Atom| match *field {
             Atom::Constant(id) => Some(id),

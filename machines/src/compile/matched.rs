@@ -1,7 +1,8 @@
 //! The matches that every path to a block has made since its last call, so that none is made again.
 //!
-//! This holds because objects that patterns match never change, each variable is bound once, and
-//! every edge to a block is made before the block starts. Anything unknown counts as no match.
+//! This holds because no header that a pattern matches ever changes, each variable is bound once, and
+//! every edge to a block is made before the block starts. Anything unknown counts as no match. The
+//! fields are those of the time of the match, so they say nothing now of a record that can change.
 
 use super::ir::{Atom, Fields, Label, Test, Transfer};
 use crate::heap::Header;

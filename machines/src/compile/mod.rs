@@ -22,6 +22,7 @@ use std::ops::RangeInclusive;
 
 use crate::Cause;
 use crate::bytecode::{Code, Verified};
+use crate::heap::Symbols;
 use crate::term::Validated;
 use crate::term::{Name, Program};
 use census::Census;
@@ -43,6 +44,8 @@ pub struct Linkage<'a> {
     pub earlier: Option<&'a Code>,
     /// The `def`s whose values are in cells, each with the global that holds its cell.
     pub kept: &'a [(Name, u32)],
+    /// Those that the earlier runs have left.
+    pub symbols: Option<&'a Symbols>,
 }
 
 pub fn link(

@@ -1,8 +1,8 @@
-//! `Grab`, for a function that is returned inside a tuple.
+//! `Grab`, for a function that is returned inside a record.
 //!
-//! A dynamically typed front end wraps a function of one argument as `(1, f, c)` (`term::wrapper`), and calls `w`
-//! as `match w with (1, f, _) -> f v | …`. A frame that only does that is marked, and a function
-//! that is returned to such a frame is entered at once, with no closure and no tuple. Anything else
+//! A dynamically typed front end wraps a function of one argument as `Procedure~{1, f, c}` (`term::wrapper`), and
+//! calls `w` as `match w with Procedure~{1, f, _} -> f v | …`. A frame that only does that is marked, and a function
+//! that is returned to such a frame is entered at once, with no closure and no record. Anything else
 //! returns to it as to any frame.
 //!
 //! The front end may have a flag to put back first. So a frame is marked too if it starts with one
@@ -17,7 +17,6 @@ use super::ir::{Target, Test, Var};
 use crate::heap::{Header, Kind, Value};
 use crate::term::wrapper;
 
-pub const WRAPPER: Header = Header::new(Kind::Tuple, wrapper::SIZE, 0);
 /// The arity of the wrappers that are put off.
 pub const UNARY: Value = Value::integer(1);
 
@@ -35,7 +34,7 @@ pub fn common_store(module: &Module) -> Option<Statement> {
     let blocks = || module.body.functions.iter().flat_map(|function| &function.blocks);
     let mut cells = FxHashSet::default();
     for pair in blocks().flat_map(|block| block.statements.windows(2)) {
-        if let (Op::New(Header::WATCHED_CELL), Op::SetGlobal(global)) = (pair[0].op, pair[1].op)
+        if let (Op::New(Header::CELL), Op::SetGlobal(global)) = (pair[0].op, pair[1].op)
             && pair[1].args[0] == Atom::Var(pair[0].result)
         {
             cells.insert(Atom::Global(global));
@@ -44,7 +43,8 @@ pub fn common_store(module: &Module) -> Option<Statement> {
     module.body.functions.iter().find_map(|function| {
         function.blocks.iter().find_map(|block| {
             let store = store(block, &module.constants).filter(|it| cells.contains(&it.args[0]))?;
-            argument(&function.blocks, block, &module.constants).map(|_| store.clone())
+            argument(&function.blocks, block, &module.constants, module.wrapper?)
+                .map(|_| store.clone())
         })
     })
 }
@@ -55,10 +55,10 @@ pub fn frame_kind(
     label: Label,
     live: &[Var],
     constants: &Constants,
-    common: Option<&Statement>,
+    (wrapper, common): (Header, Option<&Statement>),
 ) -> Kind {
     let block = &blocks[label.index()];
-    if argument(blocks, block, constants).is_none_or(|argument| live != [argument]) {
+    if argument(blocks, block, constants, wrapper).is_none_or(|argument| live != [argument]) {
         return Kind::Frame;
     }
     match store(block, constants).zip(common) {
@@ -69,7 +69,7 @@ pub fn frame_kind(
 }
 
 /// The variable on which `block` calls what it is given, if it does so right after its statements.
-fn argument(blocks: &[Block], block: &Block, constants: &Constants) -> Option<Var> {
+fn argument(blocks: &[Block], block: &Block, constants: &Constants, header: Header) -> Option<Var> {
     let bare =
         |label: Label| Some(&blocks[label.index()]).filter(|block| block.statements.is_empty());
     let passes_on = |block: &&Block| block.exit.args[..] == [Atom::Var(block.param)];
@@ -77,9 +77,12 @@ fn argument(blocks: &[Block], block: &Block, constants: &Constants) -> Option<Va
     if let Transfer::Give(Target::Label(next)) = first.exit.transfer {
         first = bare(next).filter(passes_on)?;
     }
-    let Transfer::Branch { test: Test::Has(WRAPPER), fields, yes, .. } = first.exit.transfer else {
+    let Transfer::Branch { test: Test::Has(has), fields, yes, .. } = first.exit.transfer else {
         return None;
     };
+    if has != header {
+        return None;
+    }
     let field = |position| fields.vars().map(Atom::Var).nth(position);
     let (arity, function, second) =
         (field(wrapper::ARITY)?, field(wrapper::FUNCTION)?, &bare(yes)?.exit);
@@ -121,10 +124,13 @@ fn defer(block: &mut Block, module: &Module, census: &Census) {
     else {
         return;
     };
-    let [.., closure, tuple] = &block.statements[..=at] else { return };
-    let (Op::Closure(id), Op::New(WRAPPER)) = (closure.op, tuple.op) else { return };
+    let [.., closure, record] = &block.statements[..=at] else { return };
+    let Op::Closure(id) = closure.op else { return };
+    if module.wrapper.map(Op::New) != Some(record.op) {
+        return;
+    }
     let [arity, function, name] =
-        [wrapper::ARITY, wrapper::FUNCTION, wrapper::NAME].map(|position| tuple.args[position]);
+        [wrapper::ARITY, wrapper::FUNCTION, wrapper::NAME].map(|position| record.args[position]);
     let Atom::Constant(name) = name else { return };
     // A closure that conversion made on the spot is not counted, and has this one use.
     let is_alone = |var: Var| census.uses.get(var.index()).is_none_or(|uses| uses.all == 1);

@@ -9,18 +9,25 @@ impl Heap {
         let mut seen = spaces.map(|space| vec![0u64; space.used() / WORD / 64 + 1]);
         let mut steps = (seen[0].len() + seen[1].len()) as u64 / 16;
         let (mut pending, mut bytes): (Vec<Value>, _) = (Vec::new(), 0);
+        let mut seen_apart = rustc_hash::FxHashSet::default();
         roots(&mut |root| pending.push(*root));
         while let Some(value) = pending.pop() {
             steps += 1;
             let holds = |&index: &usize| spaces[index].filled().contains(value.address());
-            let Some(index) = (0..2).find(holds).filter(|_| value.is_object()) else { continue };
-            let word = (value.address() - spaces[index].start()) / WORD;
-            let (bits, bit) = (&mut seen[index][word / 64], 1 << (word % 64));
-            if *bits & bit == 0 {
-                *bits |= bit;
+            let is_new = match (0..2).find(holds) {
+                _ if !value.is_object() => false,
+                Some(index) => {
+                    let word = (value.address() - spaces[index].start()) / WORD;
+                    let (bits, bit) = (&mut seen[index][word / 64], 1 << (word % 64));
+                    std::mem::replace(bits, *bits | bit) & bit == 0
+                }
+                None => self.apart.has(value) && seen_apart.insert(value),
+            };
+            if is_new {
                 let header = value.header();
                 bytes += if header.is(Kind::Probe) { 0 } else { header.words() * WORD };
-                let fields = (0..header.size()).map(|index| value.field(index));
+                steps += header.values() as u64 / 16;
+                let fields = (0..header.values()).map(|index| value.field(index));
                 pending.extend(fields.filter(|field| field.is_object()));
             }
         }

@@ -5,6 +5,10 @@
 //! ```
 //!
 //! A closure's or frame's `info` is the address of its code, so entering one takes a single load.
+//!
+//! A *counted* object has its length in `info`, which is wider. Its `size` is 1 if it is frozen, and else 0.
+
+use crate::term::{Constructor, record};
 
 macro_rules! kinds {
     ($($(#[$doc:meta])* $name:ident = $tag:literal,)*) => {
@@ -37,40 +41,54 @@ macro_rules! kinds {
     };
 }
 
+// The order lets native code ask about a range of tags: see the constants of `Kind`.
 kinds! {
     /// Moved by the collection in progress; the rest of the header is the new address.
     Moved = 0,
-    /// `[item…]`.
-    Tuple = 1,
-    /// `[argument]`, or the items of an argument that is a tuple; `info` is the constructor.
-    Construct = 2,
-    /// `[head, tail]`.
-    Cons = 3,
-    /// `[contents]`; `info` is 1 if a store needs no write barrier.
-    Cell = 4,
-    /// No fields, but `info` bytes of UTF-8.
-    String = 5,
+    /// `[contents]`.
+    Cell = 1,
     /// `[bit, skipping, serial]`; `info` is its name or its origin. See `calculi::prompt`.
-    Prompt = 6,
+    Prompt = 2,
+    /// `[field…]`; `info` is its type. See [`Header::record`].
+    Record = 3,
+    /// See `heap::table`.
+    Table = 4,
+    /// `info` values.
+    Array = 5,
+    /// `info` bytes.
+    Bytes = 6,
+    /// `info` characters, each as the lower half of its value.
+    Chars = 7,
+    /// These four are `info` bytes: of a float, of what `Number::to_bytes` gives, and of UTF-8.
+    Float = 8,
+    BigInteger = 9,
+    Fraction = 10,
+    String = 11,
+    /// `[item…]`.
+    Tuple = 12,
+    /// `[argument]`, or the items of an argument that is a tuple; `info` is the constructor.
+    Construct = 13,
+    /// `[head, tail]`.
+    Cons = 14,
     /// `[next, saved…]`: a frame that waits for a value.
-    Frame = 7,
+    Frame = 15,
     /// `[next, V]`: the frame `□ V`.
-    Argument = 8,
+    Argument = 16,
     /// `[•, â]`: the co-term `â` at the end of a frame stack.
-    End = 9,
+    End = 17,
     /// `[below, F]` or `[below, F, â]`: the meta-stack `below[â ↦ F]`. A fourth field says how
     /// many times over.
-    Binding = 10,
+    Binding = 18,
     /// `[below, Δ]`: the meta-stack `below@Δ`.
-    Splice = 11,
+    Splice = 19,
     /// `[lower, upper, summary…]`: the segment `lower@upper`.
-    Join = 12,
+    Join = 20,
     /// Belongs to the probe, which knows what its fields mean.
-    Probe = 13,
+    Probe = 21,
     /// `[next, V]`: a frame that unwraps a function and applies it to `V`. See `compile::wrapped`.
-    Caller = 14,
+    Caller = 22,
     /// The same, after a store.
-    StoringCaller = 15,
+    StoringCaller = 23,
 }
 
 /// The pattern of the kinds that no program can hold as a value.
@@ -96,6 +114,9 @@ impl Kind {
     /// The tags above this are those of closures.
     pub const FUNCTIONS: u8 = 32;
 
+    /// The objects with tags up to this have an identity.
+    pub const LAST_IN_STORE: u8 = Kind::Chars.tag();
+
     pub const fn function(arity: usize) -> Kind {
         Kind::Function(arity as u8)
     }
@@ -105,6 +126,7 @@ impl Kind {
         match self {
             Frame | Argument | End | Caller | StoringCaller => true,
             Tuple | Construct | Cons | Cell | String | Prompt | Function(_) => false,
+            Record | Table | Array | Bytes | Chars | Float | BigInteger | Fraction => false,
             Moved | Binding | Splice | Join | Probe => false,
         }
     }
@@ -124,9 +146,54 @@ pub struct Header(pub(super) u64);
 impl Header {
     pub const MAX_SIZE: usize = (1 << 24) - 1;
     pub const CONS: Header = Header::new(Kind::Cons, 2, 0);
-    /// A cell that is in the nursery or already remembered.
-    pub const WATCHED_CELL: Header = Header::new(Kind::Cell, 1, 1);
-    pub(super) const OLD_CELL: Header = Header::new(Kind::Cell, 1, 0);
+    pub const CELL: Header = Header::new(Kind::Cell, 1, 0);
+    pub const FLOAT: Header = Header::counted(Kind::Float, 8);
+    /// The bit that a frozen array has.
+    pub const FROZEN: i64 = 1 << 8;
+    const MUTABLE: u32 = 1;
+    const OPAQUE: u32 = 2;
+
+    pub const fn counted(kind: Kind, length: u32) -> Header {
+        Header::new(kind, 0, length)
+    }
+
+    /// That of the records of the type `number`, which is called `name`.
+    pub fn record(number: Constructor, name: &str, size: usize) -> Header {
+        let flag = |has: bool, flag: u32| if has { flag } else { 0 };
+        let flags = flag(record::is_mutable(name), Header::MUTABLE)
+            | flag(record::is_opaque(name), Header::OPAQUE);
+        Header::new(Kind::Record, size, number.0 << 2 | flags)
+    }
+
+    /// That of a record.
+    pub fn type_of(self) -> Constructor {
+        Constructor(self.info() >> 2)
+    }
+
+    pub fn is_opaque(self) -> bool {
+        self.info() & Header::OPAQUE != 0
+    }
+
+    /// Whether the object is in the store, so that a copy of it would be another.
+    #[inline(always)]
+    pub fn has_identity(self) -> bool {
+        self.0 as u8 <= Kind::LAST_IN_STORE
+    }
+
+    #[inline(always)]
+    pub fn can_change(self) -> bool {
+        match self.kind() {
+            Kind::Cell | Kind::Table => true,
+            Kind::Record => self.info() & Header::MUTABLE != 0,
+            Kind::Array | Kind::Bytes | Kind::Chars => self.bits() & Header::FROZEN == 0,
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_counted(self) -> bool {
+        (Kind::Array.tag()..=Kind::String.tag()).contains(&(self.0 as u8))
+    }
 
     #[inline(always)]
     pub const fn new(kind: Kind, size: usize, info: u32) -> Header {
@@ -180,9 +247,33 @@ impl Header {
         Header(u64::from(info) << 32 | u64::from(self.0 as u32))
     }
 
+    /// How many values the object holds.
+    #[inline(always)]
+    pub fn values(self) -> usize {
+        match self.is_counted() {
+            false => self.size(),
+            true if self.is(Kind::Array) => self.info() as usize,
+            true => 0,
+        }
+    }
+
+    /// The length of what follows the header of a counted object.
+    pub fn bytes(self) -> u64 {
+        u64::from(self.info())
+            * match self.kind() {
+                Kind::Array => 8,
+                Kind::Chars => 4,
+                _ => 1,
+            }
+    }
+
     /// The length of the whole object.
     #[inline(always)]
     pub fn words(self) -> usize {
-        1 + if self.is(Kind::String) { (self.info() as usize).div_ceil(8) } else { self.size() }
+        if self.is_counted() {
+            super::unlikely();
+            return usize::try_from(self.bytes().div_ceil(8) + 1).unwrap_or(usize::MAX);
+        }
+        1 + self.size()
     }
 }

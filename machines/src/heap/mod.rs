@@ -3,32 +3,45 @@
 //! ```text
 //!  nursery  │ objects →        │ slack │     survivors move to the old space
 //!  old      │ objects →            │         copied when it is three times what last survived
+//!  apart    │ one large object │ …           never copied; freed when the old space is collected
 //!  statics  │ the program's constants │      never collected, and points to nothing that is
 //! ```
 //!
 //! The loop allocates without checking. It looks at the allocation pointer once for each call or
 //! return, and the slack holds the most that any stretch of code allocates between two of those.
-//! Cells are the only objects that change, so only they can point from old to young.
+//! Only a store can point from old to young, and every store goes through the barrier.
 #![allow(unsafe_code)]
 
+mod apart;
+mod arrays;
+mod barrier;
 mod census;
 mod copy;
 mod equal;
 mod header;
+mod identities;
+mod numbers;
 mod object;
 mod space;
+mod symbols;
+mod table;
 mod value;
 
 use std::time::Duration;
 
-pub use equal::equal;
+pub use barrier::Barrier;
+pub use equal::{Equality, equal};
 pub(crate) use header::internal_kinds;
 pub use header::{Header, Kind};
 pub use object::{Bump, WORD};
-pub use value::{Arithmetic, SmallInteger, Value};
+pub use symbols::Symbols;
+pub use table::{Sought, Table, Unsought};
+pub use value::{SmallInteger, Value};
 
 use crate::run::{Cause, Stats, Stopwatch};
+use apart::Apart;
 use copy::Copier;
+use identities::Identities;
 use space::Space;
 
 /// Half of a typical second-level cache.
@@ -79,12 +92,18 @@ pub struct Heap {
     statics: Space,
     /// The constants of a session's earlier programs.
     earlier_statics: Vec<Space>,
-    /// Old cells that may point into the nursery.
-    remembered: Vec<Value>,
+    /// See [`Heap::scratch`].
+    scratch: Space,
+    apart: Apart,
+    pub barrier: Barrier,
+    identities: Identities,
+    pub symbols: Symbols,
     /// The size that the old space may reach before it is collected.
     threshold: usize,
-    /// The size that the old space may never pass: its copy has to fit the limit as well.
-    ceiling: usize,
+    /// The same, for what is [`Heap::outside`].
+    outside_threshold: usize,
+    /// What the limit on memory leaves beside the nursery.
+    budget: usize,
     stress: bool,
     stats: Stats,
     /// The bytes that have ever entered the old space from outside it.
@@ -94,18 +113,24 @@ pub struct Heap {
 }
 
 impl Heap {
+    pub const SCRATCH: usize = 64;
+
     /// `slack` and `statics` are in words.
     pub fn new(memory: u64, slack: usize, statics: usize, stress: bool) -> Result<Heap, Cause> {
         let memory = usize::try_from(memory).unwrap_or(usize::MAX);
         let nursery_bytes = NURSERY.min(memory / 16).max(WORD).next_multiple_of(WORD);
         let young = nursery_bytes + slack * WORD;
-        let ceiling = memory.saturating_sub(young) / 2;
-        if ceiling < young {
+        let budget = memory.saturating_sub(young);
+        if budget / 2 < young {
             return Err(Cause::OutOfMemory);
         }
-        let threshold = FIRST_OLD.min(ceiling - young);
+        let (threshold, nursery) = (FIRST_OLD.min(budget / 2 - young), Space::new(young)?);
+        let mut scratch = Space::new(Heap::SCRATCH * Header::FLOAT.words() * WORD)?;
+        (0..Heap::SCRATCH).for_each(|_| _ = scratch.bump.float(0.0));
         Ok(Heap {
-            nursery: Space::new(young)?,
+            scratch,
+            barrier: Barrier::new(nursery.whole()),
+            nursery,
             nursery_bytes,
             least_nursery_bytes: nursery_bytes,
             slack_bytes: slack * WORD,
@@ -113,9 +138,12 @@ impl Heap {
             spare: None,
             statics: Space::new(statics * WORD)?,
             earlier_statics: Vec::new(),
-            remembered: Vec::new(),
+            apart: Apart::default(),
+            identities: Identities::default(),
+            symbols: Symbols::default(),
             threshold,
-            ceiling,
+            outside_threshold: 0,
+            budget,
             stress,
             stats: Stats::default(),
             promoted: 0,
@@ -127,20 +155,56 @@ impl Heap {
     pub fn renew(&mut self, slack: usize, statics: usize, roots: &mut Roots) -> Result<(), Cause> {
         self.minor(roots);
         let young = self.least_nursery_bytes + slack * WORD;
-        if young > self.ceiling {
+        if young > self.budget / 2 {
             return Err(Cause::OutOfMemory);
         }
-        self.nursery = Space::new(young)?;
+        self.replace_nursery(young)?;
         (self.nursery_bytes, self.slack_bytes) = (self.least_nursery_bytes, slack * WORD);
         self.earlier_statics
             .push(std::mem::replace(&mut self.statics, Space::new(statics * WORD)?));
         if self.old.used() > self.threshold || self.threshold + young > self.old.capacity() {
             // A heap that is too full still takes a short program, which may free it.
-            if let Err(refused @ Cause::MemoryRefused) = self.major(0, roots) {
+            if let Err(refused @ Cause::MemoryRefused) = self.major(0, 0, roots) {
                 return Err(refused);
             }
         }
         Ok(())
+    }
+
+    fn replace_nursery(&mut self, bytes: usize) -> Result<(), Cause> {
+        self.nursery = Space::new(bytes)?;
+        debug_assert_eq!(self.barrier.count(), 0);
+        self.barrier = Barrier::new(self.nursery.whole());
+        Ok(())
+    }
+
+    /// The bytes that count against the limit, and need no room for a copy.
+    fn outside(&self) -> usize {
+        self.apart.bytes() + self.identities.bytes() + self.symbols.bytes()
+    }
+
+    /// The size that the old space may never pass, with `coming` more bytes outside it. Its copy
+    /// has to fit the limit as well.
+    fn ceiling(&self, coming: usize) -> usize {
+        self.budget.saturating_sub(self.outside()).saturating_sub(coming) / 2
+    }
+
+    /// Whether only a major collection can say if there is room for `coming` more bytes outside.
+    fn is_crowded(&self, coming: usize) -> bool {
+        let young = self.nursery_bytes + self.slack_bytes;
+        self.outside().saturating_add(coming) > self.outside_threshold.max(SMALL_OLD)
+            || self.threshold + young > self.ceiling(coming)
+    }
+
+    /// The float that stands in for each one that `register` holds only within an expression.
+    pub fn scratch(&self, register: usize) -> Value {
+        assert!(register < Heap::SCRATCH);
+        Value::at(self.scratch.start() + register * Header::FLOAT.words() * WORD)
+    }
+
+    /// Where the loop allocates, and its barrier.
+    pub fn lend(&mut self) -> (Bump, &mut Barrier) {
+        (self.nursery.bump, &mut self.barrier)
     }
 
     /// Where the constants go.
@@ -173,13 +237,16 @@ impl Heap {
         if self.stress { 0 } else { self.nursery_bytes.saturating_sub(self.nursery.used()) }
     }
 
-    pub fn is_nearly_full(&self) -> bool {
+    /// A loop that allocates nothing may still fill the barrier, or what lies outside.
+    pub fn wants_collection(&self) -> bool {
         self.room() <= self.nursery_bytes / 8
+            || self.barrier.count() > self.nursery_bytes / WORD
+            || self.is_crowded(0)
     }
 
     /// The size in bytes beyond which no object can fit.
     pub fn largest(&self) -> usize {
-        self.ceiling.min(u32::MAX as usize)
+        (self.budget / 2).min(u32::MAX as usize)
     }
 
     /// Makes room for `words`, which [`Heap::fill`] then takes. It may collect.
@@ -188,7 +255,39 @@ impl Heap {
         if bytes <= self.room() {
             return Ok(());
         }
-        self.collect_for(if bytes > self.least_nursery_bytes { bytes } else { 0 }, roots)
+        self.collect_for(if bytes > self.least_nursery_bytes { bytes } else { 0 }, 0, roots)
+    }
+
+    /// Makes room for the counted object that [`Heap::counted`] then makes. It may collect.
+    pub fn reserve_counted(&mut self, header: Header, roots: &mut Roots) -> Result<(), Cause> {
+        let bytes = header.words().saturating_mul(WORD);
+        match bytes {
+            _ if bytes <= self.least_nursery_bytes => self.reserve(header.words(), roots),
+            _ if bytes > self.budget => Err(Cause::OutOfMemory),
+            _ => self.collect_for(0, bytes, roots),
+        }
+    }
+
+    /// An object whose contents the caller sets. This never collects, and leaves the slack alone. One
+    /// that holds no values needs no room to be reserved.
+    pub fn counted(&mut self, header: Header) -> Result<Value, Cause> {
+        let bytes = header.words() * WORD;
+        if bytes <= self.least_nursery_bytes && self.nursery.used() + bytes <= self.nursery_bytes {
+            return Ok(self.nursery.bump.claim(header, header.words()));
+        }
+        assert!(header.values() == 0 || self.nursery.used() == 0, "it could point at a young one");
+        if self.outside() + self.old.used() + bytes > self.budget {
+            return Err(Cause::OutOfMemory);
+        }
+        self.stats.bytes_allocated += bytes as u64;
+        self.promoted += bytes as u64;
+        self.apart.add(header)
+    }
+
+    /// The same, with these contents.
+    pub fn of_bytes(&mut self, kind: Kind, bytes: &[u8]) -> Result<Value, Cause> {
+        let length = u32::try_from(bytes.len()).map_err(|_| Cause::OutOfMemory)?;
+        self.counted(Header::counted(kind, length)).inspect(|object| object.set_bytes(0, bytes))
     }
 
     /// Lets `build` allocate the `words` just reserved. Too many for the nursery go to the old
@@ -209,28 +308,23 @@ impl Heap {
         built
     }
 
-    /// The write barrier: `cell` is about to hold an object.
-    pub fn watch(&mut self, cell: Value) {
-        if cell.header() == Header::OLD_CELL {
-            cell.set_header(Header::WATCHED_CELL);
-            self.remembered.push(cell);
-        }
-    }
-
     pub fn collect(&mut self, roots: &mut Roots) -> Result<(), Cause> {
-        self.collect_for(0, roots)
+        self.collect_for(0, 0, roots)
     }
 
-    /// Empties the nursery, and leaves room for `extra` bytes in the old space.
-    fn collect_for(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
+    /// Empties the nursery, and leaves room for `extra` bytes in the old space and `coming` apart.
+    fn collect_for(&mut self, extra: usize, coming: usize, roots: &mut Roots) -> Result<(), Cause> {
         self.stats.bytes_allocated += self.nursery.used() as u64;
         let started = Stopwatch::start();
         let promoted = self.promoted;
         self.minor(roots);
         let small_and_stressed = self.stress && self.old.used() < 1 << 12;
-        let is_full = self.old.used() + extra > self.threshold || small_and_stressed;
-        let collected = if is_full { self.major(extra, roots) } else { Ok(()) };
-        let collected = collected.and(self.resize_nursery((self.promoted - promoted) as usize));
+        let is_full = self.old.used() + extra > self.threshold
+            || self.is_crowded(coming)
+            || small_and_stressed;
+        let collected = if is_full { self.major(extra, coming, roots) } else { Ok(()) };
+        let collected =
+            collected.and(self.resize_nursery((self.promoted - promoted) as usize, coming));
         let pause = started.elapsed();
         self.pauses = (self.pauses.0 + pause, self.pauses.1.max(pause));
         collected
@@ -238,23 +332,23 @@ impl Heap {
 
     /// A larger nursery gives its objects longer to die, and a smaller one stays in the cache. It is
     /// large only far from the limit on memory, so that it takes no room that a program needs.
-    fn resize_nursery(&mut self, survived: usize) -> Result<(), Cause> {
+    fn resize_nursery(&mut self, survived: usize, coming: usize) -> Result<(), Cause> {
         let (size, least) = (self.nursery_bytes, self.least_nursery_bytes);
         let wanted = match survived {
             _ if survived > size / MUCH && size < LARGEST_NURSERY => 2 * size,
             _ if survived < size / LITTLE && size > least => size / 2,
             _ => size,
         };
+        let ceiling = self.ceiling(coming);
         let is_affordable = |bytes: usize| {
             let young = bytes + self.slack_bytes;
-            self.threshold + young <= self.old.capacity()
-                && self.threshold + 2 * young <= self.ceiling
+            self.threshold + young <= self.old.capacity() && self.threshold + 2 * young <= ceiling
         };
         let bytes = [wanted, size].into_iter().find(|&bytes| is_affordable(bytes)).unwrap_or(least);
         let (young, had) = (bytes + self.slack_bytes, self.nursery.capacity());
         // A space that is too large is kept, to spare its page faults if it is wanted again.
         if young > had || young < had && !is_affordable(had - self.slack_bytes) {
-            self.nursery = Space::new(young)?;
+            self.replace_nursery(young)?;
         }
         self.nursery_bytes = bytes;
         Ok(())
@@ -263,47 +357,67 @@ impl Heap {
     fn minor(&mut self, roots: &mut Roots) {
         let _span = tracing::debug_span!("minor", bytes = self.nursery.used()).entered();
         // The threshold leaves the old space room for a whole nursery.
-        let mut copier = Copier::new(self.nursery.filled(), &self.old);
+        let mut copier = Copier::<false>::new(self.nursery.filled(), &self.old);
         roots(&mut |root| *root = copier.keep(*root));
-        for cell in self.remembered.drain(..) {
-            copier.keep_fields(cell);
-        }
+        self.barrier.take().iter().for_each(|&place| copier.keep_at(place));
         let before = self.old.used();
         copier.finish(&mut self.old);
+        self.identities.after_minor(|object| copier.survivor(object));
         self.promoted += (self.old.used() - before) as u64;
         self.nursery.clear();
         self.stats.minor_collections += 1;
         self.note_peak(0);
     }
 
-    fn major(&mut self, extra: usize, roots: &mut Roots) -> Result<(), Cause> {
+    fn major(&mut self, extra: usize, coming: usize, roots: &mut Roots) -> Result<(), Cause> {
         let _span = tracing::debug_span!("major", bytes = self.old.used()).entered();
         let young = self.least_nursery_bytes + self.slack_bytes;
-        let highest = self.ceiling - young;
-        let threshold_for = |live: usize| {
-            ((GROWTH * live).max((SMALL_GROWTH * live).clamp(FIRST_OLD, SMALL_OLD)) + extra)
-                .min(highest)
+        // What is apart has to be scanned too, so it earns the old space room as well.
+        let threshold_for = |live: usize, apart: usize| {
+            (GROWTH * live + apart / 2).max((SMALL_GROWTH * live).clamp(FIRST_OLD, SMALL_OLD))
+                + extra
         };
-        let most = threshold_for(self.old.used()).max(self.old.used());
+        let most = threshold_for(self.old.used(), self.apart.bytes() + coming);
+        let most = most.min(self.budget / 2 - young).max(self.old.used());
         // The last term lets the nursery grow, once there is enough alive for that to matter.
         let capacity = most + young + if most >= NURSERY { LARGEST_NURSERY } else { 0 };
         let mut to = match self.spare.take() {
             Some(spare) if spare.capacity() >= capacity => spare,
             _ => Space::new(capacity)?,
         };
-        let mut copier = Copier::new(self.old.filled(), &to);
+        let mut copier = Copier::<true>::new(self.old.filled(), &to);
         roots(&mut |root| *root = copier.keep(*root));
         copier.finish(&mut to);
+        while let Some(object) = copier.met.pop() {
+            if self.apart.reach(object) {
+                copier.keep_fields(object);
+                copier.finish(&mut to);
+            }
+        }
+        let apart = &self.apart;
+        self.identities.after_major(|it| copier.survivor(it).filter(|_| !apart.is_doomed(it)));
         self.note_peak(to.used());
+        self.apart.sweep();
         let mut emptied = std::mem::replace(&mut self.old, to);
         if emptied.used() <= SPARE {
             emptied.clear();
             self.spare = Some(emptied);
         }
         self.stats.major_collections += 1;
+        let Some(highest) = self.ceiling(coming).checked_sub(young) else {
+            self.threshold = 0;
+            return Err(Cause::OutOfMemory);
+        };
         // If the limit forced this and less than a sixteenth is free, the run would do little but collect.
-        let least_free = if self.threshold == highest { highest / 16 } else { 0 };
-        self.threshold = threshold_for(self.old.used());
+        let has_outside = self.outside() + coming > 0;
+        let near = if has_outside { highest / 16 } else { 0 };
+        let least_free = if self.threshold >= highest - near { highest / 16 } else { 0 };
+        let wanted = threshold_for(self.old.used(), self.apart.bytes() + coming);
+        // Where much lies outside, more may come, and should not force a collection at once.
+        let spare =
+            if has_outside { highest.saturating_sub(self.old.used() + extra) / 2 } else { 0 };
+        self.threshold = wanted.min(highest - spare);
+        self.outside_threshold = 2 * (self.outside() + coming) + self.old.used();
         if self.old.used() + extra > highest - least_free {
             return Err(Cause::OutOfMemory);
         }
@@ -311,7 +425,7 @@ impl Heap {
     }
 
     fn note_peak(&mut self, copy: usize) {
-        let bytes = self.nursery.capacity() + self.old.used() + copy;
+        let bytes = self.nursery.capacity() + self.old.used() + copy + self.outside();
         self.stats.peak_heap = self.stats.peak_heap.max(bytes as u64);
     }
 

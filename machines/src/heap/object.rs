@@ -56,7 +56,7 @@ impl Value {
 
     #[inline(always)]
     pub fn field(self, index: usize) -> Value {
-        debug_assert!(index < self.header().size());
+        debug_assert!(index < self.header().values());
         // SAFETY: (fresh), and callers know the size from the kind or from the header.
         unsafe { word_at(self.address()).add(1 + index).read() }
     }
@@ -81,7 +81,7 @@ impl Value {
     /// Stores into an object that needs no write barrier for `value`.
     #[inline(always)]
     pub fn set_field(self, index: usize, value: Value) {
-        debug_assert!(index < self.header().size());
+        debug_assert!(index < self.header().values());
         // SAFETY: as in `field`; no reference into the heap is alive across a store.
         unsafe { word_at(self.address()).add(1 + index).write(value) }
     }
@@ -90,7 +90,7 @@ impl Value {
     /// packed into a vector register, which is slower.
     #[inline(always)]
     pub fn fill_field(self, index: usize, value: Value) {
-        debug_assert!(index < self.header().size());
+        debug_assert!(index < self.header().values());
         // SAFETY: as in `set_field`.
         unsafe { word_at(self.address()).add(1 + index).write_volatile(value) }
     }
@@ -99,6 +99,32 @@ impl Value {
         debug_assert_eq!(self.header().words(), header.words());
         // SAFETY: (fresh).
         unsafe { word_at(self.address()).cast::<Header>().write(header) }
+    }
+
+    /// The contents of a counted object that holds no values. They are good until the next
+    /// collection, and the next store into it.
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        let header = self.header();
+        debug_assert!(header.is_counted() && !header.is(Kind::Array));
+        // SAFETY: (fresh), and its header says how long it is. A space is initialised when it is made.
+        unsafe {
+            std::slice::from_raw_parts(
+                word_at(self.address()).add(1).cast(),
+                header.bytes() as usize,
+            )
+        }
+    }
+
+    /// Stores `bytes` from the offset `at`. They may be the object's own.
+    #[inline(always)]
+    pub(super) fn set_bytes(self, at: usize, bytes: *const [u8]) {
+        assert!(!self.is(Kind::Array) && at + bytes.len() <= self.bytes().len());
+        // SAFETY: (fresh), and the range is checked above. Callers pass a slice that is alive, as a
+        // pointer since it may overlap.
+        unsafe {
+            word_at(self.address()).add(1).cast::<u8>().add(at).copy_from(bytes.cast(), bytes.len())
+        }
     }
 
     /// The text of a string, which like the value is good until the next collection.
@@ -111,6 +137,10 @@ impl Value {
             debug_assert!(std::str::from_utf8(bytes).is_ok());
             std::str::from_utf8_unchecked(bytes)
         }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        self.is(Kind::String).then(|| self.text())
     }
 
     /// The items of a list.
@@ -180,8 +210,14 @@ impl Bump {
         string
     }
 
+    pub fn float(&mut self, float: f64) -> Value {
+        let object = self.claim(Header::FLOAT, Header::FLOAT.words());
+        object.set_float(float);
+        object
+    }
+
     #[inline(always)]
-    fn claim(&mut self, header: Header, words: usize) -> Value {
+    pub(super) fn claim(&mut self, header: Header, words: usize) -> Value {
         let object = Value::at(self.top);
         #[cfg(debug_assertions)]
         assert!(self.top + words * WORD <= self.end, "allocated more than was promised");

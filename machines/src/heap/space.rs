@@ -2,8 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use super::Bump;
-use super::object::{OVERHANG, WORD, word_at};
+use super::object::{Bump, OVERHANG, WORD, word_at};
 use crate::Cause;
 
 pub(super) struct Space {
@@ -43,6 +42,10 @@ impl Space {
         Extent { start: self.start, bytes: self.used() }
     }
 
+    pub fn whole(&self) -> Extent {
+        Extent { start: self.start, bytes: self.capacity() }
+    }
+
     pub fn clear(&mut self) {
         if cfg!(debug_assertions) {
             // SAFETY: these bytes are this space's own. No kind is 0xDD, so stale values show.
@@ -66,6 +69,10 @@ pub(super) struct Extent {
 }
 
 impl Extent {
+    pub fn start(self) -> usize {
+        self.start
+    }
+
     pub fn bytes(self) -> usize {
         self.bytes
     }

@@ -4,11 +4,14 @@
 //! n n n … n n n 0    the integer n, in 63 bits
 //! a a a … a 0 0 1    the object at address a
 //! k k k … k 0 1 1    the constant k: (), false, true, [], •, then the constructors
+//! c c c … c 1 0 1    the character c
+//! s s s … s 1 1 1    the symbol with the number s
 //! ```
 
 use std::fmt::Write;
 
-use crate::Cause;
+use super::symbols::Symbols;
+use crate::leaves::Arithmetic;
 use crate::term::{Constructor, MAX_INTEGER};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +31,9 @@ impl Value {
     pub const EMPTY: Value = Value::constant(4);
     /// What an object's value has beyond its address.
     pub const OBJECT_TAG: usize = 1;
+    /// The lowest three bits of a character, and of a symbol.
+    pub const CHAR_TAG: i64 = 0b101;
+    pub const SYMBOL_TAG: i64 = 0b111;
     const FIRST_CONSTRUCTOR: u64 = 5;
 
     const fn constant(number: u64) -> Value {
@@ -73,6 +79,28 @@ impl Value {
         Value::constant(Value::FIRST_CONSTRUCTOR + u64::from(name.0))
     }
 
+    pub fn character(character: char) -> Value {
+        Value(u64::from(character) << 3 | Value::CHAR_TAG as u64)
+    }
+
+    pub fn as_character(self) -> Option<char> {
+        char::from_u32((self.0 >> 3) as u32).filter(|_| self.bits() & 7 == Value::CHAR_TAG)
+    }
+
+    pub fn symbol(number: usize) -> Value {
+        Value((number as u64) << 3 | Value::SYMBOL_TAG as u64)
+    }
+
+    pub fn as_symbol(self) -> Option<usize> {
+        (self.bits() & 7 == Value::SYMBOL_TAG).then_some((self.0 >> 3) as usize)
+    }
+
+    /// What an array of characters keeps the lower half of.
+    #[inline(always)]
+    pub(super) fn of_half(half: u32) -> Value {
+        Value(half.into())
+    }
+
     pub fn bits(self) -> i64 {
         self.0 as i64
     }
@@ -112,10 +140,17 @@ impl Value {
     }
 
     /// Writes a value that is no object, as `show` does.
-    pub fn write_immediate(self, constructors: &[Box<str>], out: &mut String) {
+    pub fn write_immediate(self, constructors: &[Box<str>], symbols: &Symbols, out: &mut String) {
         if let Some(n) = self.as_integer() {
             let _ = write!(out, "{n}");
             return;
+        }
+        if let Some(character) = self.as_character() {
+            let _ = write!(out, "@{}", u32::from(character));
+            return;
+        }
+        if let Some(number) = self.as_symbol() {
+            return crate::term::write_symbol(symbols.name(number), out);
         }
         out.push_str(match self {
             Value::UNIT => "()",
@@ -145,19 +180,10 @@ impl Value {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-}
-
 impl Arithmetic {
-    /// The result, unless an operand is no integer, the divisor is zero or the result overflows.
+    /// The result, if both operands and it are integers of 63 bits.
     #[inline(always)]
-    pub fn apply(self, left: Value, right: Value) -> Option<Value> {
+    pub(crate) fn apply(self, left: Value, right: Value) -> Option<Value> {
         let (a, b) = left.doubled(right)?;
         let doubled = match self {
             Arithmetic::Add => a.checked_add(b),
@@ -165,23 +191,11 @@ impl Arithmetic {
             Arithmetic::Multiply => (a >> 1).checked_mul(b),
             Arithmetic::Divide => a.checked_div(b)?.checked_mul(2),
             Arithmetic::Remainder => a.checked_rem(b),
+            Arithmetic::Ratio => None,
+            Arithmetic::And => Some(a & b),
+            Arithmetic::Or => Some(a | b),
+            Arithmetic::Xor => Some(a ^ b),
         };
         doubled.map(|word| Value(word as u64))
-    }
-
-    /// Why two integers have no result.
-    pub fn failure(self, left: i64, right: i64) -> Cause {
-        let written = format!("{left} {} {right}", self.symbol());
-        if right == 0 { Cause::DivisionByZero(written) } else { Cause::Overflow(written) }
-    }
-
-    fn symbol(self) -> char {
-        match self {
-            Arithmetic::Add => '+',
-            Arithmetic::Subtract => '-',
-            Arithmetic::Multiply => '*',
-            Arithmetic::Divide => '/',
-            Arithmetic::Remainder => '%',
-        }
     }
 }

@@ -5,6 +5,7 @@ use super::translator::Translator;
 use crate::asm::Operation::{self, Add, Multiply, Subtract};
 use crate::asm::Register::{self, A, B};
 use crate::asm::{Asm, Label, Operand, Relation, Test};
+use crate::bytecode::Variant;
 use crate::heap::{Kind, Value};
 
 /// The bit that only an integer lacks.
@@ -23,13 +24,21 @@ impl Translator<'_> {
     /// `a` and `b`, once they are known to be integers.
     fn integers(&mut self) -> (Operand, Operand) {
         if !self.is_integer(0) || !self.is_integer(1) {
-            let otherwise = match self.code.notes[self.pc].fallback {
-                Some(fallback) => self.start_of(fallback),
-                None => self.slow(),
+            let otherwise = match self.instruction().variant {
+                Variant::Guarded => self.unguarded(),
+                _ => self.float_case().unwrap_or_else(|| self.slow()),
             };
             self.jump_unless_integers(otherwise);
         }
         (self.operand(0), self.operand(1))
+    }
+
+    pub(super) fn bitwise(&mut self, operation: Operation) {
+        let ((a, b), result) = (self.integers(), self.result());
+        let (a, b) = if result == b { (b, a) } else { (a, b) };
+        let work = if let Operand::Register(register) = result { register } else { A };
+        self.asm.operate(operation, work, a, b);
+        self.asm.copy(result, work);
     }
 
     pub(super) fn add_or_subtract(&mut self, operation: Operation) {
@@ -118,7 +127,7 @@ impl Translator<'_> {
     /// Two values are equal if their words are, unless one is a function or both are objects.
     pub(super) fn if_equal(&mut self, jumps_if_equal: bool) {
         let relation = if jumps_if_equal { Relation::Equal } else { Relation::Unequal };
-        if self.code.notes[self.pc].fallback.is_some() {
+        if !self.instruction().is_plain() {
             return self.if_ordered(relation);
         }
         let (a, b, target, by_word) =
@@ -159,6 +168,18 @@ impl Translator<'_> {
         }
         self.asm.bind(by_word);
         self.asm.jump_if(Test::Compare(a, relation, b), target);
+    }
+
+    /// What is no object, or has an identity, is the same as itself alone.
+    pub(super) fn if_same(&mut self, relation: Relation) {
+        let (target, by_word) = (self.target(), self.asm.label());
+        if self.may_be_object(0) && self.may_be_object(1) {
+            let (a, slow) = (self.asm.in_register(self.operand(0), A), self.slow());
+            self.asm.jump_if(Test::NoObject(a), by_word);
+            self.asm.jump_if(Test::Kind(a, Relation::Greater, Kind::LAST_IN_STORE), slow);
+        }
+        self.asm.bind(by_word);
+        self.asm.jump_if(Test::Compare(self.operand(0), relation, self.operand(1)), target);
     }
 }
 

@@ -3,8 +3,8 @@
 use super::translator::Translator;
 use crate::asm::Operation::{Add, Subtract};
 use crate::asm::Register::{A, B, Bump, Frames, Limit};
-use crate::asm::{Operand, Part, Relation, Test};
-use crate::bytecode::{Code, Reg};
+use crate::asm::{Narrow, Operand, Part, Relation, Test};
+use crate::bytecode::{Code, DISCARD, Reg};
 use crate::calculi::{binding, lambda};
 use crate::heap::{Header, Kind, WORD};
 
@@ -57,7 +57,7 @@ impl Translator<'_> {
         }
         binding::emit_handler(&mut self.asm, B, A, Some(next));
         lambda::emit_reduce(&mut self.asm, B, 2, next);
-        self.asm.assembler().load_half(B, B.info());
+        self.asm.assembler().load_narrow(Narrow::Half, B, B.info());
         self.asm.operate(Add, B, B, self.table.lazy_arrivals() as i64);
         self.asm.jump_if_is(B.plus(0), 0, next);
         self.asm.copy(self.place(0), operation);
@@ -72,7 +72,7 @@ impl Translator<'_> {
         self.calculus.emit_near(&mut self.asm, under, prompt, target);
         binding::emit_handler(&mut self.asm, B, A, Some(target));
         self.asm.jump_unless_header(B, header, target);
-        for (index, &register) in list.iter().enumerate() {
+        for (index, &register) in list.iter().enumerate().filter(|&(_, &it)| it != DISCARD) {
             let found =
                 index.checked_sub(1).map_or(Operand::from(A), |field| B.field(field).into());
             self.asm.copy(self.place(register.into()), found);

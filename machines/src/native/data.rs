@@ -3,10 +3,10 @@
 use super::routines;
 use super::translator::Translator;
 use crate::asm::Operation::{Add, Multiply};
-use crate::asm::Register::{self, A, B, Bump, C, Limit};
+use crate::asm::Register::{A, B, Bump, C, Limit};
 use crate::asm::Relation::{AtLeast, Greater, Less};
 use crate::asm::{Address, Label, Operand, Test};
-use crate::bytecode::Reg;
+use crate::bytecode::{DISCARD, Reg};
 use crate::heap::{Header, Kind, Value, WORD};
 
 impl Translator<'_> {
@@ -31,37 +31,6 @@ impl Translator<'_> {
         self.asm.jump_if_is(value, Value::NIL, is_list);
         self.asm.jump_unless_object(value, Kind::Cons, to);
         self.asm.bind(is_list);
-    }
-
-    /// The register that `a` is in, once it is known to be a cell.
-    fn cell(&mut self) -> Register {
-        let cell = self.asm.in_register(self.operand(0), A);
-        if !self.is_cell(0) {
-            let slow = self.slow();
-            self.asm.jump_unless_object(cell, Kind::Cell, slow);
-        }
-        cell
-    }
-
-    pub(super) fn deref(&mut self) {
-        let cell = self.cell();
-        self.asm.copy(self.result(), cell.field(0));
-    }
-
-    /// Only an object that is stored in an old cell needs the write barrier.
-    pub(super) fn assign(&mut self) {
-        let (cell, value) = (self.cell(), self.operand(1));
-        if self.may_be_object(1) {
-            let next = self.next();
-            let barrier = self.asm.aside(move |asm| {
-                asm.copy(A, cell);
-                asm.copy(B, value);
-                asm.call(routines::assign);
-                asm.jump(next);
-            });
-            self.asm.jump_unless_is(cell.header(), Header::WATCHED_CELL, barrier);
-        }
-        self.asm.copy(cell.field(0), value);
     }
 
     /// The copies of a list's cells lie one after another. If they pass the limit they are taken back.
@@ -146,11 +115,12 @@ impl Translator<'_> {
     pub(super) fn match_object(&mut self, header: Header, list: &[Reg]) {
         let (mut subject, target) = (self.asm.in_register(self.operand(0), A), self.target());
         self.asm.jump_unless_header(subject, header, target);
-        if list.iter().rev().skip(1).any(|&register| register == self.read(0)) {
+        let needed = || list.iter().enumerate().filter(|&(_, &register)| register != DISCARD);
+        if needed().rev().skip(1).any(|(_, &register)| register == self.read(0)) {
             self.asm.copy(A, subject);
             subject = A;
         }
-        for (index, &register) in list.iter().enumerate() {
+        for (index, &register) in needed() {
             self.asm.copy(self.place(register.into()), subject.field(index));
         }
     }

@@ -5,10 +5,13 @@
 //! The steps of the calculi have their templates in `calculi`, and the rest are here.
 
 mod arithmetic;
+mod arrays;
+mod builtins;
 mod calls;
 mod data;
 mod executable;
 mod facts;
+mod floats;
 mod moves;
 mod routines;
 mod templates;
@@ -21,7 +24,7 @@ pub use executable::{Exit, Native};
 use crate::asm::{self, Asm, Register};
 use crate::bytecode::Verified;
 use crate::calculi::Templates;
-use crate::heap::Value;
+use crate::heap::{Heap, Value};
 use crate::run::Reached;
 use executable::Table;
 use translator::Translator;
@@ -53,7 +56,7 @@ pub fn legend() -> String {
 /// is none on an unknown processor, for a huge program, or if the system refuses to make memory executable.
 pub fn translate(
     code: &Verified,
-    registers: &[Value],
+    (registers, heap): (&[Value], &Heap),
     calculus: &dyn Templates,
     reached: Option<&Arc<Reached>>,
 ) -> Option<Native> {
@@ -69,7 +72,9 @@ pub fn translate(
     let (bytes, parts) = asm::assemblers().iter().find_map(|assembler| {
         let mut asm = Asm::new(assembler(code.instructions.len()), reached.cloned());
         asm.is_brief = code.instructions.len() > LARGE;
-        Translator::new(asm, code, registers, &facts, calculus, &mut table).write_all().finish()
+        Translator::new(asm, code, (registers, heap), &facts, calculus, &mut table)
+            .write_all()
+            .finish()
     })?;
     Native::new(&bytes, table, parts)
         .inspect_err(|error| tracing::info!(%error, "no executable memory, so the loop runs"))

@@ -2,7 +2,7 @@
 //! it is the driver that stops for fuel and that collects.
 
 use crate::asm::State;
-use crate::heap::{self, Kind, Value, WORD};
+use crate::heap::{self, Equality, Kind, Value, WORD};
 
 /// `a == b`, for two objects.
 pub(super) extern "C" fn equal(state: &mut State) {
@@ -11,10 +11,14 @@ pub(super) extern "C" fn equal(state: &mut State) {
         state.a = Value::boolean(a == b);
         return;
     }
+    if let Some((a, b)) = a.as_float().zip(b.as_float()) {
+        state.a = Value::boolean(a == b);
+        return;
+    }
     let most = state.allowance().unwrap_or(0);
-    state.a = match heap::equal(a, b, |work| work > most) {
+    state.a = match heap::equal(Equality::Equal, a, b, |work| work > most) {
         (Some(Ok(equal)), work) if work <= most => {
-            state.limit -= work * WORD;
+            state.limit -= (work - 1) * WORD;
             Value::boolean(equal)
         }
         _ => State::DECLINED,
@@ -24,12 +28,6 @@ pub(super) extern "C" fn equal(state: &mut State) {
 /// Whether the strings `a` and `b` have the same text.
 pub(super) extern "C" fn same_text(state: &mut State) {
     state.a = Value::boolean(state.a.text() == state.b.text());
-}
-
-/// `a := b` for a cell, with the write barrier.
-pub(super) extern "C" fn assign(state: &mut State) {
-    state.heap.watch(state.a);
-    state.a.set_field(0, state.b);
 }
 
 /// `a ++ b`, if both are strings.

@@ -4,7 +4,7 @@ use super::translator::Translator;
 use crate::asm::Operation;
 use crate::asm::Part;
 use crate::asm::Register::{A, B, Frames, Meta};
-use crate::asm::Relation::{AtMost, Less};
+use crate::asm::Relation::{AtMost, Equal, Less, Unequal};
 use crate::bytecode::Opcode::*;
 use crate::calculi::{binding, lambda, mu};
 use crate::heap::Value;
@@ -16,6 +16,9 @@ impl Translator<'_> {
             (instruction.opcode, instruction.header, self.code.notes[self.pc].far);
         self.asm.start(Part::Instruction(self.pc), opcode.family());
         self.asm.note("start");
+        if self.as_floats() {
+            return;
+        }
         match opcode {
             Move => self.asm.copy(self.result(), self.operand(0)),
             Load => self.asm.copy(self.result(), self.place(far)),
@@ -24,12 +27,23 @@ impl Translator<'_> {
             Subtract => self.add_or_subtract(Operation::Subtract),
             Multiply => self.multiply(),
             Divide | Remainder => self.divide(opcode == Divide),
+            And => self.bitwise(Operation::And),
+            Or => self.bitwise(Operation::Or),
+            Xor => self.bitwise(Operation::Xor),
             New1 | New2 | New3 | New4 | NewN => self.give_new(header, &self.places(list)),
             Cons => self.cons(),
             Deref => self.deref(),
             Assign => self.assign(),
             Append => self.append(),
             Field => self.field(),
+            ArrayGet => self.array_get(header.kind()),
+            ArraySet => self.array_set(header.kind()),
+            SetField => {
+                self.set_field(header, Value::small(instruction.constant).as_count() as usize)
+            }
+            Builtin => {
+                self.builtin(self.code.notes[self.pc].builtin.expect("a verified instruction"))
+            }
             CheckPrompt => self.check_prompt(),
 
             Jump if instruction.destination(self.pc) == self.pc + 1 && self.runs_into_next() => {}
@@ -45,6 +59,9 @@ impl Translator<'_> {
                 let target = self.target();
                 self.jump_unless_integers(target);
             }
+            IfNot => self.if_not(self.code.notes[self.pc].guard),
+            IfSame => self.if_same(Equal),
+            IfNotSame => self.if_same(Unequal),
             IfTrue => self.if_boolean(Value::TRUE, Value::FALSE),
             IfFalse => self.if_boolean(Value::FALSE, Value::TRUE),
             IfIs => {
@@ -115,7 +132,7 @@ impl Translator<'_> {
             }
             PopArgument => self.pop_argument(),
 
-            Show | Print | Builtin | NewPrompt | Halt | NoMatch | Error => self.always_slow(),
+            Ratio | Show | Print | NewPrompt | Halt | NoMatch | Error => self.always_slow(),
             Called | Mark | Resume => unreachable!("watched code stays on the loop"),
         }
     }

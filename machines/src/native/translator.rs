@@ -8,7 +8,7 @@ use crate::asm::Register::{A, B, Bump, File, Frames, Held, Limit};
 use crate::asm::{Asm, Label, Operand, Part, Relation, Test};
 use crate::bytecode::{Arrival, FIRST_POOLED, Instruction, Pooled, Reg, Verified};
 use crate::calculi::{Templates, lambda};
-use crate::heap::{Value, WORD};
+use crate::heap::{Heap, Value, WORD};
 
 pub(super) struct Translator<'a> {
     pub asm: Asm,
@@ -19,6 +19,7 @@ pub(super) struct Translator<'a> {
     pub pc: usize,
     /// For each number of arguments, the code that applies a function which takes another number.
     pub misfits: FxHashMap<usize, Label>,
+    pub heap: &'a Heap,
     registers: &'a [Value],
     facts: &'a [Facts],
     held: usize,
@@ -35,7 +36,7 @@ impl<'a> Translator<'a> {
     pub fn new(
         mut asm: Asm,
         code: &'a Verified,
-        registers: &'a [Value],
+        (registers, heap): (&'a [Value], &'a Heap),
         facts: &'a [Facts],
         calculus: &'a dyn Templates,
         table: &'a mut Table,
@@ -55,6 +56,7 @@ impl<'a> Translator<'a> {
             table,
             pc: 0,
             misfits: FxHashMap::default(),
+            heap,
             registers,
             facts,
             starts: labels(),
@@ -156,6 +158,13 @@ impl<'a> Translator<'a> {
         }
     }
 
+    pub fn is_float(&self, index: usize) -> bool {
+        match self.operand(index).constant() {
+            Some(constant) => constant.as_float().is_some(),
+            None => self.facts[self.pc].is(self.read(index), Sort::Float),
+        }
+    }
+
     pub fn is_cell(&self, index: usize) -> bool {
         self.facts[self.pc].is(self.read(index), Sort::Cell)
     }
@@ -195,6 +204,15 @@ impl<'a> Translator<'a> {
                 hand_over(asm, pc, exit);
             })
         })
+    }
+
+    /// The same, but straight to the fallback if there is one, for what the guard does not hold of.
+    /// If an operand may be a scratch float, that way needs the slow path.
+    pub fn unguarded(&mut self) -> Label {
+        match self.code.notes[self.pc].fallback {
+            Some(fallback) if !self.code.has_floats() => self.start_of(fallback),
+            _ => self.slow(),
+        }
     }
 
     /// The same, for an instruction that has no other case.

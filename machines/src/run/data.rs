@@ -9,6 +9,7 @@ pub enum Shape<T> {
     Unit,
     Bool(bool),
     Integer(i64),
+    Float(f64),
     String(T),
     Tuple,
     List,
@@ -17,6 +18,10 @@ pub enum Shape<T> {
     Function,
     Cell,
     Prompt,
+    Array,
+    Table,
+    /// What only the `prim_` functions and records make, as `show` writes it.
+    Other(T),
 }
 
 /// A value comes before its parts.
@@ -53,6 +58,10 @@ impl<T> Shape<T> {
             Shape::Function => Shape::Function,
             Shape::Cell => Shape::Cell,
             Shape::Prompt => Shape::Prompt,
+            Shape::Float(float) => Shape::Float(float),
+            Shape::Array => Shape::Array,
+            Shape::Table => Shape::Table,
+            Shape::Other(shown) => Shape::Other(text(shown)),
         }
     }
 }

@@ -201,6 +201,12 @@ pub enum Cause {
     /// The two values at which a comparison reached a function.
     #[error("functions cannot be compared: reached `{0}` and `{1}`")]
     ComparedFunction(String, String),
+    /// An index, and the length of the array or string that it is outside.
+    #[error("index out of range: the index is {0}, and the length is {1}")]
+    OutOfRange(i64, u64),
+    /// The key, which is a function or holds one.
+    #[error("a function cannot be part of a key: reached `{0}`")]
+    FunctionInKey(String),
     /// The value that fits no pattern.
     #[error("no pattern matches `{0}`")]
     NoMatch(String),
@@ -220,8 +226,11 @@ pub enum Cause {
     #[error("out of memory: the system refused to give more")]
     MemoryRefused,
     /// A tuple made at run time is longer than an object of the heap can be.
-    #[error("a tuple or a vector cannot have more than 16 million items")]
+    #[error("a tuple cannot have more than 16 million items")]
     TooManyItems,
+    /// An exact number would be larger than any that is kept.
+    #[error("a number cannot have more than 20 million digits")]
+    NumberTooLarge,
     /// [`Settings::interrupt`](crate::Settings::interrupt) was set.
     #[error("interrupted")]
     Interrupted,

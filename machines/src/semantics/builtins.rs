@@ -3,10 +3,12 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::show::{brief, is_open};
+use super::show::{Equality, brief, equal, is_open};
 use super::stuck::{Stuck, expected};
-use super::{Form, Literal, PromptId, Rule, Tree, World};
-use crate::term::{Binary, Builtin, Span};
+use super::{Form, Literal, PromptId, Rule, Tree, World, numbers, store, table};
+use crate::leaves::text::{self, Reply};
+use crate::leaves::{self, numerals};
+use crate::term::{Binary, Builtin, Class, NONE, SOME, Span};
 use crate::{Cause, Failure};
 
 /// There are as many `arguments` as `builtin` takes.
@@ -38,48 +40,96 @@ fn result(
         (Form::Tuple, [first, second]) => Ok((first, second)),
         _ => Err(no_match()),
     };
-    let bitwise = |operation: fn(i64, i64) -> i64| {
-        let (a, b) = integer(argument).zip(integer(&arguments[1])).ok_or_else(wrong)?;
-        Ok::<_, Stuck>(literal(Literal::Integer(operation(a, b))))
-    };
+    let string = |text: &str| literal(Literal::String(text.into()));
+    let text = || argument.text().ok_or_else(wrong);
+    let class = || Class::named(text()?).ok_or_else(wrong);
+    let character = |point: &Tree| char::from_u32(point.integer()?.try_into().ok()?);
+    use Builtin::*;
     Ok(match builtin {
-        Builtin::BitAnd => bitwise(|a, b| a & b)?,
-        Builtin::BitOr => bitwise(|a, b| a | b)?,
-        Builtin::BitXor => bitwise(|a, b| a ^ b)?,
-        Builtin::Print | Builtin::Write => {
+        BitAnd | BitOr | BitXor | Float | Floor | Sqrt | Exp | Log | Sin | Cos | Add | Subtract
+        | Multiply | Divide | Quotient | Remainder | And | Or | Xor | Less | AtMost | Equal
+        | Math | Numeral | Number => {
+            literal(numbers::call(builtin, arguments, world)?.ok_or_else(wrong)?)
+        }
+        ArrayMake | ArrayGet | ArraySet | ArrayLength | Make | Chars | Freeze | Slice | Copy => {
+            store::call(builtin, arguments, span, world)?.ok_or_else(wrong)?
+        }
+        TableMake | Table | TableGet | TableSet | TableRemove | TableItems | TableSize => {
+            table::call(builtin, arguments, span, world)?.ok_or_else(wrong)?
+        }
+        Both => {
+            literal(Literal::Bool(arguments[1].is_in(class()?) && arguments[2].is_in(class()?)))
+        }
+        Within => {
+            let (class, index) = (class()?, arguments[2].integer());
+            let length =
+                arguments[1].object().filter(|it| it.is_array()).map_or(0, |it| it.items().len());
+            let is_inside = index.is_some_and(|index| (0..length as i64).contains(&index));
+            literal(Literal::Bool(arguments[1].is_in(class) && is_inside))
+        }
+        Same | Alike => {
+            let how = if builtin == Same { Equality::Same } else { Equality::Alike };
+            literal(Literal::Bool(equal(how, argument, &arguments[1], world)?))
+        }
+        StringLength => literal(Literal::Integer(text()?.chars().count() as i64)),
+        Substring => {
+            let (from, to) =
+                arguments[1].integer().zip(arguments[2].integer()).ok_or_else(wrong)?;
+            string(text::substring(text()?, from, to)?)
+        }
+        ParseInt => {
+            option(numerals::small_integer(text()?).map(|n| literal(Literal::Integer(n))), span)
+        }
+        ParseFloat => option(
+            numerals::float(text()?).map(|it| literal(leaves::Number::Float(it).into())),
+            span,
+        ),
+        Char => literal(Literal::Char(character(argument).ok_or_else(wrong)?)),
+        Point => match argument.form {
+            Form::Literal(Literal::Char(character)) => literal(Literal::Integer(character as i64)),
+            _ => return Err(wrong()),
+        },
+        Symbol => literal(Literal::Symbol(text()?.into())),
+        Unicode => match text::unicode(text()?, arguments[1].text().ok_or_else(wrong)?)
+            .ok_or_else(wrong)?
+        {
+            Reply::Text(text) => string(&text),
+            Reply::Truth(truth) => literal(Literal::Bool(truth)),
+        },
+        Print | Write => {
             let text = bare(argument, world)?;
             world.printed += &text;
-            world.printed.extend((builtin == Builtin::Print).then_some('\n'));
+            world.printed.extend((builtin == Print).then_some('\n'));
             literal(Literal::Unit)
         }
-        Builtin::Error => return Err(Cause::Error(bare(argument, world)?).into()),
-        Builtin::Warn => {
+        Error => return Err(Cause::Error(bare(argument, world)?).into()),
+        Warn => {
             let mut failure: Box<Failure> = Cause::Error(bare(argument, world)?).into();
             failure.place = span;
             world.settings.warn.iter().for_each(|warn| warn.0(&failure));
             literal(Literal::Unit)
         }
-        Builtin::Show => literal(Literal::String(world.show(argument)?.into())),
-        Builtin::Ref => {
+        Show => literal(Literal::String(world.show(argument)?.into())),
+        Ref => {
             world.cells += 1;
             leaf(Form::Cell(Rc::new((world.cells, RefCell::new(Some(argument.clone()))))))
         }
-        Builtin::NewPrompt if matches!(argument.form, Form::Literal(Literal::Unit)) => {
+        NewPrompt if matches!(argument.form, Form::Literal(Literal::Unit)) => {
             world.prompts += 1;
             leaf(Form::Prompt(PromptId::Fresh(world.prompts)))
         }
-        Builtin::NewPrompt => return Err(no_match()),
-        Builtin::Integers => {
+        NewPrompt => return Err(no_match()),
+        Integers => {
             let (first, second) = pair()?;
-            literal(Literal::Bool(integer(first).and(integer(second)).is_some()))
+            literal(Literal::Bool(first.integer().and(second.integer()).is_some()))
         }
-        Builtin::Field => {
+        Field => {
             let (tuple, position) = pair()?;
-            let item = integer(position).and_then(|at| tuple.parts.get(usize::try_from(at).ok()?));
+            let item = position.integer().and_then(|at| tuple.parts.get(usize::try_from(at).ok()?));
             let item = item.filter(|_| matches!(tuple.form, Form::Tuple));
             item.ok_or_else(|| expected(builtin.takes(), &argument.parts))?.clone()
         }
-        Builtin::Pack => {
+        Pack => {
             let items = argument
                 .items()
                 .map(Vec::from_iter)
@@ -88,30 +138,47 @@ fn result(
             world.charge(items.len() as u64)?;
             Tree::new(Form::Tuple, items.into_iter().cloned(), span)
         }
-        Builtin::Explode => {
-            let Form::Literal(Literal::String(text)) = &argument.form else { return Err(wrong()) };
-            let mut list = literal(Literal::Nil);
-            for character in text.chars().rev() {
-                world.charge(1)?;
-                let point = literal(Literal::Integer(character as i64));
-                list = Tree::new(Form::Binary(Binary::Cons), [point, list], span);
-            }
-            list
+        Explode | Characters => {
+            let item = |character: char| match builtin {
+                Explode => literal(Literal::Integer(character as i64)),
+                _ => string(&character.to_string()),
+            };
+            list(text()?.chars().map(item), span, world)?
         }
-        Builtin::Implode => {
+        Implode | Join => {
             let mut text = String::new();
             for item in argument.items().map(Vec::from_iter).ok_or_else(wrong)? {
-                if let Form::Literal(Literal::String(piece)) = &item.form {
-                    text.push_str(piece);
-                } else {
-                    let point = integer(item).and_then(|point| u32::try_from(point).ok());
-                    text.push(point.and_then(char::from_u32).ok_or_else(wrong)?);
+                match &item.form {
+                    Form::Literal(Literal::String(piece)) => text.push_str(piece),
+                    _ if builtin == Join => return Err(wrong()),
+                    Form::Literal(Literal::Symbol(piece)) => text.push_str(piece),
+                    Form::Object(array) if array.class == Class::Chars => {
+                        text.extend(array.items().iter().filter_map(|item| item.character()));
+                    }
+                    _ => text.push(item.character().or(character(item)).ok_or_else(wrong)?),
                 }
                 world.charge(1)?;
                 world.room_for(2 * text.len())?;
             }
-            literal(Literal::String(text.into()))
+            string(&text)
         }
+    })
+}
+
+pub(super) fn option(value: Option<Tree>, span: Span) -> Tree {
+    match value {
+        Some(value) => Tree::new(Form::Construct(SOME.into()), [value], span),
+        None => Tree::new(Form::Literal(Literal::Constant(NONE.into())), [], span),
+    }
+}
+
+pub(super) fn list(
+    mut items: impl DoubleEndedIterator<Item = Tree>,
+    span: Span,
+    world: &mut World,
+) -> Result<Tree, Cause> {
+    items.try_rfold(Tree::new(Form::Literal(Literal::Nil), [], span), |rest, item| {
+        world.charge(1).map(|()| Tree::new(Form::Binary(Binary::Cons), [item, rest], span))
     })
 }
 
@@ -121,8 +188,4 @@ fn bare(value: &Tree, world: &mut World) -> Result<String, Cause> {
         Form::Literal(Literal::String(text)) => Ok(text.to_string()),
         _ => world.show(value),
     }
-}
-
-fn integer(value: &Tree) -> Option<i64> {
-    if let Form::Literal(Literal::Integer(n)) = value.form { Some(n) } else { None }
 }

@@ -1,13 +1,16 @@
 //! βᵥ (Figure 2) and our rules for data. They need no context, so all three semantics share them.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::builtins::call;
 use super::pattern::Matched;
-use super::show::{brief, compare, is_open};
+use super::show::{Equality, brief, equal, is_open};
+use super::store;
 use super::stuck::{Stuck, expected};
 use super::{Form, Label, Literal, Pattern, Rule, Tree, World};
 use crate::Cause;
+use crate::leaves::{Arithmetic, Number, order_expects};
 use crate::term::{Binary, MAX_INTEGER, Operator, Unary};
 
 /// Whether contracting `redex` may act on the world, or go on for ever by itself.
@@ -16,7 +19,7 @@ pub(super) fn is_delicate(redex: &Tree) -> bool {
         (Form::Apply, Some(Form::Builtin(builtin))) | (Form::Call(builtin), _) => {
             !builtin.is_pure()
         }
-        (Form::Apply, Some(Form::Member(_))) => true,
+        (Form::Apply, Some(Form::Member(_))) | (Form::Record(_), _) => true,
         (form, _) => matches!(
             form,
             Form::Fix(_) | Form::LetRec | Form::Unary(Unary::Deref) | Form::Binary(Binary::Assign)
@@ -54,6 +57,9 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
             _ => return Err(Cause::NotAFunction(brief(function), brief(argument)).into()),
         },
         (Form::Call(builtin), arguments) => call(*builtin, arguments, redex.span, world)?,
+        (Form::Record(name), fields) => {
+            (Rule::Effect, store::record(name, fields, redex.span, world))
+        }
         (Form::Let(pattern), [value, body]) => {
             (Rule::Let, first_match(value, [&**pattern], std::slice::from_ref(body))?)
         }
@@ -96,7 +102,10 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
             Form::Literal(Literal::Integer(n)) => {
                 (Rule::Primitive, literal(arithmetic(Binary::Subtract, 0, n)?))
             }
-            _ => return Err(expected("an integer", operands)),
+            _ => {
+                let float = operand.float().ok_or_else(|| expected("an integer", operands))?;
+                (Rule::Primitive, literal(Number::Float(-float).into()))
+            }
         },
         (Form::Binary(Binary::Cons), operands) => {
             return Err(expected("a list on the right of `::`", &operands[1..]));
@@ -165,26 +174,44 @@ fn binary(operator: Binary, operands: &[Tree], world: &mut World) -> Result<Lite
         if world.is_open && operands.iter().any(is_open) {
             return Err(Stuck::Open);
         }
-        let (mut pending, mut equal) = (vec![(&operands[0], &operands[1])], true);
-        while let Some((a, b)) = pending.pop().filter(|_| equal) {
-            world.charge(u64::from(!a.parts.is_empty()))?;
-            equal = compare(a, b, &mut pending)
-                .ok_or_else(|| Cause::ComparedFunction(brief(a), brief(b)))?;
-        }
+        let equal = equal(Equality::Equal, &operands[0], &operands[1], world)?;
         return Ok(Literal::Bool(equal == (operator == Binary::Equal)));
     }
-    let (&Form::Literal(Literal::Integer(a)), &Form::Literal(Literal::Integer(b))) =
-        (&operands[0].form, &operands[1].form)
-    else {
-        return Err(expected("two integers", operands));
+    let (a, b) = (&operands[0], &operands[1]);
+    let (floats, has_float) = (a.float().zip(b.float()), a.float().or(b.float()).is_some());
+    let integers = a.integer().zip(b.integer());
+    let holds = match operator {
+        Binary::Less => Ordering::is_lt,
+        Binary::LessEqual => Ordering::is_le,
+        Binary::Greater => Ordering::is_gt,
+        Binary::GreaterEqual => Ordering::is_ge,
+        _ => {
+            return Ok(match (operator, integers, floats) {
+                (_, Some((a, b)), _) => arithmetic(operator, a, b)?,
+                (Binary::Add, _, Some((a, b))) => Number::Float(a + b).into(),
+                (Binary::Subtract, _, Some((a, b))) => Number::Float(a - b).into(),
+                (Binary::Multiply, _, Some((a, b))) => Number::Float(a * b).into(),
+                (Binary::Divide, _, Some((a, b))) => Number::Float(a / b).into(),
+                _ => {
+                    let expects =
+                        Arithmetic::Add.expects(has_float && operator != Binary::Remainder);
+                    return Err(expected(expects, operands));
+                }
+            });
+        }
     };
-    Ok(match operator {
-        Binary::Less => Literal::Bool(a < b),
-        Binary::LessEqual => Literal::Bool(a <= b),
-        Binary::Greater => Literal::Bool(a > b),
-        Binary::GreaterEqual => Literal::Bool(a >= b),
-        _ => arithmetic(operator, a, b)?,
-    })
+    let order = match (integers, floats, a.text().zip(b.text())) {
+        (Some((a, b)), ..) => Some(a.cmp(&b)),
+        (_, Some((a, b)), _) => a.partial_cmp(&b),
+        (.., Some((a, b))) => Some(a.cmp(b)),
+        _ => {
+            return Err(expected(
+                order_expects(has_float, a.text().or(b.text()).is_some()),
+                operands,
+            ));
+        }
+    };
+    Ok(Literal::Bool(order.is_some_and(holds)))
 }
 
 fn append(redex: &Tree, world: &mut World) -> Result<Tree, Stuck> {

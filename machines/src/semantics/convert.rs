@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Form, Label, Literal, Pattern, Piece, PromptId, Text, Tree};
+use crate::leaves::Number;
 use crate::term::{
     self, Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, PatternId, Program,
     Prompt, Sort, Span, Term, TermId, Use,
@@ -149,6 +150,11 @@ impl Converter<'_> {
             term::Literal::Nil => Literal::Nil,
             term::Literal::Bool(truth) => Literal::Bool(*truth),
             term::Literal::Integer(n) => Literal::Integer(*n),
+            term::Literal::Float(bits) => {
+                Literal::Number(Number::Float(f64::from_bits(*bits)).into())
+            }
+            term::Literal::Char(character) => Literal::Char(*character),
+            term::Literal::Symbol(text) => Literal::Symbol((**text).into()),
             term::Literal::String(text) => Literal::String((**text).into()),
             term::Literal::Constant(name) => Literal::Constant(self.nodes[*name].into()),
         }
@@ -170,6 +176,9 @@ impl Converter<'_> {
                         (Piece::Literal(this.literal(literal)), &[][..])
                     }
                     term::Pattern::Tuple(items) => (Piece::Tuple(items.len()), &items[..]),
+                    term::Pattern::Record(name, fields) => {
+                        (Piece::Record(this.nodes[*name].into(), fields.len()), &fields[..])
+                    }
                     term::Pattern::Cons(head, tail) => (Piece::Cons, &[*head, *tail][..]),
                     term::Pattern::Construct(name, argument) => {
                         (Piece::Construct(this.nodes[*name].into()), &[*argument][..])
@@ -288,6 +297,9 @@ impl Converter<'_> {
             Term::Literal(ref literal) => (Form::Literal(self.literal(literal)), vec![]),
             Term::Builtin(builtin) => (Form::Builtin(builtin), vec![]),
             Term::Call(builtin, ref arguments) => (Form::Call(builtin), self.terms(arguments)),
+            Term::Record(name, ref fields) => {
+                (Form::Record(nodes[name].into()), self.terms(fields))
+            }
             Term::Tuple(ref items) => (Form::Tuple, self.terms(items)),
             Term::Construct(name, argument) => {
                 (Form::Construct(nodes[name].into()), self.terms(&[argument]))

@@ -11,13 +11,16 @@ mod convert;
 mod machine;
 pub mod mini_ml;
 mod nbe;
+mod numbers;
 mod operational;
 mod pattern;
 pub mod reduction;
 mod rule;
 mod show;
+mod store;
 mod stuck;
 mod substitute;
+mod table;
 mod tree;
 
 use std::io::Write;
@@ -27,6 +30,7 @@ pub use closed::closed_term;
 pub use convert::{convert, strict_send};
 pub use pattern::{Pattern, Piece};
 pub use rule::{Mode, Rule};
+pub use store::Object;
 pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
 
 use crate::term::Validated;
@@ -331,7 +335,7 @@ impl<'a> World<'a> {
     }
 
     fn room_for(&self, bytes: usize) -> Result<(), Cause> {
-        if self.used() + bytes as u64 > self.settings.memory {
+        if self.used().saturating_add(bytes as u64) > self.settings.memory {
             Err(Cause::OutOfMemory)
         } else {
             Ok(())

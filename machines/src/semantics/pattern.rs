@@ -11,6 +11,7 @@ pub enum Piece {
     Tuple(usize),
     Cons,
     Construct(Text),
+    Record(Text, usize),
 }
 
 #[derive(Clone, Debug)]
@@ -44,13 +45,13 @@ impl Pattern {
 
     pub(super) fn matches(&self, value: &Tree) -> Matched {
         let (mut pending, mut bound) =
-            (smallvec::SmallVec::<[&Tree; 8]>::from_elem(value, 1), Vec::new());
+            (smallvec::SmallVec::<[Tree; 8]>::from_elem(value.clone(), 1), Vec::new());
         for piece in &self.pieces {
             let value = pending.pop().expect("a value for each piece");
             let fits = match (piece, &value.form) {
                 (Piece::Wildcard, _) => continue,
                 (Piece::Var, _) => {
-                    bound.push(value.clone());
+                    bound.push(value);
                     continue;
                 }
                 (_, Form::Var { .. } | Form::Free(_)) => return Matched::Unknown,
@@ -58,12 +59,18 @@ impl Pattern {
                 (Piece::Tuple(size), Form::Tuple) => *size == value.parts.len(),
                 (Piece::Cons, Form::Binary(Binary::Cons)) => true,
                 (Piece::Construct(expected), Form::Construct(name)) => expected == name,
+                (Piece::Record(name, size), Form::Object(object))
+                    if object.record_type() == Some(name) =>
+                {
+                    pending.extend(object.items().iter().rev().cloned());
+                    object.items().len() == *size
+                }
                 _ => false,
             };
             if !fits {
                 return Matched::No;
             }
-            pending.extend(value.parts.iter().rev());
+            pending.extend(value.parts.iter().rev().cloned());
         }
         Matched::Yes(bound)
     }

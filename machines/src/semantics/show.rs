@@ -1,9 +1,12 @@
-//! `show` and `==` on values, without recursion.
+//! `show` and the equalities on values, without recursion.
 
-use super::{Form, Literal, Tree};
+use rustc_hash::FxHashSet;
+
+use super::{Form, Literal, Tree, World};
+use crate::Cause;
 use crate::run::BRIEF;
 use crate::run::data::{Data, Shape};
-use crate::term::{Binary, quote};
+use crate::term::{Binary, Class, quote, write_symbol};
 
 enum Pending<'a> {
     Value(&'a Tree),
@@ -42,10 +45,8 @@ pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, boo
                 }
             }
             (Form::Construct(name), [argument]) => {
-                let bracketed = matches!(
-                    argument.form,
-                    Form::Construct(_) | Form::Literal(Literal::Integer(..0))
-                );
+                let bracketed = matches!(argument.form, Form::Construct(_))
+                    || argument.number().is_some_and(|number| number.has_minus());
                 text.extend([&**name, if bracketed { " (" } else { " " }]);
                 pending.extend([
                     Pending::Text(if bracketed { ")" } else { "" }),
@@ -58,6 +59,16 @@ pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, boo
             (Form::Literal(Literal::Integer(n)), _) => text += &n.to_string(),
             (Form::Literal(Literal::String(string)), _) => quote(string, &mut text),
             (Form::Literal(Literal::Constant(name)), _) => text.push_str(name),
+            // Its digits take long to find, and there are more of them than it has bytes.
+            (Form::Literal(Literal::Number(number)), _)
+                if enough(text.len() + 8 * number.words().saturating_sub(2)) =>
+            {
+                return (text, false);
+            }
+            (Form::Literal(Literal::Number(number)), _) => text += &number.shown(),
+            (Form::Literal(Literal::Char(it)), _) => text += &format!("@{}", u32::from(*it)),
+            (Form::Literal(Literal::Symbol(name)), _) => write_symbol(name, &mut text),
+            (Form::Object(object), _) => text.extend(["<", object.noun(), ">"]),
             (Form::Cell(_), _) => text.push_str("<ref>"),
             (Form::Prompt(_), _) => text.push_str("<prompt>"),
             _ => text.push_str("<fun>"),
@@ -67,7 +78,10 @@ pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, boo
 }
 
 pub(super) fn brief(value: &Tree) -> String {
-    crate::run::brief(show(value, |length| length > BRIEF))
+    crate::run::brief(match value.number() {
+        Some(number) => (number.brief(), true),
+        None => show(value, |length| length > BRIEF),
+    })
 }
 
 pub(super) fn data(value: &Tree) -> Data {
@@ -80,13 +94,18 @@ pub(super) fn data(value: &Tree) -> Data {
             Form::Literal(Literal::Unit) => Shape::Unit,
             Form::Literal(Literal::Bool(truth)) => Shape::Bool(*truth),
             Form::Literal(Literal::Integer(n)) => Shape::Integer(*n),
-            Form::Literal(Literal::String(text)) => Shape::String(text),
+            Form::Literal(Literal::String(text)) => Shape::String(text.clone()),
             Form::Literal(Literal::Nil) | Form::Binary(Binary::Cons) => Shape::List,
             Form::Literal(Literal::Constant(name)) | Form::Construct(name) => {
-                Shape::Constructor(name)
+                Shape::Constructor(name.clone())
             }
             Form::Tuple => Shape::Tuple,
             Form::Cell(_) => Shape::Cell,
+            Form::Object(object) if object.class == Class::Table => Shape::Table,
+            Form::Object(object) if object.class != Class::Record => Shape::Array,
+            Form::Object(_) | Form::Literal(_) => value
+                .float()
+                .map_or_else(|| Shape::Other(show(value, |_| false).0.into()), Shape::Float),
             Form::Prompt(_) => Shape::Prompt,
             _ => Shape::Function,
         }
@@ -106,30 +125,56 @@ pub(super) fn is_open(value: &Tree) -> bool {
     false
 }
 
-/// Compares one pair, and leaves their fields in `pending`. `None` if either is a function.
-pub(super) fn compare<'a>(
-    a: &'a Tree,
-    b: &'a Tree,
-    pending: &mut Vec<(&'a Tree, &'a Tree)>,
-) -> Option<bool> {
-    let is_function = |value: &Tree| {
-        matches!(
-            value.form,
-            Form::Lambda(_) | Form::Member(_) | Form::Builtin(_) | Form::Closure(_)
-        )
-    };
-    if is_function(a) || is_function(b) {
-        return None;
+impl Tree {
+    pub(super) fn is_function(&self) -> bool {
+        matches!(self.form, Form::Lambda(_) | Form::Member(_) | Form::Builtin(_) | Form::Closure(_))
     }
-    pending.extend(a.parts.iter().zip(&b.parts).rev());
-    Some(match (&a.form, &b.form) {
-        (Form::Literal(a), Form::Literal(b)) => a == b,
-        (Form::Prompt(a), Form::Prompt(b)) => a == b,
-        (Form::Cell(a), Form::Cell(b)) => a.0 == b.0,
-        (Form::Construct(a), Form::Construct(b)) => a == b,
-        (Form::Tuple, Form::Tuple) | (Form::Binary(_), Form::Binary(_)) => {
-            a.parts.len() == b.parts.len()
+}
+
+/// `==`, `prim_same` and `prim_alike`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Equality {
+    Equal,
+    Same,
+    Alike,
+}
+
+pub(super) fn equal(how: Equality, a: &Tree, b: &Tree, world: &mut World) -> Result<bool, Cause> {
+    let (mut pending, mut opened) = (vec![(a.clone(), b.clone())], FxHashSet::default());
+    while let Some((a, b)) = pending.pop() {
+        world.charge(u64::from(!a.parts.is_empty()))?;
+        if a.is_function() || b.is_function() {
+            return if how == Equality::Equal {
+                Err(Cause::ComparedFunction(brief(&a), brief(&b)))
+            } else {
+                Ok(false)
+            };
         }
-        _ => false,
-    })
+        pending.extend(a.parts.iter().cloned().zip(b.parts.iter().cloned()).rev());
+        let same = match (&a.form, &b.form) {
+            _ if how == Equality::Equal && a.float().is_some() => a.float() == b.float(),
+            (Form::Literal(a), Form::Literal(b)) => a == b,
+            (Form::Prompt(a), Form::Prompt(b)) => a == b,
+            (Form::Cell(a), Form::Cell(b)) => a.0 == b.0,
+            (Form::Object(a), Form::Object(b)) if a.number == b.number => true,
+            (Form::Object(a), Form::Object(b)) if how == Equality::Alike && a.is_open() => {
+                let (items, others) = (a.items(), b.items());
+                // A pair that is met again is on a cycle, or has been compared.
+                if opened.insert((a.number, b.number)) {
+                    world.charge(items.len() as u64)?;
+                    pending.extend(items.iter().cloned().zip(others.iter().cloned()).rev());
+                }
+                (a.class, a.noun(), items.len()) == (b.class, b.noun(), others.len())
+            }
+            (Form::Construct(a), Form::Construct(b)) => a == b,
+            (Form::Tuple, Form::Tuple) | (Form::Binary(_), Form::Binary(_)) => {
+                a.parts.len() == b.parts.len()
+            }
+            _ => false,
+        };
+        if !same {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

@@ -13,6 +13,8 @@ use super::Pattern;
 use super::bytes::Counted;
 use super::mini_ml::Ml;
 use super::nbe::Closure;
+use super::store::Object;
+use crate::leaves::Number;
 use crate::term::{Binary, Builtin, Span, Unary, Use};
 
 pub type Text = Rc<str>;
@@ -72,6 +74,10 @@ pub enum Form {
     Call(Builtin),
     /// A place in the store, and its number.
     Cell(Rc<(u64, RefCell<Option<Tree>>)>),
+    /// An array, a record or a table.
+    Object(Rc<Object>),
+    /// What makes a record: its fields.
+    Record(Text),
     Tuple,
     Construct(Text),
     Unary(Unary),
@@ -121,7 +127,11 @@ pub enum Literal {
     Nil,
     Bool(bool),
     Integer(i64),
+    /// Any other number.
+    Number(Rc<Number>),
     String(Text),
+    Char(char),
+    Symbol(Text),
     Constant(Text),
 }
 
@@ -182,7 +192,7 @@ impl Form {
     /// How many of its first parts are evaluated, from left to right, before it acts.
     pub fn strict(&self) -> usize {
         match self {
-            Form::Tuple | Form::Call(_) => usize::MAX,
+            Form::Tuple | Form::Record(_) | Form::Call(_) => usize::MAX,
             Form::Binary(Binary::And | Binary::Or) | Form::ApplyName => 1,
             Form::Apply | Form::Binary(_) => 2,
             Form::Construct(_) | Form::Unary(_) | Form::If | Form::Match(_) => 1,
@@ -229,6 +239,11 @@ impl Node {
             && Rc::strong_count(cell) == 1
         {
             pending.extend(cell.1.take());
+        }
+        if let Form::Object(object) = &self.form
+            && Rc::strong_count(object) == 1
+        {
+            pending.extend(object.give_up_items());
         }
     }
 }
@@ -278,13 +293,17 @@ impl Tree {
             Form::Var { by_name, .. } => !by_name,
             Form::Free(_) | Form::Lambda(_) | Form::Prompt(_) | Form::Literal(_) => true,
             Form::Builtin(_) | Form::Cell(_) | Form::Member(_) | Form::Closure(_) => true,
-            Form::DynamicLambda | Form::PrefixLambda(..) => true,
+            Form::Object(_) | Form::DynamicLambda | Form::PrefixLambda(..) => true,
             Form::Tuple | Form::Construct(_) => parts.iter().all(|part| part.is_value),
             Form::Binary(Binary::Cons) => parts[0].is_value && parts[1].is_list(),
             _ => false,
         };
         let is_marked = matches!(form, Form::Marked) || parts.iter().any(|part| part.is_marked);
-        let text = if let Form::Literal(Literal::String(text)) = &form { text.len() } else { 0 };
+        let text = match &form {
+            Form::Literal(Literal::String(text) | Literal::Symbol(text)) => text.len(),
+            Form::Literal(Literal::Number(number)) => 8 * number.words(),
+            _ => 0,
+        };
         let spilled = if parts.spilled() { parts.capacity() * size_of::<Tree>() } else { 0 };
         let _counted = Counted::shared::<Node>(text + spilled);
         Tree(Rc::new(Node { form, parts, span, label, loose, size, is_value, is_marked, _counted }))
@@ -322,6 +341,7 @@ impl Tree {
                 | Form::Fix(_)
                 | Form::Ml(Ml::Lam(_) | Ml::Case1(_) | Ml::Then(_)) => String::new(),
                 Form::Cell(cell) => cell.0.to_string(),
+                Form::Object(object) => object.number.to_string(),
                 form => format!("{form:?}"),
             };
             print += &format!("{:?}{};", std::mem::discriminant(&tree.form), tree.parts.len());

@@ -7,7 +7,9 @@
 mod builtin;
 mod by_name;
 mod calculus;
+mod class;
 mod depth;
+pub mod record;
 pub mod recursion;
 mod validate;
 pub mod wrapper;
@@ -19,6 +21,7 @@ use rustc_hash::FxHashMap;
 
 pub use builtin::Builtin;
 pub use calculus::{Calculus, Construct};
+pub use class::Class;
 pub use depth::deeper;
 pub(crate) use validate::{Malformed, Validated};
 
@@ -101,6 +104,8 @@ pub enum Term {
     /// A list with at least one item.
     List(Box<[TermId]>),
     Construct(Constructor, TermId),
+    /// `T{t₁, …, tₙ}`: a new object in the store. See [`record`].
+    Record(Constructor, Box<[TermId]>),
     Unary(Unary, TermId),
     Binary(Binary, TermId, TermId),
     If(TermId, TermId, TermId),
@@ -150,7 +155,11 @@ pub enum Literal {
     Nil,
     Bool(bool),
     Integer(i64),
+    /// Its bits. No pattern has one.
+    Float(u64),
     String(Box<str>),
+    Char(char),
+    Symbol(Box<str>),
     /// A constructor with no argument.
     Constant(Constructor),
 }
@@ -163,6 +172,7 @@ pub enum Pattern {
     Tuple(Box<[PatternId]>),
     Cons(PatternId, PatternId),
     Construct(Constructor, PatternId),
+    Record(Constructor, Box<[PatternId]>),
 }
 
 pub type Arm = (PatternId, TermId);
@@ -333,6 +343,9 @@ pub enum Performer {
 
 /// The constructor that `raise` puts around its value.
 pub const EXCEPTION: &str = "Exn";
+/// Those that a built-in gives when it may have no result.
+pub const SOME: &str = "Some";
+pub const NONE: &str = "None";
 
 impl Nodes {
     pub fn term(&mut self, term: Term, span: Span) -> TermId {
@@ -409,4 +422,10 @@ pub fn quote(text: &str, out: &mut String) {
         }
     }
     out.push('"');
+}
+
+/// Writes `text` as a symbol.
+pub fn write_symbol(text: &str, out: &mut String) {
+    out.push('@');
+    quote(text, out);
 }

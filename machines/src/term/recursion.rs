@@ -9,7 +9,7 @@ pub struct Component {
 }
 
 /// The strongly connected components, each after those that it mentions (Tarjan).
-pub(crate) fn components(mentions: &[Vec<u32>]) -> Vec<Component> {
+pub fn components(mentions: &[Vec<u32>]) -> Vec<Component> {
     const UNSEEN: usize = usize::MAX - 1;
     const DONE: usize = usize::MAX;
     fn visit(

@@ -131,9 +131,18 @@ impl Validator<'_> {
                 require((-MAX_INTEGER - 1..=MAX_INTEGER).contains(&n), "an integer is too large")
             }
             Literal::Constant(name) => self.constructor(name),
-            Literal::String(ref text) => require(text.len() < 1 << 31, "a string is too long"),
+            Literal::String(ref text) | Literal::Symbol(ref text) => {
+                require(text.len() < 1 << 31, "a string is too long")
+            }
             Literal::Unit | Literal::Nil | Literal::Bool(_) => Ok(()),
+            Literal::Float(_) | Literal::Char(_) => Ok(()),
         }
+    }
+
+    fn record(&self, name: Constructor, fields: usize) -> Verdict {
+        require((1..1 << 24).contains(&fields), "a record has no field, or too many")?;
+        require(name.index() < 1 << 30, "there are too many constructors")?;
+        self.constructor(name)
     }
 
     /// Leaves the functions in scope.
@@ -190,6 +199,9 @@ impl Validator<'_> {
             }
             Term::Construct(name, argument) => {
                 this.constructor(name).and_then(|()| this.term(argument))
+            }
+            Term::Record(name, ref fields) => {
+                this.record(name, fields.len()).and_then(|()| this.terms(fields))
             }
             Term::Match(subject, ref arms) => {
                 require(!arms.is_empty(), "a match has no arm")?;
@@ -250,6 +262,7 @@ impl Validator<'_> {
         let nodes = self.nodes;
         match nodes.patterns.get(id.index()) {
             Some((Pattern::Wildcard, _)) => return Ok(()),
+            Some((Pattern::Literal(Literal::Float(_)), _)) => return Err("a pattern is a float"),
             Some((Pattern::Literal(literal), _)) => return self.literal(literal),
             _ => self.reach(PATTERNS, id.index())?,
         }
@@ -259,6 +272,10 @@ impl Validator<'_> {
             Pattern::Tuple(ref items) => {
                 tuple(items.len())?;
                 items.iter().try_for_each(|&item| self.pattern(item))
+            }
+            Pattern::Record(name, ref fields) => {
+                self.record(name, fields.len())?;
+                fields.iter().try_for_each(|&field| self.pattern(field))
             }
             Pattern::Cons(head, tail) => self.pattern(head).and_then(|()| self.pattern(tail)),
             Pattern::Construct(name, argument) => {

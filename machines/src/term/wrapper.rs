@@ -1,8 +1,9 @@
-//! How a dynamically typed front end wraps a function: as the tuple `(arity, function, name)`.
+//! How a dynamically typed front end wraps a function: as the record `Procedure~{arity, function, name}`.
 //!
-//! It is an ordinary tuple. The compiler knows the layout only to avoid making one that would be
+//! It is an ordinary record. The compiler knows the layout only to avoid making one that would be
 //! taken apart at once.
 
+pub const TYPE: &str = "Procedure~";
 pub const SIZE: usize = 3;
 pub const ARITY: usize = 0;
 pub const FUNCTION: usize = 1;

@@ -1,71 +1,64 @@
 //! The built-in functions, on the heap.
 
 use super::{Run, show};
-use crate::heap::{Header, Kind, Value, WORD};
+use crate::bytecode::Guard;
+use crate::heap::{Equality, Header, Kind, Value, WORD, equal};
 use crate::run::{Cause, Stopwatch};
-use crate::term::Builtin;
+use crate::term::{Builtin, Class};
 
-impl Run<'_> {
-    /// One that has no opcode of its own, with as many `arguments` as it takes.
-    pub(super) fn builtin(
-        &mut self,
-        builtin: Builtin,
-        arguments: &[Value],
-    ) -> Result<Value, Cause> {
-        let wrong = |run: &Self| run.expected(builtin.takes(), arguments);
-        let argument = arguments[0];
-        let bitwise = |operation: fn(i64, i64) -> i64| {
-            let (a, b) = argument.as_integer().zip(arguments[1].as_integer())?;
-            Some(Value::integer(operation(a, b)))
-        };
-        match builtin {
-            Builtin::BitAnd => bitwise(|a, b| a & b).ok_or_else(|| wrong(self)),
-            Builtin::BitOr => bitwise(|a, b| a | b).ok_or_else(|| wrong(self)),
-            Builtin::BitXor => bitwise(|a, b| a ^ b).ok_or_else(|| wrong(self)),
-            Builtin::Write => self.write(argument, "").map(|()| Value::UNIT),
-            Builtin::Warn => self.warn(argument).map(|()| Value::UNIT),
-            Builtin::Explode if argument.is(Kind::String) => self.explode(argument),
-            Builtin::Pack if argument.is_list() && argument.items().nth(1).is_some() => {
-                self.pack(argument.items().count())
+/// The result of a built-in. There is none if it does not take these arguments.
+pub(super) type Called = Result<Option<Value>, Cause>;
+
+impl<'a> Run<'a> {
+    /// One that has no opcode of its own, or whose opcode has handed it over.
+    pub(super) fn builtin(&mut self, builtin: Builtin) -> Result<Value, Cause> {
+        use Builtin::*;
+        let [a, b, c] = self.arguments();
+        let guard = |guard: fn(Class) -> Guard| Some(Value::boolean(guard(class(a)?).holds(b, c)));
+        let result = match builtin {
+            Write => self.write(a, "").map(|()| Some(Value::UNIT))?,
+            Warn => self.warn(a).map(|()| Some(Value::UNIT))?,
+            Pack if a.is_list() && a.items().nth(1).is_some() => {
+                Some(self.pack(a.items().count())?)
             }
-            Builtin::Implode if argument.is_list() => {
-                let mut text = String::new();
-                for item in argument.items() {
-                    if item.is(Kind::String) {
-                        text.push_str(item.text());
-                    } else {
-                        let point = item.as_integer().and_then(|point| u32::try_from(point).ok());
-                        text.push(point.and_then(char::from_u32).ok_or_else(|| wrong(self))?);
-                    }
-                    if text.len() > self.heap.largest() {
-                        return Err(Cause::OutOfMemory);
-                    }
-                    self.fuel_used += 1;
-                }
-                self.string(text.len(), |_, bump| bump.string(&[&text]))
+            Pack => None,
+            Both => guard(Guard::Both),
+            Within => guard(Guard::Within),
+            Alike => Some(Value::boolean(self.equal(Equality::Alike, a, b)?)),
+            Float | Floor | Sqrt | Exp | Log | Sin | Cos | Math | Numeral | Number => {
+                self.on_numbers(builtin)?
             }
-            Builtin::Explode | Builtin::Pack | Builtin::Implode => Err(wrong(self)),
-            Builtin::Print
-            | Builtin::Show
-            | Builtin::Error
-            | Builtin::Ref
-            | Builtin::NewPrompt
-            | Builtin::Integers
-            | Builtin::Field => {
+            ArrayMake | ArrayGet | ArraySet | ArrayLength | Make | Freeze | Slice | Copy => {
+                self.on_arrays(builtin)?
+            }
+            TableMake | Table | TableGet | TableSet | TableRemove | TableItems | TableSize => {
+                self.on_tables(builtin)?
+            }
+            StringLength | Substring | Characters | Join | ParseInt | ParseFloat | Explode
+            | Implode | Char | Point | Symbol | Unicode | Chars => self.on_strings(builtin)?,
+            Print | Show | Error | Ref | NewPrompt | Integers | Field | BitAnd | BitOr | BitXor
+            | Same | Add | Subtract | Multiply | Divide | Quotient | Remainder | And | Or | Xor
+            | Less | AtMost | Equal => {
                 unreachable!("{builtin:?} is compiled to other instructions")
             }
+        };
+        result.ok_or_else(|| self.expected(builtin.takes(), &self.arguments()[..builtin.arity()]))
+    }
+
+    /// Whether work that is not yet charged has reached a limit.
+    pub(super) fn is_enough(&self) -> impl Fn(usize) -> bool + use<'a> {
+        let (most, flag) = (self.fuel_left(), self.interrupt);
+        move |work| {
+            work > most || flag.is_some_and(|flag| flag.load(std::sync::atomic::Ordering::Relaxed))
         }
     }
 
-    fn explode(&mut self, string: Value) -> Result<Value, Cause> {
-        let words = string.text().chars().count() * Header::CONS.words();
-        self.reserve(words)?;
-        let (string, _) = self.operands();
-        Ok(self.heap.fill(words, |bump| {
-            string.text().chars().rfold(Value::NIL, |rest, character| {
-                bump.object(Header::CONS, [Value::integer(character as i64), rest])
-            })
-        }))
+    pub(super) fn equal(&mut self, how: Equality, a: Value, b: Value) -> Result<bool, Cause> {
+        let (verdict, work) = equal(how, a, b, self.is_enough());
+        // The tiers differ in which cases they decide at a glance, so a glance is free.
+        self.charge(work.saturating_sub(1))?;
+        let verdict = verdict.ok_or(Cause::Interrupted)?;
+        verdict.map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))
     }
 
     fn pack(&mut self, size: usize) -> Result<Value, Cause> {
@@ -84,8 +77,9 @@ impl Run<'_> {
     pub(super) fn show(&mut self, value: Value) -> Result<String, Cause> {
         let most = self.heap.largest().min(self.fuel_left().saturating_add(1).saturating_mul(WORD));
         let enough = |length| length > most || self.is_interrupted();
-        let (text, whole) = show::show(value, &self.code.names.constructors, enough);
-        self.charge(text.len() / WORD)?;
+        let (text, whole) = show::show(value, self.words(), enough);
+        // A number is not written at all if it would pass the limit.
+        self.charge(if whole { text.len() } else { most.max(text.len()) } / WORD)?;
         if whole { Ok(text) } else { Err(Cause::OutOfMemory) }
     }
 
@@ -115,6 +109,11 @@ impl Run<'_> {
         }
         Ok(())
     }
+}
+
+/// The class that a string names.
+pub(super) fn class(name: Value) -> Option<Class> {
+    Class::named(name.as_text()?)
 }
 
 /// A warning looks at no more of the stack than this, so that its cost has a bound.

@@ -34,7 +34,7 @@ impl Run<'_> {
         let run_time = started.elapsed();
         let (answer, data) = match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
             Ok((_, text)) if settings.text_only => (Ok(text), Data::default()),
-            Ok((value, text)) => (Ok(text), show::data(value, &self.code.names.constructors)),
+            Ok((value, text)) => (Ok(text), show::data(value, self.words())),
             Err(cause) => (Err(self.failure(cause)), Data::default()),
         };
         let stats =
@@ -102,7 +102,7 @@ impl Run<'_> {
             self.printed = None;
             self.output.flush()?;
         }
-        if self.heap.is_nearly_full() {
+        if self.heap.wants_collection() {
             let live = self.code.notes[self.pc].live;
             self.with_roots(0..live, Heap::collect)?;
         }

@@ -16,7 +16,7 @@ pub(super) fn quickly_equal(a: Value, b: Value, instruction: &Instruction) -> Op
         (false, true) => !b.is_function(),
         (true, true) => a.is(Kind::Cell) && b.is(Kind::Cell),
     };
-    (plain && !instruction.is_guarded()).then_some(a == b)
+    (plain && instruction.is_plain()).then_some(a == b)
 }
 
 /// The same, for the integer that `instruction` holds.
@@ -25,7 +25,13 @@ pub(super) fn equals_integer(a: Value, instruction: &Instruction) -> Option<bool
     let integer = Value::small(instruction.constant);
     if a.doubled_with(integer).is_none() {
         unlikely();
-        return (!a.is_function() && !instruction.is_guarded()).then_some(false);
+        return (!a.is_function() && instruction.is_plain()).then_some(false);
     }
     Some(a == integer)
+}
+
+/// `prim_same a b`, if that needs no look inside an object.
+#[inline(always)]
+pub(super) fn quickly_same(a: Value, b: Value) -> Option<bool> {
+    a.try_header().is_none_or(|header| header.has_identity()).then_some(a == b)
 }

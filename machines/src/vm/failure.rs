@@ -16,8 +16,15 @@ const MOST_BINDINGS: usize = 1 << 24;
 const MOST_FRAMES: usize = 1 << 27;
 
 impl Run<'_> {
+    pub(super) fn words(&self) -> show::Words<'_> {
+        show::Words { constructors: &self.code.names.constructors, symbols: &self.heap.symbols }
+    }
+
     pub(super) fn brief(&self, value: Value) -> String {
-        run::brief(show::show(value, &self.code.names.constructors, |length| length > run::BRIEF))
+        if let Some(number) = value.as_number() {
+            return run::brief((number.brief(), true));
+        }
+        run::brief(show::show(value, self.words(), |length| length > run::BRIEF))
     }
 
     pub(super) fn expected(&self, what: &'static str, got: &[Value]) -> Cause {

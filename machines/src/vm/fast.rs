@@ -8,14 +8,15 @@
 use seq_macro::seq;
 
 use super::Run;
-use super::equal::{equals_integer, quickly_equal};
+use super::equal::{equals_integer, quickly_equal, quickly_same};
 use crate::bytecode::{
     FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES, Variant,
     WATCHED_FUSIONS,
 };
 use crate::calculi::{MetaStack, binding, lambda, mu};
 use crate::heap::unlikely;
-use crate::heap::{Arithmetic, Bump, Header, Kind, Limit, Value, WORD};
+use crate::heap::{Barrier, Bump, Header, Kind, Limit, Value, WORD};
+use crate::leaves::Arithmetic;
 use crate::probe::{Probing, Search};
 
 /// Why the loop hands over.
@@ -37,6 +38,8 @@ enum Then {
 
 const SLOW: Then = Then::Stop(Stop::SlowPath);
 
+const ARRAY: Header = Header::counted(Kind::Array, 0);
+
 /// How many fields of a closure or frame are unpacked without asking whether it has them.
 const UNPACKED: usize = 2;
 
@@ -53,6 +56,7 @@ struct Loop<'a, M, P> {
     registers: &'a mut [Value; REGISTERS],
     code: &'a [Instruction],
     notes: &'a [Note],
+    barrier: &'a mut Barrier,
     probe: P,
 }
 
@@ -63,7 +67,7 @@ pub(super) fn run<M: MetaStack, P: Probing>(
     probe: P,
     limit: Limit,
 ) -> (Stop, usize) {
-    let bump = *run.heap.nursery();
+    let (bump, barrier) = run.heap.lend();
     let code = &run.code.instructions[..];
     let mut machine = Loop {
         ip: code.as_ptr().wrapping_add(run.pc),
@@ -74,6 +78,7 @@ pub(super) fn run<M: MetaStack, P: Probing>(
         registers: run.registers.first_chunk_mut().expect("a whole register file"),
         code,
         notes: &run.code.notes,
+        barrier,
         probe,
     };
     macro_rules! dispatch {
@@ -116,7 +121,8 @@ pub(super) fn run<M: MetaStack, P: Probing>(
         run.meta = *root;
     }
     let spent = (machine.bump.address() - bump.address()) + (limit.address() - machine.limit);
-    run.heap.hand_back(machine.bump);
+    let bump = machine.bump;
+    run.heap.hand_back(bump);
     (stop, spent)
 }
 
@@ -150,6 +156,9 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Multiply => self.try_give(Arithmetic::Multiply.apply(a(self), b(self))),
             Divide => self.try_give(Arithmetic::Divide.apply(a(self), b(self))),
             Remainder => self.try_give(Arithmetic::Remainder.apply(a(self), b(self))),
+            And => self.try_give(Arithmetic::And.apply(a(self), b(self))),
+            Or => self.try_give(Arithmetic::Or.apply(a(self), b(self))),
+            Xor => self.try_give(Arithmetic::Xor.apply(a(self), b(self))),
             AddConstant => self.try_give(a(self).plus(constant())),
             New1 | New2 | New3 | New4 | NewN => {
                 let object = self.bump.blank(*header, list.len());
@@ -161,16 +170,20 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.give(cell)
             }
             Deref if a(self).is(Kind::Cell) => self.give(a(self).field(0)),
-            Assign => {
-                let (cell, value) = (a(self), b(self));
-                // Only an object stored in an old cell needs the write barrier.
-                if !cell.is(Kind::Cell)
-                    || value.is_object() && cell.header() != Header::WATCHED_CELL
-                {
-                    return SLOW;
+            Assign if a(self).is(Kind::Cell) => self.store(a(self), 0, b(self)),
+            ArrayGet => {
+                let array = a(self);
+                let index = array.index(ARRAY, b(self)).filter(|_| header.is(Kind::Array));
+                self.try_give(index.map(|index| array.field(index)))
+            }
+            ArraySet => match a(self).index(ARRAY, b(self)) {
+                Some(index) if header.is(Kind::Array) && a(self).header().can_change() => {
+                    self.store(a(self), index, self.get(operands[2]))
                 }
-                cell.set_field(0, value);
-                self.next()
+                _ => SLOW,
+            },
+            SetField if a(self).try_header() == Some(*header) => {
+                self.store(a(self), constant().as_count() as usize, self.get(operands[2]))
             }
             Field => self.try_give(a(self).item(b(self))),
             CheckPrompt if a(self).is(Kind::Prompt) => self.next(),
@@ -186,6 +199,11 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.branch(quickly_equal(a(self), b(self), instruction).map(|equal| !equal))
             }
             IfNotInts => self.branch(Some(a(self).doubled(b(self)).is_none())),
+            IfNot => {
+                self.branch(self.notes.get(self.pc()).map(|it| !it.guard.holds(a(self), b(self))))
+            }
+            IfSame => self.branch(quickly_same(a(self), b(self))),
+            IfNotSame => self.branch(quickly_same(a(self), b(self)).map(|same| !same)),
             IfBelow => self.branch(a(self).doubled_with(constant()).map(|(a, b)| a < b)),
             IfReaches => self.branch(b(self).doubled_with(constant()).map(|(b, a)| a <= b)),
             IfEqualTo => self.branch(equals_integer(a(self), instruction)),
@@ -332,8 +350,14 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 }
             }
             Load | Cons | Deref | Append | Show | Print | Builtin | NewPrompt | CheckPrompt
-            | MatchString | Halt | NoMatch | Error => SLOW,
+            | Ratio | Assign | SetField | MatchString | Halt | NoMatch | Error => SLOW,
         }
+    }
+
+    /// If this hands over, the slow path only stores the same again.
+    #[inline(always)]
+    fn store(&mut self, object: Value, index: usize, value: Value) -> Then {
+        if self.barrier.try_store(object, index, value) { self.next() } else { SLOW }
     }
 
     #[inline(always)]

@@ -4,15 +4,19 @@
 //! registers stay in the processor's. `slow` finishes that instruction and hands back. Native code takes
 //! the place of `fast`, and of nothing else.
 
+mod arrays;
 mod builtins;
 mod driver;
 mod equal;
 mod failure;
 mod fast;
 mod native;
+mod numbers;
 mod session;
 mod show;
 mod slow;
+mod strings;
+mod tables;
 
 use std::io::Write;
 use std::marker::PhantomData;
@@ -21,7 +25,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
 use crate::calculi::MetaStack;
 use crate::compile;
-use crate::heap::{Heap, Roots, Value, WORD};
+use crate::heap::{Header, Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
 use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell};
 use crate::term::Program;
@@ -205,6 +209,7 @@ impl<'a> Run<'a> {
 fn static_words(constants: &[Constant]) -> usize {
     let words = |constant: &Constant| match constant {
         Constant::Immediate(_) => 0,
+        Constant::Float(_) => Header::FLOAT.words(),
         Constant::String(text) => 1 + text.len().div_ceil(WORD),
         Constant::Object(header, _) => header.words(),
     };
@@ -213,9 +218,11 @@ fn static_words(constants: &[Constant]) -> usize {
 
 /// Adds the constants that `values` lacks.
 fn load_constants(code: &Code, heap: &mut Heap, values: &mut Vec<Value>) {
+    heap.symbols = code.names.symbols.clone();
     for constant in &code.constants[values.len()..] {
         let value = match constant {
             Constant::Immediate(value) => *value,
+            Constant::Float(bits) => heap.statics().float(f64::from_bits(*bits)),
             Constant::String(text) => heap.statics().string(&[text]),
             Constant::Object(header, fields) => {
                 let object = heap.statics().blank(*header, fields.len());

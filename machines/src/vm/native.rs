@@ -5,7 +5,7 @@ use std::io;
 use super::Run;
 use super::fast::Stop;
 use crate::asm::{Part, State};
-use crate::bytecode::{Code, Entry};
+use crate::bytecode::{BARRIER, Code, Entry};
 use crate::calculi::{MetaStack, Templates, with_meta_stack};
 use crate::compile;
 use crate::heap::{Limit, Value};
@@ -23,8 +23,12 @@ impl Run<'_> {
         if settings.tier != Tier::Native || self.code.watched {
             return None;
         }
-        let native =
-            native::translate(self.code, &self.registers, calculus, settings.reached.as_ref())?;
+        let native = native::translate(
+            self.code,
+            (&self.registers, &self.heap),
+            calculus,
+            settings.reached.as_ref(),
+        )?;
         if let Some(map) = &settings.map {
             map.0(&symbols(self.code, &native));
         }
@@ -35,6 +39,8 @@ impl Run<'_> {
     pub(super) fn run_natively(&mut self, native: &Native, limit: Limit) -> (Stop, usize) {
         assert!(self.entering.is_none(), "native code makes every call itself");
         let start = *self.heap.nursery();
+        let barrier = self.heap.barrier.lend();
+        self.registers[BARRIER..][..barrier.len()].copy_from_slice(&barrier);
         let mut state = State {
             frames: self.frames,
             meta: self.meta,
@@ -44,7 +50,6 @@ impl Run<'_> {
             a: Value::UNIT,
             b: Value::UNIT,
             resume: 0,
-            heap: &mut self.heap,
         };
         let stop;
         (stop, self.pc) = match native.run(self.pc, &mut state) {
@@ -53,7 +58,8 @@ impl Run<'_> {
         };
         (self.frames, self.meta) = (state.frames, state.meta);
         let spent = (state.bump.address() - start.address()) + (limit.address() - state.limit);
-        state.heap.hand_back(state.bump);
+        self.heap.hand_back(state.bump);
+        self.heap.barrier.take_back(&self.registers[BARRIER..]);
         (stop, spent)
     }
 }

@@ -75,11 +75,13 @@ impl Session {
             return Err(Cause::Refused(calculus));
         }
         let earlier = self.code.as_deref();
-        let code = link(program, settings.optimize, false, Some(&Linkage { earlier, kept }))?;
+        let symbols = self.heap.as_ref().map(|heap| &heap.symbols);
+        let code =
+            link(program, settings.optimize, false, Some(&Linkage { earlier, kept, symbols }))?;
         // What was verified of the constants has to hold of the objects that are on the heap already.
         assert!(earlier.is_none_or(|earlier| code.constants.starts_with(&earlier.constants)));
         let pooled = earlier.map_or(0, |code| code.pool.len());
-        let slack = code.slack() + (code.pool.len() - pooled) * Header::WATCHED_CELL.words();
+        let slack = code.slack() + (code.pool.len() - pooled) * Header::CELL.words();
         let statics = static_words(&code.constants[self.constants.len()..]);
         if let Some(heap) = &mut self.heap {
             heap.renew(slack, statics, &mut |visit| {
@@ -100,7 +102,7 @@ impl Session {
                 Pooled::Performed => Value::UNIT,
                 Pooled::Global(key) => {
                     self.cells.insert(key, register);
-                    heap.nursery().object(Header::WATCHED_CELL, [Value::EMPTY])
+                    heap.nursery().object(Header::CELL, [Value::EMPTY])
                 }
             };
         }

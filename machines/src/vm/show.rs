@@ -2,9 +2,16 @@
 
 use std::borrow::Cow;
 
-use crate::heap::{Kind, Value, internal_kinds};
+use crate::heap::{Kind, Symbols, Value, internal_kinds};
 use crate::run::data::{Data, Shape};
 use crate::term::quote;
+
+/// The names that values have.
+#[derive(Clone, Copy)]
+pub(super) struct Words<'a> {
+    pub constructors: &'a [Box<str>],
+    pub symbols: &'a Symbols,
+}
 
 enum Pending {
     Value(Value),
@@ -16,11 +23,7 @@ enum Pending {
 }
 
 /// The text of `value`, and whether that is all of it: writing stops at a length that is `enough`.
-pub(super) fn show(
-    value: Value,
-    constructors: &[Box<str>],
-    enough: impl Fn(usize) -> bool,
-) -> (String, bool) {
+pub(super) fn show(value: Value, words: Words, enough: impl Fn(usize) -> bool) -> (String, bool) {
     let mut text = String::new();
     let mut pending = vec![Pending::Value(value)];
     while let Some(next) = pending.pop() {
@@ -28,7 +31,13 @@ pub(super) fn show(
             return (text, false);
         }
         match next {
-            Pending::Value(value) => start(value, constructors, &mut text, &mut pending),
+            // Its digits take long to find, and there are more of them than it has bytes.
+            Pending::Value(value)
+                if is_exact(value) && enough(text.len() + value.bytes().len()) =>
+            {
+                return (text, false);
+            }
+            Pending::Value(value) => start(value, words, &mut text, &mut pending),
             Pending::Fields(tuple, at) if at < tuple.header().size() => {
                 text.push_str(", ");
                 pending.extend([Pending::Fields(tuple, at + 1), Pending::Value(tuple.field(at))]);
@@ -44,12 +53,29 @@ pub(super) fn show(
     (text, true)
 }
 
-fn start(value: Value, constructors: &[Box<str>], text: &mut String, pending: &mut Vec<Pending>) {
-    let Some(header) = value.try_header() else { return value.write_immediate(constructors, text) };
+fn is_exact(value: Value) -> bool {
+    value.is(Kind::BigInteger) || value.is(Kind::Fraction)
+}
+
+fn start(
+    value: Value,
+    Words { constructors, symbols }: Words,
+    text: &mut String,
+    pending: &mut Vec<Pending>,
+) {
+    let Some(header) = value.try_header() else {
+        return value.write_immediate(constructors, symbols, text);
+    };
     match header.kind() {
         Kind::String => quote(value.text(), text),
         Kind::Cell => text.push_str("<ref>"),
         Kind::Prompt => text.push_str("<prompt>"),
+        Kind::Array | Kind::Bytes | Kind::Chars => text.push_str("<array>"),
+        Kind::Table => text.push_str("<table>"),
+        Kind::Record => text.extend(["<", &constructors[header.type_of().index()], ">"]),
+        Kind::Float | Kind::BigInteger | Kind::Fraction => {
+            text.extend(value.as_number().map(|number| number.shown()));
+        }
         Kind::Tuple => {
             text.push('(');
             pending.extend([Pending::Fields(value, 1), Pending::Value(value.field(0))]);
@@ -66,7 +92,8 @@ fn start(value: Value, constructors: &[Box<str>], text: &mut String, pending: &m
                 text.push('(');
                 return pending.extend([Pending::Fields(value, 1), Pending::Value(argument)]);
             }
-            if argument.is(Kind::Construct) || argument.as_integer().is_some_and(|n| n < 0) {
+            if argument.is(Kind::Construct) || argument.as_number().is_some_and(|it| it.has_minus())
+            {
                 text.push('(');
                 pending.push(Pending::Close);
             }
@@ -77,8 +104,9 @@ fn start(value: Value, constructors: &[Box<str>], text: &mut String, pending: &m
     }
 }
 
-pub(super) fn data(value: Value, constructors: &[Box<str>]) -> Data {
-    let name = |number: usize| Shape::Constructor(Cow::from(&*constructors[number]));
+pub(super) fn data(value: Value, words: Words) -> Data {
+    let name = |number: usize| Shape::Constructor(Cow::from(&*words.constructors[number]));
+    let other = |value| Shape::Other(show(value, words, |_| false).0.into());
     // A constructor that shares an object with its tuple is opened twice, and then as that tuple.
     Data::of((value, false), |(value, as_tuple), parts| {
         let fields = |count| (0..count).map(move |index| (value.field(index), false));
@@ -88,12 +116,18 @@ pub(super) fn data(value: Value, constructors: &[Box<str>]) -> Data {
                 (_, Some(truth), _) => Shape::Bool(truth),
                 (.., Some(constructor)) => name(constructor.index()),
                 _ if value == Value::NIL => Shape::List,
-                _ => Shape::Unit,
+                _ if value == Value::UNIT => Shape::Unit,
+                _ => other(value),
             };
         };
         match header.kind() {
             Kind::String => Shape::String(value.text().to_owned().into()),
             Kind::Cell => Shape::Cell,
+            Kind::Array | Kind::Bytes | Kind::Chars => Shape::Array,
+            Kind::Table => Shape::Table,
+            Kind::Float | Kind::BigInteger | Kind::Fraction | Kind::Record => {
+                value.as_float().map_or_else(|| other(value), Shape::Float)
+            }
             Kind::Prompt => Shape::Prompt,
             Kind::Function(_) => Shape::Function,
             Kind::Construct if !as_tuple => {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Run;
 use crate::bytecode::{Code, Opcode, PROBE_WORDS};
 use crate::calculi::{Searched, Split, lambda, prompt};
-use crate::heap::{Arithmetic, Bump, Header, Kind, Value, WORD, equal};
+use crate::heap::{Bump, Equality, Header, Heap, Kind, Roots, Value, WORD};
 use crate::probe::Search;
 use crate::{Cause, term};
 
@@ -16,8 +16,9 @@ impl Run<'_> {
         let instruction = &self.code.instructions[self.pc];
         let (a, b) = self.operands();
         if let Some(fallback) = self.code.notes[self.pc].fallback
-            && a.doubled(b).is_none()
+            && !self.code.notes[self.pc].guard.holds(a, b)
         {
+            self.keep_operands();
             self.pc = fallback;
             return Ok(None);
         }
@@ -27,23 +28,23 @@ impl Run<'_> {
                 self.registers[self.code.notes[self.pc].far] = a;
                 self.pc += 1;
             }
-            Add | AddConstant => return Err(self.arithmetic(Arithmetic::Add, a, b)),
-            Subtract => return Err(self.arithmetic(Arithmetic::Subtract, a, b)),
-            Multiply => return Err(self.arithmetic(Arithmetic::Multiply, a, b)),
-            Divide => return Err(self.arithmetic(Arithmetic::Divide, a, b)),
-            Remainder => return Err(self.arithmetic(Arithmetic::Remainder, a, b)),
+            Add | AddConstant | Subtract | Multiply | Divide | Remainder | Ratio | And | Or
+            | Xor => {
+                let operation = instruction.opcode.arithmetic().expect("one of these");
+                let result = self.arithmetic(operation, a, b)?;
+                self.give(result);
+            }
             Cons => return Err(self.expected("a list on the right of `::`", &[b])),
             Deref => return Err(self.expected("a cell after `!`", &[a])),
             Assign if a.is(Kind::Cell) => {
-                self.heap.watch(a);
-                a.set_field(0, b);
+                self.heap.barrier.store(a, 0, b);
                 self.pc += 1;
             }
             Assign => return Err(self.expected("a cell on the left of `:=`", &[a])),
             Append => self.append(a, b)?,
             Show => {
                 let text = self.show(a)?;
-                let string = self.string(text.len(), |_, bump| bump.string(&[&text]))?;
+                let string = self.text(&text)?;
                 self.give(string);
             }
             Print => {
@@ -51,10 +52,13 @@ impl Run<'_> {
                 self.pc += 1;
             }
             Field => return Err(self.expected(term::Builtin::Field.takes(), &[a, b])),
-            Builtin => {
-                let builtin = self.code.notes[self.pc].builtin.expect("a verified instruction");
-                let arguments = [a, b, self.registers[usize::from(instruction.operands[3])]];
-                let result = self.builtin(builtin, &arguments[..builtin.arity()])?;
+            ArraySet | SetField => {
+                self.builtin(term::Builtin::ArraySet)?;
+                self.pc += 1;
+            }
+            ArrayGet | Builtin => {
+                let result = self
+                    .builtin(self.code.notes[self.pc].builtin.unwrap_or(term::Builtin::ArrayGet))?;
                 self.give(result);
             }
             NewPrompt => {
@@ -65,18 +69,16 @@ impl Run<'_> {
                 self.give(prompt);
             }
             CheckPrompt => return Err(self.expected("a prompt", &[a])),
-            IfLess | IfAtMost | IfBelow | IfReaches => {
-                return Err(self.expected("two integers", &self.as_written(a, b)));
+            IfLess | IfAtMost | IfBelow | IfReaches | IfEqual | IfUnequal | IfEqualTo
+            | IfUnequalTo => {
+                let jumps = self.comparison(a, b)?;
+                self.branch(jumps);
             }
-            IfEqual | IfUnequal | IfEqualTo | IfUnequalTo => {
-                let most = self.fuel_left();
-                let (verdict, work) = equal(a, b, |work| work > most || self.is_interrupted());
-                self.charge(work)?;
-                let equal = verdict
-                    .ok_or(Cause::Interrupted)?
-                    .map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))?;
-                self.branch(equal == matches!(instruction.opcode, IfEqual | IfEqualTo));
+            IfSame | IfNotSame => {
+                let is_same = self.equal(Equality::Same, a, b)?;
+                self.branch(is_same == (instruction.opcode == IfSame));
             }
+            IfNot => self.branch(!self.code.notes[self.pc].guard.holds(a, b)),
             IfTrue | IfFalse => return Err(self.expected("a boolean", &[a])),
             MatchString => self.branch(!a.is(Kind::String) || a.text() != b.text()),
             Apply1 | Apply2 | Apply3 | ApplyN => self.apply(a)?,
@@ -91,13 +93,15 @@ impl Run<'_> {
 
     /// `a` and `b`. One that the instruction lacks must not be looked into.
     pub(super) fn operands(&self) -> (Value, Value) {
-        let instruction = &self.code.instructions[self.pc];
-        let read = &instruction.operands[usize::from(instruction.opcode.form().writes)..];
-        (self.registers[usize::from(read[0])], self.registers[usize::from(read[1])])
+        let [a, b, _] = self.arguments();
+        (a, b)
     }
 
-    fn as_written(&self, a: Value, b: Value) -> [Value; 2] {
-        if self.code.notes[self.pc].rewritten { [b, a] } else { [a, b] }
+    /// The same, and `c`.
+    pub(super) fn arguments(&self) -> [Value; 3] {
+        let instruction = &self.code.instructions[self.pc];
+        let read = &instruction.operands[usize::from(instruction.opcode.form().writes)..];
+        [0, 1, 2].map(|index| self.registers[usize::from(read[index])])
     }
 
     fn give(&mut self, value: Value) {
@@ -110,30 +114,20 @@ impl Run<'_> {
             if taken { self.code.instructions[self.pc].destination(self.pc) } else { self.pc + 1 };
     }
 
-    fn arithmetic(&self, operation: Arithmetic, a: Value, b: Value) -> Cause {
-        let rewritten = self.code.notes[self.pc].rewritten;
-        let (operation, b) = match (operation, b.as_integer()) {
-            (Arithmetic::Add, Some(n)) if rewritten => (Arithmetic::Subtract, Value::integer(-n)),
-            (Arithmetic::Subtract, None) if rewritten => return self.expected("an integer", &[b]),
-            _ => (operation, b),
-        };
-        let (Some(left), Some(right)) = (a.as_integer(), b.as_integer()) else {
-            return self.expected("two integers", &[a, b]);
-        };
-        operation.failure(left, right)
+    /// Lets `act` collect. Afterwards only the registers hold values that may be used.
+    pub(super) fn collecting<T>(&mut self, act: impl FnOnce(&mut Heap, &mut Roots) -> T) -> T {
+        assert!(self.code.may_collect(self.pc), "this instruction has no roots");
+        let code = self.code;
+        self.with_roots(code.list(self.pc).iter().copied(), act)
     }
 
-    /// Makes room for `words`. Afterwards only the registers hold values that may be used.
+    /// Makes room for `words`. It may collect.
     pub(super) fn reserve(&mut self, words: usize) -> Result<(), Cause> {
-        assert!(self.code.may_collect(self.pc), "this instruction has no roots");
         if words > self.heap.largest() / WORD {
             return Err(Cause::OutOfMemory);
         }
         self.charge(words)?;
-        let code = self.code;
-        self.with_roots(code.list(self.pc).iter().copied(), |heap, roots| {
-            heap.reserve(words, roots)
-        })
+        self.collecting(|heap, roots| heap.reserve(words, roots))
     }
 
     pub(super) fn string(

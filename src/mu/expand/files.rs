@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use refocus_machines::deeper;
-use refocus_machines::term::{Binding, Def, Origin, Pattern, Span, Term, TermId};
+use refocus_machines::term::{Binding, Def, Literal, Origin, Pattern, Span, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::scope::Defined;
@@ -56,6 +56,29 @@ impl<'a> Expander<'a> {
             unreachable!("the prelude is functions")
         };
         Ok(functions)
+    }
+
+    /// Empties each function of the prelude that the program cannot reach, so that the constructors
+    /// and built-ins in it decide nothing. The terms of each lie together, before all the others.
+    pub(super) fn blank_unused(&mut self, prelude: &[Binding]) {
+        let starts = std::iter::once(0).chain(prelude.iter().map(|(_, term)| term.index() + 1));
+        let starts: Vec<_> = starts.collect();
+        let mut unused: FxHashMap<_, _> =
+            prelude.iter().map(|it| it.0).zip(starts.windows(2)).collect();
+        let mut pending = vec![(starts[prelude.len()], self.nodes.terms.len())];
+        while let Some((from, to)) = pending.pop() {
+            for (term, _) in &self.nodes.terms[from..to] {
+                if let Term::Var(name) = term {
+                    pending.extend(unused.remove(name).map(|range| (range[0], range[1])));
+                }
+            }
+        }
+        let ignored = self.nodes.pattern(Pattern::Wildcard, Span::NONE);
+        for range in unused.into_values() {
+            let terms = &mut self.nodes.terms[range[0]..range[1]];
+            terms.iter_mut().for_each(|(term, _)| *term = Term::Literal(Literal::Unit));
+            terms[terms.len() - 1].0 = Term::Lambda(ignored, TermId(range[0] as u32));
+        }
     }
 
     /// Adds the `def`s of the file called `name` to `defs`.

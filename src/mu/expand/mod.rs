@@ -3,6 +3,7 @@
 //! Which encoding an operator has depends on the whole program, so there are two passes. The first
 //! leaves a place for each use of an operator, and `encodings` fills them in.
 
+mod arms;
 mod encodings;
 mod files;
 mod handled;
@@ -102,6 +103,8 @@ struct Expander<'a> {
     lacks_import: bool,
     errors: Vec<Diagnostic>,
     slips: Slips,
+    /// How many patterns the or-patterns so far have stood for.
+    alternatives: usize,
     /// Each `main` that runs when it is named. See [`Session::load`].
     delayed: FxHashSet<Name>,
 }
@@ -129,6 +132,7 @@ impl<'a> Expander<'a> {
             lacks_import: false,
             errors: Vec::new(),
             slips: Slips::default(),
+            alternatives: 0,
             delayed: FxHashSet::default(),
         };
         expander.prompt_name("tp");
@@ -185,6 +189,7 @@ impl<'a> Expander<'a> {
         command: CommandId,
         options: &Options,
     ) -> Result<Loaded, Diagnostic> {
+        self.blank_unused(&prelude);
         let initial = matches!(parsed, ast::Program::Command(marked, _) if marked.is_some() || options.top_prompt);
         let mut warnings =
             warnings::check(&self.uses, &self.written_binders, self.mode, &self.nodes);

@@ -1,7 +1,8 @@
 //! The names that need no definition, and what each operator takes after its name.
 
 use refocus_machines::term::{
-    Arm, Builtin, Literal, Name, Nodes, Operator, Origin, Pattern, Prompt, Sort, Span, Term, TermId,
+    Arm, Builtin, Literal, NONE, Name, Nodes, Operator, Origin, Pattern, Prompt, SOME, Sort, Span,
+    Term, TermId,
 };
 use rustc_hash::FxHashMap;
 
@@ -160,6 +161,10 @@ impl<'a> Expander<'a> {
         if let Some(builtin) = Builtin::named(text) {
             if builtin == Builtin::NewPrompt {
                 self.mode = self.mode.max(Mode::ManyPrompts);
+            }
+            // A session numbers its constructors once.
+            if builtin.is_optional() {
+                [NONE, SOME].iter().for_each(|name| _ = self.constructor(name));
             }
             return Some(self.builtin(builtin, span, arguments));
         }

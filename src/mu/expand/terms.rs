@@ -27,6 +27,7 @@ impl<'a> Expander<'a> {
                     return self.special(keyword, prompt, special);
                 }
                 Form::Lambda(params, body) => return self.lambda(params, body, span),
+                Form::Match(subject, arms) => return self.match_arms(subject, arms, span),
                 _ => self.node(form),
             };
             self.nodes.term(node, span)
@@ -61,9 +62,7 @@ impl<'a> Expander<'a> {
             Form::If([condition, yes, no]) => {
                 Term::If(self.term(condition), self.term(yes), self.term(no))
             }
-            Form::Match(subject, arms) => {
-                Term::Match(self.term(subject), arms.iter().map(|arm| self.arm(arm)).collect())
-            }
+            Form::Record(name, fields) => Term::Record(self.constructor(name), self.terms(fields)),
             Form::Mu(covariable, command) => self.scoped(|this| {
                 Term::Mu(
                     covariable.map(|word| this.bind(Sort::CoVar, word.text)),
@@ -212,13 +211,16 @@ impl<'a> Expander<'a> {
             ast::Literal::Unit => Literal::Unit,
             ast::Literal::Bool(truth) => Literal::Bool(truth),
             ast::Literal::Integer(n) => Literal::Integer(n),
+            ast::Literal::Float(float) => Literal::Float(float.to_bits()),
+            ast::Literal::Char(character) => Literal::Char(character),
+            ast::Literal::Symbol(text) => Literal::Symbol(text.into()),
             ast::Literal::String(text) => Literal::String(text.into()),
             ast::Literal::Constructor(name) => Literal::Constant(self.constructor(name)),
         }
     }
 
     /// Binds the pattern's variables in the present scope.
-    fn pattern(&mut self, pattern: &ast::Pattern<'a>) -> PatternId {
+    pub(super) fn pattern(&mut self, pattern: &ast::Pattern<'a>) -> PatternId {
         self.subpattern(pattern, &mut FxHashMap::default())
     }
 
@@ -238,6 +240,16 @@ impl<'a> Expander<'a> {
             Shape::Cons(head, tail) => Pattern::Cons(inner(self, head), inner(self, tail)),
             Shape::Construct(name, argument) => {
                 Pattern::Construct(self.constructor(name), inner(self, argument))
+            }
+            Shape::Record(name, fields) => Pattern::Record(
+                self.constructor(name),
+                fields.iter().map(|it| inner(self, it)).collect(),
+            ),
+            Shape::Or(all) => {
+                self.report(|_| {
+                    Diagnostic::error("only the arms of a `match` take alternatives", span)
+                });
+                return inner(self, &all[0]);
             }
             Shape::List(items) => {
                 let items: Vec<_> = items.iter().map(|item| inner(self, item)).collect();

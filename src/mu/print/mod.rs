@@ -115,6 +115,9 @@ fn level(term: &Term) -> Option<Level> {
         Term::Sequence(..) => Level::Sequence,
         Term::Binary(operator, ..) => infix(operator).1,
         Term::Unary(Unary::Negate, _) | Term::Literal(Literal::Integer(..0)) => Level::Negation,
+        Term::Literal(Literal::Float(bits)) if f64::from_bits(bits).is_sign_negative() => {
+            Level::Negation
+        }
         Term::Apply(..) | Term::Call(..) | Term::Construct(..) => Level::Application,
         Term::Lambda(..) | Term::Mu(..) | Term::MuHat(..) | Term::MuHat0(..) | Term::If(..) => {
             return None;
@@ -220,6 +223,10 @@ impl<'a> Printer<'a> {
             Term::Builtin(builtin) => self.out.text(builtin.name()),
             Term::Operator(_, encoding) => self.form(encoding, last),
             Term::Tuple(ref items) => self.items("(", items, Self::whole, ")"),
+            Term::Record(name, ref fields) => {
+                self.out.text(&nodes[name]);
+                self.items("{", fields, Self::whole, "}");
+            }
             // At the start of a program, `[â]` could be read as a command.
             Term::List(ref items) if matches!(items[..], [only] if matches!(nodes[only], Term::Prompt(_))) =>
             {
@@ -235,7 +242,9 @@ impl<'a> Printer<'a> {
                 self.out.text(if negate { "-" } else { "!" });
                 match self.nodes[operand] {
                     // `-1` is a literal.
-                    Term::Literal(Literal::Integer(n)) if negate => self.out.text(format!("({n})")),
+                    Term::Literal(Literal::Integer(_) | Literal::Float(_)) if negate => {
+                        self.items("(", &[operand], Self::whole, ")");
+                    }
                     _ if negate => self.term(operand, Level::Application, false),
                     _ => self.term(operand, Level::Atom, false),
                 }

@@ -105,6 +105,7 @@ impl Reifier {
             Form::Empty => (closed, vec![self.spelled("•", ".")]),
             Form::Initial => (closed, vec![self.spelled("⊛", "**")]),
             Form::Hole => (closed, vec![self.spelled("□", "_")]),
+            Form::Object(object) => (closed, vec![text(format!("{object:?}"))]),
             Form::Cell(cell) => (closed, vec![text(format!("<ref {}>", cell.0))]),
             Form::Prompt(PromptId::Named(name)) => {
                 (closed, vec![text(spell_prompt(name, self.style.ascii))])

@@ -1,6 +1,7 @@
 //! Patterns and literals as source.
 
 use refocus_machines::deeper;
+use refocus_machines::leaves::numerals::Style;
 use refocus_machines::term::{Literal, Pattern, PatternId, quote};
 
 use super::Printer;
@@ -13,10 +14,14 @@ impl Printer<'_> {
             Literal::Bool(truth) => truth.to_string(),
             Literal::Integer(n) => n.to_string(),
             Literal::Constant(name) => self.nodes[*name].to_string(),
-            Literal::String(text) => {
-                let mut quoted = String::new();
+            Literal::Float(bits) => Style::Mu.float(f64::from_bits(*bits)),
+            Literal::Char(character) => format!("@{}", u32::from(*character)),
+            Literal::String(text) | Literal::Symbol(text) => {
+                let mut quoted =
+                    String::from(if let Literal::Symbol(_) = literal { "@" } else { "" });
                 quote(text, &mut quoted);
-                quoted
+                // A bare one would be read as a line break.
+                quoted.replace('\r', "\\r")
             }
         });
     }
@@ -37,6 +42,10 @@ impl Printer<'_> {
             Pattern::Var(name) => self.bind(Some(name)),
             Pattern::Literal(ref literal) => self.literal(literal),
             Pattern::Tuple(ref items) => self.items("(", items, Self::pattern, ")"),
+            Pattern::Record(name, ref fields) => {
+                self.out.text(&self.nodes[name]);
+                self.items("{", fields, Self::pattern, "}");
+            }
             Pattern::Construct(name, argument) => {
                 self.out.text(format!("{} ", &self.nodes[name]));
                 self.param(argument);

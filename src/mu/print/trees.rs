@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use refocus_machines::deeper;
+use refocus_machines::leaves::Number;
 use refocus_machines::semantics::{self as tree, Form, Label, Node, Piece, Tree};
 use refocus_machines::term::{
     self, Binary, Constructor, Literal, Name, Nodes, Origin, Pattern, PatternId, Sort, Span, Term,
@@ -35,6 +36,8 @@ pub(super) struct Reifier {
     pub spells_out_local_functions: bool,
     pub nodes: Nodes,
     pub templates: FxHashMap<TermId, Template>,
+    /// How much may be shown of the record that is under way.
+    record_room: u32,
     scope: Vec<Name>,
     /// The spellings in scope or reserved, and for each stem the next number to try.
     taken: FxHashSet<String>,
@@ -58,6 +61,7 @@ impl Reifier {
         Reifier {
             style,
             spells_out_local_functions: false,
+            record_room: BRIEF,
             nodes,
             templates,
             scope,
@@ -214,6 +218,13 @@ impl Reifier {
                     None => Literal::String((**text).into()),
                 }
             }
+            tree::Literal::Char(character) => Literal::Char(*character),
+            tree::Literal::Symbol(text) => Literal::Symbol((**text).into()),
+            tree::Literal::Number(number) => match **number {
+                Number::Float(float) => Literal::Float(float.to_bits()),
+                // The language cannot write it, and so it stands as a name would.
+                _ => Literal::Constant(self.constructor(&number.brief())),
+            },
             tree::Literal::Constant(name) => Literal::Constant(self.constructor(name)),
         }
     }
@@ -233,6 +244,9 @@ impl Reifier {
                 Piece::Var => Pattern::Var(names.pop().expect("a name")),
                 Piece::Literal(literal) => Pattern::Literal(self.literal(literal)),
                 Piece::Tuple(size) => Pattern::Tuple((0..*size).map(|_| field()).collect()),
+                Piece::Record(name, size) => {
+                    Pattern::Record(self.constructor(name), (0..*size).map(|_| field()).collect())
+                }
                 Piece::Cons => Pattern::Cons(field(), field()),
                 Piece::Construct(name) => Pattern::Construct(self.constructor(name), field()),
             };
@@ -341,6 +355,22 @@ impl Reifier {
             }
             Form::Tuple => {
                 Term::Tuple((0..tree.parts.len()).map(|index| part(self, index)).collect())
+            }
+            Form::Record(name) => Term::Record(
+                self.constructor(name),
+                (0..tree.parts.len()).map(|index| part(self, index)).collect(),
+            ),
+            // What cannot change is not cyclic, and is shown as it was made. It may share much, and
+            // its `size` does not count its fields.
+            Form::Object(object)
+                if object.record_type().is_some() && !object.can_change() && budget > 0 =>
+            {
+                let items = object.items();
+                let share = (BRIEF.min(self.record_room) / items.len() as u32).saturating_sub(1);
+                let outer = std::mem::replace(&mut self.record_room, share);
+                let fields = items.iter().map(|item| self.term(item, share)).collect();
+                self.record_room = outer;
+                Term::Record(self.constructor(object.noun()), fields)
             }
             Form::Construct(name) => Term::Construct(self.constructor(name), part(self, 0)),
             Form::Unary(operator) => Term::Unary(*operator, part(self, 0)),

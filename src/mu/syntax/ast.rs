@@ -43,7 +43,10 @@ pub enum Literal<'a> {
     Unit,
     Bool(bool),
     Integer(i64),
+    Float(f64),
     String(&'a str),
+    Char(char),
+    Symbol(&'a str),
     Constructor(&'a str),
 }
 
@@ -64,6 +67,8 @@ pub enum Form<'a> {
     Bracketed(&'a Term<'a>),
     Tuple(&'a [Term<'a>]),
     List(&'a [Term<'a>]),
+    /// The name of its type has the marks that follow it.
+    Record(&'a str, &'a [Term<'a>]),
     /// The head, then at least one argument.
     Application(&'a [Term<'a>]),
     Unary(Unary, &'a Term<'a>),
@@ -81,7 +86,8 @@ pub enum Form<'a> {
     LetName(Binding<'a>, &'a Term<'a>),
     Fix(Binding<'a>),
     If(&'a [Term<'a>; 3]),
-    Match(&'a Term<'a>, &'a [Arm<'a>]),
+    /// Each arm may have a guard.
+    Match(&'a Term<'a>, &'a [(Arm<'a>, Option<&'a Term<'a>>)]),
     /// An operator with syntax of its own: its keyword's place, and its prompt.
     Special(Span, Option<&'a Prompt<'a>>, &'a Special<'a>),
 }
@@ -129,6 +135,8 @@ pub enum Shape<'a> {
     List(&'a [Pattern<'a>]),
     Cons(&'a Pattern<'a>, &'a Pattern<'a>),
     Construct(&'a str, &'a Pattern<'a>),
+    Record(&'a str, &'a [Pattern<'a>]),
+    Or(&'a [Pattern<'a>]),
 }
 
 impl<'a> Term<'a> {

@@ -7,6 +7,8 @@ const MATCH: &str = "cases are written `match t with p -> u | q -> v end`";
 const DEFINE: &str = "a definition is written `def f x = body`, and a call `f x`";
 pub const NUMBER: &str =
     "a name cannot start with a digit, integers are decimal, and a product is written `2 * x`";
+pub const MIXED: &str =
+    "an integer does not become a float by itself: write `2.0` for `2`, or `float n`";
 pub const BOOLEAN: &str = "the booleans are `true` and `false`";
 
 /// For a name that nothing binds.
@@ -32,6 +34,12 @@ pub fn for_name(name: &str) -> Option<&'static str> {
         "exit" | "quit" | "help" => {
             "in the REPL, commands start with `:`, as in `:quit` and `:help`"
         }
+        "float_of_int" | "real" | "fromIntegral" => "`float n` is the float of an integer",
+        "int_of_float" | "truncate" => "`floor x` is the integer of a float",
+        "int_of_string" | "float_of_string" => {
+            "`parse_int s` and `parse_float s` give `Some n` or `None`"
+        }
+        "string_of_int" | "string_of_float" => "`show v` is the text of any value",
         "failwith" => "`error v` stops the program",
         "type" | "data" => "constructors need no declaration",
         _ => return None,
@@ -78,7 +86,14 @@ pub(super) fn for_tokens(tokens: &[Token], at: usize, expected: &str) -> Option<
         (Some(Integer), Dot) if tokens.get(at + 1).is_some_and(|next| next.kind == Dot) => {
             "`range a b` is the list from `a` up to, but without, `b`"
         }
-        (_, Dot) if kind(1) == Some(Integer) => "there is no floating point",
+        (Some(Integer), Dot) => "a float has digits on both sides of its point: `1.0`, `0.5`",
+        (Some(Plus | Minus | Star | Slash), Dot) => {
+            "`+`, `-`, `*` and `/` take floats too, with no `.` after them"
+        }
+        (Some(Name), Dot) if tokens.get(at + 1).is_some_and(|next| next.kind == Open) => {
+            "an item of an array is `array_get a i`"
+        }
+        (_, Name) if tokens[at].text == "when" => "only the arms of a `match` take a guard",
         (_, Dot) if !expected.contains("`.`") => FUNCTION,
         (_, Semicolon) if expected == "`else`" => {
             "`if` always has an `else`; put a sequence in brackets: `then (a; b)`"

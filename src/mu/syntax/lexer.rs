@@ -25,6 +25,7 @@ pub enum Kind {
     #[token(")")] Close,
     #[token("[")] OpenSquare,
     #[token("]")] CloseSquare,
+    #[token("}")] CloseCurly,
     #[token("^(")] OpenPrompt,
     #[token(".")] Dot,
     #[token("•")] Bullet,
@@ -52,15 +53,19 @@ pub enum Kind {
     #[token("/")] Slash,
     #[token("%")] Percent,
     #[regex("[0-9][0-9_]*")] Integer,
+    #[regex("@[0-9]+")] Char,
 
     // These only start a token, which `Scanner` finishes.
     #[token("\"")] String,
     #[token("^")] Prompt,
+    #[token("@\"")] Symbol,
     #[token("--")] LineComment,
     #[token("(*")] Comment,
     #[regex("#(₀|_0)?")] #[regex(r"[a-zA-Z_]|[^\x00-\x7F]", priority = 0)] Name,
 
     Constructor, Wildcard,
+    /// `T{`, whose text is the name with its marks.
+    Record,
     Def, Import, Let, Rec, And, In, If, Then, Else, Match, With, End, Try, Return, Fix, Alloc,
     Handle, True, False,
     /// The `]₀` of `[â]₀`.
@@ -175,7 +180,7 @@ impl<'a> Scanner<'a> {
         match kind {
             Kind::LineComment => self.lexer.bump(rest.find('\n').unwrap_or(rest.len())),
             Kind::Comment => self.comment()?,
-            Kind::String => return Ok(Some((kind, self.string()?))),
+            Kind::String | Kind::Symbol => return Ok(Some((kind, self.string()?))),
             Kind::Name => return self.word().map(Some),
             Kind::Prompt if rest.starts_with(starts_name) => {
                 self.bump_name();
@@ -233,11 +238,12 @@ impl<'a> Scanner<'a> {
                     self.bump_to_written(from + at + 1);
                     let Some(span) = wrong else { return Ok(self.arena.alloc_str(&contents)) };
                     let error = Diagnostic::error("unknown escape in a string", span);
-                    return Err(error.help(r#"the escapes are `\n`, `\t`, `\"` and `\\`"#));
+                    return Err(error.help(r#"the escapes are `\n`, `\r`, `\t`, `\"` and `\\`"#));
                 }
                 '\\' => match characters.next() {
                     Some((_, 'n')) => '\n',
                     Some((_, 't')) => '\t',
+                    Some((_, 'r')) => '\r',
                     Some((_, escaped @ ('"' | '\\'))) => escaped,
                     Some((_, other)) => {
                         let start = self.start + (from + at) as u32;
@@ -302,7 +308,14 @@ impl<'a> Scanner<'a> {
             "#₀" | "#_0" => return Ok((Kind::Name, "reset0")),
             "_" => Kind::Wildcard,
             "mu_0" | "mu₀" => Kind::Mu0,
-            _ if word.starts_with(char::is_uppercase) => Kind::Constructor,
+            _ if word.starts_with(char::is_uppercase) => {
+                let rest = self.lexer.remainder();
+                let opening = ["{", "!{", "~{", "!~{"].into_iter().find(|it| rest.starts_with(it));
+                let Some(opening) = opening else { return Ok((Kind::Constructor, word)) };
+                self.lexer.bump(opening.len());
+                let marks = opening.trim_end_matches('{');
+                return Ok((Kind::Record, self.arena.alloc_str(&format!("{word}{marks}"))));
+            }
             _ => KEYWORDS.iter().find(|row| row.0 == word).map_or(Kind::Name, |row| row.1),
         };
         Ok((kind, word))

@@ -71,6 +71,7 @@ impl<'a> Parser<'a> {
         let found = match token.kind {
             Kind::EndOfFile => "the end of the program".into(),
             Kind::String => "a string".into(),
+            Kind::Symbol => "a symbol".into(),
             Kind::Prompt => format!("the prompt `^{}`", token.text),
             Kind::Constructor => format!("the constructor `{}`", token.text),
             _ => format!("`{}`", token.text),
@@ -95,6 +96,7 @@ impl<'a> Parser<'a> {
             Kind::Open | Kind::OpenSquare | Kind::OpenPrompt => {
                 format!("this `{}` is left open", opening.text)
             }
+            Kind::Record => "this record is left open".into(),
             _ => format!("to go with this `{}`", opening.text),
         };
         self.expect(kind, what).map_err(|error| error.also(opening.span, label))
@@ -127,21 +129,27 @@ impl<'a> Parser<'a> {
         Ok(self.arena.alloc_slice_copy(&items))
     }
 
-    /// What is between a `(` or `[` and its partner, by commas.
+    /// What is between a `(`, `[` or `T{` and its partner, by commas. A comma may follow the last
+    /// item, but `(t,)` is no tuple.
     pub fn bracketed<T: Copy>(
         &mut self,
-        item: impl FnMut(&mut Self) -> Parsed<T>,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<&'a [T]> {
         let opening = self.next();
-        let (closing, what) = if opening.kind == Kind::Open {
-            (Kind::Close, "`)`")
-        } else {
-            (Kind::CloseSquare, "`]`")
+        let (closing, what) = match opening.kind {
+            Kind::Open => (Kind::Close, "`)`"),
+            Kind::OpenSquare => (Kind::CloseSquare, "`]`"),
+            _ => (Kind::CloseCurly, "`}`"),
         };
-        let empty = matches!(self.kind(), Kind::Close | Kind::CloseSquare | Kind::EndOfFile);
-        let items = if empty { &[] } else { self.separated(Kind::Comma, item)? };
+        let ends = matches!(self.kind(), Kind::Close | Kind::CloseSquare | Kind::EndOfFile);
+        let (mut items, mut goes_on) = (Vec::new(), !ends || closing == Kind::CloseCurly);
+        while goes_on {
+            items.push(item(self)?);
+            let is_lone = closing == Kind::Close && items.len() == 1;
+            goes_on = self.eat(Kind::Comma) && (self.kind() != closing || is_lone);
+        }
         self.close(closing, what, opening)?;
-        Ok(items)
+        Ok(self.arena.alloc_slice_copy(&items))
     }
 
     pub fn word(&mut self, kind: Kind, what: &str) -> Parsed<Word<'a>> {
@@ -160,6 +168,34 @@ impl<'a> Parser<'a> {
         value.filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n)).ok_or_else(|| {
             let help = format!("integers have 63 bits: from {} to {MAX_INTEGER}", -MAX_INTEGER - 1);
             Diagnostic::error("this integer is too large", token.span).help(help)
+        })
+    }
+
+    /// How many tokens the float that starts here has, if one does. The lexer cannot tell, since
+    /// `\1.5` is a function.
+    pub fn float_length(&self) -> Option<usize> {
+        let is = |at: usize, kind: Kind| {
+            self.ahead(at).kind == kind
+                && (at == 0 || self.ahead(at - 1).span.end == self.ahead(at).span.start)
+        };
+        if !(is(0, Kind::Integer) && is(1, Kind::Dot) && is(2, Kind::Integer)) {
+            return None;
+        }
+        let is_word = is(3, Kind::Name) || is(3, Kind::Constructor);
+        Some(match self.ahead(3).text.strip_prefix(['e', 'E']).filter(|_| is_word) {
+            Some("") if (is(4, Kind::Minus) || is(4, Kind::Plus)) && is(5, Kind::Integer) => 6,
+            Some(digits) if !digits.is_empty() && digits.bytes().all(|it| it.is_ascii_digit()) => 4,
+            _ => 3,
+        })
+    }
+
+    pub fn float(&mut self, length: usize) -> Parsed<f64> {
+        let first = self.ahead(0).span;
+        let text: String = (0..length).map(|_| self.next().text).collect();
+        let float = text.replace('_', "").parse().ok().filter(|float: &f64| float.is_finite());
+        float.ok_or_else(|| {
+            Diagnostic::error("this float is too large", self.since(first))
+                .help("the largest is about `1.8e308`")
         })
     }
 
@@ -288,7 +324,7 @@ impl<'a> Parser<'a> {
         let action = match (prompt, token.kind) {
             (Some(prompt), _) if zero => {
                 let mut segment = None;
-                if self.ahead(1).kind == Kind::Dot {
+                if self.ahead(1).kind == Kind::Dot && self.float_length().is_none() {
                     segment = self.binder(
                         Kind::Constructor,
                         "a segment variable, which starts with a capital",
@@ -309,7 +345,7 @@ impl<'a> Parser<'a> {
 pub(super) fn starts_atom(kind: Kind) -> bool {
     use Kind::*;
     matches!(kind, Name | Constructor | Integer | String | True | False | Prompt | OpenPrompt)
-        || matches!(kind, Bang | Open | OpenSquare | Match | Try)
+        || matches!(kind, Bang | Open | OpenSquare | Match | Try | Record | Char | Symbol)
 }
 
 pub(super) fn starts_open(kind: Kind) -> bool {

@@ -40,6 +40,7 @@ impl<'a> Parser<'a> {
             match token.kind {
                 kind if open.is_empty() && closers.contains(&kind) => return Some(at),
                 Open | OpenPrompt => open.push(Close),
+                Record => open.push(CloseCurly),
                 OpenSquare => open.push(CloseSquare),
                 Let | Alloc => open.push(In),
                 Match | Try => open.push(End),
@@ -47,8 +48,8 @@ impl<'a> Parser<'a> {
                 CloseZero if open.last() == Some(&CloseSquare) => _ = open.pop(),
                 kind if open.last() == Some(&kind) => _ = open.pop(),
                 // What the construct around this one can recover from is left to it.
-                Close | CloseSquare | End | In if at == self.at => return None,
-                Close | CloseSquare | CloseZero | Def | Import => break,
+                Close | CloseSquare | CloseCurly | End | In if at == self.at => return None,
+                Close | CloseSquare | CloseCurly | CloseZero | Def | Import => break,
                 _ => {}
             }
         }
@@ -71,6 +72,7 @@ fn spelling(closer: Kind) -> &'static str {
     match closer {
         Kind::Close => "`)`",
         Kind::CloseSquare => "`]`",
+        Kind::CloseCurly => "`}`",
         Kind::Comma => "`,`",
         Kind::In | Kind::And => "`in`",
         Kind::Then => "`then`",

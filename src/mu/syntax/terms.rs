@@ -131,9 +131,13 @@ impl<'a> Parser<'a> {
             return self.application();
         }
         // The smallest integer has no positive partner, so the sign is part of the literal.
-        let after = self.ahead(1).kind;
+        let float = self.float_length();
+        let after = self.ahead(float.unwrap_or(1)).kind;
         let form = if self.kind() == Kind::Integer && !starts_atom(after) && !starts_open(after) {
-            Form::Literal(Literal::Integer(self.integer(true)?))
+            Form::Literal(match float {
+                Some(length) => Literal::Float(-self.float(length)?),
+                None => Literal::Integer(self.integer(true)?),
+            })
         } else {
             Form::Unary(Unary::Negate, self.arena.alloc(self.nested(Self::unary)?))
         };
@@ -176,11 +180,16 @@ impl<'a> Parser<'a> {
                     items => Form::Tuple(items),
                 }
             }
+            Kind::Record => Form::Record(
+                self.ahead(0).text,
+                self.bracketed(|this| this.term_before(&[Kind::Comma, Kind::CloseCurly]))?,
+            ),
             Kind::Match => self.match_form()?,
             Kind::Try => self.try_form()?,
-            _ => match self.prompt()? {
-                Some(prompt) => Form::Prompt(prompt),
-                None => Form::Literal(self.literal("a term")?),
+            _ => match (self.float_length(), self.prompt()?) {
+                (_, Some(prompt)) => Form::Prompt(prompt),
+                (Some(length), _) => Form::Literal(Literal::Float(self.float(length)?)),
+                _ => Form::Literal(self.literal("a term")?),
             },
         };
         self.made(form, first)
@@ -192,11 +201,22 @@ impl<'a> Parser<'a> {
     }
 
     fn match_form(&mut self) -> Parsed<Form<'a>> {
-        let (keyword, subject) = (self.next(), self.arena.alloc(self.term_before(&[Kind::With])?));
+        let (keyword, first) = (self.next(), self.ahead(0).span);
+        let subject = match self
+            .separated(Kind::Comma, |this| this.term_before(&[Kind::With, Kind::Comma]))?
+        {
+            [only] => only,
+            all => self.arena.alloc(self.made(Form::Tuple(all), first)?),
+        };
         self.close(Kind::With, "`with`", keyword)?;
         self.eat(Kind::Bar);
-        let arms =
-            self.separated(Kind::Bar, |this| this.pattern().and_then(|pattern| this.arm(pattern)))?;
+        let arms = self.separated(Kind::Bar, |this| {
+            let pattern = this.alternatives(Self::unbracketed)?;
+            let has_guard = this.kind() == Kind::Name && this.ahead(0).text == "when";
+            this.at += usize::from(has_guard);
+            let guard = has_guard.then(|| this.boxed_term()).transpose()?;
+            Ok((this.arm(pattern)?, guard))
+        })?;
         self.close(Kind::End, "`end`", keyword)?;
         Ok(Form::Match(subject, arms))
     }

@@ -18,7 +18,7 @@ use refocus_machines::deeper;
 use refocus_machines::term::{Origin, Span};
 use rustc_hash::FxHashMap;
 
-use super::ir::{Atom, Expr, Form, Lambda, Node, Shape, Var, Variable};
+use super::ir::{Atom, Expr, Form, Lambda, Layout, Node, Shape, Var, Variable};
 use super::syntax::{Context, Datum, Id, Syntax};
 use super::{Features, outside};
 use crate::format::units::number;
@@ -52,6 +52,8 @@ struct Expander<'a> {
     lambdas: Vec<&'a Lambda<'a>>,
     macros: Vec<rules::Macro<'a>>,
     structs: Vec<structs::Struct>,
+    /// One for each of `structs`.
+    layouts: Vec<Layout<'a>>,
     library: modules::Library<'a>,
     /// The bodies under way, and the place of each of their variables in them.
     bodies: Vec<order::Mentions>,

@@ -73,6 +73,7 @@ pub fn module<'a>(
         lambdas: Vec::new(),
         macros: Vec::new(),
         structs: Vec::new(),
+        layouts: Vec::new(),
         library: Library::default(),
         bodies: Vec::new(),
         members: FxHashMap::default(),
@@ -98,9 +99,9 @@ pub fn module<'a>(
         this.note_function((this.slice(&[var]), value));
         this.variables[var.index()].library = Some(value);
     }
-    let Expander { variables, lambdas, nodes, lacked, errors, .. } = this;
+    let Expander { variables, lambdas, layouts, nodes, lacked, errors, .. } = this;
     if errors.is_empty() {
-        Ok((Module { variables, steps, lambdas, helpers, nodes }, lacked))
+        Ok((Module { variables, steps, lambdas, layouts, helpers, nodes }, lacked))
     } else {
         Err(errors)
     }

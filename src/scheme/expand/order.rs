@@ -4,6 +4,8 @@
 //! needs it, and by then the values that it mentions mostly exist. A variable that is needed before
 //! its definition is *early*: it gets a cell, and its uses are checked.
 
+use refocus_machines::term::recursion::components;
+
 use super::Expander;
 use super::bodies::{Item, MODULE};
 use crate::scheme::ir::{Step, Var};
@@ -73,12 +75,20 @@ impl<'a> Expander<'a> {
                 } else if let Some(var) = function(self, other)
                     && !std::mem::replace(&mut is_placed[other], true)
                 {
-                    functions.push(var);
-                    needed.append(&mut mentions[other]);
+                    functions.push((other, var));
+                    needed.extend(&mentions[other]);
                 }
             }
             functions.sort_unstable();
-            steps.extend((!functions.is_empty()).then(|| Step::Functions(self.slice(&functions))));
+            let position = |item: &usize| functions.binary_search_by_key(item, |it| it.0).ok();
+            let among = |it: &(usize, Var)| {
+                mentions[it.0].iter().filter_map(position).map(|at| at as u32).collect()
+            };
+            for cycle in components(&functions.iter().map(among).collect::<Vec<_>>()) {
+                let vars: Vec<_> =
+                    cycle.members.iter().map(|&at| functions[at as usize].1).collect();
+                steps.push(Step::Functions(self.slice(&vars)));
+            }
             steps.extend(written.get(item));
         }
         (steps, last)

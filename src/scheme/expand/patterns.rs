@@ -247,7 +247,7 @@ impl<'a> Expander<'a> {
             ));
         }
         let mut all = vec![Pattern::Test(self.reference(known.predicate, whole.span))];
-        for (field, (accessor, _)) in
+        for (field, accessor) in
             fields.iter().zip(known.fields).filter(|(field, _)| field.word() != "_")
         {
             let inner = self.arena.alloc(self.pattern(field, bound)?);

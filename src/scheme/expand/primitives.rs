@@ -8,7 +8,7 @@ use super::quote::atom;
 use super::scope::Binding;
 use super::{Expanded, Expander, bad};
 use crate::scheme::ir::{Atom, CoTerm, Compound, Expr, Form, Primitive, Shape};
-use crate::scheme::syntax::Syntax;
+use crate::scheme::syntax::{Datum, Syntax};
 
 const OPERATIONS: &[(&str, Primitive)] = &[
     ("%tuple", Primitive::Make(Compound::Tuple)),
@@ -17,10 +17,8 @@ const OPERATIONS: &[(&str, Primitive)] = &[
     ("%link", Primitive::Make(Compound::Link)),
     ("%cell", Primitive::Builtin(Builtin::Ref)),
     ("%stop", Primitive::Builtin(Builtin::Error)),
-    ("%show", Primitive::Builtin(Builtin::Show)),
     ("%integers?", Primitive::Builtin(Builtin::Integers)),
     ("%field", Primitive::Builtin(Builtin::Field)),
-    ("%pack", Primitive::Builtin(Builtin::Pack)),
     ("%explode", Primitive::Builtin(Builtin::Explode)),
     ("%implode", Primitive::Builtin(Builtin::Implode)),
     ("%write", Primitive::Builtin(Builtin::Write)),
@@ -40,16 +38,28 @@ const OPERATIONS: &[(&str, Primitive)] = &[
     ("%get", Primitive::Deref),
     ("%call", Primitive::Call),
     ("%opaque", Primitive::Opaque),
-    ("%symbols", Primitive::Symbols),
 ];
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     let forms = [
-        "%lambda", "%match", "%mu", "%void", "%use", "%if", "%is?", "%module", "%alias", "%inline",
+        "%lambda",
+        "%match",
+        "%mu",
+        "%void",
+        "%use",
+        "%if",
+        "%is?",
+        "%module",
+        "%alias",
+        "%inline",
+        "%instance",
     ];
     static BUILTINS: LazyLock<Vec<String>> = LazyLock::new(|| {
-        let curried = Builtin::ALL.iter().filter(|builtin| builtin.arity() > 1);
-        curried.map(|builtin| format!("%{}", builtin.name())).collect()
+        let others = Builtin::ALL
+            .iter()
+            .filter(|&&builtin| OPERATIONS.iter().all(|row| row.1 != Primitive::Builtin(builtin)));
+        let names = others.map(|builtin| format!("%{}", builtin.name()));
+        names.filter(|name| OPERATIONS.iter().all(|row| row.0 != name)).collect()
     });
     OPERATIONS.iter().map(|row| row.0).chain(forms).chain(BUILTINS.iter().map(String::as_str))
 }
@@ -90,8 +100,9 @@ impl<'a> Expander<'a> {
                 let chosen = if self.has(feature.word()) { yes } else { no };
                 return Ok(self.expression(chosen));
             }
-            ("%is?", [function, a, b]) => {
-                return Ok(self.comparison(function.word(), a, b, whole.span));
+            ("%is?", [function, a, b]) => return self.comparison(function, [a, b], whole.span),
+            ("%instance", [Syntax { datum: Datum::Integer(index), .. }, parts @ ..]) => {
+                return Ok(self.tagged(self.layouts[*index as usize].tag, parts, whole.span));
             }
             ("%mu", [binder, target, body]) => self.scoped(|this| {
                 let binder = match binder.word() {
@@ -126,20 +137,20 @@ impl<'a> Expander<'a> {
         Ok(self.node(form, whole.span))
     }
 
-    /// A call of one of the three equalities. With an atom, they need not be linked.
+    /// One of the core's equalities, which with an atom is a pattern.
     fn comparison(
         &mut self,
-        function: &'a str,
-        a: &Syntax<'a>,
-        b: &Syntax<'a>,
+        function: &Syntax<'a>,
+        operands: [&Syntax<'a>; 2],
         span: Span,
-    ) -> Expr<'a> {
-        let operands = [self.expression(a), self.expression(b)];
-        match operands.map(|operand| operand.form) {
+    ) -> Expanded<Expr<'a>> {
+        let primitive = operation(function.word()).ok_or_else(|| bad("an equality", function))?;
+        let operands = operands.map(|operand| self.expression(operand));
+        Ok(match operands.map(|operand| operand.form) {
             [_, Form::Atom(atom)] => self.test_shapes(operands[0], &[Shape::Atom(atom)]),
             [Form::Atom(atom), _] => self.test_shapes(operands[1], &[Shape::Atom(atom)]),
-            _ => self.call_library(function, &operands, span),
-        }
+            _ => self.node(Form::Primitive(primitive, self.slice(&operands)), span),
+        })
     }
 
     fn shape(&mut self, syntax: &Syntax<'a>) -> Expanded<Shape<'a>> {
@@ -148,6 +159,20 @@ impl<'a> Expander<'a> {
             _ if syntax.word() == "_" => return Ok(Shape::Any),
             _ if syntax.id().is_some() => return self.declare(syntax).map(Shape::Var),
             (Some([head]), _) if head.word() == "%void" => return Ok(Shape::Atom(Atom::Void)),
+            (Some([head, layout, descriptor, position, field]), _)
+                if head.word() == "%instance" =>
+            {
+                let (Datum::Integer(layout), Datum::Integer(position)) =
+                    (layout.datum, position.datum)
+                else {
+                    return Err(bad("a layout and a position", syntax));
+                };
+                let mut parts = vec![Shape::Any; position as usize + 1];
+                parts[position as usize] = self.shape(field)?;
+                parts[0] = self.shape(descriptor)?;
+                self.work += parts.len();
+                return Ok(Shape::Instance(layout as usize, self.slice(&parts)));
+            }
             (Some([head, parts @ ..]), _) if head.word() != "quote" => match operation(head.word())
             {
                 Some(Primitive::Make(compound)) => (compound, parts),

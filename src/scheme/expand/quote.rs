@@ -53,25 +53,38 @@ impl<'a> Expander<'a> {
                     Ok(this.make(Compound::Pair, &[item, rest], span))
                 })
             }
-            (_, Datum::Vector(items)) => this.constant_vector(items, span),
+            (_, Datum::Number(number)) => Ok(this.node(Form::Number(number), span)),
+            (_, Datum::Vector(items)) => this.constant_array("array", items, span),
             _ => Err(bad("a datum", syntax)),
         })
     }
 
-    /// See `library/vectors.rkt`.
-    fn constant_vector(&mut self, items: &[Syntax<'a>], span: Span) -> Expanded<Expr<'a>> {
-        let cell = |this: &mut Self, item| {
-            this.node(Form::Primitive(Primitive::Builtin(Builtin::Ref), this.slice(&[item])), span)
+    /// It is made before the library's functions are, so the core fills it.
+    fn constant_array(
+        &mut self,
+        class: &'a str,
+        items: &[Syntax<'a>],
+        span: Span,
+    ) -> Expanded<Expr<'a>> {
+        let builtin = |this: &mut Self, builtin, operands: &[Expr<'a>]| {
+            this.node(Form::Primitive(Primitive::Builtin(builtin), this.slice(operands)), span)
         };
-        let mut slots = Vec::new();
-        for item in items {
-            let item = self.datum(item)?;
-            slots.push(cell(self, item));
+        let (array, mut filling) = (self.temporary("array"), Vec::new());
+        for (at, item) in (0..).zip(items) {
+            let operands = [
+                self.reference(array, span),
+                self.atom(Atom::Integer(at), span),
+                self.datum(item)?,
+            ];
+            filling.push(builtin(self, Builtin::ArraySet, &operands));
         }
-        let [length, zero] = [items.len() as i64, 0].map(|n| self.atom(Atom::Integer(n), span));
-        slots.extend([zero, zero]);
-        let parts = [length, zero, self.make(Compound::Tuple, &slots, span), cell(self, zero)];
-        Ok(self.make(Compound::Tagged("Vector"), &parts, span))
+        filling.push(self.reference(array, span));
+        let operands = [Atom::Text(class), Atom::Integer(items.len() as i64), Atom::Integer(0)];
+        let operands = operands.map(|atom| self.atom(atom, span));
+        let (empty, filling) =
+            (builtin(self, Builtin::Make, &operands), self.sequence(&filling, span));
+        let filled = self.let_in(array, empty, filling, span);
+        Ok(builtin(self, Builtin::Freeze, &[filled]))
     }
 
     pub(super) fn quasiquote(&mut self, template: &Syntax<'a>) -> Expanded<Expr<'a>> {

@@ -173,6 +173,7 @@ impl<'a> Expander<'a> {
             }),
             (Datum::Keyword(a), Datum::Keyword(b)) | (Datum::String(a), Datum::String(b)) => a == b,
             (Datum::Integer(a), Datum::Integer(b)) => a == b,
+            (Datum::Number(a), Datum::Number(b)) => a == b,
             (Datum::Bool(a), Datum::Bool(b)) => a == b,
             (Datum::Char(a), Datum::Char(b)) => a == b,
             _ => false,

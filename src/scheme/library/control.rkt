@@ -43,11 +43,11 @@
 
 ;;; Prompts and continuations
 
-(define (make-continuation-prompt-tag [name '||]) (Tag (%fresh-serial) (%name #"make-continuation-prompt-tag" name)))
-(define %default (Tag %default-key #"default"))
+(define (make-continuation-prompt-tag [name '||]) (Tag~ (%cell #f) (%name #"make-continuation-prompt-tag" name)))
+(define %default (Tag~ %default-key #"default"))
 (define (default-continuation-prompt-tag) %default)
-(define (continuation-prompt-tag? value) (%match value [(Tag _ _) #t] [_ #f]))
-(define (%key who tag) (%match tag [(Tag key _) key] [_ (%wrong who #"continuation-prompt-tag?" tag)]))
+(define (continuation-prompt-tag? value) (%match value [(Tag~ _ _) #t] [_ #f]))
+(define (%key who tag) (%match tag [(Tag~ key _) key] [_ (%wrong who #"continuation-prompt-tag?" tag)]))
 
 (define (%present who tag)
   (%use control)
@@ -112,7 +112,7 @@
    (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%composable (%delimited back up-to)))))])
 
 (define (call-with-escape-continuation f)
-  (let ([key (%fresh-serial)])
+  (let ([key (%cell #f)])
     (%enter (%entry key (Prompt (%lambda (result) result) 1))
             (%lambda ()
               (f (%continuation #"" (result)
@@ -154,7 +154,7 @@
 
 (define (make-parameter initial [guard #f] [name 'parameter-procedure] [realm 'racket])
   (when (and guard (not (procedure? guard))) (%wrong #"make-parameter" #"(or/c #f (any/c . -> . any))" guard))
-  (let ([key (%fresh-serial)] [global (%cell initial)])
+  (let ([key (%cell #f)] [global (%cell initial)])
     (%procedure -1
                 (%lambda (arguments)
                   (%match arguments

@@ -22,8 +22,9 @@
   (%match what
     [Raise (%raise a)]
     [(Wrong who expected) (%violation who expected a)]
-    [(Integers who expected) (%violation who expected (if (%integers? a a) b a))]
-    [(Index who) (%bad-index who a b)]
+    [(Unfit who expected class) (%violation who expected (if (%is class a) b a))]
+    [(Index who class noun expected)
+     (if (%is class a) (%out-of-range who (%string noun) b (%array_length a) a) (%violation who expected a))]
     [Miscount
      (%signal Arity
               (%implode (%list #"result arity mismatch;\n expected number of values not received\n  expected: "
@@ -51,9 +52,7 @@
 
 (define (%raise value)
   (%if handlers (when (%find %handlers) (%abort %handlers value)) (%void))
-  (%uncaught (%match value
-               [(Struct _) (if (exn? value) (%render (exn-message value) Display) (%unusual value))]
-               [_ (%unusual value)])))
+  (%uncaught (if (exn? value) (%render (exn-message value) Display) (%unusual value))))
 
 (define (%unusual value) (%++ #"uncaught exception: " (%brief value)))
 
@@ -78,16 +77,11 @@
 
 (define (%error-message who first rest)
   (%string
-   (%match (%tuple first rest)
-     [(%tuple (Sym _ name) '()) (%++ #"error: " name)]
-     [(%tuple (Sym _ name) (%cons form more))
-      (%implode (%list name #": " (%format who (%text who form) more)))]
-     [(%tuple (Str text _) _)
-      (let join ([text text] [rest rest])
-        (%match rest
-          [(%cons value more) (join (%implode (%list text #" " (%brief value))) more)]
-          [_ text]))]
-     [_ (%wrong who #"(or/c symbol? string?)" first)])))
+   (cond [(and (symbol? first) (null? rest)) (%++ #"error: " (%name who first))]
+         [(symbol? first)
+          (%implode (%list (%name who first) #": " (%format who (%text who (car rest)) (cdr rest))))]
+         [(string? first) (%implode (%link first (%links (value rest) (%++ #" " (%brief value)))))]
+         [else (%wrong who #"(or/c symbol? string?)" first)])))
 
 (define raise-argument-error
   (case-lambda
@@ -115,13 +109,7 @@
 ;; Racket shows no more of a value in a message.
 (define (%brief value)
   (let ([text (%render value Print)])
-    (let cut ([points (%explode text)] [count 0] [kept '()])
-      (%match points
-        [(%link point more)
-         (if (%= count 256)
-             (%++ (%implode (%reverse-links kept)) #"...")
-             (cut more (%+ count 1) (if (%< count 253) (%link point kept) kept)))]
-        [_ text]))))
+    (if (%> (%string_length text) 256) (%++ (%substring text 0 253) #"...") text)))
 
 (define (%defined cell message)
   (%match (%get cell)

@@ -24,6 +24,9 @@
         (begin body ... (loop (%stepped name step ...) ...)))))
 (define-syntax %stepped (syntax-rules () [(_ name) name] [(_ name step) step]))
 
+;; Whether `value` belongs to a class of the core.
+(define-syntax-rule (%is class value) (%prim_both class value value))
+
 ;; A list of the core.
 (define-syntax %list
   (syntax-rules () [(_) '()] [(_ first rest ...) (%link first (%list rest ...))]))

@@ -137,7 +137,8 @@
     [(start end) (range start end 1)]
     [(start end step) (for/list ([n (in-range start end step)]) n)]))
 
-(define (inclusive-range start end [step 1]) (range start (if (< step 0) (sub1 end) (add1 end)) step))
+(define (inclusive-range start end [step 1])
+  (let from ([at start]) (if (if (< step 0) (< at end) (> at end)) '() (%cons at (from (+ at step))))))
 
 (define (%best who better? score items)
   (unless (and (pair? items) (list? items)) (%wrong who #"(and/c list? (not/c empty?))" items))

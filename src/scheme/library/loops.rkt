@@ -68,17 +68,17 @@
 
 ;; A sequence is its bindings, its position and the first one, its test, its item and its step.
 (define-syntax %sequence
-  (syntax-rules (in-range in-naturals in-list)
+  (syntax-rules (in-range in-naturals in-list in-vector)
     [(_ (in-range end) . rest) (%sequence (in-range 0 end) . rest)]
     [(_ (in-range start end) name all next (run ...) more)
      (%clauses all next
                (run ... [([from start] [to end] [checked (%check-range from to 1)])
-                         at from (%< at to) name at (%+ at 1)])
+                         at from (%prim_less at to) name at (%prim_add at 1)])
                more)]
     [(_ (in-range start end step) name all next (run ...) more)
      (%clauses all next
                (run ... [([from start] [to end] [by step] [checked (%check-range from to by)])
-                         at from (if (%< by 0) (%> at to) (%< at to)) name at (%+ at by)])
+                         at from (%short-of? at to by) name at (%prim_add at by)])
                more)]
     [(_ (in-naturals) . rest) (%sequence (in-naturals 0) . rest)]
     [(_ (in-naturals start) name all next (run ...) more)
@@ -88,6 +88,11 @@
     [(_ (in-list items) name all next (run ...) more)
      (%clauses all next
                (run ... [([from (%proper #"in-list" items)]) at from (pair? at) name (car at) (cdr at)])
+               more)]
+    [(_ (in-vector items) name all next (run ...) more)
+     (%clauses all next
+               (run ... [([whole items] [size (%size #"in-vector" whole)])
+                         at 0 (%< at size) name (%array_get whole at) (%+ at 1)])
                more)]
     [(_ sequence name all next (run ...) more)
      (%clauses all next
@@ -120,16 +125,17 @@
     [(_ (%for-with join so-far) held value then) (let ([so-far (join value so-far)]) then)]))
 
 (define (%check-range from to by)
-  (unless (%integers? from to) (%fail (Integers #"in-range" #"real?") from to))
-  (unless (%integers? by by) (%wrong #"in-range" #"real?" by)))
+  (unless (%prim_both #"number" from to) (%fail (Unfit #"in-range" #"real?" #"number") from to))
+  (unless (number? by) (%wrong #"in-range" #"real?" by)))
+
+(define-syntax-rule (%short-of? at end step) (if (%prim_less step 0) (%prim_less end at) (%prim_less at end)))
 
 ;; A position in any sequence: a list, `Count`, `Range` or `Indexed`.
 (define (%cursor name sequence)
   (%match sequence
-    [(Sequence cursor _ _) cursor]
-    [(Vector length _ slots _) (Indexed 0 length 1 slots)]
-    [(Str _ _) (string->list sequence)]
+    [(Sequence~ cursor _) cursor]
     [_ (cond [(exact-nonnegative-integer? sequence) (Range 0 sequence 1)]
+             [(or (vector? sequence) (string? sequence)) (Indexed 0 (%array_length sequence) 1 sequence)]
              [(list? sequence) sequence]
              [else (%error Contract #"for: expected a sequence for ~a, got something else: ~e"
                            name sequence)])]))
@@ -137,8 +143,8 @@
 (define (%more? cursor)
   (%match cursor
     [(%cons _ _) #t]
-    [(Range at end step) (if (%< step 0) (%> at end) (%< at end))]
-    [(Indexed at end step _) (if (%< step 0) (%> at end) (%< at end))]
+    [(Range at end step) (%short-of? at end step)]
+    [(Indexed at end step _) (%short-of? at end step)]
     [(Count _) #t]
     [_ #f]))
 
@@ -146,50 +152,39 @@
   (%match cursor
     [(%cons first _) first]
     [(Range at _ _) at]
-    [(Indexed at _ _ slots) (%get (%field slots at))]
+    [(Indexed at _ _ array) (%array_get array at)]
     [(Count at) at]))
 
 (define (%advance cursor)
   (%match cursor
     [(%cons _ rest) rest]
-    [(Range at end step) (Range (%+ at step) end step)]
-    [(Indexed at end step slots) (Indexed (%+ at step) end step slots)]
+    [(Range at end step) (Range (%prim_add at step) end step)]
+    [(Indexed at end step array) (Indexed (%+ at step) end step array)]
     [(Count at) (Count (%+ at 1))]))
 
 (define in-range
   (case-lambda
     [(end) (in-range 0 end 1)]
     [(start end) (in-range start end 1)]
-    [(start end step) (%check-range start end step) (Sequence (Range start end step) #"#<stream>" (%cell #f))]))
+    [(start end step) (%check-range start end step) (Sequence~ (Range start end step) #"#<stream>")]))
 
-(define (in-naturals [start 0]) (Sequence (Count (%natural #"in-naturals" start)) #"#<stream>" (%cell #f)))
-(define (in-list items) (Sequence (%proper #"in-list" items) #"#<stream>" (%cell #f)))
+(define (in-naturals [start 0]) (Sequence~ (Count (%natural #"in-naturals" start)) #"#<stream>"))
+(define (in-list items) (Sequence~ (%proper #"in-list" items) #"#<stream>"))
 
-(define (in-value value) (Sequence (list value) #"#<sequence>" (%cell #f)))
+(define (in-value value) (Sequence~ (list value) #"#<sequence>"))
 
-(define (%slice who vector start end step)
-  (%match vector
-    [(Vector length _ slots _)
-     (let ([end (or end length)])
-       (%natural who start)
-       (unless (and (%integers? end step) (not (%= step 0))) (%wrong who #"(and/c exact-integer? (not/c zero?))" step))
-       (unless (or (%< start length) (and (%= start length) (%= end length)))
-         (%error Contract #"~a: starting index is out of range\n  starting index: ~e" (%string who) start))
-       (unless (<= -1 end length)
-         (%error Contract #"~a: stopping index is out of range\n  stopping index: ~e" (%string who) end))
-       (when (if (%< step 0) (%< start end) (%> start end))
-         (%error Contract #"~a: starting index ~a than stopping index, but given a ~a step" (%string who)
-                 (if (%< step 0) 'less 'more) (if (%< step 0) 'negative 'positive)))
-       (Sequence (Indexed start end step slots) #"#<sequence>" (%cell #f)))]
-    [_ (%wrong who #"vector?" vector)]))
+(define (%slice who array start end step)
+  (let* ([length (%array_length array)] [end (or end length)])
+    (%natural who start)
+    (unless (and (%integers? end step) (not (%= step 0))) (%wrong who #"(and/c exact-integer? (not/c zero?))" step))
+    (unless (or (%< start length) (and (%= start length) (%= end length)))
+      (%error Contract #"~a: starting index is out of range\n  starting index: ~e" (%string who) start))
+    (unless (<= -1 end length)
+      (%error Contract #"~a: stopping index is out of range\n  stopping index: ~e" (%string who) end))
+    (when (if (%< step 0) (%< start end) (%> start end))
+      (%error Contract #"~a: starting index ~a than stopping index, but given a ~a step" (%string who)
+              (if (%< step 0) 'less 'more) (if (%< step 0) 'negative 'positive)))
+    (Sequence~ (Indexed start end step array) #"#<sequence>")))
 
-(define (in-vector vector [start 0] [end #f] [step 1]) (%slice #"in-vector" vector start end step))
-
-(define in-string
-  (case-lambda
-    [(string) (%text #"in-string" string) (Sequence (string->list string) #"#<sequence>" (%cell #f))]
-    [(string start) (in-string string start #f 1)]
-    [(string start end) (in-string string start end 1)]
-    [(string start end step)
-     (%text #"in-string" string)
-     (%slice #"in-string" (list->vector (string->list string)) start end step)]))
+(define (in-vector vector [start 0] [end #f] [step 1]) (%slice #"in-vector" (%vector #"in-vector" vector) start end step))
+(define (in-string string [start 0] [end #f] [step 1]) (%slice #"in-string" (%chars #"in-string" string) start end step))

@@ -1,9 +1,17 @@
-;;; Integers.
+;;; Numbers: integers of any size, fractions and floats.
 
 (%module racket/base)
 
-(define-syntax-rule (%checked who expected operation a b)
-  (if (%integers? a b) (operation a b) (%fail (Integers who expected) a b)))
+(define-syntax-rule (%checked who class expected operation a b)
+  (if (%prim_both class a b) (operation a b) (%fail (Unfit who expected class) a b)))
+
+(define-syntax-rule (%of-numbers who operation a b) (%checked who #"number" #"number?" operation a b))
+(define-syntax-rule (%of-reals who operation a b) (%checked who #"number" #"real?" operation a b))
+(define-syntax-rule (%of-wholes who operation a b) (%checked who #"whole" #"integer?" operation a b))
+(define-syntax-rule (%of-integers who operation a b) (%checked who #"integer" #"exact-integer?" operation a b))
+(define-syntax-rule (%greater a b) (%prim_less b a))
+(define-syntax-rule (%at-least a b) (%prim_at_most b a))
+(define-syntax-rule (%math name a) (%prim_math name a 0))
 
 (define (%fold-numbers step result all)
   (%match all [(%cons next rest) (%fold-numbers step (%call step result next) rest)] [_ result]))
@@ -17,17 +25,30 @@
       [(a b c) (name (name a b) c)]
       [(a . rest) (%fold-numbers (%lambda (a b) (name a b)) a rest)])))
 
-(%define-fold + (a b) (%checked #"+" #"number?" %+ a b) (+ a 0) [() 0])
-(%define-fold * (a b) (%checked #"*" #"number?" %* a b) (* a 1) [() 1])
-(%define-fold - (a b) (%checked #"-" #"number?" %- a b) (- 0 a))
-(%define-fold / (a b) (%divide a b) (/ 1 a))
-(%define-fold max (a b) (if (%checked #"max" #"real?" %< a b) b a) (max a a))
-(%define-fold min (a b) (if (%checked #"min" #"real?" %< a b) a b) (min a a))
-(%define-fold gcd (a b) (%checked #"gcd" #"rational?" %gcd a b) (gcd a 0) [() 0])
-(%define-fold lcm (a b) (%checked #"lcm" #"rational?" %lcm a b) (lcm a 1) [() 1])
-(%define-fold bitwise-and (a b) (%checked #"bitwise-and" #"exact-integer?" %bit_and a b) (bitwise-and a -1) [() -1])
-(%define-fold bitwise-ior (a b) (%checked #"bitwise-ior" #"exact-integer?" %bit_or a b) (bitwise-ior a 0) [() 0])
-(%define-fold bitwise-xor (a b) (%checked #"bitwise-xor" #"exact-integer?" %bit_xor a b) (bitwise-xor a 0) [() 0])
+(%define-fold + (a b) (%of-numbers #"+" %prim_add a b) (%number #"+" a) [() 0])
+(%define-fold * (a b) (%of-numbers #"*" %prim_multiply a b) (%number #"*" a) [() 1])
+(%define-fold - (a b) (%of-numbers #"-" %prim_subtract a b) (- 0 a))
+(%define-fold / (a b) (%match b [0 (%by-zero #"/" a)] [_ (%of-numbers #"/" %prim_divide a b)]) (/ 1 a))
+(%define-fold max (a b) (%extreme (%of-reals #"max" %prim_less a b) a b) (max a a))
+(%define-fold min (a b) (%extreme (%of-reals #"min" %greater a b) a b) (min a a))
+(%define-fold gcd (a b) (%checked #"gcd" #"number" #"rational?" %gcd a b) (gcd a 0) [() 0])
+(%define-fold lcm (a b) (%checked #"lcm" #"number" #"rational?" %lcm a b) (abs a) [() 1])
+(%define-fold bitwise-and (a b) (%of-integers #"bitwise-and" %prim_and a b) (bitwise-and a -1) [() -1])
+(%define-fold bitwise-ior (a b) (%of-integers #"bitwise-ior" %prim_or a b) (bitwise-ior a 0) [() 0])
+(%define-fold bitwise-xor (a b) (%of-integers #"bitwise-xor" %prim_xor a b) (bitwise-xor a 0) [() 0])
+
+(define (%number who n) (if (number? n) n (%wrong who #"number?" n)))
+(define (%real who n) (if (number? n) n (%wrong who #"real?" n)))
+(define (%rational who n) (if (rational? n) n (%wrong who #"rational?" n)))
+
+(define-syntax-rule (%by-zero who a)
+  (if (number? a) (%fail (Message Zero #"~a: division by zero") (list (%string who))) (%wrong who #"number?" a)))
+
+;; `n`, as a float if `a` or `b` is one.
+(define (%infected n a b) (if (or (flonum? a) (flonum? b)) (%math #"inexact" n) n))
+
+(define-syntax-rule (%extreme second? a b)
+  (let ([n (if second? b a)]) (if (%integers? a b) n (%infected (if (%prim_equal b b) n b) a b))))
 
 ;; Every argument is checked, even after the answer is known.
 (define (%chain compare first rest)
@@ -44,163 +65,153 @@
       [(a b c) (let* ([here (name a b)] [later (name b c)]) (and here later #t))]
       [(a . rest) (%chain (%lambda (a b) (name a b)) a rest)])))
 
-(%define-order = (a b) (%checked #"=" #"number?" %= a b))
-(%define-order < (a b) (%checked #"<" #"real?" %< a b))
-(%define-order > (a b) (%checked #">" #"real?" %> a b))
-(%define-order <= (a b) (%checked #"<=" #"real?" %<= a b))
-(%define-order >= (a b) (%checked #">=" #"real?" %>= a b))
+(%define-order = (a b) (%of-numbers #"=" %prim_equal a b))
+(%define-order < (a b) (%of-reals #"<" %prim_less a b))
+(%define-order > (a b) (%of-reals #">" %greater a b))
+(%define-order <= (a b) (%of-reals #"<=" %prim_at_most a b))
+(%define-order >= (a b) (%of-reals #">=" %at-least a b))
 
-(define (add1 n) (%checked #"add1" #"number?" %+ n 1))
-(define (sub1 n) (%checked #"sub1" #"number?" %- n 1))
-(define (zero? n) (%checked #"zero?" #"number?" %= n 0))
-(define (positive? n) (%checked #"positive?" #"real?" %> n 0))
-(define (negative? n) (%checked #"negative?" #"real?" %< n 0))
-(define (even? n) (%= (%checked #"even?" #"integer?" %rem n 2) 0))
-(define (odd? n) (not (%= (%checked #"odd?" #"integer?" %rem n 2) 0)))
-(define (abs n) (if (%checked #"abs" #"real?" %< n 0) (%- 0 n) n))
+(define (add1 n) (%of-numbers #"add1" %prim_add n 1))
+(define (sub1 n) (%of-numbers #"sub1" %prim_subtract n 1))
+(define (zero? n) (%of-numbers #"zero?" %prim_equal n 0))
+(define (positive? n) (%of-reals #"positive?" %greater n 0))
+(define (negative? n) (%of-reals #"negative?" %prim_less n 0))
+(define (even? n) (%prim_equal (%of-wholes #"even?" %prim_remainder n 2) 0))
+(define (odd? n) (not (%prim_equal (%of-wholes #"odd?" %prim_remainder n 2) 0)))
 
-(define-syntax-rule (%dividing who expected operation a b)
-  (%match b
-    [0 (if (%integers? a 0) (%fail (Message Zero #"~a: division by zero") (list (%string who))) (%wrong who expected a))]
-    [_ (%checked who expected operation a b)]))
+;; A zero less itself has no sign.
+(define (abs n)
+  (cond [(%of-reals #"abs" %greater n 0) n]
+        [(%prim_equal n 0) (%prim_subtract n n)]
+        [else (%prim_subtract 0 n)]))
 
-(define (quotient a b) (%dividing #"quotient" #"integer?" %/ a b))
-(define (remainder a b) (%dividing #"remainder" #"integer?" %rem a b))
+(define-syntax-rule (%dividing who operation a b)
+  (if (and (%prim_both #"number" b 0) (%prim_equal b 0)) (%by-zero who a) (%of-wholes who operation a b)))
+
+(define (quotient a b) (%dividing #"quotient" %prim_quotient a b))
+(define (remainder a b) (%dividing #"remainder" %prim_remainder a b))
 (define (quotient/remainder a b) (values (quotient a b) (remainder a b)))
 
 (define (modulo a b)
-  (let ([r (%dividing #"modulo" #"integer?" %rem a b)])
-    (if (if (%< b 0) (%> r 0) (%< r 0)) (%+ r b) r)))
+  (let ([r (%dividing #"modulo" %prim_remainder a b)])
+    (if (if (%prim_less b 0) (%greater r 0) (%prim_less r 0)) (%prim_add r b) r)))
 
-(define (%divide a b)
-  (if (%= (%dividing #"/" #"number?" %rem a b) 0)
-      (%/ a b)
-      (%outside (%implode (%list #"the fraction `" (%show a) #"/" (%show b) #"` is")))))
+(define (%gcd a b)
+  (cond [(%integers? a b) (let euclid ([a a] [b b]) (if (%= b 0) (abs a) (euclid b (%rem a b))))]
+        [(%prim_both #"integer" a b) (%prim_math #"gcd" a b)]
+        [else (let ([x (inexact->exact (%rational #"gcd" a))] [y (inexact->exact (%rational #"gcd" b))])
+                (%infected (/ (%gcd (numerator x) (numerator y)) (%lcm (denominator x) (denominator y))) a b))]))
 
-(define (%gcd a b) (if (%= b 0) (abs a) (%gcd b (%rem a b))))
-(define (%lcm a b) (if (%= a 0) 0 (abs (%* (%/ a (%gcd a b)) b))))
+(define (%lcm a b)
+  (cond [(or (eqv? a 0) (eqv? b 0)) 0]
+        [(or (zero? a) (zero? b)) 0.0]
+        [else (abs (* (/ a (%gcd a b)) b))]))
+
+(define-syntax-rule (%or-complex result) (or result (%outside #"a complex number is")))
 
 (define (expt base power)
-  (cond [(not (%integers? base power)) (%fail (Integers #"expt" #"number?") base power)]
-        [(%< power 0) (/ 1 (expt base (%- 0 power)))]
-        [(%= power 0) 1]
-        [else (let ([half (expt base (%/ power 2))])
-                (if (even? power) (%* half half) (%* base (%* half half))))]))
+  (unless (%prim_both #"number" base power) (%fail (Unfit #"expt" #"number?" #"number") base power))
+  (cond [(or (eqv? power 0) (eqv? base 1)) 1]
+        [(eqv? power 1/2) (sqrt base)]
+        [(and (eqv? base 0) (negative? power)) (%by-zero #"expt" base)]
+        [(and (eqv? base 0) (positive? power)) 0]
+        [else (%or-complex (%prim_math #"expt" base power))]))
+
+(define (sqrt n) (%or-complex (%math #"sqrt" (%number #"sqrt" n))))
 
 (define (integer-sqrt n)
-  (when (%checked #"integer-sqrt" #"integer?" %< n 0) (%outside #"a complex number is"))
-  (let refine ([guess (min n 2147483648)])
-    (let ([next (if (%= guess 0) 0 (%/ (%+ guess (%/ n guess)) 2))])
-      (if (%< next guess) (refine next) guess))))
+  (unless (integer? n) (%wrong #"integer-sqrt" #"integer?" n))
+  (%infected (%or-complex (%math #"root" (inexact->exact n))) n n))
 
-(define (sqrt n)
-  (unless (number? n) (%wrong #"sqrt" #"number?" n))
-  (let ([root (integer-sqrt n)])
-    (if (%= (%* root root) n) root (%outside (%implode (%list #"the float `(sqrt " (%show n) #")` is"))))))
+(define (integer-sqrt/remainder n) (let ([root (integer-sqrt n)]) (values root (- n (* root root)))))
 
-(define (%halved n) (if (%< n 0) (%- (%/ (%+ n 1) 2) 1) (%/ n 2)))
+;; Each has one exact result.
+(define-syntax-rule (%define-functions [name who argument result] ...)
+  (begin (define (name n) (%match n [argument result] [_ (%or-complex (%math who (%number who n)))])) ...))
 
-(define (bitwise-not n) (%checked #"bitwise-not" #"exact-integer?" %- -1 n))
+(%define-functions [exp #"exp" 0 1] [sin #"sin" 0 0] [cos #"cos" 0 1] [tan #"tan" 0 0] [asin #"asin" 0 0]
+                   [acos #"acos" 1 0] [%logarithm #"log" 1 0] [%atan #"atan" 0 0])
 
-(define (arithmetic-shift n by)
-  (cond [(not (%integers? n by)) (%fail (Integers #"arithmetic-shift" #"exact-integer?") n by)]
-        [(or (%= by 0) (%= n 0) (and (%< by 0) (%= n -1))) n]
-        [(%< by 0) (arithmetic-shift (%halved n) (%+ by 1))]
-        [else (arithmetic-shift (%* n 2) (%- by 1))]))
+(define log (case-lambda [(n) (if (eqv? n 0) (%by-zero #"log" n) (%logarithm n))] [(n base) (/ (log n) (log base))]))
+
+(define atan
+  (case-lambda
+    [(n) (%atan n)]
+    [(y x) (cond [(and (eqv? y 0) (eqv? x 0)) (%by-zero #"atan" y)]
+                 [(and (eqv? y 0) (positive? x)) 0]
+                 [else (%prim_math #"atan2" (%real #"atan" y) (%real #"atan" x))])]))
+
+(define (bitwise-not n) (%of-integers #"bitwise-not" %prim_xor n -1))
+(define-syntax-rule (%shift n by) (%prim_math #"shift" n by))
+(define (arithmetic-shift n by) (%of-integers #"arithmetic-shift" %shift n by))
+(define (bitwise-bit-set? n at) (odd? (arithmetic-shift n (- (%natural #"bitwise-bit-set?" at)))))
+(define (integer-length n) (if (exact-integer? n) (%math #"length" n) (%wrong #"integer-length" #"exact-integer?" n)))
 
 (define-syntax-rule (%define-each (name ...) definition) (begin (define name definition) ...))
 
-(%define-each (number? complex? real? rational? integer? exact-integer?) (lambda (v) (%integers? v v)))
-(define (exact-nonnegative-integer? v) (and (%integers? v 0) (%>= v 0)))
-(define (exact-positive-integer? v) (and (%integers? v 0) (%> v 0)))
-(define (fixnum? v) (and (number? v) (%>= v -1152921504606846976) (%< v 1152921504606846976)))
-(define (exact? n) (or (number? n) (%wrong #"exact?" #"number?" n)))
-(define (inexact? n) (if (number? n) #f (%wrong #"inexact?" #"number?" n)))
-(define (floor n) (%checked #"floor" #"real?" %+ n 0))
-(define (ceiling n) (%checked #"ceiling" #"real?" %+ n 0))
-(define (round n) (%checked #"round" #"real?" %+ n 0))
-(define (truncate n) (%checked #"truncate" #"real?" %+ n 0))
-(define (inexact->exact n) (%checked #"inexact->exact" #"number?" %+ n 0))
+(%define-each (number? complex? real?) (lambda (v) (%is #"number" v)))
+(%define-each (flonum? inexact-real?) (lambda (v) (%is #"float" v)))
+(define (rational? v) (and (number? v) (%prim_equal (%prim_multiply v 0.0) 0)))
+(define (integer? v) (%is #"whole" v))
+(define (exact-integer? v) (%is #"integer" v))
+(define (exact-nonnegative-integer? v) (and (exact-integer? v) (%at-least v 0)))
+(define (exact-positive-integer? v) (and (exact-integer? v) (%greater v 0)))
+(define (fixnum? v) (and (%integers? v v) (%>= v -1152921504606846976) (%< v 1152921504606846976)))
+(define (exact? n) (not (flonum? (%number #"exact?" n))))
+(define (inexact? n) (flonum? (%number #"inexact?" n)))
 
-(define (%natural who n)
-  (if (exact-nonnegative-integer? n) n (%wrong who #"exact-nonnegative-integer?" n)))
+(define-syntax-rule (%define-rounding [name who] ...)
+  (begin (define (name n) (if (%integers? n n) n (%math who (%real who n)))) ...))
 
-(define (%radix who radix)
-  (case radix [(2 8 10 16) radix] [else (%wrong who #"(or/c 2 8 10 16)" radix)]))
+(%define-rounding [floor #"floor"] [ceiling #"ceiling"] [round #"round"] [truncate #"truncate"])
 
-(define number->string
-  (case-lambda
-    [(n) (if (number? n) (%string (%show n)) (%wrong #"number->string" #"number?" n))]
-    [(n radix)
-     (unless (number? n) (%wrong #"number->string" #"number?" n))
-     (%string (%implode (%link (if (%< n 0) #"-" #"") (%digits n (%radix #"number->string" radix) 87 1 '()))))]))
+(define (numerator n) (%infected (%math #"numerator" (%rational #"numerator" n)) n n))
+(define (denominator n) (%infected (%math #"denominator" (%rational #"denominator" n)) n n))
+(define (exact->inexact n) (if (%integers? n n) (%float n) (%math #"inexact" (%number #"exact->inexact" n))))
 
-;; At least `least` digits of `n` before `later`. The letters start at `ten` + 10.
-(define (%digits n radix ten least later)
-  (if (and (%= n 0) (%<= least 0))
-      later
-      (let ([digit (abs (%rem n radix))])
-        (%digits (%/ n radix) radix ten (%- least 1) (%link (%+ digit (if (%< digit 10) 48 ten)) later)))))
+(define (inexact->exact n)
+  (or (%math #"exact" (%number #"inexact->exact" n))
+      (%error Contract #"exact: no exact representation for ~a" n)))
+
+;; The simplest fraction within `margin` of `n`.
+(define (rationalize n margin)
+  (define (simplest low high)
+    (let ([whole (floor low)])
+      (cond [(= whole low) whole]
+            [(< whole (floor high)) (+ whole 1)]
+            [else (+ whole (/ (simplest (/ (- high whole)) (/ (- low whole)))))])))
+  (let* ([centre (inexact->exact n)] [reach (abs (inexact->exact margin))] [low (- centre reach)] [high (+ centre reach)])
+    (%infected (cond [(positive? low) (simplest low high)] [(negative? high) (- (simplest (- high) (- low)))] [else 0])
+               n margin)))
+
+;; A count or an index. One that is no small integer is too large for any memory.
+(define (%natural who n) (if (and (%integers? n 0) (%>= n 0)) n (%wrong who #"exact-nonnegative-integer?" n)))
+
+(define (%between? low n high) (and (%<= low n) (%<= n high)))
+
+(define (%numeral n radix) (%prim_numeral #"racket" radix n))
+
+(define (number->string n [radix 10])
+  (%number #"number->string" n)
+  (case radix [(2 8 10 16) (%void)] [else (%wrong #"number->string" #"(or/c 2 8 10 16)" radix)])
+  (when (and (flonum? n) (not (%= radix 10)))
+    (%error Contract #"number->string: inexact numbers can only be printed in base 10"))
+  (%string (%numeral n radix)))
 
 (define (string->number string [radix 10] . modes)
   (unless (null? modes) (%outside #"a mode for `string->number` is"))
-  (let* ([text (%text #"string->number" string)]
-         [points (%explode text)]
-         [digits (%unsigned points)]
-         [sign (%match points [(%link 45 _) -1] [_ 1])])
-    (%radix #"string->number" radix)
-    (cond [(null? (%after-digits digits radix))
-           (let sum ([digits digits] [n 0])
-             (%match digits
-               [(%link point more) (sum more (%+ (%* n radix) (%* sign (%digit point))))]
-               [_ n]))]
-          [(or (%numeral? points) (%match points [(%link 35 _) #t] [_ #f]))
-           (%outside (%implode (%list #"the number `" text #"` is")))]
-          [else #f])))
-
-;; What follows is the syntax of numbers, on lists of code points. Each gives what is left, or #f.
-
-(define (%digit point)
-  (cond [(%between? 48 point 57) (%- point 48)]
-        [(%between? 97 point 102) (%- point 87)]
-        [(%between? 65 point 70) (%- point 55)]
-        [else 16]))
-
-(define (%between? low n high) (and (%<= low n) (%<= n high)))
-(define (%unsigned points) (%match points [(%link 43 more) more] [(%link 45 more) more] [_ points]))
-(define (%signed? points) (%match points [(%link 43 _) #t] [(%link 45 _) #t] [_ #f]))
-
-(define (%after-digits points radix)
-  (%match points
-    [(%link point more) (and (%< (%digit point) radix) (or (%after-digits more radix) more))]
-    [_ #f]))
-
-(define (%after-real points)
-  (let* ([bare (%unsigned points)]
-         [whole (%after-digits bare 10)]
-         [mantissa (%match (or whole bare)
-                     [(%link 46 more) (or (%after-digits more 10) (and whole more))]
-                     [(%link 47 more) (and whole (%after-digits more 10))]
-                     [_ whole])])
-    (%match (%tuple mantissa bare)
-      [(%tuple (%link mark more) _)
-       (case (%lower mark) [(100 101 102 108 115 116) (%after-digits (%unsigned more) 10)] [else mantissa])]
-      [(%tuple #f (%link a (%link b (%link c (%link 46 (%link d more))))))
-       (and (%signed? points)
-            (%match (%implode (%list a b c d)) [#"inf0" more] [#"nan0" more] [#"inff" more] [#"nanf" more] [_ #f]))]
-      [_ mantissa])))
-
-(define (%imaginary? points)
-  (and (%signed? points) (%match (or (%after-real points) (%unsigned points)) [(%link 105 '()) #t] [_ #f])))
-
-(define (%numeral? points)
-  (%match (%after-real points)
-    ['() #t]
-    [(%link 64 angle) (null? (%after-real angle))]
-    [rest (or (%imaginary? points) (%imaginary? rest))]))
+  (unless (and (%integers? radix 0) (%between? 2 radix 16)) (%wrong #"string->number" #"(integer-in 2 16)" radix))
+  (%match (%prim_number radix (%text #"string->number" string)) [#t (%or-complex #f)] [n n]))
 
 (%module racket/math)
 
-(define (sqr n) (%checked #"sqr" #"number?" %* n n))
-(define (sgn n) (if (%checked #"sgn" #"real?" %< n 0) -1 (min n 1)))
+(define pi 3.141592653589793)
+(define (sqr n) (%of-numbers #"sqr" %prim_multiply n n))
+(define (sgn n) (cond [(positive? n) (%infected 1 n n)] [(negative? n) (%infected -1 n n)] [else n]))
 (define (natural? v) (exact-nonnegative-integer? v))
+(define (nan? n) (not (%of-reals #"nan?" %prim_equal n n)))
+(define (infinite? n) (not (or (nan? n) (rational? n))))
+(define (exact-round n) (inexact->exact (round n)))
+(define (exact-floor n) (inexact->exact (floor n)))
+(define (exact-ceiling n) (inexact->exact (ceiling n)))
+(define (exact-truncate n) (inexact->exact (truncate n)))

@@ -231,8 +231,8 @@
       ['() #f]
       [_ (%error Contract improper (%string who) items)])))
 
-(define (memq value items) (%member #"memq" (item items) (%eqv? value item)))
-(define (memv value items) (%member #"memv" (item items) (%eqv? value item)))
+(define (memq value items) (%member #"memq" (item items) (%prim_same value item)))
+(define (memv value items) (%member #"memv" (item items) (%prim_same value item)))
 (define (memf found? items) (%unary #"memf" found?) (%search #"memf" (item items) (found? item)))
 (define (findf found? items) (%unary #"findf" found?) (%first-of (%search #"findf" (item items) (found? item))))
 (define (%first-of found) (%match found [(%cons first _) first] [_ #f]))
@@ -249,8 +249,8 @@
                         [_ (%error Contract #"~a: non-pair found in list\n  non-pair: ~e\n  list: ~e"
                                    (%string who) item items)]))))
 
-(define (assq value items) (%look-up #"assq" (key items) (%eqv? value key)))
-(define (assv value items) (%look-up #"assv" (key items) (%eqv? value key)))
+(define (assq value items) (%look-up #"assq" (key items) (%prim_same value key)))
+(define (assv value items) (%look-up #"assv" (key items) (%prim_same value key)))
 (define (assf found? items) (%unary #"assf" found?) (%look-up #"assf" (key items) (found? key)))
 
 (define assoc

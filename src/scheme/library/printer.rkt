@@ -1,6 +1,6 @@
 ;;; `display`, `write`, `print` and `format`.
 ;;;
-;;; Text is gathered in `out`, a reversed list of the core that holds strings and code points. The
+;;; Text is gathered in `out`, a reversed list of the core of what `%implode` takes. The
 ;;; mode is `Display`, `Write`, `Print`, or `Quoted` for what `print` has put a quote before.
 
 (%module racket/base)
@@ -17,21 +17,18 @@
     [_ (%put-datum value mode out)]))
 
 (define (%needs-quote? value)
-  (%match value [(%cons _ _) #t] ['() #t] [(Sym _ _) #t] [(Keyword _) #t] [(Vector _ _ _ _) #t] [(Box _) #t] [_ #f]))
+  (%match value [(%cons _ _) #t] ['() #t] [(Keyword _) #t] [(Box! _) #t] [_ (or (symbol? value) (vector? value))]))
 
 ;; The parts of a vector, a box or a transparent struct.
 (define (%contents value)
   (%match value
-    [(Vector _ _ _ _) (vector->list value)]
-    [(Box cell) (list (%get cell))]
-    [(Struct all) (%visible all)]
-    [_ #f]))
+    [(Box! item) (list item)]
+    [_ (if (vector? value) (vector->list value) (%visible value))]))
 
 (define (%quotable? value)
   (%match value
     [(%cons first rest) (and (%quotable? first) (%quotable? rest))]
-    [(Struct _) (not (%contents value))]
-    [_ (let ([contents (%contents value)]) (or (not contents) (%quotable? contents)))]))
+    [_ (let ([contents (%contents value)]) (or (not contents) (and (not (%type-of value)) (%quotable? contents))))]))
 
 ;; `mark` is an enclosing container, which moves in at each power of two.
 (define (%check-acyclic value mark depth next)
@@ -39,10 +36,9 @@
     [(%cons first rest) (%check-acyclic first mark depth next) (%check-acyclic rest mark depth next)]
     [_ (let ([contents (%contents value)])
          (when contents
-           (let ([identity (%other-identity value)])
-             (cond [(%= identity mark) (%outside #"printing data that contains itself is")]
-                   [(%= depth next) (%check-acyclic contents identity (%+ depth 1) (%* next 2))]
-                   [else (%check-acyclic contents mark (%+ depth 1) next)]))))]))
+           (cond [(%prim_same value mark) (%outside #"printing data that contains itself is")]
+                 [(%= depth next) (%check-acyclic contents value (%+ depth 1) (%* next 2))]
+                 [else (%check-acyclic contents mark (%+ depth 1) next)])))]))
 
 ;; Each item after a space, then a bracket.
 (define (%put-rest items mode out)
@@ -61,17 +57,17 @@
   (%match value
     [(%cons _ rest)
      (%put-rest value Print (%link (cond [(list? rest) #"(list"] [(pair? rest) #"(list*"] [else #"(cons"]) out))]
-    [(Struct all) (%put-each (%contents value) Print (%put-name (%struct-name all) Write (%link #"(" out)))]
-    [(Box _) (%put-each (%contents value) Print (%link #"(box" out))]
-    [_ (%put-each (%contents value) Print (%link #"(vector" out))]))
+    [(Box! item) (%put-each (list item) Print (%link #"(box" out))]
+    [_ (%put-each (%contents value) Print
+                  (if (vector? value) (%link #"(vector" out) (%put-name (%struct-name value) Write (%link #"(" out))))]))
 
 (define (%abbreviation value mode)
   (%match (%tuple mode value)
-    [(%tuple Quoted (%cons (Sym _ name) (%cons operand '())))
-     (let ([gap (%match operand [(Sym _ text) (%match (%explode text) [(%link 64 _) #" "] [_ #""])] [_ #""])])
+    [(%tuple Quoted (%cons name (%cons operand '())))
+     (let ([gap (%match (and (symbol? operand) (%explode (%name #"print" operand))) [(%link 64 _) #" "] [_ #""])])
        (%match name
-         [#"quote" #"'"] [#"quasiquote" #"`"] [#"unquote" (%++ #"," gap)] [#"unquote-splicing" #",@"]
-         [#"syntax" #"#'"] [#"quasisyntax" #"#`"] [#"unsyntax" (%++ #"#," gap)] [#"unsyntax-splicing" #"#,@"]
+         ['quote #"'"] ['quasiquote #"`"] ['unquote (%++ #"," gap)] ['unquote-splicing #",@"]
+         ['syntax #"#'"] ['quasisyntax #"#`"] ['unsyntax (%++ #"#," gap)] ['unsyntax-splicing #"#,@"]
          [_ #f]))]
     [_ #f]))
 
@@ -82,25 +78,13 @@
        (if prefix
            (%put (car rest) mode (%link prefix out))
            (%put-rest rest mode (%put first mode (%link #"(" out)))))]
-    [(Sym _ name) (%put-name name mode out)]
-    [(Str text _) (if (%= mode Display) (%link text out) (%put-escaped (%explode text) (%link 34 out)))]
-    [(Char point) (if (%= mode Display) (%link point out) (%put-char point (%link #"#\\" out)))]
     [(Keyword name) (%link name (%link #"#:" out))]
-    [(Vector _ _ _ _)
-     (%match (vector->list value)
-       [(%cons first rest) (%put-each rest mode (%put first mode (%link #"#(" out)))]
-       [_ (%link #"#()" out)])]
-    [(Box cell) (%put (%get cell) mode (%link #"#&" out))]
-    [(Struct all)
-     (let ([name (%struct-name all)] [contents (%contents value)])
-       (if contents
-           (%put-each contents mode (%link name (%link #"#(struct:" out)))
-           (%link #">" (%link name (%link #"#<" out)))))]
+    [(Box! item) (%put item mode (%link #"#&" out))]
     [(%procedure _ _ (Resumes name)) (%put-opaque #"procedure" name out)]
     [(%procedure _ _ (Parameter name _ _)) (%put-opaque #"procedure" name out)]
     [(%procedure _ _ name) (%put-opaque #"procedure" name out)]
-    [(Tag _ name) (%put-opaque #"continuation-prompt-tag" name out)]
-    [(Sequence _ text _) (%link text out)]
+    [(Tag~ _ name) (%put-opaque #"continuation-prompt-tag" name out)]
+    [(Sequence~ _ text) (%link text out)]
     [Hidden (%link #"..." out)]
     [Marks (%link #"#<continuation-mark-set>" out)]
     [Port (%link #"#<output-port:stdout>" out)]
@@ -108,7 +92,17 @@
     ['() (%link #"()" out)]
     [#t (%link #"#t" out)]
     [#f (%link #"#f" out)]
-    [_ (%link (%show value) out)]))
+    [_ (cond [(number? value) (%link (%numeral value 10) out)]
+             [(symbol? value) (%put-name (%name #"print" value) mode out)]
+             [(and (%= mode Display) (or (string? value) (char? value))) (%link value out)]
+             [(string? value) (%put-escaped (%explode (%text #"print" value)) (%link 34 out))]
+             [(char? value) (%put-char (%prim_point value) (%link #"#\\" out))]
+             [(vector? value)
+              (%match (vector->list value)
+                [(%cons first rest) (%put-each rest mode (%put first mode (%link #"#(" out)))]
+                [_ (%link #"#()" out)])]
+             [(struct? value) (%put-each (%visible value) mode (%link (%struct-name value) (%link #"#(struct:" out)))]
+             [else (%link #">" (%link (%struct-name value) (%link #"#<" out)))])]))
 
 (define (%put-opaque kind name out)
   (%link (%implode (%list #"#<" kind (if (%= name #"") #"" #":") name #">")) out))
@@ -117,7 +111,8 @@
   (not (or (%< point 33) (%between? 127 point 160) (%= point 173) (%blank? point) (%between? 8203 point 8207)
            (%between? 8234 point 8238) (%between? 57344 point 63743) (%= point 65279))))
 
-(define (%put-numbered point out) (%link (%implode (%link #"u" (%digits point 16 55 4 '()))) out))
+(define (%put-numbered point out)
+  (%link (%prim_unicode #"upper" (%substring (%numeral (%+ point 65536) 16) 1 5)) (%link #"u" out)))
 
 (define (%put-char point out)
   (%match point
@@ -157,7 +152,7 @@
                  (%match points
                    [(%link point more) (each more (%link point (if (%delimiter? point) (%link 92 out) out)))]
                    [_ out]))]
-              [(or hash? (null? points) (%= name #".") (%any-point? points #f) (%numeral? points))
+              [(or hash? (null? points) (%= name #".") (%any-point? points #f) (%prim_number 10 name))
                (%link #"|" (%link name (%link #"|" out)))]
               [else (%link name out)]))))
 

@@ -91,7 +91,7 @@
 (define true #t)
 (define false #f)
 (define (false? value) (not value))
-(define (symbol=? a b) (%name #"symbol=?" a) (%name #"symbol=?" b) (%eqv? a b))
+(define (symbol=? a b) (%name #"symbol=?" a) (%name #"symbol=?" b) (%prim_same a b))
 (define (boolean=? a b)
   (if (and (boolean? a) (boolean? b)) (%= a b) (%wrong #"boolean=?" #"boolean?" (if (boolean? a) b a))))
 (define (xor a b) (if a (and (not b) a) b))

@@ -1,17 +1,16 @@
-;;; Characters, strings and symbols.
-;;;
-;;; A string is `(Str text cell)`. The cell is its identity, and keeps its code points as a tuple
-;;; once something has asked for them.
+;;; Characters, strings and symbols. A string is an array of characters, and a *text* is a string of
+;;; the core.
 
 (%module racket/base)
 
-(define (char? value) (%match value [(Char _) #t] [_ #f]))
-(define (%point who char) (%match char [(Char point) point] [_ (%wrong who #"char?" char)]))
+(define (char? value) (%is #"char" value))
+(define (%char who char) (if (char? char) char (%wrong who #"char?" char)))
+(define (%point who char) (%prim_point (%char who char)))
 (define (char->integer char) (%point #"char->integer" char))
 
 (define (integer->char n)
-  (if (and (number? n) (or (%between? 0 n 55295) (%between? 57344 n 1114111)))
-      (Char n)
+  (if (and (%integers? n n) (or (%between? 0 n 55295) (%between? 57344 n 1114111)))
+      (%prim_char n)
       (%wrong #"integer->char" #"(and/c (integer-in 0 #x10FFFF) (not/c (integer-in #xD800 #xDFFF)))" n)))
 
 (%define-order char=? (a b) (%= (%point #"char=?" a) (%point #"char=?" b)))
@@ -20,7 +19,6 @@
 (%define-order char<=? (a b) (%<= (%point #"char<=?" a) (%point #"char<=?" b)))
 (%define-order char>=? (a b) (%>= (%point #"char>=?" a) (%point #"char>=?" b)))
 
-(define (%ascii point) (if (%< point 128) point (%outside #"the case or class of a character beyond ASCII is")))
 (define (%lower point) (if (%between? 65 point 90) (%+ point 32) point))
 (define (%upper point) (if (%between? 97 point 122) (%- point 32) point))
 
@@ -29,126 +27,114 @@
       (%between? 8192 point 8202)
       (case point [(32 133 160 5760 8232 8233 8239 8287 12288) #t] [else #f])))
 
-(define (char-upcase char) (Char (%upper (%ascii (%point #"char-upcase" char)))))
-(define (char-downcase char) (Char (%lower (%ascii (%point #"char-downcase" char)))))
-(define (char-alphabetic? char) (%between? 97 (%lower (%ascii (%point #"char-alphabetic?" char))) 122))
-(define (char-numeric? char) (%between? 48 (%ascii (%point #"char-numeric?" char)) 57))
-(define (char-upper-case? char) (%between? 65 (%ascii (%point #"char-upper-case?" char)) 90))
-(define (char-lower-case? char) (%between? 97 (%ascii (%point #"char-lower-case?" char)) 122))
+;; `ascii` spares the common characters a text.
+(define-syntax-rule (%define-class name who question (point) ascii)
+  (define (name char)
+    (let ([point (%point who char)]) (if (%< point 128) ascii (%prim_unicode question (%implode (%list char)))))))
+
+(%define-class char-alphabetic? #"char-alphabetic?" #"alphabetic?" (point) (%between? 97 (%lower point) 122))
+(%define-class char-numeric? #"char-numeric?" #"numeric?" (point) (%between? 48 point 57))
+(%define-class char-upper-case? #"char-upper-case?" #"upper?" (point) (%between? 65 point 90))
+(%define-class char-lower-case? #"char-lower-case?" #"lower?" (point) (%between? 97 point 122))
 (define (char-whitespace? char) (%blank? (%point #"char-whitespace?" char)))
 
-(define (%string text) (Str text (%cell #f)))
-(define (string? value) (%match value [(Str _ _) #t] [_ #f]))
-(define (%text who string) (%match string [(Str text _) text] [_ (%wrong who #"string?" string)]))
+;; A character whose other case is several stays as it is.
+(define (%recased question char)
+  (%match (%explode (%prim_unicode question (%implode (%list char)))) [(%link only '()) (%prim_char only)] [_ char]))
 
-;; A tuple of the length, a filler and the code points.
-(define (%points who string)
-  (%match string
-    [(Str text cell)
-     (or (%get cell)
-         (let ([points (%explode text)])
-           (%set! cell (%pack (%link (%count-links points) (%link 0 points))))
-           (%get cell)))]
-    [_ (%wrong who #"string?" string)]))
+(define-syntax-rule (%define-case name who question ascii)
+  (define (name char)
+    (let ([point (%point who char)]) (if (%< point 128) (%prim_char (ascii point)) (%recased question char)))))
 
-(define (string-length string) (%field (%points #"string-length" string) 0))
+(%define-case char-upcase #"char-upcase" #"upper" %upper)
+(%define-case char-downcase #"char-downcase" #"lower" %lower)
+(%define-case char-foldcase #"char-foldcase" #"fold" %lower)
 
-(define (%out-of-range who noun index size whole)
-  (cond [(not (exact-nonnegative-integer? index)) (%wrong who #"exact-nonnegative-integer?" index)]
-        [(%= size 0)
-         (%error Contract #"~a: index is out of range for empty ~a\n  index: ~e\n  ~a: ~e"
-                 (%string who) noun index noun whole)]
-        [else (%error Contract #"~a: index is out of range\n  index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
-                      (%string who) index (%- size 1) noun whole)]))
+(define (%string text) (%prim_chars text))
+(define (string? value) (%is #"chars" value))
+(define (%chars who string) (if (string? string) string (%wrong who #"string?" string)))
+(define (%text who string) (%implode (%list (%chars who string))))
+
+(define (%mutable-string who string)
+  (if (%is #"mutable chars" string) string (%wrong who #"(and/c string? (not/c immutable?))" string)))
+
+(define (string-length string) (%array_length (%chars #"string-length" string)))
 
 (define (string-ref string index)
-  (let* ([points (%points #"string-ref" string)] [size (%field points 0)])
-    (if (and (exact-nonnegative-integer? index) (%< index size))
-        (Char (%field points (%+ index 2)))
-        (%out-of-range #"string-ref" 'string index size string))))
+  (%indexed #"string-ref" #"chars" #"string" #"string?" string index (%array_get string index)))
 
-(define (%check-span who noun start end size whole)
-  (cond [(%> (%natural who start) size)
-         (%error Contract #"~a: starting index is out of range\n  starting index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
-                 (%string who) start size noun whole)]
-        [(%> (%natural who end) size)
-         (%error Contract #"~a: ending index is out of range\n  ending index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
-                 (%string who) end size noun whole)]
-        [(%< end start)
-         (%error Contract #"~a: ending index is smaller than starting index\n  ending index: ~e\n  starting index: ~e"
-                 (%string who) end start)]))
+(define (string-set! string index char)
+  (%char #"string-set!" char)
+  (%indexed #"string-set!" #"mutable chars" #"string" #"(and/c string? (not/c immutable?))" string index
+            (%array_set string index char)))
 
-(define (substring string start [end (%field (%points #"substring" string) 0)])
-  (let ([points (%points #"substring" string)])
-    (%check-span #"substring" 'string start end (%field points 0) string)
-    (let gather ([at end] [later '()])
-      (if (%= at start) (%string (%implode later)) (gather (%- at 1) (%link (%field points (%+ at 1)) later))))))
+(define (substring string start [end (%array_length (%chars #"substring" string))])
+  (%part #"substring" 'string (%chars #"substring" string) start end))
 
 ;; A list of the core, of `result` for each `item` of the list `items`.
 (define-syntax-rule (%links (item items) result)
   (let each ([rest items]) (%match rest [(%cons item more) (%link result (each more))] [_ '()])))
 
-(define (string-append . strings) (%string (%implode (%links (string strings) (%text #"string-append" string)))))
-(define (string . chars) (%string (%implode (%links (char chars) (%point #"string" char)))))
-(define (string-copy string) (%string (%text #"string-copy" string)))
-(define (make-string count [char #\nul]) (list->string (make-list (%natural #"make-string" count) char)))
-(define (build-string count f) (%check-builder #"build-string" count f) (list->string (build-list count f)))
+(define (string-append . strings) (%join #"chars" #\nul (%map (%lambda (string) (%chars #"string-append" string)) strings)))
+(define (%spell who chars) (%list->array #"chars" #\nul (%map (%lambda (char) (%char who char)) chars)))
+(define (string . chars) (%spell #"string" chars))
+(define (list->string chars) (%spell #"list->string" (%proper #"list->string" chars)))
+(define (string->list string) (%array->list string 0 (%array_length (%chars #"string->list" string)) '()))
+(define (string-copy string) (%prim_slice string 0 (%array_length (%chars #"string-copy" string))))
+(define (string->immutable-string string) (if (%is #"mutable chars" string) (%prim_freeze (string-copy string)) string))
 
-(define (list->string chars)
-  (%string (%implode (%links (char (%proper #"list->string" chars)) (%point #"list->string" char)))))
+(define (make-string count [char #\nul])
+  (%prim_make #"chars" (%natural #"make-string" count) (%char #"make-string" char)))
 
-(define (string->list string)
-  (let each ([points (%explode (%text #"string->list" string))])
-    (%match points [(%link point more) (%cons (Char point) (each more))] [_ '()])))
+(define (build-string count f)
+  (%check-builder #"build-string" count f)
+  (let ([string (make-string count)])
+    (for ([at (in-range count)]) (string-set! string at (f at)))
+    string))
 
-(define (string-upcase string)
-  (%string (%implode (%links (char (string->list string)) (%upper (%ascii (char->integer char)))))))
-(define (string-downcase string)
-  (%string (%implode (%links (char (string->list string)) (%lower (%ascii (char->integer char)))))))
+(define (string-fill! string char)
+  (%fill! #"string-fill!" 'string (%mutable-string #"string-fill!" string) (%char #"string-fill!" char)
+          0 (%array_length string)))
 
-(define (%before? a b)
-  (let compare ([a (%explode a)] [b (%explode b)])
-    (%match (%tuple a b)
-      [(%tuple (%link x more-a) (%link y more-b)) (if (%= x y) (compare more-a more-b) (%< x y))]
-      [(%tuple _ '()) #f]
-      [_ #t])))
+(define (string-copy! target at source [start 0] [end (string-length source)])
+  (%copy! #"string-copy!" 'string (%mutable-string #"string-copy!" target) at (%chars #"string-copy!" source) start end))
 
-(%define-order string=? (a b) (%= (%text #"string=?" a) (%text #"string=?" b)))
-(%define-order string<? (a b) (%before? (%text #"string<?" a) (%text #"string<?" b)))
-(%define-order string>? (a b) (%before? (%text #"string>?" b) (%text #"string>?" a)))
-(%define-order string<=? (a b) (not (%before? (%text #"string<=?" b) (%text #"string<=?" a))))
-(%define-order string>=? (a b) (not (%before? (%text #"string>=?" a) (%text #"string>=?" b))))
-(%define-order string-ci=? (a b) (string=? (string-downcase a) (string-downcase b)))
+(define (string-upcase string) (%string (%prim_unicode #"upper" (%text #"string-upcase" string))))
+(define (string-downcase string) (%string (%prim_unicode #"lower" (%text #"string-downcase" string))))
+(define (string-foldcase string) (%string (%prim_unicode #"fold" (%text #"string-foldcase" string))))
 
-;; A symbol is `(Sym number text)`. Those in the source count from 0, and later ones down from -1.
+(%define-order string=? (a b) (%prim_alike (%chars #"string=?" a) (%chars #"string=?" b)))
+(%define-order string<? (a b) (%< (%text #"string<?" a) (%text #"string<?" b)))
+(%define-order string>? (a b) (%> (%text #"string>?" a) (%text #"string>?" b)))
+(%define-order string<=? (a b) (%<= (%text #"string<=?" a) (%text #"string<=?" b)))
+(%define-order string>=? (a b) (%>= (%text #"string>=?" a) (%text #"string>=?" b)))
 
-(define (symbol? value) (%match value [(Sym _ _) #t] [_ #f]))
-(define (%name who symbol) (%match symbol [(Sym _ text) text] [_ (%wrong who #"symbol?" symbol)]))
+(define-syntax-rule (%define-folded fold [name plain] ...)
+  (begin (%define-order name (a b) (plain (fold a) (fold b))) ...))
+
+(%define-folded string-foldcase [string-ci=? string=?] [string-ci<? string<?] [string-ci>? string>?]
+                [string-ci<=? string<=?] [string-ci>=? string>=?])
+(%define-folded char-foldcase [char-ci=? char=?] [char-ci<? char<?] [char-ci>? char>?]
+                [char-ci<=? char<=?] [char-ci>=? char>=?])
+
+(define (symbol? value) (%match value [(Uninterned~ _) #t] [_ (%is #"symbol" value)]))
+
+(define (%name who symbol)
+  (%match symbol
+    [(Uninterned~ text) text]
+    [_ (if (%is #"symbol" symbol) (%implode (%list symbol)) (%wrong who #"symbol?" symbol))]))
+
 (define (symbol->string symbol) (%string (%name #"symbol->string" symbol)))
-(%define-order symbol<? (a b) (%before? (%name #"symbol<?" a) (%name #"symbol<?" b)))
+(define (string->symbol string) (%prim_symbol (%text #"string->symbol" string)))
+(%define-order symbol<? (a b) (%< (%name #"symbol<?" a) (%name #"symbol<?" b)))
+(define (string->uninterned-symbol string) (Uninterned~ (%text #"string->uninterned-symbol" string)))
 
-(define (%new-symbol text) (Sym (%- 0 (%fresh-serial)) text))
-(define (string->uninterned-symbol string) (%new-symbol (%text #"string->uninterned-symbol" string)))
+(define %gensyms (%cell 0))
+
 (define (gensym [base "g"])
   (unless (or (symbol? base) (string? base)) (%wrong #"gensym" #"(or/c symbol? string?)" base))
-  (%new-symbol (%++ (%render base Display) (%show (%fresh-serial)))))
-
-;; A tree in which the bits of a hash lead the way.
-(define %interned (%cell #f))
-
-(define (%intern symbol)
-  (let* ([text (%name #"string->symbol" symbol)]
-         [hash (let mix ([points (%explode text)] [hash 0])
-                 (%match points [(%link point more) (mix more (%rem (%+ (%* hash 8191) point) 4294967291))] [_ hash]))])
-    (let descend ([place %interned] [bits hash])
-      (%match (%get place)
-        [(%tuple known name left right) (if (%= name text) known (descend (if (even? bits) left right) (%/ bits 2)))]
-        [_ (%set! place (%tuple symbol text (%cell #f) (%cell #f))) symbol]))))
-
-(define (string->symbol string)
-  (unless (%get %interned)
-    (let each ([symbols (%symbols)]) (%match symbols [(%link symbol more) (%intern symbol) (each more)] [_ (%void)])))
-  (%intern (%new-symbol (%text #"string->symbol" string))))
+  (%set! %gensyms (%+ (%get %gensyms) 1))
+  (Uninterned~ (%++ (%render base Display) (%show (%get %gensyms)))))
 
 (define (keyword? value) (%match value [(Keyword _) #t] [_ #f]))
 (define (string->keyword string) (Keyword (%text #"string->keyword" string)))
@@ -157,7 +143,7 @@
 
 (%module racket/string)
 
-(define (non-empty-string? value) (%match value [(Str #"" _) #f] [(Str _ _) #t] [_ #f]))
+(define (non-empty-string? value) (%prim_within #"chars" value 0))
 (define (string-append* first . rest) (apply string-append (apply list* first rest)))
 
 (define (string-join strings [separator " "])

@@ -1,13 +1,84 @@
-;;; Vectors and boxes.
-;;;
-;;; A vector is `(Vector length writable slots identity)`. Its slots are cells, then two fillers,
-;;; and the first `writable` of them may be set: all, or none in a literal.
+;;; Vectors, which are arrays of the core, and boxes.
 
 (%module racket/base)
 
-(define (%vector count cells) (Vector count count (%pack cells) (%cell #f)))
-(define (vector? value) (%match value [(Vector _ _ _ _) #t] [_ #f]))
-(define (vector . items) (list->vector items))
+;; `then`, if `whole` is an array of `class` with an item at `index`.
+(define-syntax-rule (%indexed who class noun expected whole index then)
+  (if (%prim_within class whole index) then (%fail (Index who class noun expected) whole index)))
+
+(define (%out-of-range who noun index size whole)
+  (cond [(not (exact-nonnegative-integer? index)) (%wrong who #"exact-nonnegative-integer?" index)]
+        [(%= size 0)
+         (%error Contract #"~a: index is out of range for empty ~a\n  index: ~e\n  ~a: ~e"
+                 (%string who) noun index noun whole)]
+        [else (%error Contract #"~a: index is out of range\n  index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+                      (%string who) index (%- size 1) noun whole)]))
+
+(define (%check-span who noun start end whole)
+  (let ([size (%array_length whole)])
+    (cond [(%> (%natural who start) size)
+           (%error Contract #"~a: starting index is out of range\n  starting index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+                   (%string who) start size noun whole)]
+          [(%> (%natural who end) size)
+           (%error Contract #"~a: ending index is out of range\n  ending index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+                   (%string who) end size noun whole)]
+          [(%< end start)
+           (%error Contract #"~a: ending index is smaller than starting index\n  ending index: ~e\n  starting index: ~e"
+                   (%string who) end start)])))
+
+;; What follows serves the arrays of every class.
+
+(define (%array->list array start end later)
+  (if (%= start end) later (%array->list array start (%- end 1) (%cons (%array_get array (%- end 1)) later))))
+
+(define (%list->array class filler items)
+  (let ([array (%prim_make class (%length items) filler)])
+    (let fill ([items items] [at 0])
+      (%match items [(%cons item more) (%array_set array at item) (fill more (%+ at 1))] [_ array]))))
+
+(define (%part who noun array start end) (%check-span who noun start end array) (%prim_slice array start end))
+
+(define (%fill! who noun array item start end)
+  (%check-span who noun start end array)
+  (let fill ([at start]) (when (%< at end) (%array_set array at item) (fill (%+ at 1)))))
+
+(define (%copy! who noun target at source start end)
+  (let ([part (%part who noun source start end)])
+    (%check-span who noun at (+ at (%array_length part)) target)
+    (%prim_copy target at part)))
+
+(define (%join class filler arrays)
+  (let ([whole (%prim_make class
+                           (let sum ([rest arrays] [n 0])
+                             (%match rest [(%cons array more) (sum more (%+ n (%array_length array)))] [_ n]))
+                           filler)])
+    (let fill ([rest arrays] [at 0])
+      (%match rest
+        [(%cons array more) (%prim_copy whole at array) (fill more (%+ at (%array_length array)))]
+        [_ whole]))))
+
+(define (vector? value) (%is #"array" value))
+(define (%vector who value) (if (vector? value) value (%wrong who #"vector?" value)))
+(define (%size who vector) (%array_length (%vector who vector)))
+
+(define (%mutable-vector who value)
+  (%use cycles)
+  (if (%is #"mutable array" value) value (%wrong who #"(and/c vector? (not/c immutable?))" value)))
+
+(define (vector . items) (%list->array #"array" 0 items))
+
+(define-syntax %filled
+  (syntax-rules ()
+    [(_ count () (item at) ...) (let ([new (%array_make count 0)]) (%array_set new at item) ... new)]
+    [(_ count (first . rest) done ...) (let ([item first]) (%filled (%+ count 1) rest done ... (item count)))]))
+
+(%inline vector [(_ a b c d e f g h . more) (%list->array #"array" 0 (list a b c d e f g h . more))]
+                [(_ . items) (%filled 0 items)])
+
+(define (make-vector count [item 0]) (%array_make (%natural #"make-vector" count) item))
+(define (list->vector items) (%list->array #"array" 0 (%proper #"list->vector" items)))
+(define (vector-length vector) (%size #"vector-length" vector))
+
 ;; As in Racket, a continuation that re-enters `f` fills the same vector again.
 (define (build-vector count f)
   (%check-builder #"build-vector" count f)
@@ -15,60 +86,29 @@
     (for ([at (in-range count)]) (vector-set! vector at (f at)))
     vector))
 
-(define (list->vector items)
-  (%vector (%length (%proper #"list->vector" items))
-           (let each ([rest items]) (%match rest [(%cons item more) (%link (%cell item) (each more))] [_ (%list 0 0)]))))
-
-(define (make-vector count [item 0])
-  (let fill ([n (%natural #"make-vector" count)] [cells (%list 0 0)])
-    (if (%= n 0) (%vector count cells) (fill (%- n 1) (%link (%cell item) cells)))))
-
-(define (%size who vector) (%match vector [(Vector length _ _ _) length] [_ (%wrong who #"vector?" vector)]))
-(define (vector-length vector) (%size #"vector-length" vector))
-
-(define (vector->list vector)
-  (let gather ([at (%size #"vector->list" vector)] [later '()])
-    (%match vector
-      [(Vector _ _ slots _) (if (%= at 0) later (gather (%- at 1) (%cons (%get (%field slots (%- at 1))) later)))])))
-
-(define-syntax-rule (%within? index limit) (and (%integers? index limit) (%< index limit) (%>= index 0)))
+(define (vector->list vector) (%array->list vector 0 (%size #"vector->list" vector) '()))
 
 (define (vector-ref vector index)
-  (%match vector
-    [(Vector length _ slots _)
-     (if (%within? index length) (%get (%field slots index)) (%fail (Index #"vector-ref") vector index))]
-    [_ (%wrong #"vector-ref" #"vector?" vector)]))
+  (%indexed #"vector-ref" #"array" #"vector" #"vector?" vector index (%array_get vector index)))
 
 (define (vector-set! vector index item)
   (%use cycles)
-  (%match vector
-    [(Vector _ writable slots _)
-     (if (%within? index writable)
-         (%set! (%field slots index) item)
-         (%fail (Index #"vector-set!") vector index))]
-    [_ (%wrong #"vector-set!" #"(and/c vector? (not/c immutable?))" vector)]))
-
-(define (%bad-index who vector index)
-  (if (%within? index (vector-length vector))
-      (%wrong who #"(and/c vector? (not/c immutable?))" vector)
-      (%out-of-range who 'vector index (vector-length vector) vector)))
+  (%indexed #"vector-set!" #"mutable array" #"vector" #"(and/c vector? (not/c immutable?))" vector index
+            (%array_set vector index item)))
 
 (define (vector-fill! vector item)
-  (for ([at (in-range (%size #"vector-fill!" vector))]) (vector-set! vector at item)))
+  (%fill! #"vector-fill!" 'vector (%mutable-vector #"vector-fill!" vector) item 0 (%array_length vector)))
 
-(define (vector-copy! target at source [start 0] [end (vector-length source)])
-  (%check-span #"vector-copy!" 'vector start end (%size #"vector-copy!" source) source)
-  (%check-span #"vector-copy!" 'vector at (+ at (%- end start)) (%size #"vector-copy!" target) target)
-  (for ([item (in-list (for/list ([from (in-range start end)]) (vector-ref source from)))] [to (in-naturals at)])
-    (vector-set! target to item)))
+(define (vector-copy! target at source [start 0] [end (%size #"vector-copy!" source)])
+  (%copy! #"vector-copy!" 'vector (%mutable-vector #"vector-copy!" target) at (%vector #"vector-copy!" source) start end))
 
-(define (box item) (Box (%cell item)))
-(define (box? value) (%match value [(Box _) #t] [_ #f]))
-(define (unbox box) (%match box [(Box cell) (%get cell)] [_ (%wrong #"unbox" #"box?" box)]))
+(define (box item) (Box! item))
+(define (box? value) (%match value [(Box! _) #t] [_ #f]))
+(define (unbox box) (%match box [(Box! item) item] [_ (%wrong #"unbox" #"box?" box)]))
 
 (define (set-box! box item)
   (%use cycles)
-  (%match box [(Box cell) (%set! cell item)] [_ (%wrong #"set-box!" #"(and/c box? (not/c immutable?))" box)]))
+  (%match box [(Box! _) (%array_set box 0 item)] [_ (%wrong #"set-box!" #"(and/c box? (not/c immutable?))" box)]))
 
 (%module racket/vector)
 
@@ -79,12 +119,10 @@
       (%error Contract #"vector-map: all vectors must have same size"))
     (build-vector count (lambda (at) (apply f (map (lambda (vector) (vector-ref vector at)) all))))))
 
-(define (vector-append . vectors)
-  (list->vector (append-map (lambda (vector) (%size #"vector-append" vector) (vector->list vector)) vectors)))
+(define (vector-append . vectors) (%join #"array" 0 (%map (%lambda (vector) (%vector #"vector-append" vector)) vectors)))
 
 (define (vector-member value vector)
   (for/first ([item (in-vector vector)] [at (in-naturals)] #:when (equal? value item)) at))
 
 (define (vector-copy vector [start 0] [end (%size #"vector-copy" vector)])
-  (%check-span #"vector-copy" 'vector start end (%size #"vector-copy" vector) vector)
-  (for/vector ([at (in-range start end)]) (vector-ref vector at)))
+  (%part #"vector-copy" 'vector (%vector #"vector-copy" vector) start end))

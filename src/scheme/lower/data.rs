@@ -7,17 +7,14 @@ use refocus_machines::term::{
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::scheme::ir::{Atom, Compound, Expr, Shape};
+use crate::scheme::ir::{Atom, Compound, Expr, Number, Shape};
+
+const KEYWORD: Compound = Compound::Tagged("Keyword");
 
 #[derive(Default)]
 pub(super) struct Tables<'a> {
     constructors: FxHashMap<&'a str, Constructor>,
     strings: FxHashMap<&'a str, Name>,
-    symbols: FxHashMap<&'a str, i64>,
-    /// The places that wait for the list of all symbols.
-    symbol_lists: Vec<TermId>,
-    /// How many terms have been made that give something with an identity.
-    identities: usize,
     /// What is built once, before anything runs.
     pub constants: Vec<Def>,
 }
@@ -28,93 +25,61 @@ impl<'a> Lowering<'_, 'a> {
         *self.data.constructors.entry(tag).or_insert_with(add)
     }
 
-    fn symbol_number(&mut self, text: &'a str) -> Atom<'a> {
-        let next = self.data.symbols.len() as i64;
-        Atom::Integer(*self.data.symbols.entry(text).or_insert(next))
-    }
-
-    /// A literal of the core, or a tag and its parts.
-    fn parts(&mut self, atom: Atom<'a>) -> Result<Literal, (&'a str, Vec<Atom<'a>>)> {
-        Ok(match atom {
+    /// A keyword is its text under a constructor.
+    fn literal(&mut self, atom: Atom<'a>) -> Literal {
+        match atom {
             Atom::Void => Literal::Unit,
             Atom::Null => Literal::Nil,
             Atom::Bool(truth) => Literal::Bool(truth),
             Atom::Integer(n) => Literal::Integer(n),
-            Atom::Text(text) => Literal::String(text.into()),
+            Atom::Char(character) => Literal::Char(character),
+            Atom::Symbol(text) => Literal::Symbol(text.into()),
+            Atom::Text(text) | Atom::Keyword(text) => Literal::String(text.into()),
             Atom::Tag(tag) => Literal::Constant(self.constructor(tag)),
-            Atom::Char(character) => return Err(("Char", vec![Atom::Integer(character as i64)])),
-            Atom::Symbol(text) => {
-                return Err(("Sym", vec![self.symbol_number(text), Atom::Text(text)]));
-            }
-            Atom::Keyword(text) => return Err(("Keyword", vec![Atom::Text(text)])),
-        })
+        }
     }
 
     pub(super) fn atom(&mut self, atom: Atom<'a>) -> TermId {
+        let literal = Term::Literal(self.literal(atom));
+        let term = self.add(literal);
         match atom {
-            Atom::Text(text) => return self.text(text),
+            Atom::Keyword(_) => return self.make(KEYWORD, &[term]),
             Atom::Tag(tag) => _ = self.features.insert(tag),
             _ => {}
         }
-        match self.parts(atom) {
-            Ok(literal) => self.add(Term::Literal(literal)),
-            Err((tag, parts)) => {
-                let parts: Vec<_> = parts.into_iter().map(|part| self.atom(part)).collect();
-                self.make(Compound::Tagged(tag), &parts)
-            }
-        }
+        term
     }
 
-    /// `.mu` has no escape for a carriage return, and reads a bare one as a line break.
     pub(super) fn text(&mut self, text: &str) -> TermId {
-        if !text.contains('\r') {
-            return self.add(Term::Literal(Literal::String(text.into())));
-        }
-        let points = text.chars().map(|point| self.atom(Atom::Integer(point as i64))).collect();
-        let points = self.add(Term::List(points));
-        self.builtin(Builtin::Implode, &[points])
+        self.add(Term::Literal(Literal::String(text.into())))
     }
 
     pub(super) fn tuple(&mut self, parts: &[TermId]) -> TermId {
         if let [only] = *parts { only } else { self.add(Term::Tuple(parts.into())) }
     }
 
-    pub(super) fn fresh_identity(&mut self) -> TermId {
-        self.data.identities += 1;
-        let nothing = self.atom(Atom::Bool(false));
-        self.builtin(Builtin::Ref, &[nothing])
-    }
-
-    /// How many items the tuple of a pair or a procedure has. It gets a cell for its identity only
-    /// in a program that can ask for that.
-    pub(super) fn size(&self, compound: Compound) -> usize {
-        match compound {
-            Compound::Pair => 2 + usize::from(self.features.contains("pair-identity")),
-            Compound::Procedure => {
-                wrapper::SIZE
-                    + usize::from(
-                        self.features.contains("pair-identity")
-                            || self.features.contains("procedure-identity"),
-                    )
-            }
-            _ => 0,
-        }
+    /// The type of `compound`, if it is a record.
+    fn record(&mut self, compound: Compound<'a>) -> Option<Constructor> {
+        let tag = match compound {
+            Compound::Pair => "Pair",
+            Compound::Procedure => wrapper::TYPE,
+            Compound::Tagged(tag) if tag.ends_with(['!', '~']) || tag.starts_with("Struct") => tag,
+            _ => return None,
+        };
+        Some(self.constructor(tag))
     }
 
     pub(super) fn make(&mut self, compound: Compound<'a>, parts: &[TermId]) -> TermId {
-        match compound {
-            Compound::Link => self.add(Term::Binary(Binary::Cons, parts[0], parts[1])),
-            Compound::Tagged(tag) => {
-                self.features.insert(tag);
-                self.data.identities += usize::from(tag == "Vector");
-                let term = Term::Construct(self.constructor(tag), self.tuple(parts));
-                self.add(term)
-            }
-            _ => {
-                let identity = (parts.len() < self.size(compound)).then(|| self.fresh_identity());
-                self.add(Term::Tuple(parts.iter().copied().chain(identity).collect()))
-            }
+        if let Compound::Tagged(tag) = compound {
+            self.features.insert(tag);
         }
+        let term = match (self.record(compound), compound) {
+            (Some(record), _) => Term::Record(record, parts.into()),
+            (_, Compound::Link) => Term::Binary(Binary::Cons, parts[0], parts[1]),
+            (_, Compound::Tagged(tag)) => Term::Construct(self.constructor(tag), self.tuple(parts)),
+            _ => Term::Tuple(parts.into()),
+        };
+        self.add(term)
     }
 
     pub(super) fn list(&mut self, items: &[TermId]) -> TermId {
@@ -129,88 +94,94 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn string(&mut self, text: &'a str) -> TermId {
-        self.data.identities += 1;
         if !self.data.strings.contains_key(text) {
-            let parts = [self.text(text), self.fresh_identity()];
-            let string = self.make(Compound::Tagged("Str"), &parts);
-            let name = self.hoist("string", string);
+            let literal = self.text(text);
+            let chars = self.builtin(Builtin::Chars, &[literal]);
+            let frozen = self.builtin(Builtin::Freeze, &[chars]);
+            let name = self.hoist("string", frozen);
             self.data.strings.insert(text, name);
         }
         self.var(self.data.strings[text])
     }
 
-    pub(super) fn constant(&mut self, datum: Expr<'a>) -> TermId {
-        let (before, term) = (self.data.identities, self.term(datum));
-        if self.data.identities == before {
-            return term;
+    pub(super) fn number(&mut self, number: Number) -> TermId {
+        match number {
+            Number::Float(bits) => self.add(Term::Literal(Literal::Float(bits))),
+            Number::Written(text) => {
+                let operands = [self.atom(Atom::Integer(10)), self.text(text)];
+                let read = self.builtin(Builtin::Number, &operands);
+                let name = self.hoist("number", read);
+                self.var(name)
+            }
         }
+    }
+
+    pub(super) fn constant(&mut self, datum: Expr<'a>) -> TermId {
+        let term = self.term(datum);
         let name = self.hoist("quoted", term);
         self.var(name)
     }
 
-    pub(super) fn symbols(&mut self) -> TermId {
-        let place = self.atom(Atom::Null);
-        self.data.symbol_lists.push(place);
-        place
-    }
-
-    pub(super) fn fill_in_symbols(&mut self) {
-        let mut all: Vec<_> =
-            self.data.symbols.iter().map(|(&text, &number)| (number, text)).collect();
-        all.sort_unstable();
-        for place in
-            std::mem::take(&mut self.data.symbol_lists).into_iter().filter(|_| !all.is_empty())
-        {
-            let items = all.iter().map(|&(_, text)| self.atom(Atom::Symbol(text))).collect();
-            self.nodes.terms[place.index()].0 = Term::List(items);
+    /// The shapes that `shape` stands for: one for each layout, if it is an instance's.
+    pub(super) fn alternatives(&self, shape: Shape<'a>) -> Vec<(Compound<'a>, Vec<Shape<'a>>)> {
+        let Shape::Instance(ancestor, first) = shape else { return Vec::new() };
+        let (mut family, mut all) = (vec![ancestor], Vec::new());
+        for (index, layout) in self.module.layouts.iter().enumerate().skip(ancestor) {
+            if layout.parent.is_some_and(|parent| family.binary_search(&parent).is_ok()) {
+                family.push(index);
+            }
+            if family.last() == Some(&index) && self.features.contains(layout.tag) {
+                let mut parts = first.to_vec();
+                parts.resize(layout.size, Shape::Any);
+                all.push((Compound::Tagged(layout.tag), parts));
+            }
         }
+        all
     }
 
     pub(super) fn can_occur(&self, shape: Shape<'a>) -> bool {
         match shape {
             Shape::Atom(Atom::Tag(tag)) => self.features.contains(tag),
             Shape::Compound(Compound::Tagged(tag), _) if !self.features.contains(tag) => false,
+            Shape::Instance(..) => false,
             Shape::Compound(_, parts) => parts.iter().all(|&part| self.can_occur(part)),
             _ => true,
         }
     }
 
     pub(super) fn shape(&mut self, shape: Shape<'a>) -> PatternId {
-        let (compound, parts) = match shape {
-            Shape::Any => return self.pattern(Pattern::Wildcard),
-            Shape::Var(var) => {
-                let name = self.hold(var);
-                return self.pattern(Pattern::Var(name));
+        let pattern = match shape {
+            Shape::Any => Pattern::Wildcard,
+            Shape::Var(var) => Pattern::Var(self.hold(var)),
+            Shape::Atom(Atom::Keyword(text)) => {
+                return self.compound_shape(KEYWORD, &[Shape::Atom(Atom::Text(text))]);
             }
-            Shape::Atom(atom) => match self.parts(atom) {
-                Ok(literal) => return self.pattern(Pattern::Literal(literal)),
-                // The first part tells it from the others.
-                Err((tag, parts)) => {
-                    let rest = parts[1..].iter().map(|_| Shape::Any);
-                    (
-                        Compound::Tagged(tag),
-                        [Shape::Atom(parts[0])].into_iter().chain(rest).collect(),
-                    )
-                }
-            },
-            Shape::Compound(compound, parts) => (compound, parts.to_vec()),
+            Shape::Atom(atom) => Pattern::Literal(self.literal(atom)),
+            Shape::Compound(compound, parts) => return self.compound_shape(compound, parts),
+            Shape::Instance(..) => unreachable!("an instance is the shape of a whole arm"),
         };
-        let parts = parts.into_iter().map(|part| self.shape(part)).collect();
+        self.pattern(pattern)
+    }
+
+    pub(super) fn compound_shape(
+        &mut self,
+        compound: Compound<'a>,
+        parts: &[Shape<'a>],
+    ) -> PatternId {
+        let parts = parts.iter().map(|&part| self.shape(part)).collect();
         self.compound_pattern(compound, parts)
     }
 
     pub(super) fn compound_pattern(
         &mut self,
         compound: Compound<'a>,
-        mut parts: Vec<PatternId>,
+        parts: Vec<PatternId>,
     ) -> PatternId {
-        while parts.len() < self.size(compound) {
-            parts.push(self.pattern(Pattern::Wildcard));
-        }
-        let pattern = match (compound, &parts[..]) {
-            (Compound::Link, _) => Pattern::Cons(parts[0], parts[1]),
-            (Compound::Tagged(tag), &[only]) => Pattern::Construct(self.constructor(tag), only),
-            (Compound::Tagged(tag), _) => Pattern::Construct(
+        let pattern = match (self.record(compound), compound, &parts[..]) {
+            (Some(record), ..) => Pattern::Record(record, parts.into()),
+            (_, Compound::Link, _) => Pattern::Cons(parts[0], parts[1]),
+            (_, Compound::Tagged(tag), &[only]) => Pattern::Construct(self.constructor(tag), only),
+            (_, Compound::Tagged(tag), _) => Pattern::Construct(
                 self.constructor(tag),
                 self.pattern(Pattern::Tuple(parts.into())),
             ),

@@ -143,7 +143,7 @@ impl<'a> Lowering<'_, 'a> {
         let (mut out, mut assigned) = (Vec::new(), Vec::new());
         for &(vars, value) in definitions {
             if vars.first().is_some_and(|&var| self.module[var].function.is_some()) {
-                self.functions(vars, false, &mut out);
+                self.functions(vars, &mut out);
                 continue;
             }
             for (&var, value) in vars.iter().zip(self.receive(vars.len(), value, &mut out)) {
@@ -178,7 +178,7 @@ impl<'a> Lowering<'_, 'a> {
         }
         for &step in steps {
             match step {
-                Step::Functions(vars) => self.functions(vars, is_module, &mut out),
+                Step::Functions(vars) => self.functions(vars, &mut out),
                 Step::Define((vars, value)) => {
                     self.at(value.span, |this| this.define(vars, value, is_module, &mut out))
                 }

@@ -94,6 +94,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
             Form::Atom(Atom::Bool(_)) => BOOLEAN,
             Form::Atom(_)
             | Form::String(_)
+            | Form::Number(_)
             | Form::Constant(_)
             | Form::Var(_)
             | Form::Lambda(_) => OTHER,
@@ -130,12 +131,14 @@ impl<'m, 'a> Analysis<'m, 'a> {
 
 fn given_by(primitive: Primitive) -> u8 {
     use Binary::{Assign, Equal, Greater, GreaterEqual, Less, LessEqual};
+    use Builtin::{Alike, ArraySet, Both, Integers, Same, TableSet, Warn, Within, Write};
     match primitive {
         Primitive::Call => ANYTHING,
         Primitive::Make(Compound::Tagged("Values")) => OTHER | SEVERAL,
-        Primitive::Binary(Assign) | Primitive::Builtin(Builtin::Write | Builtin::Warn) => VOID,
+        Primitive::Binary(Assign) | Primitive::Builtin(Write | Warn | ArraySet | TableSet) => VOID,
         Primitive::Binary(Equal | Less | LessEqual | Greater | GreaterEqual)
-        | Primitive::Builtin(Builtin::Integers) => BOOLEAN,
+        | Primitive::Builtin(Integers | Both | Within | Same | Alike)
+        | Primitive::Builtin(Builtin::Less | Builtin::AtMost | Builtin::Equal) => BOOLEAN,
         _ => OTHER,
     }
 }

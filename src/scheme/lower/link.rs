@@ -27,6 +27,10 @@ pub(super) struct Linked {
     waiting: Vec<(Var, usize, Name)>,
     pub functions: Vec<Binding>,
     values: Vec<Def>,
+    /// The procedures of the library that the program has as values.
+    pub records: Vec<Def>,
+    /// Whether a function of the library is being lowered, which comes before those.
+    pub is_inside: bool,
 }
 
 /// Adds to `features` what the program turns out to need.
@@ -56,7 +60,7 @@ pub fn program<'a>(
             linked,
         }
         .program();
-        if program.nodes.terms.len() > MAX_NODES {
+        if program.nodes.terms.len().max(program.nodes.patterns.len()) > MAX_NODES {
             let help = format!("the limit is {} nodes", number(MAX_NODES as u64));
             return Err(
                 Diagnostic::error("the program is too large once it is encoded", span).help(help)
@@ -79,11 +83,11 @@ impl<'a> Lowering<'_, 'a> {
             forms.insert(0, Bound::Effect(self.helper("%start", &[])));
             self.link();
         }
-        self.fill_in_symbols();
-        let Linked { functions, values, .. } = std::mem::take(&mut self.linked);
+        let Linked { functions, values, records, .. } = std::mem::take(&mut self.linked);
         let mut defs = std::mem::take(&mut self.data.constants);
         defs.extend(values);
         defs.extend((!functions.is_empty()).then(|| Def::Functions(functions.into())));
+        defs.extend(records);
         defs.extend(forms.into_iter().map(|form| match form {
             Bound::Value(name, term) => Def::Value(name, term),
             Bound::Functions(functions) => Def::Functions(functions),
@@ -107,6 +111,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn link(&mut self) {
+        self.linked.is_inside = true;
         while let Some((var, position, name)) = self.linked.waiting.pop() {
             let lambda = self.module[var].function.expect("a procedure of the library");
             let function = self.entry_function(Some(var), lambda, position);

@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::Features;
 use super::ir::{Atom, CoTerm, Expr, Form, Module, Primitive, Shape, Var};
+use crate::mu::expand::MAX_NODES;
 use crate::text::source::Sources;
 use definitions::Place;
 use facts::Facts;
@@ -39,6 +40,10 @@ struct Lowering<'m, 'a> {
 impl<'a> Lowering<'_, 'a> {
     fn facts(&self, expr: Expr<'a>) -> Facts {
         self.facts[expr.id as usize]
+    }
+
+    fn is_too_large(&self) -> bool {
+        self.nodes.terms.len().max(self.nodes.patterns.len()) > MAX_NODES
     }
 
     fn add(&mut self, term: Term) -> TermId {
@@ -94,6 +99,7 @@ impl<'a> Lowering<'_, 'a> {
         self.at(expr.span, |this| match expr.form {
             Form::Atom(atom) => this.atom(atom),
             Form::String(text) => this.string(text),
+            Form::Number(number) => this.number(number),
             Form::Constant(datum) => this.constant(datum),
             Form::Var(var) => this.read(var),
             Form::Set(var, value) => this.assign(var, value),
@@ -211,6 +217,11 @@ impl<'a> Lowering<'_, 'a> {
             if self.can_occur(shape) {
                 lowered.push((self.shape(shape), self.term(body)));
             }
+            for (layout, parts) in self.alternatives(shape) {
+                if !self.is_too_large() {
+                    lowered.push((self.compound_shape(layout, &parts), self.term(body)));
+                }
+            }
         }
         match (&lowered[..], &self.nodes[subject]) {
             ([], _) => subject,
@@ -231,7 +242,6 @@ impl<'a> Lowering<'_, 'a> {
             Primitive::Deref => self.add(Term::Unary(Unary::Deref, terms[0])),
             Primitive::Call => self.apply(terms[0], &terms[1..]),
             Primitive::Opaque => terms[0],
-            Primitive::Symbols => self.symbols(),
             Primitive::Use(feature) => {
                 self.features.insert(feature);
                 self.atom(Atom::Void)

@@ -1,11 +1,12 @@
 //! Procedures and their calls.
 //!
 //! Each clause is a function of the core, which a known call enters directly. A procedure as a
-//! value is `(arity, function, name)`. With several arities, that is -1 and a *spread* function,
+//! value is `Procedure~{arity, function, name}`. With several arities, that is -1 and a *spread* function,
 //! which takes a list and picks the clause.
 
 use refocus_machines::term::{
-    Binding, Literal, Name, Origin, Pattern, Sort, Span, Term, TermId, wrapper,
+    Binary, Binding, Builtin, Def, Literal, Name, Origin, Pattern, Sort, Span, Term, TermId, Unary,
+    wrapper,
 };
 use rustc_hash::FxHashMap;
 
@@ -20,9 +21,17 @@ const PATH_SHOWN: usize = 19;
 pub(super) struct Tables<'a> {
     /// The function of each clause of a procedure, by its position. The spread one comes next.
     pub entries: FxHashMap<(*const Lambda<'a>, usize), Name>,
-    /// The identities of the local procedures.
-    identities: FxHashMap<Var, Name>,
+    /// Where each known procedure is, as a value.
+    records: FxHashMap<Var, Record>,
     callers: FxHashMap<usize, Name>,
+}
+
+/// A known procedure has one record, which is made after its function.
+#[derive(Clone, Copy)]
+enum Record {
+    /// The functions of its group are being lowered. They find it in a cell, if they need it.
+    Awaited(Option<Name>),
+    Made(Name),
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -141,21 +150,30 @@ impl<'a> Lowering<'_, 'a> {
             .collect()
     }
 
-    /// Defines `vars`, which are known procedures. Those that are made `once` need no cell to
-    /// tell them apart.
-    pub(super) fn functions(&mut self, vars: &[Var], once: bool, out: &mut Vec<Bound>) {
-        for &var in vars {
-            if !once && self.module[var].escapes && self.size(Compound::Procedure) > wrapper::SIZE {
-                let name = self.temporary("identity");
-                self.procedures.identities.insert(var, name);
-                out.push(Bound::Value(name, self.fresh_identity()));
-            }
-        }
+    /// Defines `vars`, which are known procedures.
+    pub(super) fn functions(&mut self, vars: &[Var], out: &mut Vec<Bound>) {
         let module = self.module;
         let procedures: Vec<_> =
             vars.iter().filter_map(|&var| Some((Some(var), module[var].function?))).collect();
-        let entries = self.entries(&procedures);
+        self.procedures.records.extend(vars.iter().map(|&var| (var, Record::Awaited(None))));
+        let (entries, mut after) = (self.entries(&procedures), Vec::new());
+        for &var in vars {
+            let Some(lambda) = module[var].function.filter(|_| module[var].escapes) else {
+                continue;
+            };
+            let name = self.temporary("procedure");
+            after.push(Bound::Value(name, self.fresh_record(var, lambda)));
+            if let Some(Record::Awaited(Some(cell))) =
+                self.procedures.records.insert(var, Record::Made(name))
+            {
+                let nothing = self.atom(Atom::Void);
+                out.push(Bound::Value(cell, self.builtin(Builtin::Ref, &[nothing])));
+                let fill = Term::Binary(Binary::Assign, self.var(cell), self.var(name));
+                after.push(Bound::Effect(self.add(fill)));
+            }
+        }
         out.extend((!entries.is_empty()).then_some(Bound::Functions(entries)));
+        out.append(&mut after);
     }
 
     fn name_of(&mut self, lambda: &'a Lambda<'a>) -> TermId {
@@ -175,41 +193,48 @@ impl<'a> Lowering<'_, 'a> {
         self.text(&format!("{path}:{}:{}", place.line, place.column - 1))
     }
 
-    fn procedure(
-        &mut self,
-        lambda: &'a Lambda<'a>,
-        function: TermId,
-        identity: Option<TermId>,
-    ) -> TermId {
+    fn procedure(&mut self, lambda: &'a Lambda<'a>, function: TermId) -> TermId {
         let arity =
             self.atom(Atom::Integer(lambda.fixed().map_or(-1, |only| only.required as i64)));
-        let parts: Vec<_> = wrapper::items(arity, function, self.name_of(lambda))
-            .into_iter()
-            .chain(identity)
-            .collect();
+        let parts = wrapper::items(arity, function, self.name_of(lambda));
         self.make(Compound::Procedure, &parts)
     }
 
-    pub(super) fn known_procedure(&mut self, var: Var, lambda: &'a Lambda<'a>) -> TermId {
+    fn fresh_record(&mut self, var: Var, lambda: &'a Lambda<'a>) -> TermId {
         let position = if lambda.fixed().is_some() { 0 } else { lambda.clauses.len() };
         let function = self.entry(Some(var), lambda, position);
-        let identity = (self.size(Compound::Procedure) > wrapper::SIZE).then(|| {
-            match self.procedures.identities.get(&var) {
-                Some(&name) => self.var(name),
-                None => self.atom(Atom::Integer(var.0.into())),
+        self.procedure(lambda, function)
+    }
+
+    pub(super) fn known_procedure(&mut self, var: Var, lambda: &'a Lambda<'a>) -> TermId {
+        if self.linked.is_inside && self.module[var].library.is_some() {
+            return self.fresh_record(var, lambda);
+        }
+        match self.procedures.records.get(&var).copied() {
+            Some(Record::Made(name)) => self.var(name),
+            Some(Record::Awaited(cell)) => {
+                let cell = cell.unwrap_or_else(|| self.temporary("itself"));
+                self.procedures.records.insert(var, Record::Awaited(Some(cell)));
+                let cell = self.var(cell);
+                self.add(Term::Unary(Unary::Deref, cell))
             }
-        });
-        self.procedure(lambda, function, identity)
+            None => {
+                let (name, record) = (self.temporary("procedure"), self.fresh_record(var, lambda));
+                self.linked.records.push(Def::Value(name, record));
+                self.procedures.records.insert(var, Record::Made(name));
+                self.var(name)
+            }
+        }
     }
 
     pub(super) fn anonymous(&mut self, lambda: &'a Lambda<'a>) -> TermId {
         if let Some(only) = lambda.fixed() {
             let function = self.clause(only);
-            return if lambda.is_raw { function } else { self.procedure(lambda, function, None) };
+            return if lambda.is_raw { function } else { self.procedure(lambda, function) };
         }
         let entries = self.entries(&[(None, lambda)]);
         let spread = self.entry(None, lambda, lambda.clauses.len());
-        let procedure = self.procedure(lambda, spread, None);
+        let procedure = self.procedure(lambda, spread);
         self.add(Term::LetRec(entries, procedure))
     }
 

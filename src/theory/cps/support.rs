@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use refocus_machines::Calculus;
 use refocus_machines::semantics::{Form, Literal, Pattern, PromptId, Text, Tree, convert};
-use refocus_machines::term::{Builtin, Program, Span, Term};
+use refocus_machines::term::{Builtin, Program, SOME, Span, Term};
 
 use super::code::Code;
 
@@ -14,6 +14,15 @@ pub(super) struct Support {
     constructor: Text,
     /// Whether a prompt can get into a value, where `show` would give it away.
     prompt_values: bool,
+}
+
+/// The arm of `shown` for the tuples of this size.
+fn tuple_arm(size: usize) -> String {
+    let each =
+        |item: fn(usize) -> String, between| (0..size).map(item).collect::<Vec<_>>().join(between);
+    let (fields, texts) =
+        (each(|n| format!("x{n}"), ", "), each(|n| format!("show_value x{n}"), r#" ++ ", " ++ "#));
+    format!(r#"| ({fields}) -> "(" ++ {texts} ++ ")" "#)
 }
 
 impl Support {
@@ -28,27 +37,22 @@ impl Support {
             terms().any(|term| matches!(term, Term::Prompt(_) | Term::Builtin(Builtin::NewPrompt)));
 
         // The language cannot ask what a value is, but the program says what it can be.
-        let (mut shapes, mut bracketed) = (BTreeSet::new(), BTreeSet::new());
+        let (mut shapes, mut bracketed, mut names) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
         for term in terms().filter(|_| prompt_values) {
             match term {
-                Term::Tuple(items) => {
-                    let each = |item: fn(usize) -> String, between| {
-                        (0..items.len()).map(item).collect::<Vec<_>>().join(between)
-                    };
-                    let (fields, texts) = (
-                        each(|n| format!("x{n}"), ", "),
-                        each(|n| format!("show_value x{n}"), r#" ++ ", " ++ "#),
-                    );
-                    shapes.insert(format!(r#"| ({fields}) -> "(" ++ {texts} ++ ")" "#));
-                }
-                Term::Construct(name, _) => {
-                    let name = &nodes[*name];
-                    shapes.insert(format!(r#"| {name} x -> show_argument "{name}" x v "#));
-                    bracketed
-                        .insert(format!(r#"| ({name} _, text) -> name ++ " (" ++ text ++ ")" "#));
+                Term::Tuple(items) => _ = shapes.insert(tuple_arm(items.len())),
+                Term::Builtin(Builtin::TableItems) => _ = shapes.insert(tuple_arm(2)),
+                Term::Construct(name, _) => _ = names.insert(&nodes[*name]),
+                Term::Builtin(builtin) | Term::Call(builtin, _) if builtin.is_optional() => {
+                    _ = names.insert(SOME)
                 }
                 _ => {}
             }
+        }
+        for name in names {
+            shapes.insert(format!(r#"| {name} x -> show_argument "{name}" x v "#));
+            bracketed.insert(format!(r#"| ({name} _, text) -> name ++ " (" ++ text ++ ")" "#));
         }
         let [shapes, bracketed] =
             [shapes, bracketed].map(|arms| arms.into_iter().collect::<String>());

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use refocus_machines::leaves::Number;
 use refocus_machines::semantics::{Form, Literal, Pattern, Piece, Tree};
 use refocus_machines::term::{Binary, Span};
 
@@ -271,6 +272,7 @@ impl Grammar {
                 let always = STRINGS.map(|text| constant(Literal::String(text.into())));
                 always.into_iter().chain(known.filter(|(piece, _)| is_other(piece))).collect()
             }
+            Some(Con::Float) => [0.0, 1.0].map(|it| constant(Number::Float(it).into())).into(),
             Some(Con::Bool) => [false, true].map(|truth| constant(Literal::Bool(truth))).into(),
             Some(Con::Unit) => vec![constant(Literal::Unit)],
             Some(Con::Tuple) => vec![(Piece::Tuple(fields.len()), fields)],

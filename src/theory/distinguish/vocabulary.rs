@@ -65,7 +65,10 @@ fn pieces(terms: &[Tree; 2]) -> Vec<Piece> {
     let (mut found, mut neighbours) = (vec![integer(0), integer(1)], Vec::new());
     let (mut pending, mut seen) = (vec![&terms[1], &terms[0]], FxHashSet::default());
     let add = |found: &mut Vec<Piece>, piece: Piece| {
-        let is_data = !matches!(piece, Piece::Var | Piece::Wildcard);
+        let is_data = !matches!(
+            piece,
+            Piece::Var | Piece::Wildcard | Piece::Record(..) | Piece::Literal(Literal::Number(_))
+        );
         if is_data && found.len() < 2 + BORROWED && !found.contains(&piece) {
             found.push(piece);
         }

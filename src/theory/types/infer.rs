@@ -8,7 +8,7 @@ use refocus_machines::term::{
 };
 
 use super::mismatch::{Wanted, expect};
-use super::table::{Con, Type, Types};
+use super::table::{Among, Con, Type, Types};
 use super::text::instance;
 use super::{System, Typing, Untyped};
 
@@ -29,11 +29,12 @@ pub(super) fn program(program: &Program, system: System, types: &mut Types) -> I
         types,
         context: vec![None; nodes.binders.len()],
         level: 0,
+        is_prelude: true,
         defs: Vec::new(),
     };
     // The prelude's functions all end, and are constants of either system.
     this.group(&program.prelude)?;
-    this.system = system;
+    (this.system, this.is_prelude) = (system, false);
     for &parameter in &program.parameters {
         this.context[parameter.index()] = Some((this.types.of(Con::Int, &[]), false));
     }
@@ -45,6 +46,7 @@ pub(super) fn program(program: &Program, system: System, types: &mut Types) -> I
     if system == System::Answer {
         this.is_the_answer(term, main)?;
     }
+    this.types.settle();
     Ok(Typing { defs: this.defs, main })
 }
 
@@ -57,6 +59,7 @@ struct Inference<'a> {
     /// The type of each variable and whether it is a scheme, and what each co-variable takes.
     context: Vec<Option<(Type, bool)>>,
     level: u32,
+    is_prelude: bool,
     answer: Type,
     /// The first place that gave an answer.
     answered: Span,
@@ -128,7 +131,7 @@ impl Inference<'_> {
         self.level -= 1;
         for name in names {
             if let Some((of, is_scheme)) = &mut self.context[name.index()] {
-                *is_scheme = self.types.generalise(*of, self.level);
+                *is_scheme = self.types.generalise(*of, self.level, self.is_prelude);
             }
         }
         Ok(())
@@ -254,10 +257,10 @@ impl Inference<'_> {
                 let argument = self.term(argument)?;
                 self.types.of(Con::Option, &[argument])
             }
-            Term::Construct(..) => return Err(outside()),
+            Term::Construct(..) | Term::Record(..) => return Err(outside()),
             Term::Unary(operator, operand) => {
                 let (operand_type, result) = match operator {
-                    Unary::Negate => (self.base(Con::Int), self.base(Con::Int)),
+                    Unary::Negate => [self.types.restricted(self.level, Among::NUMBERS); 2].into(),
                     Unary::Deref => {
                         self.only_in(System::HindleyMilner, id)?;
                         let held = self.fresh();
@@ -326,6 +329,7 @@ impl Inference<'_> {
             }
             Def::Functions(ref group) => self.group(group).map(|()| (&group[..], true))?,
         };
+        self.types.settle();
         for &(name, _) in defined {
             self.defs.extend(self.context[name.index()].map(|(of, _)| (name, of, are_functions)));
         }
@@ -387,7 +391,7 @@ impl Inference<'_> {
 
     fn builtin(&mut self, builtin: Builtin, id: TermId) -> Inferred<Type> {
         let signature = builtin.signature().ok_or(Untyped::Outside(Outside::Term(id)))?;
-        if signature.contains("ref") {
+        if ["ref", "array", "table"].iter().any(|store| signature.contains(store)) {
             self.only_in(System::HindleyMilner, id)?;
         }
         Ok(instance(signature, self.level, self.types))
@@ -397,12 +401,16 @@ impl Inference<'_> {
     fn binary(&mut self, operator: Binary, id: TermId) -> Inferred<[Type; 3]> {
         use Binary::*;
         Ok(match operator {
-            Add | Subtract | Multiply | Divide | Remainder => [self.base(Con::Int); 3],
+            Add | Subtract | Multiply | Divide => {
+                [self.types.restricted(self.level, Among::NUMBERS); 3]
+            }
+            Remainder => [self.base(Con::Int); 3],
             Less | LessEqual | Greater | GreaterEqual => {
-                [Con::Int, Con::Int, Con::Bool].map(|con| self.base(con))
+                let a = self.types.restricted(self.level, Among::ORDERED);
+                [a, a, self.base(Con::Bool)]
             }
             And | Or => [self.base(Con::Bool); 3],
-            Append => [self.types.joinable(self.level); 3],
+            Append => [self.types.restricted(self.level, Among::JOINED); 3],
             Equal | NotEqual => {
                 let a = self.fresh();
                 [a, a, self.base(Con::Bool)]
@@ -426,6 +434,8 @@ impl Inference<'_> {
             Literal::Bool(_) => return Some(self.base(Con::Bool)),
             Literal::Integer(_) => return Some(self.base(Con::Int)),
             Literal::String(_) => return Some(self.base(Con::String)),
+            Literal::Float(_) => return Some(self.base(Con::Float)),
+            Literal::Char(_) | Literal::Symbol(_) => return None,
             Literal::Nil => Con::List,
             Literal::Constant(name) => (&self.nodes[name] == "None").then_some(Con::Option)?,
         };
@@ -473,7 +483,7 @@ impl Inference<'_> {
                 let argument = inner(self, argument)?;
                 self.types.of(Con::Option, &[argument])
             }
-            Pattern::Construct(..) => return Err(outside()),
+            Pattern::Construct(..) | Pattern::Record(..) => return Err(outside()),
         })
     }
 }

@@ -41,6 +41,9 @@ pub(super) fn expect(
         (Some(Con::Cont), Some(Con::Arrow)) | (Some(Con::Arrow), Some(Con::Cont)) => {
             error.help("in a typed program a continuation is not a function: write `throw k v`")
         }
+        (Some(Con::Int), Some(Con::Float)) | (Some(Con::Float), Some(Con::Int)) => {
+            error.help(crate::mu::syntax::habits::MIXED)
+        }
         _ => error,
     };
     Err(Untyped::Mismatch(error))

@@ -94,7 +94,9 @@ impl Types {
     /// With `int` for each variable.
     pub fn grounded(&mut self, of: Type) -> Type {
         let mut ground = |types: &mut Types, at| match types.view(at) {
-            View::Var { joins, .. } => types.of(if joins { Con::String } else { Con::Int }, &[]),
+            View::Var { among, .. } => {
+                types.of(if among == table::Among::JOINED { Con::String } else { Con::Int }, &[])
+            }
             View::Con(..) => at,
         };
         self.mapped(of, &mut ground, &mut FxHashMap::default())

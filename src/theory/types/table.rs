@@ -18,6 +18,30 @@ pub enum Con {
     Option,
     Ref,
     Cont,
+    Float,
+    Array,
+    Table,
+}
+
+/// The constructors that the type of a variable may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Among(u16);
+
+impl Among {
+    pub const ANY: Among = Among(u16::MAX);
+    /// The operands of `++`, of `+` and of `<`.
+    pub const JOINED: Among = Among(1 << Con::List as u16 | 1 << Con::String as u16);
+    pub const NUMBERS: Among = Among(1 << Con::Int as u16 | 1 << Con::Float as u16);
+    pub const ORDERED: Among = Among(Among::NUMBERS.0 | 1 << Con::String as u16);
+
+    fn has(self, con: Con) -> bool {
+        self.0 >> con as u16 & 1 == 1
+    }
+
+    /// Whether it is `int` unless its `def` says otherwise, as in Standard ML.
+    pub fn is_overloaded(self) -> bool {
+        self != Among::ANY && self.has(Con::Int)
+    }
 }
 
 /// The level of a variable that is quantified.
@@ -25,10 +49,10 @@ const GENERIC: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 enum Node {
-    /// `level` counts the `let`s around its oldest use. `joins` if `++` is used on it.
+    /// `level` counts the `let`s around its oldest use.
     Var {
         level: u32,
-        joins: bool,
+        among: Among,
     },
     Link(Type),
     /// Its arguments are these many of `Types::arguments`, from the first.
@@ -36,7 +60,7 @@ enum Node {
 }
 
 pub enum View<'a> {
-    Var { is_generic: bool, joins: bool },
+    Var { is_generic: bool, among: Among },
     Con(Con, &'a [Type]),
 }
 
@@ -56,6 +80,8 @@ pub struct Types {
     arguments: Vec<Type>,
     /// What each change replaced.
     trail: Vec<(Type, Node)>,
+    /// The variables that [`Types::settle`] looks at.
+    overloaded: Vec<Type>,
     /// The nodes visited so far. Inference can take exponential time, so its caller watches this.
     pub work: u64,
 }
@@ -71,12 +97,25 @@ impl Types {
     }
 
     pub fn variable(&mut self, level: u32) -> Type {
-        self.add(Node::Var { level, joins: false })
+        self.restricted(level, Among::ANY)
     }
 
-    /// A variable that stands for a list or a string.
-    pub fn joinable(&mut self, level: u32) -> Type {
-        self.add(Node::Var { level, joins: true })
+    pub fn restricted(&mut self, level: u32, among: Among) -> Type {
+        let variable = self.add(Node::Var { level, among });
+        self.overloaded.extend(among.is_overloaded().then_some(variable));
+        variable
+    }
+
+    /// Makes `int` of each overloaded variable that is still open.
+    pub fn settle(&mut self) {
+        for variable in std::mem::take(&mut self.overloaded) {
+            let at = self.find(variable);
+            if matches!(self.view(at), View::Var { is_generic: false, among } if among.is_overloaded())
+            {
+                let int = self.of(Con::Int, &[]);
+                self.set(at, Node::Link(int));
+            }
+        }
     }
 
     pub fn generic(&mut self) -> Type {
@@ -114,7 +153,7 @@ impl Types {
 
     pub fn view(&self, at: Type) -> View<'_> {
         match self.nodes[self.resolve(at).0 as usize] {
-            Node::Var { level, joins } => View::Var { is_generic: level == GENERIC, joins },
+            Node::Var { level, among } => View::Var { is_generic: level == GENERIC, among },
             Node::Con(con, first, count) => {
                 View::Con(con, &self.arguments[first as usize..][..count as usize])
             }
@@ -140,6 +179,7 @@ impl Types {
             self.nodes[at.0 as usize] = node;
         }
         self.nodes.truncate(nodes);
+        while self.overloaded.pop_if(|it| it.0 as usize >= nodes).is_some() {}
         self.arguments.truncate(arguments);
     }
 
@@ -170,8 +210,8 @@ impl Types {
         self.work += 1;
         match (self.nodes[a.0 as usize], self.nodes[b.0 as usize]) {
             _ if a == b => Ok(()),
-            (Node::Var { level, joins }, _) => self.bind(a, level, joins, b),
-            (_, Node::Var { level, joins }) => self.bind(b, level, joins, a),
+            (Node::Var { level, among }, _) => self.bind(a, level, among, b),
+            (_, Node::Var { level, among }) => self.bind(b, level, among, a),
             (Node::Con(con, left, count), Node::Con(other, right, other_count))
                 if (con, count) == (other, other_count) =>
             {
@@ -190,18 +230,27 @@ impl Types {
         }
     }
 
-    fn bind(&mut self, variable: Type, level: u32, joins: bool, to: Type) -> Result<(), Clash> {
-        if joins && self.con(to).is_some_and(|con| !matches!(con, Con::List | Con::String)) {
+    fn bind(&mut self, variable: Type, level: u32, among: Among, to: Type) -> Result<(), Clash> {
+        if self.con(to).is_some_and(|con| !among.has(con)) {
             return Err(Clash::Different);
         }
         for inner in self.variables(to) {
             if inner == variable {
                 return Err(Clash::Circular);
             }
-            if let Node::Var { level: own, joins: own_joins } = self.nodes[inner.0 as usize] {
-                let joins = own_joins || joins && inner == to;
-                if own > level || joins != own_joins {
-                    self.set(inner, Node::Var { level: own.min(level), joins });
+            if let Node::Var { level: own, among: own_among } = self.nodes[inner.0 as usize] {
+                let among = if inner == to { Among(among.0 & own_among.0) } else { own_among };
+                match among.0.count_ones() {
+                    0 => return Err(Clash::Different),
+                    // Only `++` and `<` have just one in common.
+                    1 => {
+                        let string = self.of(Con::String, &[]);
+                        self.set(inner, Node::Link(string));
+                    }
+                    _ if own > level || among != own_among => {
+                        self.set(inner, Node::Var { level: own.min(level), among })
+                    }
+                    _ => {}
                 }
             }
         }
@@ -210,14 +259,19 @@ impl Types {
     }
 
     /// Quantifies the variables that only `let`s inside `level` know. Says whether it has any now.
-    pub fn generalise(&mut self, of: Type, level: u32) -> bool {
+    /// An overloaded one is quantified only in the `prelude`, whose `abs` and `min` are overloaded too.
+    pub fn generalise(&mut self, of: Type, level: u32, prelude: bool) -> bool {
         let mut any = false;
         for variable in self.variables(of) {
-            if let Node::Var { level: own, joins } = self.nodes[variable.0 as usize]
+            if let Node::Var { level: own, among } = self.nodes[variable.0 as usize]
                 && own > level
             {
-                self.set(variable, Node::Var { level: GENERIC, joins });
-                any = true;
+                let is_free = prelude || !among.is_overloaded();
+                self.set(
+                    variable,
+                    Node::Var { level: if is_free { GENERIC } else { level }, among },
+                );
+                any |= is_free;
             }
         }
         any
@@ -246,7 +300,7 @@ impl Types {
 
     pub fn instantiate(&mut self, scheme: Type, level: u32) -> Type {
         let mut fresh = |types: &mut Types, at| match types.view(at) {
-            View::Var { is_generic: true, joins } => types.add(Node::Var { level, joins }),
+            View::Var { is_generic: true, among } => types.restricted(level, among),
             _ => at,
         };
         self.mapped(scheme, &mut fresh, &mut FxHashMap::default())

@@ -3,7 +3,7 @@
 use refocus_machines::deeper;
 use rustc_hash::FxHashMap;
 
-use super::table::{Con, Type, Types, View};
+use super::table::{Among, Con, Type, Types, View};
 
 const NAMES: &[(&str, Con)] = &[
     ("int", Con::Int),
@@ -14,6 +14,9 @@ const NAMES: &[(&str, Con)] = &[
     ("option", Con::Option),
     ("ref", Con::Ref),
     ("cont", Con::Cont),
+    ("float", Con::Float),
+    ("array", Con::Array),
+    ("table", Con::Table),
     // Riecke's base type.
     ("o", Con::Int),
 ];
@@ -53,20 +56,28 @@ impl<'a> Writer<'a> {
         }
         self.room -= 1;
         let (con, parts) = match self.types.view(of) {
-            View::Var { is_generic, joins } => return *out += self.name(of, is_generic, joins),
+            View::Var { among, .. } if among.is_overloaded() => (Con::Int, &[][..]),
+            View::Var { is_generic, among } => {
+                return *out += self.name(of, is_generic, among == Among::JOINED);
+            }
             View::Con(con, parts) => (con, parts),
         };
         let (own, between) = match con {
             Con::Arrow => (0, " -> "),
             Con::Tuple => (1, " * "),
-            _ => (2, ""),
+            _ => (2, ", "),
         };
-        out.extend((own < tightness).then_some('('));
+        out.extend((own < tightness || con == Con::Table).then_some('('));
         for (index, &part) in parts.iter().enumerate() {
             out.push_str(if index > 0 { between } else { "" });
-            let needed = if con == Con::Arrow { 1 - index as u8 } else { 2 };
+            let needed = match con {
+                Con::Arrow => 1 - index as u8,
+                Con::Table => 0,
+                _ => 2,
+            };
             deeper(|| self.write(part, needed, out));
         }
+        out.extend((con == Con::Table).then_some(')'));
         if let Some((name, _)) = NAMES.iter().find(|row| row.1 == con) {
             out.extend([if parts.is_empty() { "" } else { " " }, name]);
         }
@@ -96,9 +107,10 @@ pub(super) fn instance(signature: &str, level: u32, types: &mut Types) -> Type {
 }
 
 fn read_at(text: &str, level: Option<u32>, types: &mut Types) -> Result<Type, String> {
-    let spaced = ["->", "(", ")", "*"].iter().fold(text.replace('→', "->"), |text, symbol| {
-        text.replace(symbol, &format!(" {symbol} "))
-    });
+    let spaced =
+        ["->", "(", ")", "*", ","].iter().fold(text.replace('→', "->"), |text, symbol| {
+            text.replace(symbol, &format!(" {symbol} "))
+        });
     let words = spaced.split_whitespace().rev().collect();
     let mut reader = Reader { words, types, level, variables: FxHashMap::default() };
     let read = reader.arrow()?;
@@ -121,7 +133,9 @@ impl Reader<'_> {
 
     fn named(&mut self, takes_argument: bool) -> Option<Con> {
         let &(_, con) = NAMES.iter().find(|row| Some(&row.0) == self.words.last())?;
-        let fits = takes_argument == matches!(con, Con::List | Con::Option | Con::Ref | Con::Cont);
+        let fits = con != Con::Table
+            && takes_argument
+                == matches!(con, Con::List | Con::Option | Con::Ref | Con::Cont | Con::Array);
         self.words.pop_if(|_| fits).map(|_| con)
     }
 
@@ -142,7 +156,15 @@ impl Reader<'_> {
             Some(con) => self.types.of(con, &[]),
             None if self.eat("(") => {
                 let inner = deeper(|| self.arrow())?;
-                self.eat(")").then_some(inner).ok_or("a `(` is left open")?
+                let second = self.eat(",").then(|| deeper(|| self.arrow())).transpose()?;
+                self.eat(")").then_some(()).ok_or("a `(` is left open")?;
+                match second {
+                    Some(second) if self.eat("table") => {
+                        self.types.of(Con::Table, &[inner, second])
+                    }
+                    Some(_) => return Err("only `table` takes two types".into()),
+                    None => inner,
+                }
             }
             None => match (self.words.pop(), self.level) {
                 (Some(word), Some(level)) if word.starts_with('\'') => {

@@ -83,6 +83,96 @@ const UNARY: &[&str] = &[
     "try reset0 ((shift0 \\k. hide k 1 A); perform 2) with x, k -> k x end",
 ];
 
+/// What [`ON_NUMBERS`] takes, with every value too.
+const NUMBERS: &[&str] = &[
+    "0",
+    "3",
+    "(-1)",
+    "4611686018427387903",
+    "(-4611686018427387904)",
+    "1.5",
+    "2.0",
+    "(0.0 / 0.0)",
+    "(prim_add 4611686018427387903 1)",
+    "(prim_divide 1 2)",
+    "true",
+    "\"a\"",
+    "P{1}",
+    "(array_make 1 0)",
+];
+const ON_NUMBERS: &[&str] = &[
+    "A + B",
+    "A - B",
+    "A * B",
+    "A / B",
+    "A < B",
+    "A <= B",
+    "A == B",
+    "A * 2.0 + B",
+    "A + 0.5 < B",
+    "-A",
+    "sqrt A",
+    "sqrt (A + 1.0)",
+    "float A",
+    "bit_and A B",
+    "bit_or A B",
+    "bit_xor A B",
+    "prim_divide A B",
+    "prim_divide A 3",
+    "prim_divide (A * 1.0) B",
+    "hide (\\_. if A == B then 1.0 else hide abs 2) 0",
+    "hide (\\_. if A * 1.0 == B then 1.0 else hide abs 2) 0",
+    "hide (\\_. if A * 1.0 <= B then 1.0 else hide abs 2) 0",
+    "(A * 1.0 == B, A * 1.0 <= B, A * 1.0 - B)",
+    "if prim_same A B then 1 else 2",
+    "hide (\\_. if prim_same A B then 1 else hide abs 2) 0",
+    "if prim_both \"whole\" A B then 1 else 2",
+    "if prim_both \"number\" A B then 1 else 2",
+    "if prim_both \"whole\" A B then prim_quotient A B else 1.5",
+    "if prim_both \"whole\" A B then prim_remainder A B else 1.5",
+    "if prim_both \"integer\" A B then prim_xor A B else 1.5",
+];
+/// Each is guarded by `prim_both`, with `B` and with a constant in its place.
+const GENERAL: &[&str] = &["add", "subtract", "multiply", "less", "at_most", "equal"];
+
+const STORED: &[&str] = &[
+    "0",
+    "true",
+    "(1, 2)",
+    "(array_make 2 0)",
+    "(prim_freeze (array_make 2 0))",
+    "(prim_make \"bytes\" 2 0)",
+    "(prim_freeze (prim_make \"bytes\" 2 0))",
+    "(prim_chars \"ab\")",
+    "(prim_freeze (prim_chars \"ab\"))",
+    "P!{1}",
+    "(table_make ())",
+    "1.5",
+    "@97",
+    "@\"s\"",
+];
+const ITEMS: &[&str] = &["0", "1", "300", "60000", "@97", "[1]"];
+/// `A` takes each of [`STORED`], and `B` each of [`ITEMS`].
+const ON_STORED: &[&str] = &[
+    "array_get A B",
+    "array_set A B B",
+    "array_set A 1 B",
+    "array_length A",
+    "array_make B A",
+    "(prim_char B, prim_point A)",
+    "match A with P!{_} -> array_set A 0 B | _ -> () end",
+    "if prim_both \"char\" A B then 1 else 2",
+    "if prim_both \"symbol\" A A then 1 else 2",
+    "if prim_both \"mutable array\" A A then 1 else 2",
+    "if prim_within \"array\" A B then 1 else 2",
+    "if prim_within \"bytes\" A B then array_get A B else 2",
+    "if prim_within \"chars\" A B then array_get A B else 2",
+    "if prim_within \"mutable bytes\" A 1 then array_set A 1 B else ()",
+    "if prim_within \"mutable chars\" A 1 then array_set A 1 B else ()",
+    "if prim_within \"mutable bytes\" A B then array_set A B B else ()",
+    "if prim_within \"mutable chars\" A B then array_set A B @97 else ()",
+];
+
 /// The operands come as constants or not, and in the processor's registers or past them.
 fn placed(operation: &str, a: &str, b: &str, way: usize) -> String {
     let count = if way.is_multiple_of(2) { 0 } else { 18 };
@@ -121,6 +211,11 @@ const SEARCHES: &[&str] = &[
 ];
 
 const PROGRAMS: &[&str] = &[
+    // Stores of what is young and old into what is old and young.
+    "let (a, r, c, old) = hide (array_make 2 0, P!{1}, ref 0, [1]) in length (range 0 99); \
+     let put a r c x = array_set a 1 x; c := x; match r with P!{_} -> array_set r 0 x end in \
+     hide put a r c old; hide put a r c 1; hide put (array_make 2 0) P!{1} (ref 0) [2]; hide put a r c [c]",
+    "let rec go n = if n < 1 then 0 else (hide (array_make 200 0); go (n - 1)) in go 400",
     "let old = hide (ref []) in length (range 0 99); old := [1]; old := [2]; !old",
     "let rec turn n xs = if n < 1 then 0 else (hide [] ++ xs; hide xs ++ xs; turn (n - 1) xs) in turn 3 [1, 2]",
     "map (\\f. f 1 2) [\\a. hide \\b. a, \\a b c. a, \\a b c d. b, max]",
@@ -161,6 +256,29 @@ fn aimed() -> Vec<String> {
                 // The ways take turns, and 9 has no factor in common with the number of operations.
                 sources.push(placed(operation, a, b, sources.len() % 9));
             }
+        }
+    }
+    // More stores than the barrier has room for. The large array makes the others old.
+    for store in ["array_set a 1 x", "c := x", "match r with P!{_} -> array_set r 0 x end"] {
+        sources.push(format!(
+            "{HIDE}def main = let (a, r, c) = hide (array_make 2 0, P!{{1}}, ref 0) in hide (array_make 70000 0);
+             let rec many n x = if n < 1 then 0 else ({store}; many (n - 1) x) in many 34000 [c]"
+        ));
+    }
+    let general = GENERAL.iter().flat_map(|name| {
+        let guarded = |a, b| {
+            format!("if prim_both \"number\" {a} {b} then (prim_{name} {a} {b}, 1.5) else 0")
+        };
+        let tested =
+            format!("hide (\\_. if prim_same true (prim_{name} A B) then 1.5 else hide abs 2) 0");
+        [guarded("A", "B"), guarded("A", "3"), guarded("3", "A"), tested]
+    });
+    let numeric: Vec<_> = ON_NUMBERS.iter().map(|it| it.to_string()).chain(general).collect();
+    let stored: Vec<_> = ON_STORED.iter().map(|it| it.to_string()).collect();
+    for (operations, firsts, seconds) in [(numeric, NUMBERS, NUMBERS), (stored, STORED, ITEMS)] {
+        for (a, operation) in firsts.iter().flat_map(|a| operations.iter().map(move |it| (a, it))) {
+            let seconds = if operation.contains('B') { seconds } else { &seconds[..1] };
+            sources.extend(seconds.iter().map(|b| placed(operation, a, b, 4)));
         }
     }
     for search in SEARCHES {
@@ -221,7 +339,7 @@ fn aimed() -> Vec<String> {
 
 #[test]
 fn every_jump_of_every_template_is_both_taken_and_passed() {
-    let (mut settings, reached) = (fuelled(100_000), Arc::new(Reached::default()));
+    let (mut settings, reached) = (fuelled(200_000), Arc::new(Reached::default()));
     settings.reached = Some(reached.clone());
     let mut stressed = settings.clone();
     stressed.stress = true;

@@ -20,8 +20,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Arrival, Code, Constant, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS, Pooled,
-    Reg, TEMPORARIES, fusion,
+    Arrival, Code, Constant, DISCARD, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS,
+    Pooled, Reg, TEMPORARIES, Variant, fusion, transient,
 };
 use crate::heap::{Header, Kind, Value};
 
@@ -33,6 +33,8 @@ pub struct Verified {
     code: Code,
     slack: usize,
     arrivals: Vec<Option<Arrival>>,
+    /// Of each instruction, if there can be floats.
+    transients: Option<Vec<bool>>,
     /// Whether there is a closure of each arity.
     arities: [bool; Kind::MAX_ARITY + 1],
 }
@@ -79,7 +81,10 @@ pub enum Flaw {
 
 impl Verified {
     pub fn new(mut code: Code) -> Result<Verified, Rejection> {
-        let slack = Verifier { code: &code, pc: 0, waiting: FxHashMap::default() }.run()?;
+        let has_floats = code.can_make_floats();
+        let slack =
+            Verifier { code: &code, has_floats, pc: 0, waiting: FxHashMap::default() }.run()?;
+        let transients = has_floats.then(|| transient::analyse(&code));
         let arrivals = arrivals(&code)?;
         let mut arities = [false; Kind::MAX_ARITY + 1];
         for (pc, arrival) in arrivals.iter().enumerate() {
@@ -91,7 +96,7 @@ impl Verified {
             arities[arity] = true;
         }
         fusion::fuse(&mut code.instructions, code.watched);
-        Ok(Verified { code, slack, arrivals, arities })
+        Ok(Verified { code, slack, arrivals, transients, arities })
     }
 
     /// How the instruction at `pc` is reached, if a header names it.
@@ -103,6 +108,16 @@ impl Verified {
     pub fn arities(&self) -> impl Iterator<Item = usize> + use<> {
         let arities = self.arities;
         (1..=Kind::MAX_ARITY).filter(move |&arity| arities[arity])
+    }
+
+    /// Whether a run can ever hold a float.
+    pub fn has_floats(&self) -> bool {
+        self.transients.is_some()
+    }
+
+    /// The register whose scratch float takes the result of the instruction at `pc`, if any does.
+    pub fn scratch(&self, pc: usize) -> Option<usize> {
+        self.transients.as_ref()?[pc].then(|| self.instructions[pc].operands[0].into())
     }
 
     /// In words.
@@ -166,6 +181,7 @@ impl State {
 
 struct Verifier<'a> {
     code: &'a Code,
+    has_floats: bool,
     pc: usize,
     /// The states of the jumps seen so far, by their targets.
     waiting: FxHashMap<usize, State>,
@@ -216,6 +232,8 @@ impl Verifier<'_> {
                     Flaw::LaterConstant,
                 )?;
                 self.object(*header, fields.len())?;
+                // The collector never looks into a constant.
+                self.require(!header.can_change(), Flaw::WrongKind)?;
             }
         }
         let exists = |pooled: &Pooled| match pooled {
@@ -238,9 +256,16 @@ impl Verifier<'_> {
                 fields == 2
             }
             Kind::Prompt => fields == 3,
-            Kind::Frame => true,
+            Kind::Frame | Kind::Record => true,
             Kind::Function(arity) => (1..=Kind::MAX_ARITY).contains(&arity.into()),
             Kind::Moved
+            | Kind::Table
+            | Kind::Array
+            | Kind::Bytes
+            | Kind::Chars
+            | Kind::Float
+            | Kind::BigInteger
+            | Kind::Fraction
             | Kind::String
             | Kind::Binding
             | Kind::Splice
@@ -303,7 +328,18 @@ impl Verifier<'_> {
                 self.object(instruction.header, 1 + list.len())?;
                 2 + list.len()
             }
-            AddConstant | IfBelow | IfReaches | IfEqualTo | IfUnequalTo => {
+            ArrayGet | ArraySet => {
+                let is_array =
+                    matches!(instruction.header.kind(), Kind::Array | Kind::Bytes | Kind::Chars);
+                self.require(is_array, Flaw::WrongKind).map(|()| 0)?
+            }
+            AddConstant | IfBelow | IfReaches | IfEqualTo | IfUnequalTo | SetField => {
+                let (header, index) =
+                    (instruction.header, Value::small(instruction.constant).as_count());
+                let has_field = header.is(Kind::Record)
+                    && header.can_change()
+                    && (0..header.size() as i64).contains(&index);
+                self.require(family != SetField || has_field, Flaw::WrongKind)?;
                 let copied = read[usize::from(family != IfReaches)];
                 let copy = Constant::Immediate(Value::small(instruction.constant));
                 let differs = |id: &super::ConstantId| self.code.constants[id.index()] != copy;
@@ -343,15 +379,24 @@ impl Verifier<'_> {
             state.allocated += PROBE_WORDS;
         }
 
-        if let Some(fallback) = self.code.notes[self.pc].fallback {
-            let computes =
-                matches!(family, Add | AddConstant | Subtract | Multiply | Divide | Remainder);
-            let orders = matches!(family, IfLess | IfAtMost | IfBelow | IfReaches);
-            let compares = matches!(family, IfEqual | IfUnequal | IfEqualTo | IfUnequalTo);
-            self.require(computes || orders || compares, Flaw::GuardOnNoIntegers)?;
+        let is_numeric = family.arithmetic().is_some() || family.comparison().is_some();
+        // A result, or the two operands on the way to a fallback.
+        let floats = if note.fallback.is_some() { 2 } else { usize::from(form.writes) };
+        if self.has_floats && (is_numeric || family == Builtin || note.fallback.is_some()) {
+            state.allocated += floats * Header::FLOAT.words();
+        }
+        if let Some(fallback) = note.fallback {
+            self.require(
+                is_numeric || matches!(family, ArrayGet | ArraySet),
+                Flaw::GuardOnNoIntegers,
+            )?;
             self.jump(fallback, state)?;
         }
-        self.require(instruction.is_guarded() == note.fallback.is_some(), Flaw::GuardOnNoIntegers)?;
+        let is_guarded = instruction.variant == Variant::Guarded;
+        self.require(
+            instruction.is_general() || is_guarded == note.fallback.is_some(),
+            Flaw::GuardOnNoIntegers,
+        )?;
         match form.flow {
             Flow::Branch | Flow::Jump => {
                 self.require(whole, Flaw::JumpBetweenInstructions)?;
@@ -388,7 +433,9 @@ impl Verifier<'_> {
             state.written.clear();
         }
         let listed = if matches!(form.list, List::Writes(_) | List::Roots) { list } else { &[] };
-        for &register in listed.iter().chain(form.writes.then_some(&instruction.operands[0])) {
+        let listed =
+            listed.iter().filter(|&&it| it != DISCARD || !matches!(form.list, List::Writes(_)));
+        for &register in listed.chain(form.writes.then_some(&instruction.operands[0])) {
             self.require(usize::from(register) < TEMPORARIES, Flaw::WriteToPool)?;
             state.add(register.into());
         }

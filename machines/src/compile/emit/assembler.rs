@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::bytecode::{
-    Code, Constant, ConstantId, Entry, FIRST_POOLED, Instruction, List, Note, Opcode, Pooled, Reg,
-    SiteId, Variant,
+    Code, Constant, ConstantId, Entry, FIRST_POOLED, Guard, Instruction, List, Note, Opcode,
+    Pooled, Reg, SiteId, Variant,
 };
-use crate::heap::{Header, SmallInteger};
+use crate::heap::{Header, Kind, SmallInteger};
 use crate::term::{Builtin, append, identities};
 
 identities! {
@@ -34,8 +34,8 @@ pub(super) struct Assembler {
     patches: Vec<(Patch, Place)>,
     /// The `live` of the next instruction.
     entering: u16,
-    /// The fallback of the next instruction.
-    pub guard: Option<Place>,
+    /// The guard and the fallback of the next instruction.
+    pub guard: Option<(Guard, Place)>,
     /// The [`Note::uncaptured`] of the instructions that are being written.
     pub uncaptured: Option<Reg>,
     /// The lengths of all long lists together.
@@ -103,9 +103,14 @@ impl Assembler {
             note.list = list.into();
             self.listed += list.len();
         }
-        if let Some(place) = self.guard.take() {
-            instruction.variant = Variant::Guarded;
+        if let Some((guard, place)) = self.guard.take() {
+            (instruction.variant, note.guard) = (Variant::Guarded, guard);
             self.patches.push((Patch::Fallback(self.instructions.len()), place));
+        }
+        if let Opcode::ArrayGet | Opcode::ArraySet = opcode {
+            let guarded =
+                if let Guard::Within(class) = note.guard { Kind::of_class(class) } else { None };
+            instruction.header = Header::counted(guarded.unwrap_or(Kind::Array), 0);
         }
         self.instructions.push(instruction);
         self.notes.push(note);
@@ -129,6 +134,17 @@ impl Assembler {
     pub fn builtin(&mut self, builtin: Builtin) {
         let last = self.last();
         self.notes[last].builtin = Some(builtin);
+    }
+
+    pub fn asking(&mut self, guard: Guard) {
+        let last = self.last();
+        self.notes[last].guard = guard;
+    }
+
+    pub fn negated(&mut self, negated: bool) -> &mut Self {
+        let last = self.last();
+        self.notes[last].negated = negated;
+        self
     }
 
     pub fn variant(&mut self, variant: Variant) {

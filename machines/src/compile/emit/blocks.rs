@@ -11,12 +11,15 @@ use super::order::in_order;
 use super::registers::sequence;
 use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
 use crate::Cause;
-use crate::bytecode::{Entry, FIRST_POOLED, Opcode, REGISTERS, Reg, SiteId};
+use crate::bytecode::{
+    DISCARD, Entry, FIRST_POOLED, Guard, Opcode, REGISTERS, Reg, SiteId, Variant,
+};
 use crate::compile::ir::{
     Atom, Block, Exit, FunctionId, Label, Op, Statement, Target, Test, Transfer,
 };
 use crate::compile::wrapped;
 use crate::heap::{Header, Kind};
+use crate::term::Class;
 
 pub(super) type Regs = SmallVec<[Reg; 8]>;
 type Moves = Vec<(Reg, Reg)>;
@@ -208,11 +211,9 @@ impl<'a> Emitter<'a> {
     pub(super) fn push_frame(&mut self, label: Label, site: SiteId, layout: &Layout) {
         let (live, store) = (layout.liveness.at(label), self.common_store.as_ref());
         let saved: Regs = live.iter().map(|&var| self.registers.of(var)).collect();
-        let kind = if self.watched {
-            Kind::Frame
-        } else {
-            wrapped::frame_kind(layout.blocks, label, live, &self.constants, store)
-        };
+        let kind = self.wrapper.filter(|_| !self.watched).map_or(Kind::Frame, |wrapper| {
+            wrapped::frame_kind(layout.blocks, label, live, &self.constants, (wrapper, store))
+        });
         let header = Header::new(kind, 1 + saved.len(), 0);
         let place = layout.landings[label.index()].place;
         self.out.write(Opcode::Push0, &[], &saved, site).header(header).entering_at(place);
@@ -285,17 +286,31 @@ impl<'a> Emitter<'a> {
         true
     }
 
-    /// Whether the next instruction, the first of the block `yes`, computes with `atoms`.
-    fn asks_for_integers(&self, yes: Label, atoms: &[Atom], layout: &Layout) -> bool {
+    /// Whether the next instruction, the first of the block `yes`, is quick only if `guard` holds of `atoms`.
+    fn asks(&self, guard: Guard, yes: Label, atoms: &[Atom], layout: &Layout) -> bool {
         use Test::{AtLeast, AtMost, Equal, Greater, Less};
         let block = &layout.blocks[yes.index()];
-        let asks = match (block.statements.first(), block.exit.transfer) {
-            (Some(first), _) => matches!(first.op, Op::Arithmetic(_)) && *first.args == *atoms,
-            (None, Transfer::Branch { test: Less | AtMost | Greater | AtLeast | Equal, .. }) => {
-                *block.exit.args == *atoms
-            }
-            (None, _) => false,
+        let (op, args) = match block.statements.first() {
+            Some(first) => (Ok(first.op), &first.args),
+            None => (Err(block.exit.transfer), &block.exit.args),
         };
+        let asks = match (guard, op) {
+            (Guard::INTEGERS, Ok(Op::Arithmetic(_))) => true,
+            (Guard::INTEGERS, Err(Transfer::Branch { test, .. })) => {
+                matches!(test, Less | AtMost | Greater | AtLeast | Equal)
+            }
+            (Guard::Both(class), Ok(Op::General(operation))) => class == operation.takes().0,
+            (Guard::Both(Class::Number), Err(Transfer::Branch { test: Test::General(_), .. })) => {
+                true
+            }
+            (Guard::Within(class), Ok(op @ (Op::ArrayGet | Op::ArraySet))) => {
+                class.of_arrays().is_some_and(|(_, is_mutable)| is_mutable == (op == Op::ArraySet))
+            }
+            _ => false,
+        };
+        let asks = asks
+            && (args.starts_with(atoms)
+                || matches!(guard, Guard::Both(_)) && **args == [atoms[1], atoms[0]]);
         // A far constant would be loaded first.
         let all_near = FIRST_POOLED + self.out.pool.len() < REGISTERS;
         asks && all_near
@@ -316,8 +331,10 @@ impl<'a> Emitter<'a> {
             landing.detours.push((place, moves));
         }
 
-        if test == Test::Integers && self.asks_for_integers(yes, &exit.args, layout) {
-            self.out.guard = Some(place);
+        if let Test::Guard(guard) = test
+            && self.asks(guard, yes, &exit.args, layout)
+        {
+            self.out.guard = Some((guard, place));
             // The only edge to a block moves nothing.
             self.edge(yes, Atom::UNIT, layout);
             return;
@@ -333,10 +350,9 @@ impl<'a> Emitter<'a> {
             .vars()
             .map(|field| is_live(field).then(|| self.registers.oblige(field))?)
             .collect();
-        let mut discard = None;
         let unpack = |(field, obliged): (_, Option<Reg>)| {
             if !is_live(field) {
-                return *discard.get_or_insert_with(|| self.registers.fresh());
+                return DISCARD;
             }
             let register = obliged.unwrap_or_else(|| self.registers.fresh());
             self.registers.assign(field, register);
@@ -344,8 +360,9 @@ impl<'a> Emitter<'a> {
         };
         let unpacked: Regs = fields.vars().zip(obliged).map(unpack).collect();
 
-        // `a < b` fails just when `b <= a` does, so a test is negated by swapping its operands.
-        let (opcode, swapped) = match (test, jump_if) {
+        // `a < b` fails just when `b <= a` holds, but for a NaN, so a test is negated by swapping its operands.
+        let has_word = exit.args.iter().any(|&atom| self.constants.value(atom).is_some());
+        let (opcode, swapped) = match (test.on_integers(), jump_if) {
             (Test::True, true) => (Opcode::IfTrue, false),
             (Test::True, false) => (Opcode::IfFalse, false),
             (Test::Less, true) | (Test::AtLeast, false) => (Opcode::IfLess, false),
@@ -354,9 +371,13 @@ impl<'a> Emitter<'a> {
             (Test::AtLeast, true) | (Test::Less, false) => (Opcode::IfAtMost, true),
             (Test::Equal, true) => (Opcode::IfEqual, false),
             (Test::Equal, false) => (Opcode::IfUnequal, false),
-            (Test::Is, true) => (Opcode::IfIs, false),
-            (Test::Is, false) => (Opcode::IfIsNot, false),
-            (Test::Integers, _) => (Opcode::IfNotInts, false),
+            (Test::Same, true) if !has_word => (Opcode::IfSame, false),
+            (Test::Same, false) if !has_word => (Opcode::IfNotSame, false),
+            (Test::Is | Test::Same, true) => (Opcode::IfIs, false),
+            (Test::Is | Test::Same, false) => (Opcode::IfIsNot, false),
+            (Test::INTEGERS, _) => (Opcode::IfNotInts, false),
+            (Test::Guard(_), _) => (Opcode::IfNot, false),
+            (Test::General(_), _) => unreachable!("each has a test on integers"),
             (Test::IsString, _) => (Opcode::MatchString, false),
             (Test::Has(_), _) => (Opcode::Match1, false),
             (Test::Handler(_), _) if args.len() == 1 => (Opcode::FindN, false),
@@ -372,13 +393,15 @@ impl<'a> Emitter<'a> {
         self.out.write(opcode, &args, &unpacked, exit.site);
         match test {
             Test::Has(header) => _ = self.out.header(header),
+            Test::Guard(guard) => self.out.asking(guard),
+            Test::General(_) => self.out.variant(Variant::General),
             Test::Handler(id) => {
                 let (header, entry) = self.closure(id);
                 self.out.header(header).entering_at(entry);
             }
             _ => {}
         }
-        self.out.constant(constant).rewritten(swapped).jumping_to(place);
+        self.out.constant(constant).rewritten(swapped).negated(!jump_if).jumping_to(place);
         let moves = self.edge(fallen, Atom::UNIT, layout);
         self.go(fallen, moves, layout);
     }

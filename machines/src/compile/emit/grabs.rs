@@ -5,7 +5,7 @@ use super::assembler::Place;
 use super::blocks::Regs;
 use crate::bytecode::{ConstantId, Entry, Opcode, Reg, SiteId};
 use crate::compile::ir::{Atom, FunctionId};
-use crate::compile::wrapped::{UNARY, WRAPPER};
+use crate::compile::wrapped::UNARY;
 use crate::heap::{Header, Kind};
 use crate::term::wrapper;
 
@@ -52,7 +52,7 @@ impl Emitter<'_> {
         let ends = self.operands(&ends, &mut Regs::new());
         self.out
             .write(Opcode::New1, &[0], &wrapper::items(ends[0], closure, ends[1]), site)
-            .header(WRAPPER);
+            .header(self.wrapper.expect("the type of the wrapper that was put off"));
         self.out.write(Opcode::Return, &[0], &[], site);
     }
 

@@ -27,7 +27,8 @@ const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values a
 pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<Code, Cause> {
     // Frames of earlier code may stand for another store.
     let common_store = if earlier.is_none() { wrapped::common_store(&module) } else { None };
-    let Module { body, constants, sites, names, prompts, fresh_skipping, watched } = module;
+    let Module { body, constants, sites, names, prompts, fresh_skipping, wrapper, watched } =
+        module;
     let start = earlier.map_or(0, |code| code.instructions.len());
     let mut emitter = Emitter {
         body: &body,
@@ -41,6 +42,7 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
         stubs: Vec::new(),
         widest_closure: 0,
         watched,
+        wrapper,
         common_store,
         storing_entries: Vec::new(),
     };
@@ -112,6 +114,7 @@ struct Emitter<'a> {
     widest_closure: usize,
     watched: bool,
     /// See `wrapped`.
+    wrapper: Option<Header>,
     common_store: Option<Statement>,
     /// Where each starts, its function, and how many registers that takes.
     storing_entries: Vec<(Place, FunctionId, usize)>,

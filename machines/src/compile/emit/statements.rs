@@ -6,7 +6,8 @@ use super::blocks::{Layout, Regs};
 use super::{Emitter, Stub};
 use crate::bytecode::{Constant, List, Opcode, Pooled, Reg, SiteId, Variant};
 use crate::compile::ir::{Atom, Op, Statement};
-use crate::heap::{Arithmetic, Header, Kind, SmallInteger, Value};
+use crate::heap::{Header, Kind, SmallInteger, Value};
+use crate::leaves::Arithmetic;
 use crate::term::Builtin;
 
 const END: Header = Header::new(Kind::End, 2, 0);
@@ -68,16 +69,24 @@ impl Emitter<'_> {
             }
             // With one opcode for counting up and down, half as many runs need fusing.
             (
-                Op::Arithmetic(operation @ (Arithmetic::Add | Arithmetic::Subtract)),
+                Op::Arithmetic(operation @ (Arithmetic::Add | Arithmetic::Subtract))
+                | Op::General(operation @ (Arithmetic::Add | Arithmetic::Subtract)),
                 &[left, right],
             ) => {
                 let negated = self.negated(right).filter(|_| operation == Arithmetic::Subtract);
-                if negated.is_some() {
-                    op = Op::Arithmetic(Arithmetic::Add);
+                if let (Some(_), Op::Arithmetic(operation) | Op::General(operation)) =
+                    (negated, &mut op)
+                {
+                    *operation = Arithmetic::Add;
                 }
                 let atoms = [left, negated.unwrap_or(right)];
                 with_constant = Some(self.with_constant(opcode(op), atoms));
                 self.operands(&atoms, &mut loaded)
+            }
+            (Op::SetField(_), atoms) => {
+                let index = self.constants.value(atoms[1]).and_then(Value::as_small);
+                with_constant = index.map(|index| (Opcode::SetField, index));
+                self.operands(atoms, &mut loaded)
             }
             (Op::Builtin(_), atoms) => {
                 let mut operands = self.operands(atoms, &mut loaded);
@@ -124,7 +133,8 @@ impl Emitter<'_> {
                 (Header::new(Kind::Argument, 2, 0), self.stub(Stub::Argument, site))
             }
             Op::EndAt => (END, self.stub(Stub::End, site)),
-            Op::New(header) => {
+            Op::General(_) => return self.out.variant(Variant::General),
+            Op::New(header) | Op::SetField(header) => {
                 self.out.header(header);
                 return;
             }
@@ -148,11 +158,14 @@ impl Emitter<'_> {
 fn opcode(op: Op) -> Opcode {
     match op {
         Op::New(_) | Op::Closure(_) => Opcode::New1,
-        Op::Arithmetic(Arithmetic::Add) => Opcode::Add,
-        Op::Arithmetic(Arithmetic::Subtract) | Op::Negate => Opcode::Subtract,
-        Op::Arithmetic(Arithmetic::Multiply) => Opcode::Multiply,
-        Op::Arithmetic(Arithmetic::Divide) => Opcode::Divide,
-        Op::Arithmetic(Arithmetic::Remainder) => Opcode::Remainder,
+        Op::Arithmetic(operation) | Op::General(operation) => {
+            let does = |opcode: &&Opcode| opcode.arithmetic() == Some(operation);
+            *Opcode::ALL.iter().find(does).expect("an opcode for each")
+        }
+        Op::Negate => Opcode::Subtract,
+        Op::ArrayGet => Opcode::ArrayGet,
+        Op::ArraySet => Opcode::ArraySet,
+        Op::SetField(_) => Opcode::SetField,
         Op::Cons => Opcode::Cons,
         Op::Append => Opcode::Append,
         Op::Deref => Opcode::Deref,

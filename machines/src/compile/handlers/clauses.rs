@@ -21,14 +21,14 @@ use crate::compile::ir::{
     Atom, Atoms, Block, Exit, Fields, Function, FunctionId, Label, Op, Statement, Target, Test,
     Transfer, Var,
 };
-use crate::heap::{Header, Kind};
+use crate::heap::Header;
 
 /// The variables that are bound to objects which never change, with their fields.
 pub(super) type Objects = FxHashMap<Var, (Header, Atoms)>;
 
 pub(super) fn note_object(statement: &Statement, objects: &mut Objects) {
     if let Op::New(header) = statement.op
-        && !header.is(Kind::Cell)
+        && !header.can_change()
     {
         objects.insert(statement.result, (header, statement.args.clone()));
     }

@@ -4,7 +4,7 @@
 //! every use of it is on a tuple of one length that is written out, and every pattern of it is such
 //! a tuple or `_`. The tuple is then never a value of its own, and `C` has just one form.
 
-use crate::term::{Constructor, EXCEPTION, Nodes, Pattern, Term};
+use crate::term::{Constructor, EXCEPTION, Nodes, Pattern, SOME, Term};
 
 /// For each constructor, how many fields its objects have.
 pub(super) fn sizes(nodes: &Nodes, shares: bool) -> Vec<usize> {
@@ -32,7 +32,10 @@ pub(super) fn sizes(nodes: &Nodes, shares: bool) -> Vec<usize> {
             }
         }
     }
-    // An error shows the argument of an exception as a value.
+    let is_optional = |(term, _): &(Term, _)| matches!(*term, Term::Builtin(builtin) | Term::Call(builtin, _) if builtin.is_optional());
+    let has_optional = nodes.terms.iter().any(is_optional);
+    // An error shows the argument of an exception as a value, and a built-in gives `Some` of any.
+    let is_boxed = |name: &str| name == EXCEPTION || name == SOME && has_optional;
     let named = sizes.into_iter().zip(&nodes.constructors);
-    named.map(|(size, name)| size.filter(|_| **name != *EXCEPTION).unwrap_or(1)).collect()
+    named.map(|(size, name)| size.filter(|_| !is_boxed(name)).unwrap_or(1)).collect()
 }

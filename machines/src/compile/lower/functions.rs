@@ -6,10 +6,9 @@ use super::{Lowering, Meaning};
 use crate::bytecode::SiteId;
 use crate::compile::builder::Builder;
 use crate::compile::ir::{
-    Atom, Atoms, Binding as Known, Block, Body, Fields, FunctionId, Label, Op, Target, Test,
-    Transfer,
+    Atom, Atoms, Binding as Known, Block, Body, FunctionId, Label, Op, Target, Transfer,
 };
-use crate::heap::{Header, Kind};
+use crate::heap::Kind;
 use crate::term::recursion::components;
 use crate::term::{Binding, Builtin, Def, Name, Origin, Pattern, PatternId, Span, Term, TermId};
 
@@ -130,40 +129,6 @@ impl Lowering<'_> {
         }
     }
 
-    fn builtin(&mut self, builtin: Builtin, argument: Atom, to: Target, span: Span) {
-        let result = match builtin {
-            Builtin::Error => return self.exit(Transfer::Error, smallvec![argument], span),
-            Builtin::Show => self.statement(Op::Show, smallvec![argument], span),
-            Builtin::Ref => {
-                self.statement(Op::New(Header::WATCHED_CELL), smallvec![argument], span)
-            }
-            Builtin::Print => {
-                self.statement(Op::Print, smallvec![argument], span);
-                Atom::UNIT
-            }
-            Builtin::NewPrompt => {
-                self.require_unit(argument, span);
-                self.statement(Op::NewPrompt, smallvec![], span)
-            }
-            Builtin::Field => {
-                let args = self.require_pair(argument, span);
-                self.statement(Op::Field, args, span)
-            }
-            Builtin::Integers => {
-                let args = self.require_pair(argument, span);
-                let (yes, no) = (self.blocks().label(), self.blocks().label());
-                let (test, fields) = (Test::Integers, Fields::default());
-                self.exit(Transfer::Branch { test, fields, yes, no }, args, span);
-                self.start(yes);
-                self.give(Atom::TRUE, to);
-                self.start(no);
-                Atom::FALSE
-            }
-            _ => self.statement(Op::Builtin(builtin), smallvec![argument], span),
-        };
-        self.give(result, to);
-    }
-
     pub(super) fn thunk(&mut self, name: Name, body: TermId, recursive: bool) -> Atom {
         let id = self.declare(Some(name), 1, self.nodes.span(body));
         self.module.body[id].recursive = recursive;
@@ -256,7 +221,8 @@ impl Lowering<'_> {
                 Def::Value(name, term) => {
                     let outer = self.scope.name;
                     self.scope.name = self.function_name(name);
-                    let mut value = self.named_value(Some(name), term);
+                    let data = once.then(|| self.data(term)).flatten();
+                    let mut value = data.unwrap_or_else(|| self.named_value(Some(name), term));
                     self.scope.name = outer;
                     if let Meaning::Kept(cell) = self.meanings[name.index()] {
                         self.statement(Op::Assign, smallvec![cell, value], Span::NONE);

@@ -1,6 +1,7 @@
 //! From core terms to blocks. This is where the machines' *refocus* steps are taken: it fixes the
 //! order of evaluation, and names every intermediate value.
 
+mod builtins;
 mod constructors;
 mod control;
 mod functions;
@@ -15,11 +16,12 @@ use super::ir::{Atom, Atoms, Body, Constants, Fields, Label, Module, Op, Target,
 use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
-use crate::heap::{Arithmetic, Header, Kind, Value};
+use crate::heap::{Header, Kind, Value};
+use crate::leaves::Arithmetic;
 use crate::term::Validated;
 use crate::term::{
     Binary, Builtin, Constructor, Literal, Name, Nodes, Performer, PromptName, Span, Term, TermId,
-    Unary, append,
+    Unary, append, wrapper,
 };
 use functions::{Group, Scope};
 
@@ -55,7 +57,10 @@ pub fn lower(
         functions: earlier.map_or(vec!["<program>".into()], |code| code.names.functions.clone()),
         constructors: nodes.constructors.clone(),
         prompts: nodes.prompts.clone(),
+        symbols: linkage.and_then(|linkage| linkage.symbols).cloned().unwrap_or_default(),
     };
+    let wrapper = (0..).zip(&nodes.constructors).find(|(_, name)| ***name == *wrapper::TYPE);
+    let wrapper = wrapper.map(|(id, name)| Header::record(Constructor(id), name, wrapper::SIZE));
     let mut body = Body::default();
     let main = body.declare(1, SiteId(0));
     let scope = Scope::new(&mut body, 0, false);
@@ -74,6 +79,7 @@ pub fn lower(
             names,
             prompts,
             fresh_skipping: fresh.value(),
+            wrapper,
             watched,
         },
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
@@ -145,6 +151,29 @@ impl Lowering<'_> {
         Header::new(Kind::Construct, self.sizes[name.index()], name.0)
     }
 
+    fn record(&self, name: Constructor, size: usize) -> Header {
+        Header::record(name, &self.nodes[name], size)
+    }
+
+    /// `term` as a constant, if it is only data that cannot change. Its records keep one identity,
+    /// so it has to be evaluated only once.
+    fn data(&mut self, term: TermId) -> Option<Atom> {
+        match self.nodes[term] {
+            Term::Literal(ref literal) => Some(self.literal(literal)),
+            Term::Var(name) => match self.meanings[name.index()] {
+                Meaning::Value(atom @ Atom::Constant(_)) => Some(atom),
+                _ => None,
+            },
+            Term::Record(name, ref fields) => {
+                let header = Some(self.record(name, fields.len())).filter(|it| !it.can_change())?;
+                let each = |&field: &TermId| deeper(|| self.data(field));
+                let fields = fields.iter().map(each).collect::<Option<Atoms>>()?;
+                self.module.constants.object(header, &fields)
+            }
+            _ => None,
+        }
+    }
+
     fn blocks(&mut self) -> &mut Builder {
         &mut self.scope.builder
     }
@@ -172,7 +201,7 @@ impl Lowering<'_> {
     }
 
     fn literal(&mut self, literal: &Literal) -> Atom {
-        self.immediate(match *literal {
+        let value = match *literal {
             Literal::Unit => Value::UNIT,
             Literal::Nil => Value::NIL,
             Literal::Bool(truth) => Value::boolean(truth),
@@ -181,7 +210,13 @@ impl Lowering<'_> {
             Literal::String(ref text) => {
                 return Atom::Constant(self.module.constants.add(Constant::String(text.clone())));
             }
-        })
+            Literal::Float(bits) => {
+                return Atom::Constant(self.module.constants.add(Constant::Float(bits)));
+            }
+            Literal::Char(character) => Value::character(character),
+            Literal::Symbol(ref name) => Value::symbol(self.module.names.symbols.intern(name)),
+        };
+        self.immediate(value)
     }
 
     fn object(&mut self, header: Header, fields: Atoms, span: Span) -> Atom {
@@ -318,9 +353,14 @@ impl Lowering<'_> {
                 let items = self.values(items.iter().copied());
                 self.object(tuple(items.len()), items, span)
             }
-            Term::Call(builtin, ref arguments) => {
+            Term::Call(builtin, ref arguments) if !self.branches(builtin, arguments) => {
                 let arguments = self.values(arguments.iter().copied());
-                self.statement(Op::Builtin(builtin), arguments, span)
+                self.call(builtin, arguments, span)
+            }
+            Term::Record(name, ref fields) => {
+                let (header, fields) =
+                    (self.record(name, fields.len()), self.values(fields.iter().copied()));
+                self.statement(Op::New(header), fields, span)
             }
             Term::List(ref items) => self.list(items, span),
             Term::Construct(name, argument) => {
@@ -410,7 +450,11 @@ impl Lowering<'_> {
             Term::Binary(Binary::Or, left, right) => {
                 self.choose(left, |this| this.give(Atom::TRUE, to), |this| this.tail(right, to));
             }
-            Term::Binary(..) => {
+            Term::Call(builtin, ref arguments) if builtin.is_optional() => {
+                let arguments = self.values(arguments.iter().copied());
+                self.optional(builtin, arguments, to, span);
+            }
+            Term::Binary(..) | Term::Call(..) => {
                 self.choose(
                     term,
                     |this| this.give(Atom::TRUE, to),
@@ -457,8 +501,12 @@ impl Lowering<'_> {
                 if self.nodes[function] == Term::Builtin(Builtin::Integers) =>
             {
                 let pair = self.value(pair);
-                (Test::Integers, self.require_pair(pair, self.nodes.span(term)), yes, no)
+                (Test::INTEGERS, self.require_pair(pair, self.nodes.span(term)), yes, no)
             }
+            Term::Call(builtin, ref arguments) => match self.test_of(builtin, arguments) {
+                Some((test, operands)) => (test, self.values(operands.iter().copied()), yes, no),
+                None => (Test::True, self.values([term]), yes, no),
+            },
             _ => (Test::True, self.values([term]), yes, no),
         };
         self.exit(

@@ -38,6 +38,9 @@ impl<'a> Lowering<'a> {
         match nodes[pattern] {
             Pattern::Literal(ref literal) => (Head::Literal(literal), smallvec![]),
             Pattern::Tuple(ref items) => (Head::Object(tuple(items.len())), items[..].into()),
+            Pattern::Record(name, ref fields) => {
+                (Head::Object(self.record(name, fields.len())), fields[..].into())
+            }
             Pattern::Cons(head, tail) => (Head::Object(Header::CONS), smallvec![head, tail]),
             Pattern::Construct(name, argument) => {
                 let header = self.constructor(name);

@@ -45,7 +45,7 @@ impl Round<'_> {
         for (_, block) in self.census.reachable(id, &old[id].blocks) {
             summary.size += match block.exit.transfer {
                 // These cost next to nothing where it matters: see `emit`.
-                Transfer::Branch { test: Test::Integers, .. } => block.statements.len(),
+                Transfer::Branch { test: Test::Guard(_), .. } => block.statements.len(),
                 _ if block.is_cold(&old[id].blocks) => block.statements.len().saturating_sub(1),
                 _ => block.statements.len() + 1,
             };

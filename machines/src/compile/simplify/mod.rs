@@ -40,6 +40,7 @@ pub fn simplify(module: &mut Module, census: &Census, budget: usize, unroll: boo
         renamed: vec![Atom::UNIT; old.vars.len()],
         summaries: vec![None; old.functions.len()],
         objects: FxHashMap::default(),
+        globals: FxHashMap::default(),
         watched: module.watched,
         unroll,
         within: None,
@@ -67,8 +68,10 @@ struct Round<'a> {
     /// What each old variable is in the copy now under way.
     renamed: Vec<Atom>,
     summaries: Vec<Option<Summary>>,
-    /// The new variables that are bound to immutable objects.
+    /// The new variables that are bound to objects, with the fields that those started with.
     objects: FxHashMap<Var, (Header, Atoms)>,
+    /// Those of them that a global holds.
+    globals: FxHashMap<u32, Var>,
     watched: bool,
     unroll: bool,
     /// The old function that is being copied as a whole.

@@ -8,8 +8,8 @@ use refocus_machines::Calculus;
 use refocus_machines::term::Builtin;
 
 use templates::{
-    BINDERS, BODIES, CLAUSES, DATA, DIALECTS, Dialect, OF_HANDLERS, OPERATIONS, RICH, STATEMENTS,
-    WORK, WRONG,
+    BINDERS, BODIES, CLAUSES, DATA, DIALECTS, Dialect, OBJECTS, OF_HANDLERS, OPERATIONS, RICH,
+    STATEMENTS, STORED, WORK, WRONG,
 };
 
 /// How long a generated program runs.
@@ -31,7 +31,7 @@ impl Length {
         // Each `def` here is a value, so that none is recursive.
         if self == Length::Long {
             // These soon grow old, and a store into them needs the write barrier.
-            source += &generator.fill("def @r = ref ()\ndef @c = ref 0\n", 0);
+            source += &generator.fill("def @r = ref ()\ndef @c = ref 0\ndef @m = array_make 3 0\ndef @y = table_make ()\ndef @z = Node!{0, ()}\n", 0);
         }
         for _ in 0..generator.below(4) {
             let (bound, binder) = generator.pick(BINDERS);
@@ -112,7 +112,11 @@ impl Generator<'_> {
     fn fill(&mut self, template: &str, depth: usize) -> String {
         let (mark, mut parts) = (self.scope.len(), template.split('@'));
         let mut text = parts.next().unwrap_or("").to_string();
-        for part in parts {
+        while let Some(part) = parts.next() {
+            if part.is_empty() {
+                text.extend(["@", parts.next().unwrap_or("")]);
+                continue;
+            }
             let hole = char::from(part.as_bytes()[0]);
             if hole == '.' {
                 self.scope.truncate(mark);
@@ -226,16 +230,23 @@ impl Generator<'_> {
             ('X', false) => self
                 .pick(&["show @I", "@X ++ @X", "prim_implode [955, @X]", "if @B then @X else \"\""])
                 .into(),
+            ('G' | 'J' | 'M' | 'Y' | 'Z', _) => {
+                let templates = OBJECTS.iter().find(|row| row.0 == sort).map_or(DATA, |row| row.1);
+                if leaf { templates[0] } else { self.pick(templates) }.into()
+            }
             ('V' | 'O', true) => "(1, [2])".into(),
             ('V' | 'O', false) => self
-                .pick(&["@I", "@X", "@L", "@D", "@C", "(@V, @V)", "[@V]", "Some @V", "@B"])
+                .pick(&[
+                    "@I", "@X", "@L", "@D", "@C", "(@V, @V)", "[@V]", "Some @V", "@B", "@J", "@M",
+                    "@Z", "@@97",
+                ])
                 .into(),
             _ => "ref 0".into(),
         };
         match template.split_once('\n') {
             Some((bound, rest)) => {
                 let bound = self.scoped(bound, depth - 1);
-                self.scoped(&rest.replace('#', &bound), depth - 1)
+                self.scoped(&rest.replace('#', &bound.replace('@', "@@")), depth - 1)
             }
             None => self.scoped(&template, depth.saturating_sub(1)),
         }
@@ -260,6 +271,7 @@ impl Generator<'_> {
             }
             35 if !on_integers().is_empty() => return self.pick(&on_integers()),
             12..20 if self.length == Length::Long => RICH,
+            20..24 if self.length == Length::Long => STORED,
             36.. if !self.dialect.control.is_empty() => self.pick(self.dialect.control),
             _ => DATA,
         };

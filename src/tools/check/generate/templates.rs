@@ -9,10 +9,11 @@
 //! | `C` cell of an integer | `R` cell of anything | `O` object of any size | `U` statement |
 //! | `P` prompt | `Q` the latest fresh prompt | `A` co-variable | `S` segment |
 //! | `W` long work | `N` how long | `E` operation | `H` clauses of a handler |
-//! | `K` body of a clause | | | |
+//! | `K` body of a clause | `G` float | `M` array of three integers | `Y` table of integers |
+//! | `J` number of any kind | `Z` record of a mutable integer and an object | | |
 //!
 //! The same letter in lower case binds a variable of that type, from there to the end of the
-//! template or to `@.`.
+//! template or to `@.`. `@@` is the sign itself.
 
 pub(super) const DATA: &[&str] = &[
     "@I + @I",
@@ -110,11 +111,94 @@ pub(super) const RICH: &[&str] = &[
     "(4611686018427387903 - @I) / 2305843009213693952",
     "(@I - 2147483648) * 2147483647 % 1009",
     // A function inside a wrapper, called as `compile::wrapped` expects, and nearly so.
-    "let rec make n = if n < 1 then @O else (1, \\@i. @I, 0)@. in let y = @I in \
-     match make @I with (1, f, _) -> f y | _ -> 7 end",
-    "let rec make n = if n > 2 then make (n - 3) else if n == 0 then (2, abs, 0) else (1, \\x. x + n, 0) in \
+    "let rec make n = if n < 1 then @O else Procedure~{1, \\@i. @I, 0}@. in let y = @I in \
+     match make @I with Procedure~{1, f, _} -> f y | _ -> 7 end",
+    "let rec make n = if n > 2 then make (n - 3) else if n == 0 then Procedure~{2, abs, 0} else Procedure~{1, \\x. x + n, 0} in \
      let rec use n y = if n > 0 then use (n - 1) y else let w = make y in @C := 3; \
-     match w with (1, f, _) -> f y | (_, f, _) -> 1 + f y end in use 1 @I + !@C",
+     match w with Procedure~{1, f, _} -> f y | Procedure~{_, f, _} -> 1 + f y end in use 1 @I + !@C",
+];
+
+/// Floats, arrays, tables, records, characters, symbols and Scheme's numbers.
+pub(super) const STORED: &[&str] = &[
+    "@G\nlet @g = # in @I",
+    "@M\nlet @m = # in @U; @I",
+    "@Y\nlet @y = # in @U; @I",
+    "@Z\nlet @z = # in @U; @I",
+    "@J\nlet @j = # in @I",
+    "print @G; @I",
+    "print @J; @I",
+    "floor (sin @G * 100.0)",
+    "if @G < @G then @I else @I",
+    "if @G >= @G || @G == @G then @I else @I",
+    "array_get @M (abs @I % 3)",
+    "array_get @M (@I % 4)",
+    "let a = @M in let n = array_get a 1 in array_set a 1 @I; n + array_get a 1",
+    "let a = @M in let i = @I in if prim_within \"array\" a i then array_get a i else 9",
+    "let a = (if @B then prim_freeze else \\a. a) (array_make 2 1) in let i = @I in let x = @I in \
+     (if prim_within \"mutable array\" a i then array_set a i x else print i); array_get a 1",
+    "let a = prim_make \"bytes\" 4 7 in array_set a 1 (abs @I % 256); prim_copy a 2 (prim_slice a 0 2); array_get a 3",
+    "let s = prim_chars (\"λb\" ++ @X) in array_set s 1 (prim_char (97 + abs @I % 26)); \
+     print (prim_implode [s, @@955, @@\"c\"]); prim_point (array_get s 1) + array_length s",
+    "match table_get @Y @V with Some @i -> @I | None -> 5 end",
+    "let t = @Y in table_set t 1 @I; table_set t \"a\" @I; print (table_items t); table_size t",
+    "match @Z with Node!{0, _} -> @I | Node!{@i, _} -> @I end",
+    "let z = @Z in match z with Node!{n, _} -> array_set z 0 @I; match z with Node!{m, _} -> 7 * n + m end end",
+    "match (if @B then Pair{@I, @V} else @O) with Pair{@i, _} -> @I | Node!{_, _} -> 1 | _ -> 2 end",
+    "let make = \\_. Pair{1, 2} in let p = make () in if prim_same p (if @B then p else make ()) then @I else @I",
+    "if prim_alike Pair{@V, @M} Pair{@V, @M} then @I else @I",
+    "if prim_same @J @J then @I else @I",
+    "let a = @V in let b = @J in if prim_both \"number\" a b then (if prim_less a b then 1 else 2) else 3",
+    "let a = @J in let b = @J in if prim_at_most a b then (if prim_equal b a then @I else 2) else 3",
+    "let a = @J in print (if prim_both \"whole\" a 7 then prim_remainder a 7 else a); @I",
+    "let a = @J in let b = @J in print (if prim_both \"integer\" b a then prim_xor a b else prim_add b 1); @I",
+    "print (prim_numeral \"racket\" 10 @J); string_length (prim_unicode \"upper\" @X)",
+    "match parse_int (implode (reverse (explode @X))) with Some n -> n % 100 | None -> @I end",
+    "if substring (@X ++ \"bc\") 1 2 < @X then @I else @I",
+    "match @I, @D with | 0, _ | _, None -> @I | @i, Some (n, _) when n < @I -> @I@. | _, _ -> 3 end",
+];
+
+/// The templates of the sorts that [`STORED`] uses. The first of each has no holes.
+pub(super) const OBJECTS: &[(char, &[&str])] = &[
+    (
+        'G',
+        &[
+            "1.5",
+            "0.0",
+            "-2.5e-3",
+            "1.0e300",
+            "float @I",
+            "@G + @G",
+            "@G - @G",
+            "@G * @G",
+            "@G / @G",
+            "-@G",
+            "sqrt @G",
+            "@G * 2.0 + @G",
+            "if @B then @G else @G",
+            "let x = @G in x * x - x",
+            "(\\x. print @I; x) @G",
+        ],
+    ),
+    (
+        'J',
+        &[
+            "7",
+            "@I",
+            "@G",
+            "4611686018427387903",
+            "prim_number 10 \"-36893488147419103232\"",
+            "prim_divide @J 6",
+            "prim_add @J @J",
+            "prim_subtract @J @J",
+            "prim_multiply @J @J",
+            "prim_quotient (prim_math \"shift\" @I 70) 3",
+            "prim_math \"floor\" @J 0",
+            "prim_and (prim_subtract (-4611686018427387904) @I) @I",
+        ],
+    ),
+    ('M', &["array_make 3 0", "array_make 3 @I", "if @B then @M else @M", "prim_slice @M 0 3"]),
+    ('Y', &["table_make ()", "prim_table ()", "let t = @Y in table_set t @V @I; t"]),
+    ('Z', &["Node!{0, ()}", "Node!{@I, @O}", "if @B then @Z else @Z"]),
 ];
 
 /// Statements that the loop hands to its slow paths. Most make no call, and so pass no safe point.
@@ -132,6 +216,13 @@ pub(super) const STATEMENTS: &[&str] = &[
     "@R := prim_explode @X",
     "@R := ref @O",
     "@R := (if @B then min else max) @I",
+    "@R := @G * 0.5",
+    "@R := @J",
+    "array_set @M (abs @I % 3) @I",
+    "table_set @Y @V @I",
+    "table_remove @Y @V",
+    "match @Z with Node!{_, _} -> array_set @Z 1 @O end",
+    "let z = @Z in match z with Node!{n, _} -> array_set z 1 (n, @O) end",
     // This one is last, to be left out where the depth is used up.
     "@U; @U",
 ];
@@ -157,6 +248,24 @@ pub(super) const WORK: &[&str] = &[
     "let text = foldl (\\s n. s ++ show (n % 10)) @X (range 0 @N) in print text; \
      foldl (\\a b. (3 * a + b) % 1009) 0 (prim_explode (prim_implode [text, 955, text]))",
     "let all = prim_pack (1 :: 2 :: range 0 @N ++ range 0 @N) in @W + prim_field (all, 3)",
+    // Young objects go into an old array, which may be too large to move.
+    "let size = 3 * @N in let all = array_make size (0, [0.5]) in iter (\\@i. let at = abs @I % size in \
+     array_set all at (@I, [@G]); @U)@. (range 0 @N); \
+     foldl (\\total (n, [x]). (3 * total + n + length (explode (show x))) % 1009) 0 (array_items all)",
+    "let t = table_make () in iter (\\@i. table_set t (@I, @V) [@I]; table_remove t (@I, @V))@. (range 0 @N); \
+     foldl (\\total (_, [n]). (3 * total + n) % 1009) (table_size t) (table_items t)",
+    // The keys are known by their identity, and move.
+    "let t = (if @B then table_make else prim_table) () in let keys = map (\\n. Key~{n}) (range 0 @N) in \
+     iter (\\k. table_set t k (array_get k 0)) keys; @W + \
+     foldl (\\total k. match table_get t k with Some n -> (3 * total + n) % 1009 end) 0 keys",
+    "let rec turn n x = if n < 1 then x else let @g = x in turn (n - 1) (sin (@G + x))@. in \
+     length (explode (show (turn @N 0.25)))",
+    "let rec turn n x = if n < 1 || prim_same x n then x else turn (n - 1) (prim_add (prim_divide x 2) 1) in \
+     print (turn @N @G); 0",
+    "let rec turn n x = if n < 1 then x else turn (n - 1) (prim_add (prim_multiply x 31) n) in \
+     prim_remainder (turn @N @I) 1009",
+    "let names = map (\\n. prim_symbol (show (n % 50))) (range 0 @N) in \
+     @W + length (filter (\\name. name == @@\"7\" || name == prim_symbol (show 8)) names)",
     "@W + @W",
 ];
 const DEEP_PROMPTS: &[&str] =
@@ -316,6 +425,8 @@ pub(super) const DIALECTS: &[Dialect] = &[
         ..TWO
     },
     Dialect { control: &[RICH], ..PURE },
+    Dialect { control: &[STORED], ..PURE },
+    Dialect { control: &[STORED, STORED, MU, SHIFT], around: "reset @I", ..ONE },
     Dialect {
         control: &[KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, MU],
         work: &[LOOPS],

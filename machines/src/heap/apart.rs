@@ -1,0 +1,50 @@
+//! The counted objects that have a space each, and so never move: those that are too large to copy,
+//! and the numbers that did not fit in the nursery when nothing could be collected.
+
+use rustc_hash::FxHashMap;
+
+use super::header::Header;
+use super::object::WORD;
+use super::space::Space;
+use super::value::Value;
+use crate::run::Cause;
+
+#[derive(Default)]
+pub(super) struct Apart {
+    /// Each with whether the collection under way has reached it.
+    objects: FxHashMap<Value, (Space, bool)>,
+    bytes: usize,
+}
+
+impl Apart {
+    pub fn add(&mut self, header: Header) -> Result<Value, Cause> {
+        let mut space = Space::new(header.words() * WORD)?;
+        let object = space.bump.claim(header, header.words());
+        self.bytes += space.capacity();
+        self.objects.insert(object, (space, false));
+        Ok(object)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn has(&self, object: Value) -> bool {
+        self.objects.contains_key(&object)
+    }
+
+    /// Whether `object` is one of these, and had not been reached.
+    pub fn reach(&mut self, object: Value) -> bool {
+        self.objects.get_mut(&object).is_some_and(|(_, reached)| !std::mem::replace(reached, true))
+    }
+
+    pub fn is_doomed(&self, object: Value) -> bool {
+        self.objects.get(&object).is_some_and(|&(_, reached)| !reached)
+    }
+
+    /// Frees those that were not reached.
+    pub fn sweep(&mut self) {
+        self.objects.retain(|_, (_, reached)| std::mem::take(reached));
+        self.bytes = self.objects.values().map(|(space, _)| space.capacity()).sum();
+    }
+}

@@ -1,0 +1,77 @@
+//! The write barrier. It remembers each place outside the nursery that is given a young object, so a
+//! minor collection looks at those places alone, however large their objects are.
+
+use super::object::WORD;
+use super::space::Extent;
+use super::value::Value;
+
+pub struct Barrier {
+    /// The whole of the nursery's space.
+    pub(super) young: Extent,
+    /// The first `count` are addresses of fields. Native code fills in the others.
+    places: Vec<usize>,
+    count: usize,
+}
+
+impl Barrier {
+    pub(super) fn new(young: Extent) -> Barrier {
+        // That is one for each object that the nursery can hold. Pages that stay zero cost nothing.
+        Barrier { young, places: vec![0; young.bytes() / (2 * WORD)], count: 0 }
+    }
+
+    /// Stores into a field of any object, unless that would need more room to remember it.
+    #[inline(always)]
+    pub fn try_store(&mut self, object: Value, index: usize, value: Value) -> bool {
+        object.set_field(index, value);
+        if !value.is_object()
+            || !self.young.contains(value.address())
+            || self.young.contains(object.address())
+        {
+            return true;
+        }
+        let Some(next) = self.places.get_mut(self.count) else { return false };
+        *next = object.address() + (1 + index) * WORD;
+        self.count += 1;
+        true
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, object: Value, index: usize, value: Value) {
+        while !self.try_store(object, index, value) {
+            self.places.resize((2 * self.count).max(16), 0);
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
+    pub(super) fn take(&mut self) -> &[usize] {
+        &self.places[..std::mem::take(&mut self.count)]
+    }
+
+    /// The words that native code works with, in the order of [`Barrier::YOUNG`] and the others.
+    /// They are even, and so look like integers.
+    pub fn lend(&mut self) -> [Value; 4] {
+        let free = self.places[self.count..].as_mut_ptr_range();
+        let words = [
+            self.young.start(),
+            self.young.bytes(),
+            free.start.expose_provenance(),
+            free.end.addr(),
+        ];
+        words.map(|word| Value::count((word / 2) as i64))
+    }
+
+    /// Takes note of what native code has added.
+    pub fn take_back(&mut self, words: &[Value]) {
+        self.count = (words[Barrier::NEXT].bits() as usize - self.places.as_ptr().addr())
+            / size_of::<usize>();
+        assert!(self.count <= self.places.len(), "native code overran the remembered places");
+    }
+
+    pub const YOUNG: usize = 0;
+    pub const YOUNG_BYTES: usize = 1;
+    pub const NEXT: usize = 2;
+    pub const END: usize = 3;
+}

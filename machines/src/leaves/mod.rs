@@ -1,0 +1,12 @@
+//! Numbers and text, apart from how an engine holds them. The literal engines and the fast machines
+//! share these, as they share Rust's own arithmetic.
+
+mod arithmetic;
+mod functions;
+mod number;
+pub mod numerals;
+pub mod text;
+
+pub use arithmetic::{Arithmetic, order_expects};
+pub use functions::{floor, math, of_float};
+pub use number::{Number, Pay};

@@ -1,0 +1,130 @@
+//! The templates that read and change the store, and the write barrier.
+
+use super::translator::Translator;
+use crate::asm::Operation::{Add, And, Subtract};
+use crate::asm::Register::{self, A, B, File};
+use crate::asm::Relation::NotBelow;
+use crate::asm::{Address, Narrow, Operand, Test};
+use crate::bytecode::BARRIER;
+use crate::heap::{Barrier, Header, Kind, Value, WORD};
+
+fn barrier(word: usize) -> Address {
+    File.plus((BARRIER + word) * WORD)
+}
+
+impl Translator<'_> {
+    /// The register that `a` is in, once it is known to be a cell.
+    fn cell(&mut self) -> Register {
+        let cell = self.asm.in_register(self.operand(0), A);
+        if !self.is_cell(0) {
+            let slow = self.slow();
+            self.asm.jump_unless_object(cell, Kind::Cell, slow);
+        }
+        cell
+    }
+
+    pub(super) fn deref(&mut self) {
+        let cell = self.cell();
+        self.asm.copy(self.result(), cell.field(0));
+    }
+
+    pub(super) fn assign(&mut self) {
+        let cell = self.cell();
+        self.store(cell.field(0), 1);
+    }
+
+    pub(super) fn set_field(&mut self, header: Header, index: usize) {
+        let (record, slow) = (self.asm.in_register(self.operand(0), A), self.slow());
+        self.asm.jump_unless_header(record, header, slow);
+        self.store(record.field(index), 2);
+    }
+
+    /// `Barrier::try_store`, for the operand at `index`.
+    fn store(&mut self, field: Address, index: usize) {
+        let value = self.operand(index);
+        self.asm.copy(field, value);
+        // A constant is never young.
+        if !self.may_be_object(index) || value.constant().is_some() {
+            return;
+        }
+        let (done, slow) = (self.asm.label(), self.slow());
+        let is_old = Test::Compare(A.into(), NotBelow, barrier(Barrier::YOUNG_BYTES).into());
+        let remember = self.asm.aside(move |asm| {
+            asm.copy(A, barrier(Barrier::NEXT));
+            asm.jump_if_is(A, barrier(Barrier::END), slow);
+            asm.copy(A.plus(0), B);
+            asm.operate(Add, A, A, WORD as i64);
+            asm.copy(barrier(Barrier::NEXT), A);
+            asm.jump(done);
+        });
+        self.asm.operate(Add, B, field.base, i64::from(field.offset));
+        let value = self.asm.in_register(value, A);
+        self.asm.jump_if(Test::NoObject(value), done);
+        self.asm.operate(Subtract, A, value, barrier(Barrier::YOUNG));
+        self.asm.jump_if(is_old, done);
+        self.asm.operate(Subtract, A, B, barrier(Barrier::YOUNG));
+        self.asm.jump_if(is_old, remember);
+        self.asm.bind(done);
+    }
+
+    /// The place of the item `b` of the array `a`, which has this `kind`. `A` is free after it.
+    fn element(&mut self, kind: Kind, changes: bool) -> Address {
+        let (array, position, slow) =
+            (self.asm.in_register(self.operand(0), A), self.operand(1), self.slow());
+        self.asm.jump_unless_object(array, kind, slow);
+        if changes {
+            self.asm.jump_if(Test::ShareABit(array.header().into(), Header::FROZEN.into()), slow);
+        }
+        if !self.is_integer(1) {
+            self.asm.jump_if(Test::ShareABit(position, 1.into()), slow);
+        }
+        self.asm.assembler().load_narrow(Narrow::Half, B, array.info());
+        self.asm.operate(Add, B, B, B);
+        self.asm.jump_if(Test::Compare(position, NotBelow, B.into()), slow);
+        // The position is doubled already.
+        let index = if kind == Kind::Bytes {
+            self.asm.copy(B, position);
+            self.asm.assembler().shift_right(B, 1);
+            B
+        } else {
+            self.asm.in_register(position, B)
+        };
+        let shift = [Kind::Bytes, Kind::Chars, Kind::Array].iter().position(|&it| it == kind);
+        self.asm.assembler().index(B, array, index, shift.expect("a verified kind") as u8);
+        B.field(0)
+    }
+
+    pub(super) fn array_get(&mut self, kind: Kind) {
+        let (element, result) = (self.element(kind, false), self.result());
+        let item = if let Operand::Register(register) = result { register } else { A };
+        match kind {
+            Kind::Chars => self.asm.assembler().load_narrow(Narrow::Half, item, element),
+            Kind::Bytes => {
+                self.asm.assembler().load_narrow(Narrow::Byte, item, element);
+                self.asm.operate(Add, item, item, item);
+            }
+            _ => self.asm.copy(item, element),
+        }
+        self.asm.copy(result, item);
+    }
+
+    pub(super) fn array_set(&mut self, kind: Kind) {
+        let (element, item, slow) = (self.element(kind, true), self.operand(2), self.slow());
+        match kind {
+            Kind::Chars => {
+                self.asm.operate(And, A, item, 7);
+                self.asm.jump_unless_is(A, Value::CHAR_TAG, slow);
+                let item = self.asm.in_register(item, A);
+                self.asm.assembler().store_narrow(Narrow::Half, element, item);
+            }
+            Kind::Bytes => {
+                self.asm.copy(A, item);
+                self.asm
+                    .jump_if(Test::ShareABit(A.into(), (!Value::integer(255).bits()).into()), slow);
+                self.asm.assembler().shift_right(A, 1);
+                self.asm.assembler().store_narrow(Narrow::Byte, element, A);
+            }
+            _ => self.store(element, 2),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Arithmetic and comparisons beyond the integers of 63 bits, and the built-ins on numbers.
+
+use std::cmp::Ordering;
+
+use super::Run;
+use super::builtins::Called;
+use crate::bytecode::Opcode;
+use crate::heap::{Equality, Header, Heap, Kind, Value, WORD};
+use crate::leaves::numerals::{self, Numeral, Style};
+use crate::leaves::{self, Arithmetic, Number};
+use crate::run::Cause;
+use crate::term::Builtin;
+
+impl Run<'_> {
+    /// The result of the instruction at `pc`. The verifier has left room for it in the slack.
+    pub(super) fn float(&mut self, float: f64) -> Value {
+        let Some(register) = self.code.scratch(self.pc) else { return self.new_float(float) };
+        let scratch = self.heap.scratch(register);
+        scratch.set_float(float);
+        scratch
+    }
+
+    fn new_float(&mut self, float: f64) -> Value {
+        assert!(self.code.has_floats(), "there is no room for a float");
+        self.fuel_used += Header::FLOAT.words() as u64;
+        self.heap.nursery().float(float)
+    }
+
+    /// Gives objects of their own to `a` and `b`, if they are scratch floats.
+    pub(super) fn keep_operands(&mut self) {
+        let instruction = &self.code.instructions[self.pc];
+        for &register in &instruction.operands[usize::from(instruction.opcode.form().writes)..][..2]
+        {
+            let (register, value) = (usize::from(register), self.registers[usize::from(register)]);
+            if register < Heap::SCRATCH && value == self.heap.scratch(register) {
+                self.registers[register] =
+                    self.new_float(value.as_float().expect("a scratch float"));
+            }
+        }
+    }
+
+    /// This never collects, as arithmetic has no roots.
+    fn number(&mut self, number: Number) -> Result<Value, Cause> {
+        let kind = match (&number, number.small()) {
+            (_, Some(n)) => return Ok(Value::integer(n)),
+            (&Number::Float(float), _) => return Ok(self.float(float)),
+            (Number::Integer(_), _) => Kind::BigInteger,
+            (Number::Fraction(_), _) => Kind::Fraction,
+        };
+        let bytes = number.to_bytes();
+        self.charge(1 + bytes.len().div_ceil(WORD))?;
+        self.heap.of_bytes(kind, &bytes)
+    }
+
+    pub(super) fn arithmetic(
+        &mut self,
+        operation: Arithmetic,
+        a: Value,
+        b: Value,
+    ) -> Result<Value, Cause> {
+        let (is_general, rewritten) =
+            (self.code.instructions[self.pc].is_general(), self.code.notes[self.pc].rewritten);
+        let negates = operation == Arithmetic::Subtract && rewritten;
+        let left = if negates { Some(-0.0) } else { a.as_float() };
+        let floats = left.zip(b.as_float()).and_then(|(a, b)| operation.on_floats(a, b));
+        if let Some(float) = floats.filter(|_| !is_general || operation != Arithmetic::Divide) {
+            return Ok(self.float(float));
+        }
+        let (operation, b) = match (operation, b.as_integer()) {
+            (Arithmetic::Add, Some(n)) if rewritten => (Arithmetic::Subtract, Value::integer(-n)),
+            _ => (operation, b),
+        };
+        if is_general {
+            let (class, takes) = operation.takes();
+            let numbers =
+                a.as_number().zip(b.as_number()).filter(|_| a.is_in(class) && b.is_in(class));
+            let (a, b) = numbers.ok_or_else(|| self.expected(takes, &[a, b]))?;
+            let result = operation.on_numbers(&a, &b, &mut |work| self.charge(work))?;
+            return self.number(result);
+        }
+        Err(match (a.as_integer(), b.as_integer()) {
+            (Some(left), Some(right)) => operation.failure(left, right),
+            _ if negates => self.expected("an integer", &[b]),
+            _ => {
+                let has_float = a.is(Kind::Float) || b.is(Kind::Float);
+                self.expected(operation.expects(has_float), &[a, b])
+            }
+        })
+    }
+
+    /// Whether the comparison at `pc` jumps.
+    pub(super) fn comparison(&mut self, a: Value, b: Value) -> Result<bool, Cause> {
+        let (instruction, note) = (&self.code.instructions[self.pc], &self.code.notes[self.pc]);
+        let jumps = instruction.opcode.comparison().expect("a comparison");
+        let written = if note.rewritten { [b, a] } else { [a, b] };
+        let order = match (
+            instruction.opcode,
+            a.as_float().zip(b.as_float()),
+            a.as_text().zip(b.as_text()),
+        ) {
+            (_, Some((a, b)), _) => a.partial_cmp(&b),
+            _ if instruction.is_general() => {
+                let numbers = a.as_number().zip(b.as_number());
+                let (a, b) =
+                    numbers.ok_or_else(|| self.expected(Builtin::Less.takes(), &written))?;
+                a.compare(&b, &mut |work| self.charge(work))?
+            }
+            (Opcode::IfEqual | Opcode::IfUnequal | Opcode::IfEqualTo | Opcode::IfUnequalTo, ..) => {
+                self.equal(Equality::Equal, a, b)?.then_some(Ordering::Equal)
+            }
+            (.., Some((a, b))) => {
+                self.charge(a.len().min(b.len()) / WORD)?;
+                Some(a.cmp(b))
+            }
+            _ => {
+                let has = |kind| a.is(kind) || b.is(kind);
+                let expected = leaves::order_expects(has(Kind::Float), has(Kind::String));
+                return Err(self.expected(expected, &written));
+            }
+        };
+        Ok(order.map_or(note.negated, |order| jumps[(order as isize + 1) as usize]))
+    }
+
+    pub(super) fn on_numbers(&mut self, builtin: Builtin) -> Called {
+        let [a, b, c] = self.arguments();
+        if let Some(function) = leaves::of_float(builtin) {
+            return Ok(a.as_float().map(|float| self.float(function(float))));
+        }
+        let radix = |value: Value| numerals::radix(value.as_integer()?);
+        match builtin {
+            Builtin::Float => Ok(a.as_integer().map(|n| self.float(n as f64))),
+            Builtin::Floor => {
+                a.as_float().map(|it| leaves::floor(it).map(Value::integer)).transpose()
+            }
+            Builtin::Math => {
+                let (Some(name), Some(b), Some(c)) = (a.as_text(), b.as_number(), c.as_number())
+                else {
+                    return Ok(None);
+                };
+                let result = leaves::math(name, &b, &c, &mut |work| self.charge(work))?;
+                result.map_or(Ok(Value::FALSE), |number| self.number(number)).map(Some)
+            }
+            Builtin::Numeral => {
+                let style = a.as_text().and_then(Style::named);
+                let (Some(style), Some(radix), Some(number)) = (style, radix(b), c.as_number())
+                else {
+                    return Ok(None);
+                };
+                let text = style.number(&number, radix, &mut |work| self.charge(work))?;
+                self.text(&text).map(Some)
+            }
+            _ => {
+                let Some((radix, text)) = radix(a).zip(b.as_text()) else { return Ok(None) };
+                Ok(Some(match numerals::read(text, radix.into(), &mut |work| self.charge(work))? {
+                    Numeral::Real(number) => self.number(number)?,
+                    numeral => Value::boolean(numeral == Numeral::Complex),
+                }))
+            }
+        }
+    }
+}

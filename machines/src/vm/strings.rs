@@ -1,0 +1,104 @@
+//! The built-ins on strings, characters and symbols.
+
+use super::Run;
+use super::builtins::Called;
+use crate::heap::{Header, Kind, Value, WORD};
+use crate::leaves::numerals;
+use crate::leaves::text::{self, Reply};
+use crate::run::Cause;
+use crate::term::Builtin;
+
+fn character(point: Value) -> Option<char> {
+    char::from_u32(point.as_integer()?.try_into().ok()?)
+}
+
+impl Run<'_> {
+    pub(super) fn on_strings(&mut self, builtin: Builtin) -> Called {
+        let [a, b, c] = self.arguments();
+        let text = match (builtin, a.as_text()) {
+            (Builtin::Char, _) => return Ok(character(a).map(Value::character)),
+            (Builtin::Point, _) => return Ok(a.as_character().map(|it| Value::integer(it as i64))),
+            (Builtin::Join | Builtin::Implode, _) => {
+                return self.join(a, builtin == Builtin::Implode);
+            }
+            (_, Some(text)) => text,
+            (_, None) => return Ok(None),
+        };
+        self.charge(text.len() / WORD)?;
+        Ok(Some(match (builtin, b.as_integer().zip(c.as_integer()), b.as_text()) {
+            (Builtin::StringLength, ..) => Value::integer(text.chars().count() as i64),
+            (Builtin::Substring, Some((from, to)), _) => {
+                self.text(&String::from(text::substring(text, from, to)?))?
+            }
+            (Builtin::ParseInt, ..) => {
+                numerals::small_integer(text).map_or(Value::EMPTY, Value::integer)
+            }
+            (Builtin::ParseFloat, ..) => {
+                numerals::float(text).map_or(Value::EMPTY, |it| self.float(it))
+            }
+            (Builtin::Symbol, ..) => Value::symbol(self.heap.symbols.intern(text)),
+            (Builtin::Unicode, _, Some(subject)) => match text::unicode(text, subject) {
+                Some(Reply::Text(text)) => self.text(&text)?,
+                Some(Reply::Truth(truth)) => {
+                    self.charge(subject.len() / WORD).map(|()| Value::boolean(truth))?
+                }
+                None => return Ok(None),
+            },
+            (Builtin::Chars, ..) => {
+                let array = self.array(Kind::Chars, text.chars().count() as u64)?;
+                for (at, character) in self.arguments()[0].text().chars().enumerate() {
+                    array.set_element(at, Value::character(character), &mut self.heap.barrier);
+                }
+                array
+            }
+            (Builtin::Explode | Builtin::Characters, ..) => {
+                self.explode(text.chars().count(), builtin)?
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// A new string. `text` is not in the heap.
+    pub(super) fn text(&mut self, text: &str) -> Result<Value, Cause> {
+        self.string(text.len(), |_, bump| bump.string(&[text]))
+    }
+
+    fn explode(&mut self, count: usize, builtin: Builtin) -> Result<Value, Cause> {
+        let gives_points = builtin == Builtin::Explode;
+        let item = if gives_points { 0 } else { Header::counted(Kind::String, 1).words() };
+        let words = count * (Header::CONS.words() + item);
+        self.reserve(words)?;
+        let (string, _) = self.operands();
+        Ok(self.heap.fill(words, |bump| {
+            string.text().chars().rfold(Value::NIL, |rest, character| {
+                let item = match gives_points {
+                    true => Value::integer(character as i64),
+                    false => bump.string(&[character.encode_utf8(&mut [0; 4])]),
+                };
+                bump.object(Header::CONS, [item, rest])
+            })
+        }))
+    }
+
+    fn join(&mut self, list: Value, takes_any: bool) -> Called {
+        if !list.is_list() {
+            return Ok(None);
+        }
+        let mut text = String::new();
+        for item in list.items() {
+            match (item.as_text(), item.as_character().or(character(item)), item.as_symbol()) {
+                (Some(piece), ..) => text.push_str(piece),
+                _ if !takes_any => return Ok(None),
+                (_, Some(character), _) => text.push(character),
+                (.., Some(symbol)) => text.push_str(self.heap.symbols.name(symbol)),
+                _ if item.is(Kind::Chars) => text.extend(item.characters()),
+                _ => return Ok(None),
+            }
+            if text.len() > self.heap.largest() {
+                return Err(Cause::OutOfMemory);
+            }
+            self.fuel_used += 1;
+        }
+        self.text(&text).map(Some)
+    }
+}
