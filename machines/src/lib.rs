@@ -33,7 +33,7 @@ use probe::Profile;
 pub use probe::{Control, Event, Probe};
 pub use run::{Activation, Bound, Cause, Failure, Outcome, Settings, Stats, Tier};
 #[doc(hidden)]
-pub use run::{Reached, Stopwatch, Symbol, Tell, Way, data};
+pub use run::{Host, Reached, Stopwatch, Symbol, Tell, Way, data};
 use semantics::{Literally, Semantics};
 #[doc(inline)]
 pub use term::{Calculus, Program as Core};

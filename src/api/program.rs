@@ -68,7 +68,7 @@ impl<'a> Source<'a> {
             Ok(File { name: name.into(), path: Some(normal(name)), bytes: (self.importer)(name)? })
         };
         let root = File { path: Some(normal(&self.file.name)), ..self.file };
-        let (input, warnings) = load(root, &options, &read)
+        let (input, warnings) = load(root, None, &options, &read)
             .map_err(|Mistakes { errors, sources }| Error::new(&errors, &sources, None))?;
         let warnings = warnings.iter().map(|each| each.render(&input.sources, false)).collect();
         Ok(Program { input, warnings })

@@ -9,6 +9,7 @@ use refocus_machines::{Calculus, Settings, Tier};
 
 use crate::format::choice::Choice;
 use crate::run::engine::{Engine, Strategy};
+use crate::run::load::Language;
 
 pub const EXIT_STATUS: &str = "Exit status: 0 an answer, 1 the program failed, \
     2 a mistake in the source or the command line, 3 a limit was reached";
@@ -20,6 +21,9 @@ pub struct Source {
     /// The program itself, in place of FILE
     #[arg(short = 'e', long = "eval", value_name = "TERM", allow_hyphen_values = true)]
     pub term: Option<OsString>,
+    /// The program's language [default: by the file's name and its first line]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Language>())]
+    pub lang: Option<Language>,
     /// Put a `reset` around the program, or `[**]` before a command
     #[arg(long)]
     pub top_prompt: bool,
@@ -89,6 +93,7 @@ pub struct Limits {
 impl Limits {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
+        settings.host = Some(&super::host::PROCESS);
         settings.fuel = self.fuel;
         settings.memory = self.memory;
         settings.optimize = !self.no_optimize;

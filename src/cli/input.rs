@@ -15,7 +15,7 @@ use crate::mu::expand::Options;
 use crate::run::engine::Strategy;
 use crate::run::failure;
 pub use crate::run::input::Input;
-use crate::run::load::{self, Mistakes};
+use crate::run::load::{self, Language, Mistakes};
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::{File, MAX_SOURCE, why_unreadable};
 
@@ -38,7 +38,10 @@ impl Input {
     pub(super) fn only_mu(self, command: &str) -> Result<Input, Status> {
         if self.is_racket {
             let help = "`run`, `trace`, `check` and `profile` do";
-            return Err(mistake(format!("`{command}` does not take a Racket module"), help));
+            return Err(mistake(
+                format!("`{command}` does not take a Racket module or a Scheme program"),
+                help,
+            ));
         }
         Ok(self)
     }
@@ -46,8 +49,9 @@ impl Input {
 
 /// Reads and expands the program, and shows its warnings or errors.
 pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status> {
-    load_file(
+    load_as(
         root(source)?,
+        source.lang,
         &Options { arguments, top_prompt: source.top_prompt, ..Options::default() },
     )
 }
@@ -73,7 +77,7 @@ fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
     let integers = integers.map(integer).collect::<Result<Vec<_>, _>>()?;
     let arguments = Some(&integers[..]).filter(|given| !options.parameters || !given.is_empty());
     let options = Options { arguments, top_prompt: source.top_prompt, ..options };
-    let mut input = load_file(root(&source)?, &options)?;
+    let mut input = load_as(root(&source)?, source.lang, &options)?;
     if applied.strategy == Strategy::Name {
         load::by_name(&mut input).map_err(|error| input.refuse(&error))?;
     }
@@ -115,7 +119,11 @@ pub fn file(name: &Path) -> Result<File, Status> {
 }
 
 pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
-    match load::load(root, options, &read) {
+    load_as(root, None, options)
+}
+
+fn load_as(root: File, language: Option<Language>, options: &Options) -> Result<Input, Status> {
+    match load::load(root, language, options, &read) {
         Ok((input, warnings)) => {
             warnings.iter().for_each(|warning| show(warning, &input.sources));
             Ok(input)

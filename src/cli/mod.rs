@@ -10,6 +10,7 @@ mod disasm;
 mod distinguish;
 mod examples;
 mod help;
+mod host;
 mod input;
 mod interrupt;
 mod logging;
@@ -40,10 +41,24 @@ use commands::{Cli, Command};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
     /// The reader of the output went away, which is no failure.
-    Unread = 0,
-    Failed = 1,
-    Mistake = 2,
-    Limit = 3,
+    Unread,
+    Failed,
+    Mistake,
+    Limit,
+    /// What the program gave to `exit`.
+    Chosen(u8),
+}
+
+impl Status {
+    fn code(self) -> u8 {
+        match self {
+            Status::Unread => 0,
+            Status::Failed => 1,
+            Status::Mistake => 2,
+            Status::Limit => 3,
+            Status::Chosen(code) => code,
+        }
+    }
 }
 
 /// `--color`.
@@ -79,7 +94,7 @@ pub fn main() -> ExitCode {
         }
         Command::Disasm(args) => disasm::disasm(&args),
     };
-    ExitCode::from(result.map_or_else(|status| status as u8, |()| 0))
+    ExitCode::from(result.map_or_else(Status::code, |()| 0))
 }
 
 fn expand(input: &input::Input, ascii: bool) -> Result<(), Status> {

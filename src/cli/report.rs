@@ -46,6 +46,7 @@ pub fn unwritable(error: &io::Error) -> Status {
 pub fn failure(failure: &Failure, input: &Input, settings: &Settings) -> Status {
     let status = match &failure.cause {
         Cause::Output(error) => return unwritable(error),
+        Cause::Exit(code) => return Status::Chosen(*code),
         cause => match ErrorKind::of(cause) {
             ErrorKind::Failed => Status::Failed,
             ErrorKind::Mistake => Status::Mistake,

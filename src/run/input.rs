@@ -8,7 +8,7 @@ use crate::text::source::Sources;
 pub struct Input {
     pub program: Program,
     pub sources: Sources,
-    /// Whether it was written in Racket.
+    /// Whether it was written in Racket or Scheme.
     pub is_racket: bool,
 }
 

@@ -2,10 +2,32 @@
 
 use super::choice::within_mu;
 use super::input::Input;
+use crate::format::choice::choices;
 use crate::mu::expand::{self, Loaded, Options};
-use crate::scheme;
+use crate::scheme::{self, Dialect};
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::{File, Reader, Sources};
+
+choices! {
+    pub enum Language {
+        /// The language of the paper
+        Mu = "mu",
+        /// A module that starts with `#lang`
+        Racket = "racket",
+        /// R7RS, run as a script
+        Scheme = "scheme",
+    }
+}
+
+impl Language {
+    pub fn dialect(self) -> Option<Dialect> {
+        match self {
+            Language::Mu => None,
+            Language::Racket => Some(Dialect::Racket),
+            Language::Scheme => Some(Dialect::Scheme),
+        }
+    }
+}
 
 /// The errors that keep a program from loading, and the texts that they point into.
 pub struct Mistakes {
@@ -13,22 +35,40 @@ pub struct Mistakes {
     pub sources: Sources,
 }
 
-/// The program in `root`, and its warnings. `read` gives the files that it imports.
+/// The program in `root`, and its warnings. Without a `language`, the file says which it has.
+/// `read` gives the files that it imports.
 pub fn load(
     root: File,
+    language: Option<Language>,
     options: &Options,
     read: &Reader,
 ) -> Result<(Input, Vec<Diagnostic>), Mistakes> {
-    let (mut sources, is_racket) = (Sources::default(), scheme::is_racket(&root));
+    let dialect = language.map_or_else(|| Dialect::of(&root), Language::dialect);
+    let (mut sources, is_racket) = (Sources::default(), dialect.is_some());
     let mistake = |message, help| Err(vec![Diagnostic::mistake(message, help)]);
     let loaded = if !is_racket {
-        expand::load(root, options, &mut sources, read)
+        let hint = (language.is_none() && scheme::looks_like_scheme(&root)).then(|| {
+            let message =
+                format!("`{}` looks like Scheme, and is read as `.mu`", root.name.display());
+            Diagnostic::mistake(message, "add `--lang scheme`, or end its name in `.scm`")
+        });
+        // The errors of a whole file would bury the hint. One who types a term may be learning `.mu`.
+        let is_typed = root.path.is_none() && !root.bytes.contains(&b'\n');
+        expand::load(root, options, &mut sources, read).map_err(|errors| {
+            let kept =
+                errors.into_iter().filter(|_| is_typed || hint.is_none()).collect::<Vec<_>>();
+            kept.into_iter().chain(hint).collect()
+        })
     } else if options.top_prompt {
-        mistake("each form of a Racket module has a prompt already", "leave out `--top-prompt`")
+        mistake(
+            "each form of a Racket or Scheme program has a prompt already",
+            "leave out `--top-prompt`",
+        )
     } else if options.arguments.is_some_and(|given| !given.is_empty()) {
-        mistake("a Racket program takes no integers", "write them in the file")
+        mistake("a Racket or Scheme program takes no integers", "write them in the file")
     } else {
-        scheme::load(root, &mut sources).map(|program| Loaded { program, warnings: Vec::new() })
+        scheme::load(root, dialect.unwrap_or(Dialect::Racket), &mut sources, read)
+            .map(|program| Loaded { program, warnings: Vec::new() })
     };
     match loaded {
         Ok(Loaded { program, warnings }) => Ok((Input { program, sources, is_racket }, warnings)),

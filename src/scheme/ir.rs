@@ -24,6 +24,8 @@ pub struct Variable<'a> {
     pub is_early: bool,
     /// Whether it has one location however often its definition returns, as in `letrec`.
     pub is_shared: bool,
+    /// The library's variable that it hides, and that it stands for until a script defines it.
+    pub fallback: Option<Var>,
     /// The procedure that it always is.
     pub function: Option<&'a Lambda<'a>>,
     /// Its definition, if it is the library's.
@@ -117,6 +119,8 @@ pub struct Clause<'a> {
     /// An optional one that is left out gets the tag `Missing`.
     pub parameters: &'a [Var],
     pub required: usize,
+    /// A parameter before the others, for the list of the keywords that are given and their values.
+    pub keywords: Option<Var>,
     /// Whether the last parameter takes the other arguments as a list.
     pub has_rest: bool,
     pub body: Expr<'a>,
@@ -136,10 +140,16 @@ impl<'a> Lambda<'a> {
         self.clauses.iter().find(takes)
     }
 
+    pub fn is_keyed(&self) -> bool {
+        self.clauses.iter().any(|clause| clause.keywords.is_some())
+    }
+
     /// Its one clause, if that takes one number of arguments.
     pub fn fixed(&self) -> Option<&'a Clause<'a>> {
         match self.clauses {
-            [only] if only.required == only.parameters.len() => Some(only),
+            [only] if only.required == only.parameters.len() && only.keywords.is_none() => {
+                Some(only)
+            }
             _ => None,
         }
     }

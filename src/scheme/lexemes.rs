@@ -1,5 +1,7 @@
 //! How characters and the escapes of strings are spelled.
 
+use super::syntax::Dialect;
+
 const NAMED: &[(&str, char)] = &[
     ("nul", '\0'),
     ("null", '\0'),
@@ -13,10 +15,14 @@ const NAMED: &[(&str, char)] = &[
     ("space", ' '),
     ("rubout", '\x7f'),
     ("delete", '\x7f'),
+    ("alarm", '\x07'),
+    ("escape", '\x1b'),
+    ("esc", '\x1b'),
 ];
 
 pub fn is_delimiter(character: char) -> bool {
-    character.is_whitespace() || "()[]{}\",'`;".contains(character)
+    matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | '"' | ',' | '\'' | '`' | ';')
+        || character.is_whitespace()
 }
 
 /// The character that up to `most` digits at the start of `text` number, and how many they are.
@@ -36,11 +42,17 @@ fn after_letter(text: &str) -> Option<(char, usize)> {
     numbered(&text[1..], 16, most).map(|(character, length)| (character, length + 1))
 }
 
+/// Scheme's `x`, with any number of digits.
+fn in_hexadecimal(text: &str) -> Option<(char, usize)> {
+    numbered(text.strip_prefix('x')?, 16, 8).map(|(character, length)| (character, length + 1))
+}
+
 /// The character whose spelling after `#\` starts `text`, and the length of that.
-pub fn character(text: &str) -> Option<(char, usize)> {
+pub fn character(text: &str, dialect: Dialect) -> Option<(char, usize)> {
     let first = text.chars().next()?;
     let word = &text[..text.find(|next: char| !next.is_alphabetic()).unwrap_or(text.len())];
     let numbered = match first {
+        'x' if dialect == Dialect::Scheme => in_hexadecimal(text),
         'u' | 'U' => after_letter(text),
         _ => numbered(text, 8, 3).filter(|&(_, length)| length == 3),
     };
@@ -52,8 +64,15 @@ pub fn character(text: &str) -> Option<(char, usize)> {
 }
 
 /// The same after `\` in a string.
-pub fn escape(text: &str) -> Option<(char, usize)> {
+pub fn escape(text: &str, dialect: Dialect) -> Option<(char, usize)> {
     let first = text.chars().next()?;
+    match (dialect, in_hexadecimal(text)) {
+        (Dialect::Scheme, Some((character, length))) if text[length..].starts_with(';') => {
+            return Some((character, length + 1));
+        }
+        (Dialect::Scheme, _) if first == '|' => return Some((first, 1)),
+        _ => {}
+    }
     match "abtnvfre\"'\\".find(first) {
         Some(at) => Some((b"\x07\x08\t\n\x0b\x0c\r\x1b\"'\\"[at].into(), 1)),
         None if "xuU".contains(first) => after_letter(text),

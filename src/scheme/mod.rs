@@ -1,4 +1,5 @@
-//! A subset of Racket, read into the core terms that `.mu` gives. See `docs/racket.md`.
+//! Racket and Scheme, read into the core terms that `.mu` gives. See `docs/racket.md` and
+//! `docs/scheme.md`.
 //!
 //! ```text
 //! text ─read─▶ syntax ─expand─▶ module ─lower─▶ core term
@@ -9,6 +10,7 @@
 //! the last two steps are repeated until no feature is added.
 
 mod expand;
+mod files;
 mod ir;
 mod lexemes;
 mod lower;
@@ -22,14 +24,17 @@ use bumpalo::Bump;
 use refocus_machines::term::{Program, Span};
 use rustc_hash::FxHashSet;
 
-use crate::text::decode::decode;
 use crate::text::diagnostic::{Diagnostic, in_order};
-use crate::text::source::{File, Sources};
+use crate::text::source::{self, File, Sources};
+pub use files::looks_like_scheme;
+use files::{Files, Root};
 use read::Reader;
 pub use spelling::respell;
 use syntax::Context;
+pub use syntax::Dialect;
 
-const LIBRARY: &str = concat!(
+/// The part of the library that both dialects have, and what each adds.
+const SHARED: &[&str] = &[
     include_str!("library/procedures.rkt"),
     include_str!("library/forms.rkt"),
     include_str!("library/loops.rkt"),
@@ -41,48 +46,86 @@ const LIBRARY: &str = concat!(
     include_str!("library/strings.rkt"),
     include_str!("library/vectors.rkt"),
     include_str!("library/equality.rkt"),
+    include_str!("library/ports.rkt"),
     include_str!("library/printer.rkt"),
+    include_str!("library/reader.rkt"),
     include_str!("library/contexts.rkt"),
     include_str!("library/control.rkt"),
-);
+    include_str!("library/parameters.rkt"),
+    include_str!("library/tables.rkt"),
+];
+const RACKET: &[&str] = &[
+    include_str!("library/marks.rkt"),
+    include_str!("library/sets.rkt"),
+    include_str!("library/lazy.rkt"),
+    include_str!("library/rackunit.rkt"),
+];
+const SCHEME: &[&str] = &[
+    include_str!("library/r7rs.rkt"),
+    include_str!("library/conditions.rkt"),
+    include_str!("library/srfi.rkt"),
+];
 
 /// The features that the program needs, and the tags of the data that it can make.
 type Features<'a> = FxHashSet<&'a str>;
 
-/// Whether the name of `file` or its first form says that it is Racket.
-pub fn is_racket(file: &File) -> bool {
-    let text = decode(&file.bytes[..file.bytes.len().min(1 << 16)]).0;
-    file.name.extension().is_some_and(|extension| extension == "rkt")
-        || matches!(Reader::new(&text, 0, Context::USER, &Bump::new()).language(), Ok(Some(_)))
+/// What a session prints just before its latest input.
+pub const LATEST: &str = "\0latest\0";
+
+/// Reads the program in `root`, and adds the library, it and the files that it needs to `sources`.
+pub fn load(
+    root: File,
+    dialect: Dialect,
+    sources: &mut Sources,
+    read: &source::Reader,
+) -> Result<Program, Vec<Diagnostic>> {
+    let dialect = Dialect::declared(&root).unwrap_or(dialect);
+    program(Root::File(root), dialect, sources, read)
 }
 
-/// Reads the module in `root`, and adds the library and it to `sources`.
-pub fn load(root: File, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
+/// The inputs of a REPL so far as one script, which prints its values. There is at least one.
+pub fn load_session(
+    inputs: &[File],
+    dialect: Dialect,
+    sources: &mut Sources,
+    read: &source::Reader,
+) -> Result<Program, Vec<Diagnostic>> {
+    program(Root::Session(inputs), dialect, sources, read)
+}
+
+/// Whether more text at the end could make `text` whole.
+pub fn is_unfinished(text: &str, dialect: Dialect) -> bool {
     let arena = Bump::new();
-    let mut reader = |name: &Path, bytes, context| {
-        let source = sources.add(name, bytes).map_err(|error| vec![error.into()])?;
-        Ok::<_, Vec<_>>(Reader::new(arena.alloc_str(&source.text), source.start, context, &arena))
-    };
-    let mut library = reader(Path::new("<racket>"), LIBRARY.into(), Context::LIBRARY)?;
+    let mut reader = Reader::new(text, 1, Context::USER, &arena);
+    reader.dialect = dialect;
+    reader.forms().is_err_and(|error| error.is_unfinished())
+}
+
+fn program(
+    root: Root,
+    dialect: Dialect,
+    sources: &mut Sources,
+    read: &source::Reader,
+) -> Result<Program, Vec<Diagnostic>> {
+    let (arena, is_session) = (Bump::new(), matches!(root, Root::Session(_)));
+    let own = if dialect == Dialect::Scheme { SCHEME } else { RACKET };
+    let text = [SHARED, own].concat().concat();
+    let source =
+        sources.add(Path::new("<racket>"), text.into()).map_err(|error| vec![error.into()])?;
+    let mut library =
+        Reader::new(arena.alloc_str(&source.text), source.start, Context::LIBRARY, &arena);
     let library = library.forms().map_err(|error| vec![error])?;
-    let mut reader = reader(&root.name, root.bytes, Context::USER)?;
-    let read = language(&mut reader, &root.name).and_then(|name| Ok((name, reader.forms()?)));
-    let mut errors = reader.errors;
-    let (language, forms) = match read {
-        Ok(read) => read,
-        Err(error) => {
-            errors.push(error);
-            return Err(in_order(errors));
-        }
-    };
-    let path = root.path.unwrap_or(root.name).display().to_string();
-    let mut features = Features::default();
+    let path = root.last().path.as_ref().unwrap_or(&root.last().name).display().to_string();
+    let (files, mut errors) = Files::read(root, dialect, sources, read, &arena)?;
+    let mut features = Features::from_iter(files.root().language.features().iter().copied());
+    features.extend(is_session.then_some("session"));
     loop {
         let _span = tracing::info_span!("expand").entered();
-        let (module, lacked) = match expand::module(&library, language, &forms, &features, &arena) {
+        let (module, lacked) = match expand::module(&library, &files, &features, &arena) {
             Ok(expanded) if errors.is_empty() => expanded,
             expanded => {
                 errors.extend(expanded.err().into_iter().flatten());
+                errors.iter_mut().for_each(|error| dialect.name_itself(error));
                 return Err(in_order(errors));
             }
         };
@@ -90,15 +133,6 @@ pub fn load(root: File, sources: &mut Sources) -> Result<Program, Vec<Diagnostic
         if features.is_disjoint(&lacked) {
             return program.map_err(|error| vec![error]);
         }
-    }
-}
-
-fn language<'a>(reader: &mut Reader<'a>, file: &Path) -> Result<&'a str, Diagnostic> {
-    match reader.language()? {
-        Some((name @ ("racket" | "racket/base"), _)) => Ok(name),
-        Some((name, span)) => Err(outside(&format!("`#lang {name}`"), span)),
-        None => Err(Diagnostic::error(format!("`{}` has no `#lang`", file.display()), Span::NONE)
-            .help("start it with `#lang racket` or `#lang racket/base`")),
     }
 }
 

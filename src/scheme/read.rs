@@ -1,4 +1,4 @@
-//! Racket's reader.
+//! The reader of Racket and of Scheme.
 
 use bumpalo::Bump;
 use refocus_machines::leaves;
@@ -9,7 +9,7 @@ use refocus_machines::{Cause, deeper};
 use super::ir::Number;
 use super::lexemes;
 use super::outside;
-use super::syntax::{Context, Datum, Id, Syntax};
+use super::syntax::{Context, Datum, Dialect, Id, Syntax};
 use crate::mu::syntax::MAX_NESTING;
 use crate::text::diagnostic::{Diagnostic, MAX_ERRORS};
 
@@ -24,10 +24,16 @@ const ABBREVIATIONS: &[(&str, &str)] = &[
     ("#,", "unsyntax"),
 ];
 
+/// The prefixes of the literals that the library makes from the datum after them.
+const MADE: &[(&str, &str)] = &[
+    ("#hasheqv", "make-immutable-hasheqv"),
+    ("#hasheq", "make-immutable-hasheq"),
+    ("#hash", "make-immutable-hash"),
+    ("#rx", "%regexp"),
+    ("#px", "%regexp"),
+];
+
 const OTHER_LITERALS: &[(&str, &str)] = &[
-    ("#hash", "a hash table"),
-    ("#rx", "a regular expression"),
-    ("#px", "a regular expression"),
     ("#\"", "a byte string"),
     ("#&", "a literal box"),
     ("#s(", "a prefab structure"),
@@ -45,6 +51,8 @@ pub struct Reader<'a> {
     context: Context,
     arena: &'a Bump,
     depth: usize,
+    pub dialect: Dialect,
+    pub folds_case: bool,
     /// The mistakes that reading could go on after.
     pub errors: Vec<Diagnostic>,
 }
@@ -53,13 +61,25 @@ type Read<T> = Result<T, Diagnostic>;
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, start: u32, context: Context, arena: &'a Bump) -> Reader<'a> {
-        Reader { text, at: 0, start, context, arena, depth: 0, errors: Vec::new() }
+        Reader {
+            text,
+            at: 0,
+            start,
+            context,
+            arena,
+            depth: 0,
+            dialect: Dialect::Racket,
+            folds_case: false,
+            errors: Vec::new(),
+        }
     }
 
     /// The name after `#lang`, if the text starts with that.
     pub fn language(&mut self) -> Read<Option<(&'a str, Span)>> {
         self.skip()?;
-        if !self.eat("#lang ") {
+        let is_short =
+            ["#!racket", "#!scheme", "#!r5rs"].iter().any(|it| self.rest().starts_with(it));
+        if !self.eat(if is_short { "#!" } else { "#lang " }) {
             return Ok(None);
         }
         let from = self.at;
@@ -75,7 +95,7 @@ impl<'a> Reader<'a> {
         Ok(forms)
     }
 
-    fn rest(&self) -> &'a str {
+    pub fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
 
@@ -101,8 +121,22 @@ impl<'a> Reader<'a> {
     fn skip(&mut self) -> Read<bool> {
         loop {
             self.at = self.text.len() - self.rest().trim_start().len();
+            if !self.rest().starts_with([';', '#']) {
+                return Ok(!self.rest().is_empty());
+            }
             let from = self.at;
-            if self.eat(";") || self.eat("#! ") || self.eat("#!/") {
+            let is_scheme = self.dialect == Dialect::Scheme;
+            // Guile's scripts start with a comment that ends in `!#`.
+            let header = (is_scheme && from == 0 && self.text.starts_with("#!"))
+                .then(|| self.text.find("\n!#"));
+            if let Some(end) = header.flatten() {
+                self.at = end + "\n!#".len();
+            } else if is_scheme
+                && (self.eat("#!r6rs") || self.eat("#!r7rs") || self.eat("#!chezscheme"))
+            {
+            } else if self.eat("#!fold-case") || self.eat("#!no-fold-case") {
+                self.folds_case = &self.text[from..self.at] == "#!fold-case";
+            } else if self.eat(";") || self.eat("#! ") || self.eat("#!/") {
                 self.at += self.rest().find('\n').unwrap_or(self.rest().len());
             } else if self.eat("#;") {
                 self.operand(from)?;
@@ -114,7 +148,9 @@ impl<'a> Reader<'a> {
                     } else if self.eat("|#") {
                         open -= 1;
                     } else if self.next().is_none() {
-                        return self.error("this comment has no `|#`", from);
+                        return self
+                            .error("this comment has no `|#`", from)
+                            .map_err(Diagnostic::unfinished);
                     }
                 }
             } else {
@@ -147,7 +183,9 @@ impl<'a> Reader<'a> {
 
     fn datum(&mut self) -> Read<Syntax<'a>> {
         let from = self.at;
-        if let Some(&(_, text)) = ABBREVIATIONS.iter().find(|(prefix, _)| self.eat(prefix)) {
+        if self.rest().starts_with(['\'', '`', ',', '#'])
+            && let Some(&(_, text)) = ABBREVIATIONS.iter().find(|(prefix, _)| self.eat(prefix))
+        {
             let datum = Datum::Symbol(Id { text, context: self.context });
             let items = [Syntax { datum, span: self.since(from) }, self.operand(from)?];
             return Ok(Syntax::dotted(&items, None, self.since(from), self.arena));
@@ -169,6 +207,10 @@ impl<'a> Reader<'a> {
                 None if text == "." && !quoted => {
                     return self.error("a `.` cannot stand here", from);
                 }
+                None if self.folds_case && !quoted => Datum::Symbol(Id {
+                    text: self.arena.alloc_str(&text.to_lowercase()),
+                    context: self.context,
+                }),
                 None => Datum::Symbol(Id { text, context: self.context }),
             }
         };
@@ -219,7 +261,8 @@ impl<'a> Reader<'a> {
         let (mut items, mut dots) = (Vec::new(), Vec::new());
         loop {
             if !self.skip()? {
-                return Err(Diagnostic::error(format!("this `{open}` has no `{close}`"), opened));
+                return Err(Diagnostic::error(format!("this `{open}` has no `{close}`"), opened)
+                    .unfinished());
             }
             let (at, rest) = (self.at, self.rest());
             if rest.starts_with([')', ']', '}']) {
@@ -267,6 +310,7 @@ impl<'a> Reader<'a> {
             match self.next() {
                 Some('|') => barred = !barred,
                 Some('\\') if !barred => text.extend(self.next()),
+                Some('\\') if self.dialect == Dialect::Scheme => text.extend(self.escape()?),
                 Some(character) => text.push(character),
                 None => return self.error("this name has no closing `|`", from),
             }
@@ -277,22 +321,36 @@ impl<'a> Reader<'a> {
     fn string(&mut self, from: usize) -> Read<&'a str> {
         let mut text = String::new();
         loop {
-            let at = self.at;
             match self.next() {
-                None => return self.error("this string has no closing `\"`", from),
-                Some('"') => return Ok(self.arena.alloc_str(&text)),
-                Some('\\') if self.eat("\n") => {}
-                Some('\\') => {
-                    let Some((character, length)) = lexemes::escape(self.rest()) else {
-                        self.next();
-                        return self.error("a string has no such escape", at);
-                    };
-                    text.push(character);
-                    self.at += length;
+                None => {
+                    return self
+                        .error("this string has no closing `\"`", from)
+                        .map_err(Diagnostic::unfinished);
                 }
+                Some('"') => return Ok(self.arena.alloc_str(&text)),
+                Some('\\') => text.extend(self.escape()?),
                 Some(character) => text.push(character),
             }
         }
+    }
+
+    /// What follows a `\`, which may be a line break that stands for nothing.
+    fn escape(&mut self) -> Read<Option<char>> {
+        let (from, blanks) = (self.at - 1, [' ', '\t']);
+        match (self.dialect, self.rest().trim_start_matches(blanks).strip_prefix('\n')) {
+            (Dialect::Scheme, Some(next_line)) => {
+                self.at = self.text.len() - next_line.trim_start_matches(blanks).len();
+                return Ok(None);
+            }
+            _ if self.eat("\n") => return Ok(None),
+            _ => {}
+        }
+        let Some((character, length)) = lexemes::escape(self.rest(), self.dialect) else {
+            self.next();
+            return self.error("a string has no such escape", from);
+        };
+        self.at += length;
+        Ok(Some(character))
     }
 
     /// What starts with `#`.
@@ -301,11 +359,23 @@ impl<'a> Reader<'a> {
         if self.context == Context::LIBRARY && self.eat("#\"") {
             return self.string(from).map(Datum::Text);
         }
+        let is_racket = self.dialect == Dialect::Racket;
+        if let Some((_, maker)) = MADE.iter().find(|(prefix, _)| is_racket && self.eat(prefix)) {
+            return Ok(Datum::Made(maker, self.arena.alloc(self.operand(from)?)));
+        }
+        if !is_racket && (self.eat("#u8") || self.eat("#vu8")) {
+            let is_byte = |item: &Syntax| matches!(item.datum, Datum::Integer(0..=255));
+            let items = self.operand(from)?.list().filter(|items| items.iter().all(is_byte));
+            return items.map_or_else(
+                || self.error("a bytevector lists bytes", from),
+                |it| Ok(Datum::Bytes(it)),
+            );
+        }
         if let Some((_, what)) = OTHER_LITERALS.iter().find(|(prefix, _)| self.eat(prefix)) {
             return Err(outside(what, self.since(from)));
         }
         if self.eat("#\\") {
-            let Some((character, length)) = lexemes::character(self.rest()) else {
+            let Some((character, length)) = lexemes::character(self.rest(), self.dialect) else {
                 self.token()?;
                 return self.error("there is no such character", from);
             };

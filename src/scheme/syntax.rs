@@ -4,7 +4,13 @@ use refocus_machines::term::Span;
 
 use super::ir::{Number, Var};
 
-/// Where an identifier comes from: one of the two texts, or one expansion of a macro.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Racket,
+    Scheme,
+}
+
+/// Where an identifier comes from: the library, a module, or one expansion of a macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Context(pub u32);
 
@@ -39,6 +45,9 @@ pub enum Datum<'a> {
     /// What follows the dot is no list.
     List(&'a [Syntax<'a>], Option<&'a Syntax<'a>>),
     Vector(&'a [Syntax<'a>]),
+    /// A literal that this procedure of the library makes from this datum.
+    Made(&'a str, &'a Syntax<'a>),
+    Bytes(&'a [Syntax<'a>]),
     /// A reference that the expander wrote, which no binding can capture.
     Resolved(Var),
 }

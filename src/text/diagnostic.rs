@@ -8,10 +8,10 @@ use crate::text::source::{MAX_SOURCE, Source, Sources, Unusable};
 /// After this many errors the rest are not looked into.
 pub const MAX_ERRORS: usize = 100;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Diagnostic(Box<Parts>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Parts {
     is_error: bool,
     is_unfinished: bool,
@@ -55,6 +55,10 @@ impl Diagnostic {
 
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    pub fn reword(&mut self, old: &str, new: &str) {
+        self.0.message = self.0.message.replace(old, new);
     }
 
     /// Says that more text at the end could mend it.

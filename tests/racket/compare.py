@@ -30,6 +30,7 @@ PREAMBLE = """#lang racket/base
 (define (spend?) (set! budget (- budget 1)) (> budget 0))
 (define-syntax-rule (jump k e) (let ([v e]) (if (and k (spend?)) (k v) v)))
 (define (say n) (display n) (display " "))
+(define (marks key) (continuation-mark-set->list (current-continuation-marks) key))
 (define (plain v) (cond [(procedure? v) 'procedure] [(exn? v) 'exn] [else v]))
 """
 TAGS = """(define t (make-continuation-prompt-tag 't))
@@ -69,6 +70,20 @@ ESCAPES = [
     "(with-handlers ([values (lambda (e) (list (plain e) (p)))]) @E)",
     "(with-handlers ([number? list]) (list @E (raise @n)))",
 ]
+MARKS = [
+    "(with-continuation-mark 'm @n @E)", "(with-continuation-mark 'm @n @E)",
+    "(with-continuation-mark 'o @n @E)", "(with-continuation-mark 'm @n (list @n @E))",
+    "(list (marks 'm) @E (marks 'o))", "(begin (say (marks 'm)) @E)",
+    "(list (continuation-mark-set-first #f 'm) @E)",
+    "(call-with-immediate-continuation-mark 'm (lambda (@X) (say @X) @B))",
+    "(dynamic-wind (lambda () (say (marks 'm))) (lambda () @E) (lambda () (say (marks 'o))))",
+    "(call-with-continuation-barrier (lambda () @E))",
+    "(call-with-exception-handler (lambda (e) (say (marks 'm)) (plain e)) (lambda () @E))",
+    "(call-with-exception-handler (lambda (e) (jump @k (plain e)))"
+    " (lambda () (list @E (raise 1))))",
+    "(let ([k @k]) (if (and (continuation? k) (spend?))"
+    " (call-in-continuation k (lambda () @E)) 0))",
+]
 PROMPTS = [
     "(prompt0 @E)", "(list @n (reset0 @E))", "(list @n (reset-at @T @E))",
     "(prompt0-at @T @E)", "(control @K @B)", "(shift0 @K @B)",
@@ -90,7 +105,9 @@ DIALECTS = [
     ("", DATA + JUMPS * 2 + CALLCC + SHIFT * 4),
     (PARAMETERS, DATA + JUMPS * 2 + CALLCC * 2 + ESCAPES),
     (TAGS, DATA + JUMPS * 3 + CALLCC + SHIFT + PROMPTS),
-    *[(TAGS + PARAMETERS, JUMPS * 3 + DATA[:5] + CALLCC + SHIFT + ESCAPES + PROMPTS)] * 4,
+    *[(TAGS + PARAMETERS, JUMPS * 3 + DATA[:5] + CALLCC + SHIFT + ESCAPES + PROMPTS)] * 3,
+    (PARAMETERS, JUMPS * 2 + DATA[:5] + CALLCC * 2 + ESCAPES + MARKS),
+    *[(TAGS + PARAMETERS, JUMPS * 4 + CALLCC + SHIFT + ESCAPES + PROMPTS + MARKS * 2)] * 2,
 ]
 
 
@@ -149,7 +166,8 @@ EDGES = "0 1 -1 2 0.0 -0.0 1.0 0.5 -2.5 1e21 1e-7 5e-324 +inf.0 -inf.0 +nan.0 1/
 def number(rng: random.Random) -> str:
     def integer() -> int:
         bits = rng.choice([3, 10, 31, 53, 61, 62, 63, 64, 100, 400])
-        return rng.choice([1, -1]) * rng.choice([rng.getrandbits(bits), 2**bits, 2**bits - 1])
+        size = rng.choice([rng.getrandbits(bits), 1 << bits, (1 << bits) - 1])
+        return rng.choice([size, -size])
 
     any_float = struct.unpack("d", rng.randbytes(8))[0]
     return str(rng.choice([

@@ -127,7 +127,7 @@ fn a_trace_and_a_profile_need_no_command() {
     let bytes = br"reset (1 + shift (\k. k (k 2)))".into();
     let root = refocus::text::source::File { name: "a.mu".into(), path: None, bytes };
     let options = refocus::mu::expand::Options { arguments: Some(&[]), ..Default::default() };
-    let (input, _) = load(root, &options, &|_| unreachable!()).ok().unwrap();
+    let (input, _) = load(root, None, &options, &|_| unreachable!()).ok().unwrap();
     let (calculus, settings) = (choice::choose(None, &input).unwrap(), Settings::default());
 
     let (engine, format, mut text) = (Engine::Machine, Format::Text, Vec::new());

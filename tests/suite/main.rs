@@ -21,6 +21,8 @@ mod profile;
 mod properties;
 mod racket;
 mod repl;
+mod samples;
+mod scheme;
 mod semantics;
 mod size;
 mod soundness;

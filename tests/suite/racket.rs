@@ -1,48 +1,9 @@
-//! The Racket front end. Beside each program in `tests/racket` is what Racket 8.7 printed.
+//! The Racket front end. `samples.rs` runs whole programs.
 
 use std::fs::read_to_string;
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
 
 use crate::harness::{Ran, command, folder, piped, refocus};
-
-struct Sample {
-    path: String,
-    stdout: String,
-    status: i32,
-}
-
-fn samples() -> Vec<Sample> {
-    let files = std::fs::read_dir("tests/racket")
-        .expect("a folder")
-        .map(|file| file.expect("a file").path());
-    let sample = |path: PathBuf| Sample {
-        stdout: read_to_string(path.with_extension("out")).expect("its output"),
-        status: read_to_string(path.with_extension("status"))
-            .map_or(0, |text| text.trim().parse().expect("a status")),
-        path: path.display().to_string(),
-    };
-    let all: Vec<_> =
-        files.filter(|path| path.extension().is_some_and(|end| end == "rkt")).map(sample).collect();
-    assert!(all.len() >= 48);
-    all
-}
-
-impl Sample {
-    fn is_long(&self) -> bool {
-        ["space_", "deep_", "callcc_tak", "queens"].iter().any(|part| self.path.contains(part))
-    }
-
-    fn expect(&self, ran: &Ran) {
-        assert_eq!(
-            (&ran.stdout, ran.status),
-            (&self.stdout, self.status),
-            "{}\n{}",
-            self.path,
-            ran.stderr
-        );
-    }
-}
 
 fn module(body: &str) -> String {
     format!("#lang racket\n(require racket/control)\n{body}")
@@ -56,36 +17,6 @@ fn allocated(ran: Ran) -> u64 {
     let line = ran.stderr.lines().find_map(|line| line.strip_prefix("bytes allocated"));
     let bytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
     bytes.unwrap_or_else(|| panic!("{}", ran.stderr))
-}
-
-#[test]
-fn every_sample_does_what_racket_does() {
-    for sample in samples() {
-        let memory = if sample.path.contains("space_") { "32M" } else { "2G" };
-        sample.expect(&refocus(&["run", &sample.path, "--memory", memory]));
-    }
-}
-
-#[test]
-fn so_it_does_unoptimised_under_stress_and_on_the_literal_machine() {
-    for sample in samples().iter().filter(|sample| !sample.is_long()) {
-        for flags in [
-            &["--no-optimize", "--gc-stress"][..],
-            &["--no-optimize", "--gc-stress", "--tier", "loop"],
-            &["--tier", "loop"],
-            &["--machine", "mu-hat0"],
-            &["--engine", "machine"],
-        ] {
-            sample.expect(&refocus(&[&["run", &sample.path], flags].concat()));
-        }
-    }
-}
-
-#[test]
-fn an_expansion_is_a_program_that_does_the_same() {
-    for sample in samples().iter().filter(|sample| !sample.is_long()) {
-        sample.expect(&piped(&["run", "-"], refocus(&["expand", &sample.path]).stdout));
-    }
 }
 
 #[test]
@@ -118,22 +49,21 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
         ("+i", "complex number `+i`"),
         ("(define-syntax (m s) (syntax-case s () [_ 1])) (m)", "`syntax-case`"),
         ("(thread void)", "`thread`"),
-        ("(make-hash)", "`make-hash`"),
-        ("(require racket/generator)", "`racket/generator`"),
-        ("(require \"other.rkt\")", "`other.rkt`"),
-        ("(lambda (#:key key) key)", "`#:key`"),
         ("(struct s (a) #:prefab)", "`#:prefab`"),
         ("(match 1 [(hash-table) 1])", "`hash-table`"),
-        ("(for/vector #:length 1 ([i 1]) i)", "`#:length`"),
-        ("(for ([i 1] #:final #t) i)", "`#:final`"),
         ("(match 1 [x (=> next) x])", "`=>`"),
         ("(match '(1 1) [(list a ... a) a])", "`a` both inside a `...` and outside"),
         ("(match '(1 (1 2)) [(list a (list a b) ...) b])", "`a` both inside"),
         ("(match '(1 1) [(list (or a (list a ... 0)) a) a])", "`a` both inside"),
-        ("(for ([(x i) (in-indexed '(a))]) x)", "`in-indexed`"),
-        ("(module+ main 1)", "`module+`"),
         ("(%cell 1)", "`%cell`"),
-        ("#rx\"a\"", "regular expression"),
+        ("(require racket/trace) (trace car)", "`trace`"),
+        ("(require lazy)", "`lazy`"),
+        ("(define/contract (f x) any/c x)", "`define/contract`"),
+        ("(~a 1 #:max-width 2)", "`#:max-width` of `~a`"),
+        ("(for ([i 1] #:do [1]) i)", "`#:do`"),
+        ("(define-syntax-rule (#%app f) 1)", "`#%app`"),
+        ("(module m typed/racket 1)", "`#lang typed/racket`"),
+        ("#\"a\"", "byte string"),
     ] {
         let Ran { status, stdout, stderr } = run(&format!("(display 0)\n{body}"));
         assert!(status == 2 && stdout.is_empty(), "{body}");
@@ -150,9 +80,10 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
 fn and_otherwise_no_handler_hides_it() {
     for body in [
         "(sqrt -2)",
-        "(exit 3)",
+        "(regexp-match? #rx\"a|b\" \"a\")",
+        "(hash (hash) 1)",
         "(string->number \"1+i\")",
-        "(let ([b (box 1)]) (set-box! b b) (display b))",
+        "(let ([b (box 1)]) (set-box! b b) (print b))",
     ] {
         let ran = run(&format!("(reset (with-handlers ([void void]) {body}))"));
         assert!(ran.status == 1 && ran.stderr.contains("outside the subset"), "{body}: {ran:?}");
@@ -293,6 +224,9 @@ fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
         cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(String::from).collect();
     for file in std::fs::read_dir("src/scheme/library").expect("a folder") {
         let text = read_to_string(file.expect("a file").path()).expect("a text");
+        if text.contains("(%module r7rs)") {
+            continue;
+        }
         let defined = text.lines().filter_map(|line| {
             line.strip_prefix("(define ")?.trim_start_matches('(').split([' ', ')']).next()
         });
@@ -303,7 +237,8 @@ fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
         }
     }
     assert!(names.len() > 200);
-    let all = module(&format!("(length (list {}))", names.join(" ")));
+    let libraries = "(require (except-in racket/control set) racket/generator rackunit)";
+    let all = format!("#lang racket {libraries} (length (list {}))", names.join(" "));
     // As `.mu`, a definition that is linked before one that it mentions is a mistake.
     for source in [piped(&["expand", "-"], &all).stdout, all] {
         let ran = piped(&["run", "-"], source);
@@ -331,4 +266,65 @@ fn a_pair_takes_three_words_and_a_slot_one_whatever_else_the_program_does() {
         };
         assert_eq!(allocated("3000") - allocated("2000"), 1000 * bytes, "{body}");
     }
+}
+
+#[test]
+fn a_module_is_read_in_each_way_that_racket_writes_one() {
+    for (text, printed) in [
+        ("#!racket\n'(a)", "'(a)\n"),
+        ("; a\n(module a racket/base '(a))", "'(a)\n"),
+        ("#lang scheme/base\n'(a)", "(a)\n"),
+        ("#lang r5rs\n(define X (list 'A)) (set-cdr! x 1) x (display x)", "(a . 1)"),
+    ] {
+        let file = folder("languages", &[("a.rkt", text)]).join("a.rkt");
+        assert_eq!(refocus(&["run", &file.display().to_string()]).stdout, printed, "{text}");
+    }
+}
+
+#[test]
+fn a_mistake_in_a_required_file_has_its_place() {
+    let files = [
+        ("circle.rkt", "#lang racket\n(require \"back.rkt\")"),
+        ("back.rkt", "#lang racket\n(require \"circle.rkt\")"),
+        ("lost.rkt", "#lang racket\n(require \"none.rkt\")"),
+        ("nosy.rkt", "#lang racket\n(require \"shy.rkt\") secret"),
+        ("shy.rkt", "#lang racket\n(define secret 1)"),
+    ];
+    for (file, message, place) in [
+        ("circle.rkt", "in a circle", "back.rkt:2:10"),
+        ("lost.rkt", "there is no such file", "lost.rkt:2:10"),
+        ("nosy.rkt", "`secret` is not defined", "nosy.rkt:2:21"),
+    ] {
+        let ran = refocus(&["run", &folder("required", &files).join(file).display().to_string()]);
+        assert!(
+            ran.status == 2 && ran.stderr.contains(message) && ran.stderr.contains(place),
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
+fn a_program_has_its_own_status_and_standard_error() {
+    let ran = run("(require rackunit) (check-equal? 1 2) (eprintf \"a\") (display 1) (exit 7)");
+    assert_eq!((ran.status, &*ran.stdout), (7, "1"));
+    assert!(ran.stderr.contains("check-equal?") && ran.stderr.ends_with("-\na"), "{}", ran.stderr);
+}
+
+#[test]
+fn values_that_go_straight_to_their_names_make_no_list() {
+    let body =
+        "(for/fold ([a 0] [b 1]) ([n (in-range N)]) (if (odd? n) (values b a) (values a n)))";
+    let [few, more] = ["1000", "2000"]
+        .map(|n| allocated(piped(&["run", "-", "--stats"], module(&body.replace('N', n)))));
+    assert_eq!(few, more);
+}
+
+#[test]
+fn the_applications_are_a_suite_of_bench() {
+    let listed = refocus(&["bench", "--suite", "applications", "--list"]).stdout;
+    assert_eq!(listed.lines().count(), 6, "{listed}");
+    let ran = refocus(&["bench", "--suite", "applications", "--machine", "lambda"]);
+    assert!(ran.stderr.contains("autodiff, csp, prolog, sudoku, word-count"), "{}", ran.stderr);
+    let ran = refocus(&["bench", "autodiff", "-m", "default", "--repeats", "1", "--warmup", "0"]);
+    assert!(ran.status == 0 && ran.stdout.contains("autodiff"), "{ran:?}");
 }

@@ -94,7 +94,7 @@ impl Translator<'_> {
         let instruction = self.instruction();
         let negates = instruction.opcode == Opcode::Subtract && self.code.notes[self.pc].rewritten;
         Some(Source::Constant(match (instruction.opcode.arithmetic(), n, index) {
-            _ if !instruction.is_general() && !(negates && index == 0) => return None,
+            _ if !(instruction.is_general() || negates && index == 0) => return None,
             // These leave the sign of a zero as an exact zero does.
             (Some(Arithmetic::Add), 0, _) | (Some(Arithmetic::Subtract), 0, 0) => -0.0,
             (Some(Arithmetic::Multiply | Arithmetic::Ratio), 0, _) => return None,

@@ -1,6 +1,6 @@
 //! Time, where there is a clock.
 
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 /// On `wasm32-unknown-unknown`, asking for the time panics.
 const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
@@ -17,4 +17,9 @@ impl Stopwatch {
     pub fn elapsed(self) -> Duration {
         self.0.map_or(Duration::ZERO, |started| started.elapsed())
     }
+}
+
+pub fn microseconds_since_1970() -> i64 {
+    let since = HAS_CLOCK.then(|| SystemTime::UNIX_EPOCH.elapsed().ok()).flatten();
+    since.map_or(0, |since| since.as_micros() as i64)
 }

@@ -10,9 +10,9 @@ mod reached;
 mod settings;
 mod tier;
 
-pub use clock::Stopwatch;
+pub use clock::{Stopwatch, microseconds_since_1970};
 pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 pub(crate) use outcome::{BRIEF, brief};
 pub use reached::{Reached, Way};
-pub use settings::{Settings, Tell};
+pub use settings::{Host, Settings, Tell};
 pub use tier::{Symbol, Tier};

@@ -213,6 +213,9 @@ pub enum Cause {
     /// What the program gave to `error`.
     #[error("{0}")]
     Error(String),
+    /// A Scheme or Racket program called `exit` with this status, which is not 0.
+    #[error("the program exits with status {0}")]
+    Exit(u8),
     /// The prompt that the meta-stack does not bind.
     #[error("the prompt `{0}` is not bound")]
     UnboundPrompt(String),

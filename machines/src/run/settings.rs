@@ -27,6 +27,9 @@ pub struct Settings {
     /// Is told of each error that the program reports and survives.
     #[doc(hidden)]
     pub warn: Option<Tell<Failure>>,
+    /// The process's other streams. Without it, the input is empty and complaints go nowhere.
+    #[doc(hidden)]
+    pub host: Option<&'static dyn Host>,
     /// Is told where native code has been put, before it runs.
     #[doc(hidden)]
     pub map: Option<Tell<[Symbol]>>,
@@ -36,6 +39,18 @@ pub struct Settings {
     /// Leaves [`Outcome::data`](super::Outcome::data) empty, for a caller that only prints.
     #[doc(hidden)]
     pub text_only: bool,
+}
+
+/// Standard input, standard error and the environment.
+#[doc(hidden)]
+pub trait Host: std::fmt::Debug + Sync + std::panic::RefUnwindSafe {
+    /// With its line break. It is the same each time that it is asked for, and empty past the end.
+    fn line(&self, number: usize) -> String;
+
+    fn complain(&self, text: &str);
+
+    /// As `prim_environment` gives it.
+    fn environment(&self) -> String;
 }
 
 /// A function that a run reports to.
@@ -64,6 +79,7 @@ impl Default for Settings {
             interrupt: None,
             stress: false,
             warn: None,
+            host: None,
             map: None,
             reached: None,
             text_only: false,

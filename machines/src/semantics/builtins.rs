@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::results::{list, option};
 use super::show::{Equality, brief, equal, is_open};
 use super::stuck::{Stuck, expected};
 use super::{Form, Literal, PromptId, Rule, Tree, World, numbers, store, table};
 use crate::leaves::text::{self, Reply};
 use crate::leaves::{self, numerals};
-use crate::term::{Binary, Builtin, Class, NONE, SOME, Span};
+use crate::term::{Builtin, Class, Span};
 use crate::{Cause, Failure};
 
 /// There are as many `arguments` as `builtin` takes.
@@ -109,6 +110,24 @@ fn result(
             world.settings.warn.iter().for_each(|warn| warn.0(&failure));
             literal(Literal::Unit)
         }
+        Complain => {
+            let text = text()?;
+            world.settings.host.inspect(|host| host.complain(text));
+            literal(Literal::Unit)
+        }
+        Input => {
+            let number =
+                argument.integer().and_then(|n| usize::try_from(n).ok()).ok_or_else(wrong)?;
+            string(&world.settings.host.map_or(String::new(), |host| host.line(number)))
+        }
+        Environment => {
+            string(&world.settings.host.map_or(String::new(), |host| host.environment()))
+        }
+        Clock => literal(Literal::Integer(crate::run::microseconds_since_1970())),
+        Exit => {
+            let status = argument.integer().filter(|status| (1..=255).contains(status));
+            return Err(Cause::Exit(status.ok_or_else(wrong)? as u8).into());
+        }
         Show => literal(Literal::String(world.show(argument)?.into())),
         Ref => {
             world.cells += 1;
@@ -162,23 +181,6 @@ fn result(
             }
             string(&text)
         }
-    })
-}
-
-pub(super) fn option(value: Option<Tree>, span: Span) -> Tree {
-    match value {
-        Some(value) => Tree::new(Form::Construct(SOME.into()), [value], span),
-        None => Tree::new(Form::Literal(Literal::Constant(NONE.into())), [], span),
-    }
-}
-
-pub(super) fn list(
-    mut items: impl DoubleEndedIterator<Item = Tree>,
-    span: Span,
-    world: &mut World,
-) -> Result<Tree, Cause> {
-    items.try_rfold(Tree::new(Form::Literal(Literal::Nil), [], span), |rest, item| {
-        world.charge(1).map(|()| Tree::new(Form::Binary(Binary::Cons), [item, rest], span))
     })
 }
 

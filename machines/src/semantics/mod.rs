@@ -15,6 +15,7 @@ mod numbers;
 mod operational;
 mod pattern;
 pub mod reduction;
+mod results;
 mod rule;
 mod show;
 mod store;

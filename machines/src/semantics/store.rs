@@ -1,10 +1,13 @@
 //! The objects of the store beside cells, and the built-ins on arrays.
 
 use std::cell::{Cell, Ref, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::bytes::Counted;
-use super::table::Entries;
+use super::show::Equality;
 use super::{Form, Literal, Node, Text, Tree, World};
 use crate::Cause;
 use crate::leaves::text::span;
@@ -24,6 +27,21 @@ pub struct Object {
 }
 
 /// It shows no items, which may lead back to it.
+/// Those of a table.
+pub(super) struct Entries {
+    pub how: Equality,
+    /// By the number of each, which counts insertions.
+    pub all: BTreeMap<u64, ([Tree; 2], Counted)>,
+    pub by_hash: FxHashMap<u64, Vec<u64>>,
+    pub inserted: u64,
+}
+
+impl Entries {
+    pub fn give_up(&mut self) -> Vec<Tree> {
+        std::mem::take(&mut self.all).into_values().flat_map(|(entry, _)| entry).collect()
+    }
+}
+
 impl std::fmt::Debug for Object {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "<{} {}>", self.noun(), self.number)

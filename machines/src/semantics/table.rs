@@ -5,10 +5,10 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::builtins::{list, option};
 use super::bytes::Counted;
+use super::results::{list, option};
 use super::show::{Equality, brief, equal};
-use super::store::Object;
+use super::store::{Entries, Object};
 use super::{Form, Literal, Tree, World};
 use crate::Cause;
 use crate::term::{Builtin, Class, Span};
@@ -16,19 +16,7 @@ use crate::term::{Builtin, Class, Span};
 /// How many parts of a key go into its hash, if the key may be cyclic.
 const HASHED: usize = 256;
 
-pub(super) struct Entries {
-    how: Equality,
-    /// By the number of each, which counts insertions.
-    all: BTreeMap<u64, ([Tree; 2], Counted)>,
-    by_hash: FxHashMap<u64, Vec<u64>>,
-    inserted: u64,
-}
-
 impl Entries {
-    pub fn give_up(&mut self) -> Vec<Tree> {
-        std::mem::take(&mut self.all).into_values().flat_map(|(entry, _)| entry).collect()
-    }
-
     /// The hash of `key`, and the number of its entry.
     fn seek(&self, key: &Tree, world: &mut World) -> Result<(u64, Option<u64>), Cause> {
         let hash = hash(self.how, key, world)?;

@@ -90,6 +90,16 @@ builtins! {
     Write     "prim_write"    1 None, None, ACTS;
     /// `error`, but the run goes on.
     Warn      "prim_warn"     1 None, None, ACTS;
+    /// Writes a string to standard error.
+    Complain  "prim_complain" 1 None, Some("a string"), ACTS;
+    /// The line of standard input with this number, or past the end an empty string.
+    Input     "prim_input"    1 None, Some("the number of a line"), ALLOCATES | ACTS;
+    /// The variables of the environment, each as `NAME=value` and a NUL.
+    Environment "prim_environment" 1 None, None, ALLOCATES | ACTS;
+    /// The microseconds since 1970.
+    Clock     "prim_clock"    1 None, None, ACTS;
+    /// Ends the run, and asks for this exit status.
+    Exit      "prim_exit"     1 None, Some("a status from 1 to 255"), ACTS;
 
     /// Whether two values belong to a [`Class`](super::Class).
     Both      "prim_both"     3 None, Some("the name of a class"), ACTS;

@@ -3,7 +3,7 @@
 use super::{Run, show};
 use crate::bytecode::Guard;
 use crate::heap::{Equality, Header, Kind, Value, WORD, equal};
-use crate::run::{Cause, Stopwatch};
+use crate::run::{Cause, Stopwatch, microseconds_since_1970};
 use crate::term::{Builtin, Class};
 
 /// The result of a built-in. There is none if it does not take these arguments.
@@ -18,6 +18,7 @@ impl<'a> Run<'a> {
         let result = match builtin {
             Write => self.write(a, "").map(|()| Some(Value::UNIT))?,
             Warn => self.warn(a).map(|()| Some(Value::UNIT))?,
+            Complain | Input | Environment | Clock | Exit => self.on_host(builtin, a)?,
             Pack if a.is_list() && a.items().nth(1).is_some() => {
                 Some(self.pack(a.items().count())?)
             }
@@ -54,9 +55,10 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn equal(&mut self, how: Equality, a: Value, b: Value) -> Result<bool, Cause> {
-        let (verdict, work) = equal(how, a, b, self.is_enough());
         // The tiers differ in which cases they decide at a glance, so a glance is free.
-        self.charge(work.saturating_sub(1))?;
+        let (is_enough, cost) = (self.is_enough(), |work: usize| work.saturating_sub(1));
+        let (verdict, work) = equal(how, a, b, |work| is_enough(cost(work)));
+        self.charge(cost(work))?;
         let verdict = verdict.ok_or(Cause::Interrupted)?;
         verdict.map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))
     }
@@ -99,6 +101,29 @@ impl<'a> Run<'a> {
         self.output.write_all(end.as_bytes())?;
         self.printed.get_or_insert_with(Stopwatch::start);
         Ok(())
+    }
+
+    fn on_host(&mut self, builtin: Builtin, argument: Value) -> Called {
+        let number = argument.as_integer().and_then(|n| usize::try_from(n).ok());
+        match (builtin, argument.as_text(), number) {
+            (Builtin::Complain, Some(text), _) => {
+                self.charge(text.len() / WORD)?;
+                self.output.flush()?;
+                self.host.inspect(|host| host.complain(text));
+                Ok(Some(Value::UNIT))
+            }
+            (Builtin::Input, _, Some(number)) => {
+                // What asks for the line should be seen before the wait.
+                self.output.flush()?;
+                self.text(&self.host.map_or(String::new(), |host| host.line(number))).map(Some)
+            }
+            (Builtin::Environment, ..) => {
+                self.text(&self.host.map_or(String::new(), |host| host.environment())).map(Some)
+            }
+            (Builtin::Clock, ..) => Ok(Some(Value::integer(microseconds_since_1970()))),
+            (Builtin::Exit, _, Some(status @ 1..=255)) => Err(Cause::Exit(status as u8)),
+            _ => Ok(None),
+        }
     }
 
     fn warn(&mut self, message: Value) -> Result<(), Cause> {

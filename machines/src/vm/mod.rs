@@ -99,6 +99,7 @@ struct Run<'a> {
     heap: Heap,
     interrupt: Option<&'a AtomicBool>,
     warn: Option<&'a Tell<Failure>>,
+    host: Option<&'a dyn crate::run::Host>,
     fuel: u64,
     fuel_used: u64,
     /// The first safe point after `fuel_used` passes this hands over.
@@ -160,6 +161,7 @@ impl<'a> Run<'a> {
             heap,
             interrupt: settings.interrupt.as_deref(),
             warn: settings.warn.as_ref(),
+            host: settings.host,
             fuel: settings.fuel.unwrap_or(u64::MAX),
             fuel_used: 0,
             pause_after: 0,

@@ -216,7 +216,11 @@ fn own_process(
         Ok(Some(Ended { status, errors, .. })) => {
             bar.finish_and_clear();
             write_err(&errors);
-            Err(if status == Some(Status::Limit as i32) { Status::Limit } else { Status::Failed })
+            Err(if status == Some(Status::Limit.code().into()) {
+                Status::Limit
+            } else {
+                Status::Failed
+            })
         }
         Err(error) => {
             bar.finish_and_clear();

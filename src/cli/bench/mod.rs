@@ -17,7 +17,7 @@ use super::output::Output;
 use super::report::mistake;
 use super::{Status, input, write_err, write_out};
 use crate::format::table::Table;
-use crate::tools::bench::{self, Clock, Results, Size};
+use crate::tools::bench::{self, Clock, Results, Size, Suite};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -28,6 +28,9 @@ pub struct Bench {
     /// A program to time, in place of a file
     #[arg(short = 'e', long = "eval", value_name = "TERM", allow_hyphen_values = true)]
     term: Option<OsString>,
+    /// The built-in programs to time or list, if none is named
+    #[arg(long, value_parser = args::choice::<Suite>(), default_value = "workloads")]
+    suite: Suite,
     /// List the built-in workloads
     #[arg(long)]
     list: bool,
@@ -103,7 +106,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub fn bench(args: &Bench) -> Result<(), Status> {
     if args.list {
-        return list(args.format);
+        return list(args.suite, args.format);
     }
     let clock = if args.peers { Clock::ProcessCpu } else { Clock::Run };
     let baseline = args.baseline.as_deref().map(|path| read_baseline(path, clock)).transpose()?;
@@ -148,7 +151,15 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     Ok(())
 }
 
-fn list(format: Format) -> Result<(), Status> {
+fn applications() -> Table {
+    let row = |it: &bench::Application| vec![it.name.into(), it.about().into()];
+    Table {
+        columns: vec![("application", false), ("about", false)],
+        rows: bench::APPLICATIONS.iter().map(row).collect(),
+    }
+}
+
+fn workloads() -> Result<Table, Status> {
     let mut table = Table {
         columns: vec![
             ("workload", false),
@@ -172,6 +183,11 @@ fn list(format: Format) -> Result<(), Status> {
                 .collect(),
         );
     }
+    Ok(table)
+}
+
+fn list(suite: Suite, format: Format) -> Result<(), Status> {
+    let table = if suite == Suite::Workloads { workloads()? } else { applications() };
     write_out(&match format {
         Format::Table => table.text(),
         Format::Markdown => table.markdown(),

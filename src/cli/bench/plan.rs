@@ -11,7 +11,7 @@ use crate::cli::{Status, machines, write_err};
 use crate::mu::expand::Options;
 use crate::text::diagnostic::nearest;
 use crate::text::source::File;
-use crate::tools::bench::{self, Workload};
+use crate::tools::bench::{self, Application, Suite, Workload};
 
 /// One program at one input.
 pub(super) struct Case {
@@ -28,6 +28,10 @@ pub(super) fn built_in(workload: &Workload) -> File {
     File { name: workload.name.into(), path: None, bytes: workload.source.into() }
 }
 
+fn application(application: &Application) -> File {
+    File { name: application.name.into(), path: None, bytes: application.source.into() }
+}
+
 pub(super) fn load(file: &File, arguments: &[i64], top_prompt: bool) -> Result<Input, Status> {
     input::load_file(
         file.clone(),
@@ -42,10 +46,15 @@ pub(super) fn cases(args: &Bench) -> Result<Vec<Case>, Status> {
     let (given, sweep) = (integers(&args.arg)?, integers(&args.sweep)?);
     let all = bench::workloads();
     let mut programs = Vec::new();
+    let application_named =
+        |name: &Path| bench::APPLICATIONS.iter().find(|it| name == Path::new(it.name));
     for name in &args.workloads {
         programs.push(match all.iter().find(|workload| name == Path::new(workload.name)) {
             Some(workload) => (built_in(workload), Some(workload)),
-            None => (users_file(name, &all)?, None),
+            None => match application_named(name).filter(|_| !name.exists()) {
+                Some(found) => (application(found), None),
+                None => (users_file(name, &all)?, None),
+            },
         });
     }
     programs.extend(args.term.iter().map(|term| (input::term(term), None)));
@@ -55,7 +64,12 @@ pub(super) fn cases(args: &Bench) -> Result<Vec<Case>, Status> {
             let help = "name the ones to time: `refocus bench countdown --sweep 1000,10000`";
             return Err(mistake("no input suits all sixteen workloads", help));
         }
-        programs.extend(all.iter().map(|workload| (built_in(workload), Some(workload))));
+        match args.suite {
+            Suite::Workloads => programs.extend(all.iter().map(|it| (built_in(it), Some(it)))),
+            Suite::Applications => {
+                programs.extend(bench::APPLICATIONS.iter().map(|it| (application(it), None)))
+            }
+        }
     }
 
     let mut cases: Vec<Case> = Vec::new();
@@ -86,10 +100,12 @@ pub(super) fn cases(args: &Bench) -> Result<Vec<Case>, Status> {
             let known = workload.and_then(|workload| {
                 workload.cases.iter().find(|(input, _)| arguments == [*input])
             });
-            let expected = args.expect.clone().or(known.map(|(_, output)| output.to_string()));
+            let application = application_named(&file.name).filter(|_| file.path.is_none());
+            let known = known.map(|&(_, output)| output).or(application.map(|it| it.output));
+            let expected = args.expect.clone().or(known.map(String::from));
             cases.push(Case {
                 file: file.clone(),
-                built_in: workload.is_some(),
+                built_in: workload.is_some() || application.is_some(),
                 arguments,
                 input,
                 machines,

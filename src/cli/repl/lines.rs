@@ -16,6 +16,7 @@ use crate::cli::report::mistake;
 use crate::cli::{Status, write_err};
 use crate::mu::expand::library_names;
 use crate::mu::syntax::{self, KEYWORDS};
+use crate::scheme::{self, Dialect};
 use crate::text::decode::decode;
 use crate::text::source::MAX_SOURCE;
 
@@ -25,6 +26,8 @@ const ALWAYS_PARSED: usize = 1 << 14;
 
 #[derive(Default)]
 pub struct Lines {
+    /// There is none for `.mu`.
+    pub dialect: Option<Dialect>,
     editor: Option<Editor<Names, FileHistory>>,
     history: Option<PathBuf>,
     /// What is left of a paste.
@@ -49,13 +52,16 @@ fn takes_term(name: &str) -> bool {
     COMMANDS.iter().any(|row| row.0.starts_with(name) && row.1 == "TERM")
 }
 
-fn is_unfinished(text: &[u8]) -> bool {
+fn is_unfinished(text: &[u8], dialect: Option<Dialect>) -> bool {
     let term = match command(text) {
         None => text,
         Some((name, rest)) if takes_term(name) => rest,
         Some(_) => return false,
     };
     let (text, arena) = (decode(term).0, Bump::new());
+    if let Some(dialect) = dialect {
+        return scheme::is_unfinished(&text, dialect);
+    }
     let errors = syntax::parse(&text, 1, false, &arena).errors;
     !errors.is_empty() && errors.iter().all(|error| error.is_unfinished())
 }
@@ -167,7 +173,7 @@ impl Lines {
                     }
                     if !in_block && (is_due || text.len() > parsed + parsed / 4) {
                         parsed = text.len();
-                        if !is_unfinished(&text) {
+                        if !is_unfinished(&text, self.dialect) {
                             break;
                         }
                     }

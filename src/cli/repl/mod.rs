@@ -2,6 +2,7 @@
 
 mod lines;
 mod pipe;
+mod script;
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -16,9 +17,11 @@ use super::input::{self, Input};
 use super::report::{self, mistake};
 use super::{Status, cps, interrupt, machines, profile, show, trace, types, write_err, write_out};
 use crate::mu::expand::{Entered, Loaded, Session};
+use crate::run::load::Language;
 use crate::text::diagnostic::{Diagnostic, nearest};
 use crate::text::source::File;
 use lines::Lines;
+use script::Script;
 
 /// Each command, what follows it, and what it does.
 const COMMANDS: &[(&str, &str, &str)] = &[
@@ -42,6 +45,9 @@ pub struct Repl {
     /// The machine to run on [default: the first that accepts each input]
     #[arg(short, long, value_name = "NAME", value_parser = args::machine())]
     machine: Option<Calculus>,
+    /// The language of the inputs
+    #[arg(long, value_name = "NAME", value_parser = args::choice::<Language>(), default_value = "mu")]
+    lang: Language,
     #[command(flatten)]
     tier: OnTier,
     #[command(flatten)]
@@ -52,6 +58,8 @@ pub struct Repl {
 
 struct State<'a> {
     session: Session<'a>,
+    /// What takes the place of `session` for Racket and Scheme.
+    script: Option<Script>,
     machine: Option<Calculus>,
     settings: Settings,
     kept: refocus_machines::Session,
@@ -74,6 +82,7 @@ pub fn repl(args: &Repl) -> Result<(), Status> {
     (settings.interrupt, settings.stress) = (Some(stop.clone()), args.gc_stress);
     let mut state = State {
         session: Session::new(&arena, &input::read),
+        script: args.lang.dialect().map(Script::new),
         machine: args.machine,
         settings,
         kept: Default::default(),
@@ -81,6 +90,7 @@ pub fn repl(args: &Repl) -> Result<(), Status> {
         inputs: 0,
     };
     let mut lines = Lines::new()?;
+    lines.dialect = args.lang.dialect();
     // Completion needs the prelude, which the first input reads.
     let _ = state.session.enter(File { name: "<input>".into(), path: None, bytes: "()".into() });
     let mut first_failure = None;
@@ -94,11 +104,14 @@ pub fn repl(args: &Repl) -> Result<(), Status> {
                 match lines::command(&text) {
                     Some((":quit" | ":q", _)) => break,
                     Some((command, rest)) => state.command(command, rest),
-                    None => state.enter(text).and_then(|entered| state.evaluate(entered)),
+                    None => state.input(text),
                 }
             }
         };
         stop.store(false, Ordering::Relaxed);
+        if let Err(chosen @ Status::Chosen(_)) = done {
+            return Err(chosen);
+        }
         if done == Err(Status::Unread) {
             break;
         }
@@ -149,6 +162,10 @@ impl<'a> State<'a> {
                 ));
             }
             (":load", _) => return self.load(&at_home(word.trim_matches('"'))),
+            _ if self.script.is_some() => {
+                let help = format!("write the program in a file, for `refocus {}`", &command[1..]);
+                return Err(mistake(format!("`{command}` takes only `.mu` here"), &help));
+            }
             _ => {}
         }
         let entered = self.enter(rest.into())?;
@@ -189,13 +206,29 @@ impl<'a> State<'a> {
         Status::Mistake
     }
 
-    fn enter(&mut self, bytes: Vec<u8>) -> Result<Entered<'a>, Status> {
+    fn numbered(&mut self, bytes: Vec<u8>) -> File {
         self.inputs += 1;
-        let file = File { name: format!("<input {}>", self.inputs).into(), path: None, bytes };
+        File { name: format!("<input {}>", self.inputs).into(), path: None, bytes }
+    }
+
+    fn enter(&mut self, bytes: Vec<u8>) -> Result<Entered<'a>, Status> {
+        let file = self.numbered(bytes);
         self.session.enter(file).map_err(|errors| self.refuse(&errors))
     }
 
+    fn input(&mut self, bytes: Vec<u8>) -> Result<(), Status> {
+        let file = self.numbered(bytes);
+        if let Some(script) = &mut self.script {
+            return script.enter(file, self.machine, &self.settings);
+        }
+        let entered = self.session.enter(file).map_err(|errors| self.refuse(&errors))?;
+        self.evaluate(entered)
+    }
+
     fn load(&mut self, path: &Path) -> Result<(), Status> {
+        if let Some(script) = &mut self.script {
+            return script.enter(input::file(path)?, self.machine, &self.settings);
+        }
         let entered = self.session.load(input::file(path)?);
         self.evaluate(entered.map_err(|errors| self.refuse(&errors))?)
     }

@@ -30,7 +30,7 @@ struct Run {
     later: Option<Name>,
 }
 
-fn parts<'p, 'a>(pattern: &'p ast::Pattern<'a>) -> Vec<&'a ast::Pattern<'a>> {
+fn parts<'a>(pattern: &ast::Pattern<'a>) -> Vec<&'a ast::Pattern<'a>> {
     match pattern.shape {
         Shape::Tuple(all) | Shape::List(all) | Shape::Record(_, all) | Shape::Or(all) => {
             all.iter().collect()

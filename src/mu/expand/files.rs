@@ -34,7 +34,7 @@ impl<'a> Expander<'a> {
             let start = source.start + at as u32;
             let span = Span { start, end: start + "#lang".len() as u32 };
             return Err(Diagnostic::error("a Racket module cannot be read as `.mu`", span)
-                .help("it runs alone, with `refocus run`"));
+                .help("it runs with `refocus run`, or in `refocus repl --lang racket`"));
         }
         parse.errors.into_iter().for_each(|error| self.report(|_| error));
         Ok(parse.program)

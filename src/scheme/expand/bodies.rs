@@ -3,7 +3,7 @@
 use refocus_machines::term::Span;
 
 use super::scope::Binding;
-use super::{Expanded, Expander, bad};
+use super::{Expanded, Expander, bad, name};
 use crate::scheme::ir::{Expr, Form, Var};
 use crate::scheme::outside;
 use crate::scheme::syntax::{Datum, Syntax};
@@ -86,6 +86,9 @@ impl<'a> Expander<'a> {
             ("define", [head, body @ ..]) if !body.is_empty() => {
                 items.push(self.define(*head, body, form.span)?)
             }
+            ("define", [head]) if self.is_scheme() && head.id().is_some() => {
+                items.push(self.define(*head, &[self.form("%void", &[], form.span)], form.span)?)
+            }
             ("define", _) => {
                 return Err(bad(
                     "`(define name expression)` or `(define (name ...) body ...)`",
@@ -93,10 +96,10 @@ impl<'a> Expander<'a> {
                 ));
             }
             ("define-values", [names, value]) => {
-                let names = names.list().ok_or_else(|| bad("a list of names", names))?;
+                let (names, value) = self.receivers(names, value)?;
                 let vars =
                     names.iter().map(|name| self.declare(name)).collect::<Expanded<Vec<_>>>()?;
-                items.push(Item::Define(self.slice(&vars), *value));
+                items.push(Item::Define(self.slice(&vars), value));
             }
             ("define-syntax", [name, rules, ..]) => self.define_syntax(name, rules, depth)?,
             ("define-syntax-rule", [pattern, _]) => {
@@ -107,7 +110,7 @@ impl<'a> Expander<'a> {
                     .ok_or_else(|| bad("`(name pattern ...)`", pattern))?;
                 let rule = Syntax { datum: Datum::List(operands, None), span: form.span };
                 let literals = Syntax { datum: Datum::List(&[], None), span: form.span };
-                let index = self.parse_rules(&literals, self.slice(&[rule]), depth)?;
+                let index = self.parse_rules("...", &literals, self.slice(&[rule]), depth)?;
                 self.bind(name, Binding::Macro(index))?;
             }
             ("define-values" | "define-syntax" | "define-syntax-rule", _) => {
@@ -117,17 +120,52 @@ impl<'a> Expander<'a> {
                 ));
             }
             ("struct" | "define-struct", _) => self.structure(special, operands, &form, items)?,
-            ("require", _) if depth == MODULE => {
+            ("let-syntax" | "letrec-syntax", [all, body @ ..]) if self.splices_syntax(form) => {
+                pending.extend(self.spliced_let_syntax(special, all, body)?.iter().rev())
+            }
+            ("match-define", [pattern, value]) => {
+                pending.push(self.match_define(pattern, value, form.span))
+            }
+            ("define-record-type", _) => self.record_type(operands, &form, items)?,
+            ("require" | "import" | "use-modules", _) if depth == MODULE => {
                 operands.iter().for_each(|spec| self.require(spec))
             }
-            ("provide", _) if depth == MODULE => {}
+            ("provide" | "export", _) if depth == MODULE => {
+                self.modules.all[self.modules.current].provided.extend(operands)
+            }
+            ("module" | "module*" | "module+", _) if depth == MODULE => {
+                self.submodule(special, operands, &form)?
+            }
+            ("define-library" | "library", [title, forms @ ..]) if depth == MODULE => {
+                self.define_library(title, forms)
+            }
+            ("define-module", [_, options @ ..]) if depth == MODULE => {
+                let used =
+                    options.windows(2).filter(|pair| pair[0].keyword() == Some("use-module"));
+                used.for_each(|pair| self.require(&pair[1]))
+            }
+            ("cond-expand", _) => pending.extend(self.chosen_forms(operands)?.iter().rev()),
+            ("include", _) => {
+                let context = name(&form.spine().0[0])?.context;
+                for path in operands.iter().rev() {
+                    let unit = self.modules.files.units[self.unit_named(path)?];
+                    pending.extend(unit.forms.iter().rev().map(|form| self.moved(form, context)));
+                }
+            }
             ("%if", [feature, yes, no]) => {
                 pending.push(if self.has(feature.word()) { *yes } else { *no })
             }
-            ("%module" | "%alias" | "%inline", _) => self.library_directive(special, operands)?,
+            ("%module" | "%share" | "%alias" | "%inline", _) => {
+                self.library_directive(special, operands)?
+            }
             _ => items.push(Item::Expression(form)),
         }
         Ok(())
+    }
+
+    fn splices_syntax(&self, form: Syntax<'a>) -> bool {
+        let is_users = form.spine().0[0].id().is_some_and(|id| !self.scopes.is_library(id.context));
+        is_users && self.is_scheme() && !self.modules.is_r7rs && !self.features.contains("r5rs")
     }
 
     fn define(
@@ -157,7 +195,12 @@ impl<'a> Expander<'a> {
     ) -> Expanded<()> {
         match rules.list() {
             Some([head, literals, rules @ ..]) if self.is(head, "syntax-rules") => {
-                let index = self.parse_rules(literals, rules, depth)?;
+                let index = match (literals.id(), rules) {
+                    (Some(ellipsis), [literals, rules @ ..]) => {
+                        self.parse_rules(ellipsis.text, literals, rules, depth)?
+                    }
+                    _ => self.parse_rules("...", literals, rules, depth)?,
+                };
                 self.bind(name, Binding::Macro(index))
             }
             _ => {

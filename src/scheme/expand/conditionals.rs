@@ -3,7 +3,7 @@
 use refocus_machines::term::Span;
 
 use super::{Expanded, Expander, bad};
-use crate::scheme::ir::{Atom, Expr, Form, Shape};
+use crate::scheme::ir::{Atom, Expr, Form, Shape, Var};
 use crate::scheme::syntax::Syntax;
 
 impl<'a> Expander<'a> {
@@ -25,18 +25,40 @@ impl<'a> Expander<'a> {
     }
 
     /// Takes a last clause that starts with `else` from `clauses`, and gives its body or void.
-    fn otherwise(&mut self, clauses: &mut &[Syntax<'a>], span: Span) -> Expanded<Expr<'a>> {
+    fn otherwise(
+        &mut self,
+        clauses: &mut &[Syntax<'a>],
+        key: Option<Var>,
+        span: Span,
+    ) -> Expanded<Expr<'a>> {
         match clauses.last().and_then(Syntax::list) {
             Some([first, body @ ..]) if self.is(first, "else") => {
                 clauses.split_off_last();
-                self.body(body, span)
+                self.consequent(body, key, span)
             }
             _ => Ok(self.atom(Atom::Void, span)),
         }
     }
 
+    /// The body of a clause. In a `case`, it may pass the `key` to a procedure.
+    fn consequent(
+        &mut self,
+        body: &[Syntax<'a>],
+        key: Option<Var>,
+        span: Span,
+    ) -> Expanded<Expr<'a>> {
+        match (body, key) {
+            ([arrow, receiver], Some(key)) if self.is(arrow, "=>") => {
+                let key = self.reference(key, span);
+                let call = Form::Call(self.expression(receiver), self.slice(&[key]));
+                Ok(self.node(call, span))
+            }
+            _ => self.body(body, span),
+        }
+    }
+
     pub(super) fn cond(&mut self, mut clauses: &[Syntax<'a>], span: Span) -> Expanded<Expr<'a>> {
-        let mut rest = self.otherwise(&mut clauses, span)?;
+        let mut rest = self.otherwise(&mut clauses, None, span)?;
         for clause in clauses.iter().rev() {
             let span = clause.span;
             let form = match clause.list() {
@@ -71,7 +93,7 @@ impl<'a> Expander<'a> {
         span: Span,
     ) -> Expanded<Expr<'a>> {
         let (var, key) = (self.temporary("key"), self.expression(key));
-        let mut rest = self.otherwise(&mut clauses, span)?;
+        let mut rest = self.otherwise(&mut clauses, Some(var), span)?;
         for clause in clauses.iter().rev() {
             let parts = clause.list().and_then(|parts| Some((parts.first()?.list()?, &parts[1..])));
             let (data, body) = parts.ok_or_else(|| bad("`[(datum ...) body ...]`", clause))?;
@@ -87,10 +109,14 @@ impl<'a> Expander<'a> {
             let test = self.test_shapes(subject, &atoms);
             let test = others.into_iter().fold(test, |test, datum| {
                 let arguments = [self.reference(var, span), datum];
-                let equal = self.call_library("equal?", &arguments, span);
+                let equal = self.call_library(
+                    if self.is_scheme() { "eqv?" } else { "equal?" },
+                    &arguments,
+                    span,
+                );
                 self.node(Form::Or(test, equal), span)
             });
-            let body = self.body(body, clause.span)?;
+            let body = self.consequent(body, Some(var), clause.span)?;
             rest = self.node(Form::If(test, body, rest), clause.span);
         }
         Ok(self.let_in(var, key, rest, span))

@@ -3,6 +3,9 @@
 mod binders;
 mod bodies;
 mod conditionals;
+mod imports;
+mod keywords;
+mod library;
 mod matching;
 mod modules;
 mod order;
@@ -12,15 +15,16 @@ mod quote;
 mod rules;
 mod scope;
 mod structs;
+mod values;
 
 use bumpalo::Bump;
 use refocus_machines::deeper;
 use refocus_machines::term::{Origin, Span};
 use rustc_hash::FxHashMap;
 
+use super::Features;
 use super::ir::{Atom, Expr, Form, Lambda, Layout, Node, Shape, Var, Variable};
 use super::syntax::{Context, Datum, Id, Syntax};
-use super::{Features, outside};
 use crate::format::units::number;
 use crate::mu::expand::MAX_NODES;
 use crate::mu::syntax::MAX_NESTING;
@@ -33,15 +37,42 @@ use scope::{Binding, Scopes};
 const SPECIALS: &[&str] = &[
     "quote", "quasiquote", "unquote", "unquote-splicing", "lambda", "case-lambda", "if", "begin",
     "set!", "define", "define-values", "define-syntax", "define-syntax-rule", "syntax-rules",
-    "let", "let*", "letrec", "let-values", "let*-values", "letrec-values", "let-syntax",
-    "letrec-syntax", "and", "or", "cond", "case", "else", "=>", "struct", "define-struct",
-    "require", "provide",
+    "let", "let*", "letrec", "letrec*", "let-values", "let*-values", "letrec-values", "let-syntax",
+    "letrec-syntax", "and", "or", "cond", "case", "else", "=>",
+];
+const RACKET_SPECIALS: &[&str] = &[
+    "struct",
+    "define-struct",
+    "struct-copy",
+    "require",
+    "provide",
+    "module",
+    "module*",
+    "module+",
+];
+#[rustfmt::skip]
+const SCHEME_SPECIALS: &[&str] = &[
+    "define-record-type", "define-library", "library", "define-module", "import", "use-modules",
+    "export", "cond-expand", "include", "syntax-error",
 ];
 
 /// Racket's names, or their starts, that are often tried and should not be taken for slips.
-const LACKED: &str = "call-with-continuation-barrier call-with-exception-handler cupto curry delay \
-    eof eprintf force for*/ for/ hash in- local make-hash match- mcons module open- pretty- \
-    random set stream struct- time with-";
+const LACKED: &str = "bytes define/ dict for*/ for/ hash in- make- match- open- pretty- regexp \
+    sequence stream struct- syntax thread with-";
+
+/// The starts of Scheme's forms that we lack. Any other unbound name fails only when it is reached.
+const LACKED_FORMS: &str =
+    "define- define* defmacro lambda* let-optional let-keywords match syntax with-syntax";
+
+/// The starts of names that other Schemes bind, so that no handler may take their lack for a slip.
+const LACKED_NAMES: &str = "angle array- bytevector- call-with- char-set condition current- delete- \
+    environment eval exception- file- fl fx get hash imag-part interaction- list- load magnitude make- null-environment \
+    open- pretty- primitive- procedure- put- read- real-part record- regexp- scheme- set stream string- symbol- \
+    sys thread vector- with-";
+
+fn starts_as(word: &str, starts: &str) -> bool {
+    starts.split(' ').any(|start| word.starts_with(start))
+}
 
 type Expanded<T> = Result<T, Diagnostic>;
 
@@ -51,10 +82,11 @@ struct Expander<'a> {
     variables: Vec<Variable<'a>>,
     lambdas: Vec<&'a Lambda<'a>>,
     macros: Vec<rules::Macro<'a>>,
-    structs: Vec<structs::Struct>,
+    structs: Vec<structs::Struct<'a>>,
     /// One for each of `structs`.
     layouts: Vec<Layout<'a>>,
-    library: modules::Library<'a>,
+    library: library::Library<'a>,
+    modules: modules::Modules<'a>,
     /// The bodies under way, and the place of each of their variables in them.
     bodies: Vec<order::Mentions>,
     members: FxHashMap<Var, (usize, usize)>,
@@ -142,6 +174,7 @@ impl<'a> Expander<'a> {
             escapes: false,
             is_early: false,
             is_shared: false,
+            fallback: None,
             function: None,
             library: None,
         });
@@ -154,7 +187,10 @@ impl<'a> Expander<'a> {
 
     fn bind(&mut self, syntax: &Syntax<'a>, binding: Binding) -> Expanded<()> {
         let id = name(syntax)?;
-        if !self.scopes.bind(id, binding) {
+        if id.text.starts_with("#%") && self.scopes.depth() > 0 {
+            return Err(super::outside(&format!("a new meaning for `{}`", id.text), syntax.span));
+        }
+        if !self.scopes.bind(id, binding) && !self.is_in_script() {
             return Err(Diagnostic::error(
                 format!("`{}` is bound twice here", id.text),
                 syntax.span,
@@ -174,13 +210,30 @@ impl<'a> Expander<'a> {
             true => Origin::Encoding,
             false => Origin::Source,
         };
-        Ok(self.variable(id.text, origin))
+        Ok(self.variable(
+            if origin == Origin::Prelude { library::public(id.text) } else { id.text },
+            origin,
+        ))
     }
 
     fn declare(&mut self, syntax: &Syntax<'a>) -> Expanded<Var> {
+        let id = Some(name(syntax)?).filter(|_| self.is_in_script());
+        if let Some(Binding::Variable(again)) = id.and_then(|id| self.scopes.own(id)) {
+            self.variables[again.index()].is_assigned = true;
+            return Ok(again);
+        }
         let var = self.unbound_variable(syntax)?;
+        if let Some(Binding::Variable(hidden)) = id.and_then(|id| self.scopes.imported(id)) {
+            self.variables[var.index()].fallback =
+                Some(hidden).filter(|&it| self.library.defines(it));
+        }
         self.bind(syntax, Binding::Variable(var))?;
         Ok(var)
+    }
+
+    /// Whether the innermost scope is the top level of a script, where a name may be defined again.
+    fn is_in_script(&self) -> bool {
+        self.scopes.now > 0 && self.scopes.depth() == bodies::MODULE
     }
 
     fn mention(&mut self, var: Var) {
@@ -258,8 +311,8 @@ impl<'a> Expander<'a> {
                 Datum::List(..) => {
                     return Err(bad("a procedure after `(`; the empty list is `'()`", &syntax));
                 }
-                Datum::Keyword(keyword) => {
-                    return Err(outside(&format!("the keyword argument `#:{keyword}`"), span));
+                Datum::Keyword(_) if !self.is_scheme() => {
+                    return Err(bad("an expression", &syntax));
                 }
                 _ => return self.quote(&syntax),
             };
@@ -277,7 +330,10 @@ impl<'a> Expander<'a> {
                     return Ok(self.tagged(head.word(), operands, span));
                 }
                 // It may be a form that we lack, whose operands are no expressions.
-                None if head.id().is_some() => return Err(self.unbound(head)),
+                None if head.id().is_some() => return self.missing(head, true),
+                None if self.has_keywords(operands) => {
+                    return self.keyword_call(head, operands, span);
+                }
                 None => {
                     let (function, arguments) = (self.expression(head), self.expressions(operands));
                     return Ok(self.node(Form::Call(function, self.slice(&arguments)), span));
@@ -286,6 +342,9 @@ impl<'a> Expander<'a> {
             let inline = self.library.inline.get(&function).copied();
             match inline.map(|index| self.try_transcribe(index, syntax)).transpose()?.flatten() {
                 Some(inlined) => syntax = inlined,
+                None if self.has_keywords(operands) => {
+                    return self.keyword_call(head, operands, span);
+                }
                 None => {
                     let arguments = self.expressions(operands);
                     return Ok(self.call(function, &arguments, span));
@@ -307,14 +366,31 @@ impl<'a> Expander<'a> {
             )),
             None => match self.tag(syntax) {
                 Some(tag) => Ok(self.atom(Atom::Tag(tag), syntax.span)),
-                None => Err(self.unbound(syntax)),
+                None => self.missing(syntax, false),
             },
         }
     }
 
+    /// A use of a name that nothing binds. A script fails only if it gets there.
+    fn missing(&mut self, syntax: &Syntax<'a>, is_head: bool) -> Expanded<Expr<'a>> {
+        let (word, span) = (syntax.word(), syntax.span);
+        let is_users = !self.scopes.is_library(name(syntax)?.context);
+        if !self.is_script() || !is_users || is_head && starts_as(word, LACKED_FORMS) {
+            return Err(self.unbound(syntax));
+        }
+        let failure = match (starts_as(word, LACKED_NAMES), is_head) {
+            _ if !self.is_scheme() => "%lacked",
+            (true, true) => "%lacked",
+            (true, false) => "%lacked-procedure",
+            (false, _) => "%unbound",
+        };
+        let text = self.atom(Atom::Text(word), span);
+        Ok(self.call_library(failure, &[text], span))
+    }
+
     fn unbound(&self, syntax: &Syntax<'a>) -> Diagnostic {
         let word = syntax.word();
-        if let Some(module) = self.library.module_of(word) {
+        if let Some(module) = self.library.module_of(word).filter(|_| !self.is_scheme()) {
             return Diagnostic::error(format!("`{word}` is not defined"), syntax.span)
                 .help(format!("add `(require {module})`"));
         }
@@ -322,9 +398,8 @@ impl<'a> Expander<'a> {
             "`{word}` is not defined, or is outside the subset of Racket that refocus runs"
         );
         let error = Diagnostic::error(message, syntax.span);
-        let similar = (self.errors.len() < MAX_ERRORS
-            && !LACKED.split(' ').any(|name| word.starts_with(name)))
-        .then(|| nearest(word, self.scopes.visible()));
+        let similar = (self.errors.len() < MAX_ERRORS && !starts_as(word, LACKED))
+            .then(|| nearest(word, self.scopes.visible()));
         match similar.flatten() {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None => error,
@@ -350,6 +425,23 @@ impl<'a> Expander<'a> {
                     Form::If(self.expression(test), self.expression(yes), self.expression(no));
                 Ok(self.node(form, span))
             }
+            ("if", [test, yes]) if self.is_scheme() => {
+                let form = Form::If(
+                    self.expression(test),
+                    self.expression(yes),
+                    self.atom(Atom::Void, span),
+                );
+                Ok(self.node(form, span))
+            }
+            ("cond-expand", _) => {
+                let forms = self.chosen_forms(operands)?;
+                let all = self.expressions(forms);
+                Ok(self.sequence(&all, span))
+            }
+            ("syntax-error", [Syntax { datum: Datum::String(message), .. }, ..]) => {
+                Err(Diagnostic::error(*message, span))
+            }
+            ("begin", []) if self.is_scheme() => Ok(self.atom(Atom::Void, span)),
             ("if", [_, _]) => Err(bad("an else branch; `when` needs none", whole)),
             ("begin", [_, ..]) => {
                 let all = self.expressions(operands);
@@ -365,11 +457,14 @@ impl<'a> Expander<'a> {
             ("let*" | "let*-values", [bindings, body @ ..]) => {
                 self.sequential_let(special, bindings, body, span)
             }
-            ("letrec" | "letrec-values", [bindings, body @ ..]) => {
+            ("letrec" | "letrec*" | "letrec-values", [bindings, body @ ..]) => {
                 self.letrec(special, bindings, body, span)
             }
             ("let-syntax" | "letrec-syntax", [bindings, body @ ..]) => {
                 self.let_syntax(special, bindings, body, span)
+            }
+            ("struct-copy", [title, original, changes @ ..]) => {
+                self.struct_copy(title, original, changes, span)
             }
             ("and" | "or", _) => Ok(self.connective(special == "and", operands, span)),
             ("cond", _) => self.cond(operands, span),
@@ -377,7 +472,7 @@ impl<'a> Expander<'a> {
             ("match", [subject, clauses @ ..]) => self.match_form(subject, clauses, span),
             (
                 "define" | "define-values" | "define-syntax" | "define-syntax-rule" | "struct"
-                | "define-struct",
+                | "define-struct" | "define-record-type",
                 _,
             ) => Err(bad("an expression; a definition cannot stand here", whole)),
             _ if special.starts_with('%') => self.primitive(special, operands, whole),
@@ -411,7 +506,7 @@ impl<'a> Expander<'a> {
                 format!("`{text}` is no variable of this module, so `set!` cannot change it"),
                 target.span,
             )),
-            None => Err(self.unbound(target)),
+            None => self.missing(target, true),
         }
     }
 }

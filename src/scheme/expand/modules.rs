@@ -1,71 +1,66 @@
-//! The library, what a module takes from it, and the module as a whole.
+//! The modules of a program. Each is read once, when it is first required, and the forms of all of
+//! them make one body.
 
 use bumpalo::Bump;
+use refocus_machines::deeper;
 use refocus_machines::term::Span;
 use rustc_hash::FxHashMap;
 
 use super::bodies::Item;
-use super::scope::Binding;
-use super::{Expanded, Expander, SPECIALS, bad, name, primitives};
-use crate::scheme::ir::{Expr, Module, Var};
+use super::library::{Exports, Library};
+use super::scope::Scopes;
+use super::{Expanded, Expander, bad, name};
+use crate::mu::expand::MAX_NODES;
+use crate::scheme::files::{Files, Language, Unit};
+use crate::scheme::ir::Module;
 use crate::scheme::lower::HELPERS;
 use crate::scheme::syntax::{Context, Datum, Id, Syntax};
 use crate::scheme::{Features, outside};
 use crate::text::diagnostic::Diagnostic;
 
-type Exports<'a> = Vec<(&'a str, Binding)>;
-
-#[derive(Default)]
-pub(super) struct Library<'a> {
-    exports: FxHashMap<&'a str, Exports<'a>>,
-    /// The module whose definitions are being read.
-    current: &'a str,
-    /// The definitions that nothing has needed yet, and those that wait to be expanded.
-    unneeded: FxHashMap<Var, Syntax<'a>>,
-    needed: Vec<(Var, Syntax<'a>)>,
-    /// How many of the first variables are its definitions.
-    size: u32,
-    /// For a procedure, the macro that is tried on its calls.
-    pub inline: FxHashMap<Var, usize>,
+/// A file, a submodule or one of Scheme's libraries.
+pub(super) struct Declared<'a> {
+    /// A submodule without one sees all that its parent does.
+    language: Option<Language>,
+    forms: Vec<Syntax<'a>>,
+    pub parent: Option<usize>,
+    pub context: Context,
+    /// What its `provide`s or `export`s say.
+    pub provided: Vec<Syntax<'a>>,
+    state: State,
 }
 
-impl<'a> Library<'a> {
-    pub fn export(&mut self, name: &'a str, binding: Binding) {
-        if name == "%" || !name.starts_with('%') {
-            self.exports.entry(self.current).or_default().push((name, binding));
-        }
-    }
-
-    pub fn defines(&self, var: Var) -> bool {
-        var.0 < self.size
-    }
-
-    pub fn need(&mut self, var: Var) {
-        self.needed.extend(self.unneeded.remove_entry(&var));
-    }
-
-    pub fn module_of(&self, name: &str) -> Option<&'a str> {
-        let has = |exports: &Exports| exports.iter().any(|export| export.0 == name);
-        self.exports.iter().find(|(_, exports)| has(exports)).map(|(&module, _)| module)
-    }
-
-    fn exports_of(&self, module: &str) -> Option<Exports<'a>> {
-        if module != "racket" {
-            return self.exports.get(module).cloned();
-        }
-        let included = self.exports.iter().filter(|(module, _)| **module != "racket/control");
-        Some(included.flat_map(|(_, exports)| exports).copied().collect())
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Unread,
+    Reading,
+    Read,
 }
 
-/// The module of `forms`, and the features for want of which it would expand otherwise.
+pub(super) struct Modules<'a> {
+    pub files: &'a Files<'a>,
+    /// Those of the files come first, in their order.
+    pub all: Vec<Declared<'a>>,
+    /// The others, by their parent and their name. Scheme's libraries have no parent.
+    pub named: FxHashMap<(Option<usize>, String), usize>,
+    pub current: usize,
+    /// The context that has Scheme's standard names, which all of its modules see.
+    pub standard: Option<Context>,
+    /// Whether the program has imported `(scheme base)`, and so asks for R7RS where Guile differs.
+    pub is_r7rs: bool,
+    items: Vec<Item<'a>>,
+    /// For each item, what [`Scopes::now`](super::scope::Scopes::now) was.
+    pub times: Vec<u32>,
+}
+
+/// The whole program, and the features for want of which it would expand otherwise.
 pub fn module<'a>(
     library: &[Syntax<'a>],
-    language: &str,
-    forms: &[Syntax<'a>],
+    files: &'a Files<'a>,
     features: &Features<'a>,
     arena: &'a Bump,
 ) -> Result<(Module<'a>, Features<'a>), Vec<Diagnostic>> {
+    let (all, named, items, times) = Default::default();
     let mut this = Expander {
         arena,
         scopes: Default::default(),
@@ -75,6 +70,16 @@ pub fn module<'a>(
         structs: Vec::new(),
         layouts: Vec::new(),
         library: Library::default(),
+        modules: Modules {
+            files,
+            all,
+            named,
+            current: 0,
+            standard: None,
+            is_r7rs: false,
+            items,
+            times,
+        },
         bodies: Vec::new(),
         members: FxHashMap::default(),
         features: features.clone(),
@@ -86,19 +91,18 @@ pub fn module<'a>(
         is_spent: false,
     };
     this.read_library(library);
-    this.scopes.imports.extend(this.library.exports_of(language).into_iter().flatten());
     let (steps, ()) = this.scoped(|this| {
-        let items = this.scan(forms);
+        if let Err(error) = this.read_program() {
+            this.report(error);
+        }
+        let items = std::mem::take(&mut this.modules.items);
         this.in_order(&items, |_| ())
     });
+    this.scopes.now = 0;
     let helpers: FxHashMap<_, _> =
         HELPERS.iter().map(|&name| (name, this.library_variable(name))).collect();
     HELPERS.iter().for_each(|name| this.library.need(helpers[name]));
-    while let Some((var, syntax)) = this.library.needed.pop() {
-        let value = this.named(&syntax, var);
-        this.note_function((this.slice(&[var]), value));
-        this.variables[var.index()].library = Some(value);
-    }
+    this.expand_needed();
     let Expander { variables, lambdas, layouts, nodes, lacked, errors, .. } = this;
     if errors.is_empty() {
         Ok((Module { variables, steps, lambdas, layouts, helpers, nodes }, lacked))
@@ -107,124 +111,185 @@ pub fn module<'a>(
     }
 }
 
+/// The words of a library's name, as one text.
+pub(super) fn library_name(name: &Syntax) -> String {
+    let word = |part: &Syntax| match part.datum {
+        Datum::Integer(n) => Some(n.to_string()),
+        _ => Some(part.id()?.text.to_string()),
+    };
+    name.spine().0.iter().filter_map(word).collect::<Vec<_>>().join(" ")
+}
+
 impl<'a> Expander<'a> {
-    fn read_library(&mut self, forms: &[Syntax<'a>]) {
-        let base = SPECIALS.iter().copied().chain(primitives::names());
-        for (module, text) in
-            base.map(|text| ("racket/base", text)).chain([("racket/match", "match")])
-        {
-            self.scopes.bind(Id { text, context: Context::LIBRARY }, Binding::Special(text));
-            self.library.current = module;
-            self.library.export(text, Binding::Special(text));
-        }
-        for item in self.scan(forms) {
-            match item {
-                Item::Define(&[var], value) => _ = self.library.unneeded.insert(var, value),
-                Item::Define(_, form) | Item::Expression(form) => {
-                    self.report(bad("a definition", &form))
-                }
-            }
-        }
-        self.library.size = self.variables.len() as u32;
+    pub(super) fn is_scheme(&self) -> bool {
+        self.features.contains("scheme")
     }
 
-    /// `%module`, `%alias` and `%inline`.
-    pub(super) fn library_directive(
+    /// Whether names are defined form by form, and may be defined again.
+    pub(super) fn is_script(&self) -> bool {
+        self.is_scheme() || self.features.contains("session")
+    }
+
+    fn read_program(&mut self) -> Expanded<()> {
+        if self.is_scheme() {
+            let standard = *self.modules.standard.insert(self.scopes.module(None));
+            self.import(self.library.exports_of("r7rs").unwrap_or_default(), standard);
+        }
+        for &Unit { language, forms } in &self.modules.files.units {
+            self.declare_module(Some(language), None, forms.into());
+        }
+        self.read_module(0, Span::NONE)?;
+        let main = self.modules.named.get(&(Some(0), "main".into()));
+        main.copied().map_or(Ok(()), |main| self.read_module(main, Span::NONE))
+    }
+
+    pub(super) fn import(&mut self, exports: Exports<'a>, context: Context) {
+        self.scopes
+            .imports
+            .extend(exports.into_iter().map(|(text, binding)| (Id { text, context }, binding)));
+    }
+
+    fn declare_module(
+        &mut self,
+        language: Option<Language>,
+        parent: Option<usize>,
+        forms: Vec<Syntax<'a>>,
+    ) -> usize {
+        let enclosing =
+            parent.filter(|_| language.is_none()).map(|parent| self.modules.all[parent].context);
+        let context = self.scopes.module(enclosing.or(self.modules.standard));
+        let (provided, state) = (Vec::new(), State::Unread);
+        self.modules.all.push(Declared { language, forms, parent, context, provided, state });
+        self.modules.all.len() - 1
+    }
+
+    /// `module`, `module*` and `module+`.
+    pub(super) fn submodule(
         &mut self,
         special: &str,
-        operands: &'a [Syntax<'a>],
+        operands: &[Syntax<'a>],
+        whole: &Syntax<'a>,
     ) -> Expanded<()> {
-        match (special, operands) {
-            ("%module", [module]) => self.library.current = module.word(),
-            ("%alias", [new, old]) => {
-                self.bind(new, self.meaning(old).ok_or_else(|| self.unbound(old))?)?
+        let (title, language, forms) = match operands {
+            [title, forms @ ..] if special == "module+" => (title, None, forms),
+            [title, Syntax { datum: Datum::Bool(false), .. }, forms @ ..] => (title, None, forms),
+            [title, language, forms @ ..] => (title, Some(language), forms),
+            _ => return Err(bad("a name, a language and a body", whole)),
+        };
+        let key = (Some(self.modules.current), name(title)?.text.to_string());
+        match self.modules.named.get(&key) {
+            Some(&earlier) if special == "module+" => self.modules.all[earlier].forms.extend(forms),
+            Some(_) => {
+                return Err(Diagnostic::error(
+                    format!("the module `{}` is declared twice", key.1),
+                    title.span,
+                ));
             }
-            ("%inline", [function, rules @ ..]) => {
-                let index = self.parse_rules(
-                    &Syntax { datum: Datum::List(&[], None), ..*function },
-                    rules,
-                    0,
-                )?;
-                let function = self.library_variable(function.word());
-                self.library.inline.insert(function, index);
+            None => {
+                let language =
+                    language.map(|it| Language::named(it.word(), it.span)).transpose()?;
+                let index = self.declare_module(language, key.0, forms.into());
+                self.modules.named.insert(key, index);
             }
-            _ => unreachable!("the library's `{special}` is well formed"),
         }
         Ok(())
     }
 
-    pub(super) fn library_variable(&mut self, text: &'a str) -> Var {
-        let context = self.scopes.rename(Context::LIBRARY, 0);
-        match self.scopes.resolve(Id { text, context }) {
-            Some(Binding::Variable(var)) => var,
-            _ => unreachable!("the library defines `{text}`"),
-        }
+    /// `define-library`, and R6RS's `library`. Their declarations are forms of any module.
+    pub(super) fn define_library(&mut self, title: &Syntax<'a>, forms: &[Syntax<'a>]) {
+        let index = self.declare_module(Some(Language::Script), None, forms.into());
+        self.modules.named.insert((None, library_name(title)), index);
     }
 
-    pub(super) fn call_library(
+    /// `syntax` with its identifiers in the module of `context`, if they are written in any.
+    pub(super) fn moved(&mut self, syntax: &Syntax<'a>, context: Context) -> Syntax<'a> {
+        self.renamed(syntax, &|scopes, id| {
+            if scopes.is_written(id.context) { Id { context, ..id } } else { id }
+        })
+    }
+
+    pub(super) fn renamed(
         &mut self,
-        name: &'a str,
-        arguments: &[Expr<'a>],
-        span: Span,
-    ) -> Expr<'a> {
-        let function = self.library_variable(name);
-        self.call(function, arguments, span)
-    }
-
-    pub(super) fn require(&mut self, spec: &Syntax<'a>) {
-        match self.imported(spec) {
-            Ok(exports) => self.scopes.imports.extend(exports),
-            Err(error) => self.report(error),
-        }
-    }
-
-    fn imported(&mut self, spec: &Syntax<'a>) -> Expanded<Exports<'a>> {
-        let refused = |what: String| {
-            let mut modules: Vec<_> = self.library.exports.keys().copied().collect();
-            modules.sort_unstable();
-            Err(outside(&what, spec.span)
-                .help(format!("the modules are racket, {}", modules.join(", "))))
+        syntax: &Syntax<'a>,
+        change: &dyn Fn(&Scopes, Id<'a>) -> Id<'a>,
+    ) -> Syntax<'a> {
+        self.work += 1;
+        let (arena, is_spent) = (self.arena, self.work > MAX_NODES);
+        let mut each = |items: &[Syntax<'a>]| {
+            &*arena.alloc_slice_fill_iter(
+                items.iter().map(|item| deeper(|| self.renamed(item, change))),
+            )
         };
-        let (kind, inner, words) = match spec.datum {
-            Datum::Symbol(Id { text, .. }) | Datum::String(text) => {
-                let exports = self.library.exports_of(text).filter(|_| spec.id().is_some());
-                return exports.map_or_else(|| refused(format!("the module `{text}`")), Ok);
+        let datum = match syntax.datum {
+            // Shared syntax may be far larger than its text. The next step reports the limit.
+            _ if is_spent => syntax.datum,
+            Datum::List(items, tail) => {
+                Datum::List(each(items), tail.map(|tail| &each(&[*tail])[0]))
             }
-            Datum::List([head, first, rest @ ..], None) => match (head.word(), rest) {
-                ("prefix-in", [inner]) => ("prefix-in", inner, std::slice::from_ref(first)),
-                (kind @ ("only-in" | "except-in" | "rename-in"), _) => (kind, first, rest),
-                (kind, _) => return refused(format!("`{kind}` in a `require`")),
-            },
-            _ => return Err(bad("a module", spec)),
+            Datum::Vector(items) => Datum::Vector(each(items)),
+            Datum::Symbol(id) => Datum::Symbol(change(&self.scopes, id)),
+            other => other,
         };
-        let mut exports = self.nested(spec.span, |this| this.imported(inner))?;
-        if kind == "prefix-in" {
-            let prefix = name(&words[0])?.text;
-            self.work += exports.len()
-                * (1 + (prefix.len() + exports.first().map_or(0, |first| first.0.len())) / 32);
-            self.spend(spec.span)?;
-            exports
-                .iter_mut()
-                .for_each(|(text, _)| *text = self.arena.alloc_str(&format!("{prefix}{text}")));
-            return Ok(exports);
+        Syntax { datum, ..*syntax }
+    }
+
+    /// Adds the items of a module to the program's, after those of the modules that it requires.
+    pub(super) fn read_module(&mut self, index: usize, asked_at: Span) -> Expanded<()> {
+        let module = &mut self.modules.all[index];
+        let (context, language) = (module.context, module.language);
+        match module.state {
+            State::Read => return Ok(()),
+            State::Reading => {
+                return Err(Diagnostic::error(
+                    "this module requires itself, in a circle",
+                    asked_at,
+                ));
+            }
+            State::Unread => module.state = State::Reading,
         }
-        let mut chosen = Exports::new();
-        for word in words {
-            let [old, new] = match word.list() {
-                Some([old, new]) => [old, new],
-                _ => [word, word],
+        let forms = std::mem::take(&mut module.forms);
+        if language.is_some_and(|it| it.dialect() != self.modules.files.root().language.dialect()) {
+            return Err(outside("a program in both Racket and Scheme", asked_at));
+        }
+        if let Some(language) = language.filter(|_| !self.is_scheme()) {
+            self.import(self.library.exports_of(language.module()).unwrap_or_default(), context);
+        }
+        let forms: Vec<_> = forms.iter().map(|form| self.moved(form, context)).collect();
+        let outer = (
+            std::mem::replace(&mut self.modules.current, index),
+            std::mem::take(&mut self.scopes.now),
+        );
+        if index == 0 && self.is_script() {
+            self.script(&forms);
+        } else {
+            let items = self.nested(asked_at, |this| Ok(this.scan(&forms)))?;
+            self.add_items(&items);
+        }
+        (self.modules.current, self.scopes.now) = outer;
+        self.modules.all[index].state = State::Read;
+        Ok(())
+    }
+
+    fn add_items(&mut self, items: &[Item<'a>]) {
+        self.modules.items.extend(items);
+        self.modules.times.extend(items.iter().map(|_| self.scopes.now));
+    }
+
+    fn script(&mut self, forms: &[Syntax<'a>]) {
+        for form in forms {
+            self.scopes.now += 1;
+            let mut items = self.scan(&[*form]);
+            // A `begin` of expressions stays one form, with one continuation.
+            let expression = |item: &Item<'a>| {
+                if let Item::Expression(form) = *item { Some(form) } else { None }
             };
-            let text = name(old)?.text;
-            let found = exports.iter().find(|export| export.0 == text);
-            chosen.push((
-                name(new)?.text,
-                found.ok_or_else(|| outside(&format!("`{text}`"), old.span))?.1,
-            ));
+            if self.is_scheme()
+                && let Some(all @ [_, _, ..]) =
+                    items.iter().map(expression).collect::<Option<Vec<_>>>().as_deref()
+            {
+                items = vec![Item::Expression(self.form("begin", all, form.span))];
+            }
+            self.add_items(&items);
         }
-        let is_named =
-            |text| words.iter().any(|word| word.spine().0.first().unwrap_or(word).word() == text);
-        exports.retain(|export| kind != "only-in" && !is_named(export.0));
-        exports.extend(chosen.into_iter().filter(|_| kind != "except-in"));
-        Ok(exports)
     }
 }

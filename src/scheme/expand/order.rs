@@ -29,12 +29,24 @@ impl<'a> Expander<'a> {
     ) -> (Vec<Step<'a>>, T) {
         let vars = |item: usize| if let Item::Define(vars, _) = items[item] { vars } else { &[] };
         for item in 0..items.len() {
-            self.members.extend(vars(item).iter().map(|&var| (var, (self.bodies.len(), item))));
+            // A script may define a variable again, which assigns to it.
+            vars(item)
+                .iter()
+                .for_each(|&var| _ = self.members.entry(var).or_insert((self.bodies.len(), item)));
         }
         let body = self.bodies.len();
         self.bodies.push(Mentions::default());
         let mut written = Vec::new();
-        for item in items {
+        for (at, item) in items.iter().enumerate() {
+            if body == 0 {
+                self.scopes.now = self
+                    .modules
+                    .times
+                    .get(at)
+                    .copied()
+                    .filter(|_| self.scopes.depth() == MODULE)
+                    .unwrap_or(0);
+            }
             self.bodies[body].0.push(Vec::new());
             written.push(match item {
                 Item::Define(vars, value) => Step::Define((vars, self.value_for(vars, value))),
@@ -91,6 +103,13 @@ impl<'a> Expander<'a> {
             }
             steps.extend(written.get(item));
         }
+        let early = (0..items.len())
+            .flat_map(vars)
+            .map(|var| &self.variables[var.index()])
+            .filter(|it| it.is_early);
+        early
+            .filter_map(|variable| variable.fallback)
+            .for_each(|fallback| self.library.need(fallback));
         (steps, last)
     }
 }

@@ -89,6 +89,24 @@ impl<'a> Expander<'a> {
         Ok(pattern)
     }
 
+    /// The `define-values` that a `match-define` stands for.
+    pub(super) fn match_define(
+        &mut self,
+        pattern: &Syntax<'a>,
+        value: &Syntax<'a>,
+        span: Span,
+    ) -> Syntax<'a> {
+        // It is read once for its names alone, before the body's later definitions are known.
+        let (mut bound, errors) = (Bound::default(), self.errors.len());
+        let members = std::mem::take(&mut self.members);
+        let read = self.pattern(pattern, &mut bound);
+        self.members = members;
+        self.errors.truncate(if self.is_spent { usize::MAX } else { errors });
+        read.err().into_iter().for_each(|error| self.report(error));
+        let names: Vec<_> = bound.all.iter().map(|named| named.name).collect();
+        self.form("%match-define", &[&[*pattern, *value], &names[..]].concat(), span)
+    }
+
     fn item(
         &mut self,
         items: Items,

@@ -50,6 +50,7 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
         "%if",
         "%is?",
         "%module",
+        "%share",
         "%alias",
         "%inline",
         "%instance",
@@ -85,6 +86,13 @@ impl<'a> Expander<'a> {
         let has = self.features.contains(feature);
         self.lacked.extend((!has).then_some(feature));
         has
+    }
+
+    /// Whether `shape` is that of a rare record which the program cannot make. The arm for one may
+    /// mention much of the library, so it is not expanded. Lowering drops the arms for other tags.
+    fn lacks_record(&mut self, shape: Shape<'a>) -> bool {
+        const RARE: &[&str] = &["Table~", "Frozen~", "Set~", "Stream~", "Later~", "Mpair!"];
+        matches!(shape, Shape::Compound(Compound::Tagged(tag), _) if RARE.contains(&tag) && !self.has(tag))
     }
 
     pub(super) fn primitive(
@@ -123,9 +131,16 @@ impl<'a> Expander<'a> {
                 let each = |arm: &Syntax<'a>| {
                     let (shape, body) =
                         arm.spine().0.split_first().ok_or_else(|| bad("an arm", arm))?;
-                    self.scoped(|this| Ok((this.shape(shape)?, this.body(body, arm.span)?)))
+                    self.scoped(|this| {
+                        let shape = this.shape(shape)?;
+                        if this.lacks_record(shape) {
+                            return Ok(None);
+                        }
+                        Ok(Some((shape, this.body(body, arm.span)?)))
+                    })
                 };
-                let arms = arms.iter().map(each).collect::<Expanded<Vec<_>>>()?;
+                let arms: Vec<_> =
+                    arms.iter().map(each).filter_map(Result::transpose).collect::<Expanded<_>>()?;
                 Form::Match(subject, self.slice(&arms))
             }
             _ => {

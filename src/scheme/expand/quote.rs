@@ -33,7 +33,9 @@ impl<'a> Expander<'a> {
     pub(super) fn quote(&mut self, syntax: &Syntax<'a>) -> Expanded<Expr<'a>> {
         let datum = self.datum(syntax)?;
         Ok(match datum.form {
-            Form::Primitive(..) => self.node(Form::Constant(datum), syntax.span),
+            Form::Primitive(..) | Form::Call(..) | Form::Let(..) => {
+                self.node(Form::Constant(datum), syntax.span)
+            }
             _ => datum,
         })
     }
@@ -55,11 +57,16 @@ impl<'a> Expander<'a> {
             }
             (_, Datum::Number(number)) => Ok(this.node(Form::Number(number), span)),
             (_, Datum::Vector(items)) => this.constant_array("array", items, span),
+            (_, Datum::Bytes(items)) => this.constant_array("bytes", items, span),
+            (_, Datum::Made(maker, from)) => {
+                let from = this.datum(from)?;
+                Ok(this.call_library(maker, &[from], span))
+            }
             _ => Err(bad("a datum", syntax)),
         })
     }
 
-    /// It is made before the library's functions are, so the core fills it.
+    /// Scheme's can change, as in Guile and Chez.
     fn constant_array(
         &mut self,
         class: &'a str,
@@ -84,7 +91,7 @@ impl<'a> Expander<'a> {
         let (empty, filling) =
             (builtin(self, Builtin::Make, &operands), self.sequence(&filling, span));
         let filled = self.let_in(array, empty, filling, span);
-        Ok(builtin(self, Builtin::Freeze, &[filled]))
+        Ok(if self.is_scheme() { filled } else { builtin(self, Builtin::Freeze, &[filled]) })
     }
 
     pub(super) fn quasiquote(&mut self, template: &Syntax<'a>) -> Expanded<Expr<'a>> {

@@ -11,6 +11,7 @@ use crate::text::diagnostic::Diagnostic;
 
 #[derive(Clone, Copy)]
 pub struct Macro<'a> {
+    ellipsis: Ellipsis<'a>,
     pub literals: &'a [Syntax<'a>],
     /// Each is a pattern and a template.
     pub rules: &'a [Syntax<'a>],
@@ -36,6 +37,7 @@ type Matches<'a> = FxHashMap<Id<'a>, (usize, Matched<'a>)>;
 /// A template that is being filled in.
 struct Filling<'a> {
     matches: Matches<'a>,
+    ellipsis: Ellipsis<'a>,
     depth: usize,
     renamed: Vec<(Context, Context)>,
     /// The turn of each ellipsis around the present place.
@@ -44,12 +46,23 @@ struct Filling<'a> {
     blamed: Option<Span>,
 }
 
-fn is_ellipsis(syntax: &Syntax) -> bool {
-    syntax.word() == "..."
+/// How a macro spells `...`, unless that is a variable or one of its literals.
+#[derive(Clone, Copy)]
+struct Ellipsis<'a>(Option<&'a str>);
+
+impl Ellipsis<'_> {
+    fn is(self, syntax: &Syntax) -> bool {
+        syntax.id().is_some_and(|id| Some(id.text) == self.0)
+    }
 }
 
 /// Calls `visit` on each identifier, with the number of ellipses that it is under.
-fn identifiers<'a>(syntax: &Syntax<'a>, under: usize, visit: &mut impl FnMut(Id<'a>, usize)) {
+fn identifiers<'a>(
+    syntax: &Syntax<'a>,
+    ellipsis: Ellipsis,
+    under: usize,
+    visit: &mut impl FnMut(Id<'a>, usize),
+) {
     let (items, tail) = match syntax.datum {
         Datum::Symbol(id) => return visit(id, under),
         Datum::List(items, tail) => (items, tail),
@@ -58,10 +71,10 @@ fn identifiers<'a>(syntax: &Syntax<'a>, under: usize, visit: &mut impl FnMut(Id<
     };
     let mut following = 0;
     for item in tail.into_iter().chain(items.iter().rev()) {
-        if is_ellipsis(item) {
+        if ellipsis.is(item) {
             following += 1;
         } else {
-            deeper(|| identifiers(item, under + std::mem::take(&mut following), visit));
+            deeper(|| identifiers(item, ellipsis, under + std::mem::take(&mut following), visit));
         }
     }
 }
@@ -81,6 +94,7 @@ impl<'a> Filling<'a> {
 impl<'a> Expander<'a> {
     pub(super) fn parse_rules(
         &mut self,
+        ellipsis: &'a str,
         literals: &Syntax<'a>,
         rules: &'a [Syntax<'a>],
         depth: usize,
@@ -94,7 +108,15 @@ impl<'a> Expander<'a> {
                 return Err(bad("`[(_ pattern ...) template]`", rule));
             }
         }
-        self.macros.push(Macro { literals, rules, depth });
+        let context =
+            rules.first().and_then(|rule| rule.spine().0[0].spine().0[0].id()).map(|id| id.context);
+        let is_bound = ellipsis == "..."
+            && context.is_some_and(|context| {
+                self.scopes.resolve(Id { text: ellipsis, context }).is_some()
+            });
+        let is_literal = literals.iter().any(|literal| literal.word() == ellipsis);
+        let ellipsis = Ellipsis((!is_bound && !is_literal).then_some(ellipsis));
+        self.macros.push(Macro { ellipsis, literals, rules, depth });
         Ok(self.macros.len() - 1)
     }
 
@@ -134,7 +156,8 @@ impl<'a> Expander<'a> {
             ) {
                 let blamed = (depth == 0).then_some(form.span);
                 let (renamed, turns) = Default::default();
-                let mut filling = Filling { matches, depth, renamed, turns, blamed };
+                let mut filling =
+                    Filling { matches, ellipsis: used.ellipsis, depth, renamed, turns, blamed };
                 return self.fill(template, &mut filling, false).map(Some);
             }
         }
@@ -188,8 +211,9 @@ impl<'a> Expander<'a> {
         used: Macro<'a>,
         matches: &mut Matches<'a>,
     ) -> bool {
-        for (at, pattern) in patterns.iter().enumerate().filter(|(_, item)| !is_ellipsis(item)) {
-            if !patterns.get(at + 1).is_some_and(is_ellipsis) {
+        for (at, pattern) in patterns.iter().enumerate().filter(|(_, item)| !used.ellipsis.is(item))
+        {
+            if !patterns.get(at + 1).is_some_and(|next| used.ellipsis.is(next)) {
                 match items.split_off_first() {
                     Some(&item) if self.matches(pattern, item, used, matches) => continue,
                     _ => return false,
@@ -199,7 +223,9 @@ impl<'a> Expander<'a> {
                 return false;
             };
             let mut each = Vec::new();
-            identifiers(pattern, 1, &mut |id, under| each.push((id, under, Vec::new())));
+            identifiers(pattern, used.ellipsis, 1, &mut |id, under| {
+                each.push((id, under, Vec::new()))
+            });
             each.retain(|(id, ..)| id.text != "_" && !used.is_literal(*id));
             for &item in &items[..count] {
                 if !self.matches(pattern, item, used, matches) {
@@ -250,7 +276,7 @@ impl<'a> Expander<'a> {
                 });
                 Datum::Symbol(Id { context, ..id })
             }
-            Datum::List([first, inner], None) if is_ellipsis(first) && !escaped => {
+            Datum::List([first, inner], None) if filling.ellipsis.is(first) && !escaped => {
                 return self.fill(inner, filling, true);
             }
             Datum::List(items, tail) => {
@@ -278,7 +304,7 @@ impl<'a> Expander<'a> {
         let mut items = Vec::new();
         while let Some(template) = templates.split_off_first() {
             let ellipses =
-                templates.iter().take_while(|next| !escaped && is_ellipsis(next)).count();
+                templates.iter().take_while(|next| !escaped && filling.ellipsis.is(next)).count();
             templates = &templates[ellipses..];
             self.repeat(template, ellipses, filling, escaped, &mut items)?;
         }
@@ -298,7 +324,7 @@ impl<'a> Expander<'a> {
             return Ok(());
         }
         let mut counts = Vec::new();
-        identifiers(template, ellipses, &mut |id, under| {
+        identifiers(template, filling.ellipsis, ellipses, &mut |id, under| {
             self.work += 1;
             if let Some(Matched::Many(each)) = filling.look_up(id, under) {
                 counts.push(each.len());
@@ -325,7 +351,7 @@ impl<'a> Expander<'a> {
 /// A keyword near the top of `form` that no form of the library takes.
 fn foreign_keyword<'a>(form: &Syntax<'a>) -> Option<(&'a str, Span)> {
     let parts = form.spine().0.iter().flat_map(|part| std::iter::once(part).chain(part.spine().0));
-    parts
-        .filter_map(|part| Some((part.keyword()?, part.span)))
-        .find(|(keyword, _)| !["when", "unless", "break", "result", "tag"].contains(keyword))
+    parts.filter_map(|part| Some((part.keyword()?, part.span))).find(|(keyword, _)| {
+        !["when", "unless", "break", "final", "result", "tag", "arity"].contains(keyword)
+    })
 }

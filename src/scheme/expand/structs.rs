@@ -1,21 +1,24 @@
-//! `struct`: its names are made here, and its procedures in `library/structs.rkt`.
+//! `struct` and `define-record-type`: their names are made here, and their procedures in `library/structs.rkt`.
 
 use refocus_machines::term::{Origin, Span};
 
 use super::bodies::{Item, MODULE};
+use super::library::Exports;
 use super::scope::Binding;
 use super::{Expanded, Expander, bad, name};
-use crate::scheme::ir::{Layout, Var};
+use crate::scheme::ir::{Expr, Layout, Var};
 use crate::scheme::outside;
 use crate::scheme::spelling::stem;
 use crate::scheme::syntax::{Context, Datum, Id, Syntax};
 
 #[derive(Clone)]
-pub(super) struct Struct {
+pub(super) struct Struct<'a> {
     pub constructor: Var,
     pub predicate: Var,
     /// The accessor of each field, its parents' first.
     pub fields: Vec<Var>,
+    /// The names that its form binds beside its own.
+    pub procedures: Exports<'a>,
     descriptor: Var,
     is_mutable: bool,
     is_opaque: bool,
@@ -30,22 +33,112 @@ struct Declaration<'a> {
     /// The accessor of each of its own fields, and the mutator if it has one.
     fields: Vec<(Syntax<'a>, Option<Syntax<'a>>)>,
     is_transparent: bool,
+    /// Expressions for each property and its value, in turn.
+    properties: Vec<Syntax<'a>>,
+    /// The fields that the constructor takes, by their positions, if it does not take them all in order.
+    taken: Option<Vec<usize>>,
     span: Span,
 }
 
-/// Which of `wanted` are among `options`, which may have no others.
-fn flags<const N: usize>(options: &[Syntax], wanted: [&str; N]) -> Expanded<[bool; N]> {
-    let mut found = [false; N];
-    for option in options {
-        let keyword = option.keyword().ok_or_else(|| bad("an option", option))?;
-        let known = wanted.iter().position(|&known| known == keyword);
-        found[known.ok_or_else(|| outside(&format!("the option `#:{keyword}`"), option.span))?] =
-            true;
-    }
-    Ok(found)
+#[derive(Default)]
+struct Options<'a> {
+    is_mutable: bool,
+    is_transparent: bool,
+    /// A name for the constructor, beside the struct's own.
+    constructor: Option<Syntax<'a>>,
+    properties: Vec<Syntax<'a>>,
 }
 
 impl<'a> Expander<'a> {
+    fn options(&self, mut written: &'a [Syntax<'a>]) -> Expanded<Options<'a>> {
+        let mut options = Options::default();
+        while let Some(option) = written.split_off_first() {
+            let keyword = option.keyword().ok_or_else(|| bad("an option", option))?;
+            let operands =
+                &written[..written.iter().take_while(|it| it.keyword().is_none()).count()];
+            written = &written[operands.len()..];
+            match (keyword, operands) {
+                ("mutable", []) => options.is_mutable = true,
+                ("transparent", []) | ("inspector", [Syntax { datum: Datum::Bool(false), .. }]) => {
+                    options.is_transparent = true
+                }
+                ("authentic" | "sealed", []) => {}
+                ("constructor-name" | "extra-constructor-name", [name]) => {
+                    options.constructor = Some(*name)
+                }
+                ("property", [_, _]) => options.properties.extend(operands),
+                ("methods", [interface, methods]) if interface.word() == "gen:custom-write" => {
+                    let writer = Syntax {
+                        datum: Datum::Symbol(Id { text: "write-proc", ..name(interface)? }),
+                        ..*interface
+                    };
+                    let body = [methods.spine().0, &[writer]].concat();
+                    options.properties.extend([
+                        self.form("%custom-write", &[], interface.span),
+                        self.form("%block", &body, methods.span),
+                    ]);
+                }
+                _ => return Err(outside(&format!("the option `#:{keyword}`"), option.span)),
+            }
+        }
+        Ok(options)
+    }
+
+    /// Scheme's `define-record-type`.
+    pub(super) fn record_type(
+        &mut self,
+        operands: &'a [Syntax<'a>],
+        whole: &Syntax<'a>,
+        items: &mut Vec<Item<'a>>,
+    ) -> Expanded<()> {
+        let [title, maker, predicate, fields @ ..] = operands else {
+            return Err(bad("a name, a constructor, a predicate and fields", whole));
+        };
+        if predicate.list().is_some() || title.id().is_none() {
+            return Err(outside("this form of `define-record-type`", whole.span));
+        }
+        let (span, arena) = (whole.span, self.arena);
+        let mut or_hidden = |name: Option<&Syntax<'a>>| {
+            let hidden = Id { text: "record", context: self.scopes.rename(Context::LIBRARY, 0) };
+            Syntax { datum: Datum::Symbol(name.and_then(Syntax::id).unwrap_or(hidden)), span }
+        };
+        let (maker_name, predicate) =
+            (or_hidden(maker.spine().0.first().or(Some(maker))), or_hidden(Some(predicate)));
+        let procedures = fields
+            .iter()
+            .map(|it| (or_hidden(it.spine().0.get(1)), it.spine().0.get(2).copied()))
+            .collect();
+        let labels = fields
+            .iter()
+            .map(|it| name(it.spine().0.first().unwrap_or(it)))
+            .collect::<Expanded<Vec<_>>>()?;
+        let position = |taken: &Syntax<'a>| {
+            labels
+                .iter()
+                .position(|&it| Some(it) == taken.id())
+                .ok_or_else(|| bad("a field", taken))
+        };
+        let taken =
+            maker.list().map(|parts| parts.iter().skip(1).map(position).collect()).transpose()?;
+        let texts: Vec<_> =
+            labels.iter().map(|label| Syntax { datum: Datum::Text(label.text), span }).collect();
+        let declaration = Declaration {
+            title: title.word(),
+            parent: None,
+            constructor: self.declare_procedure(&maker_name)?,
+            predicate,
+            fields: procedures,
+            is_transparent: false,
+            properties: vec![
+                self.form("%labels", &[], span),
+                self.form("quote", &[Syntax::dotted(&texts, None, span, arena)], span),
+            ],
+            taken,
+            span,
+        };
+        self.define_type(declaration, items).map(drop)
+    }
+
     pub(super) fn structure(
         &mut self,
         special: &str,
@@ -69,10 +162,10 @@ impl<'a> Expander<'a> {
             Some((parent, _)) => return Err(bad("the name of a struct", parent)),
         };
         let fields = fields.list().ok_or_else(|| bad("a list of fields", fields))?;
-        let [all_mutable, is_transparent] = flags(options, ["mutable", "transparent"])
-            .unwrap_or_else(|error| {
+        let Options { is_mutable: all_mutable, is_transparent, constructor, properties } =
+            self.options(options).unwrap_or_else(|error| {
                 self.report(error);
-                [true; 2]
+                Options { is_mutable: true, ..Options::default() }
             });
         let (Id { text: title_text, context }, span, arena) =
             (name(title)?, whole.span, self.arena);
@@ -83,14 +176,16 @@ impl<'a> Expander<'a> {
         let each = |field: &Syntax<'a>| {
             let (field, options) = field.spine().0.split_first().unwrap_or((field, &[]));
             let (field, is_mutable) =
-                (name(field)?.text, all_mutable | flags(options, ["mutable"])?[0]);
+                (name(field)?.text, all_mutable | self.options(options)?.is_mutable);
             let mutator = is_mutable.then(|| named(format!("set-{title_text}-{field}!")));
             Ok((named(format!("{title_text}-{field}")), mutator))
         };
         let fields = fields.iter().map(each).collect::<Expanded<_>>()?;
-        let constructor = match special {
-            "struct" => self.variable(title_text, Origin::Prelude),
-            _ => self.declare_procedure(&named(format!("make-{title_text}")))?,
+        let made = (special != "struct").then(|| named(format!("make-{title_text}")));
+        let other_name = constructor.or(made);
+        let constructor = match other_name {
+            Some(name) => self.declare_procedure(&name)?,
+            None => self.variable(title_text, Origin::Prelude),
         };
         // It prints with the struct's name, whatever it is bound to.
         self.variables[constructor.index()].name = title_text;
@@ -102,10 +197,54 @@ impl<'a> Expander<'a> {
             predicate,
             fields,
             is_transparent,
+            properties,
+            taken: None,
             span,
         };
         let index = self.define_type(declaration, items)?;
+        self.structs[index]
+            .procedures
+            .extend(other_name.map(|name| (name.word(), Binding::Variable(constructor))));
         self.bind(title, Binding::Struct(index))
+    }
+
+    pub(super) fn struct_copy(
+        &mut self,
+        title: &Syntax<'a>,
+        original: &Syntax<'a>,
+        changes: &[Syntax<'a>],
+        span: Span,
+    ) -> Expanded<Expr<'a>> {
+        let Some(Binding::Struct(index)) = self.meaning(title) else {
+            return Err(bad("the name of a struct", title));
+        };
+        let (known, old) = (self.structs[index].clone(), self.temporary("original"));
+        let mut evaluated = vec![(old, self.expression(original))];
+        let mut changed = Vec::new();
+        for change in changes {
+            let Some([field, value]) = change.list() else {
+                return Err(bad("`[field expression]`", change));
+            };
+            let accessor =
+                format!("{}-{}", self.variables[known.constructor.index()].name, name(field)?.text);
+            let accessor =
+                known.fields.iter().find(|it| self.variables[it.index()].name == accessor);
+            let new = self.temporary("field");
+            changed.push((*accessor.ok_or_else(|| bad("a field of this struct", field))?, new));
+            evaluated.push((new, self.expression(value)));
+        }
+        let each = |&accessor: &Var| match changed.iter().find(|it| it.0 == accessor) {
+            Some(&(_, new)) => self.reference(new, span),
+            None => {
+                let old = self.reference(old, span);
+                self.call(accessor, &[old], span)
+            }
+        };
+        let fields: Vec<_> = known.fields.iter().map(each).collect();
+        let copy = self.call(known.constructor, &fields, span);
+        Ok(evaluated
+            .into_iter()
+            .rfold(copy, |body, (var, value)| self.let_in(var, value, body, span)))
     }
 
     /// A procedure of a struct is blamed on its caller, as the library's are.
@@ -138,13 +277,20 @@ impl<'a> Expander<'a> {
             self,
             descriptor,
             "%descriptor",
-            &[Datum::Text(it.title), above, Datum::Bool(it.is_transparent), count],
+            &[
+                Datum::Text(it.title),
+                above,
+                Datum::Bool(it.is_transparent),
+                count,
+                Datum::List(self.slice(&it.properties), None),
+            ],
         );
         // A form that is not the module's makes a new type each time that it runs.
         let is_local = Datum::Bool(self.scopes.depth() > MODULE);
         let own = list(&[Datum::Integer(index as i64), is_local, Datum::Resolved(descriptor)]);
         let predicate = self.declare_procedure(&it.predicate)?;
         define(self, predicate, "%predicate", &[own]);
+        let mut procedures = vec![predicate];
         for (accessor, mutator) in &it.fields {
             let position = Datum::Integer(fields.len() as i64 + 1);
             let accessor = self.declare_procedure(accessor)?;
@@ -160,13 +306,24 @@ impl<'a> Expander<'a> {
                 }
             }
             fields.push(accessor);
+            procedures.extend([accessor].into_iter().chain(mutator));
         }
         self.work += fields.len();
         let fresh = |_| {
             Datum::Symbol(Id { text: "field", context: self.scopes.rename(Context::LIBRARY, 0) })
         };
-        let parameters = list(&(0..fields.len()).map(fresh).collect::<Vec<_>>());
-        define(self, it.constructor, "%constructor", &[own, parameters]);
+        let all: Vec<_> = (0..fields.len()).map(fresh).collect();
+        let taken = it.taken.unwrap_or_else(|| (0..all.len()).collect());
+        let parameters: Vec<_> = taken.iter().map(|&at| all[at]).collect();
+        let initial = |(at, &field)| {
+            if taken.len() == all.len() || taken.contains(&at) { field } else { Datum::Bool(false) }
+        };
+        let initial: Vec<_> = all.iter().enumerate().map(initial).collect();
+        define(self, it.constructor, "%constructor", &[own, list(&parameters), list(&initial)]);
+        let procedures = procedures
+            .iter()
+            .map(|&var| (self.variables[var.index()].name, Binding::Variable(var)))
+            .collect();
 
         let is_mutable = it.fields.iter().any(|field| field.1.is_some())
             || parent.as_ref().is_some_and(|it| it.is_mutable);
@@ -177,6 +334,7 @@ impl<'a> Expander<'a> {
         self.layouts.push(Layout { tag, size: 1 + fields.len(), parent: it.parent });
         self.structs.push(Struct {
             constructor: it.constructor,
+            procedures,
             predicate,
             fields,
             descriptor,

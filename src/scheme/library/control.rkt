@@ -5,7 +5,9 @@
 
 (%module racket/base)
 
-(define-syntax-rule (%continuation name (result) jump) (%procedure 1 (%lambda (result) jump) (Resumes name)))
+;; `stop` is the node of its prompt. It keeps its marks only if the program can ask for them.
+(define-syntax-rule (%resuming name stop code) (%procedure 1 code (Resumes name (%if inspects (%marks-to stop) #f))))
+(define-syntax-rule (%continuation name stop (result) jump) (%resuming name stop (%lambda (result) jump)))
 
 ;; What Racket calls the continuation of a `shift`.
 (define %shift-name #".../racket/control.rkt:158:23")
@@ -20,7 +22,8 @@
 
 (define (%form body)
   (%if general
-       (%enter (%entry %default-key (Prompt Module 1)) body)
+       (%enter (%entry %default-key (Prompt Module 1))
+               (%if scheme (%lambda () (%set! %base (%get %context)) (%call body)) body))
        (%if delimited
             (%mu tp tp (%call body))
             (%mu next * (begin (%set! %next-form (%lambda () (%mu _ next (%void))))
@@ -30,16 +33,15 @@
 ;; Reports an error and aborts to the nearest prompt. It gives back the message if the run can end
 ;; at once.
 (define (%uncaught message)
-  (%if general
-       (let search ([context (%get %context)])
-         (%match context
-           [(%tuple (%tuple _ _ (Prompt Module _)) _ _ _ _) message]
-           [(%tuple (%tuple key _ kind) _ _ _ below)
-            (if (or (%= key %default-key) (%match kind [(Wind _ _) #t] [_ #f]))
-                (begin (%warn message) (%abort %default-key void))
-                (search below))]
-           [_ message]))
-       (%if delimited (if (%get %outermost) message (begin (%warn message) (%mu _ tp (%void)))) message)))
+  (%if scheme message (%if general
+       (let search ([node (%get %context)])
+         (%match (%kind node)
+           [(Prompt Module _) message]
+           [#f message]
+           [kind (if (or (%prim_same (%key-of node) %default-key) (%match kind [(Wind _ _) #t] [_ #f]))
+                     (begin (%warn message) (%abort %default-key void))
+                     (search (%below node)))]))
+       (%if delimited (if (%get %outermost) message (begin (%warn message) (%mu _ tp (%void)))) message))))
 
 ;;; Prompts and continuations
 
@@ -47,17 +49,26 @@
 (define %default (Tag~ %default-key #"default"))
 (define (default-continuation-prompt-tag) %default)
 (define (continuation-prompt-tag? value) (%match value [(Tag~ _ _) #t] [_ #f]))
-(define (%key who tag) (%match tag [(Tag~ key _) key] [_ (%wrong who #"continuation-prompt-tag?" tag)]))
+(define (%key who tag)
+  (%match tag [(Tag~ key _) key] [_ (%if scheme (Named tag) (%wrong who #"continuation-prompt-tag?" tag))]))
 
+;; The node of the prompt of `tag`.
 (define (%present who tag)
   (%use control)
   (%use general)
-  (let ([key (%key who tag)]) (%require-prompt who key tag) key))
+  (or (%find (%key who tag))
+      (%error Continuation #"~a: no corresponding prompt in the continuation\n  tag: ~e" (%string who) tag)))
 
-(define (continuation-prompt-available? tag [k #f])
-  (when k (%outside #"a continuation for `continuation-prompt-available?` is"))
-  (let ([key (%key #"continuation-prompt-available?" tag)])
-    (or (%= key %default-key) (and (%find key) #t))))
+(define continuation-prompt-available?
+  (case-lambda
+    [(tag) (let ([key (%key #"continuation-prompt-available?" tag)])
+             (or (%prim_same key %default-key) (and (%find key) #t)))]
+    [(tag k)
+     (%match (and k (%held #"continuation-prompt-available?" k))
+       [(Marks~ _ node stop)
+        (let ([found (%search-from node (%key #"continuation-prompt-available?" tag))])
+          (or (eq? tag %default) (and found (or (not stop) (%>= (%depth found) (%depth stop))))))]
+       [_ (continuation-prompt-available? tag)])]))
 
 (define (%delimit tag handler body)
   (%use delimited)
@@ -71,51 +82,72 @@
             (if handler (%lambda (result) (%apply handler (%listed result))) Default)
             (%lambda () (%apply f arguments))))
 
-(define (abort-current-continuation tag . all)
-  (%match (%values all) [result (%abort (%present #"abort-current-continuation" tag) result)]))
+(define (%abort-to who tag all)
+  (%match (%values all) [result (%abort (%key-of (%present who tag)) result)]))
+
+(define (abort-current-continuation tag . all) (%abort-to #"abort-current-continuation" tag all))
+
+;; A continuation that is given `(Thunk next)` calls that in its place.
+(define-syntax-rule (%arriving result) (%match result [(Thunk next) (%call next)] [_ result]))
 
 ;; The captures are macros, so that a profile shows them where they are written. `back` is a
 ;; function of the core that returns to the frames inside the innermost entry.
 (define-syntax-rule (%with-frames back body)
-  (%mu here here (let ([back (%lambda (result) (%mu _ here result))]) body)))
+  (%mu here here
+       (let* ([local (%locals)]
+              [empty (%if Thunk (%get %empty) #f)]
+              [back (%lambda (result)
+                      (%mu _ here (begin (%restore! local) (%if Thunk (%set! %empty empty) (%void)) (%arriving result))))])
+         body)))
 
-(define (%full back tag)
-  (let* ([key (%present #"call-with-current-continuation" tag)] [path (%extent key)])
-    (%continuation #"" (result) (%jump key path (%lambda () (%call back result))))))
+(define (%full back key stop)
+  (let ([target (%get %context)])
+    (%continuation #"" stop (result) (%jump key target stop (%lambda () (%call back result))))))
 
-;; A function of the core that composes the continuation up to `tag`.
-(define (%delimited back tag)
+(define (%full-to back tag)
+  (let ([stop (%present #"call-with-current-continuation" tag)]) (%full back (%key-of stop) stop)))
+
+;; A function of the core that composes the continuation up to the node `stop`.
+(define (%delimited back stop)
   (%use delimited)
-  (let ([path (%extent (%present #"call-with-composable-continuation" tag))])
+  (let ([path (%extent stop)])
+    (when (%has-barrier? path)
+      (%error Continuation #"call-with-composable-continuation: cannot capture past continuation barrier"))
     (%lambda (result) (%compose path (%lambda () (%call back result))))))
+
+(define (%composable back tag)
+  (let ([stop (%present #"call-with-composable-continuation" tag)]) (%resuming #"" stop (%delimited back stop))))
 
 (define-syntax-rule (%with-continuation k body)
   (%with-frames back
-    (let ([k (%if general (%full back %default) (%procedure 1 back (Resumes #"")))]) (%use control) body)))
+    (let ([k (%if general
+                  (%if scheme (%full back %form-key (%get %base)) (%full-to back %default))
+                  (%resuming #"" #f back))])
+      (%use control)
+      (%if scheme (%if delimited (%use general) (%void)) (%void))
+      body)))
 
 (define call-with-current-continuation
   (case-lambda [(f) (call/cc f)] [(f tag) (call/cc f tag)]))
 
 (%inline call-with-current-continuation
   [(_ f) (let ([receiver f]) (%with-continuation k (receiver k)))]
-  [(_ f tag) (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%full back up-to))))])
+  [(_ f tag) (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%full-to back up-to))))])
 
 (define-syntax-rule (let/cc k first rest ...) (%with-continuation k (let () first rest ...)))
-
-(define-syntax-rule (%composable resume) (%procedure 1 resume (Resumes #"")))
 
 (define (call-with-composable-continuation f [tag %default]) (call-with-composable-continuation f tag))
 
 (%inline call-with-composable-continuation
   [(_ f) (call-with-composable-continuation f %default)]
   [(_ f tag)
-   (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%composable (%delimited back up-to)))))])
+   (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%composable back up-to))))])
 
 (define (call-with-escape-continuation f)
   (let ([key (%cell #f)])
-    (%enter (%entry key (Prompt (%lambda (result) result) 1))
+    (%enter (%entry key (Prompt (%lambda (result) (%arriving result)) 1))
             (%lambda ()
-              (f (%continuation #"" (result)
+              (f (%continuation #"" #f (result)
                    (if (%find key)
                        (%abort key result)
                        (%error Continuation #"continuation application: attempt to jump into an escape continuation"))))))))
@@ -129,13 +161,20 @@
   (before)
   (begin0 (%enter (%entry %no-key (Wind before after)) (%lambda () (body))) (after)))
 
-;; No winding thunk runs.
-(define (exit [status #t])
-  (if (and (%integers? status status) (%< 0 status) (%< status 256))
-      (%outside #"an `exit` with a status other than 0 is")
-      (%mu _ * (%void))))
+(define (call-with-continuation-barrier thunk) (%enter (%entry %no-key Barrier) (%lambda () (thunk))))
 
-;;; Exceptions
+(define (call-in-continuation k thunk)
+  (%use general)
+  (%match k
+    [(%procedure _ code (Resumes _ _)) (%call code (Thunk (%lambda () (thunk))))]
+    [_ (%wrong #"call-in-continuation" #"continuation?" k)]))
+
+(define (%exit status) (if (%= status 0) (%mu _ * (%void)) (%stop (%prim_exit status))))
+
+;; No winding thunk runs.
+(define (exit [status #t]) (%exit (if (and (%integers? status status) (%between? 1 status 255)) status 0)))
+
+;;; Racket's exceptions. The entry of a handler has the key `%handlers`.
 
 (define-syntax-rule (with-handlers ([test handler] ...) first rest ...)
   (%handling (list (%cons test handler) ...) (%lambda () first rest ...)))
@@ -150,53 +189,26 @@
     [(%cons (%cons test handler) more) (if (test raised) (handler raised) (%select more raised))]
     [_ (raise raised)]))
 
-;;; Parameters. Their bindings are a list of the core, of `(key cell)`.
+;; The key of the entries that `raise` calls, and does not jump to.
+(define %callers -4)
 
-(define (make-parameter initial [guard #f] [name 'parameter-procedure] [realm 'racket])
-  (when (and guard (not (procedure? guard))) (%wrong #"make-parameter" #"(or/c #f (any/c . -> . any))" guard))
-  (let ([key (%cell #f)] [global (%cell initial)])
-    (%procedure -1
-                (%lambda (arguments)
-                  (%match arguments
-                    ['() (%get (%binding key global))]
-                    [(%cons new '()) (let ([new (if guard (guard new) new)]) (%set! (%binding key global) new))]
-                    [_ (%arity #"parameter-procedure" #"" arguments)]))
-                (Parameter (%name #"make-parameter" name) key guard))))
+(define (call-with-exception-handler handler thunk)
+  (%use handlers)
+  (%function #"call-with-exception-handler" handler)
+  (%enter (%entry %callers (Calls handler)) (%lambda () (thunk))))
 
-(define (parameter? value) (%match value [(%procedure _ _ (Parameter _ _ _)) #t] [_ #f]))
+(define (%nested-handler raised)
+  (%stop (%uncaught (%++ #"exception raised by exception handler: " (%described raised)))))
 
-(define (%binding key global)
-  (let search ([bindings (%parameters)])
-    (%match bindings [(%link (%tuple own cell) more) (if (%= own key) cell (search more))] [_ global])))
-
-(define (%rebind bindings key cell)
-  (%match bindings
-    [(%link binding more)
-     (if (%= (%field binding 0) key) (%link (%tuple key cell) more) (%link binding (%rebind more key cell)))]
-    [_ (%list (%tuple key cell))]))
-
-(define-syntax parameterize
-  (syntax-rules ()
-    [(_ () first rest ...) (let () first rest ...)]
-    [(_ ([parameter value] ...) first rest ...)
-     (let ([bindings (%parameters)])
-       (%parameterize bindings (list (%cons parameter value) ...) (%lambda () first rest ...)))]))
-
-(define-syntax parameterize*
-  (syntax-rules ()
-    [(_ () . body) (let () . body)]
-    [(_ (first . rest) . body) (parameterize (first) (parameterize* rest . body))]))
-
-(define (%parameterize bindings changes body)
-  (%use tails)
-  (%match changes
-    [(%cons (%cons (%procedure _ _ (Parameter _ key guard)) value) more)
-     (%parameterize (%rebind bindings key (%cell (if guard (guard value) value))) more body)]
-    [(%cons (%cons other _) _) (%wrong #"extend-parameterization" #"parameter?" other)]
-    [_ (let ([entry (%entry %no-key (Parameters bindings))])
-         (%match (%innermost-if-empty)
-           [(%tuple _ _ (Parameters _)) (%replace entry body)]
-           [_ (%enter entry body)]))]))
+;; Gives `value` to each handler from `node` outward. If none jumps, it gives what the last returned.
+(define (%offer value node barrier?)
+  (%match node
+    [(Node~ (Entry~ _ (Calls handler)) _ _ _ _ _ further _)
+     (let ([ask (lambda () (call-with-exception-handler %nested-handler (lambda () (handler value))))])
+       (%offer (if barrier? (call-with-continuation-barrier ask) (ask)) further barrier?))]
+    [(Node~ (Entry~ key _) _ _ _ _ _ further _)
+     (if (%prim_same key %handlers) (%abort %handlers value) (%offer value further barrier?))]
+    [_ value]))
 
 (%module racket/control)
 
@@ -205,18 +217,15 @@
 (%alias abort/cc abort-current-continuation)
 (%alias new-prompt make-continuation-prompt-tag)
 
-(define (abort . all) (%abort (%present #"abort-current-continuation" %default) (lambda () (%values all))))
+(define (abort . all) (abort/cc %default (lambda () (%values all))))
 
-(define (fcontrol value) (fcontrol value))
+(define (fcontrol value #:tag [tag %default]) (%with-frames back (%fcontrol back value tag)))
 
 (%inline fcontrol
   [(_ value) (fcontrol value #:tag %default)]
-  [(_ value #:tag tag) (let ([given value] [up-to tag]) (%with-frames back (%fcontrol back given up-to)))]
-  [(_ #:tag tag value) (let ([up-to tag]) (fcontrol value #:tag up-to))])
+  [(_ value #:tag tag) (let ([given value] [up-to tag]) (%with-frames back (%fcontrol back given up-to)))])
 
-(define (%fcontrol back value tag)
-  (%match (Values (list value (%composable (%delimited back tag))))
-    [result (%abort (%key #"fcontrol" tag) result)]))
+(define (%fcontrol back value tag) (%abort-to #"fcontrol" tag (list value (%composable back tag))))
 
 (define-syntax %
   (syntax-rules ()
@@ -239,7 +248,7 @@
   (%if general
        (shift-at %default k first rest ...)
        (%mu here tp
-            (let ([k (%continuation %shift-name (result) (%nested (%lambda () (%mu tp here result))))])
+            (let ([k (%continuation %shift-name #f (result) (%nested (%lambda () (%mu tp here result))))])
               first rest ...))))
 
 ;; The handler of `reset0`, which does not put its prompt back.
@@ -256,13 +265,14 @@
 ;; The four operators. The body of one that `keeps` its prompt runs inside it; the others give the
 ;; prompt's handler a thunk. The continuation brings a prompt with `handler`, unless that is #f.
 (define (%operator back tag keeps? handler body)
-  (let* ([resume (%delimited back tag)]
-         [key (%key #"call-with-composable-continuation" tag)]
+  (let* ([stop (%present #"call-with-composable-continuation" tag)]
+         [key (%key-of stop)]
+         [resume (%delimited back stop)]
          [k (if handler
-                (%continuation %shift-name (result) (%prompt key handler (%lambda () (%call resume result))))
-                (%composable resume))])
+                (%continuation %shift-name stop (result) (%prompt key handler (%lambda () (%call resume result))))
+                (%resuming #"" stop resume))])
     (if keeps?
-        (%unwind key (%lambda () (%set! %empty #t) (%mu _ tp (%call body k))))
+        (%unwind key (%lambda () (%start-afresh!) (%mu _ tp (%call body k))))
         (%abort key (lambda () (%call body k))))))
 
 (define-syntax-rule (%define-operator name keeps? handler)
@@ -277,6 +287,9 @@
 (define-syntax-rule (control . rest) (control-at %default . rest))
 (define-syntax-rule (shift0 . rest) (shift0-at %default . rest))
 (define-syntax-rule (control0 . rest) (control0-at %default . rest))
+
+(%alias set@control prompt0-at)
+(%alias cupto control0-at)
 
 (define (spawn f) (spawn f))
 

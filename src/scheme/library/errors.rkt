@@ -16,11 +16,11 @@
 (define-syntax-rule (%wrong who expected value) (%fail (Wrong who expected) value))
 (define-syntax-rule (%error kind form value ...) (%fail (Message kind form) (list value ...)))
 (define-syntax-rule (%outside what)
-  (%stop (%++ what #" outside the subset of Racket that refocus runs")))
+  (%stop (%++ what (%if scheme #" outside the subset of Scheme that refocus runs" #" outside the subset of Racket that refocus runs"))))
 
 (define (%report what a b)
   (%match what
-    [Raise (%raise a)]
+    [Raise (%raise a b)]
     [(Wrong who expected) (%violation who expected a)]
     [(Unfit who expected class) (%violation who expected (if (%is class a) b a))]
     [(Index who class noun expected)
@@ -37,24 +37,28 @@
                             #"\n  given: " (%brief value)))))
 
 (define (%signal kind text)
-  (%if handlers (%raise (%exception kind (%string text))) (%uncaught text)))
+  (%if handlers (%raise (%if scheme (%condition kind text) (%exception kind (%string text))) #t) (%uncaught text)))
 
 (define (%exception kind message)
-  (%match kind
-    [Contract (exn:fail:contract message Marks)]
-    [Arity (exn:fail:contract:arity message Marks)]
-    [Zero (exn:fail:contract:divide-by-zero message Marks)]
-    [Variable (exn:fail:contract:variable message Marks)]
-    [Continuation (exn:fail:contract:continuation message Marks)]
-    [Unmatched (exn:misc:match message Marks)]
-    [User (exn:fail:user message Marks)]
-    [_ (exn:fail message Marks)]))
+  (let ([marks (%if marks (current-continuation-marks) (Marks~ (%nothing-local) #f #f))])
+    (%match kind
+      [Contract (exn:fail:contract message marks)]
+      [Arity (exn:fail:contract:arity message marks)]
+      [Zero (exn:fail:contract:divide-by-zero message marks)]
+      [Variable (exn:fail:contract:variable message marks)]
+      [Continuation (exn:fail:contract:continuation message marks)]
+      [Unmatched (exn:misc:match message marks)]
+      [Unreadable (%outside #"an error in `read` is")]
+      [User (exn:fail:user message marks)]
+      [_ (exn:fail message marks)])))
 
-(define (%raise value)
-  (%if handlers (when (%find %handlers) (%abort %handlers value)) (%void))
-  (%uncaught (if (exn? value) (%render (exn-message value) Display) (%unusual value))))
+(define (%raise value barrier?)
+  (%if scheme
+       (%raise-in-scheme value)
+       (%uncaught (%described (%if handlers (%offer value (%get %context) barrier?) value)))))
 
-(define (%unusual value) (%++ #"uncaught exception: " (%brief value)))
+(define (%described value)
+  (if (exn? value) (%render (exn-message value) Display) (%++ #"uncaught exception: " (%brief value))))
 
 (struct exn (message continuation-marks) #:transparent)
 (struct exn:fail exn () #:transparent)
@@ -68,9 +72,8 @@
 (%alias make-exn:fail exn:fail)
 (%alias make-exn:fail:user exn:fail:user)
 (%alias make-exn:fail:contract exn:fail:contract)
-(define (current-continuation-marks [tag #f]) (when tag (%outside #"a tag for `current-continuation-marks` is")) Marks)
 
-(define (raise value [barrier? #t]) (%fail Raise value))
+(define (raise value [barrier? #t]) (%fail Raise value barrier?))
 (define (error first . rest) (%fail (Message Fail #"~a") (list (%error-message #"error" first rest))))
 (define (raise-user-error first . rest)
   (%fail (Message User #"~a") (list (%error-message #"raise-user-error" first rest))))
@@ -98,6 +101,11 @@
 
 (define (%indented all) (%string (%implode (%links (value all) (%++ #"\n   " (%brief value))))))
 
+(define (raise-type-error who expected value)
+  (%error Contract #"~a: expected argument of type <~a>; given: ~e" who expected value))
+
+(define (raise-mismatch-error who message value) (%error Contract #"~a: ~a~e" who message value))
+
 (define (raise-arguments-error who message . fields)
   (%error Contract #"~a: ~a~a" who message
           (let each ([fields fields])
@@ -108,7 +116,7 @@
 
 ;; Racket shows no more of a value in a message.
 (define (%brief value)
-  (let ([text (%render value Print)])
+  (let ([text (%render value (%if scheme Write Print))])
     (if (%> (%string_length text) 256) (%++ (%substring text 0 253) #"...") text)))
 
 (define (%defined cell message)
@@ -133,6 +141,10 @@
      (%stop (%++ #"define-values: skipped variable definition;\n cannot continue without defining variable\n  variable: "
                  name))]
     [value value]))
+
+(define (%unbound name) (%error Variable #"unbound variable: ~a" (%string name)))
+(define (%lacked name) (%outside (%implode (%list #"`" name #"` is not defined, or is"))))
+(define (%lacked-procedure name) (lambda ignored (%lacked name)))
 
 (define (%no-match value [who #"match"]) (%error Unmatched #"~a: no matching clause for ~e" (%string who) value))
 

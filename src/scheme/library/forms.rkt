@@ -3,13 +3,30 @@
 (%module racket/base)
 
 (%alias λ lambda)
-(%alias letrec* letrec)
 
 (define-syntax-rule (when test first rest ...) (if test (let () first rest ...) (%void)))
 (define-syntax-rule (unless test first rest ...) (if test (%void) (let () first rest ...)))
 
 (define-syntax-rule (begin0 first rest ...)
   (%match first [result rest ... (%if Values (%opaque result) result)]))
+
+;; The values of `value`, with the last ones in a list as `formals` say.
+(define-syntax-rule (%gathered value formals name ...)
+  (call-with-values (lambda () value) (lambda formals (values name ...))))
+
+(define-syntax-rule (#%app . call) call)
+
+(define-syntax-rule (time first rest ...) (%timed (%lambda () first rest ...)))
+
+(define (current-inexact-milliseconds) (/ (%prim_clock (%void)) 1000.0))
+(define (current-milliseconds) (%/ (%prim_clock (%void)) 1000))
+(define (current-seconds) (%/ (%prim_clock (%void)) 1000000))
+
+;; The clock is the only one that there is.
+(define (%timed body)
+  (let ([start (current-milliseconds)])
+    (begin0 (%call body)
+            (let ([taken (%- (current-milliseconds) start)]) (printf "cpu time: ~a real time: ~a gc time: 0\n" taken taken)))))
 
 (define-syntax-rule (set!-values (name ...) value) (%assign-all (name ...) () value))
 (define-syntax %assign-all
@@ -31,6 +48,10 @@
 (define-syntax %list
   (syntax-rules () [(_) '()] [(_ first rest ...) (%link first (%list rest ...))]))
 
+(%module racket/local)
+
+(define-syntax-rule (local (definition ...) first rest ...) (let () definition ... (let () first rest ...)))
+
 (%module racket/match)
 
 ;; `who` names the form if no clause matches.
@@ -48,6 +69,8 @@
 (define-syntax-rule (match* subjects clause ...) (%match-all #"match*" subjects clause ...))
 (define-syntax-rule (match-let ([pattern subject] ...) body ...)
   (%match-all #"match-let" (subject ...) [(pattern ...) body ...]))
+(define-syntax-rule (%match-define pattern subject name ...)
+  (define-values (name ...) (%match-all #"match-define" (subject) [(pattern) (values name ...)])))
 (define-syntax match-let*
   (syntax-rules ()
     [(_ () body ...) (let () body ...)]

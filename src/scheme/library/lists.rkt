@@ -177,3 +177,5 @@
 (define (list-prefix? front whole [same? equal?])
   (or (null? front)
       (and (pair? whole) (same? (car front) (car whole)) (list-prefix? (cdr front) (cdr whole) same?))))
+
+(define (shuffle items) (map cdr (%sort (map (lambda (item) (%cons (random) item)) items) (lambda (a b) (< (car a) (car b))))))

@@ -189,7 +189,7 @@
 
 (define (%between? low n high) (and (%<= low n) (%<= n high)))
 
-(define (%numeral n radix) (%prim_numeral #"racket" radix n))
+(define (%numeral n radix) (%prim_numeral (%if scheme (%if r5rs #"racket" #"scheme") #"racket") radix n))
 
 (define (number->string n [radix 10])
   (%number #"number->string" n)
@@ -203,12 +203,32 @@
   (unless (and (%integers? radix 0) (%between? 2 radix 16)) (%wrong #"string->number" #"(integer-in 2 16)" radix))
   (%match (%prim_number radix (%text #"string->number" string)) [#t (%or-complex #f)] [n n]))
 
+;; The minimal standard generator of Park and Miller, from a fixed seed, so that every run is the same.
+(define %random-state (%cell 20240229))
+
+(define (%random-unit)
+  (%set! %random-state (%rem (%* (%get %random-state) 48271) 2147483647))
+  (/ (%get %random-state) 2147483647.0))
+
+(define (random-seed seed) (%set! %random-state (%+ 1 (%rem (%natural #"random-seed" seed) 2147483646))))
+
+(define random
+  (case-lambda
+    [() (%random-unit)]
+    [(limit)
+     (cond [(%if scheme (flonum? limit) #f) (* limit (%random-unit))]
+           [(exact-positive-integer? limit) (inexact->exact (floor (* limit (%random-unit))))]
+           [else (%wrong #"random" #"(or/c (integer-in 1 4294967087) pseudo-random-generator?)" limit)])]
+    [(low high) (+ low (random (- high low)))]))
+
 (%module racket/math)
 
 (define pi 3.141592653589793)
 (define (sqr n) (%of-numbers #"sqr" %prim_multiply n n))
 (define (sgn n) (cond [(positive? n) (%infected 1 n n)] [(negative? n) (%infected -1 n n)] [else n]))
 (define (natural? v) (exact-nonnegative-integer? v))
+(define (nonnegative-integer? v) (and (integer? v) (>= v 0)))
+(define (positive-integer? v) (and (integer? v) (> v 0)))
 (define (nan? n) (not (%of-reals #"nan?" %prim_equal n n)))
 (define (infinite? n) (not (or (nan? n) (rational? n))))
 (define (exact-round n) (inexact->exact (round n)))

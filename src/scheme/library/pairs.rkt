@@ -132,8 +132,8 @@
 (define (%takes? f count)
   (%match f
     [(%procedure -1 _ _) #t]
-    [(%procedure arity _ name) (or (%= arity count) (%match name [(Resumes _) #t] [_ #f]))]
-    [_ #f]))
+    [(%procedure arity _ name) (or (%= arity count) (%match name [(Resumes _ _) #t] [_ #f]))]
+    [_ (procedure? f)]))
 
 (define (%unary who f) (unless (%takes? f 1) (%wrong who #"(any/c . -> . any/c)" f)))
 
@@ -273,7 +273,10 @@
 (define (remq* unwanted items) (remove* unwanted items eq?))
 (define (remv* unwanted items) (remove* unwanted items eqv?))
 
-(define (sort items less?)
+(define (sort items less? #:key [key #f] #:cache-keys? [cache? #f])
+  (%sort items (if key (lambda (a b) (less? (key a) (key b))) less?)))
+
+(define (%sort items less?)
   (define (merge left right)
     (%match (%tuple left right)
       [(%tuple (%cons a more-left) (%cons b more-right))
@@ -287,6 +290,15 @@
           [else (let ([half (%/ count 2)])
                   (merge (sorted items half) (sorted (list-tail items half) (%- count half))))])))
 
-(%inline sort
-  [(_ items less? #:key key)
-   (let ([all items] [before? less?] [of key]) (sort all (lambda (a b) (before? (of a) (of b)))))])
+(define (mcons first rest) (Mpair! first rest))
+(define (mpair? value) (%match value [(Mpair! _ _) #t] [_ #f]))
+(define (mcar pair) (%match pair [(Mpair! first _) first] [_ (%wrong #"mcar" #"mpair?" pair)]))
+(define (mcdr pair) (%match pair [(Mpair! _ rest) rest] [_ (%wrong #"mcdr" #"mpair?" pair)]))
+
+(define (set-mcar! pair item)
+  (%use cycles)
+  (%match pair [(Mpair! _ _) (%array_set pair 0 item)] [_ (%wrong #"set-mcar!" #"mpair?" pair)]))
+
+(define (set-mcdr! pair item)
+  (%use cycles)
+  (%match pair [(Mpair! _ _) (%array_set pair 1 item)] [_ (%wrong #"set-mcdr!" #"mpair?" pair)]))

@@ -146,9 +146,16 @@
 (define (non-empty-string? value) (%prim_within #"chars" value 0))
 (define (string-append* first . rest) (apply string-append (apply list* first rest)))
 
-(define (string-join strings [separator " "])
+(define (string-join strings [separator " "]
+                     #:before-first [start ""] #:before-last [last-separator separator] #:after-last [end ""])
   (unless (and (list? strings) (andmap string? strings)) (%wrong #"string-join" #"(listof string?)" strings))
-  (apply string-append (add-between strings separator)))
+  (apply string-append
+         start
+         (let join ([strings strings])
+           (%match strings
+             [(%cons first (%cons last '())) (list first last-separator last end)]
+             [(%cons first (%cons _ _)) (list* first separator (join (cdr strings)))]
+             [_ (append strings (list end))]))))
 
 (define (%occurs-at? string part at)
   (and (%between? 0 at (%- (string-length string) (string-length part)))

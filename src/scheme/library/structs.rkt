@@ -5,10 +5,14 @@
 
 (%module racket/base)
 
-(define-syntax-rule (%descriptor name parent transparent? count) (Type~ name parent transparent? count))
+(define-syntax %descriptor
+  (syntax-rules ()
+    [(_ name parent transparent? count ()) (Type~ name parent transparent? count '())]
+    [(_ name parent transparent? count all)
+     (begin (%use properties) (Type~ name parent transparent? count (list . all)))]))
 
-(define-syntax-rule (%constructor (layout local? descriptor) (field ...))
-  (lambda (field ...) (%instance layout descriptor field ...)))
+(define-syntax-rule (%constructor (layout local? descriptor) parameters (field ...))
+  (lambda parameters (%instance layout descriptor field ...)))
 
 (define-syntax %if-instance
   (syntax-rules ()
@@ -20,7 +24,7 @@
        [_ no])]))
 
 (define (%descends? own ancestor)
-  (%match own [(Type~ _ parent _ _) (or (%prim_same own ancestor) (%descends? parent ancestor))] [_ #f]))
+  (%match own [(Type~ _ parent _ _ _) (or (%prim_same own ancestor) (%descends? parent ancestor))] [_ #f]))
 
 (define-syntax-rule (%predicate type) (lambda (value) (%if-instance value type 0 _ #t #f)))
 
@@ -35,7 +39,7 @@
 ;; The descriptor of `value`, if it is an instance. No other data holds one.
 (define (%type-of value)
   (and (%is #"record" value)
-       (let ([first (%array_get value 0)]) (%match first [(Type~ _ _ _ _) first] [_ #f]))))
+       (let ([first (%array_get value 0)]) (%match first [(Type~ _ _ _ _ _) first] [_ #f]))))
 
 (define (%struct-name value) (%array_get (%type-of value) 0))
 
@@ -43,7 +47,7 @@
 (define (%visible value)
   (let collect ([type (%type-of value)] [end #f] [later '()] [seen? #f])
     (%match type
-      [(Type~ _ parent transparent? count)
+      [(Type~ _ parent transparent? count _)
        (let* ([end (or end (%array_length value))] [start (%- end count)])
          (collect parent start
                   (if transparent?
@@ -53,3 +57,45 @@
       [_ (and seen? later)])))
 
 (define (struct? value) (and (%visible value) #t))
+
+;;; Properties. A descriptor lists each with its value after it.
+
+(define-syntax-rule (%custom-write) 'custom-write)
+(define-syntax-rule (%labels) 'labels)
+(define-syntax-rule (%block . body) (let () . body))
+(define prop:custom-write 'custom-write)
+(define prop:procedure 'procedure)
+
+;; The value of `property` for `value` and the type that gave it, or #f.
+(define (%property value property)
+  (let search ([type (%if properties (%type-of value) #f)])
+    (%match type
+      [(Type~ _ parent _ _ all)
+       (let each ([all all])
+         (%match all
+           [(%cons own (%cons found more)) (if (%prim_same own property) (%tuple found type) (each more))]
+           [_ (search parent)]))]
+      [_ #f])))
+
+(define (%field-count type) (%match type [(Type~ _ parent _ count _) (%+ count (%field-count parent))] [_ 0]))
+
+;; A function of the core that calls the struct `value` on a list, if it is a procedure.
+(define (%as-procedure value)
+  (%if properties
+       (%match (%property value 'procedure)
+         [(%tuple how (Type~ _ parent _ _ _))
+          (%lambda (arguments)
+            (if (number? how)
+                (%apply (%array_get value (%+ how (%+ 1 (%field-count parent)))) arguments)
+                (%apply how (%cons value arguments))))]
+         [_ #f])
+       #f))
+
+(define (make-struct-type-property name)
+  (let ([property (Opaque~ (%implode (%list #"#<struct-type-property:" (%name #"make-struct-type-property" name) #">")))])
+    (values property
+            (lambda (value) (and (%property value property) #t))
+            (lambda (value)
+              (%match (%property value property)
+                [(%tuple found _) found]
+                [_ (%wrong (%implode (%list name #"-accessor")) (%implode (%list name #"?")) value)])))))

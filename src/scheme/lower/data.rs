@@ -61,6 +61,7 @@ impl<'a> Lowering<'_, 'a> {
     /// The type of `compound`, if it is a record.
     fn record(&mut self, compound: Compound<'a>) -> Option<Constructor> {
         let tag = match compound {
+            Compound::Pair if self.features.contains("changes-pairs") => "Pair!",
             Compound::Pair => "Pair",
             Compound::Procedure => wrapper::TYPE,
             Compound::Tagged(tag) if tag.ends_with(['!', '~']) || tag.starts_with("Struct") => tag,
@@ -118,7 +119,13 @@ impl<'a> Lowering<'_, 'a> {
 
     pub(super) fn constant(&mut self, datum: Expr<'a>) -> TermId {
         let term = self.term(datum);
-        let name = self.hoist("quoted", term);
+        if self.linked.is_inside {
+            let name = self.hoist("quoted", term);
+            return self.var(name);
+        }
+        // The program's own may call the library.
+        let name = self.temporary("quoted");
+        self.linked.after.push(Def::Value(name, term));
         self.var(name)
     }
 
@@ -142,6 +149,8 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn can_occur(&self, shape: Shape<'a>) -> bool {
         match shape {
             Shape::Atom(Atom::Tag(tag)) => self.features.contains(tag),
+            // The core makes this one.
+            Shape::Compound(Compound::Tagged("Some"), _) => true,
             Shape::Compound(Compound::Tagged(tag), _) if !self.features.contains(tag) => false,
             Shape::Instance(..) => false,
             Shape::Compound(_, parts) => parts.iter().all(|&part| self.can_occur(part)),

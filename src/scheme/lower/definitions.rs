@@ -168,12 +168,17 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn steps(&mut self, steps: &[Step<'a>], is_module: bool) -> Vec<Bound> {
-        let mut out = Vec::new();
+        let (mut out, module) = (Vec::new(), self.module);
         for step in steps {
-            let Step::Define((vars, _)) = *step else { continue };
-            for &var in vars.iter().filter(|&&var| self.module[var].is_early) {
-                let undefined = self.atom(Atom::Tag("Undefined"));
-                self.bind_cell(var, undefined, |name| Place::Early(name, is_module), &mut out);
+            let Step::Define((vars, value)) = *step else { continue };
+            // A script's definition may be skipped, or made again.
+            let is_loose = is_module && self.is_script() && self.may_reenter(value);
+            for &var in vars.iter().filter(|&&var| is_loose || module[var].is_early) {
+                let initial = match module[var].fallback.filter(|_| module[var].is_early) {
+                    Some(fallback) => self.read(fallback),
+                    None => self.atom(Atom::Tag("Undefined")),
+                };
+                self.bind_cell(var, initial, |name| Place::Early(name, is_module), &mut out);
             }
         }
         for &step in steps {
@@ -197,6 +202,10 @@ impl<'a> Lowering<'_, 'a> {
         out
     }
 
+    fn is_script(&self) -> bool {
+        self.features.contains("scheme") || self.features.contains("session")
+    }
+
     fn may_reenter(&self, expr: Expr<'a>) -> bool {
         self.features.contains("control") && self.facts(expr).may_capture()
     }
@@ -209,7 +218,7 @@ impl<'a> Lowering<'_, 'a> {
 
     fn print_form(&mut self, expr: Expr<'a>) -> TermId {
         let mut term = self.waited(expr);
-        if !self.facts(expr).is_void() {
+        if !self.facts(expr).is_void() && (!self.is_script() || self.features.contains("session")) {
             term = self.helper("%print-values", &[term]);
         }
         if self.may_reenter(expr) { self.delimited(term) } else { term }
@@ -218,8 +227,10 @@ impl<'a> Lowering<'_, 'a> {
     fn define(&mut self, vars: &[Var], value: Expr<'a>, is_module: bool, out: &mut Vec<Bound>) {
         let module = self.module;
         let is_delimited = is_module && self.may_reenter(value);
-        for &var in vars.iter().filter(|&&var| !module[var].is_early) {
-            if is_delimited || module[var].is_shared && self.may_reenter(value) {
+        for &var in vars {
+            if !self.places.contains_key(&var)
+                && (is_delimited || module[var].is_shared && self.may_reenter(value))
+            {
                 let undefined = self.atom(Atom::Tag("Undefined"));
                 self.bind_cell(var, undefined, Place::Cell, out);
             }
@@ -231,12 +242,14 @@ impl<'a> Lowering<'_, 'a> {
                 self.bind(var, value, &mut own);
                 continue;
             };
-            own.push(Bound::Effect(if is_delimited && !module[var].is_assigned {
-                let name = self.text(module[var].name);
-                self.helper("%define-constant", &[cell, value, name])
-            } else {
-                self.add(Term::Binary(Binary::Assign, cell, value))
-            }));
+            own.push(Bound::Effect(
+                if is_delimited && !module[var].is_assigned && !self.is_script() {
+                    let name = self.text(module[var].name);
+                    self.helper("%define-constant", &[cell, value, name])
+                } else {
+                    self.add(Term::Binary(Binary::Assign, cell, value))
+                },
+            ));
         }
         if !is_delimited {
             return out.append(&mut own);
@@ -244,7 +257,7 @@ impl<'a> Lowering<'_, 'a> {
         let done = self.atom(Atom::Void);
         let form = self.nest(own, done);
         out.push(Bound::Effect(self.delimited(form)));
-        for &var in vars {
+        for &var in if self.is_script() { &[] } else { vars } {
             let operands = [self.var(self.places[&var].name()), self.text(module[var].name)];
             let value = self.helper("%settled", &operands);
             out.push(match module[var].is_assigned || module[var].is_early {

@@ -18,7 +18,7 @@ use crate::text::source::Sources;
 #[rustfmt::skip]
 pub const HELPERS: &[&str] = &[
     "%one", "%miscount", "%arity", "%spread", "%defined", "%assign", "%define-constant",
-    "%settled", "%form", "%print-values", "%empty", "%failure", "%start",
+    "%settled", "%form", "%print-values", "%empty", "%failure", "%start", "%keywords-given", "%after-keywords",
 ];
 
 #[derive(Default)]
@@ -27,9 +27,9 @@ pub(super) struct Linked {
     waiting: Vec<(Var, usize, Name)>,
     pub functions: Vec<Binding>,
     values: Vec<Def>,
-    /// The procedures of the library that the program has as values.
-    pub records: Vec<Def>,
-    /// Whether a function of the library is being lowered, which comes before those.
+    /// What comes after its functions: the program's literals, and the procedures that it has as values.
+    pub after: Vec<Def>,
+    /// Whether a definition of the library is being lowered.
     pub is_inside: bool,
 }
 
@@ -83,11 +83,11 @@ impl<'a> Lowering<'_, 'a> {
             forms.insert(0, Bound::Effect(self.helper("%start", &[])));
             self.link();
         }
-        let Linked { functions, values, records, .. } = std::mem::take(&mut self.linked);
+        let Linked { functions, values, after, .. } = std::mem::take(&mut self.linked);
         let mut defs = std::mem::take(&mut self.data.constants);
         defs.extend(values);
         defs.extend((!functions.is_empty()).then(|| Def::Functions(functions.into())));
-        defs.extend(records);
+        defs.extend(after);
         defs.extend(forms.into_iter().map(|form| match form {
             Bound::Value(name, term) => Def::Value(name, term),
             Bound::Functions(functions) => Def::Functions(functions),
@@ -138,7 +138,9 @@ impl<'a> Lowering<'_, 'a> {
     /// The same for a value. The library's come before its functions, and so call none.
     pub(super) fn place(&mut self, var: Var) -> Place {
         if let (Some(value), false) = (self.module[var].library, self.places.contains_key(&var)) {
+            let was_inside = std::mem::replace(&mut self.linked.is_inside, true);
             let (term, name) = (self.term(value), self.hold(var));
+            self.linked.is_inside = was_inside;
             self.linked.values.push(Def::Value(name, term));
         }
         self.places[&var]
@@ -147,6 +149,6 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn helper(&mut self, name: &str, arguments: &[TermId]) -> TermId {
         let var = self.module.helpers[name];
         let lambda = self.module[var].function.expect("a procedure");
-        self.enter(Some(var), lambda, &lambda.clauses[0], arguments.into(), None)
+        self.enter(Some(var), lambda, &lambda.clauses[0], arguments.into(), None, None)
     }
 }

@@ -105,6 +105,10 @@ impl<'a> Lowering<'_, 'a> {
             Form::Set(var, value) => this.assign(var, value),
             Form::Lambda(lambda) => this.anonymous(lambda),
             Form::Call(function, arguments) => this.call(function, arguments),
+            // A feature that the program lacks should link nothing.
+            Form::If(test, _, no) if matches!(test.form, Form::Atom(Atom::Bool(false))) => {
+                this.term(no)
+            }
             Form::If(test, yes, no) if this.is_test(test) => {
                 let term = Term::If(this.test(test), this.term(yes), this.term(no));
                 this.add(term)

@@ -49,7 +49,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn clause(&mut self, clause: &Clause<'a>) -> TermId {
-        let mut cells = Vec::new();
+        let (mut cells, keywords) = (Vec::new(), clause.keywords.map(|var| self.hold(var)));
         let parameters: Vec<_> = clause.parameters.iter().map(|&var| self.hold(var)).collect();
         for (&var, &name) in clause.parameters.iter().zip(&parameters) {
             if self.module[var].is_assigned {
@@ -59,7 +59,7 @@ impl<'a> Lowering<'_, 'a> {
         }
         let body = self.term(clause.body);
         let body = self.nest(cells, body);
-        self.lambda(&parameters, body)
+        self.lambda(&keywords.into_iter().chain(parameters).collect::<Vec<_>>(), body)
     }
 
     /// The function for the entry at `position`. `owner` is the variable of `lambda`.
@@ -76,7 +76,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn spread(&mut self, owner: Option<Var>, lambda: &'a Lambda<'a>) -> TermId {
-        let mut arms = Vec::new();
+        let (mut arms, all) = (Vec::new(), self.temporary("arguments"));
         for clause in lambda.clauses {
             for count in clause.required..=clause.positional() {
                 let names: Vec<_> = (0..count).map(|_| self.temporary("x")).collect();
@@ -84,20 +84,27 @@ impl<'a> Lowering<'_, 'a> {
                     .then(|| self.temporary("rest"));
                 let arguments = names.iter().map(|&name| self.var(name)).collect();
                 let more = rest.map(|rest| self.var(rest));
+                let keywords = clause
+                    .keywords
+                    .map(|_| self.var(all))
+                    .map(|all| self.helper("%keywords-given", &[all]));
                 arms.push((
                     self.list_pattern(&names, rest),
-                    self.enter(owner, lambda, clause, arguments, more),
+                    self.enter(owner, lambda, clause, arguments, more, keywords),
                 ));
             }
         }
-        let name = self.temporary("arguments");
+        let positional = |this: &mut Self| {
+            let all = this.var(all);
+            if lambda.is_keyed() { this.helper("%after-keywords", &[all]) } else { all }
+        };
         if lambda.clauses.iter().all(|clause| clause.required > 0 || !clause.has_rest) {
-            let given = self.var(name);
+            let given = positional(self);
             arms.push((self.pattern(Pattern::Wildcard), self.wrong_count(lambda, given)));
         }
-        let subject = self.var(name);
+        let subject = positional(self);
         let body = self.add(Term::Match(subject, arms.into()));
-        self.lambda(&[name], body)
+        self.lambda(&[all], body)
     }
 
     fn wrong_count(&mut self, lambda: &'a Lambda<'a>, arguments: TermId) -> TermId {
@@ -119,10 +126,14 @@ impl<'a> Lowering<'_, 'a> {
         clause: &Clause<'a>,
         mut arguments: Vec<TermId>,
         more: Option<TermId>,
+        keywords: Option<TermId>,
     ) -> TermId {
         let extra = arguments.split_off(arguments.len().min(clause.positional()));
         arguments.resize_with(clause.positional(), || self.atom(Atom::Tag("Missing")));
         arguments.extend(clause.has_rest.then(|| more.unwrap_or_else(|| self.list(&extra))));
+        if clause.keywords.is_some() {
+            arguments.insert(0, keywords.unwrap_or_else(|| self.atom(Atom::Null)));
+        }
         let position = lambda.clauses.iter().position(|other| std::ptr::eq(other, clause));
         let function = self.entry(owner, lambda, position.expect("one of its clauses"));
         self.apply(function, &arguments)
@@ -196,7 +207,10 @@ impl<'a> Lowering<'_, 'a> {
     fn procedure(&mut self, lambda: &'a Lambda<'a>, function: TermId) -> TermId {
         let arity =
             self.atom(Atom::Integer(lambda.fixed().map_or(-1, |only| only.required as i64)));
-        let parts = wrapper::items(arity, function, self.name_of(lambda));
+        let name = self.name_of(lambda);
+        let name =
+            if lambda.is_keyed() { self.make(Compound::Tagged("Keyed"), &[name]) } else { name };
+        let parts = wrapper::items(arity, function, name);
         self.make(Compound::Procedure, &parts)
     }
 
@@ -220,7 +234,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             None => {
                 let (name, record) = (self.temporary("procedure"), self.fresh_record(var, lambda));
-                self.linked.records.push(Def::Value(name, record));
+                self.linked.after.push(Def::Value(name, record));
                 self.procedures.records.insert(var, Record::Made(name));
                 self.var(name)
             }
@@ -244,7 +258,7 @@ impl<'a> Lowering<'_, 'a> {
         {
             let arguments = self.each_one(arguments);
             return match lambda.clause_for(arguments.len()) {
-                Some(clause) => self.enter(Some(var), lambda, clause, arguments, None),
+                Some(clause) => self.enter(Some(var), lambda, clause, arguments, None, None),
                 None => {
                     let given = self.list(&arguments);
                     self.wrong_count(lambda, given)

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use chart::chart;
 pub use html::html;
 pub use tables::{csv, markdown, table};
-pub use workloads::{Size, Workload, workloads};
+pub use workloads::{APPLICATIONS, Application, Size, Suite, Workload, workloads};
 
 const FORMAT: &str = "refocus-bench";
 /// A change to the meaning of a stored field needs a new version, and a migration in `from_json`.

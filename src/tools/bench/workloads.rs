@@ -1,4 +1,5 @@
-//! The sixteen built-in workloads. The first eleven follow the effect-handlers-bench suite.
+//! The sixteen built-in workloads, and the applications. The first eleven workloads follow the
+//! effect-handlers-bench suite.
 
 use crate::format::choice::choices;
 
@@ -10,6 +11,41 @@ choices! {
         Bench = "bench",
         /// The published input of effect-handlers-bench, which is not always above `bench`
         Large = "large",
+    }
+}
+
+choices! {
+    pub enum Suite {
+        /// Sixteen small programs in `.mu`, each about one cost
+        Workloads = "workloads",
+        /// Five whole programs in Racket
+        Applications = "applications",
+    }
+}
+
+pub struct Application {
+    pub name: &'static str,
+    pub source: &'static str,
+    pub output: &'static str,
+}
+
+macro_rules! applications {
+    ($($name:literal)*) => {
+        &[$(Application {
+            name: $name,
+            source: include_str!(concat!("../../../benches/applications/", $name, ".rkt")),
+            output: include_str!(concat!("../../../benches/applications/", $name, ".out")).trim_ascii_end(),
+        }),*]
+    };
+}
+
+pub const APPLICATIONS: &[Application] =
+    applications!("autodiff" "csp" "prolog" "sudoku" "word-count");
+
+impl Application {
+    /// The comment after its `#lang`.
+    pub fn about(&self) -> &'static str {
+        self.source.lines().nth(1).map_or("", |line| line.trim_start_matches(";; "))
     }
 }
 

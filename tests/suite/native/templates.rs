@@ -91,7 +91,8 @@ const NUMBERS: &[&str] = &[
     "4611686018427387903",
     "(-4611686018427387904)",
     "1.5",
-    "2.0",
+    "3.0",
+    "7.5",
     "(0.0 / 0.0)",
     "(prim_add 4611686018427387903 1)",
     "(prim_divide 1 2)",
@@ -111,7 +112,7 @@ const ON_NUMBERS: &[&str] = &[
     "A * 2.0 + B",
     "A + 0.5 < B",
     "-A",
-    "sqrt A",
+    "sqrt A + 1.0",
     "sqrt (A + 1.0)",
     "float A",
     "bit_and A B",
@@ -232,6 +233,8 @@ const PROGRAMS: &[&str] = &[
     "shift0 ^a \\k. k 1",
     "1 + reset ^b (shift0 ^a \\k. k 1)",
     "perform 1 + try 1 with x, k -> k x end",
+    "let rec go n = if n < 1 then 0 else perform n + go (n - 1) in let guessed = hide go in \
+     (try go 1 with x, k -> k x end) + reset0 (guessed 1)",
     "let rec go n = if n < 1 then 0 else perform n + go (n - 1) in let guessed = hide go in \
      (try go 1 with x, k -> k x end) + reset0 ((shift0 \\k. hide k 1 2); guessed 1)",
     "let inner _ = try perform 1 with x, k -> k (perform x) end in \
@@ -362,9 +365,16 @@ fn every_jump_of_every_template_is_both_taken_and_passed() {
     }
 
     let ways = reached.ways();
-    // The compiler writes `PopArgument` only where the frame is there. Its test guards against a fault.
+    let of_set_field = ways
+        .iter()
+        .filter(|(way, _)| way.template == "SetField" && way.at.file().ends_with("arrays.rs"));
+    let record_test =
+        of_set_field.map(|(way, _)| way.at).min_by_key(|at| at.line()).expect("a test");
+    // The compiler writes `PopArgument` only where the frame is there, and `SetField` only where the
+    // record is. Their tests guard against a fault.
     let is_missed = |(way, taken): &&(refocus::machines::Way, [bool; 2])| match way.template {
         "PopArgument" if way.what != "start" => taken[0],
+        "SetField" if way.at == record_test => taken[0],
         _ => *taken != [true; 2],
     };
     let missed: Vec<_> = ways

@@ -1,0 +1,135 @@
+;;; Scheme's exceptions, and Guile's control operators.
+;;;
+;;; An error object is `Condition~{kind, message, irritants}`. The handlers are a list of the core, bound
+;;; as a parameter is.
+
+(%module r7rs)
+
+(define %no-handlers (%cell '()))
+(define (%current-handlers) (%get (%binding %handlers %no-handlers)))
+(define (%under handlers body) (%binding-all (%rebind (%local-bindings) %handlers (%cell handlers)) body))
+
+(define (%condition kind text) (Condition~ kind (%string text) '()))
+(define (error@r7rs [message "error"] . irritants) (raise (Condition~ Fail message irritants)))
+(define (assertion-violation who message . irritants) (raise (Condition~ Fail message irritants)))
+(define (error-object? value) (%match value [(Condition~ _ _ _) #t] [_ #f]))
+(define (read-error? value) (%match value [(Condition~ Unreadable _ _) #t] [_ #f]))
+(define (file-error? value) #f)
+
+(define (error-object-message value)
+  (%match value [(Condition~ _ message _) message] [_ (%wrong #"error-object-message" #"error-object?" value)]))
+
+(define (error-object-irritants value)
+  (%match value [(Condition~ _ _ irritants) irritants] [_ (%wrong #"error-object-irritants" #"error-object?" value)]))
+
+(%share raise)
+(%alias error? error-object?)
+(%alias condition? error-object?)
+(%alias condition-message error-object-message)
+(%alias condition-irritants error-object-irritants)
+
+(define (%unhandled value)
+  (%match value
+    [(Condition~ _ message irritants)
+     (%implode (%link (%render message Display) (%links (irritant irritants) (%++ #" " (%brief irritant)))))]
+    [_ (%++ #"uncaught exception: " (%brief value))]))
+
+;; It gives the message that ends the run, unless a handler jumps.
+(define (%raise-in-scheme value)
+  (%match (%if handlers (%current-handlers) '())
+    [(%link handler outer)
+     (%under outer (%lambda ()
+                     (handler value)
+                     (%raise-in-scheme (Condition~ Fail "a handler returned from `raise`:" (list value)))))]
+    [_ (%unhandled value)]))
+
+(define (raise-continuable value)
+  (%match (%if handlers (%current-handlers) '())
+    [(%link handler outer) (%under outer (%lambda () (handler value)))]
+    [_ (raise value)]))
+
+(define (raise-exception value . options)
+  (if (cadr (or (memq '#:continuable? options) '(#f #f))) (raise-continuable value) (raise value)))
+
+(define (%with-handler handler body)
+  (%use handlers)
+  (%under (%link handler (%current-handlers)) body))
+
+(define (with-exception-handler handler thunk . options)
+  (%function #"with-exception-handler" handler)
+  (%match options
+    ['() (%with-handler handler (%lambda () (thunk)))]
+    [(%cons '#:unwind? (%cons unwind? '()))
+     (if unwind? (guard (raised [else (handler raised)]) (thunk)) (with-exception-handler handler thunk))]
+    [_ (%outside #"this option of `with-exception-handler` is")]))
+
+(define-syntax guard
+  (syntax-rules (else)
+    [(_ (name clause ... [else result ...]) first rest ...)
+     (%guarding (%lambda (name again) (cond clause ... [else result ...])) (%lambda () first rest ...))]
+    [(_ (name clause ...) first rest ...)
+     (%guarding (%lambda (name again) (cond clause ... [else (%call again)])) (%lambda () first rest ...))]))
+
+;; The clauses run outside the body. If none fits, `again` goes back in to raise the same object there.
+(define (%guarding clauses body)
+  (let* ([key (%cell #f)] [entry (%entry key (Prompt (%lambda (next) (%call next)) 1))])
+    (define (handler raised)
+      (%call (%with-frames back
+               (let* ([path (%extent (%find key))]
+                      [reraise (%lambda () (%call back (%lambda () (raise-continuable raised))))]
+                      [again (%lambda () (%count-jump!) (%enter entry (%lambda () (%rewind path reraise))))])
+                 (%abort key (%lambda () (%call clauses raised again)))))))
+    (%enter entry (%lambda () (%with-handler handler body)))))
+
+(define-syntax-rule (assert test message ...) (or test (error@r7rs "assertion failed:" 'test)))
+
+;;; Guile's `catch` and `throw`. An error has the key that Guile gives it, and a message of ours.
+
+(define (throw key . arguments) (raise (Condition~ (Thrown key) key arguments)))
+
+(define (%thrown raised)
+  (%match raised
+    [(Condition~ (Thrown key) _ arguments) (%cons key arguments)]
+    [(Condition~ kind message irritants)
+     (list (%match kind
+             [Contract 'wrong-type-arg] [Zero 'numerical-overflow] [Arity 'wrong-number-of-args] [Variable 'unbound-variable]
+             [_ 'misc-error])
+           #f (apply string-append "~A" (map (lambda (irritant) " ~S") irritants)) (%cons message irritants) #f)]
+    [_ (list '%exception raised)]))
+
+(define (catch key thunk handler)
+  (%guarding (%lambda (raised again)
+               (let ([thrown (%thrown raised)]) (if (or (eq? key #t) (eq? key (car thrown))) (%apply handler thrown) (%call again))))
+             (%lambda () (thunk))))
+
+(define-syntax-rule (false-if-exception body) (guard (raised [else #f]) body))
+
+;;; Guile's fluids are parameters.
+
+(define (make-fluid [initial #f]) (make-parameter initial))
+(define (fluid-ref fluid) (fluid))
+(define (fluid-set! fluid value) (fluid value))
+(%alias with-fluids parameterize)
+
+;;; Prompts. Any object can be a tag.
+
+(%share shift reset let/cc let/ec call/ec call-with-escape-continuation)
+(%alias let-escape-continuation let/ec)
+(%alias call/1cc call/cc)
+
+(define (make-prompt-tag [stem "prompt"]) (list stem))
+(define (default-prompt-tag) %default)
+
+(define (call-with-prompt tag thunk handler)
+  (%delimit tag (%lambda (result) (%apply handler (%listed result))) (%lambda () (thunk))))
+
+(define (abort-to-prompt tag . all) (%with-frames back (%abort-to #"abort-to-prompt" tag (%cons (%composable back tag) all))))
+(define (abort@r7rs . all) (apply abort-to-prompt %default all))
+(define (reset* thunk) (reset (thunk)))
+(define (shift* receiver) (shift k (receiver k)))
+
+(define-syntax %@r7rs
+  (syntax-rules ()
+    [(_ body) (reset body)]
+    [(_ body handler) (call-with-prompt %default (lambda () body) handler)]
+    [(_ tag body handler) (call-with-prompt tag (lambda () body) handler)]))

@@ -1,0 +1,46 @@
+#lang racket
+;; Sets, streams, promises, ports, properties and the small forms.
+(require racket/generator)
+(define s (set 1 2 3))
+(list (set-member? s 2) (set-count (set-union s (set 4))) (sort (set->list (set-subtract s (set 2))) <) (set 1) (equal? s (set 3 2 1)))
+(for/set ([x '(a a)]) x)
+(for/hash ([x '(a)] [n (in-naturals)]) (values x n))
+(list (make-hash '((1 . 2))) (hasheq 'a (box 1)) (equal? (list (hash 1 2)) (list (hash 1 2))) (hash-remove (hash 1 2) 1))
+
+(define (from n) (stream-cons n (from (+ n 1))))
+(stream->list (stream-take (stream-map sqr (stream-filter odd? (from 0))) 4))
+(list (stream-ref (stream-append (stream 1) (in-range 5)) 3) (stream-empty? empty-stream) (for/list ([x (from 1)] [_ 2]) x) (from 1))
+(define once (delay (display "once ") 1))
+(list (force once) (force once) (force (lazy once)) (force 2))
+
+(define cell (mcons 1 (mcons 2 '())))
+(set-mcar! cell 0)
+cell
+(displayln cell)
+(define ring (vector 1 2))
+(vector-set! ring 1 ring)
+(write ring)
+(with-output-to-string (λ () (write 'a) (printf " ~a" "b")))
+(let ([in (open-input-string "(a . #(1 \"s\" #\\x)) ; c\n 'b rest\nlast")]) (list (read in) (read in) (read-line in) (read-line in) (read in)))
+
+(define-values (prop:size sized? size) (make-struct-type-property 'size))
+(struct adder (n) #:property prop:procedure (λ (self x) (+ x (adder-n self))) #:property prop:size 7)
+(struct point (x y) #:transparent #:constructor-name at
+  #:methods gen:custom-write [(define (write-proc p port mode) (fprintf port "<~a>" (point-x p)))])
+(struct pixel (x y [tint #:mutable]) #:transparent)
+(list ((adder 1) 2) (map (adder 2) '(1)) (procedure? (adder 0)) (sized? 1) (size (adder 0)))
+(displayln (list (at 1 2)))
+(struct-copy pixel (pixel 1 2 'red) [y 5])
+
+(match-define (list a (cons b _)) '(1 (2 . 3)))
+(local [(define c 3)] (list a b c))
+(list ((curry + 1) 2) (((curry list) 1) 2) ((curry cons 1) 2) ((curryr cons 1) 2) (((curry (λ (x y z) z) 1) 2) 3))
+(for/list ([(x i) (in-indexed '(a b))] [c (in-cycle '(0))]) (list x i c))
+(for/lists (xs ys) ([n 2]) (values n (- n)))
+(for/list ([n 9] #:final (= n 2)) n)
+(for/vector #:length 3 ([n 2]) (+ n 1))
+(sort '("bb" "a") < #:key string-length)
+(let ([text (make-string 2 #\a)]) (string-set! text 0 #\λ) (list text (string-upcase text) (char-alphabetic? #\λ)))
+(let ([f (λ () 1)]) (list (eq? f f) (eq? car car) (eq? (list 1) (list 1))))
+(define (make) (struct local (a)) (values (local 1) local?))
+(let-values ([(x x?) (make)] [(y y?) (make)]) (list (x? x) (x? y)))
