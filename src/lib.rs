@@ -67,7 +67,8 @@ pub mod mu;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod run;
-mod scheme;
+#[doc(hidden)]
+pub mod scheme;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod text;

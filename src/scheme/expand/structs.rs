@@ -97,6 +97,8 @@ impl<'a> Expander<'a> {
         if predicate.list().is_some() || title.id().is_none() {
             return Err(outside("this form of `define-record-type`", whole.span));
         }
+        self.work += fields.len().saturating_pow(2) / 64;
+        self.spend(whole.span)?;
         let (span, arena) = (whole.span, self.arena);
         let mut or_hidden = |name: Option<&Syntax<'a>>| {
             let hidden = Id { text: "record", context: self.scopes.rename(Context::LIBRARY, 0) };

@@ -34,6 +34,11 @@
      (%implode (%link (%render message Display) (%links (irritant irritants) (%++ #" " (%brief irritant)))))]
     [_ (%++ #"uncaught exception: " (%brief value))]))
 
+;; As in Guile, the `after` thunks run once an error has been reported.
+(define (%unwound message)
+  (let search ([node (%get %context)])
+    (%match (%kind node) [#f message] [(Wind _ _) (%warn message) (exit@r7rs 1)] [_ (search (%below node))])))
+
 ;; It gives the message that ends the run, unless a handler jumps.
 (define (%raise-in-scheme value)
   (%match (%if handlers (%current-handlers) '())
@@ -92,14 +97,16 @@
     [(Condition~ (Thrown key) _ arguments) (%cons key arguments)]
     [(Condition~ kind message irritants)
      (list (%match kind
-             [Contract 'wrong-type-arg] [Zero 'numerical-overflow] [Arity 'wrong-number-of-args] [Variable 'unbound-variable]
+             [Contract 'wrong-type-arg] [Zero 'numerical-overflow] [Arity
+                                                                    'wrong-number-of-args] [Variable 'unbound-variable]
              [_ 'misc-error])
            #f (apply string-append "~A" (map (lambda (irritant) " ~S") irritants)) (%cons message irritants) #f)]
     [_ (list '%exception raised)]))
 
 (define (catch key thunk handler)
   (%guarding (%lambda (raised again)
-               (let ([thrown (%thrown raised)]) (if (or (eq? key #t) (eq? key (car thrown))) (%apply handler thrown) (%call again))))
+               (let ([thrown (%thrown raised)])
+                 (if (or (eq? key #t) (eq? key (car thrown))) (%apply handler thrown) (%call again))))
              (%lambda () (thunk))))
 
 (define-syntax-rule (false-if-exception body) (guard (raised [else #f]) body))
@@ -123,7 +130,8 @@
 (define (call-with-prompt tag thunk handler)
   (%delimit tag (%lambda (result) (%apply handler (%listed result))) (%lambda () (thunk))))
 
-(define (abort-to-prompt tag . all) (%with-frames back (%abort-to #"abort-to-prompt" tag (%cons (%composable back tag) all))))
+(define (abort-to-prompt tag . all)
+  (%with-frames back (%abort-to #"abort-to-prompt" tag (%cons (%composable back tag) all))))
 (define (abort@r7rs . all) (apply abort-to-prompt %default all))
 (define (reset* thunk) (reset (thunk)))
 (define (shift* receiver) (shift k (receiver k)))

@@ -109,7 +109,9 @@
 
 ;; The first node of `key`, from `node` outward.
 (define (%search-from node key)
-  (%match node [(Node~ (Entry~ own _) _ _ _ _ _ further _) (if (%prim_same own key) node (%search-from further key))] [_ #f]))
+  (%match node
+    [(Node~ (Entry~ own _) _ _ _ _ _ further _) (if (%prim_same own key) node (%search-from further key))]
+    [_ #f]))
 
 (define (%find key)
   (if (%if scheme (%prim_same key %form-key) #f) (%get %base) (%search-from (%get %context) key)))
@@ -122,7 +124,9 @@
 (define (%extent stop) (%path (%get %context) stop))
 
 (define (%has-barrier? path)
-  (%if Barrier (%match path [(%link (%tuple (Entry~ _ Barrier) _ _ _) _) #t] [(%link _ inner) (%has-barrier? inner)] [_ #f]) #f))
+  (%if Barrier
+       (%match path [(%link (%tuple (Entry~ _ Barrier) _ _ _) _) #t] [(%link _ inner) (%has-barrier? inner)] [_ #f])
+       #f))
 
 ;; Leaves the innermost entry. If its `after` thunk called a continuation, `again` goes on in place
 ;; of `next`.
@@ -142,7 +146,8 @@
       (%unwind-one (%lambda () (%unwind key next))
                    (%lambda ()
                      (unless (%find key)
-                       (%error Continuation #"abort-current-continuation: lost target;\n abort in progress, but the current continuation includes no prompt with\n the given tag after a `dynamic-wind' post-thunk return"))
+                       (%error Continuation
+                               #"abort-current-continuation: lost target;\n abort in progress, but the current continuation includes no prompt with\n the given tag after a `dynamic-wind' post-thunk return"))
                      (%unwind key next)))))
 
 ;; Puts back the entries of `path`, and calls `finish` inside them.
@@ -168,13 +173,15 @@
        (if (%prim_same a b) (share inner-present inner-wanted) (cross present wanted))]
       [_ (cross present wanted)]))
   (define (cross present wanted)
-    (when (%has-barrier? wanted) (%error Continuation #"continuation application: attempt to cross a continuation barrier"))
+    (when (%has-barrier? wanted)
+      (%error Continuation #"continuation application: attempt to cross a continuation barrier"))
     (let depart ([left present])
       (%match left
         [(%link _ more) (%unwind-one (%lambda () (depart more)) (%lambda () (%jump key target stop finish)))]
         [_ (%rewind wanted finish)])))
   (let ([prompt (%find key)])
-    (unless prompt (%error Continuation #"continuation application: no corresponding prompt in the current continuation"))
+    (unless prompt
+      (%error Continuation #"continuation application: no corresponding prompt in the current continuation"))
     (%count-jump!)
     (if (%prim_same prompt stop)
         (let meet ([a (%get %context)] [b target] [present '()] [wanted '()])

@@ -33,7 +33,7 @@
 ;; Reports an error and aborts to the nearest prompt. It gives back the message if the run can end
 ;; at once.
 (define (%uncaught message)
-  (%if scheme message (%if general
+  (%if scheme (%if Wind (%unwound message) message) (%if general
        (let search ([node (%get %context)])
          (%match (%kind node)
            [(Prompt Module _) message]
@@ -97,7 +97,8 @@
        (let* ([local (%locals)]
               [empty (%if Thunk (%get %empty) #f)]
               [back (%lambda (result)
-                      (%mu _ here (begin (%restore! local) (%if Thunk (%set! %empty empty) (%void)) (%arriving result))))])
+                      (%mu _ here
+                           (begin (%restore! local) (%if Thunk (%set! %empty empty) (%void)) (%arriving result))))])
          body)))
 
 (define (%full back key stop)
@@ -150,7 +151,8 @@
               (f (%continuation #"" #f (result)
                    (if (%find key)
                        (%abort key result)
-                       (%error Continuation #"continuation application: attempt to jump into an escape continuation"))))))))
+                       (%error Continuation
+                               #"continuation application: attempt to jump into an escape continuation"))))))))
 
 (define-syntax-rule (let/ec k first rest ...) (call-with-escape-continuation (lambda (k) first rest ...)))
 

@@ -7,7 +7,8 @@
 (define (equal? a b) (or (%prim_alike a b) (%if hashes (%alike-with-tables? a b) #f)))
 (%inline eq? [(_ a b) (%is? %prim_same a b)])
 (%inline eqv? [(_ a b) (%is? %prim_same a b)])
-(%inline equal? [(_ a b) (%if hashes (let ([x a] [y b]) (or (%prim_alike x y) (%alike-with-tables? x y))) (%is? %prim_alike a b))])
+(%inline equal?
+  [(_ a b) (%if hashes (let ([x a] [y b]) (or (%prim_alike x y) (%alike-with-tables? x y))) (%is? %prim_alike a b))])
 
 ;; The core compares tables by their identity alone.
 (define (%alike-with-tables? a b)
@@ -19,7 +20,8 @@
               (and (%prim_same (%hash-kind a) (%hash-kind b))
                    (eq? (immutable? a) (immutable? b))
                    (= (hash-count a) (hash-count b))
-                   (andmap (lambda (pair) (and (hash-has-key? b (car pair)) (equal? (cdr pair) (hash-ref b (car pair)))))
+                   (andmap (lambda (pair)
+                             (and (hash-has-key? b (car pair)) (equal? (cdr pair) (hash-ref b (car pair)))))
                            (hash->list a)))]
              [(or (and (vector? a) (vector? b))
                   (and (box? a) (box? b))

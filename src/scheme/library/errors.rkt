@@ -16,7 +16,10 @@
 (define-syntax-rule (%wrong who expected value) (%fail (Wrong who expected) value))
 (define-syntax-rule (%error kind form value ...) (%fail (Message kind form) (list value ...)))
 (define-syntax-rule (%outside what)
-  (%stop (%++ what (%if scheme #" outside the subset of Scheme that refocus runs" #" outside the subset of Racket that refocus runs"))))
+  (%stop (%++ what
+              (%if scheme
+                   #" outside the subset of Scheme that refocus runs"
+                   #" outside the subset of Racket that refocus runs"))))
 
 (define (%report what a b)
   (%match what
@@ -96,7 +99,11 @@
        (%error Contract
                #"~a: contract violation\n  expected: ~a\n  given: ~e\n  argument position: ~a~a\n  other arguments...:~a"
                who expected (list-ref all at) place
-               (case (if (< 10 (remainder place 100) 14) 0 (remainder place 10)) [(1) 'st] [(2) 'nd] [(3) 'rd] [else 'th])
+               (case (if (< 10 (remainder place 100) 14) 0 (remainder place 10))
+                 [(1) 'st]
+                 [(2) 'nd]
+                 [(3) 'rd]
+                 [else 'th])
                (%indented (append (take all at) (drop all place)))))]))
 
 (define (%indented all) (%string (%implode (%links (value all) (%++ #"\n   " (%brief value))))))

@@ -26,7 +26,8 @@
 (define (%timed body)
   (let ([start (current-milliseconds)])
     (begin0 (%call body)
-            (let ([taken (%- (current-milliseconds) start)]) (printf "cpu time: ~a real time: ~a gc time: 0\n" taken taken)))))
+            (let ([taken (%- (current-milliseconds) start)])
+              (printf "cpu time: ~a real time: ~a gc time: 0\n" taken taken)))))
 
 (define-syntax-rule (set!-values (name ...) value) (%assign-all (name ...) () value))
 (define-syntax %assign-all

@@ -39,14 +39,17 @@
     [(Later~ promise) (%stream-parts who (force promise))]
     [(%cons first rest) (stream-cons first rest)]
     ['() #f]
-    [(Sequence~ cursor #"#<stream>") (and (%more? cursor) (stream-cons (%item cursor) (Sequence~ (%advance cursor) #"#<stream>")))]
+    [(Sequence~ cursor #"#<stream>")
+     (and (%more? cursor) (stream-cons (%item cursor) (Sequence~ (%advance cursor) #"#<stream>")))]
     [_ (%wrong who #"stream?" stream)]))
 
 (define (stream-empty? stream) (not (%stream-parts #"stream-empty?" stream)))
 
 (define-syntax-rule (%define-part name who shape promise)
   (define (name stream)
-    (%match (%stream-parts who stream) [shape (force promise)] [_ (%wrong who #"(and/c stream? (not/c stream-empty?))" stream)])))
+    (%match (%stream-parts who stream)
+      [shape (force promise)]
+      [_ (%wrong who #"(and/c stream? (not/c stream-empty?))" stream)])))
 
 (%define-part stream-first #"stream-first" (Stream~ first _) first)
 (%define-part stream-rest #"stream-rest" (Stream~ _ rest) rest)
@@ -55,20 +58,27 @@
 (define (stream->list stream) (for/list ([item (in-stream stream)]) item))
 (define (stream-for-each f stream) (for ([item (in-stream stream)]) (f item)))
 (define (stream-fold f initial stream) (for/fold ([result initial]) ([item (in-stream stream)]) (f result item)))
-(define (stream-length stream) (let count ([rest stream] [n 0]) (if (stream-empty? rest) n (count (stream-rest rest) (+ n 1)))))
+(define (stream-length stream)
+  (let count ([rest stream] [n 0]) (if (stream-empty? rest) n (count (stream-rest rest) (+ n 1)))))
 (define (stream-tail stream count) (if (zero? count) stream (stream-tail (stream-rest stream) (- count 1))))
 (define (stream-ref stream index) (stream-first (stream-tail stream index)))
 
 (define (stream-take stream count)
-  (%stream-later (if (zero? count) '() (stream-cons (stream-first stream) (stream-take (if (= count 1) '() (stream-rest stream)) (- count 1))))))
+  (%stream-later (if (zero? count)
+                     '()
+                     (stream-cons (stream-first stream)
+                                  (stream-take (if (= count 1) '() (stream-rest stream)) (- count 1))))))
 
 (define (stream-map f stream)
-  (%stream-later (if (stream-empty? stream) '() (stream-cons (f (stream-first stream)) (stream-map f (stream-rest stream))))))
+  (%stream-later (if (stream-empty? stream)
+                     '()
+                     (stream-cons (f (stream-first stream)) (stream-map f (stream-rest stream))))))
 
 (define (stream-filter keep? stream)
   (%stream-later (let search ([stream stream])
                    (cond [(stream-empty? stream) '()]
-                         [(keep? (stream-first stream)) (stream-cons (stream-first stream) (stream-filter keep? (stream-rest stream)))]
+                         [(keep? (stream-first stream))
+                          (stream-cons (stream-first stream) (stream-filter keep? (stream-rest stream)))]
                          [else (search (stream-rest stream))]))))
 
 (define (stream-append . streams)
@@ -95,10 +105,13 @@
                   (%match (%get state)
                     [(Suspended path back)
                      (%count-jump!)
-                     (%call run (%lambda () (%rewind path (%lambda () (%match (%sent arguments) [sent (%call back sent)])))))]
+                     (%call run
+                            (%lambda ()
+                              (%rewind path (%lambda () (%match (%sent arguments) [sent (%call back sent)])))))]
                     [Fresh
                      (%call run (%lambda ()
-                                  (%match (%apply start arguments) [result (%set! state (Finished result)) (%opaque result)])))]
+                                  (%match (%apply start arguments)
+                                    [result (%set! state (Finished result)) (%opaque result)])))]
                     [(Finished result) (%opaque result)]
                     [_ (%error Fail #"generator: cannot call a running generator")]))
                 (Generating state))))

@@ -178,4 +178,5 @@
   (or (null? front)
       (and (pair? whole) (same? (car front) (car whole)) (list-prefix? (cdr front) (cdr whole) same?))))
 
-(define (shuffle items) (map cdr (%sort (map (lambda (item) (%cons (random) item)) items) (lambda (a b) (< (car a) (car b))))))
+(define (shuffle items)
+  (map cdr (%sort (map (lambda (item) (%cons (random) item)) items) (lambda (a b) (< (car a) (car b))))))

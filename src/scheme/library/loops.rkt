@@ -82,7 +82,12 @@
     [(_ all next run ([(name) sequence] . more)) (%sequence sequence name all next run more)]
     [(_ all next (run ...) ([(name ...) sequence] . more))
      (%clauses all next
-               (run ... [([from (%cursor '(name ...) sequence)]) at from (%more? at) ((name ...) any) (%item at) (%advance at)])
+               (run ...
+                    [([from (%cursor '(name ...) sequence)]) at from
+                     (%more? at)
+                     ((name ...) any)
+                     (%item at)
+                     (%advance at)])
                more)]
     [(_ all next run ([name sequence] . more)) (%sequence sequence name all next run more)]
     [(_ all next (first . rest) clauses) (%run all next (first . rest) clauses)]))
@@ -138,7 +143,9 @@
   (syntax-rules ()
     [(_ () bindings next body) (let-values bindings body)]
     [(_ ([(names any) item] . more) (binding ...) next body)
-     (%match item [Done next] [found (%with-items more (binding ... [names (%if Values (%opaque found) found)]) next body)])]
+     (%match item
+       [Done next]
+       [found (%with-items more (binding ... [names (%if Values (%opaque found) found)]) next body)])]
     [(_ ([name item] . more) (binding ...) next body) (%with-items more (binding ... [(name) item]) next body)]))
 
 (define-syntax %turn
@@ -230,7 +237,9 @@
 (define (in-indexed sequence) (in-parallel sequence (in-naturals)))
 
 (define (%chain-of cursors again)
-  (%match cursors [(%cons first rest) (Chained first (%lambda () (%chain-of rest again)))] [_ (if (null? again) '() (%chain-of again again))]))
+  (%match cursors
+    [(%cons first rest) (Chained first (%lambda () (%chain-of rest again)))]
+    [_ (if (null? again) '() (%chain-of again again))]))
 
 (define (in-sequences . sequences) (%in-items (%chain-of (%cursors sequences) '())))
 (define (in-cycle . sequences) (let ([cursors (%cursors sequences)]) (%in-items (%chain-of cursors cursors))))
@@ -238,7 +247,8 @@
 (define in-producer
   (case-lambda
     [(produce) (%in-items (Producer produce '() #f))]
-    [(produce stop . arguments) (%in-items (Producer produce arguments (if (procedure? stop) stop (lambda (item) (eq? item stop)))))]))
+    [(produce stop . arguments)
+     (%in-items (Producer produce arguments (if (procedure? stop) stop (lambda (item) (eq? item stop)))))]))
 
 (define (in-lines [port (current-input-port)]) (in-producer read-line eof port))
 (define (in-port [reader read] [port (current-input-port)]) (in-producer reader eof port))
@@ -257,5 +267,7 @@
               (if (%< step 0) 'less 'more) (if (%< step 0) 'negative 'positive)))
     (Sequence~ (Indexed start end step array) #"#<sequence>")))
 
-(define (in-vector vector [start 0] [end #f] [step 1]) (%slice #"in-vector" (%vector #"in-vector" vector) start end step))
-(define (in-string string [start 0] [end #f] [step 1]) (%slice #"in-string" (%chars #"in-string" string) start end step))
+(define (in-vector vector [start 0] [end #f] [step 1])
+  (%slice #"in-vector" (%vector #"in-vector" vector) start end step))
+(define (in-string string [start 0] [end #f] [step 1])
+  (%slice #"in-string" (%chars #"in-string" string) start end step))

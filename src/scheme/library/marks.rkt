@@ -15,7 +15,9 @@
 (define (make-continuation-mark-key [name #f]) (Opaque~ #"#<continuation-mark-key>"))
 
 (define (current-continuation-marks [tag %default])
-  (%marks-to (if (eq? tag %default) (%if general (%find %default-key) #f) (%present #"current-continuation-marks" tag))))
+  (%marks-to (if (eq? tag %default)
+                 (%if general (%find %default-key) #f)
+                 (%present #"current-continuation-marks" tag))))
 
 (define (%held who k)
   (%use inspects)
@@ -49,7 +51,8 @@
 
 (define (continuation-mark-set->list set key [tag %default])
   (%each-frame #"continuation-mark-set->list" set tag '()
-               (%lambda (marks next) (%match (%lookup marks key Missing) [Missing (%call next)] [value (%cons value (%call next))]))))
+               (%lambda (marks next)
+                 (%match (%lookup marks key Missing) [Missing (%call next)] [value (%cons value (%call next))]))))
 
 (define (continuation-mark-set-first set key [none #f] [tag %default])
   (%each-frame #"continuation-mark-set-first" set tag none

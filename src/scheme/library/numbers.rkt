@@ -180,7 +180,10 @@
       (cond [(= whole low) whole]
             [(< whole (floor high)) (+ whole 1)]
             [else (+ whole (/ (simplest (/ (- high whole)) (/ (- low whole)))))])))
-  (let* ([centre (inexact->exact n)] [reach (abs (inexact->exact margin))] [low (- centre reach)] [high (+ centre reach)])
+  (let* ([centre (inexact->exact n)]
+         [reach (abs (inexact->exact margin))]
+         [low (- centre reach)]
+         [high (+ centre reach)])
     (%infected (cond [(positive? low) (simplest low high)] [(negative? high) (- (simplest (- high) (- low)))] [else 0])
                n margin)))
 

@@ -186,7 +186,8 @@
        (let-syntax ([call (syntax-rules () [(_ . arguments) (f . arguments)])])
          (let ([items (%proper who one)]) body))]
       [(f extra ... one . more)
-       (let-syntax ([call (syntax-rules () [(_ row) (%apply f row)] [(_ row last) (%apply f (append row (list last)))])])
+       (let-syntax ([call
+                     (syntax-rules () [(_ row) (%apply f row)] [(_ row last) (%apply f (append row (list last)))])])
          (let ([items (%rows who f (%cons one more))])
            (%check-fit who f (%plus-one-each (%+ 1 (%length more)) extra ...))
            body))])))

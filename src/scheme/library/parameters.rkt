@@ -3,7 +3,9 @@
 (%module racket/base)
 
 (define (%lookup bindings key otherwise)
-  (%match bindings [(%link (%tuple own value) more) (if (%prim_same own key) value (%lookup more key otherwise))] [_ otherwise]))
+  (%match bindings
+    [(%link (%tuple own value) more) (if (%prim_same own key) value (%lookup more key otherwise))]
+    [_ otherwise]))
 
 (define (%rebind bindings key value)
   (%match bindings
@@ -25,7 +27,8 @@
   (%if locals
        (%match (%get %local)
          [(%tuple _ #f) (%lookup (%outer-bindings) key global)]
-         [(%tuple _ own) (%if scheme (or (%lookup own key #f) (%lookup (%outer-bindings) key global)) (%lookup own key global))])
+         [(%tuple _ own)
+          (%if scheme (or (%lookup own key #f) (%lookup (%outer-bindings) key global)) (%lookup own key global))])
        global))
 
 (define (%local-bindings) (%match (%get %local) [(%tuple _ own) (or own (%if scheme '() (%outer-bindings)))]))

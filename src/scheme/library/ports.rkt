@@ -104,6 +104,7 @@
 (%module racket/port)
 
 (define (call-with-output-string f) (let ([port (open-output-string)]) (f port) (get-output-string port)))
-(define (with-output-to-string thunk) (call-with-output-string (lambda (port) (parameterize ([current-output-port port]) (thunk)))))
+(define (with-output-to-string thunk)
+  (call-with-output-string (lambda (port) (parameterize ([current-output-port port]) (thunk)))))
 (define (call-with-input-string string f) (f (open-input-string string)))
 (define (with-input-from-string string thunk) (parameterize ([current-input-port (open-input-string string)]) (thunk)))

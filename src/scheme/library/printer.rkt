@@ -48,7 +48,12 @@
         [else (%put-datum value Quoted out)]))
 
 (define (%needs-quote? value)
-  (%match value [(%cons _ _) #t] ['() #t] [(Keyword _) #t] [(Box! _) #t] [_ (or (symbol? value) (vector? value) (hash? value))]))
+  (%match value
+    [(%cons _ _) #t]
+    ['() #t]
+    [(Keyword _) #t]
+    [(Box! _) #t]
+    [_ (or (symbol? value) (vector? value) (hash? value))]))
 
 ;; The parts of what is printed with its parts, but for a pair.
 (define (%contents value)
@@ -104,11 +109,14 @@
     [(Box! item) (%put-each (list item) Print (%link #"(box" out))]
     [(Mpair! _ _) (%put-each (%contents value) Print (%link #"(mcons" out))]
     [(Set~ table)
-     (%put-each (%contents value) Print (%link (%table-suffix table) (%link (if (immutable? table) #"(set" #"(mutable-set") out)))]
+     (%put-each (%contents value) Print
+                (%link (%table-suffix table) (%link (if (immutable? table) #"(set" #"(mutable-set") out)))]
     [(Frozen~ _ _ _ _) (%put-constructed-table value out)]
     [(Table~ _ _) (%put-constructed-table value out)]
     [_ (%put-each (%contents value) Print
-                  (if (vector? value) (%link #"(vector" out) (%put-name (%struct-name value) Write (%link #"(" out))))]))
+                  (if (vector? value)
+                      (%link #"(vector" out)
+                      (%put-name (%struct-name value) Write (%link #"(" out))))]))
 
 (define (%table-suffix table) (%match (%hash-kind table) ['equal #""] ['eqv #"eqv"] [_ #"eq"]))
 
@@ -164,10 +172,17 @@
          [(%tuple (Mpair! next more) _) (each more (%put next mode (%link #" " out)))]
          [_ (%link #"}" (%put rest mode (%link #" . " out)))]))]
     [(%procedure _ _ name) (%put-opaque #"procedure" (%procedure-name name) out)]
-    [(Table~ _ _) (%if scheme (%link #"#<hash-table>" out) (%put-bracketed (%++ #"#hash" (%table-suffix value)) (%contents value) mode out))]
+    [(Table~ _ _)
+     (%if scheme
+          (%link #"#<hash-table>" out)
+          (%put-bracketed (%++ #"#hash" (%table-suffix value)) (%contents value) mode out))]
     [(Frozen~ _ _ _ _) (%put-bracketed (%++ #"#hash" (%table-suffix value)) (%contents value) mode out)]
     [(Set~ table)
-     (%link #">" (for/fold ([out (%link (%implode (%list (if (immutable? table) #"#<set" #"#<mutable-set") (%table-suffix table) #":")) out)])
+     (%link #">" (for/fold ([out
+                             (%link (%implode (%list (if (immutable? table) #"#<set" #"#<mutable-set")
+                                                     (%table-suffix table)
+                                                     #":"))
+                                    out)])
                            ([item (in-list (%contents value))])
                    (%put item mode (%link #" " out))))]
     [(Tag~ _ name) (%put-opaque #"continuation-prompt-tag" name out)]
@@ -199,7 +214,8 @@
              [(string? value) (%put-escaped (%explode (%text #"print" value)) (%link 34 out))]
              [(char? value) (%put-char (%prim_point value) (%link #"#\\" out))]
              [(vector? value) (%put-bracketed #"#" (vector->list value) mode out)]
-             [(%if scheme (bytevector? value) #f) (%put-bracketed #"#u8" (%array->list value 0 (%array_length value) '()) mode out)]
+             [(%if scheme (bytevector? value) #f)
+              (%put-bracketed #"#u8" (%array->list value 0 (%array_length value) '()) mode out)]
              [else (%if Type~ (%put-struct value mode out) out)])]))
 
 (define (%put-opaque kind name out)
@@ -233,7 +249,8 @@
         [7 (%link #"\\a" out)] [8 (%link #"\\b" out)] [9 (%link #"\\t" out)] [10 (%link #"\\n" out)]
         [11 (%link #"\\v" out)] [12 (%link #"\\f" out)] [13 (%link #"\\r" out)] [27 (%link #"\\e" out)]
         [34 (%link #"\\\"" out)] [92 (%link #"\\\\" out)] [32 (%link 32 out)] [160 (%link 160 out)]
-        [_ (if (%graphic? point) (%link point out) (%link (%if scheme #";" #"") (%put-numbered point (%link 92 out))))]))]
+        [_
+         (if (%graphic? point) (%link point out) (%link (%if scheme #";" #"") (%put-numbered point (%link 92 out))))]))]
     [_ (%link 34 out)]))
 
 (define (%delimiter? point)
@@ -241,12 +258,15 @@
 
 (define (%any-point? points bars-only?)
   (%match points
-    [(%link point more) (or (if bars-only? (or (%= point 124) (%if scheme (%= point 92) #f)) (%delimiter? point)) (%any-point? more bars-only?))]
+    [(%link point more)
+     (or (if bars-only? (or (%= point 124) (%if scheme (%= point 92) #f)) (%delimiter? point))
+         (%any-point? more bars-only?))]
     [_ #f]))
 
 ;; R7RS has no such names.
 (define (%like-a-float? name)
-  (and (%> (%string_length name) 5) (%match (%prim_unicode #"lower" (%substring name 1 6)) [#"inf.0" #t] [#"nan.0" #t] [_ #f])))
+  (and (%> (%string_length name) 5)
+       (%match (%prim_unicode #"lower" (%substring name 1 6)) [#"inf.0" #t] [#"nan.0" #t] [_ #f])))
 
 ;; A symbol is quoted if it would not read back.
 (define (%put-name name mode out)
@@ -257,7 +277,8 @@
         (cond [(%if scheme (%any-point? points #t) #f)
                (let each ([points points] [out (%link 124 out)])
                  (%match points
-                   [(%link point more) (each more (%link point (if (or (%= point 124) (%= point 92)) (%link 92 out) out)))]
+                   [(%link point more)
+                    (each more (%link point (if (or (%= point 124) (%= point 92)) (%link 92 out) out)))]
                    [_ (%link 124 out)]))]
               [(%any-point? points #t)
                (let each ([points points] [out (if hash? (%link 92 out) out)])
@@ -297,8 +318,10 @@
     (%match all [(%cons value more) (unless (void? value) (println value)) (each more)] [_ (%opaque result)])))
 
 (define (%format who form arguments)
-  (define (ill-formed) (%error Contract #"~a: ill-formed pattern string\n  pattern string: ~e" (%string who) (%string form)))
-  (define (takes? letter) (case (%lower letter) [(97 98 99 101 111 115 118 120) #t] [(100) (%if scheme #t #f)] [else #f]))
+  (define (ill-formed)
+    (%error Contract #"~a: ill-formed pattern string\n  pattern string: ~e" (%string who) (%string form)))
+  (define (takes? letter)
+    (case (%lower letter) [(97 98 99 101 111 115 118 120) #t] [(100) (%if scheme #t #f)] [else #f]))
   (define (number value radix)
     (if (number? value) (%text who (number->string value radix)) (%wrong who #"exact-rational?" value)))
   (define (text letter value)
@@ -371,7 +394,8 @@
     (string-append (make-string before (string-ref pad 0)) string (make-string (- missing before) (string-ref pad 0)))))
 
 (define-syntax-rule (%define-rendering [name mode between] ...)
-  (begin (define (name #:separator [separator between] #:min-width [width 0] #:align [align 'left] #:pad-string [pad " "] . all)
+  (begin (define (name #:separator [separator between] #:min-width [width 0]
+                       #:align [align 'left] #:pad-string [pad " "] . all)
            (%padded (%rendered all mode (%text #"format" separator)) width align pad))
          ...))
 

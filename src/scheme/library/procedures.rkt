@@ -57,11 +57,14 @@
 (define (%after-keywords arguments) (%match arguments [(%cons (Keywords _) rest) rest] [_ arguments]))
 
 (define (%keyword-value given keyword)
-  (%match given [(%cons (%cons own value) more) (if (%prim_same own keyword) value (%keyword-value more keyword))] [_ Missing]))
+  (%match given
+    [(%cons (%cons own value) more) (if (%prim_same own keyword) value (%keyword-value more keyword))]
+    [_ Missing]))
 
 (define (%check-keywords given taken)
   (for ([pair (in-list given)] #:unless (assq (car pair) taken))
-    (%error Contract #"application: procedure does not expect an argument with given keyword\n  given keyword: ~a" (car pair)))
+    (%error Contract #"application: procedure does not expect an argument with given keyword\n  given keyword: ~a"
+            (car pair)))
   (for ([pair (in-list taken)] #:when (cdr pair) #:unless (assq (car pair) given))
     (%error Contract #"application: required keyword argument not supplied\n  required keyword: ~a" (car pair))))
 
@@ -118,7 +121,13 @@
     [(Tag~ _ name) (and (not (%= name #"")) (%prim_symbol name))]
     [_ (and (%type-of value) (%prim_symbol (%struct-name value)))]))
 
-(define (%procedure-name name) (%match name [(Resumes name _) name] [(Parameter name _ _) name] [(Keyed name) name] [(Generating _) #"generator"] [_ name]))
+(define (%procedure-name name)
+  (%match name
+    [(Resumes name _) name]
+    [(Parameter name _ _) name]
+    [(Keyed name) name]
+    [(Generating _) #"generator"]
+    [_ name]))
 
 ;; Only one number of arguments can be read from a procedure.
 (define (%fixed-arity who f)

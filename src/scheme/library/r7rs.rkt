@@ -97,7 +97,9 @@
          (%match left [(%cons item more) (join (f item) (each more))] ['() end] [_ (%wrong who #"list?" items)]))]
       [(f as bs)
        (let each ([as as] [bs bs])
-         (%match (%tuple as bs) [(%tuple (%cons a more-as) (%cons b more-bs)) (join (f a b) (each more-as more-bs))] [_ end]))]
+         (%match (%tuple as bs)
+           [(%tuple (%cons a more-as) (%cons b more-bs)) (join (f a b) (each more-as more-bs))]
+           [_ end]))]
       [(f items . more) (name (lambda (row) (%apply f row)) (%shortest-rows (%cons items more)))])))
 
 (%define-walk map@r7rs #"map" %cons '())
@@ -114,11 +116,15 @@
 (define (%bytes who value) (if (bytevector? value) value (%wrong who #"bytevector?" value)))
 (define (%byte who value) (if (and (%integers? value 0) (%between? 0 value 255)) value (%wrong who #"byte?" value)))
 
-(%define-ranged (string->list@r7rs string) #"string->list" %chars string (start end) (%array->list string start end '()))
+(%define-ranged (string->list@r7rs string) #"string->list" %chars string (start end)
+  (%array->list string start end '()))
 (%define-ranged (string-copy@r7rs string) #"string-copy" %chars string (start end) (%prim_slice string start end))
-(%define-ranged (string->vector string) #"string->vector" %chars string (start end) (list->vector (%array->list string start end '())))
-(%define-ranged (vector->list@r7rs vector) #"vector->list" %vector vector (start end) (%array->list vector start end '()))
-(%define-ranged (vector->string vector) #"vector->string" %vector vector (start end) (list->string (%array->list vector start end '())))
+(%define-ranged (string->vector string) #"string->vector" %chars string (start end)
+  (list->vector (%array->list string start end '())))
+(%define-ranged (vector->list@r7rs vector) #"vector->list" %vector vector (start end)
+  (%array->list vector start end '()))
+(%define-ranged (vector->string vector) #"vector->string" %vector vector (start end)
+  (list->string (%array->list vector start end '())))
 (%define-ranged (bytevector-copy bytes) #"bytevector-copy" %bytes bytevector (start end) (%prim_slice bytes start end))
 
 (%define-ranged (string-fill!@r7rs string char) #"string-fill!" %mutable-string string (start end)
@@ -142,7 +148,8 @@
 
 (define (bytevector? value) (%is #"bytes" value))
 (define (bytevector . items) (%list->array #"bytes" 0 (%map (%lambda (item) (%byte #"bytevector" item)) items)))
-(define (make-bytevector count [byte 0]) (%prim_make #"bytes" (%natural #"make-bytevector" count) (%byte #"make-bytevector" byte)))
+(define (make-bytevector count [byte 0])
+  (%prim_make #"bytes" (%natural #"make-bytevector" count) (%byte #"make-bytevector" byte)))
 (define (bytevector-length bytes) (%array_length (%bytes #"bytevector-length" bytes)))
 (define (bytevector-append . all) (%join #"bytes" 0 (%map (%lambda (bytes) (%bytes #"bytevector-append" bytes)) all)))
 
@@ -151,15 +158,22 @@
 
 (define (bytevector-u8-set! bytes index byte)
   (%byte #"bytevector-u8-set!" byte)
-  (%indexed #"bytevector-u8-set!" #"mutable bytes" #"bytevector" #"bytevector?" bytes index (%array_set bytes index byte)))
+  (%indexed #"bytevector-u8-set!" #"mutable bytes" #"bytevector" #"bytevector?" bytes index
+            (%array_set bytes index byte)))
 
 (define (bytevector-copy! target at source [start 0] [end (bytevector-length source)])
-  (%copy! #"bytevector-copy!" 'bytevector (%bytes #"bytevector-copy!" target) at (%bytes #"bytevector-copy!" source) start end))
+  (%copy! #"bytevector-copy!" 'bytevector
+          (%bytes #"bytevector-copy!" target)
+          at
+          (%bytes #"bytevector-copy!" source)
+          start
+          end))
 
 (define (%utf8-length point) (cond [(%< point 128) 1] [(%< point 2048) 2] [(%< point 65536) 3] [else 4]))
 
 (%define-ranged (string->utf8 string) #"string->utf8" %chars string (start end)
-  (let ([bytes (make-bytevector (for/sum ([at (in-range start end)]) (%utf8-length (char->integer (string-ref string at)))))])
+  (let ([bytes
+         (make-bytevector (for/sum ([at (in-range start end)]) (%utf8-length (char->integer (string-ref string at)))))])
     (for/fold ([to 0]) ([at (in-range start end)])
       (let* ([point (char->integer (string-ref string at))] [size (%utf8-length point)])
         (let put ([left point] [at (+ to size -1)])
@@ -173,7 +187,8 @@
   (let ([string (make-string (%- end start))])
     (let each ([at start] [count 0])
       (if (%< at end)
-          (let* ([lead (bytevector-u8-ref bytes at)] [size (cond [(%< lead 128) 1] [(%< lead 224) 2] [(%< lead 240) 3] [else 4])])
+          (let* ([lead (bytevector-u8-ref bytes at)]
+                 [size (cond [(%< lead 128) 1] [(%< lead 224) 2] [(%< lead 240) 3] [else 4])])
             (string-set! string count
                          (integer->char (for/fold ([point (%bit_and lead (%match size [1 127] [2 31] [3 15] [_ 7]))])
                                                   ([next (in-range (%+ at 1) (%+ at size))])
@@ -184,7 +199,8 @@
 ;;; Ports
 
 (define (eof-object) Eof)
-(define (binary-port? value) (%match value [(Input!~ items _ _ _) (bytevector? items)] [(Output!~ _ binary? _) binary?] [_ #f]))
+(define (binary-port? value)
+  (%match value [(Input!~ items _ _ _) (bytevector? items)] [(Output!~ _ binary? _) binary?] [_ #f]))
 (define (textual-port? value) (and (port? value) (not (binary-port? value))))
 (define (input-port-open? port) (%match port [(Input!~ _ _ _ open?) open?] [_ #f]))
 (define (output-port-open? port) (%match port [(Output!~ _ _ open?) open?] [_ (output-port? port)]))
@@ -200,19 +216,25 @@
 (define (%binary who port) (if (binary-port? port) port (%wrong who #"binary-port?" port)))
 (define (open-input-bytevector bytes) (Input!~ (bytevector-copy bytes) 0 #f #t))
 (define (open-output-bytevector) (Output!~ '() #t #t))
-(define (get-output-bytevector port) (apply bytevector (%reverse (%array_get (%binary #"get-output-bytevector" port) 0))))
+(define (get-output-bytevector port)
+  (apply bytevector (%reverse (%array_get (%binary #"get-output-bytevector" port) 0))))
 (define (peek-u8 [port (current-input-port)]) (%peek #"peek-u8" (%binary #"peek-u8" port)))
 (define (read-u8 [port (current-input-port)]) (%take #"read-u8" (%binary #"read-u8" port)))
 
 (define (read-bytevector count [port (current-input-port)])
-  (%match (%take-some #"read-bytevector" (%binary #"read-bytevector" port) count) [Eof Eof] [items (apply bytevector items)]))
+  (%match (%take-some #"read-bytevector" (%binary #"read-bytevector" port) count)
+    [Eof Eof]
+    [items (apply bytevector items)]))
 
 (define (read-bytevector! target [port (current-input-port)] [start 0] [end (bytevector-length target)])
-  (%match (read-bytevector (- end start) port) [Eof Eof] [bytes (bytevector-copy! target start bytes) (bytevector-length bytes)]))
+  (%match (read-bytevector (- end start) port)
+    [Eof Eof]
+    [bytes (bytevector-copy! target start bytes) (bytevector-length bytes)]))
 
 (define (write-u8 byte [port (current-output-port)])
   (%match port
-    [(Output!~ bytes #t open?) (if open? (%array_set port 0 (%cons (%byte #"write-u8" byte) bytes)) (%closed #"write-u8"))]
+    [(Output!~ bytes #t open?)
+     (if open? (%array_set port 0 (%cons (%byte #"write-u8" byte) bytes)) (%closed #"write-u8"))]
     [_ (%wrong #"write-u8" #"binary-port?" port)]))
 
 (define (write-bytevector bytes [port (current-output-port)] . range)
@@ -232,7 +254,8 @@
   (for/list ([entry (in-list (drop-right (%pieces (%string (%prim_environment (%void))) (string #\nul)) 1))])
     (let ([at (index-of (string->list entry) #\=)]) (%cons (substring entry 0 at) (substring entry (+ at 1))))))
 
-(define (get-environment-variable name) (let ([found (assoc name (get-environment-variables))]) (and found (cdr found))))
+(define (get-environment-variable name)
+  (let ([found (assoc name (get-environment-variables))]) (and found (cdr found))))
 
 (define (emergency-exit [status #t]) (%exit (cond [(exact-integer? status) (modulo status 256)] [status 0] [else 1])))
 

@@ -31,7 +31,8 @@
         [(%cons #\\ (%cons _ more)) (check more #f)]
         [(%cons char more)
          (let ([repeats-too? (memv char '(#\? #\* #\+))])
-           (when (or (memv char '(#\( #\[ #\{ #\|)) (and repeats? repeats-too?)) (%outside #"this regular expression is"))
+           (when (or (memv char '(#\( #\[ #\{ #\|)) (and repeats? repeats-too?))
+             (%outside #"this regular expression is"))
            (check more repeats-too?))]
         [_ (%void)]))
     (%match parts
@@ -46,7 +47,8 @@
 (define (%failed name message details)
   (%prim_complain (%format #"check" #"--------------------\nFAILURE\nname:       ~a\n~a~a--------------------\n"
                            (list name (if message (format "message:    ~a\n" message) "")
-                                 (apply string-append (map (lambda (value) (format "value:      ~v\n" value)) details)))))
+                                 (apply string-append
+                                        (map (lambda (value) (format "value:      ~v\n" value)) details)))))
   (when (%find %test-case-key) (%abort %test-case-key (%void))))
 
 (define-syntax-rule (%define-checks [(name operand ...) test] ...)
@@ -55,7 +57,9 @@
 (define (%raises? wanted thunk)
   (with-handlers ([(lambda (raised) #t)
                    (lambda (raised)
-                     (if (regexp? wanted) (and (exn:fail? raised) (regexp-match? wanted (exn-message raised))) (wanted raised)))])
+                     (if (regexp? wanted)
+                         (and (exn:fail? raised) (regexp-match? wanted (exn-message raised)))
+                         (wanted raised)))])
     (thunk)
     #f))
 
@@ -74,13 +78,15 @@
 (define-syntax check-match
   (syntax-rules ()
     [(_ value pattern) (check-match value pattern #t)]
-    [(_ value pattern test) (let ([found value]) (unless (match found [pattern test] [_ #f]) (%failed 'check-match #f (list found))))]))
+    [(_ value pattern test)
+     (let ([found value]) (unless (match found [pattern test] [_ #f]) (%failed 'check-match #f (list found))))]))
 
 (define-syntax-rule (test-begin form ...)
   (%enter (%entry %test-case-key (Prompt (%lambda (result) result) 1))
           (%lambda ()
             (with-handlers ([(lambda (raised) #t)
-                             (lambda (raised) (%prim_complain (%implode (%list #"ERROR\n" (%described raised) #"\n"))))])
+                             (lambda (raised)
+                               (%prim_complain (%implode (%list #"ERROR\n" (%described raised) #"\n"))))])
               (%void)
               form ...))))
 
@@ -89,6 +95,7 @@
 (define-syntax-rule (%define-tests [name check] ...)
   (begin (define-syntax-rule (name title . operands) (test-case title (check . operands))) ...))
 
-(%define-tests [test-check check] [test-equal? check-equal?] [test-eqv? check-eqv?] [test-eq? check-eq?] [test-= check-=]
+(%define-tests [test-check check] [test-equal?
+                                   check-equal?] [test-eqv? check-eqv?] [test-eq? check-eq?] [test-= check-=]
                [test-true check-true] [test-false check-false] [test-not-false check-not-false] [test-pred check-pred]
                [test-exn check-exn] [test-not-exn check-not-exn])

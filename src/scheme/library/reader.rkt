@@ -20,9 +20,12 @@
   (define labels '())
   (define (next) (read-char port))
   (define (inner-char) (%match (next) [Eof (%unreadable #"the input ends inside a datum")] [char char]))
-  (define (token taken) (if (%ends-token? (peek-char port)) (list->string (%reverse taken)) (token (%cons (escaped (next)) taken))))
+  (define (token taken)
+    (if (%ends-token? (peek-char port)) (list->string (%reverse taken)) (token (%cons (escaped (next)) taken))))
   (define (escaped char)
-    (cond [(not (eq? char #\\)) char] [(%if scheme (eq? (peek-char port) #\x) #f) (%named-char (quoted #\; '()))] [else (inner-char)]))
+    (cond [(not (eq? char #\\)) char]
+          [(%if scheme (eq? (peek-char port) #\x) #f) (%named-char (quoted #\; '()))]
+          [else (inner-char)]))
   (define (skip-blanks) (when (memq (peek-char port) '(#\space #\tab)) (next) (skip-blanks)))
   (define (quoted end taken)
     (%match (inner-char)
@@ -52,11 +55,16 @@
       [Eof (%unreadable #"a list has no `)`")]
       [Close (%reverse taken)]
       [Dot (let ([tail (datum)])
-             (if (and (pair? taken) (eq? (item) Close)) (%reverse taken tail) (%unreadable #"a `.` cannot stand here")))]
+             (if (and (pair? taken) (eq? (item) Close))
+                 (%reverse taken tail)
+                 (%unreadable #"a `.` cannot stand here")))]
       [found (items (%cons found taken))]))
   (define (labelled number)
     (%match (next)
-      [#\# (%match (assv number labels) [(%cons _ hole) (or (unbox hole) hole)] [_ (%unreadable #"there is no such label")])]
+      [#\#
+       (%match (assv number labels)
+         [(%cons _ hole) (or (unbox hole) hole)]
+         [_ (%unreadable #"there is no such label")])]
       [#\= (let ([hole (box #f)])
              (set! labels (%cons (%cons number hole) labels))
              (let ([found (datum)]) (set-box! hole found) (%tie! found hole (%table_make (%void))) found))]
@@ -69,7 +77,10 @@
         [(#\() (next) (list->vector (items '()))]
         [(#\|) (next) (comment #f) (item)]
         [(#\;) (next) (datum) (item)]
-        [(#\\) (next) (let ([name (token (list (inner-char)))]) (if (= (string-length name) 1) (string-ref name 0) (%named-char name)))]
+        [(#\\)
+         (next)
+         (let ([name (token (list (inner-char)))])
+           (if (= (string-length name) 1) (string-ref name 0) (%named-char name)))]
         [(#\0 #\1 #\2 #\3 #\4 #\5 #\6 #\7 #\8 #\9) (%if scheme (labelled 0) (%outside #"a label for `read` is"))]
         [else (let ([word (token '(#\#))])
                 (case (string->symbol (string-downcase word))
@@ -96,8 +107,13 @@
                     [(char-whitespace? char) (item)]
                     [else (let ([word (token (list (escaped char)))])
                             (cond [(string=? word ".") Dot]
-                                  [else (or (string->number word) (string->symbol (if fold? (string-foldcase word) word)))]))])])))
-  (%match (item) [Close (%unreadable #"this `)` closes nothing")] [Dot (%unreadable #"a `.` cannot stand here")] [found found]))
+                                  [else
+                                   (or (string->number word)
+                                       (string->symbol (if fold? (string-foldcase word) word)))]))])])))
+  (%match (item)
+    [Close (%unreadable #"this `)` closes nothing")]
+    [Dot (%unreadable #"a `.` cannot stand here")]
+    [found found]))
 
 ;; Puts what `hole` holds in its place, all through `datum`.
 (define (%tie! datum hole seen)
@@ -106,4 +122,5 @@
   (when (and (or (pair? datum) (vector? datum)) (%match (%table_get seen datum) [(Some _) #f] [_ #t]))
     (%table_set seen datum #t)
     (for ([at (in-range (%array_length datum))])
-      (let ([part (%array_get datum at)]) (if (eq? part hole) (%array_set datum at (unbox hole)) (%tie! part hole seen))))))
+      (let ([part (%array_get datum at)])
+        (if (eq? part hole) (%array_set datum at (unbox hole)) (%tie! part hole seen))))))

@@ -16,14 +16,16 @@
 (define (set->list set) (if (list? set) set (hash-keys (%members #"set->list" set))))
 (define (set-count set) (if (list? set) (length set) (hash-count (%members #"set-count" set))))
 (define (set-empty? set) (%= (set-count set) 0))
-(define (set-member? set item) (if (list? set) (and (member item set) #t) (hash-has-key? (%members #"set-member?" set) item)))
+(define (set-member? set item)
+  (if (list? set) (and (member item set) #t) (hash-has-key? (%members #"set-member?" set) item)))
 
 (define (set-add set item)
   (cond [(not (list? set)) (Set~ (hash-set (%members #"set-add" set) item #t))]
         [(member item set) set]
         [else (%cons item set)]))
 
-(define (set-remove set item) (if (list? set) (remove* (list item) set) (Set~ (hash-remove (%members #"set-remove" set) item))))
+(define (set-remove set item)
+  (if (list? set) (remove* (list item) set) (Set~ (hash-remove (%members #"set-remove" set) item))))
 (define (set-add! set item) (hash-set! (%members #"set-add!" set) item #t))
 (define (set-remove! set item) (hash-remove! (%members #"set-remove!" set) item))
 (define (set-first set) (car (set->list set)))
@@ -34,11 +36,15 @@
 (define (subset? part whole) (andmap (lambda (item) (set-member? whole item)) (set->list part)))
 (define (set=? a b) (and (subset? a b) (subset? b a)))
 
-(define (set-union set . others) (for*/fold ([set set]) ([other (in-list others)] [item (in-set other)]) (set-add set item)))
-(define (set-subtract set . others) (for*/fold ([set set]) ([other (in-list others)] [item (in-set other)]) (set-remove set item)))
+(define (set-union set . others)
+  (for*/fold ([set set]) ([other (in-list others)] [item (in-set other)]) (set-add set item)))
+(define (set-subtract set . others)
+  (for*/fold ([set set]) ([other (in-list others)] [item (in-set other)]) (set-remove set item)))
 
 (define (set-intersect set . others)
-  (for*/fold ([set set]) ([other (in-list others)] [item (in-set set)] #:unless (set-member? other item)) (set-remove set item)))
+  (for*/fold ([set set]) ([other (in-list others)] [item (in-set set)] #:unless (set-member? other item))
+    (set-remove set item)))
 
 (define-syntax-rule (%add-member item set) (let ([new item]) (set-add set new)))
-(%define-loops (for/set for*/set) (clauses body) (%loops ([all all (set)]) all #f (%for-with %add-member all) clauses body))
+(%define-loops (for/set for*/set) (clauses body)
+  (%loops ([all all (set)]) all #f (%for-with %add-member all) clauses body))

@@ -75,8 +75,10 @@
 (define (string-prefix?@r7rs part string) (string-prefix? string part))
 (define (string-suffix?@r7rs part string) (string-suffix? string part))
 (define (string-split@r7rs string separator) (%pieces string (make-string 1 separator)))
-(define (string-contains string part) (for/first ([at (in-range (+ (string-length string) 1))] #:when (%occurs-at? string part at)) at))
-(define (string-index string wanted) (index-where (string->list string) (if (char? wanted) (lambda (char) (eq? char wanted)) wanted)))
+(define (string-contains string part)
+  (for/first ([at (in-range (+ (string-length string) 1))] #:when (%occurs-at? string part at)) at))
+(define (string-index string wanted)
+  (index-where (string->list string) (if (char? wanted) (lambda (char) (eq? char wanted)) wanted)))
 (define (string-reverse string) (list->string (reverse (string->list string))))
 (define (atom? value) (not (pair? value)))
 (define (string-null? string) (%= (string-length string) 0))
@@ -100,12 +102,14 @@
 (define fold
   (case-lambda
     [(f initial items) (foldl f initial items)]
-    [(f initial . lists) (foldl (lambda (row result) (%apply f (append row (list result)))) initial (%shortest-rows lists))]))
+    [(f initial . lists)
+     (foldl (lambda (row result) (%apply f (append row (list result)))) initial (%shortest-rows lists))]))
 
 (define fold-right
   (case-lambda
     [(f initial items) (foldr f initial items)]
-    [(f initial . lists) (foldr (lambda (row result) (%apply f (append row (list result)))) initial (%shortest-rows lists))]))
+    [(f initial . lists)
+     (foldr (lambda (row result) (%apply f (append row (list result)))) initial (%shortest-rows lists))]))
 
 (define (fold-left f initial . lists) (foldl (lambda (row result) (apply f result row)) initial (%shortest-rows lists)))
 (define (reduce f none items) (if (null? items) none (foldl f (car items) (cdr items))))
@@ -114,8 +118,14 @@
 (define (unfold stop? item next seed [tail (lambda (seed) '())])
   (if (stop? seed) (tail seed) (%cons (item seed) (unfold stop? item next (next seed) tail))))
 
-(define any (case-lambda [(test items) (ormap test items)] [(test . lists) (ormap (lambda (row) (%apply test row)) (%shortest-rows lists))]))
-(define every (case-lambda [(test items) (andmap test items)] [(test . lists) (andmap (lambda (row) (%apply test row)) (%shortest-rows lists))]))
+(define any
+  (case-lambda
+    [(test items) (ormap test items)]
+    [(test . lists) (ormap (lambda (row) (%apply test row)) (%shortest-rows lists))]))
+(define every
+  (case-lambda
+    [(test items) (andmap test items)]
+    [(test . lists) (andmap (lambda (row) (%apply test row)) (%shortest-rows lists))]))
 (%alias exists any)
 (%alias for-all every)
 (define (find test items) (findf test items))
@@ -129,23 +139,30 @@
 (define (break test items) (splitf-at items (negate test)))
 (define (delete value items [same? equal?]) (filter-not (lambda (item) (same? value item)) items))
 (define (delq value items) (delete value items eq?))
-(define (delete-duplicates items [same? equal?]) (remove-duplicates items (lambda (later earlier) (same? earlier later))))
+(define (delete-duplicates items [same? equal?])
+  (remove-duplicates items (lambda (later earlier) (same? earlier later))))
 (define (alist-delete key items [same? equal?]) (filter-not (lambda (pair) (same? key (car pair))) items))
 (define (alist-copy items) (map (lambda (pair) (%cons (car pair) (cdr pair))) items))
 
 ;; SRFI 1 takes a test, and Chez a value.
 (define (remove@r7rs what items) (if (procedure? what) (filter-not what items) (delete what items)))
 
-(define (lset-adjoin same? items . more) (foldl (lambda (new all) (if (any (lambda (old) (same? old new)) all) all (%cons new all))) items more))
-(define (lset-union same? . lists) (reduce (lambda (new all) (if (null? all) new (apply lset-adjoin same? all new))) '() lists))
-(define (lset-intersection same? items . others) (filter (lambda (item) (every (lambda (other) (member item other same?)) others)) items))
-(define (lset-difference same? items . others) (filter-not (lambda (item) (any (lambda (other) (member item other same?)) others)) items))
+(define (lset-adjoin same? items . more)
+  (foldl (lambda (new all) (if (any (lambda (old) (same? old new)) all) all (%cons new all))) items more))
+(define (lset-union same? . lists)
+  (reduce (lambda (new all) (if (null? all) new (apply lset-adjoin same? all new))) '() lists))
+(define (lset-intersection same? items . others)
+  (filter (lambda (item) (every (lambda (other) (member item other same?)) others)) items))
+(define (lset-difference same? items . others)
+  (filter-not (lambda (item) (any (lambda (other) (member item other same?)) others)) items))
 
 (define (append! . lists)
-  (reduce-right (lambda (front back) (if (null? front) back (begin (set-cdr! (last-pair front) back) front))) '() lists))
+  (reduce-right (lambda (front back) (if (null? front) back (begin (set-cdr! (last-pair front) back) front))) '()
+                lists))
 
 (define (reverse! items)
-  (let turn ([items items] [done '()]) (%match items [(%cons _ rest) (set-cdr! items done) (turn rest items)] [_ done])))
+  (let turn ([items items] [done '()])
+    (%match items [(%cons _ rest) (set-cdr! items done) (turn rest items)] [_ done])))
 
 (define (circular-list . items) (set-cdr! (last-pair items) items) items)
 
@@ -173,9 +190,11 @@
 (%alias hash-table-copy hash-copy)
 (%alias hash-table-ref hash-ref)
 (%alias hash-table-update! hash-update!)
-(define (hash-table-ref/default table key none) (%match (%hash-value #"hash-table-ref/default" table key) [Missing none] [value value]))
+(define (hash-table-ref/default table key none)
+  (%match (%hash-value #"hash-table-ref/default" table key) [Missing none] [value value]))
 (define (hash-table-update!/default table key f none) (hash-set! table key (f (hash-table-ref/default table key none))))
-(define (hash-table-fold table f initial) (foldl (lambda (pair result) (f (car pair) (cdr pair) result)) initial (hash->list table)))
+(define (hash-table-fold table f initial)
+  (foldl (lambda (pair result) (f (car pair) (cdr pair) result)) initial (hash->list table)))
 (define (hash-ref@r7rs table key [none #f]) (hash-table-ref/default table key none))
 
 (define (alist->hash-table pairs . options)

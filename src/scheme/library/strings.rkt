@@ -75,7 +75,8 @@
 (define-syntax-rule (%links (item items) result)
   (let each ([rest items]) (%match rest [(%cons item more) (%link result (each more))] [_ '()])))
 
-(define (string-append . strings) (%join #"chars" #\nul (%map (%lambda (string) (%chars #"string-append" string)) strings)))
+(define (string-append . strings)
+  (%join #"chars" #\nul (%map (%lambda (string) (%chars #"string-append" string)) strings)))
 (define (%spell who chars) (%list->array #"chars" #\nul (%map (%lambda (char) (%char who char)) chars)))
 (define (string . chars) (%spell #"string" chars))
 (define (list->string chars) (%spell #"list->string" (%proper #"list->string" chars)))
@@ -97,7 +98,12 @@
           0 (%array_length string)))
 
 (define (string-copy! target at source [start 0] [end (string-length source)])
-  (%copy! #"string-copy!" 'string (%mutable-string #"string-copy!" target) at (%chars #"string-copy!" source) start end))
+  (%copy! #"string-copy!" 'string
+          (%mutable-string #"string-copy!" target)
+          at
+          (%chars #"string-copy!" source)
+          start
+          end))
 
 (define (string-upcase string) (%string (%prim_unicode #"upper" (%text #"string-upcase" string))))
 (define (string-downcase string) (%string (%prim_unicode #"lower" (%text #"string-downcase" string))))

@@ -92,7 +92,8 @@
        #f))
 
 (define (make-struct-type-property name)
-  (let ([property (Opaque~ (%implode (%list #"#<struct-type-property:" (%name #"make-struct-type-property" name) #">")))])
+  (let ([property
+         (Opaque~ (%implode (%list #"#<struct-type-property:" (%name #"make-struct-type-property" name) #">")))])
     (values property
             (lambda (value) (and (%property value property) #t))
             (lambda (value)

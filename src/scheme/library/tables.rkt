@@ -13,13 +13,16 @@
 (define (immutable? value)
   (%match value
     [(Frozen~ _ _ _ _) #t]
-    [_ (or (and (string? value) (not (%is #"mutable chars" value))) (and (vector? value) (not (%is #"mutable array" value))))]))
+    [_
+     (or (and (string? value) (not (%is #"mutable chars" value)))
+         (and (vector? value) (not (%is #"mutable array" value))))]))
 
 (define (%mutable-table who table)
   (%match table [(Table~ _ inner) inner] [_ (%wrong who #"(and/c hash? (not/c immutable?))" table)]))
 
 (define (%checked-key kind key)
-  (when (and (eq? kind 'equal) (%match key [(Set~ _) #t] [_ (hash? key)])) (%outside #"a hash table or a set as a key is"))
+  (when (and (eq? kind 'equal) (%match key [(Set~ _) #t] [_ (hash? key)]))
+    (%outside #"a hash table or a set as a key is"))
   key)
 
 (define (hash-set! table key value)
@@ -47,7 +50,8 @@
 (define (%hash-value who table key)
   (%match table
     [(Table~ _ inner) (%match (%table_get inner key) [(Some value) value] [_ Missing])]
-    [(Frozen~ _ numbers tree _) (%match (%table_get numbers key) [(Some number) (%tree-value tree number number)] [_ Missing])]
+    [(Frozen~ _ numbers tree _)
+     (%match (%table_get numbers key) [(Some number) (%tree-value tree number number)] [_ Missing])]
     [_ (%wrong who #"hash?" table)]))
 
 (define (%hash-with who table key value)
@@ -74,8 +78,10 @@
     [value value]))
 
 (define (hash-ref table key [failure Missing]) (%value-or #"hash-ref" table key failure))
-(define (hash-update table key f [failure Missing]) (hash-set table key (f (%value-or #"hash-update" table key failure))))
-(define (hash-update! table key f [failure Missing]) (hash-set! table key (f (%value-or #"hash-update!" table key failure))))
+(define (hash-update table key f [failure Missing])
+  (hash-set table key (f (%value-or #"hash-update" table key failure))))
+(define (hash-update! table key f [failure Missing])
+  (hash-set! table key (f (%value-or #"hash-update!" table key failure))))
 
 (define (hash-ref! table key new)
   (%match (%hash-value #"hash-ref!" table key)
@@ -83,7 +89,10 @@
     [value value]))
 
 (define (hash-count table)
-  (%match table [(Table~ _ inner) (%table_size inner)] [(Frozen~ _ _ _ count) count] [_ (%wrong #"hash-count" #"hash?" table)]))
+  (%match table
+    [(Table~ _ inner) (%table_size inner)]
+    [(Frozen~ _ _ _ count) count]
+    [_ (%wrong #"hash-count" #"hash?" table)]))
 
 (define (hash-empty? table) (%= (hash-count table) 0))
 
@@ -97,7 +106,8 @@
      (%map (%lambda (node) (%cons (%field node 1) (%field node 2)))
            (%sort (let gather ([tree tree] [others '()])
                     (%match tree
-                      [(%tuple _ _ value left right) (gather left (gather right (%match value [Missing others] [_ (%cons tree others)])))]
+                      [(%tuple _ _ value left right)
+                       (gather left (gather right (%match value [Missing others] [_ (%cons tree others)])))]
                       [_ others]))
                   (lambda (a b) (%< (%field a 0) (%field b 0)))))]
     [_ (%wrong #"hash->list" #"hash?" table)]))
@@ -113,12 +123,15 @@
     table))
 
 (define (%immutable-hash kind pairs)
-  (for/fold ([table (Frozen~ kind (%new-table kind) #f 0)]) ([pair (in-list pairs)]) (hash-set table (car pair) (cdr pair))))
+  (for/fold ([table (Frozen~ kind (%new-table kind) #f 0)]) ([pair (in-list pairs)])
+    (hash-set table (car pair) (cdr pair))))
 
 (define (%paired who all)
   (%match all
     [(%cons key (%cons value more)) (%cons (%cons key value) (%paired who more))]
-    [(%cons key _) (%error Contract #"~a: key does not have a value (i.e., an odd number of arguments were provided)\n  key: ~e" who key)]
+    [(%cons key _)
+     (%error Contract #"~a: key does not have a value (i.e., an odd number of arguments were provided)\n  key: ~e" who
+             key)]
     [_ '()]))
 
 (define-syntax-rule (%define-tables kind mutable weak immutable listed)
@@ -132,7 +145,8 @@
 (%define-tables eq make-hasheq make-weak-hasheq make-immutable-hasheq hasheq)
 
 (define (hash-copy table) (let ([pairs (hash->list table)]) (%mutable-hash (%hash-kind table) pairs)))
-(define (hash-set* table . all) (for/fold ([table table]) ([pair (%paired 'hash-set* all)]) (hash-set table (car pair) (cdr pair))))
+(define (hash-set* table . all)
+  (for/fold ([table table]) ([pair (%paired 'hash-set* all)]) (hash-set table (car pair) (cdr pair))))
 
 (define (in-hash table) (Sequence~ (Entries (hash->list table)) #"#<sequence>"))
 (define (in-hash-keys table) (%in-items (hash-keys table)))
@@ -140,5 +154,7 @@
 (define (in-hash-pairs table) (%in-items (hash->list table)))
 
 (define-syntax-rule (%add-entry made table) (let-values ([(key value) made]) (hash-set table key value)))
-(%define-loops (for/hash for*/hash) (clauses body) (%loops ([all all (hash)]) all #f (%for-with %add-entry all) clauses body))
-(%define-loops (for/hasheq for*/hasheq) (clauses body) (%loops ([all all (hasheq)]) all #f (%for-with %add-entry all) clauses body))
+(%define-loops (for/hash for*/hash) (clauses body)
+  (%loops ([all all (hash)]) all #f (%for-with %add-entry all) clauses body))
+(%define-loops (for/hasheq for*/hasheq) (clauses body)
+  (%loops ([all all (hasheq)]) all #f (%for-with %add-entry all) clauses body))

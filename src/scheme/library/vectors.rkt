@@ -100,7 +100,12 @@
   (%fill! #"vector-fill!" 'vector (%mutable-vector #"vector-fill!" vector) item 0 (%array_length vector)))
 
 (define (vector-copy! target at source [start 0] [end (%size #"vector-copy!" source)])
-  (%copy! #"vector-copy!" 'vector (%mutable-vector #"vector-copy!" target) at (%vector #"vector-copy!" source) start end))
+  (%copy! #"vector-copy!" 'vector
+          (%mutable-vector #"vector-copy!" target)
+          at
+          (%vector #"vector-copy!" source)
+          start
+          end))
 
 (define (box item) (Box! item))
 (define (box? value) (%match value [(Box! _) #t] [_ #f]))
@@ -119,7 +124,8 @@
       (%error Contract #"vector-map: all vectors must have same size"))
     (build-vector count (lambda (at) (apply f (map (lambda (vector) (vector-ref vector at)) all))))))
 
-(define (vector-append . vectors) (%join #"array" 0 (%map (%lambda (vector) (%vector #"vector-append" vector)) vectors)))
+(define (vector-append . vectors)
+  (%join #"array" 0 (%map (%lambda (vector) (%vector #"vector-append" vector)) vectors)))
 
 (define (vector-member value vector)
   (for/first ([item (in-vector vector)] [at (in-naturals)] #:when (equal? value item)) at))
