@@ -248,3 +248,13 @@ fn reading_a_big_integer_costs_its_length() {
     let source = looping("prim_less big 0", "0", "loop n");
     assert!(turns(&format!("def big = prim_math \"shift\" 1 6400  {source}"), 0)[0] >= 100 * 1000);
 }
+
+#[test]
+fn dead_big_integers_leave_room_for_the_next() {
+    let source = "def big = prim_math \"shift\" 1 560000
+        def loop n = if n == 0 then 0 else (prim_add (prim_add (prim_add big n) big) big; loop (n - 1))
+        def main = loop 50";
+    let mut settings = Settings::default();
+    settings.memory = 1 << 20;
+    assert_eq!(transcript(&read(source, &[]), Calculus::Lambda, &settings).0, "0");
+}

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::{Code, Constant, ConstantId, DISCARD, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, Kind, counted_kinds};
 use crate::leaves::numerals::Style;
 use crate::term::quote;
 
@@ -109,13 +109,7 @@ impl Code {
             Kind::Function(_) => format!("closure@{}", Code::pc_of(header)),
             kind @ (Kind::Moved
             | Kind::Table
-            | Kind::Array
-            | Kind::Bytes
-            | Kind::Chars
-            | Kind::Float
-            | Kind::BigInteger
-            | Kind::Fraction
-            | Kind::String
+            | counted_kinds!()
             | Kind::Prompt
             | Kind::End
             | Kind::Binding

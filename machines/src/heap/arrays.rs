@@ -54,7 +54,7 @@ impl Value {
         }
     }
 
-    /// Copies items from another array of its kind, or from itself if they do not move.
+    /// Copies items from another array of its kind, or from another part of itself.
     pub fn copy_elements(self, at: usize, from: Value, range: Range<usize>, barrier: &mut Barrier) {
         let width = match self.header().kind() {
             Kind::Bytes => 1,

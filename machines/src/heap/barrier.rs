@@ -19,19 +19,24 @@ impl Barrier {
         Barrier { young, places: vec![0; young.bytes() / (2 * WORD)], count: 0 }
     }
 
+    #[inline(always)]
+    fn is_young(&self, value: Value) -> bool {
+        value.is_object() && self.young.contains(value.address())
+    }
+
     /// Stores into a field of any object, unless that would need more room to remember it.
     #[inline(always)]
     pub fn try_store(&mut self, object: Value, index: usize, value: Value) -> bool {
-        object.set_field(index, value);
-        if !value.is_object()
-            || !self.young.contains(value.address())
-            || self.young.contains(object.address())
+        // A place that holds a young object is remembered already.
+        if self.is_young(value)
+            && !self.young.contains(object.address())
+            && !self.is_young(object.field(index))
         {
-            return true;
+            let Some(next) = self.places.get_mut(self.count) else { return false };
+            *next = object.address() + (1 + index) * WORD;
+            self.count += 1;
         }
-        let Some(next) = self.places.get_mut(self.count) else { return false };
-        *next = object.address() + (1 + index) * WORD;
-        self.count += 1;
+        object.set_field(index, value);
         true
     }
 

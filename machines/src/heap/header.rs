@@ -108,6 +108,20 @@ macro_rules! internal_kinds {
 }
 pub(crate) use internal_kinds;
 
+/// The pattern of the kinds of [`Header::is_counted`].
+macro_rules! counted_kinds {
+    () => {
+        Kind::Array
+            | Kind::Bytes
+            | Kind::Chars
+            | Kind::Float
+            | Kind::BigInteger
+            | Kind::Fraction
+            | Kind::String
+    };
+}
+pub(crate) use counted_kinds;
+
 impl Kind {
     /// The most arguments that a function takes at once. One with more parameters is curried.
     pub const MAX_ARITY: usize = 16;

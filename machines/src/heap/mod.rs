@@ -31,8 +31,8 @@ use std::time::Duration;
 
 pub use barrier::Barrier;
 pub use equal::{Equality, equal};
-pub(crate) use header::internal_kinds;
 pub use header::{Header, Kind};
+pub(crate) use header::{counted_kinds, internal_kinds};
 pub use object::{Bump, WORD};
 pub use symbols::Symbols;
 pub use table::{Sought, Table, Unsought};
@@ -142,7 +142,7 @@ impl Heap {
             identities: Identities::default(),
             symbols: Symbols::default(),
             threshold,
-            outside_threshold: 0,
+            outside_threshold: SMALL_OLD.min(budget / 4),
             budget,
             stress,
             stats: Stats::default(),
@@ -192,7 +192,7 @@ impl Heap {
     /// Whether only a major collection can say if there is room for `coming` more bytes outside.
     fn is_crowded(&self, coming: usize) -> bool {
         let young = self.nursery_bytes + self.slack_bytes;
-        self.outside().saturating_add(coming) > self.outside_threshold.max(SMALL_OLD)
+        self.outside().saturating_add(coming) > self.outside_threshold
             || self.threshold + young > self.ceiling(coming)
     }
 
@@ -417,7 +417,11 @@ impl Heap {
         let spare =
             if has_outside { highest.saturating_sub(self.old.used() + extra) / 2 } else { 0 };
         self.threshold = wanted.min(highest - spare);
-        self.outside_threshold = 2 * (self.outside() + coming) + self.old.used();
+        // Arithmetic cannot collect, so dead numbers must leave most of the room to the next one.
+        let outside = self.outside() + coming;
+        let free = self.budget.saturating_sub(outside + self.old.used());
+        self.outside_threshold =
+            (2 * outside + self.old.used()).max(SMALL_OLD).min(outside + free / 4);
         if self.old.used() + extra > highest - least_free {
             return Err(Cause::OutOfMemory);
         }

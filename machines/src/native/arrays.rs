@@ -3,7 +3,7 @@
 use super::translator::Translator;
 use crate::asm::Operation::{Add, And, Subtract};
 use crate::asm::Register::{self, A, B, File};
-use crate::asm::Relation::NotBelow;
+use crate::asm::Relation::{NotAbove, NotBelow};
 use crate::asm::{Address, Narrow, Operand, Test};
 use crate::bytecode::BARRIER;
 use crate::heap::{Barrier, Header, Kind, Value, WORD};
@@ -42,13 +42,15 @@ impl Translator<'_> {
     /// `Barrier::try_store`, for the operand at `index`.
     fn store(&mut self, field: Address, index: usize) {
         let value = self.operand(index);
-        self.asm.copy(field, value);
         // A constant is never young.
         if !self.may_be_object(index) || value.constant().is_some() {
-            return;
+            return self.asm.copy(field, value);
         }
-        let (done, slow) = (self.asm.label(), self.slow());
-        let is_old = Test::Compare(A.into(), NotBelow, barrier(Barrier::YOUNG_BYTES).into());
+        let (done, other, slow) = (self.asm.label(), self.asm.label(), self.slow());
+        let (start, bytes) = (barrier(Barrier::YOUNG), barrier(Barrier::YOUNG_BYTES).into());
+        // An object's value is odd, and so is never just at the end.
+        let (is_young, is_old) =
+            (Test::Compare(A.into(), NotAbove, bytes), Test::Compare(A.into(), NotBelow, bytes));
         let remember = self.asm.aside(move |asm| {
             asm.copy(A, barrier(Barrier::NEXT));
             asm.jump_if_is(A, barrier(Barrier::END), slow);
@@ -58,13 +60,19 @@ impl Translator<'_> {
             asm.jump(done);
         });
         self.asm.operate(Add, B, field.base, i64::from(field.offset));
-        let value = self.asm.in_register(value, A);
-        self.asm.jump_if(Test::NoObject(value), done);
-        self.asm.operate(Subtract, A, value, barrier(Barrier::YOUNG));
+        let object = self.asm.in_register(value, A);
+        self.asm.jump_if(Test::NoObject(object), done);
+        self.asm.copy(A, B.plus(0));
+        self.asm.jump_if(Test::NoObject(A), other);
+        self.asm.operate(Subtract, A, A, start);
+        self.asm.jump_if(is_young, done);
+        self.asm.bind(other);
+        self.asm.operate(Subtract, A, value, start);
         self.asm.jump_if(is_old, done);
-        self.asm.operate(Subtract, A, B, barrier(Barrier::YOUNG));
+        self.asm.operate(Subtract, A, B, start);
         self.asm.jump_if(is_old, remember);
         self.asm.bind(done);
+        self.asm.copy(B.plus(0), value);
     }
 
     /// The place of the item `b` of the array `a`, which has this `kind`. `A` is free after it.

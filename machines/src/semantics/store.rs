@@ -154,7 +154,11 @@ pub(super) fn call(
     let (first, last) = (&arguments[0], &arguments[arguments.len() - 1]);
     let class = match builtin {
         Builtin::Chars => {
-            let Some(text) = first.text() else { return Ok(None) };
+            let (Form::Literal(Literal::Symbol(text)) | Form::Literal(Literal::String(text))) =
+                &first.form
+            else {
+                return Ok(None);
+            };
             return array(
                 Class::Chars,
                 text.len(),

@@ -140,7 +140,7 @@ builtins! {
     /// `array_make`, for a class of arrays.
     Make      "prim_make"     3 None, Some("a class of arrays, a length and an item"), ALLOCATES | ACTS;
     /// The array of the characters of a string.
-    Chars     "prim_chars"    1 None, Some("a string"), ALLOCATES | ACTS;
+    Chars     "prim_chars"    1 None, Some("a string or a symbol"), ALLOCATES | ACTS;
     /// Gives its array, which can then no longer change.
     Freeze    "prim_freeze"   1 None, Some("an array"), ACTS;
     /// A new array of the items from one index up to another.

@@ -74,8 +74,14 @@ impl Run<'_> {
         match kind {
             // It is young, or else the nursery is empty.
             Kind::Array => (0..length as usize).for_each(|at| array.set_field(at, item)),
-            _ => (0..length as usize)
-                .for_each(|at| array.set_element(at, item, &mut self.heap.barrier)),
+            _ if length == 0 => {}
+            _ => {
+                let (length, barrier) = (length as usize, &mut self.heap.barrier);
+                array.set_element(0, item, barrier);
+                for filled in (0..).map(|round| 1 << round).take_while(|&it| it < length) {
+                    array.copy_elements(filled, array, 0..filled.min(length - filled), barrier);
+                }
+            }
         }
         Ok(Some(array))
     }

@@ -56,13 +56,21 @@ impl Run<'_> {
                     if let Some(answer) = self.counted_slow_path()? {
                         return Ok(answer);
                     }
+                    // It may have allocated more than it spent. If `Heap::limit` were left to cut
+                    // the work short, the stop would depend on when the tier last handed over.
+                    self.pause_after = self.pause_after.min(self.fuel_when_full());
                 }
             }
         }
     }
 
+    /// The least that can have been spent when the nursery is full.
+    fn fuel_when_full(&self) -> u64 {
+        self.fuel_used.saturating_add((self.heap.room() / WORD) as u64)
+    }
+
     fn plan_pause(&mut self) {
-        let full = self.fuel_used.saturating_add((self.heap.room() / WORD) as u64);
+        let full = self.fuel_when_full();
         let due = self.watcher.as_ref().map_or(u64::MAX, |watcher| watcher.due());
         self.pause_after = self.fuel.min(full).min(due.max(self.fuel_used));
     }

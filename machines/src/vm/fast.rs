@@ -354,7 +354,6 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
         }
     }
 
-    /// If this hands over, the slow path only stores the same again.
     #[inline(always)]
     fn store(&mut self, object: Value, index: usize, value: Value) -> Then {
         if self.barrier.try_store(object, index, value) { self.next() } else { SLOW }

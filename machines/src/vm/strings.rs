@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::builtins::Called;
-use crate::heap::{Header, Kind, Value, WORD};
+use crate::heap::{Header, Kind, Symbols, Value, WORD};
 use crate::leaves::numerals;
 use crate::leaves::text::{self, Reply};
 use crate::run::Cause;
@@ -10,6 +10,11 @@ use crate::term::Builtin;
 
 fn character(point: Value) -> Option<char> {
     char::from_u32(point.as_integer()?.try_into().ok()?)
+}
+
+/// That of a string or a symbol.
+fn spelling<'a>(value: &'a Value, symbols: &'a Symbols) -> Option<&'a str> {
+    value.as_text().or_else(|| Some(symbols.name(value.as_symbol()?)))
 }
 
 impl Run<'_> {
@@ -21,6 +26,7 @@ impl Run<'_> {
             (Builtin::Join | Builtin::Implode, _) => {
                 return self.join(a, builtin == Builtin::Implode);
             }
+            (Builtin::Chars, _) => return self.characters(),
             (_, Some(text)) => text,
             (_, None) => return Ok(None),
         };
@@ -44,13 +50,6 @@ impl Run<'_> {
                 }
                 None => return Ok(None),
             },
-            (Builtin::Chars, ..) => {
-                let array = self.array(Kind::Chars, text.chars().count() as u64)?;
-                for (at, character) in self.arguments()[0].text().chars().enumerate() {
-                    array.set_element(at, Value::character(character), &mut self.heap.barrier);
-                }
-                array
-            }
             (Builtin::Explode | Builtin::Characters, ..) => {
                 self.explode(text.chars().count(), builtin)?
             }
@@ -61,6 +60,18 @@ impl Run<'_> {
     /// A new string. `text` is not in the heap.
     pub(super) fn text(&mut self, text: &str) -> Result<Value, Cause> {
         self.string(text.len(), |_, bump| bump.string(&[text]))
+    }
+
+    fn characters(&mut self) -> Called {
+        let spelled = self.arguments()[0];
+        let Some(text) = spelling(&spelled, &self.heap.symbols) else { return Ok(None) };
+        let array = self.array(Kind::Chars, text.chars().count() as u64)?;
+        let (spelled, heap) = (self.arguments()[0], &mut self.heap);
+        let text = spelling(&spelled, &heap.symbols).expect("the text that was there before");
+        for (at, character) in text.chars().enumerate() {
+            array.set_element(at, Value::character(character), &mut heap.barrier);
+        }
+        Ok(Some(array))
     }
 
     fn explode(&mut self, count: usize, builtin: Builtin) -> Result<Value, Cause> {

@@ -1,5 +1,5 @@
 def not b = if b then false else true
-def abs n = if n < -n then -n else n
+def abs n = let m = -n in if n < m then m else n
 def min a b = if a < b then a else b
 def max a b = if a < b then b else a
 def fst (a, _) = a

@@ -130,7 +130,7 @@
     [(Uninterned~ text) text]
     [_ (if (%is #"symbol" symbol) (%implode (%list symbol)) (%wrong who #"symbol?" symbol))]))
 
-(define (symbol->string symbol) (%string (%name #"symbol->string" symbol)))
+(define (symbol->string symbol) (%string (if (%is #"symbol" symbol) symbol (%name #"symbol->string" symbol))))
 (define (string->symbol string) (%prim_symbol (%text #"string->symbol" string)))
 (%define-order symbol<? (a b) (%< (%name #"symbol<?" a) (%name #"symbol<?" b)))
 (define (string->uninterned-symbol string) (Uninterned~ (%text #"string->uninterned-symbol" string)))

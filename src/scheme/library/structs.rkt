@@ -20,7 +20,8 @@
      (%match value [(%instance layout _ position field) yes] [_ no])]
     [(_ value (layout #t descriptor) position field yes no)
      (%match value
-       [(%instance layout own position field) (if (or (%prim_same own descriptor) (%descends? own descriptor)) yes no)]
+       ;; An `or` would join two ways, and the compiler would forget which record this is.
+       [(%instance layout own position field) (if (%prim_same own descriptor) yes (if (%descends? own descriptor) yes no))]
        [_ no])]))
 
 (define (%descends? own ancestor)

@@ -81,6 +81,21 @@ fn generated_programs_stop_at_the_same_place_for_fuel_and_for_memory() {
     assert!(ends.iter().all(|&count| count >= 10), "{ends:?}");
 }
 
+#[test]
+fn a_table_that_grows_does_not_move_the_next_collection_of_one_tier() {
+    // Its index is the one thing that is allocated for no fuel. Only the loop hands over for `++`.
+    let program = read(
+        r#"def down n = if n < 1 then 0 else (ref 0 := "a" ++ show n; 1 + down (n - 1))
+           def main n = let t = table_make () in iter (\k. table_set t k k) (range 0 n); down 300"#,
+        &[150],
+    );
+    for kilobytes in (128..384).step_by(8) {
+        let mut settings = Settings::default();
+        (settings.memory, settings.optimize) = (kilobytes << 10, false);
+        assert_eq!(transcript(&program, default_machine(&program), &settings).0, "300");
+    }
+}
+
 const FREQUENT: &str = r#"
     def cell = ref []
     def hide x = !(ref x)

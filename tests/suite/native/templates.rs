@@ -261,8 +261,11 @@ fn aimed() -> Vec<String> {
             }
         }
     }
-    // More stores than the barrier has room for. The large array makes the others old.
-    for store in ["array_set a 1 x", "c := x", "match r with P!{_} -> array_set r 0 x end"] {
+    // More stores than the barrier has room for, over an integer, an old object and a young one.
+    // The large array makes the others old.
+    for store in ["array_set a 1 X", "c := X", "match r with P!{_} -> array_set r 0 X end"] {
+        let store = ["n", "x", "hide c", "x", "x"].map(|it| store.replace('X', &format!("({it})")));
+        let store = store.join("; ");
         sources.push(format!(
             "{HIDE}def main = let (a, r, c) = hide (array_make 2 0, P!{{1}}, ref 0) in hide (array_make 70000 0);
              let rec many n x = if n < 1 then 0 else ({store}; many (n - 1) x) in many 34000 [c]"

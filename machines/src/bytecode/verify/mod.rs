@@ -23,7 +23,7 @@ use super::{
     Arrival, Code, Constant, DISCARD, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS,
     Pooled, Reg, TEMPORARIES, Variant, fusion, transient,
 };
-use crate::heap::{Header, Kind, Value};
+use crate::heap::{Header, Kind, Value, counted_kinds};
 
 /// The most words of a list cell, a prompt, a binding or a splice.
 const MAX_FIXED_WORDS: usize = 5;
@@ -260,13 +260,7 @@ impl Verifier<'_> {
             Kind::Function(arity) => (1..=Kind::MAX_ARITY).contains(&arity.into()),
             Kind::Moved
             | Kind::Table
-            | Kind::Array
-            | Kind::Bytes
-            | Kind::Chars
-            | Kind::Float
-            | Kind::BigInteger
-            | Kind::Fraction
-            | Kind::String
+            | counted_kinds!()
             | Kind::Binding
             | Kind::Splice
             | Kind::Join

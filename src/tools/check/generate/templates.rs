@@ -137,7 +137,7 @@ pub(super) const STORED: &[&str] = &[
     "let a = (if @B then prim_freeze else \\a. a) (array_make 2 1) in let i = @I in let x = @I in \
      (if prim_within \"mutable array\" a i then array_set a i x else print i); array_get a 1",
     "let a = prim_make \"bytes\" 4 7 in array_set a 1 (abs @I % 256); prim_copy a 2 (prim_slice a 0 2); array_get a 3",
-    "let s = prim_chars (\"λb\" ++ @X) in array_set s 1 (prim_char (97 + abs @I % 26)); \
+    "let s = prim_chars ((if @B then prim_symbol else show) (\"λb\" ++ @X)) in array_set s 1 (prim_char (97 + abs @I % 26)); \
      print (prim_implode [s, @@955, @@\"c\"]); prim_point (array_get s 1) + array_length s",
     "match table_get @Y @V with Some @i -> @I | None -> 5 end",
     "let t = @Y in table_set t 1 @I; table_set t \"a\" @I; print (table_items t); table_size t",
