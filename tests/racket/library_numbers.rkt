@@ -13,3 +13,5 @@
      (number->string -42) (number->string 255 16) (number->string -5 2) (number->string 'a)
      (map string->number '("12" "-7" "+3" "" "-" "a" "12a" "1 2" "007")) (string->number "ff" 16)
      (apply + (range 101)) (foldl * 1 '(1 2 3 4)) (map - '(1 2) '(10 20)) #x-1F #b101 (2 . < . 3))
+(list (lcm 3.0 0) (lcm 0 0.0) (lcm 0.5 0) (numerator -0.0) (max 0 -0.0) (max -0.0 0.0) (min 0.0 -0.0) (min -0.0 0)
+      (max +nan.0 1) (min 1 +nan.0) (gcd 9.536878338366704e+144 2147483648/9007199254740993))

@@ -29,8 +29,8 @@
 (%define-fold * (a b) (%of-numbers #"*" %prim_multiply a b) (%number #"*" a) [() 1])
 (%define-fold - (a b) (%of-numbers #"-" %prim_subtract a b) (- 0 a))
 (%define-fold / (a b) (%match b [0 (%by-zero #"/" a)] [_ (%of-numbers #"/" %prim_divide a b)]) (/ 1 a))
-(%define-fold max (a b) (%extreme (%of-reals #"max" %prim_less a b) a b) (max a a))
-(%define-fold min (a b) (%extreme (%of-reals #"min" %greater a b) a b) (min a a))
+(%define-fold max (a b) (%extreme (%of-reals #"max" %greater a b) a b) (max a a))
+(%define-fold min (a b) (%extreme (%of-reals #"min" %prim_less a b) a b) (min a a))
 (%define-fold gcd (a b) (%checked #"gcd" #"number" #"rational?" %gcd a b) (gcd a 0) [() 0])
 (%define-fold lcm (a b) (%checked #"lcm" #"number" #"rational?" %lcm a b) (abs a) [() 1])
 (%define-fold bitwise-and (a b) (%of-integers #"bitwise-and" %prim_and a b) (bitwise-and a -1) [() -1])
@@ -47,8 +47,9 @@
 ;; `n`, as a float if `a` or `b` is one.
 (define (%infected n a b) (if (or (flonum? a) (flonum? b)) (%math #"inexact" n) n))
 
-(define-syntax-rule (%extreme second? a b)
-  (let ([n (if second? b a)]) (if (%integers? a b) n (%infected (if (%prim_equal b b) n b) a b))))
+;; Of two zeros it is the second.
+(define-syntax-rule (%extreme first? a b)
+  (let ([n (if first? a b)]) (if (%integers? a b) n (%infected (if (%prim_equal a a) n a) a b))))
 
 ;; Every argument is checked, even after the answer is known.
 (define (%chain compare first rest)
@@ -99,11 +100,12 @@
 (define (%gcd a b)
   (cond [(%integers? a b) (let euclid ([a a] [b b]) (if (%= b 0) (abs a) (euclid b (%rem a b))))]
         [(%prim_both #"integer" a b) (%prim_math #"gcd" a b)]
-        [else (let ([x (inexact->exact (%rational #"gcd" a))] [y (inexact->exact (%rational #"gcd" b))])
-                (%infected (/ (%gcd (numerator x) (numerator y)) (%lcm (denominator x) (denominator y))) a b))]))
+        [(and (integer? a) (integer? b)) (%infected (%gcd (inexact->exact a) (inexact->exact b)) a b)]
+        [else (/ (%gcd (numerator (%rational #"gcd" a)) (numerator (%rational #"gcd" b)))
+                 (%lcm (denominator a) (denominator b)))]))
 
 (define (%lcm a b)
-  (cond [(or (eqv? a 0) (eqv? b 0)) 0]
+  (cond [(or (eqv? a 0) (eqv? b 0)) (if (and (integer? a) (integer? b)) (%infected 0 a b) 0)]
         [(or (zero? a) (zero? b)) 0.0]
         [else (abs (* (/ a (%gcd a b)) b))]))
 
@@ -165,7 +167,7 @@
 
 (%define-rounding [floor #"floor"] [ceiling #"ceiling"] [round #"round"] [truncate #"truncate"])
 
-(define (numerator n) (%infected (%math #"numerator" (%rational #"numerator" n)) n n))
+(define (numerator n) (if (integer? n) n (%infected (%math #"numerator" (%rational #"numerator" n)) n n)))
 (define (denominator n) (%infected (%math #"denominator" (%rational #"denominator" n)) n n))
 (define (exact->inexact n) (if (%integers? n n) (%float n) (%math #"inexact" (%number #"exact->inexact" n))))
 
