@@ -20,7 +20,7 @@ fn trace(name: &str, args: &[&str], after: &str) -> PathBuf {
 
 #[test]
 fn latex_compiles_as_it_stands() {
-    for engine in ["machine", "operational", "reduction"] {
+    for engine in ["machine", "operational", "reduction", "direct"] {
         let path = trace(
             &format!("{engine}.tex"),
             &["--format", "latex", "--engine", engine, "--full"],
@@ -68,6 +68,24 @@ fn the_page_steps_by_key_and_slider_and_keeps_text_as_text() {
     assert_eq!(
         title(&page, "1000,800"),
         "meta-command|command|meta-command|call|top|⟨7⟩|true|true|2|b̂ ↦|shift ^a"
+    );
+}
+
+#[test]
+fn the_page_of_steps_opens_the_machine_beside_each() {
+    let driver = r##"<script>
+      const text = (query) => document.querySelector(query).textContent, isSeen = (id) => byId(id).checkVisibility();
+      show(states.findIndex((state) => state.rule === "shift") - 1);
+      const seen = [text("#state .delimiter"), text("#state .context"), text("#state mark"), isSeen("meta")];
+      inside.open = true;
+      [...document.querySelectorAll("#machine button")].find((row) => row.textContent.startsWith("leave")).click();
+      seen.push(isSeen("meta"), document.querySelectorAll("#meta .binding").length, document.getElementById("x") === null);
+      document.title = seen.join("|");
+    </script>"##;
+    let page = trace("step.html", &["--format", "html", "--engine", "direct"], driver);
+    assert_eq!(
+        title(&page, "1000,800"),
+        "reset â (|2 * reset b̂ (|shift â (λk. k 3)|false|true|2|true"
     );
 }
 

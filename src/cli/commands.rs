@@ -24,6 +24,8 @@ pub enum Command {
     Run(Run),
     /// Enter terms and `def`s one at a time
     Repl(super::repl::Repl),
+    /// Rewrite a program a step at a time, in its own terms
+    Step(super::trace::Step),
     /// Print each state of a run, in the paper's notation
     Trace(super::trace::Trace),
     /// Run a program, and report what its frames, prompts and continuations did
@@ -40,6 +42,8 @@ pub enum Command {
     Derive(super::derive::Derive),
     /// Search for a context that tells two terms apart
     Distinguish(super::distinguish::Distinguish),
+    /// Prove that two terms are equal, or find a context in which they differ
+    Equal(super::equal::Equal),
     /// Time workloads on each machine that accepts them, and beside other systems
     Bench(super::bench::Bench),
     /// List the six machines, or say which of them accept a program

@@ -40,8 +40,8 @@ pub struct Cps {
     /// Where to stop
     #[arg(long, value_enum, default_value = "lambda")]
     stage: Stage,
-    /// Leave out the continuation `λi. i` of `plotkin`, `colon` and `repaired`
-    #[arg(long, requires = "transform")]
+    /// Print ⟦t⟧ as the figures have it, with no initial continuation
+    #[arg(long)]
     unapplied: bool,
     /// Bring Plotkin's transform back to the term's own type, by the Meyer–Wand retractions
     #[arg(long, conflicts_with_all = NOT_WITH_RETRACT)]
@@ -66,7 +66,7 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
     let source = &args.applied.source;
     if args.list {
         let input = (source.file.is_some() || source.term.is_some())
-            .then(|| input::applied(&args.applied, true))
+            .then(|| input::maybe_open(&args.applied, true))
             .transpose()?;
         let mut columns = vec![("machine", false), ("transform", false), ("figures", false)];
         columns.extend(input.is_some().then_some(("fits", false)));
@@ -88,13 +88,7 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
         return retract(args);
     }
     let is_plotkins = args.transform.is_some_and(Transform::is_plotkins);
-    if args.unapplied && !is_plotkins {
-        return Err(mistake(
-            "this transform has no `--unapplied` form",
-            "choose `plotkin`, `colon` or `repaired`",
-        ));
-    }
-    let input = input::applied(&args.applied, !args.unapplied)?.respelled();
+    let input = input::maybe_open(&args.applied, !args.unapplied)?.respelled();
     if is_plotkins {
         within_mini_fp(&input)?;
     }
@@ -123,7 +117,8 @@ pub fn cps_of(args: &Cps, input: &Input) -> Result<(), Status> {
             help,
         ));
     };
-    match (variant.fit(&input.program), args.stage) {
+    let fit = if args.unapplied { Variant::fit_unapplied } else { Variant::fit };
+    match (fit(*variant, &input.program), args.stage) {
         (Fit::No(why), _) => {
             return Err(mistake(
                 format!("`{}` does not fit: {why}", variant.transform.name()),
@@ -136,8 +131,12 @@ pub fn cps_of(args: &Cps, input: &Input) -> Result<(), Status> {
         _ => {}
     }
     let term = match args.stage {
+        stage if args.unapplied => {
+            // Plotkin's transforms have their administrative redexes by definition.
+            let raw = args.raw || variant.transform.is_plotkins();
+            variant.unapplied(&input.program, raw, stage == Stage::Dynamic)
+        }
         Stage::Dynamic => variant.intermediate(&input.program, args.raw),
-        Stage::Lambda if args.unapplied => variant.unapplied(&input.program, true),
         Stage::Lambda => variant.apply(&input.program, args.raw),
     };
     write_out(&print::definitions(&term, args.ascii))
@@ -171,7 +170,7 @@ pub fn plotkin(input: &Input, raw: bool) -> Result<Tree, Status> {
     let variant = Variant { transform: Transform::Plotkin, ..Variant::default_for(Calculus::Mu) };
     match variant.fit(&input.program) {
         Fit::No(why) => Err(mistake(why, "leave out `--strategy name`")),
-        _ => Ok(variant.unapplied(&input.program, raw)),
+        _ => Ok(variant.unapplied(&input.program, raw, false)),
     }
 }
 

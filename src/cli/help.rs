@@ -7,6 +7,7 @@ use super::commands::Cli;
 const EXAMPLES: &[(&str, &str)] = &[
     ("run", r"refocus run -e 'reset (1 + shift (\k. k (k 10)))'"),
     ("repl", r"echo 'callcc (\k. 1 + throw k 2)' | refocus repl"),
+    ("step", r"refocus step -e 'reset (1 + shift (\k. k 2))'"),
     ("trace", r"refocus trace -e 'reset (1 + shift (\k. k 2))'"),
     ("profile", "refocus examples queens | refocus profile - 8 --html queens.html"),
     ("reduce", r"refocus reduce -e '(\x. f x) (mu a. [a] y)'"),
@@ -15,6 +16,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("type", r"refocus type -e '\f. callcc (\k. f (\x. throw k x))'"),
     ("derive", r"refocus derive -e '(\x. S x) Z'"),
     ("distinguish", r"refocus distinguish '\x y. x' '\x y. y'"),
+    ("equal", "refocus equal 'reset (reset (f x))' 'reset (f x)'"),
     ("bench", "refocus bench --list"),
     ("machines", r"refocus machines -e 'reset ^a (shift ^a (\k. k 1))'"),
     ("expand", r"refocus expand -e 'reset (shift (\k. k 1))'"),
@@ -25,6 +27,7 @@ const EXAMPLES: &[(&str, &str)] = &[
 
 /// Flags that a command ignores or refuses. It parses them, and does not offer them.
 const HIDDEN: &[(&str, &str)] = &[
+    ("step", "no_optimize"),
     ("trace", "no_optimize"),
     ("reduce", "no_optimize"),
     ("check", "no_optimize"),

@@ -5,12 +5,12 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use refocus_machines::term::MAX_INTEGER;
+use refocus_machines::term::{MAX_INTEGER, Name, Sort, Span};
 use refocus_machines::{Settings, Tell};
 
 use super::args::{Applied, Limits, Source};
 use super::report::mistake;
-use super::{Status, show};
+use super::{Status, show, write_err};
 use crate::mu::expand::Options;
 use crate::run::engine::Strategy;
 use crate::run::failure;
@@ -61,6 +61,24 @@ pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
     with_integers(applied, Options { parameters, ..Options::default() })
 }
 
+/// The same, for a command that takes free variables and co-variables. It says which there are.
+pub fn maybe_open(applied: &Applied, parameters: bool) -> Result<Input, Status> {
+    let input = with_integers(applied, Options { parameters, open: true, ..Options::default() })?;
+    let binder = |&(name, _): &(Name, Span)| &input.program.nodes[name];
+    let is_plain = |free: &&(Name, Span)| matches!(binder(free).sort, Sort::Var | Sort::CoVar);
+    if let Some(other) = input.free.iter().find(|free| !is_plain(free)) {
+        let error = Diagnostic::error(format!("nothing binds `{}`", binder(other).text), other.1);
+        return Err(input
+            .refuse(&error.help("only `refocus reduce` takes a name for a segment or a command")));
+    }
+    if !input.free.is_empty() {
+        let names: Vec<_> =
+            input.free.iter().map(|free| format!("`{}`", binder(free).text)).collect();
+        write_err(&format!("note: these names are free: {}\n", names.join(", ")));
+    }
+    Ok(input)
+}
+
 /// The program with its integers, and a warning if they are too few for it to run.
 pub fn to_run(applied: &Applied) -> Result<Input, Status> {
     with_integers(applied, Options { counts_arguments: true, ..Options::default() })
@@ -77,11 +95,23 @@ fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
     let integers = integers.map(integer).collect::<Result<Vec<_>, _>>()?;
     let arguments = Some(&integers[..]).filter(|given| !options.parameters || !given.is_empty());
     let options = Options { arguments, top_prompt: source.top_prompt, ..options };
-    let mut input = load_as(root(&source)?, source.lang, &options)?;
+    let root = root(&source)?;
+    let mut input =
+        load_as(root.clone(), source.lang, &closed_if_it_can_be(root, source.lang, options))?;
     if applied.strategy == Strategy::Name {
         load::by_name(&mut input).map_err(|error| input.refuse(&error))?;
     }
     Ok(input)
+}
+
+/// An open term reads `[x] t` as a command, and that must not change what a closed one means.
+pub fn closed_if_it_can_be(root: File, language: Option<Language>, options: Options) -> Options {
+    let closed = Options { open: false, ..options };
+    if options.open && load::load(root, language, &closed, &read).is_err() {
+        options
+    } else {
+        closed
+    }
 }
 
 pub fn root(source: &Source) -> Result<File, Status> {
@@ -123,16 +153,14 @@ pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
 }
 
 fn load_as(root: File, language: Option<Language>, options: &Options) -> Result<Input, Status> {
-    match load::load(root, language, options, &read) {
-        Ok((input, warnings)) => {
-            warnings.iter().for_each(|warning| show(warning, &input.sources));
-            Ok(input)
-        }
-        Err(Mistakes { errors, sources }) => {
-            errors.iter().for_each(|error| show(error, &sources));
-            Err(Status::Mistake)
-        }
-    }
+    let (input, warnings) = load::load(root, language, options, &read).map_err(refuse)?;
+    warnings.iter().for_each(|warning| show(warning, &input.sources));
+    Ok(input)
+}
+
+pub fn refuse(Mistakes { errors, sources }: Mistakes) -> Status {
+    errors.iter().for_each(|error| show(error, &sources));
+    Status::Mistake
 }
 
 /// Reads no more than is needed to refuse a file that never ends.

@@ -4,7 +4,7 @@ use refocus_machines::Calculus;
 
 use super::args::Source;
 use super::input::{self, Input};
-use super::{Status, write_out};
+use super::{Status, show, write_out};
 use crate::format::table::Table;
 use crate::run::choice::{self, culprit, needed, obstacle};
 use crate::run::engine::Engine;
@@ -61,5 +61,8 @@ pub fn choose_for(
     wanted: Option<Calculus>,
     input: &Input,
 ) -> Result<Calculus, Status> {
-    choice::choose_for(engine, wanted, input).map_err(|error| input.refuse(&error))
+    let calculus =
+        choice::choose_for(engine, wanted, input).map_err(|error| input.refuse(&error))?;
+    choice::fallback(engine, input).iter().for_each(|warning| show(warning, &input.sources));
+    Ok(calculus)
 }

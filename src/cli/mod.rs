@@ -8,6 +8,7 @@ mod cps;
 mod derive;
 mod disasm;
 mod distinguish;
+mod equal;
 mod examples;
 mod help;
 mod host;
@@ -16,6 +17,7 @@ mod interrupt;
 mod logging;
 mod machines;
 mod output;
+mod pair;
 mod perf_map;
 mod profile;
 mod reduce;
@@ -79,6 +81,7 @@ pub fn main() -> ExitCode {
             clap_complete::generate(shell, &mut help::command(), "refocus", &mut script);
             write_out(&String::from_utf8_lossy(&script))
         }
+        Command::Step(args) => trace::step(&args),
         Command::Trace(args) => trace::trace(&args),
         Command::Profile(args) => profile::profile(&args),
         Command::Reduce(args) => reduce::reduce(&args),
@@ -87,6 +90,7 @@ pub fn main() -> ExitCode {
         Command::Type(args) => types::types(&args),
         Command::Derive(args) => derive::derive(&args),
         Command::Distinguish(args) => distinguish::distinguish(&args),
+        Command::Equal(args) => equal::equal(&args),
         Command::Bench(args) => bench::bench(&args),
         Command::Machines(args) => machines::list(&args),
         Command::Expand(args) => {

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
+use refocus_machines::semantics::Tree;
+use refocus_machines::semantics::dynamic::{self, DYNAMIC, PREFIX};
 use refocus_machines::semantics::reduction::Theory;
-use refocus_machines::semantics::{Form, Tree, convert};
-use refocus_machines::term::{CoTerm, Command, Span};
-use refocus_machines::{Calculus, Cause, Settings};
+use refocus_machines::term::Span;
+use refocus_machines::{Calculus, Cause, Construct, Settings};
 use rustc_hash::FxHashMap;
 
 use super::args::{self, Source};
@@ -14,6 +15,8 @@ use super::{Status, machines, report, stdout_takes_colour, write_err, write_out}
 use crate::format::escape;
 use crate::mu::expand::Options;
 use crate::mu::print::{self, Style};
+use crate::text::diagnostic::Diagnostic;
+use crate::theory::fragment::subject;
 use crate::tools::trace::{HIGHLIGHT, PLAIN};
 
 /// The most nodes of a term that is reduced further.
@@ -53,42 +56,49 @@ pub fn reduce(args: &Reduce) -> Result<(), Status> {
         arguments: Some(&[]),
         top_prompt: args.source.top_prompt,
         open: true,
+        dynamic: true,
         ..Options::default()
     };
     let input = input::load_file(input::root(&args.source)?, &options)?.respelled();
     let (calculus, settings) = (machines::choose(args.machine, &input)?, args.limits.settings());
-    let mut tree = convert(&input.program, calculus, true);
-    // A term is reduced as a term, with no top level around it.
-    if matches!(tree.form, Form::Run) && matches!(tree.parts[0].form, Form::Empty) {
-        tree = tree.parts[1].clone();
-    }
-    let program = &input.program;
-    if !program.is_command
-        && matches!(program.nodes[program.command], Command::Send(CoTerm::Top, _))
-    {
-        tree = tree.parts[1].clone();
+    let (mut tree, mut theory) = (subject(&input.program, calculus, true), Theory::new(&settings));
+    let constructors = &input.program.nodes.constructors;
+    theory.is_dynamic = constructors.iter().any(|name| [DYNAMIC, PREFIX].contains(&&**name));
+    if theory.is_dynamic {
+        if let Some((place, _)) =
+            Calculus::Lambda.obstacles(&input.program).find(|it| it.1 != Construct::PromptValue)
+        {
+            let error = Diagnostic::error(
+                "the languages of dynamic binding have no control operators",
+                place,
+            );
+            return Err(input.refuse(&error));
+        }
+        tree = dynamic::read(&tree);
     }
     let style = Style {
         ascii: args.ascii,
         expand: args.expand,
         full: true,
         no_segments: calculus == Calculus::MuTp0,
+        is_own: theory.is_dynamic,
     };
     if args.graph {
-        graph(tree, args.steps.unwrap_or(200), style, &settings)
+        graph(tree, args.steps.unwrap_or(200), style, theory)
     } else {
-        normalise(tree, args, style, &input, &settings)
+        normalise(tree, theory, args, style, &input, &settings)
     }
 }
 
 fn normalise(
     mut tree: Tree,
+    mut theory: Theory,
     args: &Reduce,
     style: Style,
     input: &Input,
     settings: &Settings,
 ) -> Result<(), Status> {
-    let (mut theory, most) = (Theory::new(settings), args.steps.unwrap_or(10_000));
+    let most = args.steps.unwrap_or(10_000);
     let (on, off) = if stdout_takes_colour() { (HIGHLIGHT, PLAIN) } else { ("", "") };
     let failed = |cause: Cause, place: Span| {
         let mut failure = Box::<refocus_machines::Failure>::from(cause);
@@ -126,8 +136,7 @@ fn normalise(
 }
 
 /// Breadth first, so that what is left out is furthest from the start.
-fn graph(start: Tree, most: u64, style: Style, settings: &Settings) -> Result<(), Status> {
-    let mut theory = Theory::new(settings);
+fn graph(start: Tree, most: u64, style: Style, mut theory: Theory) -> Result<(), Status> {
     let mut numbers = FxHashMap::from_iter([(start.fingerprint(), 0)]);
     let (mut waiting, mut complete) = (VecDeque::from([(0, start)]), true);
     write_out(

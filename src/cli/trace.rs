@@ -1,8 +1,9 @@
-//! `refocus trace`.
+//! `refocus trace` and `refocus step`.
 
 use std::io::{self, BufWriter};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use console::Term;
 use refocus_machines::semantics::Mode;
 
 use super::args::{Applied, Limits};
@@ -15,11 +16,18 @@ use crate::tools::trace::{Ended, Format, Tracing};
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Trace {
-    #[command(flatten)]
-    applied: Applied,
     /// Whose steps to show
     #[arg(long, default_value = "machine", value_parser = engine())]
     engine: Engine,
+    #[command(flatten)]
+    shown: Step,
+}
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Step {
+    #[command(flatten)]
+    applied: Applied,
     #[arg(long, value_parser = super::args::choice::<Format>(), default_value = "text")]
     format: Format,
     /// Stop after this many steps
@@ -40,8 +48,15 @@ pub struct Trace {
 
 /// Those whose states are terms.
 fn engine() -> impl TypedValueParser<Value = Engine> {
-    PossibleValuesParser::new(["machine", "operational", "reduction", "mini-ml", "contextual"])
-        .try_map(|name| Engine::named(&name).ok_or("no such engine"))
+    PossibleValuesParser::new([
+        "machine",
+        "operational",
+        "reduction",
+        "direct",
+        "mini-ml",
+        "contextual",
+    ])
+    .try_map(|name| Engine::named(&name).ok_or("no such engine"))
 }
 
 fn mode() -> impl TypedValueParser<Value = Mode> {
@@ -51,27 +66,38 @@ fn mode() -> impl TypedValueParser<Value = Mode> {
 }
 
 pub fn trace(args: &Trace) -> Result<(), Status> {
-    trace_of(args, &input::applied(&args.applied, false)?)
+    trace_of(args, &input::maybe_open(&args.shown.applied, false)?)
+}
+
+pub fn step(args: &Step) -> Result<(), Status> {
+    step_of(args, &input::maybe_open(&args.applied, false)?)
 }
 
 pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {
-    let calculus = machines::choose_for(args.engine, args.applied.machine, input)?;
-    let settings = input.settings(&args.limits);
-    let Trace { engine, format, steps, ref only, expand, full, .. } = *args;
-    let tracing = Tracing {
-        engine,
-        calculus,
-        format,
-        steps,
-        only,
-        expand,
-        full,
-        colour: stdout_takes_colour(),
+    show(args.engine, &args.shown, input)
+}
+
+pub fn step_of(args: &Step, input: &Input) -> Result<(), Status> {
+    show(Engine::Direct, args, input)
+}
+
+fn show(engine: Engine, args: &Step, input: &Input) -> Result<(), Status> {
+    let Step { format, steps, ref only, expand, full, .. } = *args;
+    // The steps of the encodings are those of the operational semantics.
+    let engine = if engine == Engine::Direct && expand { Engine::Operational } else { engine };
+    let calculus = match engine {
+        Engine::Direct if input.is_racket => machines::choose(args.applied.machine, input)?,
+        _ => machines::choose_for(engine, args.applied.machine, input)?,
     };
+    let settings = input.settings(&args.limits);
+    let (colour, width) =
+        (stdout_takes_colour(), Term::stdout().size_checked().map(|(_, columns)| columns.into()));
+    let tracing = Tracing { engine, calculus, format, steps, only, expand, full, colour, width };
     let ended = tracing.write(input, &settings, &mut BufWriter::new(io::stdout().lock()));
     match ended.map_err(|error| report::unwritable(&error))? {
         Ended::Answered => {}
         Ended::Stopped(why) => write_err(&format!("note: {why}\n")),
+        Ended::Refused(error) => return Err(input.refuse(&error)),
         Ended::Failed(failure) => return Err(report::failure(&failure, input, &settings)),
     }
     Ok(())

@@ -10,14 +10,16 @@ use crate::text::source::{File, Sources};
 
 /// The core program of `text`, applied to `arguments`, or its errors as the command shows them.
 pub fn read(text: &str, arguments: &[i64]) -> Result<Program, String> {
-    let mut sources = Sources::default();
     let options = expand::Options { arguments: Some(arguments), ..Default::default() };
+    read_with(text, &options).map(|loaded| loaded.program)
+}
+
+pub fn read_with(text: &str, options: &expand::Options) -> Result<expand::Loaded, String> {
+    let mut sources = Sources::default();
     let root = File { name: "<text>".into(), path: None, bytes: text.into() };
     let no_files = |_: &std::path::Path| Err(std::io::ErrorKind::Unsupported.into());
-    match expand::load(root, &options, &mut sources, &no_files) {
-        Ok(loaded) => Ok(loaded.program),
-        Err(errors) => Err(errors.iter().map(|error| error.render(&sources, false)).collect()),
-    }
+    expand::load(root, options, &mut sources, &no_files)
+        .map_err(|errors| errors.iter().map(|error| error.render(&sources, false)).collect())
 }
 
 /// `program` as `refocus expand` prints it.

@@ -1,6 +1,7 @@
 //! Which machine runs a program, and why another does not.
 
 use refocus_machines::semantics::Tree;
+use refocus_machines::semantics::direct::{self, Obstacle};
 use refocus_machines::semantics::mini_ml::expression;
 use refocus_machines::term::{Literal, Outside, Span, Term};
 use refocus_machines::{Calculus, Construct};
@@ -8,6 +9,7 @@ use refocus_machines::{Calculus, Construct};
 use super::engine::Engine;
 use super::failure::{is_main, operator_at};
 use super::input::Input;
+use crate::mu::expand::operator_name;
 use crate::text::diagnostic::Diagnostic;
 use crate::theory::fragment::refusal;
 
@@ -78,6 +80,34 @@ pub fn choose_for(
         _ => {}
     }
     choose(wanted, input)
+}
+
+/// Says so, if `engine` is the direct one and has to run the program by its encodings.
+pub fn fallback(engine: Engine, input: &Input) -> Option<Diagnostic> {
+    let obstacle = (engine == Engine::Direct).then(|| direct::obstacle(&input.program))??;
+    let warning = |place| Diagnostic::warning("the operators here run by their encodings", place);
+    let name = |(operator, span)| match span {
+        Span::NONE => "`--top-prompt`".into(),
+        _ => format!("`{}`", operator_name(operator)),
+    };
+    let (first, second, why) = match obstacle {
+        Obstacle::Written(_) if input.is_racket => {
+            return Some(
+                warning(Span::NONE).help("`refocus step` has rules for Racket and Scheme"),
+            );
+        }
+        Obstacle::Written(place) => {
+            return Some(warning(place).note("a `μ` or a command can take an encoding apart"));
+        }
+        Obstacle::SharedPrompt(first, second) => (first, second, "may stop at the delimiters of"),
+        Obstacle::Entangled(first, second) => (first, second, "can capture a part of"),
+    };
+    let why = format!(
+        "{} {why} {}, and only the encodings say what that means",
+        name(first),
+        name(second)
+    );
+    Some(warning(first.1.or(second.1)).note(why))
 }
 
 /// What is beyond `calculus`. It has no place if it is in Racket's library alone.

@@ -19,6 +19,8 @@ choices! {
         Operational = "operational",
         /// Its reduction theory, in standard order
         Reduction = "reduction",
+        /// Each operator by its own rule, with no encodings
+        Direct = "direct",
         /// Its CPS transform, run on the machine for λ
         Cps = "cps",
         /// Biernacka and Biernacki's evaluators in continuation-passing style, for λ and λμ
@@ -53,6 +55,7 @@ impl Engine {
             Engine::Machine => Semantics::Machine,
             Engine::Operational => Semantics::Operational,
             Engine::Reduction => Semantics::Reduction,
+            Engine::Direct => Semantics::Direct,
             Engine::Nbe => Semantics::Nbe,
             Engine::MiniMl => Semantics::MiniMl,
             Engine::Contextual => Semantics::Contextual,

@@ -1,7 +1,8 @@
 //! A program together with the texts that it was read from.
 
-use refocus_machines::term::Program;
+use refocus_machines::term::{Name, Program, Span};
 
+use crate::mu::expand::Mode;
 use crate::scheme;
 use crate::text::source::Sources;
 
@@ -10,6 +11,9 @@ pub struct Input {
     pub sources: Sources,
     /// Whether it was written in Racket or Scheme.
     pub is_racket: bool,
+    /// The names that nothing binds, each where it is first used.
+    pub free: Vec<(Name, Span)>,
+    pub mode: Mode,
 }
 
 impl Input {

@@ -67,11 +67,14 @@ pub fn load(
     } else if options.arguments.is_some_and(|given| !given.is_empty()) {
         mistake("a Racket or Scheme program takes no integers", "write them in the file")
     } else {
-        scheme::load(root, dialect.unwrap_or(Dialect::Racket), &mut sources, read)
-            .map(|program| Loaded { program, warnings: Vec::new() })
+        scheme::load(root, dialect.unwrap_or(Dialect::Racket), &mut sources, read).map(|program| {
+            Loaded { program, warnings: Vec::new(), free: Vec::new(), mode: Default::default() }
+        })
     };
     match loaded {
-        Ok(Loaded { program, warnings }) => Ok((Input { program, sources, is_racket }, warnings)),
+        Ok(Loaded { program, warnings, free, mode }) => {
+            Ok((Input { program, sources, is_racket, free, mode }, warnings))
+        }
         Err(errors) => Err(Mistakes { errors, sources }),
     }
 }

@@ -233,7 +233,16 @@ fn parse<'a>(
     errors: &mut Vec<Diagnostic>,
     arena: &'a Bump,
 ) -> Result<Unit<'a>, Diagnostic> {
-    let source = sources.add(&file.name, file.bytes)?;
+    unit(sources.add(&file.name, file.bytes)?, dialect, assumed, errors, arena)
+}
+
+pub fn unit<'a>(
+    source: &source::Source,
+    dialect: Dialect,
+    assumed: Option<Language>,
+    errors: &mut Vec<Diagnostic>,
+    arena: &'a Bump,
+) -> Result<Unit<'a>, Diagnostic> {
     let mut reader = Reader::new(arena.alloc_str(&source.text), source.start, Context::USER, arena);
     reader.dialect = dialect;
     let declared =
@@ -248,10 +257,8 @@ fn parse<'a>(
         (.., Some([head, _, name, body @ ..])) if head.word() == "module" && forms.len() == 1 => {
             Ok(Unit { language: Language::named(name.word(), name.span)?, forms: body })
         }
-        _ => {
-            Err(Diagnostic::error(format!("`{}` has no `#lang`", file.name.display()), Span::NONE)
-                .help("start it with `#lang racket` or `#lang racket/base`"))
-        }
+        _ => Err(Diagnostic::error(format!("`{}` has no `#lang`", source.name), Span::NONE)
+            .help("start it with `#lang racket` or `#lang racket/base`")),
     }
 }
 

@@ -26,12 +26,13 @@ use rustc_hash::FxHashSet;
 
 use crate::text::diagnostic::{Diagnostic, in_order};
 use crate::text::source::{self, File, Sources};
-pub use files::looks_like_scheme;
 use files::{Files, Root};
+pub use files::{Language, looks_like_scheme};
+pub use ir::Number;
 use read::Reader;
 pub use spelling::respell;
 use syntax::Context;
-pub use syntax::Dialect;
+pub use syntax::{Datum, Dialect, Syntax};
 
 /// The part of the library that both dialects have, and what each adds.
 const SHARED: &[&str] = &[
@@ -99,6 +100,33 @@ pub fn is_unfinished(text: &str, dialect: Dialect) -> bool {
     let mut reader = Reader::new(text, 1, Context::USER, &arena);
     reader.dialect = dialect;
     reader.forms().is_err_and(|error| error.is_unfinished())
+}
+
+/// Gives `take` the forms of a program that has been loaded, as they are written.
+pub fn with_program<T>(
+    source: &source::Source,
+    take: impl FnOnce(Language, &[Syntax]) -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    let (arena, mut errors) = (Bump::new(), Vec::new());
+    // Racket is what says so, by its `#lang` or its `module`.
+    let racket = files::unit(source, Dialect::Racket, None, &mut errors, &arena);
+    let unit = match racket {
+        Ok(unit) if unit.language.dialect() == Dialect::Racket => unit,
+        _ => files::unit(source, Dialect::Scheme, None, &mut errors, &arena)?,
+    };
+    take(unit.language, unit.forms)
+}
+
+/// Gives `take` the data in `text`, unless they cannot be read.
+pub fn with_data<T>(
+    text: &str,
+    dialect: Dialect,
+    take: impl FnOnce(&[Syntax]) -> Option<T>,
+) -> Option<T> {
+    let arena = Bump::new();
+    let mut reader = Reader::new(text, 1, Context::USER, &arena);
+    reader.dialect = dialect;
+    take(&reader.forms().ok().filter(|_| reader.errors.is_empty())?)
 }
 
 fn program(

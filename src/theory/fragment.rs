@@ -1,6 +1,10 @@
-//! What to say of a construct that some paper's language lacks.
+//! The part of a program that a theory speaks of, and what to say of a construct that it lacks.
 
-use refocus_machines::term::{Literal, Nodes, Outside, Pattern, Span, Term, TermId, Unary};
+use refocus_machines::Calculus;
+use refocus_machines::semantics::{Form, Tree, convert};
+use refocus_machines::term::{
+    Literal, Nodes, Outside, Pattern, Program, Span, Term, TermId, Unary,
+};
 
 use crate::mu::expand::operator_name;
 use crate::mu::print::symbol;
@@ -72,4 +76,13 @@ fn term(id: TermId, nodes: &Nodes) -> String {
         Term::Defs(..) => "def",
     };
     format!("`{word}`")
+}
+
+/// The term or the command that was written, with no top level around it.
+pub fn subject(program: &Program, calculus: Calculus, abbreviations: bool) -> Tree {
+    let mut tree = convert(program, calculus, abbreviations);
+    if matches!(tree.form, Form::Run) && matches!(tree.parts[0].form, Form::Empty) {
+        tree = tree.parts[1].clone();
+    }
+    if program.is_command { tree } else { tree.parts[1].clone() }
 }

@@ -3,5 +3,7 @@
 pub mod cps;
 pub mod derivation;
 pub mod distinguish;
+pub mod equal;
 pub mod fragment;
+pub mod pair;
 pub mod types;

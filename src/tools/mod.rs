@@ -3,4 +3,5 @@
 pub mod bench;
 pub mod check;
 pub mod profile;
+pub mod sexp;
 pub mod trace;

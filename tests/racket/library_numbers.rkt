@@ -15,3 +15,5 @@
      (apply + (range 101)) (foldl * 1 '(1 2 3 4)) (map - '(1 2) '(10 20)) #x-1F #b101 (2 . < . 3))
 (list (lcm 3.0 0) (lcm 0 0.0) (lcm 0.5 0) (numerator -0.0) (max 0 -0.0) (max -0.0 0.0) (min 0.0 -0.0) (min -0.0 0)
       (max +nan.0 1) (min 1 +nan.0) (gcd 9.536878338366704e+144 2147483648/9007199254740993))
+(with-handlers ([exn:fail? (lambda (_) 'fails)]) (lcm +inf.0 0))
+(lcm 1e21 369860633332017230)

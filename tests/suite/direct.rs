@@ -1,183 +1,81 @@
-//! The direct semantics of `shift` and `reset` (Figure 24), `shift0` and `reset0` (Figure 53) and
-//! their named forms (Figure 64), written with no encodings, against the encodings.
+//! The direct semantics against the encodings.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 
 use proptest::prelude::*;
+use refocus::machines::semantics::{Literally, Mode, Rule, Semantics, direct};
+use refocus::machines::term::Program;
 use refocus::machines::{Calculus, Settings};
+use refocus::tools::check::{self, Chosen, End, generate};
 
 use crate::generate::runner;
-use crate::harness::{read, transcript};
+use crate::harness::{read, refocus};
 
-#[derive(Clone, Debug)]
-enum Term {
-    Number(i64),
-    Var(usize),
-    Lambda(usize, Box<Term>),
-    Apply(Box<Term>, Box<Term>),
-    /// `2 * t + u`, which shows the order of its operands.
-    Mix(Box<Term>, Box<Term>),
-    Reset(usize, Box<Term>),
-    Shift(usize),
-}
-use Term::*;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Figure {
-    TwentyFour,
-    FiftyThree,
-    SixtyFour,
+fn fuelled() -> Settings {
+    let mut settings = Settings::default();
+    settings.fuel = Some(20_000);
+    settings
 }
 
-/// A term with a hole, as a function, and the prompt if it is a delimiter.
-type Frame = (Box<dyn Fn(Term) -> Term>, Option<usize>);
-
-fn is_value(term: &Term) -> bool {
-    matches!(term, Number(_) | Lambda(..) | Shift(_))
+fn rules_of(program: &Program) -> BTreeSet<Rule> {
+    let (literally, settings) = (Literally(Semantics::Direct, Calculus::MuHat0), fuelled());
+    let mut stepper = literally.start(literally.tree(program).expect("no obstacle"), &settings);
+    std::iter::from_fn(|| (stepper.mode() != Mode::Done).then(|| stepper.step().ok())?).collect()
 }
 
-/// Only closed values are substituted, so nothing is captured.
-fn substitute(term: &Term, x: usize, value: &Term) -> Term {
-    let inside = |term: &Term| Box::new(substitute(term, x, value));
-    match term {
-        Var(y) if *y == x => value.clone(),
-        Lambda(y, body) if *y != x => Lambda(*y, inside(body)),
-        Apply(t, u) => Apply(inside(t), inside(u)),
-        Mix(t, u) => Mix(inside(t), inside(u)),
-        Reset(a, t) => Reset(*a, inside(t)),
-        _ => term.clone(),
-    }
-}
-
-fn plug(frames: &[Frame], term: Term) -> Term {
-    frames.iter().rfold(term, |term, (frame, _)| frame(term))
-}
-
-/// `None` if the term is stuck.
-fn step(mut term: Term, figure: Figure) -> Option<Term> {
-    const X: usize = usize::MAX;
-    let mut frames: Vec<Frame> = Vec::new();
-    let contractum = loop {
-        let (frame, inner): (Frame, Box<Term>) = match term {
-            Apply(t, u) if !is_value(&t) => {
-                ((Box::new(move |t| Apply(t.into(), u.clone())), None), t)
-            }
-            Apply(t, u) if !is_value(&u) => {
-                ((Box::new(move |u| Apply(t.clone(), u.into())), None), u)
-            }
-            Mix(t, u) if !is_value(&t) => ((Box::new(move |t| Mix(t.into(), u.clone())), None), t),
-            Mix(t, u) if !is_value(&u) => ((Box::new(move |u| Mix(t.clone(), u.into())), None), u),
-            Reset(a, t) if !is_value(&t) => ((Box::new(move |t| Reset(a, t.into())), Some(a)), t),
-            Reset(_, value) => break *value,
-            Mix(t, u) => match (*t, *u) {
-                (Number(m), Number(n)) => break Number((2 * m + n) % 1009),
-                _ => return None,
-            },
-            Apply(function, value) => match *function {
-                Lambda(x, body) => break substitute(&body, x, &value),
-                Shift(a) => {
-                    let delimiter = frames.iter().rposition(|&(_, prompt)| prompt == Some(a));
-                    // Figure 24 keeps the delimiter, and needs none.
-                    let captured = match figure {
-                        Figure::TwentyFour => frames.split_off(delimiter.map_or(0, |at| at + 1)),
-                        _ => frames.split_off(delimiter?).split_off(1),
-                    };
-                    break Apply(
-                        value,
-                        Lambda(X, Reset(a, plug(&captured, Var(X)).into()).into()).into(),
-                    );
-                }
-                _ => return None,
-            },
-            _ => unreachable!("{term:?} is a closed term and no value"),
-        };
-        frames.push(frame);
-        term = *inner;
-    };
-    Some(plug(&frames, contractum))
-}
-
-fn source(term: &Term, figure: Figure) -> String {
-    let text = |term| source(term, figure);
-    let operator = |name: &str, a: &usize| match figure {
-        Figure::TwentyFour => name.to_string(),
-        Figure::FiftyThree => format!("{name}0"),
-        Figure::SixtyFour => format!("{name}0 ^p{a}"),
-    };
-    match term {
-        Number(n) => n.to_string(),
-        Var(x) => format!("k{x}"),
-        Lambda(x, body) => format!("(\\k{x}. {})", text(body)),
-        Apply(t, u) => format!("({} {})", text(t), text(u)),
-        Mix(t, u) => format!("((2 * {} + {}) % 1009)", text(t), text(u)),
-        Reset(a, t) => format!("({} {})", operator("reset", a), text(t)),
-        Shift(a) => format!("({})", operator("shift", a)),
-    }
-}
-
-/// A term of type `int`, with `bound` continuations in scope.
-fn generate(choices: &mut &[u8], depth: usize, bound: usize, prompts: usize) -> Box<Term> {
-    let choice = usize::from(choices.split_off_first().copied().unwrap_or(0));
-    let (kind, detail) = (if depth == 0 { 0 } else { choice % 9 }, choice / 9);
-    let mut inner = |bound| generate(choices, depth - 1, bound, prompts);
-    Box::new(match kind {
-        1 | 2 => Mix(inner(bound), inner(bound)),
-        3 | 4 => Reset(detail % prompts, inner(bound)),
-        5 | 6 => Apply(Shift(detail % prompts).into(), Lambda(bound, inner(bound + 1)).into()),
-        7 | 8 if bound > 0 => Apply(Var(detail % bound).into(), inner(bound)),
-        _ => Number(detail as i64),
-    })
-}
-
-fn agree(figure: Figure) {
-    let prompts = if figure == Figure::SixtyFour { 3 } else { 1 };
-    let answers = std::cell::Cell::new(0);
-    let outcome = runner(400).run(&prop::collection::vec(any::<u8>(), 10..60), |choices| {
-        let body = generate(&mut &choices[..], 6, 0, prompts);
-        let delimiters = if figure == Figure::TwentyFour { 0 } else { 4 };
-        let mut term = *(0..delimiters)
-            .fold(body, |t, a| Mix(Reset(a % prompts, t).into(), Number(1).into()).into());
-        // The `reset` is what `--top-prompt` adds.
-        let text = format!(
-            "{} {}",
-            if figure == Figure::TwentyFour { "reset" } else { "" },
-            source(&term, figure)
-        );
-        let expected = loop {
-            match term {
-                Number(n) => break Some(n.to_string()),
-                _ => match step(term, figure) {
-                    Some(next) => term = next,
-                    None => break None,
-                },
-            }
-        };
-        answers.set(answers.get() + usize::from(expected.is_some()));
-        let program = read(&text, &[]);
-        for calculus in Calculus::accepting(&program) {
-            let (got, _) = transcript(&program, calculus, &Settings::default());
-            prop_assert_eq!(
-                Some(got).filter(|got| !got.ends_with("is not bound")),
-                expected.clone(),
-                "{}",
-                text
-            );
-        }
+#[test]
+fn generated_programs_agree_with_their_encodings_by_every_rule() {
+    let (used, answers) = (RefCell::new(BTreeSet::new()), Cell::new(0));
+    let programs = prop::collection::vec(any::<u8>(), 20..200).prop_filter_map("has rules", |it| {
+        let source = generate::program(&it);
+        let program = read(&source, &[]);
+        let has_operators = Calculus::Lambda.obstacle(&program).is_some();
+        (has_operators && direct::obstacle(&program).is_none()).then_some(source)
+    });
+    let outcome = runner(400).run(&programs, |source| {
+        let program = read(&source, &[]);
+        let calculi: Vec<_> = Calculus::accepting(&program).take(1).collect();
+        let runs =
+            check::runs_telling(&program, Chosen::on_both_tiers(&calculi), &fuelled(), &mut |_| {});
+        prop_assert!(!check::disagree(&runs), "{}", source);
+        let direct = runs.iter().find(|run| run.engine == "direct").expect("a direct run");
+        answers.set(answers.get() + usize::from(direct.end == End::Answer));
+        used.borrow_mut().extend(rules_of(&program));
         Ok(())
     });
     outcome.unwrap_or_else(|error| panic!("{error}"));
-    assert!(answers.get() > 200);
+    assert!(answers.get() > 200, "{}", answers.get());
+    let own = Rule::ALL.iter().filter(|rule| rule.belongs_to(Semantics::Direct));
+    let own = own.filter(|rule| !rule.belongs_to(Semantics::Machine));
+    assert_eq!(
+        own.filter(|rule| !used.borrow().contains(rule)).collect::<Vec<_>>(),
+        [&Rule::Beta; 0]
+    );
 }
 
 #[test]
-fn shift_and_reset_agree_with_figure_24() {
-    agree(Figure::TwentyFour);
-}
-
-#[test]
-fn shift0_and_reset0_agree_with_figure_53() {
-    agree(Figure::FiftyThree);
-}
-
-#[test]
-fn the_named_operators_agree_with_figure_64() {
-    agree(Figure::SixtyFour);
+fn it_says_when_it_runs_the_encodings() {
+    for (source, answer, why) in [
+        (
+            "reset (raise 0) handle n => n + 1",
+            "Exn 0",
+            "`reset` may stop at the delimiters of `raise`",
+        ),
+        ("1 + mu a. [a] 2", "3", "a `μ` or a command"),
+        ("try callcc \\k. 1 with _, k -> 2 end", "1", "`callcc` can capture a part of `try`"),
+        ("prompt (abs $ control \\k. 1)", "1", "`control` can capture a part of `$`"),
+        ("reset ^a (resetn 1 2)", "2", "`resetn` can capture a part of `reset`"),
+        ("let p = ^a in reset ^a (1 handle ^(p) x => x)", "1", "`reset` may stop at"),
+    ] {
+        let ran = refocus(&["run", "--engine", "direct", "-e", source]);
+        assert_eq!((ran.status, ran.stdout.trim_end()), (0, answer), "{source}");
+        assert!(
+            ran.stderr.contains("run by their encodings") && ran.stderr.contains(why),
+            "{ran:?}"
+        );
+    }
+    let ran =
+        refocus(&["run", "--engine", "direct", "-e", "reset (raise ^e 0) handle ^e n => n + 1"]);
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("1\n", ""));
 }

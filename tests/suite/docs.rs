@@ -14,7 +14,7 @@ fn the_manual_shows_the_prelude_as_it_is() {
 #[test]
 fn the_manual_names_every_rule() {
     let read = |page| std::fs::read_to_string(format!("docs/{page}.md")).expect("a file");
-    let manual = ["semantics", "mini-ml"].map(read).concat().replace('\\', "");
+    let manual = ["semantics", "mini-ml", "step"].map(read).concat().replace('\\', "");
     for rule in refocus::machines::semantics::Rule::ALL {
         assert!(
             manual.contains(&format!("| `{}` | {} |", rule.name(), rule.statement())),
@@ -34,5 +34,13 @@ fn the_manual_names_every_built_in() {
                 && line.contains(&format!("` | {signature}"))
         };
         assert!(manual.lines().any(is_row), "{builtin:?}");
+    }
+}
+
+#[test]
+fn the_manual_names_every_rule_for_s_expressions() {
+    let manual = std::fs::read_to_string("docs/step.md").expect("a file");
+    for (name, statement) in refocus::tools::sexp::RULES {
+        assert!(manual.contains(&format!("| `{name}` | {statement} |")), "{name}");
     }
 }

@@ -28,9 +28,10 @@ const MACHINES: &[&[&str]] = &[
 ];
 
 /// The crates of the feature `cli`.
-const TERMINAL: [&str; 11] = [
+const TERMINAL: [&str; 12] = [
     "clap",
     "clap_complete",
+    "console",
     "iced_x86",
     "indicatif",
     "mimalloc",

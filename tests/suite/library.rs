@@ -140,6 +140,7 @@ fn a_trace_and_a_profile_need_no_command() {
         expand: false,
         full: false,
         colour: false,
+        width: None,
     };
     assert!(matches!(tracing.write(&input, &settings, &mut text).unwrap(), Ended::Answered));
     assert!(String::from_utf8(text).unwrap().ends_with("⟨4⟩done\n"));

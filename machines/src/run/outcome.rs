@@ -183,6 +183,10 @@ pub enum Cause {
     #[doc(hidden)]
     #[error("this core term is malformed: {0}")]
     Malformed(&'static str),
+    /// Only an open term, which no fast machine takes, can stop so.
+    #[doc(hidden)]
+    #[error("the next step depends on what a free variable is")]
+    Open,
     /// The program is beyond the compiler.
     #[error("this program is too large to compile: {0}")]
     TooLarge(&'static str),

@@ -19,7 +19,7 @@ impl Tree {
             return made.clone();
         }
         let parts = self.parts.iter().map(|part| deeper(|| part.mapped(memo, change))).collect();
-        let label = self.label.clone().filter(|label| !matches!(**label, Label::Def(_)));
+        let label = self.label.clone().filter(|label| matches!(**label, Label::Operator { .. }));
         let made = change(Tree::labelled(self.form.clone(), parts, self.span, label), memo);
         memo.insert(self.identity(), (self.clone(), made.clone()));
         made

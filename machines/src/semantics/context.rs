@@ -69,6 +69,14 @@ pub(super) fn checked(coterm: &Tree) -> Result<&Tree, Cause> {
     }
 }
 
+/// The same, for a run, which cannot go on with one that a free variable stands for.
+pub(super) fn known(coterm: &Tree) -> Result<&Tree, Cause> {
+    match checked(coterm)?.form {
+        Form::PromptIn | Form::Free(_) if coterm.prompt().is_none() => Err(Cause::Open),
+        _ => Ok(coterm),
+    }
+}
+
 fn prompt_name(prompt: &Tree) -> String {
     match prompt.prompt() {
         Some(PromptId::Named(name)) => format!("^{name}"),
@@ -97,29 +105,29 @@ pub(super) fn bound_prompts(meta: &Tree) -> Vec<Bound> {
     Bound::tally(prompts, |bound| bound.made.ok_or_else(|| bound.name.clone()), |bound| bound)
 }
 
-/// The program with its next redex marked, and its context as a machine's stacks.
-pub(super) fn view(program: &Tree, semantics: Semantics, kept: usize) -> View {
-    let (mut context, mut focus) = decompose(program);
-    let (mut frames, mut meta) = (None, None);
-    for (outer, index) in &context {
-        (frames, meta) = match (&outer.form, frames, meta) {
+/// `F[frame]`, where the frame is `term` with a hole for its part at `index`.
+pub(super) fn push(f: &Tree, term: &Tree, index: usize) -> Tree {
+    Tree::new(Form::Frames, [f.clone(), term.with(index, Tree::leaf(Form::Hole))], term.span)
+}
+
+/// `context` as a machine's `F` and `M`.
+fn stacks(context: &Context) -> (Option<Tree>, Option<Tree>) {
+    context.iter().fold((None, None), |(frames, meta), (outer, index)| {
+        match (&outer.form, frames, meta) {
             (Form::Run, ..) => (None, Some(outer.parts[0].clone())),
             (Form::Send, _, meta) => (Some(outer.parts[0].clone()), meta),
             (Form::MuHat | Form::MuHat0, Some(f), Some(m)) => {
                 (None, Some(bind(&m, &outer.parts[0], &f)))
             }
-            (_, f, meta) => {
-                let push = |f| {
-                    Tree::new(
-                        Form::Frames,
-                        [f, outer.with(*index, Tree::leaf(Form::Hole))],
-                        outer.span,
-                    )
-                };
-                (f.map(push), meta)
-            }
-        };
-    }
+            (_, f, meta) => (f.map(|f| push(&f, outer, *index)), meta),
+        }
+    })
+}
+
+/// The program with its next redex marked, and its context as a machine's stacks.
+pub(super) fn view(program: &Tree, semantics: Semantics, kept: usize) -> View {
+    let (mut context, mut focus) = decompose(program);
+    let (frames, meta) = stacks(&context);
     let mut redex = focus.clone();
     if semantics == Semantics::Reduction {
         redex = widen(&mut context, redex);
@@ -133,7 +141,12 @@ pub(super) fn view(program: &Tree, semantics: Semantics, kept: usize) -> View {
 
 /// `redex`, marked, in the innermost `kept` levels of its context.
 pub(super) fn shown(context: &Context, redex: &Tree, kept: usize) -> Tree {
-    let hidden = context.len().saturating_sub(kept);
-    let shown = plug(&context[hidden..], redex.marked());
-    if hidden > 0 { Tree::new(Form::Elided, [shown], redex.span) } else { shown }
+    within(context, redex.marked(), kept)
+}
+
+/// The same, for a `tree` that has its marks.
+pub(super) fn within(context: &[(Tree, usize)], tree: Tree, kept: usize) -> Tree {
+    let (hidden, span) = (context.len().saturating_sub(kept), tree.span);
+    let shown = plug(&context[hidden..], tree);
+    if hidden > 0 { Tree::new(Form::Elided, [shown], span) } else { shown }
 }

@@ -120,7 +120,7 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
 }
 
 /// `body`, with the functions of `group` for their variables.
-fn with_members(group: &Tree, body: &Tree) -> Tree {
+pub fn with_members(group: &Tree, body: &Tree) -> Tree {
     body.substitute(group.parts.len() as u32, |index| {
         Tree::new(Form::Member(index), [group.clone()], group.parts[index as usize].span)
     })
@@ -141,7 +141,7 @@ pub(super) fn select<'a>(
     Err(Cause::NoMatch(brief(value)).into())
 }
 
-fn first_match<'a>(
+pub(super) fn first_match<'a>(
     value: &Tree,
     patterns: impl IntoIterator<Item = &'a Pattern>,
     bodies: &[Tree],

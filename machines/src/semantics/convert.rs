@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{Form, Label, Literal, Pattern, Piece, PromptId, Text, Tree};
+use super::{Form, Label, Literal, Operation, Pattern, Piece, PromptId, Setting, Text, Tree};
 use crate::leaves::Number;
 use crate::term::{
-    self, Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, PatternId, Program,
-    Prompt, Sort, Span, Term, TermId, Use,
+    self, Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, Operands, PatternId,
+    Program, Prompt, Sort, Span, Term, TermId, Use,
 };
 use crate::{Calculus, deeper};
 
@@ -16,16 +16,7 @@ use crate::{Calculus, deeper};
 pub fn convert(program: &Program, calculus: Calculus, abbreviations: bool) -> Tree {
     let nodes = &program.nodes;
     let zero = abbreviations && matches!(calculus, Calculus::MuTp0 | Calculus::MuHat0);
-    let mut converter = Converter {
-        nodes,
-        zero,
-        by_name: program.by_name,
-        meanings: vec![None; nodes.binders.len()],
-        depth: 0,
-        encoding: None,
-    };
-    converter.members(&program.prelude);
-    converter.bind(program.parameters.iter().copied(), false);
+    let mut converter = Converter::new(program, zero, None);
     let (meta, command) = match nodes[program.command] {
         Command::Send(_, term)
             if program.initial && calculus == Calculus::MuTp && abbreviations =>
@@ -44,6 +35,19 @@ pub fn convert(program: &Program, calculus: Calculus, abbreviations: bool) -> Tr
     } else {
         command
     }
+}
+
+/// The `t` of a program `[*]t`, with each operator as itself.
+pub(super) fn written(program: &Program, reading: Reading) -> Tree {
+    let mut converter = Converter::new(program, false, Some(reading));
+    converter.command(program.command).parts[1].clone()
+}
+
+/// How operators are read when they are not to be encoded.
+pub(super) struct Reading {
+    pub setting: Setting,
+    /// The delimiters that are there for the encodings alone.
+    pub left_out: Vec<TermId>,
 }
 
 /// If `frame` is `let x = t in μ_.[â]₀_.x`, which ends `[â]t` in the ₀ calculi: `â` and `t`.
@@ -83,9 +87,26 @@ struct Converter<'a> {
     meanings: Vec<Option<Meaning>>,
     depth: u32,
     encoding: Option<Encoding>,
+    reading: Option<Reading>,
 }
 
-impl Converter<'_> {
+impl<'a> Converter<'a> {
+    /// With the prelude and the parameters in scope.
+    fn new(program: &'a Program, zero: bool, reading: Option<Reading>) -> Converter<'a> {
+        let mut converter = Converter {
+            nodes: &program.nodes,
+            zero,
+            by_name: program.by_name,
+            meanings: vec![None; program.nodes.binders.len()],
+            depth: 0,
+            encoding: None,
+            reading,
+        };
+        converter.members(&program.prelude);
+        converter.bind(program.parameters.iter().copied(), false);
+        converter
+    }
+
     fn text(&self, name: Name) -> Text {
         self.nodes[name].text.as_ref().into()
     }
@@ -161,34 +182,35 @@ impl Converter<'_> {
     }
 
     fn arm(&mut self, pattern: PatternId, body: TermId, by_name: bool) -> (Pattern, Tree) {
-        self.scoped(|this| {
-            let (mut flat, mut pending) =
-                (Pattern { pieces: Vec::new(), names: Vec::new() }, vec![pattern]);
-            while let Some(pattern) = pending.pop() {
-                let (piece, fields) = match &this.nodes[pattern] {
-                    term::Pattern::Wildcard => (Piece::Wildcard, &[][..]),
-                    term::Pattern::Var(name) => {
-                        flat.names.push(this.text(*name));
-                        this.bind([*name], by_name);
-                        (Piece::Var, &[][..])
-                    }
-                    term::Pattern::Literal(literal) => {
-                        (Piece::Literal(this.literal(literal)), &[][..])
-                    }
-                    term::Pattern::Tuple(items) => (Piece::Tuple(items.len()), &items[..]),
-                    term::Pattern::Record(name, fields) => {
-                        (Piece::Record(this.nodes[*name].into(), fields.len()), &fields[..])
-                    }
-                    term::Pattern::Cons(head, tail) => (Piece::Cons, &[*head, *tail][..]),
-                    term::Pattern::Construct(name, argument) => {
-                        (Piece::Construct(this.nodes[*name].into()), &[*argument][..])
-                    }
-                };
-                flat.pieces.push(piece);
-                pending.extend(fields.iter().rev());
-            }
-            (flat, this.term(body))
-        })
+        self.scoped(|this| (this.pattern(pattern, by_name), this.term(body)))
+    }
+
+    /// Leaves its variables bound.
+    fn pattern(&mut self, pattern: PatternId, by_name: bool) -> Pattern {
+        let (mut flat, mut pending) =
+            (Pattern { pieces: Vec::new(), names: Vec::new() }, vec![pattern]);
+        while let Some(pattern) = pending.pop() {
+            let (piece, fields) = match &self.nodes[pattern] {
+                term::Pattern::Wildcard => (Piece::Wildcard, &[][..]),
+                term::Pattern::Var(name) => {
+                    flat.names.push(self.text(*name));
+                    self.bind([*name], by_name);
+                    (Piece::Var, &[][..])
+                }
+                term::Pattern::Literal(literal) => (Piece::Literal(self.literal(literal)), &[][..]),
+                term::Pattern::Tuple(items) => (Piece::Tuple(items.len()), &items[..]),
+                term::Pattern::Record(name, fields) => {
+                    (Piece::Record(self.nodes[*name].into(), fields.len()), &fields[..])
+                }
+                term::Pattern::Cons(head, tail) => (Piece::Cons, &[*head, *tail][..]),
+                term::Pattern::Construct(name, argument) => {
+                    (Piece::Construct(self.nodes[*name].into()), &[*argument][..])
+                }
+            };
+            flat.pieces.push(piece);
+            pending.extend(fields.iter().rev());
+        }
+        flat
     }
 
     /// Leaves the functions' names bound.
@@ -261,6 +283,7 @@ impl Converter<'_> {
         let (form, parts) = match nodes[id] {
             Term::Var(name) => return self.variable(name, span),
             Term::Prompt(prompt) => return self.prompt(prompt, span),
+            Term::Operator(used, _) if self.reading.is_some() => return self.operation(id, used),
             Term::Operator(used, encoding) => return self.operator(id, used, encoding),
             Term::Defs(ref defs, main) => return self.scoped(|this| this.defs(defs, main)),
             Term::List(ref items) => {
@@ -334,6 +357,48 @@ impl Converter<'_> {
             ),
         };
         Tree::new(form, parts, span)
+    }
+
+    fn operation(&mut self, place: TermId, used: Use) -> Tree {
+        let (span, operands) = (self.nodes.span(place), &self.nodes.operands[&place]);
+        let Reading { setting, left_out } = self.reading.as_ref().expect("a direct reading");
+        let Use { operator, level, .. } = used;
+        let mut operation =
+            Operation { operator, level, arms: Vec::new(), returns: 0, setting: *setting };
+        if let (true, &Operands::One(body)) = (left_out.contains(&place), operands) {
+            return self.term(body);
+        }
+        let prompt = used.target().map(|prompt| self.prompt(prompt, span));
+        let (mut parts, mut arms) = (vec![prompt.unwrap_or(Tree::leaf(Form::Top))], Vec::new());
+        match *operands {
+            Operands::None | Operands::Level(_, None) => {}
+            Operands::One(t) | Operands::Level(_, Some(t)) => parts.push(self.term(t)),
+            Operands::Two(t, u) => parts.extend(self.terms(&[t, u])),
+            Operands::Handle(t, (pattern, u)) => {
+                parts.push(self.term(t));
+                arms.push(self.arm(pattern, u, false));
+            }
+            Operands::Try { body, ref returns, resume, ref clauses, ref names } => {
+                parts.push(self.term(body));
+                arms.extend(returns.iter().map(|&(pattern, r)| self.arm(pattern, r, false)));
+                operation.returns = arms.len();
+                for (&(pattern, u), k) in clauses.iter().zip(names) {
+                    arms.push(self.scoped(|this| {
+                        let mut pair = this.pattern(pattern, false);
+                        let k = Pattern::var(k.as_deref().unwrap_or("_"));
+                        this.bind(k.names.first().map(|_| resume), false);
+                        pair.pieces = [vec![Piece::Tuple(2)], pair.pieces, k.pieces].concat();
+                        pair.names.extend(k.names);
+                        (pair, this.term(u))
+                    }));
+                }
+            }
+        }
+        for (pattern, body) in arms {
+            operation.arms.push(pattern);
+            parts.push(body);
+        }
+        Tree::new(Form::Operator(operation.into()), parts, span)
     }
 
     fn operator(&mut self, place: TermId, used: Use, encoding: TermId) -> Tree {

@@ -3,7 +3,7 @@
 //! `f` is a frame stack `F` and `m` a meta-stack `M`. λ and λμ have no `M`: theirs stays `•`, and
 //! is not shown.
 
-use super::context::{bind, checked, unbound};
+use super::context::{bind, known, push, unbound};
 use super::contract::contract;
 use super::{Form, Mode, Rule, Tree, View, World};
 use crate::{Calculus, Cause};
@@ -27,11 +27,6 @@ pub(super) enum State {
     Collect(Tree, Tree, Tree, Tree),
     /// `⟨Δ.t, E², F, M⟩reduce`.
     Segment(Tree, Tree, Tree, Tree),
-}
-
-/// `F[frame]`, where the frame is `term` with a hole for its part at `index`.
-fn push(f: &Tree, term: &Tree, index: usize) -> Tree {
-    Tree::new(Form::Frames, [f.clone(), term.with(index, Tree::leaf(Form::Hole))], term.span)
 }
 
 /// `M@Δ`.
@@ -60,8 +55,13 @@ impl State {
             Run(c) => (Rule::RefocusRun, Command(c.parts[1].clone(), c.parts[0].clone())),
 
             Command(c, m) => {
-                let (head, body, m) =
-                    (checked(&c.parts[0])?.clone(), c.parts[1].clone(), m.clone());
+                // A free co-variable is known well enough until a value comes to it.
+                let head = if let Form::Free(_) = c.parts[0].form {
+                    &c.parts[0]
+                } else {
+                    known(&c.parts[0])?
+                };
+                let (head, body, m) = (head.clone(), c.parts[1].clone(), m.clone());
                 match &c.form {
                     Form::Reinstall => (Rule::RefocusSegment, Command(body, append(&m, &head))),
                     Form::Leave(_) if calculus == Calculus::MuTp0 => {
@@ -88,7 +88,7 @@ impl State {
                 Form::Mu(_) => (Rule::RefocusMu, Reduce(t.clone(), f.clone(), m.clone())),
                 Form::MuHat | Form::MuHat0 => (
                     Rule::RefocusMuHat,
-                    Command(t.parts[1].clone(), bind(m, checked(&t.parts[0])?, f)),
+                    Command(t.parts[1].clone(), bind(m, known(&t.parts[0])?, f)),
                 ),
                 form if form.strict() > 0 => {
                     (Rule::RefocusOperand, Refocus(t.parts[0].clone(), push(f, t, 0), m.clone()))
@@ -116,6 +116,7 @@ impl State {
                     }
                 }
                 (Form::Top, _) => return done(Rule::ApplyTop, v),
+                (Form::Free(_), _) => return Err(Cause::Open),
                 _ if calculus == Calculus::MuTp => {
                     (Rule::ApplyTp, Prompt(m.clone(), f.clone(), v.clone()))
                 }

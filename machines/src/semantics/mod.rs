@@ -8,6 +8,8 @@ mod closed;
 mod context;
 mod contract;
 mod convert;
+pub mod direct;
+pub mod dynamic;
 mod machine;
 pub mod mini_ml;
 mod nbe;
@@ -28,11 +30,12 @@ use std::io::Write;
 use std::sync::atomic::Ordering;
 
 pub use closed::closed_term;
+pub use contract::with_members;
 pub use convert::{convert, strict_send};
 pub use pattern::{Pattern, Piece};
 pub use rule::{Mode, Rule};
 pub use store::Object;
-pub use tree::{Form, Label, Literal, Node, PromptId, Text, Tree};
+pub use tree::{Form, Label, Literal, Node, Operation, PromptId, Setting, Text, Tree};
 
 use crate::term::Validated;
 use crate::term::{Program, Span};
@@ -53,6 +56,8 @@ pub enum Semantics {
     Contextual,
     /// The evaluators of Biernacka and Biernacki, for λ and λμ.
     Nbe,
+    /// Each operator by its own rule.
+    Direct,
 }
 
 impl Semantics {
@@ -66,6 +71,12 @@ impl Semantics {
 pub struct Literally(pub Semantics, pub Calculus);
 
 impl Literally {
+    /// What runs `program`: the direct semantics leaves some to the operational one.
+    pub fn settled(self, program: &Program) -> Literally {
+        let falls_back = self.0 == Semantics::Direct && direct::obstacle(program).is_some();
+        if falls_back { Literally(Semantics::Operational, self.1) } else { self }
+    }
+
     /// What `start` takes, unless the program is beyond the calculus or the semantics.
     pub fn tree(self, program: &Program) -> Option<Tree> {
         let most = if self.0 == Semantics::Nbe { self.1.min(Calculus::Mu) } else { self.1 };
@@ -74,6 +85,7 @@ impl Literally {
             None if self.0.is_mini_ml() => {
                 mini_ml::expression(program).ok().filter(|_| !program.by_name)
             }
+            None if self.0 == Semantics::Direct => direct::term(program),
             None => Some(convert(program, most, true)),
         }
     }
@@ -85,16 +97,17 @@ impl Literally {
         settings: &Settings,
         output: &mut dyn Write,
     ) -> (Outcome, Option<Tree>) {
-        let tree = Validated::new(program, [])
-            .map_err(Cause::from)
-            .and_then(|_| self.tree(program).ok_or(Cause::Refused(self.1)));
-        match tree {
-            Ok(tree) => self.run_tree(tree, settings, output),
+        let started = Validated::new(program, []).map_err(Cause::from).and_then(|_| {
+            let settled = self.settled(program);
+            Ok((settled, settled.tree(program).ok_or(Cause::Refused(self.1))?))
+        });
+        match started {
+            Ok((settled, tree)) => settled.run_tree(tree, settings, output),
             Err(cause) => (Outcome::unstarted(cause), None),
         }
     }
 
-    /// `command` is closed, and `[q²]c` if the calculus has prompts.
+    /// `command` is `[q²]c` if the calculus has prompts, and for the direct semantics it is a term.
     pub fn start(self, command: Tree, settings: &Settings) -> Stepper<'_> {
         let state = match self.0 {
             Semantics::Machine => State::Machine(machine::State::start(command)),
@@ -103,6 +116,7 @@ impl Literally {
             }
             Semantics::MiniMl => State::Whole(mini_ml::start(&command)),
             Semantics::Nbe => State::Nbe(nbe::Call::start(command)),
+            Semantics::Direct => direct::state(command),
         };
         let world = World::new(settings);
         Stepper { literally: self, state, world, steps: 0, peak: 0 }
@@ -163,6 +177,7 @@ pub struct Stepper<'a> {
 }
 
 /// A state, in parts that can be printed. The next redex is [`Form::Marked`].
+#[derive(Clone)]
 pub struct View {
     pub mode: Mode,
     /// A machine's state as it stands between `⟨` and `⟩`, or the whole program alone.
@@ -174,6 +189,12 @@ pub struct View {
 }
 
 impl Stepper<'_> {
+    /// For a term with free variables. A step that depends on one fails with [`Cause::Open`].
+    pub fn opened(mut self) -> Self {
+        self.world.is_open = true;
+        self
+    }
+
     /// Takes one step of a run that has no answer yet.
     pub fn step(&mut self) -> Result<Rule, Box<Failure>> {
         let (Literally(semantics, calculus), world) = (self.literally, &mut self.world);
@@ -194,10 +215,11 @@ impl Stepper<'_> {
                 nbe::Call::Answer(value) => (Rule::Eval, State::Done(value)),
                 _ => (Rule::Eval, State::Nbe(call)),
             }),
+            (State::Whole(program), Semantics::Direct) => direct::step(program, world),
             (State::Whole(program), _) => operational::step(program, world),
             (State::Done(value), _) => Ok((Rule::Answer, State::Done(value.clone()))),
         });
-        if let Semantics::Operational | Semantics::Reduction | Semantics::Contextual = semantics {
+        if !matches!(semantics, Semantics::Machine | Semantics::MiniMl | Semantics::Nbe) {
             // These rebuild the context at each step, so steps alone would not bound their time.
             world.work += (bytes::allocated() - allocated) / REBUILT_FOR_A_UNIT;
         }
@@ -250,6 +272,7 @@ impl Stepper<'_> {
                 ..alone(state.with(1, state.parts[1].marked()), &state.parts[1])
             },
             (State::Whole(expression), Semantics::Contextual) => mini_ml::view(expression, context),
+            (State::Whole(program), Semantics::Direct) => direct::view(program, context),
             (State::Whole(program), semantics) => context::view(program, semantics, context),
             (State::Nbe(call), _) => {
                 let place = Tree::new(Form::Hole, [], call.place());
@@ -258,7 +281,10 @@ impl Stepper<'_> {
             (State::Done(value), Semantics::MiniMl) => {
                 alone(Tree::new(Form::Ml(mini_ml::Ml::Answer), [value.clone()], value.span), value)
             }
-            (State::Done(value), _) => alone(value.with_label(None), value),
+            (State::Done(value), _) => {
+                let label = value.label.clone().filter(|it| matches!(**it, Label::Continuation));
+                alone(value.with_label(label), value)
+            }
         }
     }
 
@@ -266,10 +292,10 @@ impl Stepper<'_> {
         let view = self.view(0);
         let mut failure: Box<Failure> = cause.into();
         failure.place = view.focus.span;
+        failure.knows_bound =
+            matches!(self.literally.0, Semantics::Operational | Semantics::Direct);
         // A search for a prompt has popped what it passed, so this could only mislead.
-        if !matches!(failure.cause, Cause::UnboundPrompt(_))
-            || self.literally.0 == Semantics::Operational
-        {
+        if !matches!(failure.cause, Cause::UnboundPrompt(_)) || failure.knows_bound {
             failure.bound = view.meta.as_ref().map_or(Vec::new(), context::bound_prompts);
         }
         if let Cause::UnboundPrompt(_) = failure.cause {
@@ -279,7 +305,6 @@ impl Stepper<'_> {
                 (failure.performed, failure.carried) = (*place, Some(show::brief(value)));
             }
         }
-        failure.knows_bound = self.literally.0 == Semantics::Operational;
         if failure.place == Span::NONE {
             failure.place = view.parts[0].span;
         }

@@ -1,6 +1,6 @@
 //! The operational semantics of Figures 3, 11, 20, 34, 42 and 56: decompose, contract, plug.
 
-use super::context::{checked, decompose, plug, unbound};
+use super::context::{decompose, known, plug, unbound};
 use super::contract::contract;
 use super::{Form, Rule, State, Tree, World};
 use crate::Cause;
@@ -11,12 +11,13 @@ pub(super) fn step(program: &Tree, world: &mut World) -> Result<(Rule, State), C
     let binding_of = |a: &Tree| {
         let binds = |(outer, _): &(Tree, usize)| {
             matches!(outer.form, Form::MuHat | Form::MuHat0)
-                && outer.parts[0].prompt() == a.prompt()
+                && outer.parts[0].prompt().is_none_or(|bound| Some(bound) == a.prompt())
         };
-        context.iter().rposition(binds).ok_or_else(|| unbound(a))
+        let at = context.iter().rposition(binds).ok_or_else(|| unbound(a))?;
+        known(&context[at].0.parts[0]).map(|_| at)
     };
     let (rule, outer, contractum) = match (&eye.form, &eye.parts[..]) {
-        (Form::Send, [q, v]) => match (&checked(q)?.form, binding_of(q)) {
+        (Form::Send, [q, v]) => match (&known(q)?.form, binding_of(q)) {
             (Form::Top, _) => return Ok((Rule::Answer, State::Done(v.clone()))),
             (_, Err(_)) if matches!(program.parts[0].form, Form::Initial) => {
                 return Ok((Rule::Answer, State::Done(v.clone())));
@@ -29,7 +30,7 @@ pub(super) fn step(program: &Tree, world: &mut World) -> Result<(Rule, State), C
             (Rule::Capture, outer.len(), c.substitute_structurally(|t, _| plug(d, t)).unbound())
         }
         (Form::Leave(_), [a, t]) => {
-            let binding = binding_of(checked(a)?)?;
+            let binding = binding_of(known(a)?)?;
             (
                 Rule::Leave,
                 binding,
@@ -37,7 +38,7 @@ pub(super) fn step(program: &Tree, world: &mut World) -> Result<(Rule, State), C
             )
         }
         (Form::MuHat | Form::MuHat0, [a, _]) => {
-            return Err(checked(a).expect_err("or it would be in the context"));
+            return Err(known(a).expect_err("or it would be in the context"));
         }
         _ => {
             let (rule, contractum) = contract(&eye, world)?;

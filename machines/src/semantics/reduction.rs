@@ -1,10 +1,10 @@
 //! The reduction theories of Figures 2, 10, 16, 33, 41 and 55. Their rules apply anywhere in a
 //! term, under binders too; in *standard order* they run a program.
 
-use super::context::{Context, checked, decompose, plug, unbound, widen};
+use super::context::{Context, checked, decompose, known, plug, unbound, widen};
 use super::contract::{contract, is_delicate};
 use super::stuck::Stuck;
-use super::{Form, Rule, State, Tree, World};
+use super::{Form, Rule, State, Tree, World, dynamic};
 use crate::{Cause, Settings, deeper};
 
 /// The rule for control whose redex is `tree`, if there is one.
@@ -73,11 +73,12 @@ pub(super) fn standard_step(program: &Tree, world: &mut World) -> Result<(Rule, 
     let (rule, contractum) = match (control(&redex), &redex.form, &redex.parts[..]) {
         (Some(step), ..) => step,
         (None, Form::Send, [q, v])
-            if matches!(q.form, Form::Top) || matches!(program.parts[0].form, Form::Initial) =>
+            if matches!(known(q)?.form, Form::Top)
+                || matches!(program.parts[0].form, Form::Initial) =>
         {
             return Ok((Rule::Answer, State::Done(v.clone())));
         }
-        (None, Form::Send | Form::Leave(_), [a, _]) => return Err(unbound(a)),
+        (None, Form::Send | Form::Leave(_), [a, _]) => return Err(unbound(known(a)?)),
         (None, ..) => contract(&redex, world)?,
     };
     Ok((rule, State::Whole(plug(&context, contractum))))
@@ -92,33 +93,29 @@ pub struct Reduct {
 }
 
 /// The reduction theory on terms that may be open.
-pub struct Theory<'a>(World<'a>);
+pub struct Theory<'a> {
+    world: World<'a>,
+    /// Whether the terms are those of [`dynamic::read`].
+    pub is_dynamic: bool,
+}
 
 impl<'a> Theory<'a> {
     pub fn new(settings: &'a Settings) -> Theory<'a> {
-        Theory(World { is_open: true, ..World::new(settings) })
+        Theory { world: World { is_open: true, ..World::new(settings) }, is_dynamic: false }
     }
 
     /// What the standard steps have printed since this was last asked.
     pub fn printed(&mut self) -> String {
-        std::mem::take(&mut self.0.printed)
+        std::mem::take(&mut self.world.printed)
     }
 
     fn reduct(&mut self, context: &Context, redex: &Tree) -> Result<Option<Reduct>, Cause> {
-        self.0.charge(0)?;
-        let is_term = !matches!(
-            redex.form,
-            Form::Mu(_)
-                | Form::MuHat
-                | Form::MuHat0
-                | Form::Send
-                | Form::Leave(_)
-                | Form::Reinstall
-                | Form::Run
-        );
+        self.world.charge(0)?;
+        let is_term =
+            !redex.is_command() && !matches!(redex.form, Form::Mu(_) | Form::MuHat | Form::MuHat0);
         let step = match control(redex) {
             None if is_term && !redex.is_value && redex.unevaluated().is_none() => {
-                match contract(redex, &mut self.0) {
+                match contract(redex, &mut self.world) {
                     Err(Stuck::Failed(cause)) => return Err(cause),
                     result => result.ok(),
                 }
@@ -135,6 +132,10 @@ impl<'a> Theory<'a> {
     /// The standard reduction, which may act on the world or fail. With `effects` off, only the
     /// unfolding of a recursive function is allowed beyond what [`Theory::anywhere`] finds.
     pub fn standard(&mut self, tree: &Tree, effects: bool) -> Result<Option<Reduct>, Cause> {
+        if self.is_dynamic {
+            let step = dynamic::step(tree, effects, &mut self.world)?;
+            return Ok(step.map(|(rule, marked, after)| Reduct { rule, marked, after }));
+        }
         let (mut context, eye) = decompose(tree);
         check_prompt(&eye)?;
         let redex = widen(&mut context, eye);
@@ -145,6 +146,12 @@ impl<'a> Theory<'a> {
         } else {
             Ok(None)
         }
+    }
+
+    /// What `redex` itself contracts to, unless that would act on the world, fail or wait.
+    pub fn contractum(&mut self, redex: &Tree) -> Option<Tree> {
+        let is_ready = !is_delicate(redex) && !redex.is_value && redex.unevaluated().is_none();
+        Some(is_ready.then(|| contract(redex, &mut self.world))?.ok()?.1)
     }
 
     /// Up to `most` reductions, outermost and leftmost first. What acts on the world, what unfolds

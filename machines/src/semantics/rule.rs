@@ -32,7 +32,7 @@ macro_rules! rules {
         impl Rule {
             pub const ALL: &[Rule] = &[$($(Rule::$rule,)*)*];
 
-            /// Its engines by letter, or `n` if it is for call by name; its name and what it says.
+            /// Its engines by letter, with `n` for call by name and `b` for dynamic binding; its name and what it says.
             fn row(self) -> (&'static str, &'static str, &'static str) {
                 match self {
                     $($(Rule::$rule => ($engines, $name, $statement),)*)*
@@ -52,13 +52,13 @@ impl Rule {
     }
 
     pub fn belongs_to(self, semantics: Semantics) -> bool {
-        self.row().0.contains(['m', 'o', 'r', 'p', 'c', 'e'][semantics as usize])
+        self.row().0.contains(['m', 'o', 'r', 'p', 'c', 'e', 'd'][semantics as usize])
     }
 }
 
 rules! {
     // Figure 2, and our rules for data.
-    "mor" {
+    "mord" {
         Beta "beta" "(λx.t) V → t{V/x}";
         Let "let" "let x = V in t → t{V/x}";
         LetRec "let-rec" "let rec f = V in t → t, with f for the function";
@@ -122,6 +122,41 @@ rules! {
     }
     "or" {
         Answer "answer" "D²[[*]V] and [⊛][t̂p]V are final answers";
+    }
+    // Figures 24, 53 and 64, section 9, and the usual rules. `#` is a delimiter of the operator's
+    // prompt, `D` has none of those, and `E` has no delimiter at all.
+    "d" {
+        Resume "resume" "⟨D⟩ V ↦ D[V]";
+        Reset "reset" "reset V ↦ V, and the other delimiters alike";
+        Shift "shift" "#D[shift V] ↦ #(V ⟨#D⟩)";
+        Shift0 "shift0" "#D[shift0 V] ↦ V ⟨#D⟩";
+        Control "control" "#D[control V] ↦ #(V ⟨D⟩)";
+        Control0 "control0" "#D[control0 V] ↦ V ⟨D⟩";
+        Dollar "dollar" "V $ W ↦ V W";
+        Shiftn "shiftn" "resetn j D[shiftn i V] ↦ resetn j (V ⟨resetn i D⟩), for the nearest j ≥ i";
+        Callcc "callcc" "E[callcc V] ↦ E[V ⟨abort E⟩]";
+        CallccTo "callcc-to" "#D[callcc â V] ↦ #D[V ⟨abort0 â #D⟩]";
+        Throw "throw" "E[throw ⟨abort E′⟩ V] ↦ E′[V]";
+        CaptureAll "capture" "E[capture V] ↦ V ⟨abort E⟩";
+        Abort "abort" "E[abort t] ↦ t";
+        AbortTo "abort-to" "#D[abort â V] ↦ V";
+        Abort0 "abort0" "#D[abort0 t] ↦ t";
+        Raise "raise" "D[raise V] handle p ⇒ u ↦ u{V/p}";
+        Handle "handle" "V handle p ⇒ u ↦ V";
+        Get "get" "alloc V in D[get] ↦ alloc V in D[V]";
+        Put "put" "alloc V in D[put W] ↦ alloc W in D[()]";
+        Alloc "alloc" "alloc V in W ↦ (W, V)";
+        Perform "perform" "try D[perform V] with p, k → u ↦ u{V/p, ⟨try D with …⟩/k}, for the nearest p that fits";
+        Try "return" "try V with return p → r ↦ r{V/p}, or V if there is no such clause";
+        Reify "reify" "reify u t ↦ reset (u t)";
+        Reflect "reflect" "reflect V W ↦ shift (λk. V W k)";
+    }
+    // Sections 5.3, 7 and 8. `B` is any number of `dlet`s of other variables.
+    "b" {
+        DynamicReturn "dlet-return" "dlet x̂ = V in W → W";
+        DynamicCall "dlet-call" "dlet x̂ = V in B[x̂ W] → V W";
+        DynamicArgument "dlet-pass" "dlet x̂ = V in B[W x̂] → W V";
+        DynamicPrefix "dlet-prefix" "dlet x̂ = V in B[(λ⟨Δ, x⟩.t) x̂] → t{V/x}{B[u]/[Δ]u}";
     }
     // Biernacka and Biernacki.
     "n" {

@@ -71,6 +71,7 @@ pub(super) fn show(value: &Tree, enough: impl Fn(usize) -> bool) -> (String, boo
             (Form::Object(object), _) => text.extend(["<", object.noun(), ">"]),
             (Form::Cell(_), _) => text.push_str("<ref>"),
             (Form::Prompt(_), _) => text.push_str("<prompt>"),
+            (Form::Free(name), _) => text.push_str(name),
             _ => text.push_str("<fun>"),
         }
     }
@@ -128,6 +129,7 @@ pub(super) fn is_open(value: &Tree) -> bool {
 impl Tree {
     pub(super) fn is_function(&self) -> bool {
         matches!(self.form, Form::Lambda(_) | Form::Member(_) | Form::Builtin(_) | Form::Closure(_))
+            || matches!(self.form, Form::Operator(_) | Form::Apply | Form::ApplyName)
     }
 }
 

@@ -21,7 +21,7 @@ impl From<Stuck> for Cause {
     fn from(stuck: Stuck) -> Cause {
         match stuck {
             Stuck::Failed(cause) => cause,
-            Stuck::Open => unreachable!("a program that runs is closed"),
+            Stuck::Open => Cause::Open,
         }
     }
 }

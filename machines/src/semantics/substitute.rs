@@ -61,7 +61,9 @@ impl Tree {
     /// `command` is told how many binders lie between that one and the place.
     pub(super) fn substitute_structurally(&self, command: impl Fn(Tree, u32) -> Tree) -> Tree {
         self.rewrite(0, &|tree, depth, below| match (&tree.form, &tree.parts[..]) {
-            (Form::Send | Form::Reinstall, [target, sent]) if target.index() == Some(depth) => {
+            (Form::Send | Form::Reinstall | Form::Prefixed, [target, sent])
+                if target.index() == Some(depth) =>
+            {
                 Some(command(below(sent), depth))
             }
             _ => None,

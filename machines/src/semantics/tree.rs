@@ -4,9 +4,11 @@
 //! their bound names are equal. Binders keep their names to be printed with.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Pattern;
@@ -15,7 +17,7 @@ use super::mini_ml::Ml;
 use super::nbe::Closure;
 use super::store::Object;
 use crate::leaves::Number;
-use crate::term::{Binary, Builtin, Span, Unary, Use};
+use crate::term::{Binary, Builtin, Operator, Span, Unary, Use};
 
 pub type Text = Rc<str>;
 
@@ -98,13 +100,16 @@ pub enum Form {
     LetName(Text),
     Fix(Text),
 
+    /// An operator as itself, for the direct semantics: its prompt or `*`, and its operands.
+    Operator(Rc<Operation>),
+
     /// `t u` by name.
     ApplyName,
     /// A function that `nbe` has evaluated.
     Closure(Rc<Closure>),
     Ml(Ml),
 
-    // The languages of dynamic binding (Figures 30, 35, 46 and 57), which nothing runs.
+    // The languages of dynamic binding (Figures 30, 35, 46 and 57).
     /// `λx̂.t`: `x̂`, `t`.
     DynamicLambda,
     /// `x̂ t`.
@@ -116,7 +121,8 @@ pub enum Form {
     /// `[Δ]t`.
     Prefixed,
 
-    /// For showing only: the next redex, and a term whose surroundings are left out.
+    /// For showing only: the next redex, and a term whose surroundings are left out. Marks around
+    /// that of the redex are for the context that it takes, and then for its delimiter.
     Marked,
     Elided,
 }
@@ -141,10 +147,32 @@ pub enum PromptId {
     Fresh(u64),
 }
 
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub operator: Operator,
+    /// In the hierarchy.
+    pub level: Option<u8>,
+    /// The patterns of its last parts. A clause of `try` has a pair: the operation and the continuation.
+    pub arms: Vec<Pattern>,
+    /// How many of the first `arms` are `return` clauses.
+    pub returns: usize,
+    pub setting: Setting,
+}
+
+/// What the rules for operators need to know of the whole program.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Setting {
+    pub by_name: bool,
+    pub has_one_prompt: bool,
+    pub has_control: bool,
+}
+
 /// A name that a tree can be shown by. It changes nothing of its meaning.
 #[derive(Debug)]
 pub enum Label {
     Def(Text),
+    /// The tree is `λx.E[x]`, and is shown as `E`.
+    Continuation,
     /// The tree is still the whole encoding, with the prompt and operands at the ends of these paths.
     Operator {
         used: Use,
@@ -181,6 +209,9 @@ impl Form {
             (Form::Mu(_) | Form::Fix(_) | Form::Abstraction(_), 0) => 1,
             (Form::Leave(_) | Form::LetName(_) | Form::Def(_), 1) => 1,
             (Form::PrefixLambda(..), 0) => 2,
+            (Form::Operator(operation), _) => {
+                operation.arm(index, parts).map_or(0, |pattern| pattern.names.len())
+            }
             (Form::Ml(form), _) => usize::from(form.binder(index).is_some()),
             (Form::Group(names), _) => names.len(),
             (Form::LetRec, 1) => parts[0].parts.len(),
@@ -202,7 +233,22 @@ impl Form {
     }
 }
 
+impl Operation {
+    /// The pattern of the part at `index`, if that is the body of an arm.
+    pub fn arm(&self, index: usize, parts: &[Tree]) -> Option<&Pattern> {
+        self.arms.get((index + self.arms.len()).checked_sub(parts.len())?)
+    }
+}
+
 impl Node {
+    pub fn operator(&self) -> Option<Operator> {
+        if let Form::Operator(operation) = &self.form { Some(operation.operator) } else { None }
+    }
+
+    pub fn is_command(&self) -> bool {
+        matches!(self.form, Form::Send | Form::Leave(_) | Form::Reinstall | Form::Run)
+    }
+
     pub fn is_list(&self) -> bool {
         self.is_value
             && matches!(self.form, Form::Literal(Literal::Nil) | Form::Binary(Binary::Cons))
@@ -296,6 +342,12 @@ impl Tree {
             Form::Object(_) | Form::DynamicLambda | Form::PrefixLambda(..) => true,
             Form::Tuple | Form::Construct(_) => parts.iter().all(|part| part.is_value),
             Form::Binary(Binary::Cons) => parts[0].is_value && parts[1].is_list(),
+            Form::Operator(ref operation) => operation.operator.is_function(),
+            // These wait for a second argument.
+            Form::Apply | Form::ApplyName => {
+                matches!(parts[0].operator(), Some(Operator::Throw | Operator::Reflect))
+                    && (parts[1].is_value || matches!(form, Form::ApplyName))
+            }
             _ => false,
         };
         let is_marked = matches!(form, Form::Marked) || parts.iter().any(|part| part.is_marked);
@@ -351,6 +403,19 @@ impl Tree {
             }
         }
         print
+    }
+
+    /// Those of its [`Form::Free`]s, in order and each once.
+    pub fn free_names(&self) -> Vec<Text> {
+        let (mut names, mut seen) = (BTreeSet::new(), FxHashSet::default());
+        let mut pending = vec![self];
+        while let Some(tree) = pending.pop() {
+            if let Form::Free(name) = &tree.form {
+                names.insert(name.clone());
+            }
+            pending.extend(tree.parts.iter().filter(|part| seen.insert(part.identity())));
+        }
+        names.into_iter().collect()
     }
 
     /// What tells this very tree from an equal one, for as long as it is alive.

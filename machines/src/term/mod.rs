@@ -9,6 +9,7 @@ mod by_name;
 mod calculus;
 mod class;
 mod depth;
+mod operator;
 pub mod record;
 pub mod recursion;
 mod validate;
@@ -23,6 +24,7 @@ pub use builtin::Builtin;
 pub use calculus::{Calculus, Construct};
 pub use class::Class;
 pub use depth::deeper;
+pub use operator::{Family, Operands, Operator, Use};
 pub(crate) use validate::{Malformed, Validated};
 
 /// A range of the source, in offsets that only the front end can interpret.
@@ -213,43 +215,6 @@ pub enum Binary {
     Remainder,
 }
 
-/// An operator, with the prompt and level that were written after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Use {
-    pub operator: Operator,
-    pub prompt: Option<Prompt>,
-    pub level: Option<u8>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Callcc,
-    Throw,
-    Capture,
-    Abort,
-    Abort0,
-    Reset,
-    Reset0,
-    Prompt,
-    Prompt0,
-    Shift,
-    Shift0,
-    Control,
-    Control0,
-    Dollar,
-    Raise,
-    Handle,
-    Alloc,
-    Get,
-    Put,
-    Reify,
-    Reflect,
-    Perform,
-    Try,
-    Resetn,
-    Shiftn,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Var,
@@ -324,6 +289,8 @@ pub struct Nodes {
     pub prompts: Vec<Box<str>>,
     /// The `[â]₀` of each `perform`. This is only for errors, and changes no meaning.
     pub performs: FxHashMap<CommandId, Perform>,
+    /// Those of each [`Term::Operator`], for the direct semantics.
+    pub operands: FxHashMap<TermId, Operands>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -27,6 +27,7 @@ use script::Script;
 const COMMANDS: &[(&str, &str, &str)] = &[
     (":machine", "[NAME]", "run on this machine from now on, or on the `default`"),
     (":load", "FILE", "take in the `def`s of a file, or run its term"),
+    (":step", "TERM", "rewrite it a step at a time, in its own terms"),
     (":trace", "TERM", "print each state of the paper's machine"),
     (":expand", "TERM", "replace every operator by its encoding"),
     (":cps", "TERM", "print the CPS transform"),
@@ -175,6 +176,7 @@ impl<'a> State<'a> {
         }
         let loaded = self.session.whole(&entered).map_err(|errors| self.refuse(&errors))?;
         self.with(loaded, |this, input| match command {
+            ":step" => trace::step_of(&defaults(this.machine), input),
             ":trace" => trace::trace_of(&defaults(this.machine), input),
             ":expand" => super::expand(input, false),
             ":cps" => cps::cps_of(&defaults(this.machine), input),
@@ -239,6 +241,8 @@ impl<'a> State<'a> {
             program: loaded.program,
             sources: std::mem::take(&mut self.session.sources),
             is_racket: false,
+            free: loaded.free,
+            mode: loaded.mode,
         };
         let result = act(self, &input);
         self.session.sources = input.sources;

@@ -80,7 +80,13 @@ impl Script {
                 errors.iter().for_each(|error| show(error, &sources));
                 Status::Mistake
             })?;
-        let input = Input { program, sources: sources.clone(), is_racket: true };
+        let input = Input {
+            program,
+            sources: sources.clone(),
+            is_racket: true,
+            free: Vec::new(),
+            mode: Default::default(),
+        };
         settings.host = Some(&Hushed(()));
         settings.warn = Some(Tell(Arc::new(move |failure| {
             if IS_LATEST.load(Ordering::Relaxed) {

@@ -1,12 +1,12 @@
 //! The encoding of each operator, which is its meaning. `docs/language.md` has the same tables.
 
 use refocus_machines::term::{
-    Arm, CoTerm, Command, CommandId, Constructor, Literal, Name, Nodes, Operator, Origin, Pattern,
-    PatternId, Performer, Prompt, Sort, Span, Term, TermId,
+    Arm, CoTerm, Command, CommandId, Constructor, Literal, Name, Nodes, Operands, Operator, Origin,
+    Pattern, PatternId, Performer, Prompt, Sort, Span, Term, TermId,
 };
 use rustc_hash::FxHashSet;
 
-use super::operators::{Mode, Operands, Use};
+use super::operators::{Mode, Use};
 
 pub(super) struct Encoder<'a> {
     pub nodes: &'a mut Nodes,
@@ -34,6 +34,7 @@ impl Encoder<'_> {
         };
         let written =
             refocus_machines::term::Use { operator: used.operator, prompt: used.named, level };
+        self.nodes.operands.insert(used.place, used.operands.clone());
         let encoding = match (used.operator, used.operands) {
             (Callcc, None) if used.named.is_some() => self.callcc_to(a),
             (Callcc, None) => self.callcc(CoTerm::CoVar),
@@ -59,7 +60,7 @@ impl Encoder<'_> {
                 self.perform(a, Performer::Handled)
             }
             (Perform, None) => self.perform(a, Performer::MayBePassedOn),
-            (Try, Operands::Try { body, returns, resume, clauses }) => {
+            (Try, Operands::Try { body, returns, resume, clauses, .. }) => {
                 self.try_with(a, body, returns, resume, clauses)
             }
             (Resetn, Level(level, Some(t))) => {

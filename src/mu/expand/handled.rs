@@ -1,10 +1,10 @@
 //! Which operations no `try` can pass on. Those need not say where they were performed, since an
 //! error can only stop them there.
 
-use refocus_machines::term::{Nodes, Operator, Pattern, PatternId, Prompt, Term, TermId};
+use refocus_machines::term::{Nodes, Operands, Operator, Pattern, PatternId, Prompt, Term, TermId};
 use rustc_hash::FxHashSet;
 
-use super::operators::{Operands, Use};
+use super::operators::Use;
 
 /// The most pairs of a `perform` and a clause that are looked at, and how deep.
 const EFFORT: usize = 1 << 20;

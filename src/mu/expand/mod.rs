@@ -4,6 +4,7 @@
 //! leaves a place for each use of an operator, and `encodings` fills them in.
 
 mod arms;
+mod dynamic;
 mod encodings;
 mod files;
 mod handled;
@@ -19,11 +20,12 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 use refocus_machines::term::{
     Binding, CoTerm, Command, CommandId, Constructor, Def, EXCEPTION, Literal, Name, Nodes,
-    Operator, Origin, Pattern, Program, Prompt, PromptName, Sort, Span, Term, TermId, append,
+    Operands, Operator, Origin, Pattern, Program, Prompt, PromptName, Sort, Span, Term, TermId,
+    append,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use operators::{library_names, operator_name};
+pub use operators::{Mode, library_names, operator_name};
 pub use session::{Entered, Session};
 
 use crate::format::units::number;
@@ -32,15 +34,14 @@ use crate::text::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::text::source::{File, Reader, Sources};
 use encodings::Encoder;
 use files::Parses;
-use operators::Mode;
-use operators::{Operands, Use};
+use operators::Use;
 use scope::{Defined, Scope};
 use slips::Slips;
 
 /// The most nodes that a program may have once its operators are encoded.
 pub const MAX_NODES: usize = 1 << 23;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
     /// `None` makes a program that can be given its arguments later.
     pub arguments: Option<&'a [i64]>,
@@ -49,6 +50,12 @@ pub struct Options<'a> {
     pub parameters: bool,
     /// Let variables and co-variables be free.
     pub open: bool,
+    /// Take the languages of dynamic binding too.
+    pub dynamic: bool,
+    /// Make the program a function of these variables.
+    pub over: &'a [String],
+    /// The least set of encodings, for a term that will stand beside another.
+    pub mode: Mode,
     /// Let a file of `def`s have no `main`, and give `()` then.
     pub library: bool,
     /// Warn if `main` has more parameters than there are arguments.
@@ -58,6 +65,9 @@ pub struct Options<'a> {
 pub struct Loaded {
     pub program: Program,
     pub warnings: Vec<Diagnostic>,
+    /// The names that nothing binds, each where it is first used.
+    pub free: Vec<(Name, Span)>,
+    pub mode: Mode,
 }
 
 /// Reads the program in `root`, and adds every text that it took to `sources`.
@@ -70,6 +80,11 @@ pub fn load(
     let arena = Bump::new();
     let mut expander = Expander::new(&arena, read, std::mem::take(sources), Parses::default());
     expander.free = options.open.then(FxHashMap::default);
+    (expander.mode, expander.takes_dynamic) = (options.mode, options.dynamic);
+    if options.mode == Mode::Control {
+        // The terms that stand together need the same one.
+        expander.prompt_name(session::HIDDEN);
+    }
     let loaded = expander.program(root, options);
     *sources = std::mem::take(&mut expander.sources);
     expander.verdict(loaded)
@@ -91,10 +106,11 @@ struct Expander<'a> {
     unfinished: Vec<&'a str>,
     later: FxHashSet<&'a str>,
     /// The free names so far, if there may be any.
-    free: Option<FxHashMap<(Sort, String), Name>>,
+    free: Option<FxHashMap<(Sort, String), (Name, Span)>>,
     parameters: Vec<Name>,
     uses: Vec<Use>,
     mode: Mode,
+    takes_dynamic: bool,
     /// Each `μâ` and `[⊛]` in the source.
     written_binders: Vec<(Prompt, Span)>,
     /// The binder of each variable that has been looked up.
@@ -127,6 +143,7 @@ impl<'a> Expander<'a> {
             later: FxHashSet::default(),
             uses: Vec::new(),
             mode: Mode::OnePrompt,
+            takes_dynamic: false,
             written_binders: Vec::new(),
             mentions: Vec::new(),
             lacks_import: false,
@@ -215,7 +232,11 @@ impl<'a> Expander<'a> {
                 return Err(Diagnostic::error(message, span).help(help));
             }
         }
+        let mut free: Vec<_> = self.free.iter().flat_map(|free| free.values().copied()).collect();
+        free.sort_by_key(|&(_, span)| span);
         Ok(Loaded {
+            free,
+            mode: self.mode,
             program: Program {
                 nodes: std::mem::take(&mut self.nodes),
                 prelude,
@@ -239,6 +260,8 @@ impl<'a> Expander<'a> {
         earlier: Vec<Def>,
     ) -> Result<CommandId, Diagnostic> {
         let (mut initial, mut written) = (None, None);
+        let over = options.over.iter().map(|text| self.bind(Sort::Var, self.arena.alloc_str(text)));
+        let over: Vec<_> = over.collect();
         let mut defs = Some(earlier).filter(|earlier| !earlier.is_empty());
         let main = match parsed {
             ast::Program::Items(items) => {
@@ -297,7 +320,7 @@ impl<'a> Expander<'a> {
         if options.parameters {
             self.parameters = std::mem::take(&mut later);
         }
-        for &name in later.iter().rev() {
+        for &name in over.iter().chain(&later).rev() {
             let pattern = self.nodes.pattern(Pattern::Var(name), span);
             term = self.nodes.term(Term::Lambda(pattern, term), span);
         }

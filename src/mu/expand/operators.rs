@@ -1,7 +1,7 @@
 //! The names that need no definition, and what each operator takes after its name.
 
 use refocus_machines::term::{
-    Arm, Builtin, Literal, NONE, Name, Nodes, Operator, Origin, Pattern, Prompt, SOME, Sort, Span,
+    Builtin, Literal, NONE, Nodes, Operands, Operator, Origin, Pattern, Prompt, SOME, Sort, Span,
     Term, TermId,
 };
 use rustc_hash::FxHashMap;
@@ -14,9 +14,10 @@ use crate::text::diagnostic::Diagnostic;
 const MAX_LEVEL: i64 = 64;
 
 /// Which set of encodings a program gets. Each use of a prompt or operator can only raise it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Mode {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mode {
     /// The only prompt is `t̂p`, so there are no segments to carry.
+    #[default]
     OnePrompt,
     ManyPrompts,
     /// Ours, not the paper's: `r̂` marks where to return, and `â` only where to stop capturing.
@@ -92,21 +93,6 @@ pub(super) fn applied<'u>(
         _ => None,
     };
     terms.filter_map(application).collect()
-}
-
-pub(super) enum Operands {
-    None,
-    One(TermId),
-    Two(TermId, TermId),
-    Level(usize, Option<TermId>),
-    Handle(TermId, Arm),
-    /// Every clause knows its continuation as `resume`.
-    Try {
-        body: TermId,
-        returns: Vec<Arm>,
-        resume: Name,
-        clauses: Vec<Arm>,
-    },
 }
 
 impl<'a> Expander<'a> {
@@ -250,6 +236,7 @@ impl<'a> Expander<'a> {
                 let body = self.term(body);
                 let returns = returns.iter().map(|arm| self.arm(arm)).collect();
                 let resume = self.nodes.binder("k", Sort::Var, Origin::Encoding);
+                let names = clauses.iter().map(|(_, k)| k.map(|k| k.text.into())).collect();
                 let clauses = clauses.iter().map(|(arm, continuation)| {
                     self.scoped(|this| {
                         if let Some(word) = continuation {
@@ -258,7 +245,8 @@ impl<'a> Expander<'a> {
                         this.arm(arm)
                     })
                 });
-                (Operator::Try, Operands::Try { body, returns, resume, clauses: clauses.collect() })
+                let clauses = clauses.collect();
+                (Operator::Try, Operands::Try { body, returns, resume, clauses, names })
             }
         };
         self.place(operator, named, operands, keyword)

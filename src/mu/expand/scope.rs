@@ -114,8 +114,9 @@ impl<'a> Expander<'a> {
         self.mentions.extend(found);
         found.unwrap_or_else(|| {
             if let Some(free) = self.free.as_mut() {
-                let binder = || self.nodes.binder(word.text.to_string(), sort, Origin::Source);
-                return *free.entry((sort, word.text.into())).or_insert_with(binder);
+                let first =
+                    || (self.nodes.binder(word.text.to_string(), sort, Origin::Source), word.span);
+                return free.entry((sort, word.text.into())).or_insert_with(first).0;
             }
             if !self.lacks_import || sort != Sort::Var {
                 self.report(|this| this.unbound(sort, word));

@@ -1,11 +1,10 @@
 //! What people write who come from another language, and which means something else here.
 
 use refocus_machines::term::{
-    Constructor, Def, Literal, Operator, Pattern, Sort, Span, Term, TermId,
+    Constructor, Def, Literal, Operands, Operator, Pattern, Sort, Span, Term, TermId,
 };
 use rustc_hash::FxHashSet;
 
-use super::operators::Operands;
 use super::{Expander, operator_name};
 use crate::format::units::several;
 use crate::mu::syntax::ast::{self, Form, Word};

@@ -27,6 +27,8 @@ impl<'a> Expander<'a> {
                     return self.special(keyword, prompt, special);
                 }
                 Form::Lambda(params, body) => return self.lambda(params, body, span),
+                Form::Dynamic(x, body) => return self.dynamic(x, body, span),
+                Form::Prefix(names, body) => return self.prefix(names, body, span),
                 Form::Match(subject, arms) => return self.match_arms(subject, arms, span),
                 _ => self.node(form),
             };
@@ -121,7 +123,10 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn application(&mut self, parts: &[ast::Term<'a>]) -> TermId {
+    pub(super) fn application(&mut self, parts: &[ast::Term<'a>]) -> TermId {
+        if let Some(prefixed) = self.prefixed(parts) {
+            return prefixed;
+        }
         let (head, mut arguments) = (&parts[0], &parts[1..]);
         let mut term = match (head.form, arguments) {
             (Form::Literal(ast::Literal::Constructor(name)), [argument, rest @ ..]) => {

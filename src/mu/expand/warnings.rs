@@ -8,27 +8,6 @@ use super::operators::Mode;
 use super::operators::Use;
 use crate::text::diagnostic::Diagnostic;
 
-/// Operators that expect each other's delimiters.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Family {
-    Delimited,
-    Exceptions,
-    State,
-    Handlers,
-}
-
-fn family(operator: Operator) -> Option<Family> {
-    use Operator::*;
-    match operator {
-        Callcc | Throw | Capture | Abort | Abort0 => None,
-        Reset | Reset0 | Prompt | Prompt0 | Shift | Shift0 | Control | Control0 | Dollar
-        | Reify | Reflect | Resetn | Shiftn => Some(Family::Delimited),
-        Raise | Handle => Some(Family::Exceptions),
-        Alloc | Get | Put => Some(Family::State),
-        Perform | Try => Some(Family::Handlers),
-    }
-}
-
 /// At most one warning of each kind for each prompt.
 pub(super) fn check(
     uses: &[Use],
@@ -42,14 +21,14 @@ pub(super) fn check(
     let (mut first_uses, mut shared, mut unpaired) =
         (FxHashMap::default(), FxHashSet::default(), FxHashSet::default());
     let mut warnings = Vec::new();
-    for used in uses.into_iter().filter(|used| family(used.operator).is_some()) {
+    for used in uses.into_iter().filter(|used| used.operator.family().is_some()) {
         let prompt = || match used.prompt() {
             Prompt::Named(name) => format!("^{}", &nodes[name]),
             Prompt::Computed(name) => format!("^({})", nodes[name].text),
         };
         let name = operator_name(used.operator);
         let first: &Use = first_uses.entry(used.prompt()).or_insert(used);
-        if family(first.operator) != family(used.operator) && shared.insert(used.prompt()) {
+        if first.operator.family() != used.operator.family() && shared.insert(used.prompt()) {
             let other = operator_name(first.operator);
             warnings.push(
                 Diagnostic::warning(format!("`{other}` and `{name}` share the prompt `{}`", prompt()), used.span)

@@ -4,6 +4,7 @@ mod layout;
 mod mini_ml;
 mod names;
 mod notation;
+mod operators;
 mod patterns;
 mod states;
 mod trees;
@@ -20,7 +21,7 @@ use crate::mu::syntax::has_hat;
 use crate::text::HAT;
 use layout::Layout;
 use names::Names;
-pub use states::{Line, closed, definitions, entries, line, open_line};
+pub use states::{Line, Part, closed, definitions, entries, line, open_line};
 pub use trees::Style;
 
 /// The most nodes of a term, a type or a derivation that a command prints.

@@ -1,12 +1,11 @@
-//! What only the paper can write: commands with stacks in them, holes, and operators by name.
+//! What only the paper can write: commands with stacks in them, and holes.
 
 use refocus_machines::semantics::mini_ml::Ml;
 use refocus_machines::semantics::{Form, PromptId, Tree, strict_send};
-use refocus_machines::term::{self, Name, Operator, Pattern, PatternId, TermId};
+use refocus_machines::term::{Name, PatternId, TermId};
 
 use super::trees::{Reifier, text, whole};
 use super::{Bit, Level, spell_prompt};
-use crate::mu::expand::operator_name;
 
 /// How many entries of a stack are shown.
 const ENTRIES: usize = 5;
@@ -182,96 +181,5 @@ impl Reifier {
             bits.push(text("]"));
         }
         bits
-    }
-
-    /// What is at the end of `path`, with the patterns that were passed on the way, innermost first.
-    fn follow(&mut self, mut tree: &Tree, path: &[usize], budget: u32) -> (Vec<PatternId>, TermId) {
-        self.scoped(|this| {
-            let mut patterns = Vec::new();
-            for &index in path {
-                patterns.extend(this.enter(tree, index).0);
-                tree = &tree.parts[index];
-            }
-            patterns.reverse();
-            (patterns, this.term(tree, budget))
-        })
-    }
-
-    pub(super) fn operator(
-        &mut self,
-        tree: &Tree,
-        used: term::Use,
-        prompt: Option<&[usize]>,
-        paths: &[Vec<usize>],
-        budget: u32,
-    ) -> TermId {
-        let share = if budget == u32::MAX {
-            budget
-        } else {
-            budget.saturating_sub(1) / paths.len().max(1) as u32
-        };
-        let operands: Vec<_> = paths.iter().map(|path| self.follow(tree, path, share)).collect();
-        let prompt: Vec<Bit> = prompt
-            .into_iter()
-            .flat_map(|path| [text(" "), atom(self.follow(tree, path, 1).1)])
-            .collect();
-        let name = text(operator_name(used.operator));
-        let (level, bits) = match (used.operator, &operands[..]) {
-            (Operator::Dollar, [(_, t), (_, u)]) => (
-                None,
-                vec![Bit::Term(*t, Level::Or, false), text(" $ "), Bit::Term(*u, Level::Or, true)],
-            ),
-            (Operator::Handle, [(_, t), (patterns, u)]) => {
-                let Pattern::Construct(_, exception) = self.nodes[patterns[0]] else {
-                    unreachable!("`Exn p`")
-                };
-                let arm =
-                    [text(" "), Bit::Pattern(exception), self.spelled(" ⇒ ", " => "), whole(*u)];
-                (
-                    Some(Level::Sequence),
-                    [Bit::Term(*t, Level::Assign, false), text(" "), name]
-                        .into_iter()
-                        .chain(prompt)
-                        .chain(arm)
-                        .collect(),
-                )
-            }
-            (Operator::Alloc, [(_, initial), (_, t)]) => {
-                let rest = [
-                    text(if prompt.is_empty() { " " } else { " := " }),
-                    whole(*initial),
-                    text(" in "),
-                    whole(*t),
-                ];
-                (None, [name].into_iter().chain(prompt).chain(rest).collect())
-            }
-            (Operator::Try, [(_, t), clauses @ ..]) => {
-                let mut bits: Vec<_> =
-                    [name, text(" "), whole(*t), text(" with")].into_iter().chain(prompt).collect();
-                for ((patterns, body), path) in clauses.iter().zip(&paths[1..]) {
-                    // The handler is the argument of the encoding; a `return` clause is under `λ_`.
-                    bits.extend(match path[0] {
-                        1 => vec![
-                            text(" | "),
-                            Bit::Pattern(patterns[0]),
-                            text(", "),
-                            Bit::Pattern(patterns[1]),
-                        ],
-                        _ => vec![text(" | return "), Bit::Pattern(patterns[1])],
-                    });
-                    bits.extend([self.spelled(" → ", " -> "), whole(*body)]);
-                }
-                bits.push(text(" end"));
-                (Some(Level::Atom), bits)
-            }
-            _ => {
-                let level = used.level.map(|level| text(format!(" {level}")));
-                let operands = operands.iter().flat_map(|&(_, operand)| [text(" "), atom(operand)]);
-                let bits: Vec<_> =
-                    [name].into_iter().chain(prompt).chain(level).chain(operands).collect();
-                (Some(if bits.len() == 1 { Level::Atom } else { Level::Application }), bits)
-            }
-        };
-        self.template(level, bits)
     }
 }

@@ -11,15 +11,41 @@ pub struct Line {
     marks: Vec<usize>,
 }
 
+/// What a piece of a line is to the next step, from the outside in.
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Part {
+    Other,
+    Delimiter,
+    /// What is captured or discarded.
+    Context,
+    Redex,
+}
+
 impl Line {
+    /// The `marks` are offsets in nested pairs: around the redex, then its context, then its delimiter.
+    pub fn new(text: String, marks: Vec<usize>) -> Line {
+        Line { text, marks }
+    }
+
     /// The text before, in and after the redex.
     pub fn split(&self) -> [&str; 3] {
-        let (start, end) = if let [start, end] = self.marks[..] {
-            (start, end)
-        } else {
-            (self.text.len(), self.text.len())
+        let (start, end) = match self.marks.len() / 2 {
+            0 => (self.text.len(), self.text.len()),
+            pairs => (self.marks[pairs - 1], self.marks[pairs]),
         };
         [&self.text[..start], &self.text[start..end], &self.text[end..]]
+    }
+
+    /// The text from each mark to the next.
+    pub fn pieces(&self) -> Vec<(Part, &str)> {
+        let (pairs, inside) = (self.marks.len() / 2, [Part::Redex, Part::Context, Part::Delimiter]);
+        let bounds = [&[0], &self.marks[..], &[self.text.len()]].concat();
+        let piece = |(at, range): (usize, &[usize])| {
+            let part = inside[..pairs].get(at.abs_diff(pairs)).copied().unwrap_or(Part::Other);
+            (part, &self.text[range[0]..range[1]])
+        };
+        bounds.windows(2).enumerate().map(piece).collect()
     }
 }
 
@@ -72,7 +98,7 @@ pub fn closed(term: &Tree) -> String {
 
 /// A program whose `main` is `term`, with a `def` for each closed function that it needs.
 pub fn definitions(term: &Tree, ascii: bool) -> String {
-    let mut reifier = Reifier::new(Style { ascii, expand: true, full: true, no_segments: false });
+    let mut reifier = Reifier::new(Style { ascii, expand: true, full: true, ..Style::default() });
     let bindings = reifier.definitions(term);
     let mut printer = Printer::new(&reifier.nodes, &reifier.templates, ascii);
     let each = |binding| {

@@ -28,6 +28,8 @@ pub struct Style {
     pub full: bool,
     /// Write `[t̂p]₀t` with no binder, as λμt̂p₀ has no segments (Figure 40).
     pub no_segments: bool,
+    /// Stay close to how the program was written, where a machine's state would not.
+    pub is_own: bool,
 }
 
 pub(super) struct Reifier {
@@ -104,6 +106,7 @@ impl Reifier {
                 ('γ', "g"),
                 ('δ', "d"),
                 ('Δ', "D"),
+                ('□', "_"),
                 ('₀', "0"),
                 ('₁', "1"),
                 ('₂', "2"),
@@ -113,10 +116,11 @@ impl Reifier {
         }
         let first = self.numbers.get(&stem).copied().unwrap_or(0);
         let spell = |number| if number == 0 { stem.clone() } else { format!("{stem}{number}") };
+        let is_blank = hint == "_" || hint == "□";
         let number = (first..)
-            .find(|&number| hint == "_" || !self.taken.contains(&spell(number)))
+            .find(|&number| is_blank || !self.taken.contains(&spell(number)))
             .unwrap_or(first);
-        let spelling = if hint == "_" { hint.into() } else { spell(number) };
+        let spelling = if is_blank { stem.clone() } else { spell(number) };
         self.taken.insert(spelling.clone());
         self.numbers.insert(stem.clone(), number + 1);
         self.stems.push((stem, first));
@@ -144,6 +148,7 @@ impl Reifier {
                 (Some(Label::Operator { used, .. }), _, parts) => {
                     (operator_name(used.operator), parts)
                 }
+                (_, Form::Operator(it), parts) => (operator_name(it.operator), parts),
                 (_, Form::Builtin(builtin) | Form::Call(builtin), parts) => (builtin.name(), parts),
                 (_, Form::Member(index), [group]) if !self.is_spelled_out(group) => {
                     (member_name(group, *index), &[][..])
@@ -164,6 +169,7 @@ impl Reifier {
     /// `main`, after the closed functions that it needs.
     pub fn definitions(&mut self, main: &Tree) -> Vec<term::Binding> {
         self.taken.extend(library_names().chain(["name"]).map(String::from));
+        self.taken.extend(main.free_names().iter().map(|name| name.to_string()));
         let main_name = self.bind("main");
         let mut needed = Vec::new();
         // Each tree with how many binders lie between it and the functions of its group.
@@ -264,6 +270,9 @@ impl Reifier {
             (Form::Match(patterns), 1..) => {
                 return (Some(self.pattern(&patterns[index - 1])), None);
             }
+            (Form::Operator(operation), _) => {
+                return (operation.arm(index, &tree.parts).map(|arm| self.pattern(arm)), None);
+            }
             (Form::Mu(name) | Form::Abstraction(name), 0) | (Form::Leave(name), 1) => {
                 vec![name.as_deref().unwrap_or("_")]
             }
@@ -292,7 +301,7 @@ impl Reifier {
     }
 
     pub fn term(&mut self, tree: &Tree, budget: u32) -> TermId {
-        let is_name = tree.parts.is_empty()
+        let is_name = tree.parts.len() == usize::from(tree.operator().is_some())
             || matches!(tree.form, Form::Member(_) | Form::PromptIn | Form::Frames | Form::Bound);
         match tree.label.as_deref() {
             Some(Label::Def(name)) => self.word(text(&**name)),
@@ -302,6 +311,12 @@ impl Reifier {
                 deeper(|| self.operator(tree, *used, prompt.as_deref(), operands, budget))
             }
             _ if budget == 0 && !is_name && !tree.is_marked => self.word(self.spelled("…", "...")),
+            Some(Label::Continuation) => self.scoped(|this| {
+                this.bind("□");
+                let context = whole(deeper(|| this.term(&tree.parts[0], budget)));
+                let bits = [this.spelled("⟨", "<"), context, this.spelled("⟩", ">")];
+                this.template(Some(Level::Atom), bits)
+            }),
             _ => deeper(|| {
                 self.form(tree, if tree.is_marked { budget.max(BRIEF / 4) } else { budget })
             }),
@@ -345,6 +360,15 @@ impl Reifier {
                 let (pattern, body) = arm(self, 0);
                 Term::Lambda(pattern, body)
             }
+            Form::Apply
+                if self.style.is_own && matches!(tree.parts[0].form, Form::DynamicLambda) =>
+            {
+                let [x, body] =
+                    [0, 1].map(|at| whole(self.term(&tree.parts[0].parts[at], shares[0])));
+                let bits =
+                    [text("dlet "), x, text(" = "), whole(part(self, 1)), text(" in "), body];
+                return self.template(None, bits);
+            }
             Form::Apply | Form::ApplyName | Form::DynamicCall | Form::DynamicArgument => {
                 Term::Apply(part(self, 0), part(self, 1))
             }
@@ -374,13 +398,15 @@ impl Reifier {
             }
             Form::Construct(name) => Term::Construct(self.constructor(name), part(self, 0)),
             Form::Unary(operator) => Term::Unary(*operator, part(self, 0)),
-            Form::Binary(Binary::Cons) if tree.is_value => {
+            Form::Binary(Binary::Cons)
+                if tree.is_value || self.style.is_own && is_written_list(tree) =>
+            {
                 let cells = std::iter::successors(Some(tree), |cell| cell.parts.get(1))
                     .filter_map(|cell| cell.parts.first());
                 let (mut items, mut left) =
                     (Vec::new(), if self.style.full { u32::MAX } else { budget.max(2) / 2 });
                 for item in cells {
-                    if left == 0 {
+                    if left == 0 && !tree.is_marked {
                         items.push(self.word(self.spelled("…", "...")));
                         break;
                     }
@@ -434,10 +460,19 @@ impl Reifier {
                 )
             }),
             Form::Ml(form) => return self.mini_ml(form, tree, budget, bound),
+            Form::Operator(operation) => return self.operation(operation, tree, bound),
             _ => return self.notation(tree, budget, bound),
         };
         self.nodes.term(node, Span::NONE)
     }
+}
+
+/// Whether `tree` is a short `[t₁, …, tₙ]`, with no mark around a rest of it.
+fn is_written_list(tree: &Tree) -> bool {
+    let cells = std::iter::successors(Some(tree), |cell| cell.parts.get(1));
+    let end =
+        cells.take(BRIEF as usize).find(|cell| !matches!(cell.form, Form::Binary(Binary::Cons)));
+    end.is_some_and(|end| matches!(end.form, Form::Literal(tree::Literal::Nil)))
 }
 
 fn member_name(group: &Tree, index: u32) -> &str {

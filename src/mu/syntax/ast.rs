@@ -88,6 +88,10 @@ pub enum Form<'a> {
     If(&'a [Term<'a>; 3]),
     /// Each arm may have a guard.
     Match(&'a Term<'a>, &'a [(Arm<'a>, Option<&'a Term<'a>>)]),
+    /// `λx̂.t`, in the languages of dynamic binding.
+    Dynamic(Prompt<'a>, &'a Term<'a>),
+    /// `λ⟨Δ, x⟩.t`, likewise.
+    Prefix(&'a [Word<'a>; 2], &'a Term<'a>),
     /// An operator with syntax of its own: its keyword's place, and its prompt.
     Special(Span, Option<&'a Prompt<'a>>, &'a Special<'a>),
 }

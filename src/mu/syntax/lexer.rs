@@ -28,6 +28,8 @@ pub enum Kind {
     #[token("}")] CloseCurly,
     #[token("^(")] OpenPrompt,
     #[token(".")] Dot,
+    #[token("⟨")] OpenAngle,
+    #[token("⟩")] CloseAngle,
     #[token("•")] Bullet,
     #[token("⊛")] Initial,
     #[token(",")] Comma,
@@ -68,6 +70,8 @@ pub enum Kind {
     Record,
     Def, Import, Let, Rec, And, In, If, Then, Else, Match, With, End, Try, Return, Fix, Alloc,
     Handle, True, False,
+    /// The name `dlet`, where `â =` follows it.
+    Dlet,
     /// The `]₀` of `[â]₀`.
     CloseZero,
     /// What the lexer has reported.
@@ -119,6 +123,14 @@ pub fn tokens<'a>(
         });
         let span = scanner.span();
         scanner.tokens.extend(token.map(|(kind, text)| Token { kind, span, text }));
+    }
+    for at in 2..scanner.tokens.len() {
+        if let [name, Token { kind: Kind::Prompt, .. }, Token { kind: Kind::Is, .. }] =
+            &mut scanner.tokens[at - 2..=at]
+            && (name.kind, name.text) == (Kind::Name, "dlet")
+        {
+            name.kind = Kind::Dlet;
+        }
     }
     let end = scanner.tokens.last().map_or(start, |last| last.span.end);
     scanner.tokens.push(Token { kind: Kind::EndOfFile, span: Span { start: end, end }, text: "" });

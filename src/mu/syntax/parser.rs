@@ -271,6 +271,10 @@ impl<'a> Parser<'a> {
         use Kind::*;
         let first = self.ahead(0).span;
         let (length, initial) = match [0, 1, 2, 3].map(|count| self.ahead(count).kind) {
+            [OpenSquare, Dot | Bullet, CloseSquare, Dlet] => {
+                self.at += 3;
+                return self.term_or_command();
+            }
             [OpenSquare, Dot | Bullet, CloseSquare, _] => (3, false),
             [OpenSquare, Initial, CloseSquare, _] => (3, true),
             [OpenSquare, Star, Star, CloseSquare] => (4, true),
@@ -350,7 +354,7 @@ pub(super) fn starts_atom(kind: Kind) -> bool {
 
 pub(super) fn starts_open(kind: Kind) -> bool {
     use Kind::*;
-    matches!(kind, Lambda | Mu | Mu0 | Let | Fix | If | Alloc)
+    matches!(kind, Lambda | Mu | Mu0 | Let | Fix | If | Alloc | Dlet)
 }
 
 pub(super) fn starts_term(kind: Kind) -> bool {

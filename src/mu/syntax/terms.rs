@@ -248,6 +248,10 @@ impl<'a> Parser<'a> {
     fn open(&mut self) -> Parsed<Term<'a>> {
         let keyword = self.next();
         let form = match keyword.kind {
+            Kind::Lambda if matches!(self.kind(), Kind::Prompt | Kind::OpenAngle | Kind::Less) => {
+                self.dynamic_lambda()?
+            }
+            Kind::Dlet => self.dlet_form(keyword)?,
             Kind::Lambda => {
                 let params = self.params()?;
                 if params.is_empty() {
@@ -267,6 +271,31 @@ impl<'a> Parser<'a> {
             _ => self.alloc_form(keyword)?,
         };
         self.made(form, keyword.span)
+    }
+
+    fn dynamic_lambda(&mut self) -> Parsed<Form<'a>> {
+        if let Some(variable) = self.prompt()? {
+            self.expect(Kind::Dot, "`.`")?;
+            return Ok(Form::Dynamic(variable, self.boxed_term()?));
+        }
+        let closing = if self.next().kind == Kind::Less { Kind::Greater } else { Kind::CloseAngle };
+        let prefix =
+            self.word(Kind::Constructor, "a name for the prefix, which starts with a capital")?;
+        self.expect(Kind::Comma, "`,`")?;
+        let names = self.arena.alloc([prefix, self.word(Kind::Name, "a name")?]);
+        self.expect(closing, "the end of the pair")?;
+        self.expect(Kind::Dot, "`.`")?;
+        Ok(Form::Prefix(names, self.boxed_term()?))
+    }
+
+    /// `dlet x̂ = t in u` is `(λx̂.u) t`.
+    fn dlet_form(&mut self, keyword: Token) -> Parsed<Form<'a>> {
+        let variable = self.prompt()?.expect("what made it a keyword");
+        self.next();
+        let bound = self.term_before(&[Kind::In])?;
+        let function =
+            Term { form: Form::Dynamic(variable, self.body(keyword)?), span: keyword.span };
+        Ok(Form::Application(self.arena.alloc([function, bound])))
     }
 
     fn mu_form(&mut self, zero: bool) -> Parsed<Form<'a>> {

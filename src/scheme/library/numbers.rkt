@@ -105,7 +105,9 @@
                  (%lcm (denominator a) (denominator b)))]))
 
 (define (%lcm a b)
-  (cond [(or (eqv? a 0) (eqv? b 0)) (if (and (integer? a) (integer? b)) (%infected 0 a b) 0)]
+  (cond [(and (or (flonum? a) (flonum? b)) (integer? a) (integer? b))
+         (%infected (%lcm (inexact->exact a) (inexact->exact b)) a b)]
+        [(or (eqv? (%rational #"lcm" a) 0) (eqv? (%rational #"lcm" b) 0)) (%rational #"lcm" b) 0]
         [(or (zero? a) (zero? b)) 0.0]
         [else (abs (* (/ a (%gcd a b)) b))]))
 

@@ -1,7 +1,7 @@
 //! The notation that the transforms are written in.
 //!
-//! A `λ` that a transform introduces is *administrative* (Appendix A). Here it is a Rust closure,
-//! so applying it reduces it on the spot, and each clause can be written as the paper has it.
+//! Most `λ`s that a transform introduces are *administrative* (Appendix A). Here such a one is a Rust
+//! closure, so applying it reduces it on the spot, and each clause can be written as the paper has it.
 
 use std::rc::Rc;
 
@@ -101,6 +101,14 @@ pub fn lambda(name: &str, body: impl Fn(Code) -> Code + 'static) -> Code {
         pattern,
         Rc::new(move |bound| body(bound.first().cloned().unwrap_or(Code(None)))),
     ))
+}
+
+/// A `λname. body` that Appendix A does not mark: its redex is a step of the program itself.
+pub fn real(name: &str, body: impl Fn(Code) -> Code + 'static) -> Code {
+    let pattern = Pattern::var(name);
+    let body = part(move |bound| body(bound.first().cloned().unwrap_or(Code(None))));
+    let count = pattern.names.len() as u32;
+    Code::binding(Form::Lambda(pattern.into()), [(count, body)], Span::NONE)
 }
 
 pub fn part(body: impl Fn(&[Code]) -> Code + 'static) -> Part {

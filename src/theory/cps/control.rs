@@ -6,21 +6,24 @@ use refocus_machines::semantics::{Form, Pattern, Piece, Tree};
 use refocus_machines::term::{Binary, Builtin, Span};
 use refocus_machines::{Calculus, deeper};
 
-use super::code::{Code, Scope, fixed, lambda, part, with};
+use super::code::{Code, Scope, fixed, lambda, part, real, with};
 use super::pass::{Pass, Shared};
 use super::support::Support;
 use super::{Transform, Variant};
 
-/// The result has the `parameters` loose variables of `command`.
+/// The result has the `parameters` loose variables of `tree`, which is a term or a command.
 pub(super) fn transform(
-    command: &Tree,
+    tree: &Tree,
     parameters: usize,
     variant: Variant,
     support: &Support,
     raw: bool,
 ) -> Tree {
     let this = C(Shared::new(variant, support, raw));
-    Code::quote_open(parameters, |bound| this.command(command, &Scope::default().with(bound)))
+    Code::quote_open(parameters, |bound| match Scope::default().with(bound) {
+        scope if tree.is_command() => this.command(tree, &scope),
+        scope => this.term(tree, &scope),
+    })
 }
 
 #[derive(Clone)]
@@ -89,7 +92,8 @@ impl C {
 
     fn command(&self, c: &Tree, scope: &Scope) -> Code {
         let ([head, body], span) = (&c.parts[..], c.span) else {
-            unreachable!("a command has two parts")
+            // A name that stands for any command.
+            return Code::closed(c.clone());
         };
         match (&c.form, self.meta().0) {
             // ⟦[•]c⟧ = ⟦c⟧ γ₀
@@ -113,7 +117,7 @@ impl C {
             // ⟦[q]t⟧ = ⟦t⟧ ⟦q⟧
             _ => match head.form {
                 Form::Top => self.run(body, scope, &self.top()),
-                Form::Var { index, .. } => self.run(body, scope, &scope.get(index)),
+                Form::Var { .. } | Form::Free(_) => self.run(body, scope, &self.value(head, scope)),
                 _ => {
                     let (this, body, inner) = (self.clone(), body.clone(), scope.clone());
                     self.with_prompt(head, scope, move |a| {
@@ -206,7 +210,7 @@ impl C {
             (Meta::Function, false) => lambda("γ", move |g| {
                 this.apply(
                     &c(),
-                    [&lambda("x", with!([this, k] move |x| this.apply(&k, [&x, &g], span)))],
+                    [&real("x", with!([this, k] move |x| this.apply(&k, [&x, &g], span)))],
                     span,
                 )
             }),
@@ -214,7 +218,7 @@ impl C {
             (Meta::Function, true) => lambda("γ", move |g| {
                 this.apply(
                     &c(),
-                    [&lambda("u", with!([this, k] move |u| this.apply(&u, [&k, &g], span)))],
+                    [&real("u", with!([this, k] move |u| this.apply(&u, [&k, &g], span)))],
                     span,
                 )
             }),
@@ -280,14 +284,7 @@ impl C {
             // ⟦μα.c⟧ = λk.(λα.⟦c⟧) k
             (Form::Mu(alpha), [c]) => {
                 let body = with!([c, scope] move |alpha| this.command(&c, &scope.with(&[alpha])));
-                self.apply(
-                    &alpha.as_ref().map_or_else(
-                        || lambda("_", body.clone()),
-                        |alpha| self.0.notation.shared(alpha, body.clone()),
-                    ),
-                    [k],
-                    span,
-                )
+                self.apply(&real(alpha.as_deref().unwrap_or("_"), body), [k], span)
             }
             (Form::MuHat | Form::MuHat0, [a, c]) => self.with_prompt(
                 a,

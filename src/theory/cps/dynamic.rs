@@ -26,6 +26,21 @@ pub(super) fn transform(
     })
 }
 
+/// `⟦t⟧`, which waits for its environment, or else `⟦V⟧ⱽ`.
+pub(super) fn unapplied(
+    term: &Tree,
+    as_value: bool,
+    variant: Variant,
+    support: &Support,
+    raw: bool,
+) -> Tree {
+    let (this, scope) = (D(Shared::new(variant, support, raw)), Scope::default());
+    Code::quote_open(
+        0,
+        |_| if as_value { this.value(term, &scope) } else { this.term(term, &scope) },
+    )
+}
+
 #[derive(Clone)]
 struct D(Rc<Shared>);
 

@@ -19,6 +19,7 @@ pub use plotkin::obstacle;
 pub use retract::retracted;
 use support::Support;
 
+use super::fragment::subject;
 use crate::format::choice::{Choice, choices};
 
 choices! {
@@ -92,6 +93,9 @@ pub enum Fit {
     No(&'static str),
 }
 
+const UNDELIMITED: Fit =
+    Fit::No("this transform needs a delimiter around the program: --top-prompt");
+
 impl Transform {
     pub fn is_through_dynamic_binding(self) -> bool {
         !matches!(self, Transform::Single | Transform::Double | Transform::Stack)
@@ -111,6 +115,11 @@ impl Variant {
             .expect("a transform for each calculus")
     }
 
+    /// Whether [`Variant::unapplied`] is defined. It runs in nothing, so it needs no delimiter.
+    pub fn fit_unapplied(self, program: &Program) -> Fit {
+        Some(self.fit(program)).filter(|&fit| fit != UNDELIMITED).unwrap_or(Fit::Yes)
+    }
+
     pub fn fit(self, program: &Program) -> Fit {
         let nodes = &program.nodes;
         let tops = nodes
@@ -128,9 +137,7 @@ impl Variant {
             (Transform::Plain, _) => Fit::Unless("t̂p is bound to a continuation that uses t̂p"),
             (Transform::Single, Calculus::Lambda | Calculus::Mu) => Fit::Yes,
             (Transform::Single, _) if tops > 1 => Fit::No("this transform cannot express [*]"),
-            (Transform::Single, _) if !delimited => {
-                Fit::No("this transform needs a delimiter around the program: --top-prompt")
-            }
+            (Transform::Single, _) if !delimited => UNDELIMITED,
             (Transform::Single, Calculus::MuTp0) => {
                 Fit::Unless("the program leaves its outermost delimiter")
             }
@@ -155,10 +162,30 @@ impl Variant {
         support.finish(term, program)
     }
 
-    /// `⟦t⟧` by one of Plotkin's, which still waits for its continuation.
-    pub fn unapplied(self, program: &Program, raw: bool) -> Tree {
+    /// `⟦t⟧` or `⟦c⟧`, which still waits for what it runs in. `stops_early` leaves it in the language
+    /// of dynamic binding.
+    pub fn unapplied(self, program: &Program, raw: bool, stops_early: bool) -> Tree {
+        let (support, tree) = (Support::new(program), subject(program, self.calculus, false));
+        match self.transform.is_plotkins() {
+            true => plotkin::transform(program, self, &support, raw, false),
+            false if stops_early => control::transform(&tree, 0, self, &support, raw),
+            false => self.composed(&tree, &support, raw),
+        }
+    }
+
+    /// The same by one of Downen and Ariola's, for any `tree` that comes from `program`. There is none
+    /// if a prompt can be a value, since each program has its own way to tell those from data.
+    pub fn of_tree(self, tree: &Tree, program: &Program) -> Option<Tree> {
         let support = Support::new(program);
-        support.finish(plotkin::transform(program, self, &support, raw, false), program)
+        (!support.prompt_values).then(|| self.composed(tree, &support, false))
+    }
+
+    fn composed(self, tree: &Tree, support: &Support, raw: bool) -> Tree {
+        let translated = control::transform(tree, 0, self, support, raw);
+        match self.transform.is_through_dynamic_binding() {
+            true => dynamic::unapplied(&translated, !tree.is_command(), self, support, raw),
+            false => translated,
+        }
     }
 
     /// Transforms, and runs the result on the literal machine for λ.

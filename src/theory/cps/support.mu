@@ -5,7 +5,7 @@ def γ₀ _ = error "a prompt is not bound"
 
 def extend31 γ v = λx. v x γ
 def extend36 γ a v = λp. if p == a then λx. v x γ else γ p
-def pass47 γ t = match γ with (x, γ') -> t x γ' | _ -> γ () end
+def pass47 γ t = let (x, γ') = γ in t x γ'
 def extend48 γ v = λg. g v γ
 
 def lookup58 γ a = match γ with

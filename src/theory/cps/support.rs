@@ -13,7 +13,7 @@ pub(super) struct Support {
     group: Tree,
     constructor: Text,
     /// Whether a prompt can get into a value, where `show` would give it away.
-    prompt_values: bool,
+    pub prompt_values: bool,
 }
 
 /// The arm of `shown` for the tuples of this size.

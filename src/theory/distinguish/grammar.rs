@@ -21,6 +21,8 @@ pub struct Grammar {
     types: Types,
     hole: Sort,
     int: Type,
+    /// Whether every context has its delimiters around it.
+    is_delimited: bool,
 }
 
 pub struct Filling {
@@ -65,17 +67,22 @@ fn node(form: Form, parts: impl IntoIterator<Item = Tree>) -> Tree {
 }
 
 impl Grammar {
-    pub fn new(vocabulary: Vocabulary, typing: Option<(Type, Types)>) -> Grammar {
+    pub fn new(
+        vocabulary: Vocabulary,
+        typing: Option<(Type, Types)>,
+        is_delimited: bool,
+    ) -> Grammar {
         let (hole, mut types) = match typing {
             Some((hole, types)) => (Sort::Typed(hole), types),
             None => (Sort::Unknown, Types::default()),
         };
-        Grammar { vocabulary, int: types.of(Con::Int, &[]), types, hole }
+        Grammar { vocabulary, int: types.of(Con::Int, &[]), types, hole, is_delimited }
     }
 
     /// The whole of a context.
     pub fn delimited(&self, body: Tree) -> Tree {
-        self.vocabulary.reset(&body).unwrap_or(body)
+        let around = self.vocabulary.delimiters().filter(|_| self.is_delimited);
+        around.fold(body, |body, delimiter| self.vocabulary.delimited(delimiter, &body))
     }
 
     /// Those that grow the context by at most `room`, with their own gaps numbered from `first`.
@@ -112,20 +119,32 @@ impl Grammar {
         if may_loop && !is_root {
             offer(0, &|_| gaps::gap(LOOP));
         }
-        if let Some(operator) = &self.vocabulary.operator {
-            let (k, body) = match self.vocabulary.control {
+        let control = self.vocabulary.control;
+        for operator in &self.vocabulary.operators {
+            let (k, body) = match control {
                 Control::Callcc => (Variable::Jump(sort), sort),
-                Control::Shift => (Variable::Composable(sort), Sort::Answer),
-                _ => (Variable::Jump(sort), Sort::Answer),
+                Control::Capture => (Variable::Jump(sort), Sort::Answer),
+                _ => (Variable::Composable(sort), Sort::Answer),
             };
             // At the root, only `callcc` gives a way out that the body does not have anyway.
-            if !is_root || self.vocabulary.control == Control::Callcc {
+            if !is_root || control == Control::Callcc {
                 offer(1, &|builder| apply(operator.clone(), lambda("k", builder.gap(body, &[k]))));
             }
         }
         let takes_int = self.fits(Sort::Typed(self.int), sort);
-        if takes_int && !is_root && self.vocabulary.control == Control::Shift {
-            offer(1, &|builder| self.delimited(builder.gap(Sort::Answer, &[])));
+        let plus_one = |term| node(Form::Binary(Binary::Add), [term, literal(Literal::Integer(1))]);
+        for delimiter in self.vocabulary.delimiters().filter(|_| takes_int) {
+            let delimited = |builder: &mut Builder| {
+                self.vocabulary.delimited(delimiter, &builder.gap(Sort::Answer, &[]))
+            };
+            // Only the operators that remove a delimiter can count how many there are.
+            let counts = matches!(control, Control::Shift0 | Control::Prompts);
+            if !is_root || counts || !self.is_delimited {
+                offer(1, &delimited);
+            }
+            if counts {
+                offer(2, &|builder| plus_one(delimited(builder)));
+            }
         }
         for call in &calls {
             let (Some(result), size) = (call.result, call.arguments.len() + 1) else { continue };
@@ -133,12 +152,7 @@ impl Grammar {
                 continue;
             }
             if takes_int && !is_root && self.fits(result, Sort::Typed(self.int)) {
-                offer(size, &|builder| {
-                    node(
-                        Form::Binary(Binary::Add),
-                        [builder.call(call), literal(Literal::Integer(1))],
-                    )
-                });
+                offer(size, &|builder| plus_one(builder.call(call)));
             }
             if !call.is_variable {
                 offer(size + 1, &|builder| {
@@ -149,7 +163,8 @@ impl Grammar {
             let constructors = self.constructors(result);
             let is_only = constructors.len() == 1;
             // Of two constructors, a test for the first is a test for the second.
-            let is_pair = matches!(self.con(result), Some(Con::Bool | Con::List | Con::Option));
+            let is_pair =
+                matches!(self.con(result), Some(Con::Bool | Con::List | Con::Option | Con::Nat));
             for (piece, fields) in &constructors[usize::from(is_pair)..] {
                 let bound: Vec<_> = fields.iter().map(|&field| self.variable(field)).collect();
                 let pattern = || Pattern {
@@ -279,6 +294,12 @@ impl Grammar {
             Some(Con::List) => {
                 fields.push(sort);
                 vec![constant(Literal::Nil), (Piece::Cons, fields)]
+            }
+            Some(Con::Nat) => {
+                vec![
+                    constant(Literal::Constant("Z".into())),
+                    (Piece::Construct("S".into()), vec![sort]),
+                ]
             }
             Some(Con::Option) => vec![
                 constant(Literal::Constant("None".into())),

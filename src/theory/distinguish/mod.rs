@@ -12,11 +12,13 @@ use refocus_machines::term::Span;
 use refocus_machines::{Calculus, Cause, Settings};
 
 use crate::mu::print;
+use crate::theory::fragment::subject;
+use crate::theory::pair::Pair;
 use crate::theory::types::{Type, Types};
 use gaps::{Gap, LOOP, Sort};
 use grammar::Grammar;
 pub use vocabulary::Control;
-use vocabulary::Vocabulary;
+use vocabulary::{Operators, Vocabulary};
 
 /// How much more fuel a side gets before its running out counts.
 pub const PATIENCE: u64 = 100;
@@ -26,6 +28,9 @@ pub struct Question {
     pub terms: [Tree; 2],
     pub calculus: Calculus,
     pub control: Control,
+    pub operators: Operators,
+    /// Whether failing is an outcome. Then a context has only the delimiters that it chooses.
+    pub counts_stuck: bool,
     /// A type of both, with no variables.
     pub typing: Option<(Type, Types)>,
     pub size: u32,
@@ -35,21 +40,42 @@ pub struct Question {
     pub settings: Settings,
 }
 
+impl Question {
+    /// With no limit but that of `settings` for each run. There is none if `pair` cannot be closed.
+    pub fn new(pair: &Pair, control: Control, size: u32, settings: &Settings) -> Option<Question> {
+        let operators = control.operators(pair);
+        let calculus = pair.calculus(&operators.all());
+        Some(Question {
+            terms: pair.closed.as_ref()?.each_ref().map(|program| subject(program, calculus, true)),
+            calculus,
+            control,
+            operators,
+            counts_stuck: false,
+            typing: pair.common_type(false),
+            size,
+            effort: u64::MAX,
+            settings: settings.clone(),
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Answer { printed: String, answer: String },
+    Stuck,
     OutOfFuel,
 }
 
 pub struct Witness {
     /// `λhole. C`, where `hole ()` stands for the term.
     context: Tree,
+    terms: [Tree; 2],
     pub size: u32,
     pub outcomes: [Outcome; 2],
 }
 
 pub struct Report {
-    /// One in which both answer, or failing that, one in which a single side does.
+    /// One in which both end, or failing that, one in which a single side does.
     pub witness: Option<Witness>,
     /// Every context up to this size has been tried, unless both sides answer in the witness.
     pub searched: u32,
@@ -60,11 +86,12 @@ enum Seen {
     /// It reached the context's own endless loop.
     Loop,
     Gap(usize),
+    /// It tells nothing.
     Stuck,
 }
 
 enum Stop {
-    Found(Witness),
+    Found(Box<Witness>),
     Spent,
 }
 
@@ -73,6 +100,7 @@ struct Search {
     thunks: [Tree; 2],
     calculus: Calculus,
     grammar: Grammar,
+    counts_stuck: bool,
     gaps: Vec<Gap>,
     settings: Settings,
     effort: u64,
@@ -82,13 +110,25 @@ struct Search {
 }
 
 pub fn search(question: Question) -> Report {
-    let Question { terms, calculus, control, typing, size, effort, settings } = question;
-    let grammar = Grammar::new(Vocabulary::of(&terms, control, calculus), typing);
+    let Question {
+        terms,
+        calculus,
+        control,
+        operators,
+        counts_stuck,
+        typing,
+        size,
+        effort,
+        settings,
+    } = question;
+    let vocabulary = Vocabulary::of(&terms, control, &operators, calculus);
+    let grammar = Grammar::new(vocabulary, typing, !counts_stuck);
     let context = gaps::lambda("hole", grammar.delimited(gaps::gap(0)));
     let mut search = Search {
         thunks: terms.map(|term| gaps::lambda("_", term)),
         calculus,
         grammar,
+        counts_stuck,
         gaps: vec![Gap { sort: Sort::Answer, scope: Default::default() }],
         settings,
         effort,
@@ -100,7 +140,7 @@ pub fn search(question: Question) -> Report {
         match search.refine(&context, 1, None) {
             Ok(()) => {}
             Err(Stop::Found(witness)) => {
-                return Report { witness: Some(witness), searched: search.bound - 1 };
+                return Report { witness: Some(*witness), searched: search.bound - 1 };
             }
             Err(Stop::Spent) => {
                 return Report { witness: search.one_sided, searched: search.bound - 1 };
@@ -151,13 +191,15 @@ impl Search {
                 Seen::Stuck => return Ok(()),
             }
         }
-        if outcomes[0] == outcomes[1] {
+        if outcomes[0] == outcomes[1]
+            || !outcomes.iter().any(|it| matches!(it, Outcome::Answer { .. }))
+        {
             return Ok(());
         }
-        let is_one_sided = outcomes.contains(&Outcome::OutOfFuel);
-        let witness = Witness { context: gaps::completed(context), size, outcomes };
-        if !is_one_sided {
-            return Err(Stop::Found(witness));
+        let terms = self.thunks.each_ref().map(|thunk| thunk.parts[0].clone());
+        let witness = Witness { context: gaps::completed(context), terms, size, outcomes };
+        if !witness.is_one_sided() {
+            return Err(Stop::Found(witness.into()));
         }
         self.one_sided.get_or_insert(witness);
         Ok(())
@@ -201,6 +243,9 @@ impl Search {
             Err(failure) => match (failure.cause, gaps::number(failure.place)) {
                 (Cause::Interrupted, _) => return Err(Stop::Spent),
                 (Cause::OutOfFuel, _) => Seen::Outcome(Outcome::OutOfFuel),
+                (cause, None) if self.counts_stuck && !is_limit(&cause) => {
+                    Seen::Outcome(Outcome::Stuck)
+                }
                 (Cause::OutOfMemory, _) | (_, None) => Seen::Stuck,
                 (_, Some(LOOP)) => Seen::Loop,
                 (_, Some(gap)) => Seen::Gap(gap),
@@ -209,9 +254,18 @@ impl Search {
     }
 }
 
+fn is_limit(cause: &Cause) -> bool {
+    matches!(cause, Cause::OutOfMemory | Cause::TooManyItems | Cause::NumberTooLarge)
+}
+
 impl Witness {
+    /// Whether a side only ran out of fuel, which does not show that it never ends.
+    pub fn is_one_sided(&self) -> bool {
+        self.outcomes.contains(&Outcome::OutOfFuel)
+    }
+
     /// Definitions of `a`, `b` and `context`, and a `main` that runs the first.
-    pub fn program(&self, terms: &[Tree; 2]) -> String {
+    pub fn program(&self) -> String {
         let write = |tree: &Tree| print::closed(&closed_term(tree));
         let call = |name: &str| {
             let parts = [Form::Free(name.into()), Form::Literal(Literal::Unit)].map(Tree::leaf);
@@ -222,19 +276,10 @@ impl Witness {
         let body = looping.parts[0].substitute_one(&Tree::leaf(Form::Free("hole".into())));
         format!(
             "def a () = {}\ndef b () = {}\n{}def context hole = {}\ndef main = context a\n",
-            write(&terms[0]),
-            write(&terms[1]),
+            write(&self.terms[0]),
+            write(&self.terms[1]),
             if has_loop { "def loop () = loop ()\n" } else { "" },
             write(&body),
         )
-    }
-}
-
-/// The `t` of a program `[*]t`.
-pub fn term_of(command: &Tree) -> Option<Tree> {
-    match (&command.form, &command.parts[..]) {
-        (Form::Run, [meta, command]) if matches!(meta.form, Form::Empty) => term_of(command),
-        (Form::Send, [top, term]) if matches!(top.form, Form::Top) => Some(term.clone()),
-        _ => None,
     }
 }

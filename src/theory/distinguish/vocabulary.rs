@@ -1,16 +1,20 @@
 //! The constants, data and operators that contexts are made of.
 
 use refocus_machines::Calculus;
-use refocus_machines::semantics::{Form, Literal, Piece, Tree, convert};
-use refocus_machines::term::{Binary, MAX_INTEGER, Program};
+use refocus_machines::semantics::{Form, Literal, Piece, Tree};
+use refocus_machines::term::{Binary, CoTerm, Command, MAX_INTEGER, Program, Prompt, Term};
 use rustc_hash::FxHashSet;
 
-use super::{gaps, term_of};
+use super::gaps;
+use crate::format::choice::{Choice, choices};
+use crate::mu::expand::{Mode, Options};
+use crate::theory::fragment::subject;
+use crate::theory::pair::Pair;
 
+/// How many of the terms' own prompts are used.
+const PROMPTS: usize = 3;
 /// How many of the terms' own constants and constructors are used.
 const BORROWED: usize = 12;
-
-use crate::format::choice::{Choice, choices};
 
 choices! {
     pub enum Control {
@@ -21,41 +25,119 @@ choices! {
         Callcc = "callcc",
         /// `shift` and `reset`
         Shift = "shift",
+        /// `shift0` and `reset0`
+        Shift0 = "shift0",
+        /// `control` and `prompt`
+        Control = "control",
+        /// `shift0` and `reset0` on each prompt that the terms name
+        Prompts = "prompts",
     }
 }
 
+/// The operators that contexts may use, as programs.
+#[derive(Default)]
+pub struct Operators {
+    capturing: Vec<Program>,
+    /// Each is around `()`.
+    delimiters: Vec<Program>,
+}
+
+/// Those that `program` binds or looks for, without their hats.
+fn prompts(program: &Program) -> impl Iterator<Item = &str> {
+    let nodes = &program.nodes;
+    let bound = nodes.terms.iter().filter_map(|(term, _)| match *term {
+        Term::MuHat(prompt, _) | Term::MuHat0(prompt, _) | Term::Prompt(prompt) => Some(prompt),
+        _ => None,
+    });
+    let sought = nodes.commands.iter().filter_map(|(command, _)| match *command {
+        Command::Send(CoTerm::Prompt(prompt), _) | Command::Leave(prompt, ..) => Some(prompt),
+        _ => None,
+    });
+    let named = bound
+        .chain(sought)
+        .filter_map(|it| if let Prompt::Named(name) = it { Some(&nodes[name]) } else { None });
+    named.filter(|name| !name.starts_with('<'))
+}
+
 impl Control {
-    /// The operator alone, as a program.
-    pub fn program(self) -> Option<Program> {
-        (self != Control::None).then(|| crate::mu::read(self.name(), &[]).expect("an operator"))
+    /// The least set of encodings that has its operators.
+    pub fn mode(self) -> Mode {
+        match self {
+            Control::Control => Mode::Control,
+            Control::Prompts => Mode::ManyPrompts,
+            _ => Mode::OnePrompt,
+        }
+    }
+
+    pub fn operators(self, pair: &Pair) -> Operators {
+        let read = |text: String| {
+            let options = Options { arguments: Some(&[]), mode: pair.mode, ..Options::default() };
+            crate::mu::read_with(&text, &options).expect("an operator").program
+        };
+        let mut named: Vec<_> =
+            pair.open.iter().flat_map(prompts).map(|name| format!(" ^{name}")).collect();
+        named.sort();
+        named.dedup();
+        named.truncate(PROMPTS);
+        named.extend(named.is_empty().then(|| " ^a".into()));
+        let (operator, delimiter, prompts) = match self {
+            Control::None => return Operators::default(),
+            Control::Capture | Control::Callcc => (self.name(), None, vec![String::new()]),
+            Control::Shift => ("shift", Some("reset"), vec![String::new()]),
+            Control::Shift0 => ("shift0", Some("reset0"), vec![String::new()]),
+            Control::Control => ("control", Some("prompt"), vec![String::new()]),
+            Control::Prompts => ("shift0", Some("reset0"), named),
+        };
+        Operators {
+            capturing: prompts.iter().map(|a| read(format!("{operator}{a}"))).collect(),
+            delimiters: prompts
+                .iter()
+                .filter_map(|a| Some(read(format!("{}{a} ()", delimiter?))))
+                .collect(),
+        }
+    }
+}
+
+impl Operators {
+    pub fn all(&self) -> Vec<Program> {
+        [&self.capturing[..], &self.delimiters].concat()
     }
 }
 
 pub struct Vocabulary {
     pub control: Control,
-    pub operator: Option<Tree>,
-    /// `reset` around a gap.
-    reset: Option<Tree>,
+    pub operators: Vec<Tree>,
+    delimiters: Vec<Tree>,
     /// The constants and constructors that the terms know, after 0 and 1.
     pub pieces: Vec<Piece>,
 }
 
 impl Vocabulary {
-    pub fn of(terms: &[Tree; 2], control: Control, calculus: Calculus) -> Vocabulary {
-        let term = |program: Program| term_of(&convert(&program, calculus, true));
-        let reset = (control == Control::Shift).then(|| crate::mu::read("reset ()", &[]));
+    pub fn of(
+        terms: &[Tree; 2],
+        control: Control,
+        operators: &Operators,
+        calculus: Calculus,
+    ) -> Vocabulary {
+        let trees =
+            |programs: &[Program]| programs.iter().map(|it| subject(it, calculus, true)).collect();
         Vocabulary {
             control,
-            operator: control.program().and_then(term),
-            reset: reset.and_then(|program| term(program.expect("an operator"))),
+            operators: trees(&operators.capturing),
+            delimiters: trees(&operators.delimiters),
             pieces: pieces(terms),
         }
     }
 
-    /// `reset body`, if contexts may use it.
-    pub fn reset(&self, body: &Tree) -> Option<Tree> {
+    pub fn delimiters(&self) -> std::ops::Range<usize> {
+        0..self.delimiters.len()
+    }
+
+    /// `body` inside one of [`Vocabulary::delimiters`].
+    pub fn delimited(&self, delimiter: usize, body: &Tree) -> Tree {
         let is_body = |tree: &Tree| matches!(tree.form, Form::Literal(_));
-        gaps::replaced(self.reset.as_ref()?, &|tree| is_body(tree).then(|| body.clone()))
+        gaps::replaced(&self.delimiters[delimiter], &|tree| is_body(tree).then(|| body.clone()))
+            .expect("a `()`")
     }
 }
 

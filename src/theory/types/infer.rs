@@ -211,9 +211,11 @@ impl Inference<'_> {
         let (nodes, span) = (self.nodes, self.nodes.span(id));
         let outside = || Untyped::Outside(Outside::Term(id));
         Ok(match nodes[id] {
-            Term::Var(name) => match self.context[name.index()].ok_or_else(outside)? {
-                (scheme, true) => self.types.instantiate(scheme, self.level),
-                (of, false) => of,
+            Term::Var(name) => match self.context[name.index()] {
+                Some((scheme, true)) => self.types.instantiate(scheme, self.level),
+                Some((of, false)) => of,
+                // A free variable has one type throughout.
+                None => self.context[name.index()].insert((self.types.variable(0), false)).0,
             },
             Term::Literal(ref literal) => self.literal(literal).ok_or_else(outside)?,
             Term::Builtin(builtin) => self.builtin(builtin, id)?,
@@ -256,6 +258,11 @@ impl Inference<'_> {
             Term::Construct(name, argument) if &nodes[name] == "Some" => {
                 let argument = self.term(argument)?;
                 self.types.of(Con::Option, &[argument])
+            }
+            Term::Construct(name, argument) if &nodes[name] == "S" => {
+                let of = self.base(Con::Nat);
+                self.check(argument, of, span, "`S` takes")?;
+                of
             }
             Term::Construct(..) | Term::Record(..) => return Err(outside()),
             Term::Unary(operator, operand) => {
@@ -437,6 +444,9 @@ impl Inference<'_> {
             Literal::Float(_) => return Some(self.base(Con::Float)),
             Literal::Char(_) | Literal::Symbol(_) => return None,
             Literal::Nil => Con::List,
+            Literal::Constant(name) if &self.nodes[name] == "Z" => {
+                return Some(self.base(Con::Nat));
+            }
             Literal::Constant(name) => (&self.nodes[name] == "None").then_some(Con::Option)?,
         };
         let held = self.fresh();
@@ -482,6 +492,12 @@ impl Inference<'_> {
             Pattern::Construct(name, argument) if &nodes[name] == "Some" => {
                 let argument = inner(self, argument)?;
                 self.types.of(Con::Option, &[argument])
+            }
+            Pattern::Construct(name, argument) if &nodes[name] == "S" => {
+                let (found, of) = (inner(self, argument)?, self.base(Con::Nat));
+                let [at, by] = [argument, id].map(|it| nodes.patterns[it.index()].1);
+                expect(self.types, found, at, Wanted { of, by, because: "`S` takes" })?;
+                of
             }
             Pattern::Construct(..) | Pattern::Record(..) => return Err(outside()),
         })

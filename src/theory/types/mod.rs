@@ -46,12 +46,12 @@ impl Untyped {
         let (fragment, help) = match system {
             System::HindleyMilner => (
                 "the typed language",
-                "it has `callcc` and `throw` for control, and `Some` and `None` for constructors; \
+                "it has `callcc` and `throw` for control, and `Some`, `None`, `S` and `Z` for constructors; \
                  `--answer` types `abort`, `capture` and μ",
             ),
             System::Answer => (
                 "the simply typed language",
-                "it has `callcc`, `throw`, `abort`, `capture` and μ for control, `Some` and `None` for \
+                "it has `callcc`, `throw`, `abort`, `capture` and μ for control, `Some`, `None`, `S` and `Z` for \
                  constructors, and no recursion or cells, so that every program ends",
             ),
         };

@@ -21,6 +21,8 @@ pub enum Con {
     Float,
     Array,
     Table,
+    /// Mini-ML's `Z` and `S`.
+    Nat,
 }
 
 /// The constructors that the type of a variable may have.

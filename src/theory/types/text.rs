@@ -17,6 +17,7 @@ const NAMES: &[(&str, Con)] = &[
     ("float", Con::Float),
     ("array", Con::Array),
     ("table", Con::Table),
+    ("nat", Con::Nat),
     // Riecke's base type.
     ("o", Con::Int),
 ];

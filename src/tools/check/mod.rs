@@ -105,6 +105,8 @@ pub fn runs_telling(
             let literally = Literally(semantics, calculus);
             let takes = match semantics {
                 Semantics::Nbe => calculus <= Calculus::Mu,
+                // It is the same for every calculus.
+                Semantics::Direct => calculus == chosen.calculi[0],
                 _ if semantics.is_mini_ml() => {
                     calculus == Calculus::Lambda && literally.tree(program).is_some()
                 }

@@ -1,29 +1,34 @@
-//! Each state of a run on a literal engine.
+//! Each state of a run: on a literal engine, or in the program's own terms.
 
+mod beside;
 mod latex;
+mod steps;
+mod terminal;
 mod writer;
 
 use std::io::{self, Write};
 
-use refocus_machines::semantics::{Form, Literally, Mode, View};
-use refocus_machines::{Calculus, Failure, Settings};
+use refocus_machines::semantics::{Literally, Mode, Semantics, Stepper};
+use refocus_machines::{Calculus, Cause, Failure, Settings};
 
+use super::sexp;
 use crate::format::choice::Choice;
 use crate::mu::print::Style;
 use crate::run::engine::Engine;
 use crate::run::input::Input;
-pub use writer::{Format, HIGHLIGHT, PLAIN};
-use writer::{State, Writer};
-
-/// How many levels of context are shown around the redex of a whole program.
-const CONTEXT: usize = 24;
+use crate::text::diagnostic::Diagnostic;
+use steps::{State, Steps, Viewer};
+use terminal::Rows;
+pub use terminal::{HIGHLIGHT, PLAIN};
+pub use writer::Format;
+use writer::Writer;
 
 /// How many steps inside Racket's library go uncounted for each one of `--steps`.
 const MOST_HIDDEN: u64 = 1000;
 
 /// What to trace, and how to show it.
 pub struct Tracing<'a> {
-    /// One whose states are terms.
+    /// One whose states are terms. For Racket and Scheme, the direct one has S-expressions.
     pub engine: Engine,
     pub calculus: Calculus,
     pub format: Format,
@@ -33,16 +38,40 @@ pub struct Tracing<'a> {
     pub expand: bool,
     pub full: bool,
     pub colour: bool,
+    /// That of the terminal, if the text goes to one.
+    pub width: Option<usize>,
 }
 
 pub enum Ended {
     Answered,
-    /// At the limit on steps, which the text says.
+    /// At the limit on steps or at a free variable, which the text says.
     Stopped(String),
     Failed(Box<Failure>),
+    /// Nothing was written.
+    Refused(Diagnostic),
 }
 
 impl Tracing<'_> {
+    fn style(&self) -> Style {
+        let Tracing { expand, full, .. } = *self;
+        let no_segments = self.calculus == Calculus::MuTp0;
+        Style { ascii: self.format == Format::Ascii, expand, full, no_segments, is_own: false }
+    }
+
+    fn start<'s>(
+        &self,
+        semantics: Semantics,
+        input: &'s Input,
+        settings: &'s Settings,
+    ) -> (Stepper<'s>, Viewer<'s>) {
+        let literally = Literally(semantics, self.calculus).settled(&input.program);
+        let tree = literally.tree(&input.program).expect("an accepted program");
+        let (is_open, stepper) = (!input.free.is_empty(), literally.start(tree, settings));
+        let hiding = (input.is_racket && !self.expand).then_some(&input.sources);
+        let viewer = Viewer { semantics: literally.0, style: self.style(), hiding };
+        (if is_open { stepper.opened() } else { stepper }, viewer)
+    }
+
     /// The engine and the calculus have been chosen for `input`.
     pub fn write(
         &self,
@@ -50,69 +79,84 @@ impl Tracing<'_> {
         settings: &Settings,
         out: &mut dyn Write,
     ) -> io::Result<Ended> {
-        let Tracing { engine, calculus, format, steps, only, expand, full, colour } = *self;
-        let literally = Literally(engine.semantics().expect("a stepping engine"), calculus);
-        let mut stepper =
-            literally.start(literally.tree(&input.program).expect("an accepted program"), settings);
-        let ascii = format == Format::Ascii;
-        let mut writer = Writer {
-            format,
-            style: Style { ascii, expand, full, no_segments: calculus == Calculus::MuTp0 },
-            machine: engine == Engine::Machine,
-            done: !literally.0.is_mini_ml(),
-            colour,
-            sources: &input.sources,
-            out,
+        let (source, is_own) = (input.sources.all().nth(1), self.engine == Engine::Direct);
+        let mut steps: Box<dyn Steps> = match source.filter(|_| is_own && input.is_racket) {
+            Some(source) => match sexp::Run::start(source, settings) {
+                Ok(run) => Box::new((run, self.style())),
+                Err(error) => return Ok(Ended::Refused(error)),
+            },
+            None => Box::new(self.start(
+                self.engine.semantics().expect("a stepping engine"),
+                input,
+                settings,
+            )),
         };
-        let name = input.sources.all().nth(1).map_or("", |source| &source.name);
-        writer.begin(&format!("{name}: {}, {}", calculus.symbol(), engine.name()))?;
-        let (mut step, mut hidden, mut rule, mut output) = (0, 0, None, String::new());
-        let ended = loop {
-            let mode = stepper.mode();
-            let is_hidden = input.is_racket && !expand && is_in_library(&stepper.view(0), input);
-            if !is_hidden && (only.is_empty() || only.contains(&mode)) {
-                let view = stepper.view(if full { usize::MAX } else { CONTEXT });
-                writer.state(&State {
-                    step,
-                    rule,
-                    view: &view,
-                    output: &std::mem::take(&mut output),
-                })?;
+        let (&Tracing { format, colour, width, .. }, ascii) = (self, self.style().ascii);
+        let rows = Rows { colour, ascii, is_own, width };
+        let mut writer = Writer { format, rows, sources: &input.sources, out };
+        let name = source.map_or("", |source| &source.name);
+        writer.begin(&match is_own {
+            true => format!("{name}, step by step"),
+            false => format!("{name}: {}, {}", self.calculus.symbol(), self.engine.name()),
+        })?;
+        // The page has the machine beside each step, and that depends on the steps after it.
+        let (is_held, mut held) = (is_own && format == Format::Html, Vec::new());
+        let (ended, output) = self.run(&mut *steps, &mut |state| {
+            if !is_held {
+                return writer.state(&state);
             }
-            if mode == Mode::Done {
-                break Ended::Answered;
-            }
-            hidden += u64::from(is_hidden);
-            if step == steps.saturating_add(hidden.min(steps.saturating_mul(MOST_HIDDEN))) {
-                break Ended::Stopped(format!(
-                    "stopped after {step} steps; `refocus trace --steps N` goes further"
-                ));
-            }
-            match stepper.step() {
-                Ok(fired) => (step, rule) = (step + 1, Some(fired)),
-                Err(failure) => break Ended::Failed(failure),
-            }
-            output.extend(stepper.printed());
-        };
+            held.push(state);
+            Ok(())
+        })?;
+        if is_held {
+            let mut silent = settings.clone();
+            (silent.warn, silent.host, silent.fuel) = (None, None, None);
+            let (stepper, viewer) = self.start(Semantics::Machine, input, &silent);
+            beside::attach(&mut held, stepper, viewer);
+            held.iter().try_for_each(|state| writer.state(state))?;
+        }
         let ending = match &ended {
-            Ended::Answered => None,
+            Ended::Answered | Ended::Refused(_) => None,
             Ended::Stopped(why) => Some(why.clone()),
             Ended::Failed(failure) => Some(format!("error: {failure}")),
         };
         writer.end(ending.as_deref(), &output).map(|()| ended)
     }
-}
 
-/// Whether a state is the library's own work. What acts on the frames or the meta-stack is not.
-fn is_in_library(view: &View, input: &Input) -> bool {
-    let focus = &view.focus;
-    let waiting = view.frames.as_ref().filter(|_| focus.is_value);
-    let place = match waiting.map(|frames| frames.parts.last()) {
-        Some(Some(frame)) => frame.span,
-        // A value at the end of its frames.
-        Some(None) => return false,
-        None => focus.span,
-    };
-    let is_control = view.frames.is_none() || matches!(focus.form, Form::Mu(_) | Form::MuHat);
-    !is_control && !input.sources.is_users(place)
+    /// Gives `show` each state that is wanted. The text is what was printed after the last.
+    fn run(
+        &self,
+        steps: &mut dyn Steps,
+        show: &mut dyn FnMut(State) -> io::Result<()>,
+    ) -> io::Result<(Ended, String)> {
+        let (mut step, mut hidden, mut rule, mut output) = (0, 0, State::START, String::new());
+        let details = matches!(self.format, Format::Json | Format::Html);
+        let ended = loop {
+            output += &steps.printed();
+            let (mode, is_hidden) = (steps.mode(), steps.is_hidden());
+            if !is_hidden && (self.only.is_empty() || self.only.contains(&mode)) {
+                let (shown, output) = (steps.state(details), std::mem::take(&mut output));
+                show(State { step, rule, shown, output, machine: Vec::new() })?;
+            }
+            if mode == Mode::Done {
+                break Ended::Answered;
+            }
+            hidden += u64::from(is_hidden);
+            if step == self.steps.saturating_add(hidden.min(self.steps.saturating_mul(MOST_HIDDEN)))
+            {
+                let command = if self.engine == Engine::Direct { "step" } else { "trace" };
+                break Ended::Stopped(format!(
+                    "stopped after {step} steps; `refocus {command} --steps N` goes further"
+                ));
+            }
+            match steps.step() {
+                Ok(fired) => (step, rule) = (step + 1, fired),
+                Err(failure) if matches!(failure.cause, Cause::Open) => {
+                    break Ended::Stopped(failure.to_string());
+                }
+                Err(failure) => break Ended::Failed(failure),
+            }
+        };
+        Ok((ended, output))
+    }
 }

@@ -11,12 +11,13 @@
  * @property {string} mode
  * @property {string} rule
  * @property {string} statement
- * @property {string[]} split
+ * @property {[string, string][]} parts
  * @property {string} focus
  * @property {Stack<string> | null} frames
  * @property {Stack<{prompt: string, frames: Stack<string>}> | null} meta
  * @property {{file: string, line: number, column: number, start: number, end: number} | null} place
  * @property {string} output
+ * @property {State[]} [machine]
  */
 
 /** @param {string} id */
@@ -42,6 +43,14 @@ const files = new Map(
 const slider = /** @type {HTMLInputElement} */ (byId("slider"));
 slider.max = String(Math.max(states.length - 1, 0));
 
+// Steps in a program's own terms have the machine's states inside them.
+const areOwn = states.some((state) => state.machine);
+document.body.classList.toggle("own", areOwn);
+byId("inside").hidden = byId("legend").hidden = !areOwn;
+
+/** @param {State} state */
+const drawParts = (state) => state.parts.map(([part, text]) => element(part === "redex" ? "mark" : "span", part, text));
+
 /** @param {Stack<string>} stack */
 const drawFrames = (stack) => [
   ...stack.entries.map((frame) => element("div", "frame", frame)),
@@ -59,6 +68,31 @@ function drawSource(place) {
   byId("place").textContent = place ? `${place.file}:${place.line}:${place.column}` : "";
 }
 
+/** @param {State | undefined} state */
+function drawStacks(state) {
+  const none = () => [element("p", "none", "none in this state")];
+  byId("frames").replaceChildren(...(state?.frames ? drawFrames(state.frames) : none()));
+  const bindings = state?.meta?.entries.map((bound) =>
+    element("div", "binding", element("div", "prompt", `${bound.prompt} ↦`), ...drawFrames(bound.frames)),
+  );
+  byId("meta").replaceChildren(...(bindings ? [...bindings, element("div", "end", state?.meta?.end ?? "… more")] : none()));
+}
+
+/** @param {State[]} machine */
+function drawMachine(machine) {
+  const rows = machine.map((state) =>
+    element("button", "", element("span", "", state.rule), element("code", "", ...drawParts(state), element("sub", "", state.mode))),
+  );
+  /** @param {number} chosen */
+  const choose = (chosen) => {
+    rows.forEach((row, index) => row.setAttribute("aria-pressed", String(index === chosen)));
+    drawStacks(machine[chosen]);
+  };
+  rows.forEach((row, index) => ["click", "focus"].forEach((event) => row.addEventListener(event, () => choose(index))));
+  byId("machine").replaceChildren(...(rows.length ? rows : [element("p", "none", "nothing of its own")]));
+  choose(Math.max(0, machine.findIndex((state) => state.mode === "reduce")));
+}
+
 /** @param {number} wanted */
 function show(wanted) {
   const index = Math.max(0, Math.min(states.length - 1, wanted));
@@ -72,18 +106,13 @@ function show(wanted) {
   byId("rule").textContent = state.rule;
   byId("statement").textContent = state.statement;
   byId("mode").textContent = state.mode;
-  byId("state").replaceChildren(state.split[0], element("mark", "", state.split[1]), state.split[2]);
+  byId("state").replaceChildren(...drawParts(state));
   byId("focus").textContent = state.focus;
   const printed = states.slice(0, index + 1).map((earlier) => earlier.output);
   byId("printed").textContent = printed.join("") + (isLast ? byId("ending").dataset.output : "");
   drawSource(state.place);
-
-  const none = () => [element("p", "none", "none in this state")];
-  byId("frames").replaceChildren(...(state.frames ? drawFrames(state.frames) : none()));
-  const bindings = state.meta?.entries.map((bound) =>
-    element("div", "binding", element("div", "prompt", `${bound.prompt} ↦`), ...drawFrames(bound.frames)),
-  );
-  byId("meta").replaceChildren(...(bindings ? [...bindings, element("div", "end", state.meta?.end ?? "… more")] : none()));
+  if (areOwn) drawMachine(state.machine ?? []);
+  else drawStacks(state);
 }
 
 /**

@@ -143,3 +143,19 @@ fn the_repaired_transform_is_indifferent_to_the_strategy() {
         );
     });
 }
+
+#[test]
+fn mini_ml_s_numerals_have_a_type() {
+    let ran = crate::harness::refocus(&[
+        "type",
+        "-e",
+        r"fix f. \n. match n with Z -> Z | S m -> S (S (f m)) end",
+    ]);
+    assert_eq!(ran.stdout, "nat -> nat\n");
+    for wrong in ["S 1", r"\n. match n with S true -> 1 end"] {
+        assert!(
+            crate::harness::refocus(&["type", "-e", wrong]).stderr.contains("`S` takes"),
+            "{wrong}"
+        );
+    }
+}

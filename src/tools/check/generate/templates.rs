@@ -59,6 +59,20 @@ const HAT: &[&str] = &[
     "mu @P. [@A] @I",
     "mu @a. [@P] @I",
 ];
+// These have no `μ`, so that the direct engine takes their operators by their own rules.
+const JUMPS: &[&str] =
+    &["callcc \\@f. @I", "callcc \\@f. throw @F @I", "1 + callcc \\@f. 2 * @F @I"];
+const RESETS: &[&str] = &["reset @P @I", "1 + reset @P @I", "abort @P @I", "abort @I"];
+const LEAVES: &[&str] = &["shift0 @P \\@f. @I", "abort0 @P @I", "callcc @P \\@f. @I"];
+const MONADIC: &[&str] = &["@F $ @I", "reify @P @F @I", "reflect @P (\\@i @f. @I)@. @I"];
+const HIERARCHY: &[&str] = &[
+    "1 + resetn 1 @I",
+    "2 * resetn 2 @I",
+    "resetn 3 @I",
+    "shiftn 1 \\@f. @I",
+    "shiftn 2 \\@f. 1 + @F @I",
+    "shiftn 3 \\@f. @F (@F @I)",
+];
 const SHIFT: &[&str] = &["shift @P \\@f. @I", "shift @P \\@f. @F @I"];
 const ZERO: &[&str] = &[
     "reset0 @P @I",
@@ -424,6 +438,16 @@ pub(super) const DIALECTS: &[Dialect] = &[
         around: "reset ^a (1 + reset ^b (try perform 0; @I with n, k -> k (n + 1) end))",
         ..TWO
     },
+    Dialect { control: &[JUMPS, ABORTS, RESETS, SHIFT], ..ONE },
+    Dialect { control: &[JUMPS, ABORTS, RESETS, SHIFT, LEAVES, FRESH], ..THREE },
+    Dialect { control: &[RESETS, SHIFT, LEAVES, MONADIC], ..THREE },
+    Dialect { control: &[RESETS, SHIFT, LEAVES, CONTROL, CONTROL0, FRESH], ..THREE },
+    Dialect {
+        control: &[EXCEPTIONS, EFFECTS, EFFECTS, RESETS, SHIFT],
+        around: "try alloc ^s := 1 in reset ^a (reset ^b @I) handle ^e e => e with ^h n, k -> k n end",
+        ..TWO
+    },
+    Dialect { control: &[HIERARCHY], ..PURE },
     Dialect { control: &[RICH], ..PURE },
     Dialect { control: &[STORED], ..PURE },
     Dialect { control: &[STORED, STORED, MU, SHIFT], around: "reset @I", ..ONE },

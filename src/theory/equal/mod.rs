@@ -1,0 +1,145 @@
+//! Whether two terms are equal: a proof by the paper's theories, or a context that tells them apart.
+
+mod alike;
+mod beta_eta;
+
+use std::sync::atomic::Ordering;
+
+use refocus_machines::semantics::Tree;
+use refocus_machines::semantics::reduction::Theory;
+use refocus_machines::{Calculus, Settings};
+use rustc_hash::FxHashMap;
+
+use super::cps::Variant;
+use super::distinguish::{Control, Outcome, Question, Witness, search};
+use super::fragment::subject;
+use super::pair::Pair;
+use crate::mu::expand::Mode;
+use alike::Alike;
+pub use beta_eta::{Common, common_form};
+
+/// The nodes that the reductions of one side may have together, and that one of them may have.
+const EFFORT: u64 = 1 << 20;
+const LARGEST: u32 = 20_000;
+/// The bytes that the first round of searches allows each. Every round has four times the last.
+const FIRST_ROUND: u64 = 8 << 20;
+
+pub enum Method {
+    Reduction,
+    /// With `needs_types`, η took a variable of the terms for a function.
+    Transform {
+        variant: Variant,
+        needs_types: bool,
+    },
+}
+
+pub struct Proof {
+    pub method: Method,
+    pub common: Tree,
+}
+
+pub enum Refutation {
+    Found(Witness),
+    /// One side only runs out of fuel.
+    Suspected(Witness),
+    NoneUpTo(u32),
+    /// The terms cannot be closed.
+    Unsought,
+}
+
+fn is_interrupted(settings: &Settings) -> bool {
+    settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+}
+
+/// That no context of `calculus` tells the terms apart, whatever values their free variables have.
+pub fn prove(pair: &Pair, calculus: Calculus, settings: &Settings) -> Option<Proof> {
+    let mut settings = settings.clone();
+    settings.fuel = None;
+    let terms = |abbreviations| pair.open.each_ref().map(|it| subject(it, calculus, abbreviations));
+    if let Some(common) = common_reduct(terms(true), &settings) {
+        return Some(Proof { method: Method::Reduction, common });
+    }
+    // The calculus's own transform is the one whose equations hold in all its contexts.
+    let (variant, sources) = (Variant::default_for(calculus), terms(false));
+    let transformed = |side: usize| variant.of_tree(&sources[side], &pair.open[side]);
+    let is_typed = pair.common_type(false).is_some();
+    let found = common_form([transformed(0)?, transformed(1)?], &sources, is_typed, &settings)?;
+    Some(Proof {
+        method: Method::Transform { variant, needs_types: found.needs_types },
+        common: found.form,
+    })
+}
+
+/// `term` and what it reduces to, by steps that do not act on the world.
+fn reducts(term: Tree, settings: &Settings) -> Vec<Tree> {
+    let (mut theory, mut effort) = (Theory::new(settings), 0);
+    let next = |tree: &Tree| {
+        effort += u64::from(tree.size);
+        if effort > EFFORT || tree.size > LARGEST || is_interrupted(settings) {
+            return None;
+        }
+        let reduct =
+            theory.anywhere(tree, 1).pop().or_else(|| theory.standard(tree, false).ok()?);
+        Some(reduct?.after)
+    };
+    std::iter::successors(Some(term), next).collect()
+}
+
+fn common_reduct([a, b]: [Tree; 2], settings: &Settings) -> Option<Tree> {
+    let mut by_size: FxHashMap<u32, Vec<Tree>> = FxHashMap::default();
+    reducts(b, settings).into_iter().for_each(|it| by_size.entry(it.size).or_default().push(it));
+    let (reducts, mut alike) = (reducts(a, settings), Alike::within(EFFORT));
+    // The ends meet if there is a normal form. Without one, the paths may cross near their starts.
+    let mut candidates = reducts.last().into_iter().chain(&reducts);
+    let meets = |it: &&Tree| {
+        by_size.get(&it.size).is_some_and(|all| {
+            all.last().into_iter().chain(all).any(|other| alike.trees(it, other))
+        })
+    };
+    candidates.find(meets).cloned()
+}
+
+/// Searches the contexts of `calculus` up to `size`, a little further each round.
+pub fn refute(pair: &Pair, calculus: Calculus, size: u32, settings: &Settings) -> Refutation {
+    let controls: &[Control] = match calculus {
+        _ if pair.mode == Mode::Control => &[Control::Control, Control::Prompts],
+        Calculus::Lambda => &[Control::None],
+        Calculus::Mu => &[Control::Capture],
+        Calculus::MuTp => &[Control::Shift, Control::Capture],
+        _ if pair.mode == Mode::OnePrompt => &[Control::Shift0, Control::Capture],
+        _ => &[Control::Prompts, Control::Capture],
+    };
+    let kinds =
+        [false, true].into_iter().flat_map(|stuck| controls.iter().map(move |&it| (it, stuck, 0)));
+    let (mut kinds, mut effort): (Vec<_>, _) = (kinds.collect(), FIRST_ROUND);
+    let (mut stuck, mut suspect) = (None, None);
+    while kinds.iter().any(|&(.., searched)| searched < size) && !is_interrupted(settings) {
+        // A context in which both answer says more, so it gets one round beyond one that gets stuck.
+        let is_last = stuck.is_some();
+        for (control, counts_stuck, searched) in kinds.iter_mut().filter(|kind| kind.2 < size) {
+            if *counts_stuck && stuck.is_some() {
+                continue;
+            }
+            let Some(question) = Question::new(pair, *control, size, settings) else {
+                return Refutation::Unsought;
+            };
+            let report = search(Question { counts_stuck: *counts_stuck, effort, ..question });
+            *searched = report.searched.max(*searched);
+            match report.witness {
+                Some(witness) if witness.is_one_sided() => suspect = suspect.or(Some(witness)),
+                Some(witness) if witness.outcomes.contains(&Outcome::Stuck) => {
+                    stuck = Some(witness)
+                }
+                Some(witness) => return Refutation::Found(witness),
+                None => {}
+            }
+        }
+        if is_last {
+            break;
+        }
+        effort = effort.saturating_mul(4);
+    }
+    let searched = kinds.iter().map(|&(.., searched)| searched).min().unwrap_or(0);
+    let found = stuck.map(Refutation::Found).or(suspect.map(Refutation::Suspected));
+    found.unwrap_or(Refutation::NoneUpTo(searched))
+}

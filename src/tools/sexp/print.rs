@@ -1,0 +1,241 @@
+//! Terms as they are shown in a step, and values as a program prints them.
+
+use refocus_machines::{Cause, deeper};
+
+use super::context::DEFAULT;
+use super::term::{Extent, Kind, Term};
+use crate::mu::print::{Line, Style};
+
+/// How many nodes are shown of a part that the step does not touch.
+const BRIEF: u32 = 40;
+/// A form of up to this many is shown whole.
+const SMALL: u32 = 160;
+const FULL: u32 = 1 << 18;
+/// The most bytes that one value is printed as.
+const LONGEST: usize = 1 << 24;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Manner {
+    Display,
+    Write,
+    /// As an expression that gives the value.
+    Print,
+}
+
+struct Printer<'a> {
+    text: String,
+    marks: Vec<usize>,
+    ascii: bool,
+    /// The nodes that may still be written, and how many each part beside a mark gets.
+    room: u32,
+    share: u32,
+    /// The text of a value that has none that reads back. Without it, that is its code.
+    opaque: Option<&'a mut dyn FnMut(&Term) -> String>,
+}
+
+pub fn line(term: &Term, style: Style) -> Line {
+    let share = if style.full || term.size <= SMALL { FULL } else { BRIEF };
+    let (text, marks) = Default::default();
+    let mut printer =
+        Printer { text, marks, ascii: style.ascii, room: share.max(SMALL), share, opaque: None };
+    printer.form(term);
+    Line::new(printer.text, printer.marks)
+}
+
+fn written(
+    value: &Term,
+    manner: Manner,
+    opaque: &mut dyn FnMut(&Term) -> String,
+) -> Result<String, Cause> {
+    let (text, marks) = Default::default();
+    let mut printer =
+        Printer { text, marks, ascii: false, room: u32::MAX, share: 0, opaque: Some(opaque) };
+    match manner {
+        Manner::Print if matches!(value.kind, Kind::Pair | Kind::Null | Kind::Symbol(_)) => {
+            printer.text.push('\'')
+        }
+        _ => {}
+    }
+    printer.datum(value, manner);
+    if printer.text.len() > LONGEST { Err(Cause::TooManyItems) } else { Ok(printer.text) }
+}
+
+pub fn value(value: &Term, manner: Manner) -> Result<String, Cause> {
+    written(value, manner, &mut |it| match &it.kind {
+        Kind::Void => "#<void>".into(),
+        Kind::Tag(_) => "#<continuation-prompt-tag>".into(),
+        Kind::Library(name) => format!("#<procedure:{name}>"),
+        Kind::Place(place) => format!("#<procedure:{}>", place.name),
+        _ => "#<procedure>".into(),
+    })
+}
+
+/// As it is written after a `'`.
+pub fn quoted(value: &Term, stand_in: &mut dyn FnMut(&Term) -> String) -> Result<String, Cause> {
+    written(value, Manner::Write, stand_in)
+}
+
+/// Whether the start of `value` has only what can be quoted.
+fn is_quotable(value: &Term) -> bool {
+    let mut pending = vec![value];
+    for _ in 0..4 * SMALL {
+        match pending.pop() {
+            Some(it) if it.is_procedure() || matches!(it.kind, Kind::Void | Kind::Tag(_)) => {
+                return false;
+            }
+            Some(it) => pending.extend(it.parts.iter().rev()),
+            None => break,
+        }
+    }
+    true
+}
+
+impl Printer<'_> {
+    fn spelled(&mut self, paper: &str, ascii: &str) {
+        self.text += if self.ascii { ascii } else { paper };
+    }
+
+    /// Writes `…` if there is no room for one more node.
+    fn is_full(&mut self) -> bool {
+        let is_full = self.room == 0 || self.text.len() > LONGEST;
+        self.room = self.room.saturating_sub(1);
+        self.spelled(if is_full { "…" } else { "" }, if is_full { "..." } else { "" });
+        is_full
+    }
+
+    /// A form of the program, without the printing of its value.
+    fn form(&mut self, term: &Term) {
+        match (&term.kind, &term.parts[..]) {
+            (Kind::Marked, [inner]) => self.marked(|this| this.form(inner)),
+            (_, [_, inner]) if term.keyword() == "print-value" => self.code(inner),
+            _ => self.code(term),
+        }
+    }
+
+    fn marked(&mut self, inner: impl FnOnce(&mut Self)) {
+        self.marks.push(self.text.len());
+        self.room = self.room.max(self.share);
+        inner(self);
+        self.marks.push(self.text.len());
+    }
+
+    fn items(&mut self, open: &str, items: &[Term], mut each: impl FnMut(&mut Self, &Term)) {
+        self.text += open;
+        let mark = items.iter().position(|item| item.is_marked);
+        let mut is_cut = false;
+        for (at, item) in items.iter().enumerate() {
+            if mark.is_some_and(|mark| at == 0 || at == mark || at == mark + 1) {
+                (self.room, is_cut) = (self.share, false);
+            }
+            if !is_cut {
+                self.text += if at == 0 { "" } else { " " };
+                is_cut = self.is_full();
+            }
+            if !is_cut {
+                deeper(|| each(self, item));
+            }
+        }
+    }
+
+    fn code(&mut self, term: &Term) {
+        match &term.kind {
+            Kind::List if term.keyword() == "case" => {
+                self.items("(", &term.parts, |this, part| match &part.parts[..] {
+                    [data, body @ ..] if !part.is(&term.parts[1]) => {
+                        this.text.push('(');
+                        this.datum(data, Manner::Write);
+                        this.items(" ", body, Self::code);
+                        this.text.push(')');
+                    }
+                    _ => this.code(part),
+                });
+                self.text.push(')');
+            }
+            Kind::List => {
+                self.items("(", &term.parts, Self::code);
+                self.text.push(')');
+            }
+            Kind::Marked => self.marked(|this| this.code(&term.parts[0])),
+            Kind::Closure => self.code(&term.parts[0]),
+            Kind::Continuation(extent) => {
+                self.spelled("⟨", "<");
+                self.text += ["abort ", "", "escape "][*extent as usize];
+                if *extent == Extent::Full {
+                    self.form(&term.parts[0])
+                } else {
+                    self.code(&term.parts[0])
+                }
+                self.spelled("⟩", ">");
+            }
+            Kind::Keyword("λ") => self.spelled("λ", "lambda"),
+            Kind::Keyword("…") => self.spelled("…", "..."),
+            Kind::Keyword(word) | Kind::Library(word) => self.text += word,
+            Kind::Local(variable) => self.text += &variable.name,
+            Kind::Place(place) => self.text += &place.name,
+            Kind::Wind(_) => self.text += "wind",
+            Kind::Hole => self.spelled("□", "_"),
+            Kind::Void => self.text += "(void)",
+            Kind::Tag(DEFAULT) => self.text += "default-tag",
+            Kind::Tag(number) => self.text += &format!("tag{number}"),
+            Kind::Pair if !is_quotable(term) => {
+                match term.items() {
+                    Some(items) => self.items("(list ", &items, Self::code),
+                    None => self.items("(cons ", &term.parts, Self::code),
+                }
+                self.text.push(')');
+            }
+            kind => {
+                self.text += if matches!(kind, Kind::Pair | Kind::Null | Kind::Symbol(_)) {
+                    "'"
+                } else {
+                    ""
+                };
+                self.datum(term, Manner::Write);
+            }
+        }
+    }
+
+    fn datum(&mut self, value: &Term, manner: Manner) {
+        let text = match &value.kind {
+            Kind::Pair => {
+                let (items, end) = value.spine();
+                self.items("(", &items, |this, item| this.datum(item, manner));
+                if !matches!(end.kind, Kind::Null) {
+                    self.text += " . ";
+                    self.datum(end, manner);
+                }
+                ")".into()
+            }
+            Kind::Null => "()".into(),
+            Kind::Bool(truth) => if *truth { "#t" } else { "#f" }.into(),
+            Kind::Integer(n) => n.to_string(),
+            Kind::String(text) | Kind::Symbol(text) if manner == Manner::Display => {
+                text.to_string()
+            }
+            Kind::Char(character) if manner == Manner::Display => character.to_string(),
+            Kind::Char(' ') => r"#\space".into(),
+            Kind::Char('\n') => r"#\newline".into(),
+            Kind::Char('\t') => r"#\tab".into(),
+            Kind::Char(character) => format!(r"#\{character}"),
+            Kind::String(text) => {
+                let mut quoted = String::new();
+                refocus_machines::term::quote(text, &mut quoted);
+                quoted.replace('\r', r"\r")
+            }
+            Kind::Symbol(name)
+                if name.is_empty()
+                    || name.parse::<f64>().is_ok_and(f64::is_finite)
+                    || name
+                        .contains(|it: char| it.is_whitespace() || "()[]{}\"',`;".contains(it)) =>
+            {
+                format!("|{name}|")
+            }
+            Kind::Number(text) | Kind::Symbol(text) => text.to_string(),
+            _ => match &mut self.opaque {
+                Some(opaque) => opaque(value),
+                None => return self.code(value),
+            },
+        };
+        self.text += &text;
+    }
+}

@@ -1,0 +1,90 @@
+//! What the paper's machine does for each step of a program in its own terms.
+//!
+//! The machine runs the encodings, and knows nothing of those steps. But a redex keeps its place in
+//! the source, so a step starts where the machine next reduces something of that place.
+
+use refocus_machines::semantics::{Mode, Rule, Stepper, View, strict_send};
+use refocus_machines::term::Span;
+
+use super::steps::{State, Viewer};
+
+/// The most states of the machine that are looked at for one step, and that are shown for one.
+const SEARCHED: usize = 5_000;
+const SHOWN: usize = 60;
+/// The machine has no redex for some steps of Racket. A state may be that of one this far ahead.
+const LOOKAHEAD: usize = 4;
+
+struct Machine<'a> {
+    stepper: Stepper<'a>,
+    /// Those so far that no step has taken, each with the rule that led to it.
+    states: Vec<(u64, Option<Rule>, View)>,
+    has_ended: bool,
+}
+
+impl Machine<'_> {
+    fn has(&mut self, at: usize) -> bool {
+        while self.states.len() <= at && !self.has_ended {
+            let step = self.states.last().map_or(0, |last| last.0) + 1;
+            let rule =
+                (self.stepper.mode() != Mode::Done).then(|| self.stepper.step().ok()).flatten();
+            self.has_ended = rule.is_none();
+            self.states.extend(rule.map(|rule| (step, Some(rule), self.stepper.view(0))));
+        }
+        at < self.states.len()
+    }
+
+    /// Whether the state at `at` is where `state` takes its step, by the rule of `next`.
+    fn starts(&mut self, at: usize, state: &State, next: Option<&State>) -> bool {
+        let (view, place) = (&self.states[at].2, state.shown.places.1);
+        if view.mode != Mode::Reduce {
+            return false;
+        }
+        let (is_there, leaves) =
+            (view.focus.span == place && place != Span::NONE, strict_send(&view.focus).is_some());
+        let fires = self.has(at + 1).then(|| self.states[at + 1].1).flatten();
+        match next.map(|next| next.rule.0) {
+            // A call that an operator makes has the place of its capture too.
+            Some("beta" | "resume") => is_there && fires == Some(Rule::Beta),
+            // A delimiter that an operator puts back has that operator's place.
+            Some("reset") => leaves || fires == Some(Rule::ReduceReturn),
+            _ => is_there,
+        }
+    }
+}
+
+/// Gives each of `states` the machine's, from its redex up to that of the next.
+pub fn attach(states: &mut [State], stepper: Stepper, viewer: Viewer) {
+    let mut machine =
+        Machine { states: vec![(0, None, stepper.view(0))], stepper, has_ended: false };
+    let lookahead = if viewer.hiding.is_some() { LOOKAHEAD } else { 1 };
+    // The step that the states at the front belong to, and the first whose start is still sought.
+    let (mut owner, mut sought) = (0, 0);
+    while owner < states.len() {
+        let (mut at, mut found) = (usize::from(sought > 0), None);
+        while at < SEARCHED && machine.has(at) {
+            let mut near = sought..states.len().min(sought + lookahead);
+            found = near.find(|&it| machine.starts(at, &states[it], states.get(it + 1)));
+            let is_answer = machine.states[at].2.mode == Mode::Done;
+            found = found.or(states
+                .iter()
+                .rposition(|it| it.shown.mode == Mode::Done)
+                .filter(|&it| is_answer && it > owner));
+            if found.is_some() {
+                break;
+            }
+            at += 1;
+        }
+        let next = found.unwrap_or(states.len());
+        let own = machine.states.drain(..at.min(machine.states.len()));
+        let own = own.filter(|(.., view)| !viewer.hides(|| view.clone()));
+        let room = SHOWN.saturating_sub(states[owner].machine.len());
+        states[owner].machine.extend(own.take(room).map(|(step, rule, view)| State {
+            step,
+            rule: rule.map_or(State::START, |rule| (rule.name(), rule.statement())),
+            shown: viewer.shown(&view, true),
+            output: String::new(),
+            machine: Vec::new(),
+        }));
+        (owner, sought) = (next, next + 1);
+    }
+}
