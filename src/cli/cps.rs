@@ -10,6 +10,7 @@ use super::types::infer;
 use super::{Status, machines, report, write_err, write_out};
 use crate::format::choice::Choice;
 use crate::format::table::Table;
+use crate::mu::expand::Options;
 use crate::mu::print::{self, MAX_PRINTED};
 use crate::run::choice::within_mu;
 use crate::theory::cps::{Fit, Transform, VARIANTS, Variant, obstacle, retracted};
@@ -63,10 +64,11 @@ enum Stage {
 }
 
 pub fn cps(args: &Cps) -> Result<(), Status> {
-    let source = &args.applied.source;
+    let (source, options) =
+        (&args.applied.source, Options { parameters: !args.unapplied, ..Options::default() });
     if args.list {
         let input = (source.file.is_some() || source.term.is_some())
-            .then(|| input::maybe_open(&args.applied, true))
+            .then(|| input::maybe_open(&args.applied, options))
             .transpose()?;
         let mut columns = vec![("machine", false), ("transform", false), ("figures", false)];
         columns.extend(input.is_some().then_some(("fits", false)));
@@ -88,7 +90,7 @@ pub fn cps(args: &Cps) -> Result<(), Status> {
         return retract(args);
     }
     let is_plotkins = args.transform.is_some_and(Transform::is_plotkins);
-    let input = input::maybe_open(&args.applied, !args.unapplied)?.respelled();
+    let input = input::maybe_open(&args.applied, options)?.respelled();
     if is_plotkins {
         within_mini_fp(&input)?;
     }

@@ -62,8 +62,8 @@ pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
 }
 
 /// The same, for a command that takes free variables and co-variables. It says which there are.
-pub fn maybe_open(applied: &Applied, parameters: bool) -> Result<Input, Status> {
-    let input = with_integers(applied, Options { parameters, open: true, ..Options::default() })?;
+pub fn maybe_open(applied: &Applied, options: Options) -> Result<Input, Status> {
+    let input = with_integers(applied, Options { open: true, ..options })?;
     let binder = |&(name, _): &(Name, Span)| &input.program.nodes[name];
     let is_plain = |free: &&(Name, Span)| matches!(binder(free).sort, Sort::Var | Sort::CoVar);
     if let Some(other) = input.free.iter().find(|free| !is_plain(free)) {

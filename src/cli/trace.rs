@@ -10,6 +10,7 @@ use super::args::{Applied, Limits};
 use super::input::Input;
 use super::{Status, input, machines, report, stdout_takes_colour, write_err};
 use crate::format::choice::Choice;
+use crate::mu::expand::Options;
 use crate::run::engine::Engine;
 use crate::tools::trace::{Ended, Format, Tracing};
 
@@ -66,11 +67,17 @@ fn mode() -> impl TypedValueParser<Value = Mode> {
 }
 
 pub fn trace(args: &Trace) -> Result<(), Status> {
-    trace_of(args, &input::maybe_open(&args.shown.applied, false)?)
+    trace_of(args, &input::maybe_open(&args.shown.applied, Options::default())?)
 }
 
 pub fn step(args: &Step) -> Result<(), Status> {
-    step_of(args, &input::maybe_open(&args.applied, false)?)
+    step_of(
+        args,
+        &input::maybe_open(
+            &args.applied,
+            Options { counts_arguments: true, ..Options::default() },
+        )?,
+    )
 }
 
 pub fn trace_of(args: &Trace, input: &Input) -> Result<(), Status> {

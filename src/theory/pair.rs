@@ -24,7 +24,7 @@ impl Pair {
         load: impl Fn(usize, &Options) -> Result<Loaded, E>,
     ) -> Result<Pair, E> {
         let both = |options: Options| Ok([load(0, &options)?, load(1, &options)?]);
-        let plain = Options { arguments: Some(&[]), ..Options::default() };
+        let plain = Options { arguments: Some(&[]), is_part: true, ..Options::default() };
         // An open term reads `[x] t` as a command, and that must not change what a closed one means.
         let opened = |mode| {
             let side = |side| {

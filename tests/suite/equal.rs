@@ -38,6 +38,7 @@ fn it_proves_the_axioms_of_kameyama_and_hasegawa_and_more() {
         ("reset (reset (f x))", "reset (f x)", "βη"),
         (r"callcc \k. f x", "f x", "βη"),
         ("map f [x, y]", "[f x, f y]", "βη"),
+        ("resetn 1 (resetn 1 (f x))", "resetn 1 (f x)", "reduction"),
         ("[a] mu b. [b] f x", "[a] f x", "reduction"),
         (
             "def even n = if n == 0 then true else not (even (n - 1)) def main = even 4",
@@ -59,6 +60,9 @@ fn a_refutation_is_a_program_that_shows_the_difference() {
         ("(\\_. 1) (1 / x)", "1"),
         ("let y = ref 0 in (y, y)", "let y = ref 0 in (y, 0)"),
         ("reset ^a (g (shift ^a f))", "reset ^a (g (shift0 ^a f))"),
+        (r"shiftn 1 \k. 1", "1"),
+        (r"shiftn 2 \k. 1", r"shiftn 1 \k. 1"),
+        ("def f x = 1 def main = f", "f"),
         // The two functions have the same place in their texts.
         ("def f x = 1 def main = f", "def f x = 2 def main = f"),
     ] {
@@ -243,6 +247,8 @@ const CHANGES: &[&str] = &[
     "if x < 1 then T else T",
     "reset0 (reset0 T)",
     r"shift0 \k. k T",
+    "resetn 1 T",
+    r"shiftn 1 \k. T",
     "T",
 ];
 

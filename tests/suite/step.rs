@@ -290,3 +290,21 @@ fn a_term_of_dynamic_binding_reduces_to_the_answer_of_its_program() {
     assert_eq!(refocus(&["run", "-e", "let dlet = 1 in dlet"]).stdout, "1\n");
     assert_eq!(refocus(&["run", "-e", "dlet ^a = 1 in 2"]).status, 2);
 }
+
+#[test]
+fn two_definitions_of_one_name_are_told_apart() {
+    let has = |source, state| records(&["-e", source]).iter().any(|it| it["state"] == state);
+    assert!(has("def y = 3 def f x = x + y def y = 4 def main = f y", "4 + 3"));
+    assert!(has(
+        "def f x = 1 def g x = f x def z = 0 def f x = 2 def main = (g 0, f 0)",
+        "(f 0, f_1 0)"
+    ));
+}
+
+#[test]
+fn a_wind_that_a_continuation_brings_back_is_the_same_wind() {
+    let source = "(define (note x) (lambda () (display x)))
+        (reset (dynamic-wind (note 1) (lambda () (let/cc k (k (shift j (j (void)))))) (note 2)))";
+    let ran = records(&["-e", &format!("{RACKET}{source}")]);
+    assert_eq!(ran.iter().filter_map(|it| it["output"].as_str()).collect::<String>(), "1212");
+}

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Form, Label, Literal, Operation, Pattern, Piece, PromptId, Setting, Text, Tree};
 use crate::leaves::Number;
 use crate::term::{
@@ -88,6 +90,8 @@ struct Converter<'a> {
     depth: u32,
     encoding: Option<Encoding>,
     reading: Option<Reading>,
+    /// The `def`s that are shown with a number, since an earlier one has their name.
+    renamed: FxHashMap<Name, Text>,
 }
 
 impl<'a> Converter<'a> {
@@ -101,6 +105,7 @@ impl<'a> Converter<'a> {
             depth: 0,
             encoding: None,
             reading,
+            renamed: FxHashMap::default(),
         };
         converter.members(&program.prelude);
         converter.bind(program.parameters.iter().copied(), false);
@@ -108,7 +113,7 @@ impl<'a> Converter<'a> {
     }
 
     fn text(&self, name: Name) -> Text {
-        self.nodes[name].text.as_ref().into()
+        self.renamed.get(&name).cloned().unwrap_or_else(|| self.nodes[name].text.as_ref().into())
     }
 
     fn bind(&mut self, names: impl IntoIterator<Item = Name>, by_name: bool) {
@@ -236,7 +241,16 @@ impl<'a> Converter<'a> {
     }
 
     fn defs(&mut self, defs: &[Def], main: TermId) -> Tree {
-        let mut lets = Vec::new();
+        let (mut lets, mut earlier) = (Vec::new(), FxHashMap::default());
+        let names = |def: &Def| match def {
+            Def::Functions(bindings) => bindings.iter().map(|&(name, _)| name).collect(),
+            &Def::Value(name, _) => vec![name],
+        };
+        for name in defs.iter().filter(|_| self.reading.is_some()).flat_map(names) {
+            let text = &*self.nodes[name].text;
+            let count = *earlier.entry(text).and_modify(|count| *count += 1).or_insert(0);
+            self.renamed.extend((count > 0).then(|| (name, format!("{text}_{count}").into())));
+        }
         for def in defs {
             match *def {
                 Def::Functions(ref bindings) => {

@@ -50,6 +50,8 @@ pub struct Options<'a> {
     pub parameters: bool,
     /// Let variables and co-variables be free.
     pub open: bool,
+    /// The term will stand in a context, which has the delimiters that the hierarchy needs.
+    pub is_part: bool,
     /// Take the languages of dynamic binding too.
     pub dynamic: bool,
     /// Make the program a function of these variables.
@@ -260,8 +262,15 @@ impl<'a> Expander<'a> {
         earlier: Vec<Def>,
     ) -> Result<CommandId, Diagnostic> {
         let (mut initial, mut written) = (None, None);
-        let over = options.over.iter().map(|text| self.bind(Sort::Var, self.arena.alloc_str(text)));
-        let over: Vec<_> = over.collect();
+        // They lie outside the program's own `def`s, as the prelude does.
+        let mut over = Vec::new();
+        for text in options.over {
+            over.push(self.nodes.binder(text.clone(), Sort::Var, Origin::Source));
+            self.scope
+                .prelude
+                .names
+                .insert(self.arena.alloc_str(text), (over[over.len() - 1], Span::NONE));
+        }
         let mut defs = Some(earlier).filter(|earlier| !earlier.is_empty());
         let main = match parsed {
             ast::Program::Items(items) => {
@@ -289,7 +298,7 @@ impl<'a> Expander<'a> {
         if options.counts_arguments && matches!(parsed, ast::Program::Items(_)) {
             self.count_arguments(main, &defs, options.arguments.map_or(0, <[_]>::len));
         }
-        let mut delimiters = self.hierarchy_delimiters();
+        let mut delimiters = if options.is_part { Vec::new() } else { self.hierarchy_delimiters() };
         if options.top_prompt && written.is_none() {
             delimiters.push((Operator::Reset, Prompt::TP, Span::NONE));
         }

@@ -18,7 +18,7 @@ use crate::theory::types::{Type, Types};
 use gaps::{Gap, LOOP, Sort};
 use grammar::Grammar;
 pub use vocabulary::Control;
-use vocabulary::{Operators, Vocabulary};
+use vocabulary::{Operators, Vocabulary, around};
 
 /// How much more fuel a side gets before its running out counts.
 pub const PATIENCE: u64 = 100;
@@ -100,6 +100,7 @@ struct Search {
     thunks: [Tree; 2],
     calculus: Calculus,
     grammar: Grammar,
+    outermost: Vec<Tree>,
     counts_stuck: bool,
     gaps: Vec<Gap>,
     settings: Settings,
@@ -122,12 +123,14 @@ pub fn search(question: Question) -> Report {
         settings,
     } = question;
     let vocabulary = Vocabulary::of(&terms, control, &operators, calculus);
+    let outermost = vocabulary.outermost.clone();
     let grammar = Grammar::new(vocabulary, typing, !counts_stuck);
     let context = gaps::lambda("hole", grammar.delimited(gaps::gap(0)));
     let mut search = Search {
         thunks: terms.map(|term| gaps::lambda("_", term)),
         calculus,
         grammar,
+        outermost,
         counts_stuck,
         gaps: vec![Gap { sort: Sort::Answer, scope: Default::default() }],
         settings,
@@ -226,6 +229,7 @@ impl Search {
 
     fn run(&mut self, context: &Tree, side: usize, patience: u64) -> Result<Seen, Stop> {
         let term = context.parts[0].substitute_one(&self.thunks[side]);
+        let term = self.outermost.iter().fold(term, |term, delimiter| around(delimiter, &term));
         let mut command = Tree::new(Form::Send, [Tree::leaf(Form::Top), term], Span::NONE);
         if self.calculus > Calculus::Mu {
             command = Tree::new(Form::Run, [Tree::leaf(Form::Empty), command], Span::NONE);

@@ -1,5 +1,7 @@
 //! The constants, data and operators that contexts are made of.
 
+use std::collections::BTreeMap;
+
 use refocus_machines::Calculus;
 use refocus_machines::semantics::{Form, Literal, Piece, Tree};
 use refocus_machines::term::{Binary, CoTerm, Command, MAX_INTEGER, Program, Prompt, Term};
@@ -35,11 +37,30 @@ choices! {
 }
 
 /// The operators that contexts may use, as programs.
-#[derive(Default)]
 pub struct Operators {
     capturing: Vec<Program>,
     /// Each is around `()`.
     delimiters: Vec<Program>,
+    /// Those that a whole program has around it, since the terms use the hierarchy.
+    outermost: Vec<Program>,
+}
+
+/// Each prompt of the hierarchy, once for each of its delimiters.
+fn hierarchy(pair: &Pair) -> Vec<&str> {
+    let mut highest = BTreeMap::new();
+    for nodes in pair.open.iter().map(|program| &program.nodes) {
+        for (term, _) in &nodes.terms {
+            if let Term::Operator(used, _) = term
+                && let (Some(level), Some(Prompt::Named(name))) = (used.level, used.target())
+            {
+                highest.entry(&nodes[name]).and_modify(|it| *it = level.max(*it)).or_insert(level);
+            }
+        }
+    }
+    highest
+        .into_iter()
+        .flat_map(|(name, level)| std::iter::repeat_n(name, usize::from(level) + 1))
+        .collect()
 }
 
 /// Those that `program` binds or looks for, without their hats.
@@ -81,7 +102,7 @@ impl Control {
         named.truncate(PROMPTS);
         named.extend(named.is_empty().then(|| " ^a".into()));
         let (operator, delimiter, prompts) = match self {
-            Control::None => return Operators::default(),
+            Control::None => ("", None, Vec::new()),
             Control::Capture | Control::Callcc => (self.name(), None, vec![String::new()]),
             Control::Shift => ("shift", Some("reset"), vec![String::new()]),
             Control::Shift0 => ("shift0", Some("reset0"), vec![String::new()]),
@@ -89,6 +110,7 @@ impl Control {
             Control::Prompts => ("shift0", Some("reset0"), named),
         };
         Operators {
+            outermost: hierarchy(pair).iter().map(|a| read(format!("reset0 ^{a} ()"))).collect(),
             capturing: prompts.iter().map(|a| read(format!("{operator}{a}"))).collect(),
             delimiters: prompts
                 .iter()
@@ -108,6 +130,7 @@ pub struct Vocabulary {
     pub control: Control,
     pub operators: Vec<Tree>,
     delimiters: Vec<Tree>,
+    pub outermost: Vec<Tree>,
     /// The constants and constructors that the terms know, after 0 and 1.
     pub pieces: Vec<Piece>,
 }
@@ -125,6 +148,7 @@ impl Vocabulary {
             control,
             operators: trees(&operators.capturing),
             delimiters: trees(&operators.delimiters),
+            outermost: trees(&operators.outermost),
             pieces: pieces(terms),
         }
     }
@@ -135,10 +159,14 @@ impl Vocabulary {
 
     /// `body` inside one of [`Vocabulary::delimiters`].
     pub fn delimited(&self, delimiter: usize, body: &Tree) -> Tree {
-        let is_body = |tree: &Tree| matches!(tree.form, Form::Literal(_));
-        gaps::replaced(&self.delimiters[delimiter], &|tree| is_body(tree).then(|| body.clone()))
-            .expect("a `()`")
+        around(&self.delimiters[delimiter], body)
     }
+}
+
+/// `delimiter`, with `body` for its `()`.
+pub fn around(delimiter: &Tree, body: &Tree) -> Tree {
+    let is_body = |tree: &Tree| matches!(tree.form, Form::Literal(_));
+    gaps::replaced(delimiter, &|tree| is_body(tree).then(|| body.clone())).expect("a `()`")
 }
 
 fn pieces(terms: &[Tree; 2]) -> Vec<Piece> {

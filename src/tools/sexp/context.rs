@@ -66,15 +66,12 @@ pub fn plug(context: &[Frame], term: Term) -> Term {
     context.iter().rfold(term, |term, (outer, index)| outer.with(*index, term))
 }
 
-/// The same, but each wind is entered as `entered` says: under that number, after its first thunk.
-pub fn enter(context: &[Frame], term: Term, mut entered: impl FnMut(u32) -> Option<u32>) -> Term {
+/// The same, but each wind runs its first thunk, unless it is among those that were `never_left`.
+pub fn enter(context: &[Frame], term: Term, never_left: &[u32]) -> Term {
     context.iter().rfold(term, |term, frame @ (outer, index)| {
         let filled = outer.with(*index, term);
-        match wind(frame).and_then(&mut entered) {
-            Some(number) => form(
-                "begin",
-                [list([outer.parts[1].clone()]), filled.with(0, Kind::Wind(number).into())],
-            ),
+        match wind(frame).filter(|number| !never_left.contains(number)) {
+            Some(_) => form("begin", [list([outer.parts[1].clone()]), filled]),
             None => filled,
         }
     })

@@ -84,6 +84,9 @@ impl World {
                 || matches!(redex.parts[0].kind, Kind::Continuation(Extent::Full));
         match outside(context, tag) {
             _ if is_full && self.dialect == Dialect::Scheme => Ok(Some(0)),
+            None if matches!(redex.parts[0].kind, Kind::Continuation(Extent::Escape)) => mistake(
+                "continuation application: attempt to jump into an escape continuation".into(),
+            ),
             None => mistake("the continuation has no prompt of that tag".into()),
             start => Ok(start),
         }
@@ -168,11 +171,10 @@ impl World {
                 let shared =
                     &here[..here.iter().zip(winds(&target)).take_while(|(a, b)| **a == *b).count()];
                 let left = unwind(context, start, redex).filter(|_| here.len() > shared.len());
-                let entered = |number| Some(number).filter(|it| !shared.contains(it));
                 (
                     "jump",
                     left.unwrap_or_else(|| {
-                        plug(&context[..start], enter(&target, value.sealed(), entered))
+                        plug(&context[..start], enter(&target, value.sealed(), shared))
                     }),
                 )
             }
@@ -261,7 +263,7 @@ impl World {
                 ("unwind", form("begin", [thunk_call(after), value.clone()]))
             }
             ("", [k, value]) if matches!(k.kind, Kind::Continuation(Extent::Composable)) => {
-                ("resume", enter(&decompose(&k.parts[0]).0, value.sealed(), |_| Some(self.fresh())))
+                ("resume", enter(&decompose(&k.parts[0]).0, value.sealed(), &[]))
             }
             ("print-value", [_, value]) => {
                 self.print_value(value)?;

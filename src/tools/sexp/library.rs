@@ -149,6 +149,10 @@ fn unrolled(name: &str, arguments: &[Term]) -> Option<Term> {
     })
 }
 
+fn unknown_use(name: &str) -> Result<Term, Cause> {
+    mistake(format!("`step` has no rule for this use of `{name}`; `refocus trace` has"))
+}
+
 impl World {
     pub fn call_library(&mut self, name: &'static str, arguments: &[Term]) -> Result<Term, Cause> {
         if name == "append"
@@ -165,6 +169,9 @@ impl World {
         let text = match (name, manner, arguments) {
             (_, Some(manner), [value]) => {
                 print::value(value, manner)? + if name.ends_with("ln") { "\n" } else { "" }
+            }
+            ("values", _, [] | [_, _, ..]) | ("member" | "assoc", _, [_, _, _]) => {
+                return unknown_use(name);
             }
             ("newline", _, []) => "\n".into(),
             ("printf", ..) => print::value(&self.ask("format", arguments)?, Manner::Display)?,
@@ -234,9 +241,7 @@ impl World {
                 Ok(Kind::String(explained(text.to_string()).into()).into())
             }
             Some((value, _)) => Ok(value.clone()),
-            None => {
-                mistake(format!("`step` has no rule for this use of `{name}`; `refocus trace` has"))
-            }
+            None => unknown_use(name),
         }
     }
 }

@@ -11,8 +11,8 @@ use super::steps::{State, Viewer};
 /// The most states of the machine that are looked at for one step, and that are shown for one.
 const SEARCHED: usize = 5_000;
 const SHOWN: usize = 60;
-/// The machine has no redex for some steps of Racket. A state may be that of one this far ahead.
-const LOOKAHEAD: usize = 4;
+/// How many steps get any. They make the page thirty times as large.
+const STEPS: usize = 200;
 
 struct Machine<'a> {
     stepper: Stepper<'a>,
@@ -46,36 +46,43 @@ impl Machine<'_> {
             // A call that an operator makes has the place of its capture too.
             Some("beta" | "resume") => is_there && fires == Some(Rule::Beta),
             // A delimiter that an operator puts back has that operator's place.
-            Some("reset") => leaves || fires == Some(Rule::ReduceReturn),
+            Some("reset" | "prompt") => leaves || fires == Some(Rule::ReduceReturn),
+            // The machine does nothing for these.
+            Some("variable" | "next") => false,
             _ => is_there,
         }
     }
 }
 
-/// Gives each of `states` the machine's, from its redex up to that of the next.
+/// Gives each of `states` the machine's, from its redex up to that of the next. One whose redex
+/// the machine does not have gets none.
 pub fn attach(states: &mut [State], stepper: Stepper, viewer: Viewer) {
     let mut machine =
         Machine { states: vec![(0, None, stepper.view(0))], stepper, has_ended: false };
-    let lookahead = if viewer.hiding.is_some() { LOOKAHEAD } else { 1 };
-    // The step that the states at the front belong to, and the first whose start is still sought.
-    let (mut owner, mut sought) = (0, 0);
-    while owner < states.len() {
-        let (mut at, mut found) = (usize::from(sought > 0), None);
-        while at < SEARCHED && machine.has(at) {
-            let mut near = sought..states.len().min(sought + lookahead);
-            found = near.find(|&it| machine.starts(at, &states[it], states.get(it + 1)));
-            let is_answer = machine.states[at].2.mode == Mode::Done;
-            found = found.or(states
-                .iter()
-                .rposition(|it| it.shown.mode == Mode::Done)
-                .filter(|&it| is_answer && it > owner));
-            if found.is_some() {
-                break;
+    let mut owner = None;
+    for next in 0..=states.len().min(STEPS) {
+        let mut at = usize::from(owner.is_some());
+        let is_found = loop {
+            if at == SEARCHED || !machine.has(at) {
+                break next == states.len();
+            }
+            let is_start = states.get(next).is_some_and(|state| match state.shown.mode {
+                Mode::Done => machine.states[at].2.mode == Mode::Done,
+                _ => machine.starts(at, state, states.get(next + 1)),
+            });
+            if is_start {
+                break true;
             }
             at += 1;
+        };
+        if !is_found {
+            continue;
         }
-        let next = found.unwrap_or(states.len());
         let own = machine.states.drain(..at.min(machine.states.len()));
+        // Before its first form, a Racket program sets up its library.
+        let Some(owner) = owner.replace(next).or(viewer.hiding.is_none().then_some(0)) else {
+            continue;
+        };
         let own = own.filter(|(.., view)| !viewer.hides(|| view.clone()));
         let room = SHOWN.saturating_sub(states[owner].machine.len());
         states[owner].machine.extend(own.take(room).map(|(step, rule, view)| State {
@@ -85,6 +92,5 @@ pub fn attach(states: &mut [State], stepper: Stepper, viewer: Viewer) {
             output: String::new(),
             machine: Vec::new(),
         }));
-        (owner, sought) = (next, next + 1);
     }
 }

@@ -89,7 +89,7 @@ function drawMachine(machine) {
     drawStacks(machine[chosen]);
   };
   rows.forEach((row, index) => ["click", "focus"].forEach((event) => row.addEventListener(event, () => choose(index))));
-  byId("machine").replaceChildren(...(rows.length ? rows : [element("p", "none", "nothing of its own")]));
+  byId("machine").replaceChildren(...(rows.length ? rows : [element("p", "none", "no state is listed for this step")]));
   choose(Math.max(0, machine.findIndex((state) => state.mode === "reduce")));
 }
 

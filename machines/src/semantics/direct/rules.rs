@@ -47,6 +47,12 @@ impl Split {
     /// The whole program after one step.
     pub fn contract(&self, world: &mut World) -> Result<(Rule, Tree), Cause> {
         let Some((actor, acting)) = self.actor().and_then(|it| Some((it, operation(it)?))) else {
+            // Only a function goes on under its name.
+            if let (Form::Def(_), [value, body]) = (&self.redex.form, &self.redex.parts[..])
+                && !value.is_function()
+            {
+                return Ok((Rule::Let, plug(&self.context, body.substitute_one(value))));
+            }
             let label = self.redex.parts.first().and_then(|first| first.label.as_deref());
             let (rule, contractum) = contract(&self.redex, world)?;
             let resumes =
