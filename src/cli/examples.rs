@@ -10,7 +10,7 @@ macro_rules! examples {
     };
 }
 
-const EXAMPLES: &[(&str, &str)] = examples! {
+pub const EXAMPLES: &[(&str, &str)] = examples! {
     amb autodiff exceptions generators hierarchy indifference_fails indifference_repaired monads
     paper parser particles printf queens shift_or_control state threads transactions
 };

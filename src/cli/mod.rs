@@ -78,7 +78,7 @@ pub fn main() -> ExitCode {
         Command::Examples(args) => examples::examples(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut help::command(), "refocus", &mut script);
+            clap_complete::generate(shell, &mut help::completed(), "refocus", &mut script);
             write_out(&String::from_utf8_lossy(&script))
         }
         Command::Step(args) => trace::step(&args),

@@ -180,3 +180,14 @@ fn a_main_that_lacks_arguments_is_said_to() {
         );
     }
 }
+
+#[test]
+fn completions_offer_the_examples_and_the_workloads() {
+    for shell in ["bash", "zsh"] {
+        let script = refocus(&["completions", shell]).stdout;
+        assert!(
+            ["shift_or_control", "handler_sieve", "sudoku"].iter().all(|it| script.contains(it)),
+            "{shell}"
+        );
+    }
+}
