@@ -94,13 +94,16 @@ fn frames(report: &Report, most: usize) -> Section {
         decimal(frames.mean_depth)
     )];
     let tallest = frames.histogram.iter().map(|bucket| bucket.pushes).max().unwrap_or(0);
-    if let Some(last) = frames.histogram.last() {
+    if let [_, .., last] = &frames.histogram[..] {
         let spark = |pushes: u64| match pushes {
             0 => '·',
             _ => SPARKS[(7.0 * pushes as f64 / tallest as f64).round() as usize],
         };
         let sparks: String = frames.histogram.iter().map(|bucket| spark(bucket.pushes)).collect();
-        lines.push(format!("pushes by depth, doubling from 1 {sparks} to {}", number(last.to)));
+        lines.push(format!(
+            "pushes at each depth {sparks}, for depths 1, 2–3, 4–7 and so on to {}",
+            number(last.to)
+        ));
     }
     let columns = [
         ("function", false),

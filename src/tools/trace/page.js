@@ -90,7 +90,9 @@ function drawMachine(machine) {
   };
   rows.forEach((row, index) => ["click", "focus"].forEach((event) => row.addEventListener(event, () => choose(index))));
   byId("machine").replaceChildren(...(rows.length ? rows : [element("p", "none", "no state is listed for this step")]));
-  choose(Math.max(0, machine.findIndex((state) => state.mode === "reduce")));
+  const first = Math.max(0, machine.findIndex((state) => state.mode === "reduce"));
+  choose(first);
+  byId("machine").scrollTop = rows[first]?.offsetTop ?? 0;
 }
 
 /** @param {number} wanted */
@@ -125,6 +127,7 @@ function move(direction, toReduction) {
   show(index);
 }
 
+byId("inside").addEventListener("toggle", () => show(slider.valueAsNumber));
 slider.addEventListener("input", () => show(slider.valueAsNumber));
 byId("back").addEventListener("click", (event) => move(-1, event.shiftKey));
 byId("forward").addEventListener("click", (event) => move(1, event.shiftKey));
