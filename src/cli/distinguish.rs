@@ -3,8 +3,6 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use refocus_machines::Calculus;
-
 use super::pair::{Terms, limits};
 use super::report::{mistake, printable};
 use super::{Status, args, cps, write_out};
@@ -12,7 +10,7 @@ use crate::format::choice::Choice;
 use crate::format::units::number;
 use crate::mu::expand::Options;
 use crate::theory::distinguish::{Control, Outcome, PATIENCE, Question, Report, Witness, search};
-use crate::theory::pair::Pair;
+use crate::theory::pair::{Pair, first_accepting};
 
 /// Without `--size`: the largest size, the effort, and for a slow computer, the time.
 pub const SIZE: u32 = 12;
@@ -62,10 +60,7 @@ pub fn distinguish(args: &Distinguish) -> Result<(), Status> {
         let transformed = |side| cps::plotkin(&terms.input(side, &options)?, false);
         question.terms = [transformed(0)?, transformed(1)?];
         question.typing = pair.common_type(true);
-        let operators = question.operators.all();
-        let accepts =
-            |it: &Calculus| operators.iter().all(|program| it.obstacle(program).is_none());
-        question.calculus = Calculus::ALL.iter().copied().find(accepts).unwrap_or(Calculus::MuHat0);
+        question.calculus = first_accepting(question.operators.all().iter());
     }
     question.terms.iter().try_for_each(|term| printable("the term", term.size.into()))?;
     let kind = if question.typing.is_some() { "well-typed context" } else { "context" };

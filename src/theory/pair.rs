@@ -17,6 +17,11 @@ pub struct Pair {
     pub mode: Mode,
 }
 
+pub fn first_accepting<'a>(programs: impl Iterator<Item = &'a Program> + Clone) -> Calculus {
+    let accepts = |it: &Calculus| programs.clone().all(|program| it.obstacle(program).is_none());
+    Calculus::ALL.iter().copied().find(accepts).unwrap_or(Calculus::MuHat0)
+}
+
 impl Pair {
     /// `load` reads one side, and may be asked several times.
     pub fn read<E>(
@@ -48,10 +53,7 @@ impl Pair {
 
     /// The first that accepts both terms, and all of `others`.
     pub fn calculus(&self, others: &[Program]) -> Calculus {
-        let accepts = |it: &Calculus| {
-            self.open.iter().chain(others).all(|program| it.obstacle(program).is_none())
-        };
-        Calculus::ALL.iter().copied().find(accepts).unwrap_or(Calculus::MuHat0)
+        first_accepting(self.open.iter().chain(others))
     }
 
     /// One that both closed terms have, or their `transformed` forms, with `int` for each variable.

@@ -69,8 +69,10 @@ impl Rows {
             _ if !self.colour || code.is_empty() || text.is_empty() => text.to_string(),
             _ => format!("{code}{text}{PLAIN}"),
         };
-        let (mut pieces, bracketed) = (shown.line.pieces(), self.bracketed(&shown.line.pieces()));
+        let bracketed;
+        let mut pieces = shown.line.pieces();
         if self.is_own && !self.colour {
+            bracketed = self.bracketed(&pieces);
             pieces = vec![(Part::Other, &bracketed)];
         }
         let mut row = paint(FAINT, &format!("{:>number$}", state.step));
