@@ -64,8 +64,9 @@ impl Value {
     /// The item at `position`, if this is a tuple that has one there.
     #[inline(always)]
     pub fn item(self, position: Value) -> Option<Value> {
-        let index = position.as_integer()? as usize;
-        (self.is(Kind::Tuple) && index < self.header().size()).then(|| self.field(index))
+        let index = position.as_integer()? as u64;
+        let is_inside = self.is(Kind::Tuple) && index < self.header().size() as u64;
+        is_inside.then(|| self.field(index as usize))
     }
 
     /// A field, or just past the last one a word that must not be used. Copying a few words too

@@ -10,3 +10,8 @@ pub mod text;
 pub use arithmetic::{Arithmetic, order_expects};
 pub use functions::{floor, math, of_float};
 pub use number::{Number, Pay};
+
+/// A length or a position that a program gives. One that a `usize` cannot hold is beyond everything.
+pub(crate) fn natural(n: i64) -> Option<usize> {
+    (n >= 0).then(|| usize::try_from(n).unwrap_or(usize::MAX))
+}

@@ -116,8 +116,7 @@ fn result(
             literal(Literal::Unit)
         }
         Input => {
-            let number =
-                argument.integer().and_then(|n| usize::try_from(n).ok()).ok_or_else(wrong)?;
+            let number = argument.integer().and_then(leaves::natural).ok_or_else(wrong)?;
             string(&world.settings.host.map_or(String::new(), |host| host.line(number)))
         }
         Environment => {

@@ -10,6 +10,7 @@ use super::bytes::Counted;
 use super::show::Equality;
 use super::{Form, Literal, Node, Text, Tree, World};
 use crate::Cause;
+use crate::leaves::natural;
 use crate::leaves::text::span;
 use crate::term::{Builtin, Class, Span, record};
 
@@ -170,11 +171,8 @@ pub(super) fn call(
         _ => None,
     };
     if let Some((class, _)) = class {
-        let length =
-            arguments[arguments.len() - 2].integer().filter(|&it| it >= 0 && can_hold(class, last));
-        let Some(length) = length.map(|it| usize::try_from(it).unwrap_or(usize::MAX)) else {
-            return Ok(None);
-        };
+        let length = arguments[arguments.len() - 2].integer().and_then(natural);
+        let Some(length) = length.filter(|_| can_hold(class, last)) else { return Ok(None) };
         return array(class, length, &mut std::iter::repeat_n(last.clone(), length));
     }
     let Some(object) = first.object().filter(|it| it.class != Class::Table) else {

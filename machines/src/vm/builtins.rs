@@ -3,6 +3,7 @@
 use super::{Run, show};
 use crate::bytecode::Guard;
 use crate::heap::{Equality, Header, Kind, Value, WORD, equal};
+use crate::leaves;
 use crate::run::{Cause, Stopwatch, microseconds_since_1970};
 use crate::term::{Builtin, Class};
 
@@ -104,7 +105,7 @@ impl<'a> Run<'a> {
     }
 
     fn on_host(&mut self, builtin: Builtin, argument: Value) -> Called {
-        let number = argument.as_integer().and_then(|n| usize::try_from(n).ok());
+        let number = argument.as_integer().and_then(leaves::natural);
         match (builtin, argument.as_text(), number) {
             (Builtin::Complain, Some(text), _) => {
                 self.charge(text.len() / WORD)?;
