@@ -150,8 +150,8 @@ fn power(base: &Number, exponent: &IBig, pay: Pay) -> Result<Option<Number>, Cau
         Some(-1..=1) if !exponent.is_zero() => 2 - usize::from(exponent.bit(0)),
         _ => usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX),
     };
-    let bits = base.bits().saturating_mul(times);
-    allow(bits.saturating_sub(times))?;
+    allow(base.bits().saturating_sub(1).saturating_mul(times))?;
+    let bits = base.bits() * times;
     pay(product_work(bits, bits))?;
     let times = times as isize;
     let exact = base.exact().expect("an exact number");
