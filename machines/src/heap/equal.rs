@@ -31,7 +31,7 @@ type Verdict = Result<bool, (Value, Value)>;
 
 /// After so many fields of the store, a new pair is noted for every `NOTED` more. A pair that is noted
 /// is not opened again, so a search of cycles ends.
-const UNNOTED: usize = 1 << 12;
+const UNNOTED: u64 = 1 << 12;
 const NOTED: usize = 61;
 
 /// Compares from left to right, up to the first difference, and says how much work that was. There
@@ -40,8 +40,8 @@ pub fn equal(
     how: Equality,
     a: Value,
     b: Value,
-    enough: impl Fn(usize) -> bool,
-) -> (Option<Verdict>, usize) {
+    enough: impl Fn(u64) -> bool,
+) -> (Option<Verdict>, u64) {
     // Each pair of objects that is open, with the first of its fields that is still to be compared.
     let mut pending: SmallVec<[(Value, Value, usize); 16]> = SmallVec::new();
     let mut first = Some((a, b));
@@ -62,7 +62,7 @@ pub fn equal(
                 Kind::Float if how == Equality::Equal => a.as_float() == b.as_float(),
                 Kind::Float => a.as_float().map(Number::key) == b.as_float().map(Number::key),
                 Kind::String | Kind::BigInteger | Kind::Fraction | Kind::Bytes | Kind::Chars => {
-                    work += a.bytes().len() / WORD;
+                    work += (a.bytes().len() / WORD) as u64;
                     a.bytes() == b.bytes()
                 }
                 Kind::Tuple | Kind::Construct | Kind::Cons | Kind::Record | Kind::Array => {
@@ -70,7 +70,7 @@ pub fn equal(
                     if may_be_cyclic && noted.contains(&(a, b)) {
                         continue;
                     }
-                    opened += if header.has_identity() { header.values() } else { 0 };
+                    opened += if header.has_identity() { header.values() as u64 } else { 0 };
                     unnoted += if may_be_cyclic { header.values() } else { 0 };
                     if may_be_cyclic && unnoted >= NOTED {
                         unnoted = 0;

@@ -115,13 +115,13 @@ impl Table {
         self,
         key: Value,
         heap: &mut Heap,
-        work: &mut usize,
-        enough: impl Fn(usize) -> bool,
+        work: &mut u64,
+        enough: impl Fn(u64) -> bool,
     ) -> Result<Sought, Unsought> {
         let how = if self.0.header().info() == 1 { Equality::Alike } else { Equality::Same };
         let hash = heap.hash(how, key, work, &enough)?;
         for (step, entry) in self.probe(hash).map_while(|(_, entry)| entry).enumerate() {
-            *work += usize::from(step >= FREE_PROBES);
+            *work += u64::from(step >= FREE_PROBES);
             if self.part(entry, HASH) != Value::integer(hash.into()) {
                 continue;
             }
@@ -204,8 +204,8 @@ impl Heap {
         &mut self,
         how: Equality,
         key: Value,
-        work: &mut usize,
-        enough: impl Fn(usize) -> bool,
+        work: &mut u64,
+        enough: impl Fn(u64) -> bool,
     ) -> Result<u32, Unsought> {
         let mut hasher = FxHasher::default();
         let mut pending: SmallVec<[Value; 16]> = smallvec![key];
@@ -223,7 +223,7 @@ impl Heap {
                 }
                 Some(Header::FLOAT) => part.as_float().map(Number::key).hash(&mut hasher),
                 Some(header) if header.is_counted() && !header.is(Kind::Array) => {
-                    *work += part.bytes().len() / WORD;
+                    *work += (part.bytes().len() / WORD) as u64;
                     hasher.write(part.bytes());
                 }
                 Some(header) => {

@@ -106,16 +106,16 @@ impl Number {
     }
 
     /// What it takes to read this from the heap. A fraction is reduced again, in quadratic time.
-    pub(super) fn reading_work(&self) -> usize {
+    pub(super) fn reading_work(&self) -> u64 {
         match self {
-            Number::Fraction(_) => self.words().saturating_pow(2) / 8,
-            _ => self.words() - 1,
+            Number::Fraction(_) => quadratic_work(self.words(), self.words()),
+            _ => self.words() as u64 - 1,
         }
     }
 
     /// By their exact values. A NaN is in no order.
     pub fn compare(&self, other: &Number, pay: Pay) -> Result<Option<Ordering>, Cause> {
-        pay(self.reading_work() + other.reading_work())?;
+        spend(pay, self.reading_work() + other.reading_work())?;
         Ok(match (self, other) {
             (Number::Integer(a), Number::Integer(b)) => Some(a.cmp(b)),
             (Number::Float(a), Number::Float(b)) => a.partial_cmp(b),
@@ -128,7 +128,7 @@ impl Number {
                 n.float().partial_cmp(b)
             }
             _ => {
-                pay(product_work(self.bits(), other.bits()))?;
+                spend(pay, product_work(self.bits(), other.bits()))?;
                 self.exact().partial_cmp(&other.exact())
             }
         })
@@ -164,6 +164,23 @@ pub(super) fn allow(bits: usize) -> Result<(), Cause> {
 }
 
 /// About what it takes to multiply or divide numbers of so many bits.
-pub(super) fn product_work(a: usize, b: usize) -> usize {
-    (a.max(b) / 64).saturating_mul((a.min(b) / 64).isqrt() + 1)
+pub(super) fn product_work(a: usize, b: usize) -> u64 {
+    (a.max(b) as u64 / 64).saturating_mul((a.min(b) as u64 / 64).isqrt() + 1)
+}
+
+/// The same, for a common divisor of numbers of so many words.
+pub(super) fn quadratic_work(a: usize, b: usize) -> u64 {
+    (a as u64).saturating_mul(b as u64) / 8
+}
+
+/// Pays in parts, where a `usize` cannot hold all of `work`.
+pub(super) fn spend(pay: Pay, mut work: u64) -> Result<(), Cause> {
+    loop {
+        let part = usize::try_from(work).unwrap_or(usize::MAX);
+        pay(part)?;
+        work -= part as u64;
+        if work == 0 {
+            return Ok(());
+        }
+    }
 }

@@ -4,7 +4,7 @@ use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::number::{Number, Pay, allow, product_work};
+use super::number::{Number, Pay, allow, product_work, spend};
 use crate::run::Cause;
 
 /// Each writes the fewest digits that read back. They differ in where they turn to an exponent.
@@ -57,7 +57,7 @@ impl Style {
 
     /// A float is always decimal. `radix` is from 2 to 36.
     pub fn number(self, number: &Number, radix: u8, pay: Pay) -> Result<String, Cause> {
-        pay(number.reading_work() + product_work(number.bits(), number.bits()))?;
+        spend(pay, number.reading_work() + product_work(number.bits(), number.bits()))?;
         Ok(match number {
             Number::Integer(n) => n.in_radix(radix).to_string(),
             Number::Fraction(it) => {
@@ -118,8 +118,9 @@ pub fn read(text: &str, mut radix: u32, pay: Pay) -> Result<Numeral, Cause> {
     if !text.starts_with(|first: char| first.is_digit(radix) || "+-.#".contains(first)) {
         return Ok(Numeral::Other);
     }
-    pay(product_work(4 * text.len(), 4 * text.len()))?;
-    allow(3 * text.len())?;
+    let bits = text.len().saturating_mul(4);
+    spend(pay, product_work(bits, bits))?;
+    allow(text.len().saturating_mul(3))?;
     let lowered = text.to_ascii_lowercase();
     let (mut text, mut is_exact, mut has_radix) = (&lowered[..], None, false);
     while let [b'#', letter, ..] = *text.as_bytes() {
@@ -208,7 +209,7 @@ impl Real {
         }
         let bits = usize::try_from(3 * exponent.unsigned_abs()).unwrap_or(usize::MAX);
         allow(bits)?;
-        pay(product_work(bits, bits))?;
+        spend(pay, product_work(bits, bits))?;
         let [above, below] =
             [above, below].map(|it| UBig::from_str_radix(&it, radix).expect("digits"));
         if below.is_zero() {

@@ -15,10 +15,10 @@ pub(super) extern "C" fn equal(state: &mut State) {
         state.a = Value::boolean(a == b);
         return;
     }
-    let most = state.allowance().unwrap_or(0);
+    let most = state.allowance().unwrap_or(0) as u64;
     state.a = match heap::equal(Equality::Equal, a, b, |work| work > most) {
         (Some(Ok(equal)), work) if work <= most => {
-            state.limit -= (work - 1) * WORD;
+            state.limit -= (work as usize - 1) * WORD;
             Value::boolean(equal)
         }
         _ => State::DECLINED,

@@ -48,7 +48,7 @@ impl<'a> Run<'a> {
     }
 
     /// Whether work that is not yet charged has reached a limit.
-    pub(super) fn is_enough(&self) -> impl Fn(usize) -> bool + use<'a> {
+    pub(super) fn is_enough(&self) -> impl Fn(u64) -> bool + use<'a> {
         let (most, flag) = (self.fuel_left(), self.interrupt);
         move |work| {
             work > most || flag.is_some_and(|flag| flag.load(std::sync::atomic::Ordering::Relaxed))
@@ -57,9 +57,9 @@ impl<'a> Run<'a> {
 
     pub(super) fn equal(&mut self, how: Equality, a: Value, b: Value) -> Result<bool, Cause> {
         // The tiers differ in which cases they decide at a glance, so a glance is free.
-        let (is_enough, cost) = (self.is_enough(), |work: usize| work.saturating_sub(1));
+        let (is_enough, cost) = (self.is_enough(), |work: u64| work.saturating_sub(1));
         let (verdict, work) = equal(how, a, b, |work| is_enough(cost(work)));
-        self.charge(cost(work))?;
+        self.spend(cost(work))?;
         let verdict = verdict.ok_or(Cause::Interrupted)?;
         verdict.map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))
     }
@@ -78,7 +78,8 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn show(&mut self, value: Value) -> Result<String, Cause> {
-        let most = self.heap.largest().min(self.fuel_left().saturating_add(1).saturating_mul(WORD));
+        let paid = self.fuel_left().saturating_add(1).saturating_mul(WORD as u64);
+        let most = paid.min(self.heap.largest() as u64) as usize;
         let enough = |length| length > most || self.is_interrupted();
         let (text, whole) = show::show(value, self.words(), enough);
         // A number is not written at all if it would pass the limit.

@@ -172,8 +172,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn fuel_left(&self) -> usize {
-        usize::try_from(self.fuel.saturating_sub(self.fuel_used)).unwrap_or(usize::MAX)
+    fn fuel_left(&self) -> u64 {
+        self.fuel.saturating_sub(self.fuel_used)
     }
 
     fn is_interrupted(&self) -> bool {
@@ -181,10 +181,15 @@ impl<'a> Run<'a> {
     }
 
     fn charge(&mut self, work: usize) -> Result<(), Cause> {
+        self.spend(work as u64)
+    }
+
+    /// The same, for work that the size of memory does not bound.
+    fn spend(&mut self, work: u64) -> Result<(), Cause> {
         if self.is_interrupted() {
             return Err(Cause::Interrupted);
         }
-        self.fuel_used += work as u64;
+        self.fuel_used += work;
         if self.fuel_used > self.fuel { Err(Cause::OutOfFuel) } else { Ok(()) }
     }
 

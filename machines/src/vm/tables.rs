@@ -60,7 +60,7 @@ impl Run<'_> {
     fn seek(&mut self, table: Table, key: Value) -> Result<Sought, Cause> {
         let (mut work, enough) = (0, self.is_enough());
         let sought = table.seek(key, &mut self.heap, &mut work, enough);
-        self.charge(work)?;
+        self.spend(work)?;
         sought.map_err(|why| match why {
             Unsought::Function(function) => Cause::FunctionInKey(self.brief(function)),
             Unsought::Enough => Cause::Interrupted,
