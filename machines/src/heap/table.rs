@@ -11,7 +11,6 @@
 
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::Heap;
@@ -19,7 +18,7 @@ use super::equal::{Equality, equal};
 use super::header::{Header, Kind};
 use super::object::{Bump, WORD};
 use super::value::Value;
-use crate::leaves::Number;
+use crate::leaves::{KeyHasher, Number};
 use crate::run::Cause;
 
 const ENTRIES: usize = 0;
@@ -207,7 +206,7 @@ impl Heap {
         work: &mut u64,
         enough: impl Fn(u64) -> bool,
     ) -> Result<u32, Unsought> {
-        let mut hasher = FxHasher::default();
+        let mut hasher = KeyHasher::default();
         let mut pending: SmallVec<[Value; 16]> = smallvec![key];
         let mut left = if how == Equality::Alike { HASHED } else { usize::MAX };
         while let Some(part) = pending.pop().filter(|_| left > 0) {

@@ -3,12 +3,14 @@
 
 mod arithmetic;
 mod functions;
+mod hash;
 mod number;
 pub mod numerals;
 pub mod text;
 
 pub use arithmetic::{Arithmetic, order_expects};
 pub use functions::{floor, math, of_float};
+pub(crate) use hash::KeyHasher;
 pub use number::{Number, Pay};
 
 /// A length or a position that a program gives. One that a `usize` cannot hold is beyond everything.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
 
 use super::bytes::Counted;
 use super::results::{list, option};
@@ -11,6 +11,7 @@ use super::show::{Equality, brief, equal};
 use super::store::{Entries, Object};
 use super::{Form, Literal, Tree, World};
 use crate::Cause;
+use crate::leaves::KeyHasher;
 use crate::term::{Builtin, Class, Span};
 
 /// How many parts of a key go into its hash, if the key may be cyclic.
@@ -30,7 +31,7 @@ impl Entries {
 }
 
 fn hash(how: Equality, key: &Tree, world: &mut World) -> Result<u64, Cause> {
-    let (mut hasher, mut pending) = (FxHasher::default(), vec![key.clone()]);
+    let (mut hasher, mut pending) = (KeyHasher::default(), vec![key.clone()]);
     for _ in 0..if how == Equality::Alike { HASHED } else { usize::MAX } {
         let Some(part) = pending.pop() else { break };
         world.charge(1)?;
