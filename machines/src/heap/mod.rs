@@ -116,8 +116,7 @@ impl Heap {
     pub const SCRATCH: usize = 64;
 
     /// `slack` and `statics` are in words.
-    pub fn new(memory: u64, slack: usize, statics: usize, stress: bool) -> Result<Heap, Cause> {
-        let memory = usize::try_from(memory).unwrap_or(usize::MAX);
+    pub fn new(memory: usize, slack: usize, statics: usize, stress: bool) -> Result<Heap, Cause> {
         let nursery_bytes = NURSERY.min(memory / 16).max(WORD).next_multiple_of(WORD);
         let young = nursery_bytes + slack * WORD;
         let budget = memory.saturating_sub(young);
@@ -276,7 +275,7 @@ impl Heap {
             return Ok(self.nursery.bump.claim(header, header.words()));
         }
         assert!(header.values() == 0 || self.nursery.used() == 0, "it could point at a young one");
-        if self.outside() + self.old.used() + bytes > self.budget {
+        if (self.outside() + self.old.used()).saturating_add(bytes) > self.budget {
             return Err(Cause::OutOfMemory);
         }
         self.stats.bytes_allocated += bytes as u64;
@@ -374,10 +373,10 @@ impl Heap {
         let young = self.least_nursery_bytes + self.slack_bytes;
         // What is apart has to be scanned too, so it earns the old space room as well.
         let threshold_for = |live: usize, apart: usize| {
-            (GROWTH * live + apart / 2).max((SMALL_GROWTH * live).clamp(FIRST_OLD, SMALL_OLD))
-                + extra
+            let small = live.saturating_mul(SMALL_GROWTH).clamp(FIRST_OLD, SMALL_OLD);
+            live.saturating_mul(GROWTH).saturating_add(apart / 2).max(small).saturating_add(extra)
         };
-        let most = threshold_for(self.old.used(), self.apart.bytes() + coming);
+        let most = threshold_for(self.old.used(), self.apart.bytes().saturating_add(coming));
         let most = most.min(self.budget / 2 - young).max(self.old.used());
         // The last term lets the nursery grow, once there is enough alive for that to matter.
         let capacity = most + young + if most >= NURSERY { LARGEST_NURSERY } else { 0 };
@@ -409,19 +408,20 @@ impl Heap {
             return Err(Cause::OutOfMemory);
         };
         // If the limit forced this and less than a sixteenth is free, the run would do little but collect.
-        let has_outside = self.outside() + coming > 0;
+        let has_outside = self.outside() > 0 || coming > 0;
         let near = if has_outside { highest / 16 } else { 0 };
         let least_free = if self.threshold >= highest - near { highest / 16 } else { 0 };
-        let wanted = threshold_for(self.old.used(), self.apart.bytes() + coming);
+        let wanted = threshold_for(self.old.used(), self.apart.bytes().saturating_add(coming));
         // Where much lies outside, more may come, and should not force a collection at once.
         let spare =
             if has_outside { highest.saturating_sub(self.old.used() + extra) / 2 } else { 0 };
         self.threshold = wanted.min(highest - spare);
         // Arithmetic cannot collect, so dead numbers must leave most of the room to the next one.
         let outside = self.outside() + coming;
-        let free = self.budget.saturating_sub(outside + self.old.used());
+        let held = outside + self.old.used();
+        let free = self.budget.saturating_sub(held);
         self.outside_threshold =
-            (2 * outside + self.old.used()).max(SMALL_OLD).min(outside + free / 4);
+            held.saturating_add(outside).max(SMALL_OLD).min(outside + free / 4);
         if self.old.used() + extra > highest - least_free {
             return Err(Cause::OutOfMemory);
         }

@@ -13,7 +13,8 @@ use super::tier::{Symbol, Tier};
 pub struct Settings {
     /// A deterministic bound on work: about one unit for each call and each word allocated.
     pub fuel: Option<u64>,
-    /// The most bytes that the heap may take, copy space included.
+    /// The most bytes that the heap may take, copy space included. Where addresses have 32 bits,
+    /// more than 2 GiB counts as that.
     pub memory: u64,
     /// Whether the compiler inlines and folds. The output is the same either way.
     pub optimize: bool,
@@ -66,6 +67,13 @@ impl<T: ?Sized> Clone for Tell<T> {
 impl<T: ?Sized> std::fmt::Debug for Tell<T> {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.write_str("Tell")
+    }
+}
+
+impl Settings {
+    /// No more than half of the address space, so that each allocation has a size that Rust allows.
+    pub(crate) fn usable_memory(&self) -> usize {
+        self.memory.min(1 << (usize::BITS - 1)) as usize
     }
 }
 

@@ -176,7 +176,7 @@ fn result(
                     _ => text.push(item.character().or(character(item)).ok_or_else(wrong)?),
                 }
                 world.charge(1)?;
-                world.room_for(2 * text.len())?;
+                world.room_for(text.len().saturating_mul(2))?;
             }
             string(&text)
         }

@@ -219,7 +219,7 @@ fn append(redex: &Tree, world: &mut World) -> Result<Tree, Stuck> {
     if let (Form::Literal(Literal::String(a)), Form::Literal(Literal::String(b))) =
         (&left.form, &right.form)
     {
-        world.room_for(2 * (a.len() + b.len()))?;
+        world.room_for((a.len() + b.len()).saturating_mul(2))?;
         world.charge((a.len() + b.len()) as u64 / 8)?;
         return Ok(Tree::new(
             Form::Literal(Literal::String([&**a, b].concat().into())),

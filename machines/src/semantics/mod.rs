@@ -361,7 +361,7 @@ impl<'a> World<'a> {
     }
 
     fn room_for(&self, bytes: usize) -> Result<(), Cause> {
-        if self.used().saturating_add(bytes as u64) > self.settings.memory {
+        if self.used().saturating_add(bytes as u64) > self.settings.usable_memory() as u64 {
             Err(Cause::OutOfMemory)
         } else {
             Ok(())
@@ -373,7 +373,7 @@ impl<'a> World<'a> {
             .settings
             .fuel
             .map_or(u64::MAX, |fuel| (fuel.saturating_sub(self.work) + 1).saturating_mul(8));
-        let most = fuel.min(self.settings.memory / 4);
+        let most = fuel.min(self.settings.usable_memory() as u64 / 4);
         let (text, whole) =
             show::show(value, |length| length as u64 > most || self.is_interrupted());
         self.charge(text.len() as u64 / 8)?;

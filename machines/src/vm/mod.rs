@@ -118,7 +118,7 @@ impl<'a> Run<'a> {
         output: &'a mut dyn Write,
     ) -> Result<Self, Cause> {
         let statics = static_words(&code.constants);
-        let mut heap = Heap::new(settings.memory, code.slack(), statics, settings.stress)?;
+        let mut heap = Heap::new(settings.usable_memory(), code.slack(), statics, settings.stress)?;
         let mut constants = Vec::new();
         load_constants(code, &mut heap, &mut constants);
         let mut registers = vec![Value::UNIT; REGISTERS.max(FIRST_POOLED + code.pool.len())];

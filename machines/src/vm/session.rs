@@ -90,7 +90,7 @@ impl Session {
         }
         let mut heap = match self.heap.take() {
             Some(heap) => heap,
-            None => Heap::new(settings.memory, slack, statics, settings.stress)?,
+            None => Heap::new(settings.usable_memory(), slack, statics, settings.stress)?,
         };
 
         load_constants(&code, &mut heap, &mut self.constants);

@@ -77,7 +77,7 @@ impl Run<'_> {
     fn explode(&mut self, count: usize, builtin: Builtin) -> Result<Value, Cause> {
         let gives_points = builtin == Builtin::Explode;
         let item = if gives_points { 0 } else { Header::counted(Kind::String, 1).words() };
-        let words = count * (Header::CONS.words() + item);
+        let words = count.saturating_mul(Header::CONS.words() + item);
         self.reserve(words)?;
         let (string, _) = self.operands();
         Ok(self.heap.fill(words, |bump| {
