@@ -380,10 +380,9 @@ impl Heap {
         let most = most.min(self.budget / 2 - young).max(self.old.used());
         // The last term lets the nursery grow, once there is enough alive for that to matter.
         let capacity = most + young + if most >= NURSERY { LARGEST_NURSERY } else { 0 };
-        let mut to = match self.spare.take() {
-            Some(spare) if spare.capacity() >= capacity => spare,
-            _ => Space::new(capacity)?,
-        };
+        // One that is too small is freed first, so that there are never three old spaces.
+        let spare = self.spare.take().filter(|spare| spare.capacity() >= capacity);
+        let mut to = spare.map_or_else(|| Space::new(capacity), Ok)?;
         let mut copier = Copier::<true>::new(self.old.filled(), &to);
         roots(&mut |root| *root = copier.keep(*root));
         copier.finish(&mut to);
