@@ -34,7 +34,7 @@ pub fn derive(args: &Derive) -> Result<(), Status> {
     let (input, mut settings) =
         (input::load(&args.source, Some(&[]))?.only_mu("derive")?, Settings::default());
     settings.fuel = Some(args.fuel);
-    let expression = mini_ml(&input).map_err(|error| input.refuse(&error))?;
+    let expression = mini_ml(&input).map_err(|error| input.refuse(error))?;
     let derivation = Computation::of(&expression, &settings)
         .map_err(|failure| report::failure(&failure, &input, &settings))?
         .derivation();

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use super::pair::{Terms, limits};
 use super::report::{mistake, printable};
-use super::{Status, args, cps, write_out};
+use super::{Status, args, write_out};
 use crate::format::choice::Choice;
 use crate::format::units::number;
 use crate::mu::expand::Options;
 use crate::theory::distinguish::{Control, Outcome, PATIENCE, Question, Report, Witness, search};
 use crate::theory::pair::{Pair, first_accepting};
+use crate::tools::transform::plotkin;
 
 /// Without `--size`: the largest size, the effort, and for a slow computer, the time.
 pub const SIZE: u32 = 12;
@@ -57,7 +58,10 @@ pub fn distinguish(args: &Distinguish) -> Result<(), Status> {
     question.effort = if args.size.is_some() { u64::MAX } else { EFFORT };
     if args.cps {
         let options = Options { arguments: Some(&[]), over: &pair.free, ..Options::default() };
-        let transformed = |side| cps::plotkin(&terms.input(side, &options)?, false);
+        let transformed = |side| {
+            let input = terms.input(side, &options)?;
+            plotkin(&input, false).map_err(|refusal| input.refuse(refusal))
+        };
         question.terms = [transformed(0)?, transformed(1)?];
         question.typing = pair.common_type(true);
         question.calculus = first_accepting(question.operators.all().iter());

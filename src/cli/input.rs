@@ -5,24 +5,28 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use refocus_machines::term::{MAX_INTEGER, Name, Sort, Span};
 use refocus_machines::{Settings, Tell};
 
 use super::args::{Applied, Limits, Source};
-use super::report::mistake;
-use super::{Status, show, write_err};
+use super::report::{mistake, refused};
+use super::{Status, show, write_err, write_out};
 use crate::mu::expand::Options;
 use crate::run::engine::Strategy;
-use crate::run::failure;
 pub use crate::run::input::Input;
-use crate::run::load::{self, Language, Mistakes};
+use crate::run::load::{self, Mistakes};
+use crate::run::refusal::Refusal;
+use crate::run::{choice, failure};
 use crate::text::diagnostic::Diagnostic;
-use crate::text::source::{File, MAX_SOURCE, why_unreadable};
+use crate::text::source::{File, MAX_SOURCE, Sources, why_unreadable};
 
 impl Input {
-    pub(super) fn refuse(&self, error: &Diagnostic) -> Status {
-        show(error, &self.sources);
-        Status::Mistake
+    pub(super) fn refuse(&self, refusal: impl Into<Refusal>) -> Status {
+        refused(refusal.into(), &self.sources)
+    }
+
+    /// Prints a report on the program, or why there is none.
+    pub(super) fn write(&self, report: Result<String, Refusal>) -> Result<(), Status> {
+        write_out(&report.map_err(|refusal| self.refuse(refusal))?)
     }
 
     /// The settings of a run that shows the errors which the program survives.
@@ -34,26 +38,19 @@ impl Input {
         settings
     }
 
-    /// Refuses Racket, whose encodings no paper's fragment has.
     pub(super) fn only_mu(self, command: &str) -> Result<Input, Status> {
-        if self.is_racket {
-            let help = "`run`, `trace`, `check` and `profile` do";
-            return Err(mistake(
-                format!("`{command}` does not take a Racket module or a Scheme program"),
-                help,
-            ));
-        }
-        Ok(self)
+        choice::only_mu(&self, command).map_err(|error| self.refuse(error)).map(|()| self)
     }
 }
 
 /// Reads and expands the program, and shows its warnings or errors.
 pub fn load(source: &Source, arguments: Option<&[i64]>) -> Result<Input, Status> {
-    load_as(
-        root(source)?,
-        source.lang,
-        &Options { arguments, top_prompt: source.top_prompt, ..Options::default() },
-    )
+    load_with(source, &Options { arguments, ..Options::default() })
+}
+
+pub fn load_with(source: &Source, options: &Options) -> Result<Input, Status> {
+    let options = Options { top_prompt: source.top_prompt, ..*options };
+    shown(load::load(root(source)?, source.lang, &options, &read))
 }
 
 /// The program with its integers. With `parameters`, one that is given none is left to take them.
@@ -64,18 +61,7 @@ pub fn applied(applied: &Applied, parameters: bool) -> Result<Input, Status> {
 /// The same, for a command that takes free variables and co-variables. It says which there are.
 pub fn maybe_open(applied: &Applied, options: Options) -> Result<Input, Status> {
     let input = with_integers(applied, Options { open: true, ..options })?;
-    let binder = |&(name, _): &(Name, Span)| &input.program.nodes[name];
-    let is_plain = |free: &&(Name, Span)| matches!(binder(free).sort, Sort::Var | Sort::CoVar);
-    if let Some(other) = input.free.iter().find(|free| !is_plain(free)) {
-        let error = Diagnostic::error(format!("nothing binds `{}`", binder(other).text), other.1);
-        return Err(input
-            .refuse(&error.help("only `refocus reduce` takes a name for a segment or a command")));
-    }
-    if !input.free.is_empty() {
-        let names: Vec<_> =
-            input.free.iter().map(|free| format!("`{}`", binder(free).text)).collect();
-        write_err(&format!("note: these names are free: {}\n", names.join(", ")));
-    }
+    load::free_names(&input).map_err(|error| input.refuse(error))?.inspect(|note| write_err(note));
     Ok(input)
 }
 
@@ -95,23 +81,11 @@ fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
     let integers = integers.map(integer).collect::<Result<Vec<_>, _>>()?;
     let arguments = Some(&integers[..]).filter(|given| !options.parameters || !given.is_empty());
     let options = Options { arguments, top_prompt: source.top_prompt, ..options };
-    let root = root(&source)?;
-    let mut input =
-        load_as(root.clone(), source.lang, &closed_if_it_can_be(root, source.lang, options))?;
+    let mut input = shown(load::closed_if_it_can_be(root(&source)?, source.lang, &options, &read))?;
     if applied.strategy == Strategy::Name {
-        load::by_name(&mut input).map_err(|error| input.refuse(&error))?;
+        load::by_name(&mut input).map_err(|error| input.refuse(error))?;
     }
     Ok(input)
-}
-
-/// An open term reads `[x] t` as a command, and that must not change what a closed one means.
-pub fn closed_if_it_can_be(root: File, language: Option<Language>, options: Options) -> Options {
-    let closed = Options { open: false, ..options };
-    if options.open && load::load(root, language, &closed, &read).is_err() {
-        options
-    } else {
-        closed
-    }
 }
 
 pub fn root(source: &Source) -> Result<File, Status> {
@@ -149,11 +123,12 @@ pub fn file(name: &Path) -> Result<File, Status> {
 }
 
 pub fn load_file(root: File, options: &Options) -> Result<Input, Status> {
-    load_as(root, None, options)
+    shown(load::load(root, None, options, &read))
 }
 
-fn load_as(root: File, language: Option<Language>, options: &Options) -> Result<Input, Status> {
-    let (input, warnings) = load::load(root, language, options, &read).map_err(refuse)?;
+/// Shows the warnings of a program that has loaded, or the errors of one that has not.
+pub fn shown(loaded: Result<(Input, Vec<Diagnostic>), Mistakes>) -> Result<Input, Status> {
+    let (input, warnings) = loaded.map_err(refuse)?;
     warnings.iter().for_each(|warning| show(warning, &input.sources));
     Ok(input)
 }
@@ -180,12 +155,6 @@ pub fn read(name: &Path) -> io::Result<File> {
 }
 
 pub fn integer(text: &OsStr) -> Result<i64, Status> {
-    let text = text.to_string_lossy();
-    let parsed = text.replace('_', "").parse().ok();
-    parsed.filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n)).ok_or_else(|| {
-        mistake(
-            format!("`{text}` is not an integer of 63 bits"),
-            "what follows the program is passed to it as integers",
-        )
-    })
+    load::integer(&text.to_string_lossy())
+        .map_err(|error| refused(error.into(), &Sources::default()))
 }

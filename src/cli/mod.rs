@@ -34,9 +34,10 @@ use std::sync::OnceLock;
 use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::mu::print;
+use crate::run::failure::ErrorKind;
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Sources;
+use crate::tools::expansion;
 use commands::{Cli, Command};
 
 /// An exit status other than 0. What led to it has been reported.
@@ -55,10 +56,20 @@ impl Status {
     fn code(self) -> u8 {
         match self {
             Status::Unread => 0,
-            Status::Failed => 1,
-            Status::Mistake => 2,
-            Status::Limit => 3,
+            Status::Failed => ErrorKind::Failed.status(),
+            Status::Mistake => ErrorKind::Mistake.status(),
+            Status::Limit => ErrorKind::Limit.status(),
             Status::Chosen(code) => code,
+        }
+    }
+}
+
+impl From<ErrorKind> for Status {
+    fn from(kind: ErrorKind) -> Status {
+        match kind {
+            ErrorKind::Failed => Status::Failed,
+            ErrorKind::Mistake => Status::Mistake,
+            ErrorKind::Limit => Status::Limit,
         }
     }
 }
@@ -102,8 +113,7 @@ pub fn main() -> ExitCode {
 }
 
 fn expand(input: &input::Input, ascii: bool) -> Result<(), Status> {
-    report::printable("the expansion", input.size())?;
-    write_out(&print::program(&input.program, ascii))
+    input.write(expansion::text(input, ascii))
 }
 
 fn write_out(text: &str) -> Result<(), Status> {

@@ -25,8 +25,8 @@ impl Terms {
                 None => File { name: title.into(), ..input::term(argument) },
             };
             let options = Options { arguments: Some(&[]), open: true, ..Options::default() };
-            let options = input::closed_if_it_can_be(root.clone(), None, options);
-            input::load_file(root.clone(), &options)?.only_mu(command).map(|_| root)
+            let loaded = load::closed_if_it_can_be(root.clone(), None, &options, &input::read);
+            input::shown(loaded)?.only_mu(command).map(|_| root)
         };
         Ok(Terms([file(arguments[0], "<term A>")?, file(arguments[1], "<term B>")?]))
     }

@@ -52,14 +52,8 @@ pub struct Reduce {
 }
 
 pub fn reduce(args: &Reduce) -> Result<(), Status> {
-    let options = Options {
-        arguments: Some(&[]),
-        top_prompt: args.source.top_prompt,
-        open: true,
-        dynamic: true,
-        ..Options::default()
-    };
-    let input = input::load_file(input::root(&args.source)?, &options)?.respelled();
+    let options = Options { arguments: Some(&[]), open: true, dynamic: true, ..Options::default() };
+    let input = input::load_with(&args.source, &options)?.respelled();
     let (calculus, settings) = (machines::choose(args.machine, &input)?, args.limits.settings());
     let (mut tree, mut theory) = (subject(&input.program, calculus, true), Theory::new(&settings));
     let constructors = &input.program.nodes.constructors;
@@ -72,7 +66,7 @@ pub fn reduce(args: &Reduce) -> Result<(), Status> {
                 "the languages of dynamic binding have no control operators",
                 place,
             );
-            return Err(input.refuse(&error));
+            return Err(input.refuse(error));
         }
         tree = dynamic::read(&tree);
     }

@@ -8,11 +8,11 @@ use refocus_machines::semantics::Mode;
 
 use super::args::{Applied, Limits};
 use super::input::Input;
-use super::{Status, input, machines, report, stdout_takes_colour, write_err};
+use super::{Status, input, report, stdout_takes_colour, write_err};
 use crate::format::choice::Choice;
 use crate::mu::expand::Options;
 use crate::run::engine::Engine;
-use crate::tools::trace::{Ended, Format, Tracing};
+use crate::tools::trace::{self, Ended, Format, Tracing};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -92,10 +92,9 @@ fn show(engine: Engine, args: &Step, input: &Input) -> Result<(), Status> {
     let Step { format, steps, ref only, expand, full, .. } = *args;
     // The steps of the encodings are those of the operational semantics.
     let engine = if engine == Engine::Direct && expand { Engine::Operational } else { engine };
-    let calculus = match engine {
-        Engine::Direct if input.is_racket => machines::choose(args.applied.machine, input)?,
-        _ => machines::choose_for(engine, args.applied.machine, input)?,
-    };
+    let (calculus, fallback) =
+        trace::choose(engine, args.applied.machine, input).map_err(|error| input.refuse(error))?;
+    fallback.iter().for_each(|warning| super::show(warning, &input.sources));
     let settings = input.settings(&args.limits);
     let (colour, width) =
         (stdout_takes_colour(), Term::stdout().size_checked().map(|(_, columns)| columns.into()));
@@ -104,7 +103,7 @@ fn show(engine: Engine, args: &Step, input: &Input) -> Result<(), Status> {
     match ended.map_err(|error| report::unwritable(&error))? {
         Ended::Answered => {}
         Ended::Stopped(why) => write_err(&format!("note: {why}\n")),
-        Ended::Refused(error) => return Err(input.refuse(&error)),
+        Ended::Refused(error) => return Err(input.refuse(error)),
         Ended::Failed(failure) => return Err(report::failure(&failure, input, &settings)),
     }
     Ok(())

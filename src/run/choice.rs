@@ -44,6 +44,17 @@ pub fn within_mu(input: &Input, what: &str) -> Result<(), Diagnostic> {
     Err(error)
 }
 
+/// Refuses Racket, whose encodings no paper's fragment has.
+pub fn only_mu(input: &Input, command: &str) -> Result<(), Diagnostic> {
+    if input.is_racket {
+        return Err(Diagnostic::mistake(
+            format!("`{command}` does not take a Racket module or a Scheme program"),
+            "`run`, `trace`, `check` and `profile` do",
+        ));
+    }
+    Ok(())
+}
+
 /// The program as an expression of Mini-ML.
 pub fn mini_ml(input: &Input) -> Result<Tree, Diagnostic> {
     if input.program.by_name {

@@ -23,6 +23,16 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
+    /// The command's exit status.
+    #[doc(hidden)]
+    pub fn status(self) -> u8 {
+        match self {
+            ErrorKind::Failed => 1,
+            ErrorKind::Mistake => 2,
+            ErrorKind::Limit => 3,
+        }
+    }
+
     pub(crate) fn of(cause: &Cause) -> ErrorKind {
         match cause {
             Cause::Refused(_) | Cause::TooLarge(_) | Cause::Malformed(_) => ErrorKind::Mistake,

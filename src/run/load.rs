@@ -1,5 +1,7 @@
 //! From a file in either language to a program.
 
+use refocus_machines::term::{MAX_INTEGER, Name, Sort, Span};
+
 use super::choice::within_mu;
 use super::input::Input;
 use crate::format::choice::choices;
@@ -77,6 +79,46 @@ pub fn load(
         }
         Err(errors) => Err(Mistakes { errors, sources }),
     }
+}
+
+/// As [`load`], but with free names only if it does not load without. An open term reads `[x] t` as
+/// a command, and that must not change what a closed one means.
+pub fn closed_if_it_can_be(
+    root: File,
+    language: Option<Language>,
+    options: &Options,
+    read: &Reader,
+) -> Result<(Input, Vec<Diagnostic>), Mistakes> {
+    let closed = Options { open: false, ..*options };
+    if options.open
+        && let Ok(loaded) = load(root.clone(), language, &closed, read)
+    {
+        return Ok(loaded);
+    }
+    load(root, language, options, read)
+}
+
+/// A note that names the free variables and co-variables, if there are any.
+pub fn free_names(input: &Input) -> Result<Option<String>, Diagnostic> {
+    let binder = |&(name, _): &(Name, Span)| &input.program.nodes[name];
+    let is_plain = |free: &&(Name, Span)| matches!(binder(free).sort, Sort::Var | Sort::CoVar);
+    if let Some(other) = input.free.iter().find(|free| !is_plain(free)) {
+        let error = Diagnostic::error(format!("nothing binds `{}`", binder(other).text), other.1);
+        return Err(error.help("only `refocus reduce` takes a name for a segment or a command"));
+    }
+    let names: Vec<_> = input.free.iter().map(|free| format!("`{}`", binder(free).text)).collect();
+    Ok((!names.is_empty()).then(|| format!("note: these names are free: {}\n", names.join(", "))))
+}
+
+/// One of the integers that a program is applied to.
+pub fn integer(text: &str) -> Result<i64, Diagnostic> {
+    let parsed = text.replace('_', "").parse().ok();
+    parsed.filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n)).ok_or_else(|| {
+        Diagnostic::mistake(
+            format!("`{text}` is not an integer of 63 bits"),
+            "what follows the program is passed to it as integers",
+        )
+    })
 }
 
 /// Makes the program one that runs by name.

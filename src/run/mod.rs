@@ -5,3 +5,4 @@ pub mod engine;
 pub mod failure;
 pub mod input;
 pub mod load;
+pub mod refusal;

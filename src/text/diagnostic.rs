@@ -57,6 +57,15 @@ impl Diagnostic {
         &self.0.message
     }
 
+    pub fn is_error(&self) -> bool {
+        self.0.is_error
+    }
+
+    /// Its label and its help, for one who sees the place already.
+    pub fn remarks(&self) -> impl Iterator<Item = &str> {
+        self.0.label.iter().chain(&self.0.help).map(String::as_str)
+    }
+
     pub fn reword(&mut self, old: &str, new: &str) {
         self.0.message = self.0.message.replace(old, new);
     }

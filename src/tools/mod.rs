@@ -2,6 +2,10 @@
 
 pub mod bench;
 pub mod check;
+pub mod expansion;
+pub mod machines;
 pub mod profile;
 pub mod sexp;
 pub mod trace;
+pub mod transform;
+pub mod typing;

@@ -15,11 +15,12 @@ use refocus_machines::{Calculus, Cause, Outcome, Settings};
 use super::args::{self, Limits, OnTier};
 use super::input::{self, Input};
 use super::report::{self, mistake};
-use super::{Status, cps, interrupt, machines, profile, show, trace, types, write_err, write_out};
+use super::{Status, cps, interrupt, machines, profile, show, trace, write_err, write_out};
 use crate::mu::expand::{Entered, Loaded, Session};
 use crate::run::load::Language;
 use crate::text::diagnostic::{Diagnostic, nearest};
 use crate::text::source::File;
+use crate::tools::typing;
 use lines::Lines;
 use script::Script;
 
@@ -180,7 +181,7 @@ impl<'a> State<'a> {
             ":trace" => trace::trace_of(&defaults(this.machine), input),
             ":expand" => super::expand(input, false),
             ":cps" => cps::cps_of(&defaults(this.machine), input),
-            ":type" => types::type_of(input),
+            ":type" => input.write(typing::of_term(input)),
             _ => {
                 let calculus = machines::choose(this.machine, input)?;
                 profile::watch(input, calculus, &this.settings, &Default::default(), false)

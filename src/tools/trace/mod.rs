@@ -14,6 +14,7 @@ use refocus_machines::{Calculus, Cause, Failure, Settings};
 use super::sexp;
 use crate::format::choice::Choice;
 use crate::mu::print::Style;
+use crate::run::choice;
 use crate::run::engine::Engine;
 use crate::run::input::Input;
 use crate::text::diagnostic::Diagnostic;
@@ -49,6 +50,17 @@ pub enum Ended {
     Failed(Box<Failure>),
     /// Nothing was written.
     Refused(Diagnostic),
+}
+
+/// The machine for a trace, and a warning if the steps have to be those of the encodings.
+pub fn choose(
+    engine: Engine,
+    wanted: Option<Calculus>,
+    input: &Input,
+) -> Result<(Calculus, Option<Diagnostic>), Diagnostic> {
+    let has_own_steps = engine == Engine::Direct && input.is_racket;
+    let calculus = choice::choose_for(engine, wanted, input)?;
+    Ok((calculus, choice::fallback(engine, input).filter(|_| !has_own_steps)))
 }
 
 impl Tracing<'_> {

@@ -1,0 +1,11 @@
+//! A program with every operator replaced by its encoding.
+
+use crate::mu::print;
+use crate::run::input::Input;
+use crate::run::refusal::{Refusal, printable};
+
+/// `input` has been [respelled](Input::respelled).
+pub fn text(input: &Input, ascii: bool) -> Result<String, Refusal> {
+    printable("the expansion", input.size())?;
+    Ok(print::program(&input.program, ascii))
+}
