@@ -34,7 +34,8 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     /// `name` is what errors call the text, and what its imports are relative to. The text is
-    /// Racket if the name ends in `.rkt` or the text starts with `#lang`, and otherwise `.mu`.
+    /// Racket if the name ends in `.rkt` or the text starts with `#lang`. It is Scheme if the name
+    /// ends in `.scm`, and otherwise `.mu`.
     pub fn new(name: impl Into<PathBuf>, text: impl Into<Vec<u8>>) -> Source<'a> {
         Source {
             file: File { name: name.into(), path: None, bytes: text.into() },

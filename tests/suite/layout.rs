@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// From the top. A module may use the rows below its own.
 const COMMAND: &[&[&str]] = &[
-    &["cli"],
+    &["cli", "playground"],
     &["api"],
     &["tools"],
     &["run"],

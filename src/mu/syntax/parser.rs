@@ -9,8 +9,9 @@ use super::habits;
 use super::lexer::{self, Kind, Token};
 use crate::text::diagnostic::Diagnostic;
 
-/// How deep brackets, binders and right operands may nest.
-pub const MAX_NESTING: usize = 150_000;
+/// How deep brackets, binders and right operands may nest. A browser's stack cannot grow.
+pub const MAX_NESTING: usize =
+    if cfg!(all(feature = "playground", target_family = "wasm")) { 200 } else { 150_000 };
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 

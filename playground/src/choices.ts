@@ -1,0 +1,79 @@
+// A program, and all that the page lets one choose about it.
+
+export const LANGUAGES = ["mu", "racket", "scheme"] as const;
+export const MACHINES = ["default", "lambda", "mu", "mu-tp", "mu-hat", "mu-tp0", "mu-hat0"] as const;
+export const VIEWS = ["run", "step", "trace", "profile", "expand", "cps", "type", "machines"] as const;
+export const FORMATS = ["html", "text"] as const;
+
+export type Language = (typeof LANGUAGES)[number];
+export type View = (typeof VIEWS)[number];
+
+/** `src/playground/request.rs` reads these fields. */
+export interface Choices {
+  program: string;
+  language: Language;
+  integers: string;
+  machine: (typeof MACHINES)[number];
+  view: View;
+  format: (typeof FORMATS)[number];
+  topPrompt: boolean;
+  byName: boolean;
+  onlyReduce: boolean;
+  steps: number;
+  fuel: number | null;
+}
+
+/** A link leaves these out, so they are a part of its format. */
+export const DEFAULTS: Choices = {
+  program: "",
+  language: "mu",
+  integers: "",
+  machine: "default",
+  view: "run",
+  format: "html",
+  topPrompt: false,
+  byName: false,
+  onlyReduce: false,
+  steps: 1000,
+  fuel: null,
+};
+
+export const hasFormats = (view: View): boolean => ["step", "trace", "profile"].includes(view);
+
+/** Whether the view's standard output is a page. */
+export const givesPage = ({ view, format }: Choices): boolean => hasFormats(view) && format === "html";
+
+/** Reads the fields of a link or of the page's form, and throws at one that has no meaning. */
+export function fromFields(fields: { get(name: string): unknown }, program: string): Choices {
+  const text = (name: keyof Choices) => String(fields.get(name) ?? "");
+  const wrong = (name: keyof Choices, expected: string): never => {
+    throw new Error(`\`${name}\` should be ${expected}`);
+  };
+  const oneOf = <T extends string>(name: keyof Choices, known: readonly T[], otherwise: T): T =>
+    known.find((it) => it === (text(name) || otherwise)) ?? wrong(name, `one of: ${known.join(", ")}`);
+  const flag = (name: keyof Choices) => oneOf(name, ["true", "false"], "false") === "true";
+  const count = (name: keyof Choices) => {
+    const digits = text(name).trim().replaceAll("_", "");
+    if (digits === "") return null;
+    return /^\d{1,15}$/.test(digits) ? Number(digits) : wrong(name, "a whole number of at most 15 digits");
+  };
+  return {
+    program,
+    language: oneOf("language", LANGUAGES, DEFAULTS.language),
+    integers: text("integers"),
+    machine: oneOf("machine", MACHINES, DEFAULTS.machine),
+    view: oneOf("view", VIEWS, DEFAULTS.view),
+    format: oneOf("format", FORMATS, DEFAULTS.format),
+    topPrompt: flag("topPrompt"),
+    byName: flag("byName"),
+    onlyReduce: flag("onlyReduce"),
+    steps: count("steps") ?? DEFAULTS.steps,
+    fuel: count("fuel"),
+  };
+}
+
+export interface Example {
+  group: string;
+  title: string;
+  choices: Partial<Choices>;
+}

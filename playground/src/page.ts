@@ -1,0 +1,206 @@
+// Joins the editor, the controls, the worker and the address bar.
+
+import { type Choices, DEFAULTS, type Example, hasFormats, VIEWS } from "./choices.ts";
+import { byId, element, withCode } from "./dom.ts";
+import { Editor } from "./editor.ts";
+import type { Ending } from "./execute.ts";
+import { fillForm, form, readForm, setField } from "./form.ts";
+import { fromFragment, toFragment } from "./link.ts";
+import { Result } from "./result.ts";
+import { mistake, outdateReview, review, showProblems } from "./review.ts";
+import { Runner } from "./runner.ts";
+
+/** The build fills this in. */
+declare const EXAMPLES: Example[];
+
+const TYPING_PAUSE_MS = 250;
+const STATUSES = ["Done", "The program failed", "Refused", "Stopped at a limit"];
+
+const status = byId("status", HTMLElement);
+const pane = byId("result", HTMLElement);
+const stop = byId("stop", HTMLButtonElement);
+const menu = byId("examples", HTMLSelectElement);
+const viewField = byId("view", HTMLInputElement);
+const viewButton = (view: string) => byId(`view-${view}`, HTMLButtonElement);
+const editor = new Editor(byId("editor", HTMLElement), edited);
+const runner = new Runner();
+
+let pause: ReturnType<typeof setTimeout> | undefined;
+/** Counts what has been put in the pane, so that a run can tell when it is no longer the latest. */
+let shown = 0;
+/** Counts the changes, so that the address is never set to an outdated one. */
+let changes = 0;
+
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+function say(text: string, kind = ""): void {
+  status.replaceChildren(...withCode(text));
+  status.className = kind;
+}
+
+/** The choices, or else `null` once `complain` has been told why there are none. */
+function chosen(complain: (why: string) => void): Choices | null {
+  try {
+    return readForm(editor.text);
+  } catch (error) {
+    complain(messageOf(error));
+    return null;
+  }
+}
+
+function edited(): void {
+  menu.value = "";
+  if (editor.text.startsWith("#lang racket")) setField("language", "racket");
+  changed();
+}
+
+function changed(): void {
+  changes++;
+  outdateReview();
+  byId("link", HTMLElement).hidden = true;
+  for (const view of VIEWS) viewButton(view).ariaCurrent = String(view === viewField.value);
+  clearTimeout(pause);
+  const choices = chosen((why) => showProblems([mistake(why)], editor));
+  if (!choices) return;
+  byId("formats", HTMLElement).hidden = !hasFormats(choices.view);
+  pause = setTimeout(() => {
+    editor.speak(choices.language);
+    void review(choices, editor);
+    if (keepsAddress) void keepInAddress(choices).catch(() => {});
+  }, TYPING_PAUSE_MS);
+}
+
+/** Not before the user has done something, so that a link which cannot be read stays as it came. */
+let keepsAddress = false;
+
+/** The address is what brings the program back after a reload. */
+async function keepInAddress(choices: Choices): Promise<void> {
+  const [at, fragment] = [changes, await toFragment(choices)];
+  if (at === changes && fragment !== location.hash) history.replaceState(null, "", fragment);
+}
+
+/** Takes in a program and its choices, and runs nothing. */
+function open(choices: Choices): void {
+  shown++;
+  runner.stop();
+  setRunning(false);
+  pane.replaceChildren();
+  fillForm(choices);
+  editor.speak(choices.language);
+  editor.replace(choices.program);
+  changed();
+  say(`Nothing has run yet. Press ${viewButton(choices.view).textContent}, or another view.`);
+}
+
+async function openAddress(): Promise<void> {
+  keepsAddress = false;
+  if (location.hash.length <= 1) return openExample(0);
+  try {
+    open(await fromFragment(location.hash));
+  } catch (error) {
+    say(`This link cannot be opened: ${messageOf(error)}.`, "error");
+  }
+}
+
+function openExample(index: number): void {
+  open({ ...DEFAULTS, ...EXAMPLES[index]?.choices });
+  menu.value = String(index);
+}
+
+function setRunning(isRunning: boolean): void {
+  if (!isRunning && document.activeElement === stop) viewButton(viewField.value).focus();
+  stop.disabled = !isRunning;
+  pane.ariaBusy = String(isRunning);
+}
+
+/** Runs the chosen view. A page that it gives takes the focus, unless that has moved or is in the editor. */
+async function show(): Promise<void> {
+  const choices = chosen((why) => say(why, "error"));
+  if (!choices) return;
+  const [turn, started, focused] = [++shown, performance.now(), document.activeElement];
+  const result = new Result(pane, choices, (line, column) => editor.goTo(line, column));
+  say("Running…");
+  setRunning(true);
+  const ending = await runner.run(choices, (stream, text) => result.write(stream, text));
+  if (turn !== shown) return;
+  const frame = result.finish(ending !== null && "status" in ending);
+  setRunning(false);
+  sayHowItEnded(ending, performance.now() - started);
+  frame?.addEventListener("load", () => {
+    if (focused === document.activeElement && focused === viewButton(choices.view)) frame.contentWindow?.focus();
+  }, { once: true });
+}
+
+/** On a phone the result is below the editor. */
+function reveal(view: string): void {
+  if (document.activeElement?.closest("#source, header") || view !== viewField.value) return;
+  byId("output", HTMLElement).scrollIntoView({ block: "nearest" });
+}
+
+function sayHowItEnded(ending: Ending | null, milliseconds: number): void {
+  const time = milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
+  if (!ending) say(`Stopped after ${time}.`);
+  else if (!("status" in ending)) say(`Stopped: ${ending.cut}.`, "error");
+  else if (ending.status === 0) say(`Done in ${time}.`);
+  else say(`${STATUSES[ending.status] ?? "The program exited"}, with status ${ending.status}.`, "error");
+}
+
+async function share(): Promise<void> {
+  const choices = chosen((why) => say(why, "error"));
+  if (!choices) return;
+  const [field, note] = [byId("address", HTMLInputElement), byId("copied", HTMLElement)];
+  try {
+    field.value = new URL(await toFragment(choices), location.href).href;
+  } catch (error) {
+    return say(`There is no link: ${messageOf(error)}.`, "error");
+  }
+  byId("link", HTMLElement).hidden = false;
+  field.select();
+  // There is no clipboard on a plain `http` host, and the user may deny it.
+  const isCopied = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
+  note.textContent = isCopied ? "Copied:" : "Copy this link:";
+}
+
+for (const [index, { group, title }] of EXAMPLES.entries()) {
+  if (group !== EXAMPLES[index - 1]?.group) menu.append(Object.assign(element("optgroup", ""), { label: group }));
+  menu.lastElementChild?.append(new Option(title, String(index)));
+}
+menu.addEventListener("change", async () => {
+  const index = Number(menu.value);
+  // Back then returns to the program that was here.
+  const choices = chosen(() => {});
+  if (choices) await keepInAddress(choices).catch(() => {});
+  history.pushState(null, "", location.href);
+  openExample(index);
+});
+for (const view of VIEWS) {
+  viewButton(view).addEventListener("click", async () => {
+    viewField.value = view;
+    changed();
+    const running = show();
+    reveal(view);
+    await running;
+    reveal(view);
+  });
+}
+for (const event of ["pointerdown", "keydown", "input", "click"]) {
+  addEventListener(event, () => (keepsAddress = true), { capture: true });
+}
+form.addEventListener("input", ({ target }) => {
+  if (!(target instanceof HTMLInputElement || target instanceof HTMLSelectElement) || !target.name || target.closest("#editor")) return;
+  changed();
+  // What has not been asked to run does not start by a change of format.
+  if (target.name === "format" && pane.hasChildNodes()) void show();
+});
+form.addEventListener("submit", (event) => event.preventDefault());
+stop.addEventListener("click", () => runner.stop());
+byId("share", HTMLElement).addEventListener("click", share);
+addEventListener("keydown", (event) => {
+  const isInField = event.target instanceof HTMLElement && event.target.matches(".field");
+  if (event.key === "Escape") runner.stop();
+  if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey || isInField)) return;
+  event.preventDefault();
+  void show();
+});
+addEventListener("hashchange", openAddress);
+await openAddress();

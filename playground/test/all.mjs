@@ -1,0 +1,5 @@
+// One process, so that the browser starts once and the WebAssembly is compiled once.
+import "./answers.mjs";
+import "./links.mjs";
+import "./page.mjs";
+import "./limits.mjs";

@@ -1,0 +1,161 @@
+// The page as its users meet it.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+
+import { entries } from "../examples.mjs";
+import { DIST, ended, enter, press, problems, source, withPage } from "./support.mjs";
+
+test("the download is under 1.5 MB compressed", (context) => {
+  const bytes = [...DIST.values()].reduce((sum, file) => sum + gzipSync(file).length, 0);
+  context.diagnostic(`${bytes} bytes`);
+  assert.ok(bytes < 1_500_000);
+});
+
+test("each example, and each command of the tutorial, prints what it says", () =>
+  withPage(async (page) => {
+    const all = entries();
+    assert.ok(all.filter(({ group }) => group.startsWith("Tutorial")).length >= 19);
+    for (const [index, { title, choices, printed }] of all.entries()) {
+      await page.selectOption("#examples", String(index));
+      await page.getByText("Nothing has run yet").waitFor();
+      const { text, status } = await press(page, choices.view ?? "run");
+      assert.equal(text, printed.replaceAll("<term>", "program.mu"), title);
+      assert.match(status, /^Done/, title);
+    }
+  }));
+
+test("each view shows its text or its page", () =>
+  withPage(async (page) => {
+    await enter(page, "1 + callcc (\\k. throw k 2)");
+    const frame = page.frameLocator("iframe");
+    assert.equal((await press(page, "run")).text, "3\n");
+    assert.match((await press(page, "expand")).text, /μα\.\[α\]/);
+    assert.match((await press(page, "cps")).text, /λ/);
+    assert.equal((await press(page, "type")).text, "int\n");
+    assert.match((await press(page, "machines")).text, /^mu +λμ +yes \(the default\)$/m);
+    for (const [view, rule, last] of /** @type {const} */ ([["step", "callcc", "3"], ["trace", "command", "⟨3⟩"]])) {
+      await press(page, view);
+      await frame.locator("#rule", { hasText: "start" }).waitFor();
+      // The frame has the focus.
+      await page.keyboard.press("ArrowRight");
+      await frame.locator("#rule", { hasText: rule }).waitFor();
+      await page.keyboard.press("End");
+      await frame.locator("#state").getByText(last, { exact: true }).waitFor();
+    }
+    await press(page, "profile");
+    assert.equal(await frame.locator("dl div", { hasText: "captures" }).locator("dd").innerText(), "1");
+    await page.getByRole("radio", { name: "Text" }).check();
+    assert.match((await ended(page)).text, /^3\nprogram\.mu/);
+    await press(page, "step");
+    assert.equal(await page.locator(".lines .context mark").first().innerText(), "«callcc (λk. throw k 2)»");
+  }));
+
+test("a link within a profile stays in the profile", () =>
+  withPage(async (page) => {
+    await page.selectOption("#examples", "queens.mu");
+    await page.locator(".cm-content", { hasText: "def choose" }).waitFor();
+    await press(page, "profile");
+    await page.frameLocator("iframe").locator('a[href^="#line"]').first().click();
+    await page.frameLocator("iframe").locator(":target").waitFor();
+  }));
+
+test("errors are marked at their places as one types, in each language", () =>
+  withPage(async (page) => {
+    for (const [language, program, marked, said] of /** @type {const} */ ([
+      ["mu", '"𝒮é"; \nlenght []', "lenght", /^Line 2: .*lenght[^]*did you mean length/],
+      ["scheme", "(display (if))", "(if)", /^Line 1: /],
+      ["racket", "#lang racket\n(+ 1 oops)", "oops", /^Line 2: .*oops/],
+    ])) {
+      await page.selectOption("[name=language]", language);
+      await enter(page, program);
+      assert.match(await problems(page), said);
+      assert.equal((await page.locator(".cm-lintRange-error").allInnerTexts()).join(""), marked);
+    }
+    await enter(page, "#lang racket\n(let ([|a b| 1]) #;x (+ |a b| 2))");
+    assert.equal(await problems(page), "No errors.");
+    assert.equal(await page.locator(".cm-lintRange").count(), 0);
+  }));
+
+test("a failure is shown with its status, and its place leads to the editor", () =>
+  withPage(async (page) => {
+    await enter(page, 'print "before";\n"𝒮"; 1 / 0');
+    const { text, status } = await press(page, "run");
+    assert.match(text, /^before\nerror: division by zero/);
+    assert.equal(status, "The program failed, with status 1.");
+    await page.getByRole("button", { name: /program\.mu:2:/ }).click();
+    await page.keyboard.type("@");
+    assert.match(await page.innerText(".cm-content"), /"𝒮"; @1 \/ 0/);
+  }));
+
+test("the machines that refuse a program are named, with the reason", () =>
+  withPage(async (page) => {
+    await enter(page, "1 + reset0 2");
+    await problems(page);
+    const refusing = await page.locator(".refuses input").evaluateAll((all) => all.map((it) => it.getAttribute("value")));
+    assert.deepEqual(refusing, ["lambda", "mu", "mu-tp", "mu-hat"]);
+    assert.equal(await page.innerText("#refusals"), "lambda, mu, mu-tp, mu-hat refuse it: reset0 at program.mu:1:5 needs μ₀ or [â]₀");
+    await page.check("[name=machine][value=mu]");
+    assert.match(await problems(page), /reset0 is beyond the machine mu$/m);
+    assert.equal((await press(page, "run")).status, "Refused, with status 2.");
+    await page.check("[name=machine][value=mu-hat0]");
+    assert.equal((await press(page, "run")).text, "3\n");
+  }));
+
+test("the editor colours `.mu` by the project's grammar", () =>
+  withPage(async (page) => {
+    await enter(page, 'def f empty? = 𝒮 ^a (λk. "--" (* (* *) shift *) 1) -- end 😀\n😀 end');
+    const spans = await page.locator(".cm-line > span:not([class*=cm-])").evaluateAll((all) =>
+      all.map((span) => `${span.className} ${span.textContent}`),
+    );
+    assert.deepEqual(spans, [
+      "keyword def", "defined f", "builtin 𝒮", "prompt ^a", "keyword λ", 'string "--"',
+      "comment (* (* *) shift *)", "constant 1", "comment -- end 😀", "keyword end",
+    ]);
+  }));
+
+test("the keyboard reaches every control, runs and stops", () =>
+  withPage(async (page) => {
+    const reached = [];
+    for (let presses = 0; presses < 18; presses++) {
+      await page.keyboard.press("Tab");
+      reached.push(await page.evaluate(() => {
+        const at = document.activeElement;
+        return at?.id || at?.getAttribute("name") || at?.ariaLabel || at?.textContent;
+      }));
+    }
+    const views = source.VIEWS.map((view) => `view-${view}`);
+    const wanted = ["examples", "language", "share", "Program", "machine", "integers", "Flags", "Keys and limits", ...views];
+    assert.deepEqual(reached.filter((name) => wanted.includes(name ?? "")).slice(0, wanted.length), wanted);
+    await enter(page, 'def spin x = spin x  def main = print "started"; spin 0');
+    await page.keyboard.press("ControlOrMeta+Enter");
+    await page.locator(".lines", { hasText: "started" }).waitFor();
+    await page.keyboard.press("Escape");
+    assert.match((await ended(page)).status, /^Stopped after/);
+    await enter(page, "def main n = n + 1");
+    await page.getByLabel("Integers").fill("41");
+    await page.keyboard.press("Enter");
+    assert.equal((await ended(page)).text, "42\n");
+  }));
+
+test("on a phone each result comes into sight and fits the screen, and dark is dark", async () => {
+  for (const [colorScheme, paper] of /** @type {const} */ ([["light", "rgb(255, 255, 255)"], ["dark", "rgb(22, 26, 33)"]])) {
+    await withPage(
+      async (page) => {
+        await page.tap("#flags summary");
+        for (const view of source.VIEWS) {
+          await page.tap(`#view-${view}`);
+          await ended(page);
+          assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= 360), view);
+          const { y = -1, height = 0 } = (await page.locator("#result").boundingBox()) ?? {};
+          assert.ok(y >= 0 && y + height <= 740, `${view} is out of sight`);
+          for (const frame of page.frames().slice(1)) {
+            assert.ok(await frame.evaluate(() => document.documentElement.scrollWidth <= innerWidth), view);
+          }
+        }
+        assert.equal(await page.locator("#editor").evaluate((it) => getComputedStyle(it).backgroundColor), paper);
+      },
+      { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme },
+    );
+  }
+});

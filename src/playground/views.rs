@@ -1,0 +1,191 @@
+//! Each view, by the code of the command that has its name.
+
+use std::io::{self, BufWriter};
+use std::sync::Arc;
+
+use refocus::machines::semantics::Mode;
+use refocus::machines::{Host, Tell};
+use refocus::run::choice::{choose, only_mu};
+use refocus::run::engine::Engine;
+use refocus::run::failure;
+use refocus::run::input::Input;
+use refocus::run::load::{Mistakes, free_names};
+use refocus::run::refusal::{Refusal, advised};
+use refocus::text::diagnostic::Diagnostic;
+use refocus::text::source::Sources;
+use refocus::theory::types::System;
+use refocus::tools::profile::{self, Profiled};
+use refocus::tools::trace::{self, Ended, Format, Tracing};
+use refocus::tools::transform::{Stage, Transforming};
+use refocus::tools::{expansion, machines, typing};
+use refocus::{Cause, ErrorKind, Failure, Settings};
+
+use super::request::{Request, View};
+
+/// The page's `--memory`. A phone can spare this much.
+const MEMORY: u64 = 256 << 20;
+
+/// A program reads no input here, and has no environment.
+#[derive(Debug)]
+struct Page;
+
+impl Host for Page {
+    fn line(&self, _: usize) -> String {
+        String::new()
+    }
+
+    fn complain(&self, text: &str) {
+        eprint!("{text}");
+    }
+
+    fn environment(&self) -> String {
+        String::new()
+    }
+}
+
+/// Writes the view, and gives the exit status.
+pub fn show(request: &Request) -> u8 {
+    let input = match request.load() {
+        Ok((input, warnings)) => {
+            warnings.iter().for_each(|warning| report(warning, &input.sources));
+            if matches!(request.view, View::Expand | View::Cps) { input.respelled() } else { input }
+        }
+        Err(Mistakes { errors, sources }) => {
+            errors.iter().for_each(|error| report(error, &sources));
+            return ErrorKind::Mistake.status();
+        }
+    };
+    let viewer = Viewer { request, input: &input, settings: settings(request, &input) };
+    viewer.show().unwrap_or_else(|refusal| viewer.refuse(refusal))
+}
+
+fn report(diagnostic: &Diagnostic, sources: &Sources) {
+    eprint!("{}", diagnostic.render(sources, false));
+}
+
+fn settings(request: &Request, input: &Input) -> Settings {
+    let (mut settings, sources) = (Settings::default(), input.sources.clone());
+    (settings.fuel, settings.memory) = (request.fuel, MEMORY);
+    settings.host = Some(&Page);
+    settings.text_only = true;
+    settings.warn = Some(Tell(Arc::new(move |survived| {
+        report(&failure::survived(survived, &sources), &sources);
+    })));
+    settings
+}
+
+struct Viewer<'a> {
+    request: &'a Request,
+    input: &'a Input,
+    settings: Settings,
+}
+
+impl Viewer<'_> {
+    fn show(&self) -> Result<u8, Refusal> {
+        let input = self.input;
+        eprint!("{}", free_names(input)?.unwrap_or_default());
+        let text = match self.request.view {
+            View::Run => return self.run(),
+            View::Step => return self.trace(Engine::Direct),
+            View::Trace => return self.trace(Engine::Machine),
+            View::Profile => return self.profile(),
+            View::Expand => expansion::text(input, false)?,
+            View::Cps => Transforming {
+                machine: self.request.machine(),
+                transform: None,
+                stage: Stage::Lambda,
+                raw: false,
+                unapplied: false,
+                ascii: false,
+            }
+            .text(input, |warning| eprint!("{warning}"))?,
+            View::Type => {
+                only_mu(input, "type")?;
+                typing::of_defs(input, System::HindleyMilner, false)?
+            }
+            View::Machines => machines::table(Some(input)),
+        };
+        print!("{text}");
+        Ok(0)
+    }
+
+    fn run(&self) -> Result<u8, Refusal> {
+        let machine = choose(self.request.machine(), self.input)?.machine();
+        let output = &mut BufWriter::new(io::stdout().lock());
+        Ok(match machine.run(&self.input.program, &self.settings, output).answer {
+            Ok(answer) if answer == "()" => 0,
+            Ok(answer) => {
+                println!("{answer}");
+                0
+            }
+            Err(failure) => self.fail(&failure),
+        })
+    }
+
+    fn trace(&self, engine: Engine) -> Result<u8, Refusal> {
+        let &Request { format, steps, only_reduce, .. } = self.request;
+        let (calculus, fallback) = trace::choose(engine, self.request.machine(), self.input)?;
+        fallback.iter().for_each(|warning| report(warning, &self.input.sources));
+        let tracing = Tracing {
+            engine,
+            calculus,
+            format,
+            steps,
+            only: if only_reduce && engine == Engine::Machine { &[Mode::Reduce] } else { &[] },
+            expand: false,
+            full: false,
+            colour: false,
+            width: None,
+        };
+        let output = &mut BufWriter::new(io::stdout().lock());
+        match tracing.write(self.input, &self.settings, output) {
+            Ok(Ended::Answered) => {}
+            Ok(Ended::Stopped(why)) => eprintln!("note: {why}"),
+            Ok(Ended::Refused(error)) => return Err(error.into()),
+            Ok(Ended::Failed(failure)) => return Ok(self.fail(&failure)),
+            Err(error) => return Ok(self.fail(&Box::from(Cause::Output(error)))),
+        }
+        Ok(0)
+    }
+
+    fn profile(&self) -> Result<u8, Refusal> {
+        let &Input { ref program, ref sources, is_racket, .. } = self.input;
+        let calculus = choose(self.request.machine(), self.input)?;
+        let printed = &mut BufWriter::new(io::stderr());
+        let (outcome, profile) = calculus.profile(program, &self.settings, printed, None);
+        let status = match &outcome.answer {
+            Ok(answer) if answer == "()" => 0,
+            Ok(answer) => {
+                eprintln!("{answer}");
+                0
+            }
+            Err(failure) => self.fail(failure),
+        };
+        if let Some(profile) = &profile {
+            let run =
+                Profiled { program, sources, is_racket, calculus, outcome: &outcome, profile };
+            match self.request.format {
+                Format::Html => print!("{}", profile::page(&run, &run.report())),
+                _ => print!("{}", profile::text(&run.report())),
+            }
+        }
+        Ok(status)
+    }
+
+    fn fail(&self, failure: &Failure) -> u8 {
+        let Refusal { error, kind } = advised(failure, self.input, &self.settings);
+        let error = match failure.cause {
+            Cause::Exit(status) => return status,
+            Cause::OutOfMemory | Cause::MemoryRefused => {
+                error.help("the playground's limit is fixed; the command has `--memory SIZE`")
+            }
+            _ => error,
+        };
+        self.refuse(Refusal { error, kind })
+    }
+
+    fn refuse(&self, Refusal { error, kind }: Refusal) -> u8 {
+        report(&error, &self.input.sources);
+        kind.status()
+    }
+}
