@@ -16,6 +16,6 @@ export function element<K extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-/** A message, with each part that is between backticks as code. */
+/** A message, with each part that is between backticks as code. One that has hundreds is cut short. */
 export const withCode = (message: string): (string | Node)[] =>
-  message.split(/`([^`\n]+)`/).map((piece, index) => (index % 2 ? element("code", "", piece) : piece));
+  message.split(/`([^`\n]+)`/, 500).map((piece, index) => (index % 2 ? element("code", "", piece) : piece));

@@ -2,7 +2,6 @@
 
 import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { bracketMatching, HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
-import { scheme } from "@codemirror/legacy-modes/mode/scheme";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { Compartment } from "@codemirror/state";
@@ -11,6 +10,7 @@ import { tags } from "@lezer/highlight";
 
 import type { Language } from "./choices.ts";
 import { mu } from "./mu.ts";
+import { scheme } from "./scheme.ts";
 
 /** As `src/playground/marks.rs` writes it. */
 export interface Mark {
@@ -20,7 +20,7 @@ export interface Mark {
 }
 
 const MU = StreamLanguage.define(mu);
-const S_EXPRESSIONS = StreamLanguage.define({ ...scheme, tokenTable: { symbol: tags.variableName } });
+const S_EXPRESSIONS = StreamLanguage.define(scheme);
 
 const COLOURS = HighlightStyle.define([
   { tag: tags.comment, class: "comment" },

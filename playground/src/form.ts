@@ -8,6 +8,17 @@ export const form = byId("choices", HTMLFormElement);
 /** Throws at a field that has no meaning. */
 export const readForm = (program: string): Choices => fromFields(new FormData(form), program);
 
+/** The same, but if a number is mistyped, both take their defaults. */
+export function readFormAnyway(program: string): Choices {
+  const fields = new FormData(form);
+  try {
+    return fromFields(fields, program);
+  } catch {
+    for (const name of ["steps", "fuel"]) fields.delete(name);
+    return fromFields(fields, program);
+  }
+}
+
 export function setField(name: keyof Choices, value: Choices[keyof Choices]): void {
   const field = form.elements.namedItem(name);
   if (field instanceof HTMLInputElement && field.type === "checkbox") field.checked = value === true;

@@ -4,7 +4,7 @@ import { type Choices, DEFAULTS, type Example, hasFormats, VIEWS } from "./choic
 import { byId, element, withCode } from "./dom.ts";
 import { Editor } from "./editor.ts";
 import type { Ending } from "./execute.ts";
-import { fillForm, form, readForm, setField } from "./form.ts";
+import { fillForm, form, readForm, readFormAnyway, setField } from "./form.ts";
 import { fromFragment, toFragment } from "./link.ts";
 import { Result } from "./result.ts";
 import { mistake, outdateReview, review, showProblems } from "./review.ts";
@@ -60,23 +60,23 @@ function changed(): void {
   byId("link", HTMLElement).hidden = true;
   for (const view of VIEWS) viewButton(view).ariaCurrent = String(view === viewField.value);
   clearTimeout(pause);
-  const choices = chosen((why) => showProblems([mistake(why)], editor));
-  if (!choices) return;
+  const isSound = chosen((why) => showProblems([mistake(why)], editor)) !== null;
+  const choices = readFormAnyway(editor.text);
   byId("formats", HTMLElement).hidden = !hasFormats(choices.view);
   pause = setTimeout(() => {
     editor.speak(choices.language);
-    void review(choices, editor);
-    if (keepsAddress) void keepInAddress(choices).catch(() => {});
+    if (isSound) void review(choices, editor);
+    if (keepsAddress) void keepInAddress(choices);
   }, TYPING_PAUSE_MS);
 }
 
 /** Not before the user has done something, so that a link which cannot be read stays as it came. */
 let keepsAddress = false;
 
-/** The address is what brings the program back after a reload. */
+/** The address is what brings the program back after a reload, unless it is too large for a link. */
 async function keepInAddress(choices: Choices): Promise<void> {
-  const [at, fragment] = [changes, await toFragment(choices)];
-  if (at === changes && fragment !== location.hash) history.replaceState(null, "", fragment);
+  const [at, fragment] = [changes, await toFragment(choices).catch(() => null)];
+  if (fragment && at === changes && fragment !== location.hash) history.replaceState(null, "", fragment);
 }
 
 /** Takes in a program and its choices, and runs nothing. */
@@ -93,17 +93,22 @@ function open(choices: Choices): void {
 }
 
 async function openAddress(): Promise<void> {
+  const fragment = location.hash;
   keepsAddress = false;
-  if (location.hash.length <= 1) return openExample(0);
+  changes++;
+  if (fragment.length <= 1) return openExample(0);
   try {
-    open(await fromFragment(location.hash));
+    const choices = await fromFragment(fragment);
+    if (fragment === location.hash) open(choices);
   } catch (error) {
     say(`This link cannot be opened: ${messageOf(error)}.`, "error");
   }
 }
 
+const example = (index: number): Choices => ({ ...DEFAULTS, ...EXAMPLES[index]?.choices });
+
 function openExample(index: number): void {
-  open({ ...DEFAULTS, ...EXAMPLES[index]?.choices });
+  open(example(index));
   menu.value = String(index);
 }
 
@@ -168,9 +173,8 @@ for (const [index, { group, title }] of EXAMPLES.entries()) {
 menu.addEventListener("change", async () => {
   const index = Number(menu.value);
   // Back then returns to the program that was here.
-  const choices = chosen(() => {});
-  if (choices) await keepInAddress(choices).catch(() => {});
-  history.pushState(null, "", location.href);
+  await keepInAddress(readFormAnyway(editor.text));
+  history.pushState(null, "", await toFragment(example(index)));
   openExample(index);
 });
 for (const view of VIEWS) {

@@ -12,7 +12,10 @@ export interface Report {
   ending?: Ending;
 }
 
-/** Text goes out at once, since the program may never write again, until that would flood the page. */
+/**
+ * Text goes out at once, since the program may never write again. After this many reports an
+ * unfinished line may wait, so as not to flood the page. The limit on output bounds the lines.
+ */
 const PROMPT_REPORTS = 5000;
 const PAUSE_MS = 50;
 
@@ -27,7 +30,7 @@ addEventListener("message", async ({ data: { module, request } }: MessageEvent<O
     const last = written.at(-1);
     if (last?.[0] === stream) last[1] += text;
     else written.push([stream, text]);
-    if (reports < PROMPT_REPORTS || performance.now() - reportedAt > PAUSE_MS) report();
+    if (reports < PROMPT_REPORTS || text.includes("\n") || performance.now() - reportedAt > PAUSE_MS) report();
   };
   report(await execute(module, request, write));
 });

@@ -22,6 +22,7 @@ test("Stop ends an endless loop and keeps what it printed, and the editor works 
       ["run", 'def spin x = spin x  def main = print "started"; spin 0'],
       ["profile", 'def spin x = spin x  def main = print "started"; spin 0'],
       ["run", '#lang racket\n(display "started") (let spin () (spin))'],
+      ["run", '#lang racket\n(for ([_ 6000]) (eprintf " ")) (eprintf "started\\n") (let spin () (spin))'],
     ])) {
       await enter(page, program);
       await page.click(`#view-${view}`);

@@ -101,18 +101,32 @@ test("a link's integers and errors stay text too", async () => {
   );
 });
 
-test("a reload keeps the program, and Back or Undo returns to it from an example", () =>
+test("a link that is made to be slow to show leaves the page working", async () => {
+  const hashes = "#".repeat(5000);
+  for (const choices of /** @type {const} */ ([
+    { language: "scheme", program: `1${hashes}@1${hashes}x #d1${hashes}@1${hashes}x` },
+    { language: "racket", program: `#lang racket\n${"(".repeat(1_000_000)}` },
+    { program: "(* x ".repeat(200_000) },
+    { program: "1", integers: "`a".repeat(200_000) },
+  ])) {
+    const fragment = await toFragment({ ...DEFAULTS, ...choices });
+    await withPage(async (page) => assert.notEqual(await problems(page), "No errors."), { fragment });
+  }
+});
+
+test("a reload keeps the program, even beside a mistyped flag, and Back or Undo returns to it from an example", () =>
   withPage(async (page) => {
     /** @param {string} text */
     const holds = (text) => page.locator(".cm-content", { hasText: text }).waitFor();
+    await page.click("#flags summary");
+    await page.fill("[name=steps]", "1e6");
     await enter(page, "6 * 7");
-    await page.waitForURL(/program=/);
+    await page.waitForURL((url) => url.hash.length > 1 && url.hash.length < 40);
     await page.reload();
     await holds("6 * 7");
     for (const back of [() => page.goBack(), () => page.press(".cm-content", "ControlOrMeta+z")]) {
       await page.selectOption("#examples", "queens.mu");
       await holds("def choose");
-      await problems(page);
       await back();
       await holds("6 * 7");
     }
