@@ -1,10 +1,8 @@
 //! What each command's `--help` ends with, and what it leaves out.
 
-use clap::builder::PossibleValuesParser;
 use clap::{ColorChoice, Command, CommandFactory};
 
 use super::commands::Cli;
-use crate::tools::bench::{APPLICATIONS, workloads};
 
 const EXAMPLES: &[(&str, &str)] = &[
     ("run", r"refocus run -e 'reset (1 + shift (\k. k (k 10)))'"),
@@ -49,19 +47,6 @@ pub fn command() -> Command {
         command.mut_subcommand(name, |command| command.mut_arg(flag, |flag| flag.hide(true)))
     };
     HIDDEN.iter().fold(EXAMPLES.iter().fold(Cli::command(), with_example), without_flag)
-}
-
-/// The same, with the names that a shell should offer. The real one takes other words there too.
-pub fn completed() -> Command {
-    let offer = |command: Command, name, argument, names: Vec<&'static str>| {
-        let parser = PossibleValuesParser::new(names);
-        command
-            .mut_subcommand(name, |command| command.mut_arg(argument, |it| it.value_parser(parser)))
-    };
-    let examples = super::examples::EXAMPLES.iter().map(|row| row.0).collect();
-    let timed =
-        workloads().into_iter().map(|it| it.name).chain(APPLICATIONS.iter().map(|it| it.name));
-    offer(offer(command(), "examples", "name", examples), "bench", "workloads", timed.collect())
 }
 
 /// `--color`, which help and the errors of the command line need before they are parsed.

@@ -4,6 +4,7 @@ mod args;
 mod bench;
 mod check;
 mod commands;
+mod completions;
 mod cps;
 mod derive;
 mod disasm;
@@ -87,11 +88,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Repl(args) => repl::repl(&args),
         Command::Examples(args) => examples::examples(&args),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut help::completed(), "refocus", &mut script);
-            write_out(&String::from_utf8_lossy(&script))
-        }
+        Command::Completions { shell } => write_out(&completions::script(shell)),
         Command::Step(args) => trace::step(&args),
         Command::Trace(args) => trace::trace(&args),
         Command::Profile(args) => profile::profile(&args),
