@@ -3,7 +3,7 @@
 import { type Choices, DEFAULTS, type Example, hasFormats, VIEWS } from "./choices.ts";
 import { byId, element, withCode } from "./dom.ts";
 import { Editor } from "./editor.ts";
-import type { Ending } from "./execute.ts";
+import { describe, isFailure } from "./ending.ts";
 import { fillForm, form, readForm, readFormAnyway, setField } from "./form.ts";
 import { fromFragment, toFragment } from "./link.ts";
 import { Result } from "./result.ts";
@@ -14,7 +14,6 @@ import { Runner } from "./runner.ts";
 declare const EXAMPLES: Example[];
 
 const TYPING_PAUSE_MS = 250;
-const STATUSES = ["Done", "The program failed", "Refused", "Stopped at a limit"];
 
 const status = byId("status", HTMLElement);
 const pane = byId("result", HTMLElement);
@@ -30,6 +29,9 @@ let pause: ReturnType<typeof setTimeout> | undefined;
 let shown = 0;
 /** Counts the changes, so that the address is never set to an outdated one. */
 let changes = 0;
+
+/** Whether the editor holds an example that has not been edited. */
+let isExample = false;
 
 const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
@@ -50,6 +52,8 @@ function chosen(complain: (why: string) => void): Choices | null {
 
 function edited(): void {
   menu.value = "";
+  isExample = false;
+  if (pane.hasChildNodes() && stop.disabled) say("The program has changed since this result.");
   if (editor.text.startsWith("#lang racket")) setField("language", "racket");
   changed();
 }
@@ -110,6 +114,7 @@ const example = (index: number): Choices => ({ ...DEFAULTS, ...EXAMPLES[index]?.
 function openExample(index: number): void {
   open(example(index));
   menu.value = String(index);
+  isExample = true;
 }
 
 function setRunning(isRunning: boolean): void {
@@ -130,7 +135,7 @@ async function show(): Promise<void> {
   if (turn !== shown) return;
   const frame = result.finish(ending !== null && "status" in ending);
   setRunning(false);
-  sayHowItEnded(ending, performance.now() - started);
+  say(describe(ending, performance.now() - started, choices, result.written), isFailure(ending) ? "error" : "");
   frame?.addEventListener("load", () => {
     if (focused === document.activeElement && focused === viewButton(choices.view)) frame.contentWindow?.focus();
   }, { once: true });
@@ -140,14 +145,6 @@ async function show(): Promise<void> {
 function reveal(view: string): void {
   if (document.activeElement?.closest("#source, header") || view !== viewField.value) return;
   byId("output", HTMLElement).scrollIntoView({ block: "nearest" });
-}
-
-function sayHowItEnded(ending: Ending | null, milliseconds: number): void {
-  const time = milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
-  if (!ending) say(`Stopped after ${time}.`);
-  else if (!("status" in ending)) say(`Stopped: ${ending.cut}.`, "error");
-  else if (ending.status === 0) say(`Done in ${time}.`);
-  else say(`${STATUSES[ending.status] ?? "The program exited"}, with status ${ending.status}.`, "error");
 }
 
 async function share(): Promise<void> {
@@ -172,9 +169,10 @@ for (const [index, { group, title }] of EXAMPLES.entries()) {
 }
 menu.addEventListener("change", async () => {
   const index = Number(menu.value);
-  // Back then returns to the program that was here.
   await keepInAddress(readFormAnyway(editor.text));
-  history.pushState(null, "", await toFragment(example(index)));
+  const fragment = await toFragment(example(index));
+  // One Back then returns to the user's own program, however many examples have come since.
+  history[isExample ? "replaceState" : "pushState"](null, "", fragment);
   openExample(index);
 });
 for (const view of VIEWS) {

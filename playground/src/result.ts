@@ -2,6 +2,7 @@
 
 import { type Choices, givesPage } from "./choices.ts";
 import { element } from "./dom.ts";
+import type { Written } from "./ending.ts";
 import type { Stream } from "./execute.ts";
 
 /** A longer line is shown in plain pieces of this length, since a browser lays out all of a piece each time it grows. */
@@ -27,6 +28,7 @@ interface Line {
 }
 
 export class Result {
+  readonly written: Written = { isEmpty: true, complaints: "" };
   #lines = element("div", "lines");
   #page = "";
   #waiting: [Stream, string][] = [];
@@ -44,6 +46,8 @@ export class Result {
   }
 
   write(stream: Stream, text: string): void {
+    if (text) this.written.isEmpty = false;
+    if (stream === "err") this.written.complaints = (this.written.complaints + text).slice(-4000);
     if (stream === "out" && givesPage(this.choices)) {
       this.#page += text;
       return;

@@ -124,10 +124,15 @@ test("a reload keeps the program, even beside a mistyped flag, and Back or Undo 
     await page.waitForURL((url) => url.hash.length > 1 && url.hash.length < 40);
     await page.reload();
     await holds("6 * 7");
-    for (const back of [() => page.goBack(), () => page.press(".cm-content", "ControlOrMeta+z")]) {
-      await page.selectOption("#examples", "queens.mu");
-      await holds("def choose");
-      await back();
-      await holds("6 * 7");
-    }
+    await page.selectOption("#examples", "queens.mu");
+    await holds("def choose");
+    await page.selectOption("#examples", "fringe.rkt");
+    await holds("(define (walk");
+    await page.goBack();
+    await holds("6 * 7");
+    assert.equal(await page.inputValue("[name=language]"), "mu");
+    await page.selectOption("#examples", "queens.mu");
+    await holds("def choose");
+    await page.press(".cm-content", "ControlOrMeta+z");
+    await holds("6 * 7");
   }));

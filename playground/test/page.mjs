@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 
 import { entries } from "../examples.mjs";
-import { DIST, ended, enter, press, problems, source, withPage } from "./support.mjs";
+import { DIST, ended, enter, inWasm, press, problems, source, withPage } from "./support.mjs";
 
 test("the download is under 1.5 MB compressed", (context) => {
   const bytes = [...DIST.values()].reduce((sum, file) => sum + gzipSync(file).length, 0);
@@ -88,6 +88,32 @@ test("a failure is shown with its status, and its place leads to the editor", ()
     assert.match(await page.innerText(".cm-content"), /"𝒮"; @1 \/ 0/);
   }));
 
+test("the status says where the page has what a message advises, and why a result is blank or old", () =>
+  withPage(async (page) => {
+    for (const [language, integers, program, said] of /** @type {const} */ ([
+      ["mu", "8", "1 + 2", /status 1\. Here the arguments are in the field Integers/],
+      ["mu", "", "def main n = n", /^Done.* Integers/],
+      ["mu", "", "(display (+ 1 2))", /Here the language is chosen/],
+      ["mu", "", "shift (\\k. 1)", /under Flags/],
+      ["scheme", "", "(+ 1 2)", /Nothing was printed. In Scheme, display/],
+      ["scheme", "", "(display 3)", /^Done in [\d.]+ m?s\.$/],
+    ])) {
+      await page.selectOption("[name=language]", language);
+      await page.getByLabel("Integers").fill(integers);
+      await enter(page, program);
+      assert.match((await press(page, "run")).status, said);
+    }
+    await enter(page, "4");
+    assert.equal(await page.innerText("#status"), "The program has changed since this result.");
+  }));
+
+test("each line of the page's syntax runs", () =>
+  withPage(async (page) => {
+    const answers = [];
+    for (const program of await page.locator("#syntax code").allTextContents()) answers.push((await inWasm({ program })).out);
+    assert.deepEqual(answers, ["81\n", "hello\n(2, true)\n", "1\n", "3\n", "3\n", "2\n", "3\n"]);
+  }));
+
 test("the machines that refuse a program are named, with the reason", () =>
   withPage(async (page) => {
     await enter(page, "1 + reset0 2");
@@ -117,7 +143,7 @@ test("the editor colours `.mu` by the project's grammar", () =>
 test("the keyboard reaches every control, runs and stops", () =>
   withPage(async (page) => {
     const reached = [];
-    for (let presses = 0; presses < 18; presses++) {
+    for (let presses = 0; presses < 20; presses++) {
       await page.keyboard.press("Tab");
       reached.push(await page.evaluate(() => {
         const at = document.activeElement;
@@ -125,7 +151,7 @@ test("the keyboard reaches every control, runs and stops", () =>
       }));
     }
     const views = source.VIEWS.map((view) => `view-${view}`);
-    const wanted = ["examples", "language", "share", "Program", "machine", "integers", "Flags", "Keys and limits", ...views];
+    const wanted = ["examples", "language", "share", "Program", "machine", "integers", "Flags", "Syntax of .mu", "Keys and limits", ...views];
     assert.deepEqual(reached.filter((name) => wanted.includes(name ?? "")).slice(0, wanted.length), wanted);
     await enter(page, 'def spin x = spin x  def main = print "started"; spin 0');
     await page.keyboard.press("ControlOrMeta+Enter");

@@ -49,7 +49,7 @@ pub fn only_mu(input: &Input, command: &str) -> Result<(), Diagnostic> {
     if input.is_racket {
         return Err(Diagnostic::mistake(
             format!("`{command}` does not take a Racket module or a Scheme program"),
-            "`run`, `trace`, `check` and `profile` do",
+            "`run`, `step`, `trace`, `check` and `profile` do",
         ));
     }
     Ok(())
