@@ -41,7 +41,7 @@ const OTHER_LITERALS: &[(&str, &str)] = &[
 ];
 
 /// The fuel that reading one number may cost.
-const MOST_NUMERAL_WORK: usize = 50_000_000;
+const MOST_NUMERAL_WORK: u64 = 50_000_000;
 
 pub struct Reader<'a> {
     text: &'a str,
@@ -222,7 +222,7 @@ impl<'a> Reader<'a> {
         let span = self.since(from);
         let failed = |_: Cause| Diagnostic::error("this number is too large", span);
         let mut left = MOST_NUMERAL_WORK;
-        let pay = &mut |work: usize| {
+        let pay = &mut |work: u64| {
             left = left.checked_sub(work).ok_or(Cause::NumberTooLarge)?;
             Ok(())
         };

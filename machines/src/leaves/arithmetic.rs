@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::number::{Number, Pay, allow, product_work, quadratic_work, spend};
+use super::number::{Number, Pay, allow, product_work, quadratic_work};
 use crate::run::Cause;
 use crate::term::{Builtin, Class};
 
@@ -62,7 +62,7 @@ impl Arithmetic {
 
     /// The result is a float if an operand is, but an exact zero stays one where Racket's does.
     pub fn on_numbers(self, a: &Number, b: &Number, pay: Pay) -> Result<Number, Cause> {
-        spend(pay, a.reading_work() + b.reading_work())?;
+        pay(a.reading_work() + b.reading_work())?;
         let is_zero = b.is_exact_zero() || self != Ratio && matches!(b, Number::Float(0.0));
         if is_zero && matches!(self, Divide | Remainder | Ratio) {
             return Err(Cause::DivisionByZero(format!(
@@ -78,13 +78,13 @@ impl Arithmetic {
         if let (Number::Integer(x), Number::Integer(y), false) = (a, b, self == Ratio) {
             let is_linear = !matches!(self, Multiply | Divide | Remainder);
             allow(if self == Multiply { a.bits() + b.bits() } else { a.bits().max(b.bits()) })?;
-            spend(pay, if is_linear { 0 } else { product_work(a.bits(), b.bits()) })?;
+            pay(if is_linear { 0 } else { product_work(a.bits(), b.bits()) })?;
             return Ok(Number::Integer(self.on_integers(x, y)));
         }
         // A common divisor takes quadratic time.
         allow(a.bits() + b.bits())?;
         let words = a.words() + b.words();
-        spend(pay, quadratic_work(words, words))?;
+        pay(quadratic_work(words, words))?;
         let [x, y] = [a, b].map(|number| number.exact().expect("an exact number"));
         Ok(Number::from(match self {
             Add => x + y,

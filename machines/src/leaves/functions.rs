@@ -4,7 +4,7 @@ use dashu_base::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::number::{Number, Pay, allow, product_work, quadratic_work, spend};
+use super::number::{Number, Pay, allow, product_work, quadratic_work};
 use super::numerals::Style;
 use crate::run::Cause;
 use crate::term::{Builtin, MAX_INTEGER};
@@ -32,7 +32,7 @@ pub fn floor(float: f64) -> Result<i64, Cause> {
 /// `prim_math`. A function of one number ignores `b`. There is no result if the function is
 /// unknown, or has no real value there.
 pub fn math(name: &str, a: &Number, b: &Number, pay: Pay) -> Result<Option<Number>, Cause> {
-    spend(pay, a.reading_work() + b.reading_work())?;
+    pay(a.reading_work() + b.reading_work())?;
     let real = |function: fn(f64) -> f64| {
         Some(function(a.float()))
             .filter(|it| !it.is_nan() || !a.float().is_finite())
@@ -54,12 +54,12 @@ pub fn math(name: &str, a: &Number, b: &Number, pay: Pay) -> Result<Option<Numbe
             Some(0.into())
         }
         ("gcd", Number::Integer(x), Number::Integer(y)) => {
-            spend(pay, quadratic_work(a.words(), b.words()))?;
+            pay(quadratic_work(a.words(), b.words()))?;
             Some(Number::Integer(x.gcd(y).into()))
         }
         ("shift", Number::Integer(n), Number::Integer(by)) => Some(Number::Integer(shift(n, by)?)),
         ("root", Number::Integer(n), _) => {
-            spend(pay, product_work(a.bits(), a.bits()))?;
+            pay(product_work(a.bits(), a.bits()))?;
             n.as_ubig().map(|n| Number::Integer(n.sqrt().into()))
         }
         ("sqrt", Number::Float(float), _) if *float < 0.0 => None,
@@ -102,7 +102,7 @@ fn rounded(
     Ok(match number {
         Number::Integer(_) => number.clone(),
         Number::Fraction(fraction) => {
-            spend(pay, product_work(number.bits(), number.bits()))?;
+            pay(product_work(number.bits(), number.bits()))?;
             Number::Integer(exact(fraction))
         }
         Number::Float(it) => Number::Float(float(*it)),
@@ -128,7 +128,7 @@ fn shift(n: &IBig, by: &IBig) -> Result<IBig, Cause> {
 
 /// It is exact if there is an exact one.
 fn square_root(number: &Number, pay: Pay) -> Result<Option<Number>, Cause> {
-    spend(pay, product_work(number.bits(), number.bits()))?;
+    pay(product_work(number.bits(), number.bits()))?;
     let (above, below) = number.exact().expect("an exact number").into_parts();
     let Some(above) = above.as_ubig() else { return Ok(None) };
     let roots = [above.sqrt(), below.sqrt()];
@@ -152,12 +152,12 @@ fn power(base: &Number, exponent: &IBig, pay: Pay) -> Result<Option<Number>, Cau
     };
     allow(base.bits().saturating_sub(1).saturating_mul(times))?;
     let bits = base.bits() * times;
-    spend(pay, product_work(bits, bits))?;
+    pay(product_work(bits, bits))?;
     let times = times as isize;
     let exact = base.exact().expect("an exact number");
     let result = Number::from(exact.pow(if is_inverse { -times } else { times }));
     // So that no fraction is made that its fuel could not read.
-    spend(pay, result.reading_work())?;
+    pay(result.reading_work())?;
     Ok(Some(result))
 }
 

@@ -13,7 +13,7 @@ use crate::term::{Class, MAX_INTEGER};
 const MOST_BITS: usize = 1 << 26;
 
 /// Is told of work before it is done, in words, and may refuse it.
-pub type Pay<'a> = &'a mut dyn FnMut(usize) -> Result<(), Cause>;
+pub type Pay<'a> = &'a mut dyn FnMut(u64) -> Result<(), Cause>;
 
 #[derive(Clone, Debug)]
 pub enum Number {
@@ -115,7 +115,7 @@ impl Number {
 
     /// By their exact values. A NaN is in no order.
     pub fn compare(&self, other: &Number, pay: Pay) -> Result<Option<Ordering>, Cause> {
-        spend(pay, self.reading_work() + other.reading_work())?;
+        pay(self.reading_work() + other.reading_work())?;
         Ok(match (self, other) {
             (Number::Integer(a), Number::Integer(b)) => Some(a.cmp(b)),
             (Number::Float(a), Number::Float(b)) => a.partial_cmp(b),
@@ -128,7 +128,7 @@ impl Number {
                 n.float().partial_cmp(b)
             }
             _ => {
-                spend(pay, product_work(self.bits(), other.bits()))?;
+                pay(product_work(self.bits(), other.bits()))?;
                 self.exact().partial_cmp(&other.exact())
             }
         })
@@ -171,16 +171,4 @@ pub(super) fn product_work(a: usize, b: usize) -> u64 {
 /// The same, for a common divisor of numbers of so many words.
 pub(super) fn quadratic_work(a: usize, b: usize) -> u64 {
     (a as u64).saturating_mul(b as u64) / 8
-}
-
-/// Pays in parts, where a `usize` cannot hold all of `work`.
-pub(super) fn spend(pay: Pay, mut work: u64) -> Result<(), Cause> {
-    loop {
-        let part = usize::try_from(work).unwrap_or(usize::MAX);
-        pay(part)?;
-        work -= part as u64;
-        if work == 0 {
-            return Ok(());
-        }
-    }
 }

@@ -4,7 +4,7 @@ use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::number::{Number, Pay, allow, product_work, spend};
+use super::number::{Number, Pay, allow, product_work};
 use crate::run::Cause;
 
 /// Each writes the fewest digits that read back. They differ in where they turn to an exponent.
@@ -57,7 +57,7 @@ impl Style {
 
     /// A float is always decimal. `radix` is from 2 to 36.
     pub fn number(self, number: &Number, radix: u8, pay: Pay) -> Result<String, Cause> {
-        spend(pay, number.reading_work() + product_work(number.bits(), number.bits()))?;
+        pay(number.reading_work() + product_work(number.bits(), number.bits()))?;
         Ok(match number {
             Number::Integer(n) => n.in_radix(radix).to_string(),
             Number::Fraction(it) => {
@@ -119,7 +119,7 @@ pub fn read(text: &str, mut radix: u32, pay: Pay) -> Result<Numeral, Cause> {
         return Ok(Numeral::Other);
     }
     let bits = text.len().saturating_mul(4);
-    spend(pay, product_work(bits, bits))?;
+    pay(product_work(bits, bits))?;
     allow(text.len().saturating_mul(3))?;
     let lowered = text.to_ascii_lowercase();
     let (mut text, mut is_exact, mut has_radix) = (&lowered[..], None, false);
@@ -209,7 +209,7 @@ impl Real {
         }
         let bits = usize::try_from(3 * exponent.unsigned_abs()).unwrap_or(usize::MAX);
         allow(bits)?;
-        spend(pay, product_work(bits, bits))?;
+        pay(product_work(bits, bits))?;
         let [above, below] =
             [above, below].map(|it| UBig::from_str_radix(&it, radix).expect("digits"));
         if below.is_zero() {

@@ -46,7 +46,7 @@ pub(super) fn call(
     arguments: &[Tree],
     world: &mut World,
 ) -> Result<Option<Literal>, Cause> {
-    let pay = &mut |work: usize| world.charge(work as u64);
+    let pay = &mut |work| world.charge(work);
     let (first, last) = (&arguments[0], &arguments[arguments.len() - 1]);
     let numbers = || arguments[arguments.len() - 2].number().zip(last.number());
     let bitwise =

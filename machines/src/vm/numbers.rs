@@ -75,7 +75,7 @@ impl Run<'_> {
             let numbers =
                 a.as_number().zip(b.as_number()).filter(|_| a.is_in(class) && b.is_in(class));
             let (a, b) = numbers.ok_or_else(|| self.expected(takes, &[a, b]))?;
-            let result = operation.on_numbers(&a, &b, &mut |work| self.charge(work))?;
+            let result = operation.on_numbers(&a, &b, &mut |work| self.spend(work))?;
             return self.number(result);
         }
         Err(match (a.as_integer(), b.as_integer()) {
@@ -103,7 +103,7 @@ impl Run<'_> {
                 let numbers = a.as_number().zip(b.as_number());
                 let (a, b) =
                     numbers.ok_or_else(|| self.expected(Builtin::Less.takes(), &written))?;
-                a.compare(&b, &mut |work| self.charge(work))?
+                a.compare(&b, &mut |work| self.spend(work))?
             }
             (Opcode::IfEqual | Opcode::IfUnequal | Opcode::IfEqualTo | Opcode::IfUnequalTo, ..) => {
                 self.equal(Equality::Equal, a, b)?.then_some(Ordering::Equal)
@@ -137,7 +137,7 @@ impl Run<'_> {
                 else {
                     return Ok(None);
                 };
-                let result = leaves::math(name, &b, &c, &mut |work| self.charge(work))?;
+                let result = leaves::math(name, &b, &c, &mut |work| self.spend(work))?;
                 result.map_or(Ok(Value::FALSE), |number| self.number(number)).map(Some)
             }
             Builtin::Numeral => {
@@ -146,12 +146,12 @@ impl Run<'_> {
                 else {
                     return Ok(None);
                 };
-                let text = style.number(&number, radix, &mut |work| self.charge(work))?;
+                let text = style.number(&number, radix, &mut |work| self.spend(work))?;
                 self.text(&text).map(Some)
             }
             _ => {
                 let Some((radix, text)) = radix(a).zip(b.as_text()) else { return Ok(None) };
-                Ok(Some(match numerals::read(text, radix.into(), &mut |work| self.charge(work))? {
+                Ok(Some(match numerals::read(text, radix.into(), &mut |work| self.spend(work))? {
                     Numeral::Real(number) => self.number(number)?,
                     numeral => Value::boolean(numeral == Numeral::Complex),
                 }))
