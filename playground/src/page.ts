@@ -64,12 +64,12 @@ function changed(): void {
   byId("link", HTMLElement).hidden = true;
   for (const view of VIEWS) viewButton(view).ariaCurrent = String(view === viewField.value);
   clearTimeout(pause);
-  const isSound = chosen((why) => showProblems([mistake(why)], editor)) !== null;
-  const choices = readFormAnyway(editor.text);
+  const sound = chosen((why) => showProblems([mistake(why)], editor));
+  const choices = sound ?? readFormAnyway(editor.text);
   byId("formats", HTMLElement).hidden = !hasFormats(choices.view);
   pause = setTimeout(() => {
     editor.speak(choices.language);
-    if (isSound) void review(choices, editor);
+    if (sound) void review(sound, editor);
     if (keepsAddress) void keepInAddress(choices);
   }, TYPING_PAUSE_MS);
 }

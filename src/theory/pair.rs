@@ -38,8 +38,9 @@ impl Pair {
             };
             Ok([side(0)?, side(1)?])
         };
-        let mode = opened(least)?.iter().fold(least, |mode, loaded| mode.max(loaded.mode));
-        let open = opened(mode)?;
+        let first = opened(least)?;
+        let mode = first.iter().fold(least, |mode, loaded| mode.max(loaded.mode));
+        let open = if mode == least { first } else { opened(mode)? };
         let binders =
             || open.iter().flat_map(|it| it.free.iter().map(|&(name, _)| &it.program.nodes[name]));
         let free: BTreeSet<_> = binders().map(|binder| binder.text.to_string()).collect();
