@@ -8,6 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use refocus_machines::{Calculus, Settings, Tier};
 
 use crate::format::choice::Choice;
+use crate::run::choice::named;
 use crate::run::engine::{Engine, Strategy};
 use crate::run::load::Language;
 
@@ -144,10 +145,6 @@ pub fn machine() -> impl TypedValueParser<Value = Calculus> {
 pub fn machine_or_default() -> impl TypedValueParser<Value = Option<Calculus>> {
     let names = Calculus::ALL.iter().map(|calculus| calculus.name());
     PossibleValuesParser::new(names.chain(["default"])).map(|name| named(&name))
-}
-
-pub fn named(name: &str) -> Option<Calculus> {
-    Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name)
 }
 
 pub fn count(text: &str) -> Result<u64, &'static str> {

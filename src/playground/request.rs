@@ -6,6 +6,7 @@ use std::path::Path;
 use refocus::Calculus;
 use refocus::format::choice::Choice;
 use refocus::mu::expand::Options;
+use refocus::run::choice::named;
 use refocus::run::input::Input;
 use refocus::run::load::{self, Language, Mistakes};
 use refocus::text::diagnostic::Diagnostic;
@@ -57,7 +58,7 @@ fn choice<'de, T: Choice, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> 
 impl Request {
     /// `None` is the first that accepts the program.
     pub fn machine(&self) -> Option<Calculus> {
-        Calculus::ALL.iter().copied().find(|calculus| calculus.name() == self.machine)
+        named(&self.machine)
     }
 
     /// The program as the view's command reads it, and its warnings.

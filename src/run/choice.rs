@@ -13,6 +13,10 @@ use crate::mu::expand::operator_name;
 use crate::text::diagnostic::Diagnostic;
 use crate::theory::fragment::refusal;
 
+pub fn named(name: &str) -> Option<Calculus> {
+    Calculus::ALL.iter().copied().find(|calculus| calculus.name() == name)
+}
+
 /// The machine that was asked for if it accepts the program, or else by default the first that does.
 pub fn choose(wanted: Option<Calculus>, input: &Input) -> Result<Calculus, Diagnostic> {
     let Some(calculus) = wanted else {

@@ -17,6 +17,7 @@ use super::input::{self, Input};
 use super::report::{self, mistake};
 use super::{Status, cps, interrupt, machines, profile, show, trace, write_err, write_out};
 use crate::mu::expand::{Entered, Loaded, Session};
+use crate::run::choice;
 use crate::run::load::Language;
 use crate::text::diagnostic::{Diagnostic, nearest};
 use crate::text::source::File;
@@ -190,7 +191,7 @@ impl<'a> State<'a> {
     }
 
     fn choose(&mut self, name: &str) -> Result<(), Status> {
-        match (name, args::named(name)) {
+        match (name, choice::named(name)) {
             ("", _) => {
                 return write_out(&format!("{}\n", self.machine.map_or("default", Calculus::name)));
             }

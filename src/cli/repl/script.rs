@@ -13,6 +13,7 @@ use crate::cli::host::PROCESS;
 use crate::cli::input::{self, Input};
 use crate::cli::{Status, machines, report, show};
 use crate::run::failure;
+use crate::run::load::Mistakes;
 use crate::scheme::{self, Dialect, LATEST};
 use crate::text::source::{File, Sources};
 
@@ -76,10 +77,7 @@ impl Script {
     fn run(&self, machine: Option<Calculus>, mut settings: Settings) -> Result<(), Status> {
         let mut sources = Sources::default();
         let program = scheme::load_session(&self.inputs, self.dialect, &mut sources, &input::read)
-            .map_err(|errors| {
-                errors.iter().for_each(|error| show(error, &sources));
-                Status::Mistake
-            })?;
+            .map_err(|errors| input::refuse(Mistakes { errors, sources: sources.clone() }))?;
         let input = Input {
             program,
             sources: sources.clone(),
