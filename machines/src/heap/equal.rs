@@ -1,12 +1,11 @@
 //! The three equalities, without recursion.
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::header::{Header, Kind, internal_kinds};
 use super::object::WORD;
 use super::value::Value;
-use crate::leaves::Number;
+use crate::leaves::{Classes, Number};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Equality {
@@ -29,8 +28,8 @@ impl Equality {
 /// The error is the pair at which `==` reached a function.
 type Verdict = Result<bool, (Value, Value)>;
 
-/// After so many fields of the store, a new pair is noted for every `NOTED` more. A pair that is noted
-/// is not opened again, so a search of cycles ends.
+/// After so many fields of the store, a new pair is noted for every `NOTED` more. A pair that
+/// follows from those that are noted is not opened, so a search of cycles ends.
 const UNNOTED: u64 = 1 << 12;
 const NOTED: usize = 61;
 
@@ -45,7 +44,7 @@ pub fn equal(
     // Each pair of objects that is open, with the first of its fields that is still to be compared.
     let mut pending: SmallVec<[(Value, Value, usize); 16]> = SmallVec::new();
     let mut first = Some((a, b));
-    let (mut work, mut opened, mut unnoted, mut noted) = (0, 0, 0, FxHashSet::default());
+    let (mut work, mut opened, mut unnoted, mut noted) = (0, 0, 0, Classes::new());
     while let Some((a, b)) = first.take().or_else(|| next_fields(&mut pending)) {
         if enough(work) {
             return (None, work);
@@ -67,14 +66,14 @@ pub fn equal(
                 }
                 Kind::Tuple | Kind::Construct | Kind::Cons | Kind::Record | Kind::Array => {
                     let may_be_cyclic = opened > UNNOTED && header.has_identity();
-                    if may_be_cyclic && noted.contains(&(a, b)) {
+                    if may_be_cyclic && noted.are_joined(a, b) {
                         continue;
                     }
                     opened += if header.has_identity() { header.values() as u64 } else { 0 };
                     unnoted += if may_be_cyclic { header.values() } else { 0 };
                     if may_be_cyclic && unnoted >= NOTED {
                         unnoted = 0;
-                        noted.insert((a, b));
+                        noted.join(a, b);
                     }
                     pending.extend((header.values() > 0).then_some((a, b, 0)));
                     true

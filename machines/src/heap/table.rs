@@ -37,7 +37,7 @@ const SLOT: usize = size_of::<u32>();
 const FREE_PROBES: usize = 8;
 
 /// How many parts of a key go into its hash, if the key may be cyclic.
-const HASHED: usize = 256;
+const HASHED: u64 = 256;
 
 #[derive(Clone, Copy)]
 pub struct Table(Value);
@@ -208,7 +208,7 @@ impl Heap {
     ) -> Result<u32, Unsought> {
         let mut hasher = KeyHasher::default();
         let mut pending: SmallVec<[Value; 16]> = smallvec![key];
-        let mut left = if how == Equality::Alike { HASHED } else { usize::MAX };
+        let mut left = if how == Equality::Alike { HASHED } else { u64::MAX };
         while let Some(part) = pending.pop().filter(|_| left > 0) {
             (*work, left) = (*work + 1, left - 1);
             match part.try_header() {
@@ -227,7 +227,8 @@ impl Heap {
                 }
                 Some(header) => {
                     header.info().hash(&mut hasher);
-                    pending.extend((0..header.values().min(left)).rev().map(|at| part.field(at)));
+                    let reached = left.min(header.values() as u64) as usize;
+                    pending.extend((0..reached).rev().map(|at| part.field(at)));
                 }
             }
         }

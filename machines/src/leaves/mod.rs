@@ -1,7 +1,8 @@
-//! Numbers and text, apart from how an engine holds them. The literal engines and the fast machines
-//! share these, as they share Rust's own arithmetic.
+//! Numbers, text and their comparison, apart from how an engine holds them. The literal engines and
+//! the fast machines share these, as they share Rust's own arithmetic.
 
 mod arithmetic;
+mod classes;
 mod functions;
 mod hash;
 mod number;
@@ -9,6 +10,7 @@ pub mod numerals;
 pub mod text;
 
 pub use arithmetic::{Arithmetic, order_expects};
+pub(crate) use classes::Classes;
 pub use functions::{floor, math, of_float};
 pub(crate) use hash::KeyHasher;
 pub use number::{Number, Pay};

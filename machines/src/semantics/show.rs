@@ -1,9 +1,8 @@
 //! `show` and the equalities on values, without recursion.
 
-use rustc_hash::FxHashSet;
-
 use super::{Form, Literal, Tree, World};
 use crate::Cause;
+use crate::leaves::Classes;
 use crate::run::BRIEF;
 use crate::run::data::{Data, Shape};
 use crate::term::{Binary, Class, quote, write_symbol};
@@ -142,7 +141,7 @@ pub(super) enum Equality {
 }
 
 pub(super) fn equal(how: Equality, a: &Tree, b: &Tree, world: &mut World) -> Result<bool, Cause> {
-    let (mut pending, mut opened) = (vec![(a.clone(), b.clone())], FxHashSet::default());
+    let (mut pending, mut opened) = (vec![(a.clone(), b.clone())], Classes::new());
     while let Some((a, b)) = pending.pop() {
         world.charge(u64::from(!a.parts.is_empty()))?;
         if a.is_function() || b.is_function() {
@@ -161,8 +160,8 @@ pub(super) fn equal(how: Equality, a: &Tree, b: &Tree, world: &mut World) -> Res
             (Form::Object(a), Form::Object(b)) if a.number == b.number => true,
             (Form::Object(a), Form::Object(b)) if how == Equality::Alike && a.is_open() => {
                 let (items, others) = (a.items(), b.items());
-                // A pair that is met again is on a cycle, or has been compared.
-                if opened.insert((a.number, b.number)) {
+                // A pair that is joined already is on a cycle, or has been compared.
+                if opened.join(a.number, b.number) {
                     world.charge(items.len() as u64)?;
                     pending.extend(items.iter().cloned().zip(others.iter().cloned()).rev());
                 }

@@ -32,7 +32,7 @@ impl Entries {
 
 fn hash(how: Equality, key: &Tree, world: &mut World) -> Result<u64, Cause> {
     let (mut hasher, mut pending) = (KeyHasher::default(), vec![key.clone()]);
-    for _ in 0..if how == Equality::Alike { HASHED } else { usize::MAX } {
+    for _ in 0..if how == Equality::Alike { HASHED as u64 } else { u64::MAX } {
         let Some(part) = pending.pop() else { break };
         world.charge(1)?;
         match &part.form {

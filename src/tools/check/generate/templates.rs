@@ -160,6 +160,8 @@ pub(super) const STORED: &[&str] = &[
     "match (if @B then Pair{@I, @V} else @O) with Pair{@i, _} -> @I | Node!{_, _} -> 1 | _ -> 2 end",
     "let make = \\_. Pair{1, 2} in let p = make () in if prim_same p (if @B then p else make ()) then @I else @I",
     "if prim_alike Pair{@V, @M} Pair{@V, @M} then @I else @I",
+    "let ring = \\n x. let a = array_make 2 1 in let z = foldl (\\b _. Pair{b, 1}) a (range 0 n) in \
+     array_set a 0 z; array_set a 1 x; z in let n = abs @I % 4 in if prim_alike (ring n @V) (ring n 1) then @I else @I",
     "if prim_same @J @J then @I else @I",
     "let a = @V in let b = @J in if prim_both \"number\" a b then (if prim_less a b then 1 else 2) else 3",
     "let a = @J in let b = @J in if prim_at_most a b then (if prim_equal b a then @I else 2) else 3",
