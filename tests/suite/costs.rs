@@ -1,6 +1,6 @@
 //! Claims about cost, checked on counts. Fuel counts calls and words allocated.
 
-use refocus::machines::{Calculus, Settings, Stats};
+use refocus::machines::{Calculus, Cause, Settings, Stats};
 
 use crate::harness::{read, transcript};
 
@@ -229,6 +229,36 @@ fn cyclic_data_of_any_width_is_compared_in_little_fuel() {
             assert!(stats(&source, &[width])[0].fuel_used < 50_000, "{item} {width}");
         }
     }
+}
+
+#[test]
+fn rings_of_coprime_lengths_are_compared_in_linear_fuel() {
+    let program = |length: i64| {
+        let source = "def link a _ = let b = array_make 2 0 in array_set b 0 a; b
+             def ring n = let a = array_make 2 0 in let z = foldl link a (range 1 n) in array_set a 0 z; z
+             def main n = prim_alike (ring n) (ring (n + 1))";
+        read(source, &[length])
+    };
+    for machine in [Calculus::Lambda.machine(), Calculus::Lambda.literal_machine()] {
+        let [short, long] = [200, 2000].map(|length| {
+            let outcome = machine.run(&program(length), &Settings::default(), &mut Vec::new());
+            assert_eq!(outcome.answer.expect("an answer"), "true");
+            outcome.stats.fuel_used
+        });
+        assert!(long < 11 * short, "{short} {long}");
+    }
+}
+
+#[test]
+fn the_literal_machine_refuses_an_array_of_characters_before_it_makes_them() {
+    let source = "def double n s = if n == 0 then s else double (n - 1) (s ++ s)
+         def main = prim_chars (double 17 \"a\")";
+    let mut settings = Settings::default();
+    settings.memory = 4 << 20;
+    let machine = Calculus::Lambda.literal_machine();
+    let outcome = machine.run(&read(source, &[]), &settings, &mut Vec::new());
+    assert!(matches!(outcome.answer.expect_err("a failure").cause, Cause::OutOfMemory));
+    assert!(outcome.stats.bytes_allocated < settings.memory, "{}", outcome.stats.bytes_allocated);
 }
 
 #[test]

@@ -281,12 +281,18 @@ impl Header {
             }
     }
 
+    /// The length of a counted object. One that is only asked for may be too long for a `usize`.
+    #[inline(always)]
+    pub fn counted_words(self) -> u64 {
+        self.bytes().div_ceil(8) + 1
+    }
+
     /// The length of the whole object.
     #[inline(always)]
     pub fn words(self) -> usize {
         if self.is_counted() {
             super::unlikely();
-            return usize::try_from(self.bytes().div_ceil(8) + 1).unwrap_or(usize::MAX);
+            return usize::try_from(self.counted_words()).unwrap_or(usize::MAX);
         }
         1 + self.size()
     }

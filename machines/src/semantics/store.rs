@@ -147,7 +147,7 @@ pub(super) fn call(
     world: &mut World,
 ) -> Result<Option<Tree>, Cause> {
     let literal = |literal| Tree::new(Form::Literal(literal), [], at);
-    let mut array = |class, length: usize, items: &mut dyn Iterator<Item = Tree>| {
+    let array = |class, length: usize, items: &mut dyn Iterator<Item = Tree>, world: &mut World| {
         world.room_for(length.saturating_mul(size_of::<Tree>()))?;
         world.charge(length as u64)?;
         Ok(Some(Object::new(class, items.collect(), world).tree(at)))
@@ -160,11 +160,10 @@ pub(super) fn call(
             else {
                 return Ok(None);
             };
-            return array(
-                Class::Chars,
-                text.len(),
-                &mut text.chars().map(|it| literal(Literal::Char(it))),
-            );
+            // Unlike the items of the other arrays, each of these is a new node.
+            world.room_for(text.chars().count().saturating_mul(size_of::<Node>()))?;
+            let chars = &mut text.chars().map(|it| literal(Literal::Char(it)));
+            return array(Class::Chars, text.len(), chars, world);
         }
         Builtin::Make => first.text().and_then(Class::named).and_then(Class::of_arrays),
         Builtin::ArrayMake => Class::Array.of_arrays(),
@@ -173,7 +172,7 @@ pub(super) fn call(
     if let Some((class, _)) = class {
         let length = arguments[arguments.len() - 2].integer().and_then(natural);
         let Some(length) = length.filter(|_| can_hold(class, last)) else { return Ok(None) };
-        return array(class, length, &mut std::iter::repeat_n(last.clone(), length));
+        return array(class, length, &mut std::iter::repeat_n(last.clone(), length), world);
     }
     let Some(object) = first.object().filter(|it| it.class != Class::Table) else {
         return Ok(None);
@@ -202,7 +201,7 @@ pub(super) fn call(
             }
             (Builtin::Slice, Some(from), Some(to), _) if object.is_array() => {
                 let items = &object.items()[span(from, to, length)?];
-                return array(object.class, items.len(), &mut items.iter().cloned());
+                return array(object.class, items.len(), &mut items.iter().cloned(), world);
             }
             (Builtin::Copy, Some(position), _, Some(source)) if object.can_change() => {
                 let items = source.items().clone();

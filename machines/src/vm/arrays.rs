@@ -57,7 +57,7 @@ impl Run<'_> {
     /// An array whose items the caller sets. It may collect.
     pub(super) fn array(&mut self, kind: Kind, length: u64) -> Result<Value, Cause> {
         let header = Header::counted(kind, length.try_into().map_err(|_| Cause::OutOfMemory)?);
-        self.charge(header.words())?;
+        self.spend(header.counted_words())?;
         self.collecting(|heap, roots| heap.reserve_counted(header, roots))?;
         self.heap.counted(header)
     }
