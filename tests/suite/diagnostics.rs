@@ -33,6 +33,7 @@ fn syntax_errors() {
         1 @ 2
         mu a. 1
         mu0 a. [a] 1
+        mu a. [a] 10 * mu_. [a] 2
         try 1 with Get -> 2 end
         1 def main = 2
         "#

@@ -90,6 +90,12 @@ pub(super) fn for_tokens(tokens: &[Token], at: usize, expected: &str) -> Option<
         (Some(Plus | Minus | Star | Slash), Dot) => {
             "`+`, `-`, `*` and `/` take floats too, with no `.` after them"
         }
+        (Some(Name), Dot)
+            if tokens[at - 1].text.starts_with("mu")
+                && tokens.get(at + 1).is_some_and(|next| next.kind == OpenSquare) =>
+        {
+            "`mu` needs a space after it, as in `mu a. [a] 1`"
+        }
         (Some(Name), Dot) if tokens.get(at + 1).is_some_and(|next| next.kind == Open) => {
             "an item of an array is `array_get a i`"
         }
