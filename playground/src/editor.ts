@@ -1,14 +1,14 @@
 // The editor: its languages, its keys and its marks. `page.css` has its colours.
 
-import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, invertedEffects, isolateHistory } from "@codemirror/commands";
 import { bracketMatching, HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { Compartment } from "@codemirror/state";
-import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
+import { Compartment, StateEffect } from "@codemirror/state";
+import { EditorView, highlightSpecialChars, keymap, lineNumbers, type ViewUpdate } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 
-import type { Language } from "./choices.ts";
+import type { Choices, Language } from "./choices.ts";
 import { mu } from "./mu.ts";
 import { scheme } from "./scheme.ts";
 
@@ -32,11 +32,28 @@ const COLOURS = HighlightStyle.define([
   { tag: [tags.number, tags.atom, tags.typeName], class: "constant" },
 ]);
 
+export interface Edit {
+  /** The choices that go with the new text, if it was opened, or if Undo or Redo has brought it back. */
+  opened: Choices | undefined;
+  /** Whether none of the old text is left. */
+  isTotal: boolean;
+}
+
+/** Keeps the choices in the history beside their text. */
+const OPENING = StateEffect.define<{ before: Choices; after: Choices }>();
+const openings = (effects: readonly StateEffect<unknown>[]) => effects.flatMap((it) => (it.is(OPENING) ? [it.value] : []));
+
+function editOf({ transactions, changes }: ViewUpdate): Edit {
+  let isTotal = true;
+  changes.iterGaps(() => (isTotal = false));
+  return { opened: transactions.flatMap(({ effects }) => openings(effects)).at(-1)?.after, isTotal };
+}
+
 export class Editor {
   #language = new Compartment();
   #view: EditorView;
 
-  constructor(parent: HTMLElement, onChange: () => void) {
+  constructor(parent: HTMLElement, onChange: (edit: Edit) => void) {
     // Tab is left to move the focus, and Mod-Enter to the page.
     const keys = [...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap];
     const extensions = [
@@ -44,13 +61,17 @@ export class Editor {
       lintGutter(),
       highlightSpecialChars(),
       history(),
+      invertedEffects.of(({ effects }) => openings(effects).map(({ before, after }) => OPENING.of({ before: after, after: before }))),
       bracketMatching(),
       syntaxHighlighting(COLOURS),
       keymap.of(keys.filter(({ key }) => key !== "Mod-Enter")),
       this.#language.of(MU),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "Program" }),
-      EditorView.updateListener.of((update) => update.docChanged && onChange()),
+      EditorView.updateListener.of((update) => {
+        const edit = editOf(update);
+        if (update.docChanged || edit.opened) onChange(edit);
+      }),
     ];
     this.#view = new EditorView({ parent, extensions });
   }
@@ -59,10 +80,11 @@ export class Editor {
     return this.#view.state.doc.toString();
   }
 
-  /** Undo brings the old text back. */
-  replace(text: string): void {
-    const changes = { from: 0, to: this.#view.state.doc.length, insert: text };
-    this.#view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true, annotations: isolateHistory.of("full") });
+  /** Undo brings the old text back, with the choices `before`. */
+  open(before: Choices, after: Choices): void {
+    const changes = { from: 0, to: this.#view.state.doc.length, insert: after.program };
+    const effects = OPENING.of({ before, after });
+    this.#view.dispatch({ changes, effects, selection: { anchor: 0 }, scrollIntoView: true, annotations: isolateHistory.of("full") });
     this.mark([]);
   }
 

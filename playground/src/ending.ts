@@ -7,9 +7,10 @@ const STATUSES = ["", "The program failed", "Refused", "Stopped at a limit"];
 
 /** Messages are the command's own. These say where the page has what they advise. */
 const HINTS = [
-  [/`--lang\b/, "Here the language is chosen in the menu at the top."],
-  [/on the command line|`refocus run FILE/, "Here the arguments are in the field Integers."],
-  [/--(steps|fuel|top-prompt|strategy)\b/, "Here flags are under Flags."],
+  [/`--lang\b/, "On this page, choose the language in the menu at the top."],
+  [/on the command line|`refocus run FILE/, "On this page, type the arguments in the field Integers."],
+  [/--(steps|fuel|top-prompt|strategy)\b/, "On this page, open Flags to set that flag."],
+  [/`(--answer|check)`/, "Only the command has `--answer` and `check`."],
 ] as const;
 
 export interface Written {

@@ -2,7 +2,7 @@
 
 import { type Choices, DEFAULTS, type Example, hasFormats, VIEWS } from "./choices.ts";
 import { byId, element, withCode } from "./dom.ts";
-import { Editor } from "./editor.ts";
+import { type Edit, Editor } from "./editor.ts";
 import { describe, isFailure } from "./ending.ts";
 import { fillForm, form, readForm, readFormAnyway, setField } from "./form.ts";
 import { fromFragment, toFragment } from "./link.ts";
@@ -32,6 +32,8 @@ let changes = 0;
 
 /** Whether the editor holds an example that has not been edited. */
 let isExample = false;
+/** Whether the integers came with the program, and so should go when it does. */
+let integersCame = false;
 
 const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
@@ -50,10 +52,16 @@ function chosen(complain: (why: string) => void): Choices | null {
   }
 }
 
-function edited(): void {
+function outdateResult(what: string): void {
+  if (pane.hasChildNodes() && stop.disabled) say(`${what} changed since this result.`);
+}
+
+function edited({ opened, isTotal }: Edit): void {
   menu.value = "";
   isExample = false;
-  if (pane.hasChildNodes() && stop.disabled) say("The program has changed since this result.");
+  outdateResult("The program has");
+  if (opened) fillForm(opened);
+  else if (isTotal && integersCame) setField("integers", "");
   if (editor.text.startsWith("#lang racket")) setField("language", "racket");
   changed();
 }
@@ -89,10 +97,9 @@ function open(choices: Choices): void {
   runner.stop();
   setRunning(false);
   pane.replaceChildren();
-  fillForm(choices);
   editor.speak(choices.language);
-  editor.replace(choices.program);
-  changed();
+  editor.open(readFormAnyway(editor.text), choices);
+  integersCame = true;
   say(`Nothing has run yet. Press ${viewButton(choices.view).textContent}, or another view.`);
 }
 
@@ -190,9 +197,11 @@ for (const event of ["pointerdown", "keydown", "input", "click"]) {
 }
 form.addEventListener("input", ({ target }) => {
   if (!(target instanceof HTMLInputElement || target instanceof HTMLSelectElement) || !target.name || target.closest("#editor")) return;
+  if (target.name === "integers") integersCame = false;
   changed();
   // What has not been asked to run does not start by a change of format.
   if (target.name === "format" && pane.hasChildNodes()) void show();
+  else outdateResult("The choices have");
 });
 form.addEventListener("submit", (event) => event.preventDefault());
 stop.addEventListener("click", () => runner.stop());

@@ -131,8 +131,13 @@ test("a reload keeps the program, even beside a mistyped flag, and Back or Undo 
     await page.goBack();
     await holds("6 * 7");
     assert.equal(await page.inputValue("[name=language]"), "mu");
-    await page.selectOption("#examples", "queens.mu");
-    await holds("def choose");
-    await page.press(".cm-content", "ControlOrMeta+z");
-    await holds("6 * 7");
+    for (const [example, text] of /** @type {const} */ ([["queens.mu", "def choose"], ["fringe.rkt", "(define (walk"]])) {
+      await page.selectOption("#examples", example);
+      await holds(text);
+      await page.press(".cm-content", "ControlOrMeta+z");
+      assert.equal((await press(page, "run")).text, "42\n");
+    }
+    await page.press(".cm-content", "ControlOrMeta+Shift+Z");
+    await holds("(define (walk");
+    assert.equal(await page.inputValue("[name=language]"), "racket");
   }));

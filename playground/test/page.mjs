@@ -15,7 +15,7 @@ test("the download is under 1.5 MB compressed", (context) => {
 test("each example, and each command of the tutorial, prints what it says", () =>
   withPage(async (page) => {
     const all = entries();
-    assert.ok(all.filter(({ group }) => group.startsWith("Tutorial")).length >= 19);
+    assert.ok(all.filter(({ group }) => group.startsWith("Tutorial")).length >= 20);
     for (const [index, { title, choices, printed }] of all.entries()) {
       await page.selectOption("#examples", String(index));
       await page.getByText("Nothing has run yet").waitFor();
@@ -37,6 +37,7 @@ test("each view shows its text or its page", () =>
     for (const [view, rule, last] of /** @type {const} */ ([["step", "callcc", "3"], ["trace", "command", "⟨3⟩"]])) {
       await press(page, view);
       await frame.locator("#rule", { hasText: "start" }).waitFor();
+      assert.equal(await frame.getByText("the Shift key").isVisible(), view === "trace");
       // The frame has the focus.
       await page.keyboard.press("ArrowRight");
       await frame.locator("#rule", { hasText: rule }).waitFor();
@@ -91,10 +92,10 @@ test("a failure is shown with its status, and its place leads to the editor", ()
 test("the status says where the page has what a message advises, and why a result is blank or old", () =>
   withPage(async (page) => {
     for (const [language, integers, program, said] of /** @type {const} */ ([
-      ["mu", "8", "1 + 2", /status 1\. Here the arguments are in the field Integers/],
+      ["mu", "8", "1 + 2", /status 1\. On this page, type the arguments in the field Integers/],
       ["mu", "", "def main n = n", /^Done.* Integers/],
-      ["mu", "", "(display (+ 1 2))", /Here the language is chosen/],
-      ["mu", "", "shift (\\k. 1)", /under Flags/],
+      ["mu", "", "(display (+ 1 2))", /choose the language in the menu/],
+      ["mu", "", "shift (\\k. 1)", /open Flags/],
       ["scheme", "", "(+ 1 2)", /Nothing was printed. In Scheme, display/],
       ["scheme", "", "(display 3)", /^Done in [\d.]+ m?s\.$/],
     ])) {
@@ -105,6 +106,23 @@ test("the status says where the page has what a message advises, and why a resul
     }
     await enter(page, "4");
     assert.equal(await page.innerText("#status"), "The program has changed since this result.");
+    await press(page, "run");
+    await page.check("[name=machine][value=mu]");
+    assert.equal(await page.innerText("#status"), "The choices have changed since this result.");
+    assert.match((await press(page, "type")).status, /Only the command has/);
+  }));
+
+test("an example's integers go when all of it is typed over, and the user's own stay", () =>
+  withPage(async (page) => {
+    const integers = page.getByLabel("Integers");
+    await page.selectOption("#examples", "queens.mu");
+    await page.locator(".cm-content", { hasText: "def choose" }).pressSequentially(" ");
+    assert.equal(await integers.inputValue(), "8");
+    await enter(page, "1 + 2 * 3");
+    assert.equal((await press(page, "run")).text, "7\n");
+    await integers.fill("5");
+    await enter(page, "def main n = n");
+    assert.equal((await press(page, "run")).text, "5\n");
   }));
 
 test("each line of the page's syntax runs", () =>

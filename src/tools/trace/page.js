@@ -47,6 +47,8 @@ slider.max = String(Math.max(states.length - 1, 0));
 const areOwn = states.some((state) => state.machine);
 document.body.classList.toggle("own", areOwn);
 byId("inside").hidden = byId("legend").hidden = !areOwn;
+// Only a machine has modes, and so steps that are not reductions.
+byId("leap").hidden = byId("mode").hidden = states.every(({ mode }) => mode === "reduce" || mode === "done");
 
 /** @param {State} state */
 const drawParts = (state) => state.parts.map(([part, text]) => element(part === "redex" ? "mark" : "span", part, text));
