@@ -68,7 +68,8 @@ fn start_of(file: &File) -> String {
 impl Dialect {
     /// What the first line of `file` or else its name says, if it is not `.mu`.
     pub fn of(file: &File) -> Option<Dialect> {
-        Dialect::declared(file).or(match file.name.extension().and_then(|it| it.to_str()) {
+        let extension = file.name.extension().map(|it| it.to_ascii_lowercase());
+        Dialect::declared(file).or(match extension.as_ref().and_then(|it| it.to_str()) {
             Some("rkt") => Some(Dialect::Racket),
             Some("scm" | "ss" | "sld" | "sls" | "sps") => Some(Dialect::Scheme),
             _ => None,

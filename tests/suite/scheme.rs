@@ -11,9 +11,9 @@ fn run(script: &str) -> Ran {
 #[test]
 fn its_name_or_a_flag_says_that_a_file_is_scheme() {
     let script = "; A comment\n(display 1)";
-    let files = ["a.scm", "a.ss", "a.sld", "a.sps", "a.txt"].map(|name| (name, script));
+    let files = ["a.scm", "a.ss", "a.sld", "a.sps", "B.SCM", "a.txt"].map(|name| (name, script));
     let path = |name: &str| folder("scheme_names", &files).join(name).display().to_string();
-    for (name, _) in &files[..4] {
+    for (name, _) in &files[..5] {
         assert_eq!(refocus(&["run", &path(name)]).stdout, "1");
     }
     assert_eq!(refocus(&["run", "--lang", "scheme", &path("a.txt")]).stdout, "1");
