@@ -1,5 +1,5 @@
-//! Traces and profiles in the programs that read them. This needs `chromium` and `pdflatex`, so it runs only
-//! when it is named: `cargo test --test rendering`.
+//! Traces, profiles and completions in the programs that read them. This needs `chromium`, `pdflatex` and
+//! `zsh`, so it runs only when it is named: `cargo test --test rendering`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -140,4 +140,29 @@ fn the_profile_zooms_loads_nothing_and_keeps_text_as_text() {
     for window in ["1300,900", "500,900"] {
         assert_eq!(title(&page, window), "true|true|1|true|true|true|true|0");
     }
+}
+
+#[test]
+fn zsh_completes_examples_workloads_and_files() {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("zsh");
+    let script = Command::new(env!("CARGO_BIN_EXE_refocus")).args(["completions", "zsh"]).output();
+    std::fs::create_dir_all(&folder).expect("a folder");
+    std::fs::write(folder.join("_refocus"), script.expect("refocus runs").stdout).expect("a file");
+    std::fs::write(folder.join("mine.mu"), "").expect("a file");
+    // Each line is completed with Tab, and then gets an `echo` before it.
+    let typing = r#"
+        zmodload zsh/zpty
+        zpty shell 'PS1="ready>" zsh -f -i'
+        enter() { zpty -w shell "$1"; zpty -r shell shown $'*\n*ready>'; print -r -- "$shown" }
+        zpty -r shell shown '*ready>'
+        enter 'bindkey -e; fpath=($PWD $fpath); autoload -U compinit; compinit -u -D'
+        for words in 'examples que' 'bench countd' 'bench min'; do
+            enter "refocus $words"$'\t\C-Aecho '
+        done"#;
+    let output = Command::new("zsh").args(["-f", "-c", typing]).current_dir(&folder).output();
+    let shown = String::from_utf8_lossy(&output.expect("zsh runs").stdout).into_owned();
+    for line in ["examples queens", "bench countdown", "bench mine.mu"] {
+        assert!(shown.contains(&format!("\nrefocus {line}\r")), "{shown}");
+    }
+    assert!(!shown.contains("_alternative:"), "{shown}");
 }

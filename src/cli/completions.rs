@@ -16,11 +16,12 @@ pub fn script(shell: Shell) -> String {
     let command = &mut offer(command, "bench", "workloads", &timed);
     clap_complete::generate(shell, command, "refocus", &mut script);
 
-    // `bench` takes files too. Bash falls back on them, and zsh has to be told.
+    // `bench` takes files too. Bash falls back on them, and zsh has to be told. The space keeps
+    // zsh from passing options that `_alternative` does not take.
     let names = format!("({})", timed.join(" "));
     String::from_utf8_lossy(&script).replace(
         &format!(":{names}'"),
-        &format!(r#":_alternative "workloads:workload:{names}" files:file:_files'"#),
+        &format!(r#": _alternative "workloads:workload:{names}" files:file:_files'"#),
     )
 }
 

@@ -190,5 +190,4 @@ fn completions_offer_the_examples_and_the_workloads() {
             "{shell}"
         );
     }
-    assert!(refocus(&["completions", "zsh"]).stdout.contains("files:file:_files"));
 }
