@@ -32,3 +32,17 @@
   #:methods gen:custom-write [(define (write-proc it port mode) (write-string "sealed" port))])
 (for/list ([make (list shown sealed (lambda (item) (mcons 0 item)))])
   (list (equal? (make (hash 1 2)) (make (hash 1 2))) (equal? (make 1) (make 2)) (equal? (list (make 1) (hash)) (list (make 1) (hash)))))
+
+;; A long vector on a cycle is not copied at each turn.
+(define (wide item)
+  (let ([v (make-vector 100000 item)])
+    (for ([at (in-range 1 100000)]) (vector-set! v at v))
+    v))
+(list (equal? (list (hash) (wide 0)) (list (hash) (wide 0))) (equal? (wide (make-hash)) (wide (make-hash))) (equal? (wide 1) (wide 2)))
+
+;; Nor is a list that many entries share gone through for each of them.
+(define (sharing count)
+  (let* ([table (make-hash)] [items (append (range count) (list table))])
+    (for ([key count]) (hash-set! table key items))
+    table))
+(equal? (sharing 30000) (sharing 30000))

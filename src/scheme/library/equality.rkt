@@ -10,43 +10,54 @@
 (%inline equal?
   [(_ a b) (%if hashes (let ([x a] [y b]) (or (%prim_alike x y) (%alike-with-tables? x y))) (%is? %prim_alike a b))])
 
-;; The core compares tables by their identity alone.
-(define (%alike-with-tables? a b) (%alike-assuming? a b (%cell 1000)))
+;; The core compares tables by their identity alone, so this goes through the data again.
+;; A search is `(Search! credit parents glances)`: see `%assumed?` and `%glance`.
+(define (%alike-with-tables? a b) (%alike-in? a b (Search! 1000 #f 16)))
 
-(define (%alike-assuming? a b assumed)
-  (define-syntax-rule (by-parts x y) (or (%assumed? a b assumed) (%alike-assuming? x y assumed)))
+(define (%alike-in? a b search)
+  (define-syntax-rule (opened size parts) (or (%assumed? a b size search) (%glance a b search) parts))
   (%match (%tuple a b)
     [(%tuple (%cons x more-a) (%cons y more-b))
-     (or (%assumed? a b assumed) (and (%alike-assuming? x y assumed) (%alike-assuming? more-a more-b assumed)))]
-    [(%tuple (Mpair! x more-a) (Mpair! y more-b)) (by-parts (cons x more-a) (cons y more-b))]
-    [(%tuple (Box! x) (Box! y)) (by-parts x y)]
-    [(%tuple (Set~ x) (Set~ y)) (by-parts x y)]
+     (or (%assumed? a b 1 search) (and (%alike-in? x y search) (%alike-in? more-a more-b search)))]
+    [(%tuple (Mpair! x more-a) (Mpair! y more-b)) (opened 1 (and (%alike-in? x y search) (%alike-in? more-a more-b search)))]
+    [(%tuple (Box! x) (Box! y)) (opened 1 (%alike-in? x y search))]
+    [(%tuple (Set~ x) (Set~ y)) (%alike-in? x y search)]
     [_ (cond [(%prim_same a b) #t]
-             [(and (hash? a) (hash? b)) (or (%assumed? a b assumed) (%alike-tables? a b assumed))]
-             [(and (vector? a) (vector? b)) (by-parts (vector->list a) (vector->list b))]
+             [(and (hash? a) (hash? b)) (or (%assumed? a b (%+ (hash-count a) 1) search) (%alike-tables? a b search))]
+             [(and (vector? a) (vector? b))
+              (opened (%array_length a) (and (%= (%array_length a) (%array_length b)) (%alike-from? 0 a b search)))]
              [(and (struct? a) (%prim_same (%type-of a) (%type-of b)) (not (memq Hidden (%visible a))))
-              (by-parts (%visible a) (%visible b))]
+              (opened (%array_length a) (%alike-from? 1 a b search))]
              [else (%prim_alike a b)])]))
 
-(define (%alike-tables? a b assumed)
+(define (%alike-from? at a b search)
+  (or (%= at (%array_length a))
+      (and (%alike-in? (%array_get a at) (%array_get b at) search) (%alike-from? (%+ at 1) a b search))))
+
+(define (%alike-tables? a b search)
   (and (%prim_same (%hash-kind a) (%hash-kind b))
        (eq? (immutable? a) (immutable? b))
        (= (hash-count a) (hash-count b))
        (andmap (lambda (pair)
                  (and (hash-has-key? b (car pair))
                       (let ([x (cdr pair)] [y (hash-ref b (car pair))])
-                        (or (%prim_alike x y) (%alike-assuming? x y assumed)))))
+                        (or (%glance x y search) (%alike-in? x y search)))))
                (hash->list a))))
 
-;; Whether the two are already taken to be alike, as they are from now on. That ends a search of cycles.
-;; Most comparisons are short, so the cell counts down before it holds a union-find.
-(define (%assumed? a b assumed)
-  (%match (%get assumed)
-    [(Some parents)
-     (let ([a (%class-of a parents)] [b (%class-of b parents)])
-       (or (%prim_same a b) (begin (%table_set parents a b) #f)))]
-    [0 (%set! assumed (Some (%table_make (%void)))) #f]
-    [left (%set! assumed (%- left 1)) #f]))
+;; The core is much faster on a part that holds no table. A glance that fails may have gone through
+;; all that is left, so only a few may fail.
+(define (%glance a b search)
+  (let ([left (%array_get search 2)])
+    (and (%> left 0) (or (%prim_alike a b) (begin (%array_set search 2 (%- left 1)) #f)))))
+
+;; Whether the two are already taken to be alike, which ends a search of cycles. Parts are opened on
+;; credit. Without any, the two are looked up in a union-find, and joining them there earns some more.
+(define (%assumed? a b size search)
+  (let ([credit (%- (%array_get search 0) size)])
+    (cond [(%> credit 0) (%array_set search 0 credit) #f]
+          [else (unless (%array_get search 1) (%array_set search 1 (%table_make (%void))))
+                (let* ([parents (%array_get search 1)] [a (%class-of a parents)] [b (%class-of b parents)])
+                  (or (%prim_same a b) (begin (%table_set parents a b) (%array_set search 0 32) #f)))])))
 
 (define (%class-of object parents)
   (%match (%table_get parents object)
