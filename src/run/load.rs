@@ -81,21 +81,14 @@ pub fn load(
     }
 }
 
-/// As [`load`], but with free names only if it does not load without. An open term reads `[x] t` as
-/// a command, and that must not change what a closed one means.
+/// As [`load`], but with free names only if it does not load without.
 pub fn closed_if_it_can_be(
     root: File,
     language: Option<Language>,
     options: &Options,
     read: &Reader,
 ) -> Result<(Input, Vec<Diagnostic>), Mistakes> {
-    let closed = Options { open: false, ..*options };
-    if options.open
-        && let Ok(loaded) = load(root.clone(), language, &closed, read)
-    {
-        return Ok(loaded);
-    }
-    load(root, language, options, read)
+    options.closed_first(|options| load(root.clone(), language, options, read))
 }
 
 /// A note that names the free variables and co-variables, if there are any.

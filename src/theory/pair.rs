@@ -30,12 +30,9 @@ impl Pair {
     ) -> Result<Pair, E> {
         let both = |options: Options| Ok([load(0, &options)?, load(1, &options)?]);
         let plain = Options { arguments: Some(&[]), is_part: true, ..Options::default() };
-        // An open term reads `[x] t` as a command, and that must not change what a closed one means.
         let opened = |mode| {
-            let side = |side| {
-                load(side, &Options { mode, ..plain })
-                    .or_else(|_| load(side, &Options { mode, open: true, ..plain }))
-            };
+            let open = Options { mode, open: true, ..plain };
+            let side = |side| open.closed_first(|options| load(side, options));
             Ok([side(0)?, side(1)?])
         };
         let first = opened(least)?;

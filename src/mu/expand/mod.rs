@@ -64,6 +64,20 @@ pub struct Options<'a> {
     pub counts_arguments: bool,
 }
 
+impl Options<'_> {
+    /// Loads with free names only if it fails without. An open term reads `[x] t` as a command, and
+    /// that must not change what a closed one means.
+    pub(crate) fn closed_first<T, E>(
+        &self,
+        load: impl Fn(&Options) -> Result<T, E>,
+    ) -> Result<T, E> {
+        match load(&Options { open: false, ..*self }) {
+            Err(_) if self.open => load(self),
+            loaded => loaded,
+        }
+    }
+}
+
 pub struct Loaded {
     pub program: Program,
     pub warnings: Vec<Diagnostic>,
