@@ -4,7 +4,7 @@ use std::io::{self, BufWriter};
 use std::sync::Arc;
 
 use refocus::machines::semantics::Mode;
-use refocus::machines::{Host, Tell};
+use refocus::machines::{Host, Outcome, Tell};
 use refocus::run::choice::{choose, only_mu};
 use refocus::run::engine::Engine;
 use refocus::run::failure;
@@ -112,14 +112,8 @@ impl Viewer<'_> {
     fn run(&self) -> Result<u8, Refusal> {
         let machine = choose(self.request.machine(), self.input)?.machine();
         let output = &mut BufWriter::new(io::stdout().lock());
-        Ok(match machine.run(&self.input.program, &self.settings, output).answer {
-            Ok(answer) if answer == "()" => 0,
-            Ok(answer) => {
-                println!("{answer}");
-                0
-            }
-            Err(failure) => self.fail(&failure),
-        })
+        let outcome = machine.run(&self.input.program, &self.settings, output);
+        Ok(self.end(&outcome, |answer| println!("{answer}")))
     }
 
     fn trace(&self, engine: Engine) -> Result<u8, Refusal> {
@@ -153,14 +147,7 @@ impl Viewer<'_> {
         let calculus = choose(self.request.machine(), self.input)?;
         let printed = &mut BufWriter::new(io::stderr());
         let (outcome, profile) = calculus.profile(program, &self.settings, printed, None);
-        let status = match &outcome.answer {
-            Ok(answer) if answer == "()" => 0,
-            Ok(answer) => {
-                eprintln!("{answer}");
-                0
-            }
-            Err(failure) => self.fail(failure),
-        };
+        let status = self.end(&outcome, |answer| eprintln!("{answer}"));
         if let Some(profile) = &profile {
             let run =
                 Profiled { program, sources, is_racket, calculus, outcome: &outcome, profile };
@@ -170,6 +157,16 @@ impl Viewer<'_> {
             }
         }
         Ok(status)
+    }
+
+    /// Shows the answer or the failure, and gives the status.
+    fn end(&self, outcome: &Outcome, show: impl FnOnce(&str)) -> u8 {
+        match &outcome.answer {
+            Ok(answer) if answer == "()" => {}
+            Ok(answer) => show(answer),
+            Err(failure) => return self.fail(failure),
+        }
+        0
     }
 
     fn fail(&self, failure: &Failure) -> u8 {
