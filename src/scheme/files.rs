@@ -87,8 +87,9 @@ impl Dialect {
                 let name = reader.rest().strip_prefix("(module ")?.split_whitespace().nth(1)?;
                 let is_rackets =
                     name.starts_with("racket") || name.ends_with("scheme") || name == "scheme/base";
-                (is_rackets && file.name.extension().is_some_and(|it| it != "mu"))
-                    .then_some(Dialect::Racket)
+                (is_rackets
+                    && file.name.extension().is_some_and(|it| !it.eq_ignore_ascii_case("mu")))
+                .then_some(Dialect::Racket)
             }
         }
     }

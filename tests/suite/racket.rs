@@ -282,6 +282,15 @@ fn a_module_is_read_in_each_way_that_racket_writes_one() {
 }
 
 #[test]
+fn a_mu_file_that_starts_like_a_module_is_still_mu() {
+    for name in ["a.mu", "B.MU"] {
+        let file = folder("like_a_module", &[(name, "(module a racket (1))")]).join(name);
+        let ran = refocus(&["run", &file.display().to_string()]);
+        assert!(ran.stderr.contains("unbound variable `module`"), "{name}: {}", ran.stderr);
+    }
+}
+
+#[test]
 fn a_mistake_in_a_required_file_has_its_place() {
     let files = [
         ("circle.rkt", "#lang racket\n(require \"back.rkt\")"),
