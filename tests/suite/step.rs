@@ -61,6 +61,15 @@ fn the_page_has_each_state_of_the_machine_once_beside_its_step() {
 }
 
 #[test]
+fn a_shared_value_is_searched_once_for_free_variables() {
+    // As a tree, the pair would have 2^60 leaves.
+    let source = "def grow n x = if n == 0 then x else grow (n - 1) (x, x)
+                  def main = if grow 60 0 == (1, 2) then free else 7";
+    let ran = refocus(&["trace", "--steps", "100000", "--only", "done", "-e", source]);
+    assert!(ran.stdout.trim_end().ends_with("⟨7⟩done"), "{}{}", ran.stdout, ran.stderr);
+}
+
+#[test]
 fn a_form_with_no_rule_is_named_before_any_step() {
     for (form, named) in [
         ("(vector 1)", "`vector`"),

@@ -1,5 +1,7 @@
 //! `show` and the equalities on values, without recursion.
 
+use std::collections::HashSet;
+
 use super::{Form, Literal, Tree, World};
 use crate::Cause;
 use crate::leaves::Classes;
@@ -114,11 +116,13 @@ pub(super) fn data(value: &Tree) -> Data {
 
 /// Whether a value has a variable in it, outside its functions.
 pub(super) fn is_open(value: &Tree) -> bool {
-    let mut pending = vec![value];
+    let (mut pending, mut seen) = (vec![value], HashSet::new());
     while let Some(value) = pending.pop() {
         match value.form {
             Form::Var { .. } | Form::Free(_) => return true,
-            Form::Tuple | Form::Construct(_) | Form::Binary(_) => pending.extend(&value.parts),
+            Form::Tuple | Form::Construct(_) | Form::Binary(_) if seen.insert(value.identity()) => {
+                pending.extend(&value.parts);
+            }
             _ => {}
         }
     }
