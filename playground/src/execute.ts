@@ -42,11 +42,17 @@ export async function execute(
   const streams = [input, sink("out", givesPage(request) ? { ...MOST_PAGE } : textRoom), sink("err", textRoom)];
   const wasi = new WASI([], [], streams, { debug: false });
   try {
-    const instance = await WebAssembly.instantiate(module, { wasi_snapshot_preview1: wasi.wasiImport });
+    const calls = { ...wasi.wasiImport, sched_yield: letStopTakeEffect };
+    const instance = await WebAssembly.instantiate(module, { wasi_snapshot_preview1: calls });
     return { status: wasi.start(instance as Parameters<WASI["start"]>[0]) };
   } catch (error) {
     return { cut: why(error, lastComplaint) };
   }
+}
+
+/** WebKit ends a worker on its way back from its own library. An empty function, once optimised, never goes there. */
+function letStopTakeEffect(): number {
+  return JSON.parse("0");
 }
 
 /** Browsers have no common type for a full stack, and Rust aborts when an allocation fails. */

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { ended, enter, press, problems, source, withPage } from "./support.mjs";
+import { ended, enter, inWasm, press, problems, source, withPage } from "./support.mjs";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -38,6 +38,22 @@ test("Stop ends an endless loop and keeps what it printed, and the editor works 
     await page.selectOption("[name=language]", "mu");
     await statesAndSurvives(page, "no limit on time");
   }));
+
+test("endless work keeps calling the browser's library, which Stop needs in WebKit", async (context) => {
+  const parse = context.mock.method(JSON, "parse");
+  const spin = "def spin x = spin x  def main = spin 0";
+  const compare = "def grow n x = if n == 0 then x else grow (n - 1) (x, x)  def main = grow 40 0 == grow 40 0";
+  for (const request of /** @type {const} */ ([
+    { program: spin, fuel: 100_000_000 },
+    { program: compare, fuel: 500_000 },
+    { program: compare, fuel: 50_000, view: "step", format: "text" },
+    { program: "#lang racket\n(let spin () (spin))", language: "racket", fuel: 100_000_000 },
+  ])) {
+    parse.mock.resetCalls();
+    assert.match((await inWasm(request)).err, /fuel/);
+    assert.ok(parse.mock.callCount() >= 3, `${parse.mock.callCount()} calls for ${JSON.stringify(request)}`);
+  }
+});
 
 test("endless recursion reaches the limit on memory, and deep recursion answers", () =>
   withPage(async (page) => {

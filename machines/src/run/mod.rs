@@ -8,6 +8,7 @@ mod outcome;
 #[allow(missing_docs)]
 mod reached;
 mod settings;
+mod stoppable;
 mod tier;
 
 pub use clock::{Stopwatch, microseconds_since_1970};
@@ -15,4 +16,5 @@ pub use outcome::{Activation, Bound, Cause, Failure, Outcome, Stats};
 pub(crate) use outcome::{BRIEF, brief};
 pub use reached::{Reached, Way};
 pub use settings::{Host, Settings, Tell};
+pub(crate) use stoppable::stay_stoppable;
 pub use tier::{Symbol, Tier};

@@ -37,6 +37,7 @@ pub use rule::{Mode, Rule};
 pub use store::Object;
 pub use tree::{Form, Label, Literal, Node, Operation, PromptId, Setting, Text, Tree};
 
+use crate::run::stay_stoppable;
 use crate::term::Validated;
 use crate::term::{Program, Span};
 use crate::{Calculus, Cause, Failure, Outcome, Settings, Stats, Stopwatch};
@@ -346,6 +347,7 @@ impl<'a> World<'a> {
     }
 
     fn is_interrupted(&self) -> bool {
+        stay_stoppable();
         self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 

@@ -27,7 +27,7 @@ use crate::calculi::MetaStack;
 use crate::compile;
 use crate::heap::{Header, Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
-use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell};
+use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell, stay_stoppable};
 use crate::term::Program;
 pub use native::{Piece, machine_code};
 pub use session::Session;
@@ -177,6 +177,7 @@ impl<'a> Run<'a> {
     }
 
     fn is_interrupted(&self) -> bool {
+        stay_stoppable();
         self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
