@@ -66,7 +66,7 @@ function edited({ opened, isTotal }: Edit): void {
   changed();
 }
 
-function changed(): void {
+function changed(whenReviewed?: () => void): void {
   changes++;
   outdateReview();
   byId("link", HTMLElement).hidden = true;
@@ -77,7 +77,7 @@ function changed(): void {
   byId("formats", HTMLElement).hidden = !hasFormats(choices.view);
   pause = setTimeout(() => {
     editor.speak(choices.language);
-    if (sound) void review(sound, editor);
+    if (sound) void review(sound, editor).then(whenReviewed);
     if (keepsAddress) void keepInAddress(choices);
   }, TYPING_PAUSE_MS);
 }
@@ -185,7 +185,8 @@ menu.addEventListener("change", async () => {
 for (const view of VIEWS) {
   viewButton(view).addEventListener("click", async () => {
     viewField.value = view;
-    changed();
+    // The errors and refusals are above the result, and may grow after it has come.
+    changed(() => reveal(view));
     const running = show();
     reveal(view);
     await running;

@@ -203,3 +203,28 @@ test("on a phone each result comes into sight and fits the screen, and dark is d
     );
   }
 });
+
+test("on a phone the result stays in sight when the refusals above it come after it", () =>
+  withPage(
+    async (page) => {
+      await enter(page, "1");
+      await problems(page);
+      await page.evaluate(() => {
+        const post = Worker.prototype.postMessage;
+        const released = new Promise((resolve) => addEventListener("release", resolve));
+        Worker.prototype.postMessage = function (/** @type {import("../src/worker.ts").Order} */ order) {
+          void Promise.resolve(order.request.marksOnly && released).then(() => post.call(this, order));
+        };
+      });
+      await enter(page, "1 + reset (2 * shift \\k. k 3)");
+      await page.tap("#flags summary");
+      await page.tap("#view-run");
+      await ended(page);
+      await page.evaluate(() => dispatchEvent(new Event("release")));
+      await problems(page);
+      assert.match(await page.innerText("#refusals"), /refuse/);
+      const { y = -1, height = 0 } = (await page.locator("#result").boundingBox()) ?? {};
+      assert.ok(y >= 0 && y + height <= 740, `the result is from ${y} to ${y + height}`);
+    },
+    { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true },
+  ));
