@@ -27,7 +27,6 @@ mod table;
 mod tree;
 
 use std::io::Write;
-use std::sync::atomic::Ordering;
 
 pub use closed::closed_term;
 pub use contract::with_members;
@@ -37,7 +36,7 @@ pub use rule::{Mode, Rule};
 pub use store::Object;
 pub use tree::{Form, Label, Literal, Node, Operation, PromptId, Setting, Text, Tree};
 
-use crate::run::stay_stoppable;
+use crate::run::is_interrupted;
 use crate::term::Validated;
 use crate::term::{Program, Span};
 use crate::{Calculus, Cause, Failure, Outcome, Settings, Stats, Stopwatch};
@@ -347,8 +346,7 @@ impl<'a> World<'a> {
     }
 
     fn is_interrupted(&self) -> bool {
-        stay_stoppable();
-        self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        is_interrupted(self.settings.interrupt.as_deref())
     }
 
     fn charge(&mut self, work: u64) -> Result<(), Cause> {

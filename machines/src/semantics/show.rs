@@ -1,6 +1,6 @@
 //! `show` and the equalities on values, without recursion.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::{Form, Literal, Tree, World};
 use crate::Cause;
@@ -116,7 +116,7 @@ pub(super) fn data(value: &Tree) -> Data {
 
 /// Whether a value has a variable in it, outside its functions.
 pub(super) fn is_open(value: &Tree) -> bool {
-    let (mut pending, mut seen) = (vec![value], HashSet::new());
+    let (mut pending, mut seen) = (vec![value], FxHashSet::default());
     while let Some(value) = pending.pop() {
         match value.form {
             Form::Var { .. } | Form::Free(_) => return true,

@@ -4,7 +4,7 @@ use super::{Run, show};
 use crate::bytecode::Guard;
 use crate::heap::{Equality, Header, Kind, Value, WORD, equal};
 use crate::leaves;
-use crate::run::{Cause, Stopwatch, microseconds_since_1970, stay_stoppable};
+use crate::run::{Cause, Stopwatch, is_interrupted, microseconds_since_1970};
 use crate::term::{Builtin, Class};
 
 /// The result of a built-in. There is none if it does not take these arguments.
@@ -50,10 +50,7 @@ impl<'a> Run<'a> {
     /// Whether work that is not yet charged has reached a limit.
     pub(super) fn is_enough(&self) -> impl Fn(u64) -> bool + use<'a> {
         let (most, flag) = (self.fuel_left(), self.interrupt);
-        move |work| {
-            stay_stoppable();
-            work > most || flag.is_some_and(|flag| flag.load(std::sync::atomic::Ordering::Relaxed))
-        }
+        move |work| work > most || is_interrupted(flag)
     }
 
     pub(super) fn equal(&mut self, how: Equality, a: Value, b: Value) -> Result<bool, Cause> {

@@ -20,14 +20,14 @@ mod tables;
 
 use std::io::Write;
 use std::marker::PhantomData;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use crate::bytecode::{Code, Constant, FIRST_POOLED, Pooled, REGISTERS, Reg, Verified};
 use crate::calculi::MetaStack;
 use crate::compile;
 use crate::heap::{Header, Heap, Roots, Value, WORD};
 use crate::probe::{Probe, Profile, Watcher};
-use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell, stay_stoppable};
+use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell, is_interrupted};
 use crate::term::Program;
 pub use native::{Piece, machine_code};
 pub use session::Session;
@@ -177,8 +177,7 @@ impl<'a> Run<'a> {
     }
 
     fn is_interrupted(&self) -> bool {
-        stay_stoppable();
-        self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+        is_interrupted(self.interrupt)
     }
 
     fn charge(&mut self, work: usize) -> Result<(), Cause> {
