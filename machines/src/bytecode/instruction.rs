@@ -135,6 +135,13 @@ macro_rules! opcodes {
             $($(#[$doc])* $name,)*
         }
 
+        /// The opcodes as integers. A `match` on a constant integer is compiled to its one arm, and a
+        /// `match` on a constant `Opcode` to all of them, which LLVM then has to remove.
+        #[expect(non_upper_case_globals)]
+        pub mod numbered {
+            $(pub const $name: usize = super::Opcode::$name as usize;)*
+        }
+
         impl Opcode {
             pub const ALL: &[Opcode] = &[$(Opcode::$name,)*];
             const NAMES: &[&str] = &[$(stringify!($name),)*];

@@ -19,7 +19,7 @@ mod verify;
 use rustc_hash::FxHashMap;
 
 pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
-pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant};
+pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant, numbered};
 pub use verify::Verified;
 
 use crate::heap::{Header, Kind, Symbols, Value};

@@ -130,8 +130,9 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
     // With its assertions inlined into every fused run, a debug build takes minutes.
     #[cfg_attr(debug_assertions, inline(never))]
     #[cfg_attr(not(debug_assertions), inline(always))]
+    #[expect(non_upper_case_globals)]
     fn step<const OPCODE: usize>(&mut self) -> Then {
-        use Opcode::*;
+        use crate::bytecode::numbered::*;
         let instruction = self.instruction();
         debug_assert_eq!(instruction.opcode as usize, OPCODE);
         self.probe.instruction::<OPCODE>(self.pc(), self.bump);
@@ -149,7 +150,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             List::Absent | List::Roots => &[],
         };
 
-        match const { Opcode::ALL[OPCODE] } {
+        match OPCODE {
             Move => self.give(a(self)),
             Add => self.try_give(Arithmetic::Add.apply(a(self), b(self))),
             Subtract => self.try_give(Arithmetic::Subtract.apply(a(self), b(self))),
@@ -351,6 +352,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Load | Cons | Deref | Append | Show | Print | Builtin | NewPrompt | CheckPrompt
             | Ratio | Assign | SetField | MatchString | Halt | NoMatch | Error => SLOW,
+            _ => unreachable!("each opcode has an arm"),
         }
     }
 
