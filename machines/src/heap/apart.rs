@@ -9,6 +9,10 @@ use super::space::Space;
 use super::value::Value;
 use crate::run::Cause;
 
+/// What an object costs beyond its words: its entry in a table that grows by doubling, and the ends
+/// of its space.
+const OVERHEAD: usize = 256;
+
 #[derive(Default)]
 pub(super) struct Apart {
     /// Each with whether the collection under way has reached it.
@@ -20,7 +24,7 @@ impl Apart {
     pub fn add(&mut self, header: Header) -> Result<Value, Cause> {
         let mut space = Space::new(header.words() * WORD)?;
         let object = space.bump.claim(header, header.words());
-        self.bytes += space.capacity();
+        self.bytes += space.capacity() + OVERHEAD;
         self.objects.insert(object, (space, false));
         Ok(object)
     }
@@ -45,6 +49,6 @@ impl Apart {
     /// Frees those that were not reached.
     pub fn sweep(&mut self) {
         self.objects.retain(|_, (_, reached)| std::mem::take(reached));
-        self.bytes = self.objects.values().map(|(space, _)| space.capacity()).sum();
+        self.bytes = self.objects.values().map(|(space, _)| space.capacity() + OVERHEAD).sum();
     }
 }

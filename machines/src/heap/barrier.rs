@@ -15,8 +15,22 @@ pub struct Barrier {
 
 impl Barrier {
     pub(super) fn new(young: Extent) -> Barrier {
-        // That is one for each object that the nursery can hold. Pages that stay zero cost nothing.
-        Barrier { young, places: vec![0; young.bytes() / (2 * WORD)], count: 0 }
+        Barrier { young, places: vec![0; Barrier::usual_places(young.bytes())], count: 0 }
+    }
+
+    /// One for each object that a nursery of these bytes can hold.
+    fn usual_places(young: usize) -> usize {
+        young / (2 * WORD)
+    }
+
+    /// The size of the list for such a nursery, while it has not overflowed.
+    pub(super) fn usual_bytes(young: usize) -> usize {
+        Barrier::usual_places(young) * WORD
+    }
+
+    /// Whether the list had to grow, as a store cannot collect. Then a collection is due.
+    pub(super) fn has_overflowed(&self) -> bool {
+        self.count > Barrier::usual_places(self.young.bytes())
     }
 
     #[inline(always)]
@@ -47,12 +61,15 @@ impl Barrier {
         }
     }
 
-    pub(super) fn count(&self) -> usize {
-        self.count
+    pub(super) fn bytes(&self) -> usize {
+        self.count * WORD
     }
 
-    pub(super) fn take(&mut self) -> &[usize] {
-        &self.places[..std::mem::take(&mut self.count)]
+    /// Forgets each place, and gives back what the list has grown by.
+    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize)) {
+        self.places[..std::mem::take(&mut self.count)].iter().for_each(|&place| visit(place));
+        self.places.truncate(Barrier::usual_places(self.young.bytes()));
+        self.places.shrink_to_fit();
     }
 
     /// The words that native code works with, in the order of [`Barrier::YOUNG`] and the others.

@@ -1,43 +1,56 @@
 //! A number for each object that has been hashed by its identity. An address would not do, since
 //! objects move, and a word in every object would be wasted on nearly all of them.
 
-use rustc_hash::FxHashMap;
-
+use super::roster::{Keyed, Roster};
 use super::value::Value;
 
-/// About what an entry costs, with the room that its table keeps free.
-const ENTRY_BYTES: usize = 32;
+#[derive(Clone, Copy)]
+struct Identity {
+    object: Value,
+    number: u32,
+}
+
+impl Keyed for Identity {
+    type Key = Value;
+
+    fn key(&self) -> &Value {
+        &self.object
+    }
+}
 
 /// A minor collection goes through the young ones alone.
 #[derive(Default)]
 pub(super) struct Identities {
-    young: FxHashMap<Value, u32>,
-    old: FxHashMap<Value, u32>,
+    young: Roster<Identity>,
+    old: Roster<Identity>,
     latest: u32,
 }
 
 impl Identities {
     /// An object is given one when it is first asked for.
     pub fn of(&mut self, object: Value, is_young: bool) -> u32 {
-        let numbers = if is_young { &mut self.young } else { &mut self.old };
-        *numbers.entry(object).or_insert_with(|| {
+        let roster = if is_young { &mut self.young } else { &mut self.old };
+        let entry = roster.enter(&object, || {
             self.latest = self.latest.wrapping_add(1);
-            self.latest
-        })
+            Identity { object, number: self.latest }
+        });
+        roster.get(entry).number
     }
 
     /// `now` says where an object is after the collection, unless it has died.
     pub fn after_minor(&mut self, now: impl Fn(Value) -> Option<Value>) {
-        if !self.young.is_empty() {
-            self.old.extend(self.young.drain().filter_map(|(object, it)| Some((now(object)?, it))));
-        }
+        self.young.revise(|&identity| {
+            let object = now(identity.object)?;
+            self.old.enter(&object, || Identity { object, ..identity });
+            None
+        });
     }
 
     pub fn after_major(&mut self, now: impl Fn(Value) -> Option<Value>) {
-        self.old = self.old.iter().filter_map(|(&object, &it)| Some((now(object)?, it))).collect();
+        self.old.revise(|&identity| Some(Identity { object: now(identity.object)?, ..identity }));
     }
 
     pub fn bytes(&self) -> usize {
-        (self.young.len() + self.old.len()) * ENTRY_BYTES
+        self.young.bytes() + self.old.bytes()
     }
 }

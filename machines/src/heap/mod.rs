@@ -22,6 +22,7 @@ mod header;
 mod identities;
 mod numbers;
 mod object;
+mod roster;
 mod space;
 mod symbols;
 mod table;
@@ -102,7 +103,7 @@ pub struct Heap {
     threshold: usize,
     /// The same, for what is [`Heap::outside`].
     outside_threshold: usize,
-    /// What the limit on memory leaves beside the nursery.
+    /// What the limit on memory leaves beside the nursery and the barrier's list.
     budget: usize,
     stress: bool,
     stats: Stats,
@@ -119,7 +120,7 @@ impl Heap {
     pub fn new(memory: usize, slack: usize, statics: usize, stress: bool) -> Result<Heap, Cause> {
         let nursery_bytes = NURSERY.min(memory / 16).max(WORD).next_multiple_of(WORD);
         let young = nursery_bytes + slack * WORD;
-        let budget = memory.saturating_sub(young);
+        let budget = memory.saturating_sub(young + Barrier::usual_bytes(young));
         if budget / 2 < young {
             return Err(Cause::OutOfMemory);
         }
@@ -172,7 +173,7 @@ impl Heap {
 
     fn replace_nursery(&mut self, bytes: usize) -> Result<(), Cause> {
         self.nursery = Space::new(bytes)?;
-        debug_assert_eq!(self.barrier.count(), 0);
+        debug_assert_eq!(self.barrier.bytes(), 0);
         self.barrier = Barrier::new(self.nursery.whole());
         Ok(())
     }
@@ -191,8 +192,10 @@ impl Heap {
     /// Whether only a major collection can say if there is room for `coming` more bytes outside.
     fn is_crowded(&self, coming: usize) -> bool {
         let young = self.nursery_bytes + self.slack_bytes;
+        // An old space that was once fuller still has those pages.
+        let touched = self.old.touched().max(self.spare.as_ref().map_or(0, Space::touched));
         self.outside().saturating_add(coming) > self.outside_threshold
-            || self.threshold + young > self.ceiling(coming)
+            || touched.max(self.threshold + young) > self.ceiling(coming)
     }
 
     /// The float that stands in for each one that `register` holds only within an expression.
@@ -231,16 +234,16 @@ impl Heap {
         assert!(self.nursery.used() <= self.nursery.capacity(), "the loop overran the slack");
     }
 
-    /// The bytes that the nursery takes before only its slack is left.
+    /// The bytes that the nursery takes before only its slack is left. There are none while a
+    /// collection is due for another reason.
     pub fn room(&self) -> usize {
-        if self.stress { 0 } else { self.nursery_bytes.saturating_sub(self.nursery.used()) }
+        let is_due = self.stress || self.barrier.has_overflowed();
+        if is_due { 0 } else { self.nursery_bytes.saturating_sub(self.nursery.used()) }
     }
 
-    /// A loop that allocates nothing may still fill the barrier, or what lies outside.
+    /// A loop that allocates nothing may still fill what lies outside.
     pub fn wants_collection(&self) -> bool {
-        self.room() <= self.nursery_bytes / 8
-            || self.barrier.count() > self.nursery_bytes / WORD
-            || self.is_crowded(0)
+        self.room() <= self.nursery_bytes / 8 || self.is_crowded(0)
     }
 
     /// The size in bytes beyond which no object can fit.
@@ -358,14 +361,15 @@ impl Heap {
         // The threshold leaves the old space room for a whole nursery.
         let mut copier = Copier::<false>::new(self.nursery.filled(), &self.old);
         roots(&mut |root| *root = copier.keep(*root));
-        self.barrier.take().iter().for_each(|&place| copier.keep_at(place));
+        let remembered = self.barrier.bytes();
+        self.barrier.drain(|place| copier.keep_at(place));
         let before = self.old.used();
         copier.finish(&mut self.old);
         self.identities.after_minor(|object| copier.survivor(object));
         self.promoted += (self.old.used() - before) as u64;
         self.nursery.clear();
         self.stats.minor_collections += 1;
-        self.note_peak(0);
+        self.note_peak(remembered);
     }
 
     fn major(&mut self, extra: usize, coming: usize, roots: &mut Roots) -> Result<(), Cause> {
@@ -380,8 +384,10 @@ impl Heap {
         let most = most.min(self.budget / 2 - young).max(self.old.used());
         // The last term lets the nursery grow, once there is enough alive for that to matter.
         let capacity = most + young + if most >= NURSERY { LARGEST_NURSERY } else { 0 };
-        // One that is too small is freed first, so that there are never three old spaces.
-        let spare = self.spare.take().filter(|spare| spare.capacity() >= capacity);
+        // One that will not do is freed first, so that there are never three old spaces.
+        let ceiling = self.ceiling(coming);
+        let spare =
+            self.spare.take().filter(|it| it.capacity() >= capacity && it.touched() <= ceiling);
         let mut to = spare.map_or_else(|| Space::new(capacity), Ok)?;
         let mut copier = Copier::<true>::new(self.old.filled(), &to);
         roots(&mut |root| *root = copier.keep(*root));
@@ -397,7 +403,7 @@ impl Heap {
         self.note_peak(to.used());
         self.apart.sweep();
         let mut emptied = std::mem::replace(&mut self.old, to);
-        if emptied.used() <= SPARE {
+        if emptied.touched() <= SPARE.min(self.ceiling(coming)) {
             emptied.clear();
             self.spare = Some(emptied);
         }
@@ -427,8 +433,9 @@ impl Heap {
         Ok(())
     }
 
-    fn note_peak(&mut self, copy: usize) {
-        let bytes = self.nursery.capacity() + self.old.used() + copy + self.outside();
+    /// `passing` is what a collection holds only until it ends.
+    fn note_peak(&mut self, passing: usize) {
+        let bytes = self.nursery.capacity() + self.old.used() + passing + self.outside();
         self.stats.peak_heap = self.stats.peak_heap.max(bytes as u64);
     }
 

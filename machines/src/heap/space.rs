@@ -9,6 +9,8 @@ pub(super) struct Space {
     start: usize,
     layout: Layout,
     pub bump: Bump,
+    /// The most that it held before it was last cleared.
+    fullest: usize,
 }
 
 impl Space {
@@ -23,7 +25,7 @@ impl Space {
         if start == 0 {
             return Err(Cause::MemoryRefused);
         }
-        Ok(Space { start, layout, bump: Bump::new(start, start + bytes) })
+        Ok(Space { start, layout, bump: Bump::new(start, start + bytes), fullest: 0 })
     }
 
     pub fn start(&self) -> usize {
@@ -36,6 +38,11 @@ impl Space {
 
     pub fn used(&self) -> usize {
         self.bump.top - self.start
+    }
+
+    /// The bytes that it has ever filled. Their pages stay with it when it is cleared.
+    pub fn touched(&self) -> usize {
+        self.fullest.max(self.used())
     }
 
     pub fn filled(&self) -> Extent {
@@ -51,6 +58,7 @@ impl Space {
             // SAFETY: these bytes are this space's own. No kind is 0xDD, so stale values show.
             unsafe { word_at(self.start).cast::<u8>().write_bytes(0xDD, self.used()) };
         }
+        self.fullest = self.touched();
         self.bump.top = self.start;
     }
 }

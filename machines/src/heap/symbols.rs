@@ -2,34 +2,37 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use super::roster::{Keyed, Roster};
 
-/// What a name costs beyond its text, in both tables.
-const OVERHEAD: usize = 80;
+impl Keyed for Arc<str> {
+    type Key = str;
+
+    fn key(&self) -> &str {
+        self
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Symbols {
-    names: Vec<Arc<str>>,
-    numbers: FxHashMap<Arc<str>, usize>,
-    bytes: usize,
+    names: Roster<Arc<str>>,
+    text_bytes: usize,
 }
 
 impl Symbols {
     pub fn intern(&mut self, name: &str) -> usize {
-        self.numbers.get(name).copied().unwrap_or_else(|| {
-            let name: Arc<str> = name.into();
-            self.bytes += name.len() + OVERHEAD;
-            self.numbers.insert(name.clone(), self.names.len());
-            self.names.push(name);
-            self.names.len() - 1
+        self.names.enter(name, || {
+            // An `Arc` has two counts, and an allocator rounds a size up by as much as a quarter.
+            let bytes = 2 * size_of::<u64>() + name.len();
+            self.text_bytes += (bytes + bytes / 4).next_multiple_of(16);
+            name.into()
         })
     }
 
     pub fn name(&self, number: usize) -> &str {
-        &self.names[number]
+        self.names.get(number)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.bytes
+        self.names.bytes() + self.text_bytes
     }
 }

@@ -36,7 +36,8 @@ const SLOT: usize = size_of::<u32>();
 /// A search pays for the slots that it looks at beyond these.
 const FREE_PROBES: usize = 8;
 
-/// How many parts of a key go into its hash, if the key may be cyclic.
+/// How many parts of a key go into its hash, if the key may be cyclic. No more identities go into
+/// any hash, since each takes memory and a search cannot collect.
 const HASHED: u64 = 256;
 
 #[derive(Clone, Copy)]
@@ -209,6 +210,7 @@ impl Heap {
         let mut hasher = KeyHasher::default();
         let mut pending: SmallVec<[Value; 16]> = smallvec![key];
         let mut left = if how == Equality::Alike { HASHED } else { u64::MAX };
+        let mut identities_left = HASHED;
         while let Some(part) = pending.pop().filter(|_| left > 0) {
             (*work, left) = (*work + 1, left - 1);
             match part.try_header() {
@@ -216,7 +218,9 @@ impl Heap {
                 None => part.hash(&mut hasher),
                 Some(_) if part.is_function() && how == Equality::Alike => {}
                 Some(_) if part.is_function() => return Err(Unsought::Function(part)),
+                Some(header) if how.stops_at(header) && identities_left == 0 => {}
                 Some(header) if how.stops_at(header) => {
+                    identities_left -= 1;
                     let is_young = self.barrier.young.contains(part.address());
                     self.identities.of(part, is_young).hash(&mut hasher);
                 }

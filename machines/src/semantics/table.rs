@@ -17,6 +17,9 @@ use crate::term::{Builtin, Class, Span};
 /// How many parts of a key go into its hash, if the key may be cyclic.
 const HASHED: usize = 256;
 
+/// What an entry takes in both maps, with the room that they keep free and leave behind as they grow.
+const ENTRY_BYTES: usize = 256;
+
 impl Entries {
     /// The hash of `key`, and the number of its entry.
     fn seek(&self, key: &Tree, world: &mut World) -> Result<(u64, Option<u64>), Cause> {
@@ -89,7 +92,8 @@ pub(super) fn call(
                 entries.by_hash.entry(hash).or_default().push(entries.inserted);
                 entries.inserted
             });
-            let new = || ([1, 2].map(|at| arguments[at].clone()), Counted::shared::<[u64; 12]>(0));
+            let new =
+                || ([1, 2].map(|at| arguments[at].clone()), Counted::shared::<()>(ENTRY_BYTES));
             entries.all.entry(number).or_insert_with(new).0[1] = arguments[2].clone();
             literal(Literal::Unit)
         }
