@@ -38,7 +38,7 @@ use semantics::{Literally, Semantics};
 #[doc(inline)]
 pub use term::{Calculus, Program as Core};
 #[doc(hidden)]
-pub use term::{Construct, deeper};
+pub use term::{Construct, STACK_GROWS, deeper};
 #[doc(hidden)]
 pub use vm::{Piece, Session, machine_code};
 use vm::{Vm, Watch};

@@ -23,7 +23,7 @@ use rustc_hash::FxHashMap;
 pub use builtin::Builtin;
 pub use calculus::{Calculus, Construct};
 pub use class::Class;
-pub use depth::deeper;
+pub use depth::{STACK_GROWS, deeper};
 pub use operator::{Family, Operands, Operator, Use};
 pub(crate) use validate::{Malformed, Validated};
 

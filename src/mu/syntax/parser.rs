@@ -1,17 +1,16 @@
 //! The parser's cursor and errors, and the grammar of programs and commands.
 
 use bumpalo::Bump;
-use refocus_machines::deeper;
 use refocus_machines::term::{MAX_INTEGER, Span};
+use refocus_machines::{STACK_GROWS, deeper};
 
 use super::ast::{Action, Binding, Command, Form, Item, Program, Prompt, Term, Word};
 use super::habits;
 use super::lexer::{self, Kind, Token};
 use crate::text::diagnostic::Diagnostic;
 
-/// How deep brackets, binders and right operands may nest. A browser's stack cannot grow.
-pub const MAX_NESTING: usize =
-    if cfg!(all(feature = "playground", target_family = "wasm")) { 200 } else { 150_000 };
+/// How deep brackets, binders and right operands may nest. The lower limit fits a stack of 1 MiB.
+pub const MAX_NESTING: usize = if STACK_GROWS { 150_000 } else { 200 };
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
