@@ -1,5 +1,5 @@
-//! Traces, profiles and completions in the programs that read them. This needs `chromium`, `pdflatex` and
-//! `zsh`, so it runs only when it is named: `cargo test --test rendering`.
+//! Traces, profiles, graphs and completions in the programs that read them. This needs `chromium`, `pdflatex`,
+//! `dot` and `zsh`, so it runs only when it is named: `cargo test --test rendering`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -139,6 +139,24 @@ fn the_profile_zooms_loads_nothing_and_keeps_text_as_text() {
     std::fs::write(&page, html + driver).expect("a file");
     for window in ["1300,900", "500,900"] {
         assert_eq!(title(&page, window), "true|true|1|true|true|true|true|0");
+    }
+}
+
+#[test]
+fn graphviz_draws_long_terms_whole() {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("graph.dot");
+    for (piece, shown) in [("w", "w"), ("数", "数"), ("a &", "&amp;"), ("\\\\", "\\")] {
+        let term = format!(r#"((\x. x) 1, (\y. y) "{}")"#, piece.repeat(20_000));
+        let mut refocus = Command::new(env!("CARGO_BIN_EXE_refocus"));
+        let graph = refocus.args(["reduce", "--graph", "-e", &term]).output();
+        std::fs::write(&path, graph.expect("refocus runs").stdout).expect("a file");
+        let drawn = Command::new("dot").arg("-Tsvg").arg(&path).output().expect("dot is installed");
+        assert!(drawn.status.success(), "{:.300}", String::from_utf8_lossy(&drawn.stderr));
+        let svg = String::from_utf8(drawn.stdout).expect("UTF-8");
+        let texts = svg.split("</text>").filter_map(|it| Some(it.rsplit_once('>')?.1));
+        // There are four terms, and a backslash is shown as it is written.
+        let count = 4 * 20_000 * if shown == "\\" { 2 } else { 1 };
+        assert_eq!(texts.map(|text| text.matches(shown).count()).sum::<usize>(), count, "{piece}");
     }
 }
 

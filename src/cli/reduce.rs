@@ -163,7 +163,7 @@ fn graph(start: Tree, most: u64, style: Style, mut theory: Theory) -> Result<(),
         };
         let label =
             escape::dot(&print::open_line(&tree, Style { full: tree.size < 200, ..style }).text);
-        write_out(&format!("  n{number} [label=\"{label}\"{look}];\n{}", edges.concat()))?;
+        write_out(&format!("  n{number} [label={label}{look}];\n{}", edges.concat()))?;
         complete &= !cut;
     }
     if !complete {

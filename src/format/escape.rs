@@ -44,14 +44,29 @@ pub fn markdown(text: &str) -> String {
     escaped
 }
 
-/// The inside of a quoted label in Graphviz, which reads entities as well as backslashes.
+/// The characters in a line of a label.
+const LABEL_WIDTH: usize = 200;
+
+/// A quoted label in Graphviz, which reads entities as well as backslashes. It refuses a string over
+/// 16 KiB, and cannot lay out a very wide box. So a long label has lines, and each is a string.
 pub fn dot(text: &str) -> String {
-    replace(text, |character| match character {
-        '"' => Some("\\\""),
-        '\\' => Some("\\\\"),
-        '&' => Some("&amp;"),
-        _ => character.is_control().then_some(" "),
-    })
+    let (mut lines, mut rest) = (Vec::new(), text);
+    while let Some((most, _)) = rest.char_indices().nth(LABEL_WIDTH) {
+        let (line, after) = rest.split_at(rest[..most].rfind(' ').map_or(most, |space| space + 1));
+        lines.push(line);
+        rest = after;
+    }
+    let end = if lines.is_empty() { "" } else { "\\l" };
+    let quoted = |line| {
+        let inside = replace(line, |character| match character {
+            '"' => Some("\\\""),
+            '\\' => Some("\\\\"),
+            '&' => Some("&amp;"),
+            _ => character.is_control().then_some(" "),
+        });
+        format!("\"{inside}{end}\"")
+    };
+    lines.into_iter().chain([rest]).map(quoted).collect::<Vec<_>>().join("\n    + ")
 }
 
 /// One frame of a folded stack, in which `;` and line ends are separators.
