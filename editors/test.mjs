@@ -34,6 +34,26 @@ const read = (line) =>
 for (const [scope, tokens] of Object.entries(TOKENS)) {
   for (const token of tokens) assert.deepEqual(read(token), [[token, scope]]);
 }
+/** The scopes of the tokens of each line, with the state carried on. @param {string[]} lines */
+function scopes(lines) {
+  let state = textmate.INITIAL;
+  return lines.map((line) => {
+    const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
+    state = ruleStack;
+    return tokens.map((it) => it.scopes.at(-1)?.split(".")[0]).join(" ");
+  });
+}
+
+// The escapes are those that the lexer takes.
+const lexer = readFileSync(new URL("../src/mu/syntax/lexer.rs", import.meta.url), "utf8");
+const escapes = /the escapes are .*/.exec(lexer)?.[0] ?? "";
+for (let code = 33; code < 127; code++) {
+  const escape = `\\${String.fromCharCode(code)}`;
+  assert.deepEqual(scopes([`"${escape}"`]), [`string ${escapes.includes(`\`${escape}\``) ? "constant" : "invalid"} string`], escape);
+}
+assert.deepEqual(scopes(['"one', "-- (* let", "", 'two"x']), ["string string", "string", "string", "string string variable"]);
+assert.deepEqual(scopes(['"\\', '"x']), ["string invalid", "string variable"]);
+assert.deepEqual(scopes(['-- "', '(*"*)', "x"]), ["comment", "comment comment comment", "variable"]);
 // A `λ` is never part of a name.
 assert.deepEqual(read("shiftλk").map(([token]) => token), ["shift", "λ", "k"]);
 assert.equal(read("(* (* *) shift *)").some(([, scope]) => scope !== "comment.block.mu"), false);
