@@ -150,7 +150,8 @@ pub fn survived(failure: &Failure, sources: &Sources) -> Diagnostic {
 }
 
 /// A failure inside the prelude is blamed on the call that led there. Racket's library has the
-/// encodings in it, which would only be in the way, so it can be `hidden`.
+/// encodings in it, which would only be in the way, so it can be `hidden`. What a CPS transform adds
+/// has no place at all.
 fn placed(
     message: String,
     place: Span,
@@ -164,6 +165,12 @@ fn placed(
     let error = match std::iter::once(inner).chain(callers).find(|&place| sources.is_users(place)) {
         Some(place) if place != inner && inner != Span::NONE => {
             Diagnostic::error(message, place).label("in this call").also(inner, "it stopped here")
+        }
+        None if inner == Span::NONE => {
+            match failure.visited.iter().find(|&&place| sources.is_users(place)) {
+                Some(&place) => Diagnostic::error(message, place).label("the run was last here"),
+                None => Diagnostic::error(message, inner),
+            }
         }
         place => Diagnostic::error(message, place.unwrap_or(inner)),
     };

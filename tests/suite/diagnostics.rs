@@ -12,6 +12,29 @@ fn check(command: &[&str], programs: &str) -> String {
 }
 
 #[test]
+fn an_error_of_the_cps_engine_has_a_place() {
+    for (source, machines, place) in [
+        (r"1 + shift \k. 2", &["mu-tp", "mu-hat", "mu-tp0", "mu-hat0"][..], "1:5"),
+        (r"reset ^a (1 + shift ^b \k. 2)", &["mu-hat0"], "1:15"),
+        ("reset ^a (1 + abort ^b 2)", &["mu-hat", "mu-hat0"], "1:15"),
+        (r"reset0 (shift0 \k. 1 + shift0 \j. 2)", &["mu-tp0", "mu-hat0"], "1:24"),
+        ("def f x = raise x\ndef main = abs 1 + f 2", &["default"], "1:11"),
+        ("let p = 3 in 1 + reset ^(p) 1", &["mu-hat", "mu-hat0"], "1:18"),
+        ("1 + error (^a, 1)", &["default"], "1:5"),
+        ("1 + 2 / 0", &["lambda", "mu-hat0"], "1:5"),
+        ("#lang racket\n(define (f x) (car x))\n(+ 1 (f 1))", &["default"], "2:15"),
+    ] {
+        for machine in machines {
+            let mut args = vec!["run", "--engine", "cps", "-e", source];
+            args.extend(["--machine", machine].iter().filter(|_| *machine != "default"));
+            let ran = refocus(&args);
+            let is_placed = ran.stderr.contains(&format!("--> <term>:{place}\n"));
+            assert!(ran.status == 1 && is_placed, "{args:?}\n{}", ran.stderr);
+        }
+    }
+}
+
+#[test]
 fn syntax_errors() {
     insta::assert_snapshot!(check(
         &["run"],

@@ -63,6 +63,9 @@ pub struct Failure {
     pub cause: Cause,
     #[doc(hidden)]
     pub place: Span,
+    /// The places that a reference engine has rewritten at, latest first. It has no `backtrace`.
+    #[doc(hidden)]
+    pub visited: Vec<Span>,
     /// The innermost of the frames that were waiting, through the prompts.
     #[doc(hidden)]
     pub backtrace: Vec<Activation>,
@@ -94,6 +97,7 @@ impl From<Cause> for Box<Failure> {
         Box::new(Failure {
             cause,
             place: Span::NONE,
+            visited: Vec::new(),
             backtrace: Vec::new(),
             more_frames: 0,
             bound: Vec::new(),

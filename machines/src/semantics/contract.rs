@@ -29,6 +29,7 @@ pub(super) fn is_delicate(redex: &Tree) -> bool {
 
 /// Contracts a term that is no value and no `μ`, and whose strict parts are values.
 pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), Stuck> {
+    world.visited.insert(redex.span, world.work);
     let literal = |literal| Tree::new(Form::Literal(literal), [], redex.span);
     let truth = |value: &Tree| match value.form {
         Form::Literal(Literal::Bool(truth)) => Ok(truth),

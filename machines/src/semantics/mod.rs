@@ -28,6 +28,8 @@ mod tree;
 
 use std::io::Write;
 
+use rustc_hash::FxHashMap;
+
 pub use closed::closed_term;
 pub use contract::with_members;
 pub use convert::{convert, strict_send};
@@ -308,6 +310,10 @@ impl Stepper<'_> {
         if failure.place == Span::NONE {
             failure.place = view.parts[0].span;
         }
+        let mut visited: Vec<_> =
+            self.world.visited.iter().map(|(&at, &when)| (when, at)).collect();
+        visited.sort_unstable();
+        failure.visited = visited.into_iter().rev().map(|(_, place)| place).collect();
         failure
     }
 }
@@ -323,6 +329,8 @@ pub struct World<'a> {
     cells: u64,
     /// The latest `perform` or `raise` and its value, for errors.
     sent: Option<(Span, Tree)>,
+    /// The `work` at the latest contraction in each place, for errors.
+    visited: FxHashMap<Span, u64>,
     /// The bytes of the trees that were there before this run.
     baseline: u64,
 }
@@ -337,6 +345,7 @@ impl<'a> World<'a> {
             prompts: 0,
             cells: 0,
             sent: None,
+            visited: FxHashMap::default(),
             baseline: bytes::live(),
         }
     }
