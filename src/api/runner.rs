@@ -70,6 +70,7 @@ impl<'a> Runner<'a> {
         let sources = self.program.input.sources.clone();
         self.settings.warn = Some(Tell(Arc::new(move |failure| {
             tell(&survived(failure, &sources).render(&sources, false));
+            Ok(())
         })));
         self
     }

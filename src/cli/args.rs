@@ -94,7 +94,7 @@ pub struct Limits {
 impl Limits {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        settings.host = Some(&super::host::PROCESS);
+        settings.host = Some(super::host::PROCESS.within(self.memory));
         settings.fuel = self.fuel;
         settings.memory = self.memory;
         settings.optimize = !self.no_optimize;

@@ -33,7 +33,7 @@ impl Input {
     pub(super) fn settings(&self, limits: &Limits) -> Settings {
         let (mut settings, sources) = (limits.settings(), self.sources.clone());
         settings.warn = Some(Tell(Arc::new(move |failure| {
-            show(&failure::survived(failure, &sources), &sources);
+            super::try_show(&failure::survived(failure, &sources), &sources)
         })));
         settings
     }

@@ -1,6 +1,6 @@
 //! `-v` and `RUST_LOG`.
 
-use std::io;
+use std::io::{self, Write};
 
 use refocus_machines::term::Span;
 use tracing::level_filters::LevelFilter;
@@ -8,7 +8,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::prelude::*;
 
-use super::show;
+use super::{Status, show};
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Sources;
 
@@ -33,11 +33,28 @@ pub fn start(verbose: bool) {
     }
     let Some(filter) = filter else { return };
     // An empty timer hides the clock; `without_time` would hide each span's duration too.
-    let layer = tracing_subscriber::fmt::layer().with_writer(io::stderr);
+    let layer = tracing_subscriber::fmt::layer().with_writer(|| Log).log_internal_errors(false);
     tracing_subscriber::registry()
         .with(layer.with_timer(()).with_span_events(FmtSpan::CLOSE))
         .with(filter)
         .init();
+}
+
+/// Standard error. A log cannot fail a run, so it ends the process when its reader has gone.
+struct Log;
+
+impl Write for Log {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        io::stderr().write(bytes).inspect_err(|error| {
+            if error.kind() == io::ErrorKind::BrokenPipe {
+                std::process::exit(Status::Unread.code().into());
+            }
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// The target of a directive, if it has one, and its level.

@@ -31,6 +31,7 @@ mod types;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -78,6 +79,9 @@ impl From<ErrorKind> for Status {
 /// `--color`.
 static COLOR: OnceLock<ColorChoice> = OnceLock::new();
 
+/// Whether the reader of standard error has gone away.
+static ERRORS_UNREAD: AtomicBool = AtomicBool::new(false);
+
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let matches = help::command().color(help::color()).get_matches();
@@ -120,9 +124,16 @@ fn write_out(text: &str) -> Result<(), Status> {
         .map_err(|error| report::unwritable(&error))
 }
 
+/// For what a program writes, as its run has to end if that fails.
+fn try_write_err(text: &str) -> io::Result<()> {
+    io::stderr().write_all(text.as_bytes()).inspect_err(|error| {
+        ERRORS_UNREAD.fetch_or(error.kind() == io::ErrorKind::BrokenPipe, Ordering::Relaxed);
+    })
+}
+
 /// There is nowhere to say that this failed.
 fn write_err(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = try_write_err(text);
 }
 
 fn takes_colour(stream: impl IsTerminal) -> bool {
@@ -141,8 +152,12 @@ fn stdout_takes_colour() -> bool {
     takes_colour(io::stdout())
 }
 
+fn try_show(diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
+    try_write_err(&diagnostic.render(sources, takes_colour(io::stderr())))
+}
+
 fn show(diagnostic: &Diagnostic, sources: &Sources) {
-    write_err(&diagnostic.render(sources, takes_colour(io::stderr())));
+    let _ = try_show(diagnostic, sources);
 }
 
 /// It draws only on a terminal, and only when it is moved on.

@@ -30,12 +30,13 @@ const MEMORY: u64 = 256 << 20;
 struct Page;
 
 impl Host for Page {
-    fn line(&self, _: usize) -> String {
-        String::new()
+    fn line(&self, _: usize) -> Option<String> {
+        Some(String::new())
     }
 
-    fn complain(&self, text: &str) {
+    fn complain(&self, text: &str) -> io::Result<()> {
         eprint!("{text}");
+        Ok(())
     }
 
     fn environment(&self) -> String {
@@ -70,6 +71,7 @@ fn settings(request: &Request, input: &Input) -> Settings {
     settings.text_only = true;
     settings.warn = Some(Tell(Arc::new(move |survived| {
         report(&failure::survived(survived, &sources), &sources);
+        Ok(())
     })));
     settings
 }

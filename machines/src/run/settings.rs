@@ -1,5 +1,6 @@
 //! What a run may do.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -25,9 +26,9 @@ pub struct Settings {
     /// Collects wherever a collection is possible. This is for testing the collector.
     #[doc(hidden)]
     pub stress: bool,
-    /// Is told of each error that the program reports and survives.
+    /// Is told of each error that the program reports and survives. If that fails, the run ends.
     #[doc(hidden)]
-    pub warn: Option<Tell<Failure>>,
+    pub warn: Option<Tell<Failure, io::Result<()>>>,
     /// The process's other streams. Without it, the input is empty and complaints go nowhere.
     #[doc(hidden)]
     pub host: Option<&'static dyn Host>,
@@ -46,9 +47,10 @@ pub struct Settings {
 #[doc(hidden)]
 pub trait Host: std::fmt::Debug + Sync + std::panic::RefUnwindSafe {
     /// With its line break. It is the same each time that it is asked for, and empty past the end.
-    fn line(&self, number: usize) -> String;
+    /// There is none if it is so far back that there was no memory to keep it.
+    fn line(&self, number: usize) -> Option<String>;
 
-    fn complain(&self, text: &str);
+    fn complain(&self, text: &str) -> io::Result<()>;
 
     /// As `prim_environment` gives it.
     fn environment(&self) -> String;
@@ -56,15 +58,17 @@ pub trait Host: std::fmt::Debug + Sync + std::panic::RefUnwindSafe {
 
 /// A function that a run reports to.
 #[doc(hidden)]
-pub struct Tell<T: ?Sized>(pub Arc<dyn Fn(&T) + Send + Sync + std::panic::RefUnwindSafe>);
+pub struct Tell<T: ?Sized, R = ()>(
+    pub Arc<dyn Fn(&T) -> R + Send + Sync + std::panic::RefUnwindSafe>,
+);
 
-impl<T: ?Sized> Clone for Tell<T> {
+impl<T: ?Sized, R> Clone for Tell<T, R> {
     fn clone(&self) -> Self {
         Tell(self.0.clone())
     }
 }
 
-impl<T: ?Sized> std::fmt::Debug for Tell<T> {
+impl<T: ?Sized, R> std::fmt::Debug for Tell<T, R> {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.write_str("Tell")
     }

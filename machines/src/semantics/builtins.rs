@@ -107,17 +107,23 @@ fn result(
         Warn => {
             let mut failure: Box<Failure> = Cause::Error(bare(argument, world)?).into();
             failure.place = span;
-            world.settings.warn.iter().for_each(|warn| warn.0(&failure));
+            let warned = world.settings.warn.as_ref().map_or(Ok(()), |warn| warn.0(&failure));
+            warned.map_err(Cause::Output)?;
             literal(Literal::Unit)
         }
         Complain => {
             let text = text()?;
-            world.settings.host.inspect(|host| host.complain(text));
+            world
+                .settings
+                .host
+                .map_or(Ok(()), |host| host.complain(text))
+                .map_err(Cause::Output)?;
             literal(Literal::Unit)
         }
         Input => {
             let number = argument.integer().and_then(leaves::natural).ok_or_else(wrong)?;
-            string(&world.settings.host.map_or(String::new(), |host| host.line(number)))
+            let line = world.settings.host.map_or(Some(String::new()), |host| host.line(number));
+            string(&line.ok_or(Cause::OutOfMemory)?)
         }
         Environment => {
             string(&world.settings.host.map_or(String::new(), |host| host.environment()))

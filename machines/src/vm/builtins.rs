@@ -109,13 +109,14 @@ impl<'a> Run<'a> {
             (Builtin::Complain, Some(text), _) => {
                 self.charge(text.len() / WORD)?;
                 self.output.flush()?;
-                self.host.inspect(|host| host.complain(text));
+                self.host.map_or(Ok(()), |host| host.complain(text))?;
                 Ok(Some(Value::UNIT))
             }
             (Builtin::Input, _, Some(number)) => {
                 // What asks for the line should be seen before the wait.
                 self.output.flush()?;
-                self.text(&self.host.map_or(String::new(), |host| host.line(number))).map(Some)
+                let line = self.host.map_or(Some(String::new()), |host| host.line(number));
+                self.text(&line.ok_or(Cause::OutOfMemory)?).map(Some)
             }
             (Builtin::Environment, ..) => {
                 self.text(&self.host.map_or(String::new(), |host| host.environment())).map(Some)
@@ -130,7 +131,7 @@ impl<'a> Run<'a> {
         let cause = Cause::Error(self.bare(message)?);
         if let Some(warn) = self.warn {
             self.output.flush()?;
-            warn.0(&self.failure_within(cause, NEAREST_FRAMES));
+            warn.0(&self.failure_within(cause, NEAREST_FRAMES))?;
         }
         Ok(())
     }

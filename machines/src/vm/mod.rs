@@ -98,7 +98,7 @@ struct Run<'a> {
     globals: Vec<usize>,
     heap: Heap,
     interrupt: Option<&'a AtomicBool>,
-    warn: Option<&'a Tell<Failure>>,
+    warn: Option<&'a Tell<Failure, std::io::Result<()>>>,
     host: Option<&'a dyn crate::run::Host>,
     fuel: u64,
     fuel_used: u64,

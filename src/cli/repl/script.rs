@@ -11,7 +11,7 @@ use refocus_machines::{Calculus, Host, Settings, Tell};
 
 use crate::cli::host::PROCESS;
 use crate::cli::input::{self, Input};
-use crate::cli::{Status, machines, report, show};
+use crate::cli::{Status, machines, report, try_show};
 use crate::run::failure;
 use crate::run::load::Mistakes;
 use crate::scheme::{self, Dialect, LATEST};
@@ -40,12 +40,12 @@ impl<W: Write> Write for Hushed<W> {
 
 impl Host for Hushed<()> {
     /// Standard input is the REPL's own.
-    fn line(&self, _: usize) -> String {
-        String::new()
+    fn line(&self, _: usize) -> Option<String> {
+        Some(String::new())
     }
 
-    fn complain(&self, text: &str) {
-        PROCESS.complain(if IS_LATEST.load(Ordering::Relaxed) { text } else { "" });
+    fn complain(&self, text: &str) -> io::Result<()> {
+        PROCESS.complain(if IS_LATEST.load(Ordering::Relaxed) { text } else { "" })
     }
 
     fn environment(&self) -> String {
@@ -88,8 +88,9 @@ impl Script {
         settings.host = Some(&Hushed(()));
         settings.warn = Some(Tell(Arc::new(move |failure| {
             if IS_LATEST.load(Ordering::Relaxed) {
-                show(&failure::survived(failure, &sources), &sources);
+                try_show(&failure::survived(failure, &sources), &sources)?;
             }
+            Ok(())
         })));
         IS_LATEST.store(false, Ordering::Relaxed);
         let mut output = Hushed(BufWriter::new(io::stdout().lock()));
