@@ -131,6 +131,25 @@ fn an_error_or_a_limit_loses_nothing() {
 }
 
 #[test]
+fn the_commands_take_nothing_else_from_an_input_or_a_file() {
+    let library = "def one = 1  def noisy = print \"made\"  def thrice x = 3 * x
+        def escape x = control (\\k. x)  def one = [1, true]";
+    let file = "import \"library.mu\"  def wrong x = x x  def one = 1
+        def even n = n == 0 || odd (n - one)  def jump x = shift0 ^a (\\k. wrong x)
+        def odd n = n != 0 && even (n - 1)  def nine = thrice 3  def main = jump 1";
+    let folder = folder("pruned", &[("library.mu", library), ("file.mu", file)]);
+    let load = format!(":load {}", folder.join("file.mu").display());
+    plays(&[], &format!("μ> {load}\nmade\nμ> :type (even, nine)\n(int -> bool) * int"));
+    assert_eq!(piped(&["repl"], format!("{load}\n:type wrong")).status, 2);
+    let alone = "def thrice x = 3 * x\ndef nine = thrice 3";
+    for command in [":step", ":trace", ":expand", ":cps"] {
+        let [loaded, typed] =
+            [&*load, alone].map(|defs| piped(&["repl"], format!("{defs}\n{command} nine")));
+        assert_eq!((loaded.status, loaded.stdout), (0, format!("made\n{}", typed.stdout)));
+    }
+}
+
+#[test]
 fn the_commands_see_the_definitions_that_they_need() {
     let (defs, term) = ("def f x = reset (x + 1)", "f 2");
     for (command, shown) in [

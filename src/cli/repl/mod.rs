@@ -119,6 +119,9 @@ pub fn repl(args: &Repl) -> Result<(), Status> {
             break;
         }
         first_failure = first_failure.or(done.err());
+        if super::ERRORS_UNREAD.load(Ordering::Relaxed) {
+            break;
+        }
     }
     first_failure.filter(|_| !lines.is_terminal()).map_or(Ok(()), Err)
 }
@@ -176,7 +179,7 @@ impl<'a> State<'a> {
             let help = "enter the `def` first, and then a term that uses it";
             return Err(mistake(format!("`{command}` takes a term"), help));
         }
-        let loaded = self.session.whole(&entered).map_err(|errors| self.refuse(&errors))?;
+        let loaded = self.session.pruned(&entered).map_err(|errors| self.refuse(&errors))?;
         self.with(loaded, |this, input| match command {
             ":step" => trace::step_of(&defaults(this.machine), input),
             ":trace" => trace::trace_of(&defaults(this.machine), input),

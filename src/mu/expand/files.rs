@@ -99,7 +99,10 @@ impl<'a> Expander<'a> {
             }
         }
         for run in items.chunk_by(|a, b| function(a).is_some() && function(b).is_some()) {
-            match run[0] {
+            let is_left_out = |item: &ast::Item| matches!(item, ast::Item::Def(it) if self.left_out.contains(&it.name.span));
+            let run: Vec<_> = run.iter().filter(|item| !is_left_out(item)).collect();
+            let Some(&&first) = run.first() else { continue };
+            match first {
                 ast::Item::Import(path) => {
                     if let Err(error) = deeper(|| self.import(path, name, defs)) {
                         self.lacks_import = true;
@@ -120,7 +123,7 @@ impl<'a> Expander<'a> {
                     });
                 }
                 ast::Item::Def(_) => {
-                    let group: Vec<_> = run.iter().filter_map(function).collect();
+                    let group: Vec<_> = run.into_iter().filter_map(function).collect();
                     defs.push(Def::Functions(self.group(&group, Self::define)));
                 }
             }

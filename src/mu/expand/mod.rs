@@ -129,8 +129,12 @@ struct Expander<'a> {
     takes_dynamic: bool,
     /// Each `μâ` and `[⊛]` in the source.
     written_binders: Vec<(Prompt, Span)>,
-    /// The binder of each variable that has been looked up.
-    mentions: Vec<Name>,
+    /// The binder and the place of each variable that has been looked up.
+    mentions: Vec<(Name, Span)>,
+    /// Where each `def` has its name.
+    def_places: FxHashMap<Name, Span>,
+    /// The same places, for the `def`s that are to be passed over.
+    left_out: FxHashSet<Span>,
     /// Whether an import failed, which may be why a name is unbound.
     lacks_import: bool,
     errors: Vec<Diagnostic>,
@@ -162,6 +166,8 @@ impl<'a> Expander<'a> {
             takes_dynamic: false,
             written_binders: Vec::new(),
             mentions: Vec::new(),
+            def_places: FxHashMap::default(),
+            left_out: FxHashSet::default(),
             lacks_import: false,
             errors: Vec::new(),
             slips: Slips::default(),

@@ -68,6 +68,7 @@ impl<'a> Expander<'a> {
     pub(super) fn define(&mut self, word: Word<'a>) -> Name {
         let name = self.nodes.binder(word.text.to_string(), Sort::Var, Origin::Source);
         self.scope.defined.names.insert(word.text, (name, word.span));
+        self.def_places.insert(name, word.span);
         name
     }
 
@@ -111,7 +112,7 @@ impl<'a> Expander<'a> {
     /// The binder of `word`. If it has none, that is reported and the result only stands in.
     pub(super) fn resolve(&mut self, sort: Sort, word: Word) -> Name {
         let found = self.scope.find(sort, word.text);
-        self.mentions.extend(found);
+        self.mentions.extend(found.map(|name| (name, word.span)));
         found.unwrap_or_else(|| {
             if let Some(free) = self.free.as_mut() {
                 let first =

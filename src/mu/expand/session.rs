@@ -3,11 +3,12 @@
 //! Each becomes a program of its own, from the earlier inputs that it needs. Where one of those
 //! defines a value, the program leaves that value to a machine that has kept it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use bumpalo::Bump;
 use refocus_machines::term::{Def, Name, Span};
+use rustc_hash::FxHashSet;
 
 use super::files::Parses;
 use super::operators::Mode;
@@ -115,12 +116,12 @@ impl<'a> Session<'a> {
             let (program, mut defs) = (expander.parse(file)?, Vec::new());
             match program {
                 ast::Program::Items(items) => expander.items(items, &name, delays_main, &mut defs),
-                ast::Program::Term(term) => _ = expander.term(term),
-                ast::Program::Command(_, command) => _ = expander.command(command),
+                _ => expander.term_of(program),
             }
 
-            let owner =
-                |name: &Name| ends.partition_point(|&end| end <= name.index()).checked_sub(1);
+            let owner = |(name, _): &(Name, _)| {
+                ends.partition_point(|&end| end <= name.index()).checked_sub(1)
+            };
             let direct: BTreeSet<_> = expander.mentions.iter().filter_map(owner).collect();
             let (mut needs, mut mode) = (BTreeSet::new(), expander.mode);
             for (at, definition) in
@@ -170,8 +171,31 @@ impl<'a> Session<'a> {
 
     /// The program of `entered` and the definitions that it needs, as if they were one file.
     pub fn whole(&mut self, entered: &Entered<'a>) -> Result<Loaded, Vec<Diagnostic>> {
+        self.without(entered, FxHashSet::default())
+    }
+
+    /// The same, without the `def`s that only came in one input or file with those that it uses.
+    pub fn pruned(&mut self, entered: &Entered<'a>) -> Result<Loaded, Vec<Diagnostic>> {
+        let unused = self.expand(|expander, session| {
+            expander.prelude()?;
+            expander.def_places.clear();
+            expander.mentions.clear();
+            session.defs_for(entered, expander);
+            let in_defs = std::mem::take(&mut expander.mentions);
+            expander.term_of(entered.program);
+            Ok(expander.unreached(in_defs))
+        })?;
+        self.without(entered, unused)
+    }
+
+    fn without(
+        &mut self,
+        entered: &Entered<'a>,
+        left_out: FxHashSet<Span>,
+    ) -> Result<Loaded, Vec<Diagnostic>> {
         self.expand(|expander, session| {
             let prelude = expander.prelude()?;
+            expander.left_out = left_out;
             let defs = session.defs_for(entered, expander).concat();
             let (parsed, options) = (expander.last_of(entered), options());
             let command = expander.root(parsed, &entered.name, &options, defs)?;
@@ -224,6 +248,33 @@ impl<'a> Expander<'a> {
             self.items(items, &entered.name, entered.delays_main, &mut defs);
         }
         defs
+    }
+
+    /// Expands a term or a command, for its errors and its mentions.
+    fn term_of(&mut self, program: ast::Program<'a>) {
+        match program {
+            ast::Program::Items(_) => {}
+            ast::Program::Term(term) => _ = self.term(term),
+            ast::Program::Command(_, command) => _ = self.command(command),
+        }
+    }
+
+    /// The places of the `def`s that the latest mentions do not lead to, through those `in_defs`.
+    fn unreached(&self, in_defs: Vec<(Name, Span)>) -> FxHashSet<Span> {
+        let mut unreached: BTreeMap<_, _> =
+            self.def_places.values().map(|&place| (place, Vec::new())).collect();
+        for (name, place) in in_defs {
+            // A mention is in the last `def` that starts before it.
+            if let Some((_, mentioned)) = unreached.range_mut(..place).next_back() {
+                mentioned.push(name);
+            }
+        }
+        let mut pending: Vec<_> = self.mentions.iter().map(|&(name, _)| name).collect();
+        while let Some(name) = pending.pop() {
+            let mentioned = self.def_places.get(&name).and_then(|place| unreached.remove(place));
+            pending.extend(mentioned.unwrap_or_default());
+        }
+        unreached.into_keys().collect()
     }
 
     /// What runs after the `def`s.
