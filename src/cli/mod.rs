@@ -35,6 +35,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::{ColorChoice, FromArgMatches};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use refocus_machines::STACK_GROWS;
 
 use crate::run::failure::ErrorKind;
 use crate::text::diagnostic::Diagnostic;
@@ -82,8 +83,19 @@ static COLOR: OnceLock<ColorChoice> = OnceLock::new();
 /// Whether the reader of standard error has gone away.
 static ERRORS_UNREAD: AtomicBool = AtomicBool::new(false);
 
+/// The size of the command's stack, where that cannot grow.
+const FIXED_STACK: usize = 256 << 20;
+
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    let roomy = || std::thread::Builder::new().stack_size(FIXED_STACK).spawn(dispatch).ok();
+    match (!STACK_GROWS).then(roomy).flatten() {
+        Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        None => dispatch(),
+    }
+}
+
+fn dispatch() -> ExitCode {
     let matches = help::command().color(help::color()).get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     COLOR.get_or_init(|| cli.color);

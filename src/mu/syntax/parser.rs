@@ -9,7 +9,7 @@ use super::habits;
 use super::lexer::{self, Kind, Token};
 use crate::text::diagnostic::Diagnostic;
 
-/// How deep brackets, binders and right operands may nest. The lower limit fits a stack of 1 MiB.
+/// How deep brackets, binders and right operands may nest. The lower limit fits a stack of 2 MiB.
 pub const MAX_NESTING: usize = if STACK_GROWS { 150_000 } else { 200 };
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
