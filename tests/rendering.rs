@@ -76,16 +76,16 @@ fn the_page_of_steps_opens_the_machine_beside_each() {
     let driver = r##"<script>
       const text = (query) => document.querySelector(query).textContent, isSeen = (id) => byId(id).checkVisibility();
       show(states.findIndex((state) => state.rule === "shift") - 1);
-      const seen = [text("#state .delimiter"), text("#state .context"), text("#state mark"), isSeen("meta")];
+      const seen = [text("#state .delimiter"), text("#state .context"), text("#state mark"), text("#meta .frame"), isSeen("meta"), isSeen("machine-meta")];
       inside.open = true;
       [...document.querySelectorAll("#machine button")].find((row) => row.textContent.startsWith("leave")).click();
-      seen.push(isSeen("meta"), document.querySelectorAll("#meta .binding").length, document.getElementById("x") === null);
+      seen.push(isSeen("machine-meta"), document.querySelectorAll("#machine-meta .binding").length, document.getElementById("x") === null);
       document.title = seen.join("|");
     </script>"##;
     let page = trace("step.html", &["--format", "html", "--engine", "direct"], driver);
     assert_eq!(
         title(&page, "1000,800"),
-        "reset â (|2 * reset b̂ (|shift â (λk. k 3)|false|true|2|true"
+        "reset â (|2 * reset b̂ (|shift â (λk. k 3)|2 * □|true|false|true|2|true"
     );
 }
 

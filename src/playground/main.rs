@@ -7,16 +7,16 @@ mod marks;
 mod request;
 mod views;
 
-use std::io;
-use std::process::ExitCode;
+use std::io::{self, Write};
 
 use request::Request;
 
-fn main() -> io::Result<ExitCode> {
+fn main() -> io::Result<()> {
     let request: Request = serde_json::from_reader(io::stdin().lock())?;
     if request.marks_only {
-        serde_json::to_writer(io::stdout().lock(), &marks::review(&request))?;
-        return Ok(ExitCode::SUCCESS);
+        return Ok(serde_json::to_writer(io::stdout().lock(), &marks::review(&request))?);
     }
-    Ok(views::show(&request).into())
+    let status = views::show(&request);
+    io::stdout().flush()?;
+    std::process::exit(status)
 }

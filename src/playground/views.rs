@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use refocus::machines::semantics::Mode;
 use refocus::machines::{Host, Outcome, Tell};
+use refocus::mu::print::Apart;
 use refocus::run::choice::{choose, only_mu};
 use refocus::run::engine::Engine;
 use refocus::run::failure;
@@ -24,6 +25,9 @@ use super::request::{Request, View};
 
 /// The page's `--memory`. A phone can spare this much.
 const MEMORY: u64 = 256 << 20;
+
+/// This is added to a status that the program asked for. WASI's have more than eight bits.
+const OWN_STATUS: i32 = 256;
 
 /// A program reads no input here, and has no environment.
 #[derive(Debug)]
@@ -45,7 +49,7 @@ impl Host for Page {
 }
 
 /// Writes the view, and gives the exit status.
-pub fn show(request: &Request) -> u8 {
+pub fn show(request: &Request) -> i32 {
     let input = match request.load() {
         Ok((input, warnings)) => {
             warnings.iter().for_each(|warning| report(warning, &input.sources));
@@ -53,11 +57,16 @@ pub fn show(request: &Request) -> u8 {
         }
         Err(Mistakes { errors, sources }) => {
             errors.iter().for_each(|error| report(error, &sources));
-            return ErrorKind::Mistake.status();
+            return ErrorKind::Mistake.status().into();
         }
     };
     let viewer = Viewer { request, input: &input, settings: settings(request, &input) };
     viewer.show().unwrap_or_else(|refusal| viewer.refuse(refusal))
+}
+
+/// The page folds what comes after a form feed.
+fn program_first(Apart { own, library }: Apart) -> String {
+    if library.is_empty() { own } else { format!("{own}\x0c\n{library}") }
 }
 
 fn report(diagnostic: &Diagnostic, sources: &Sources) {
@@ -83,7 +92,7 @@ struct Viewer<'a> {
 }
 
 impl Viewer<'_> {
-    fn show(&self) -> Result<u8, Refusal> {
+    fn show(&self) -> Result<i32, Refusal> {
         let input = self.input;
         eprint!("{}", free_names(input)?.unwrap_or_default());
         let text = match self.request.view {
@@ -91,7 +100,7 @@ impl Viewer<'_> {
             View::Step => return self.trace(Engine::Direct),
             View::Trace => return self.trace(Engine::Machine),
             View::Profile => return self.profile(),
-            View::Expand => expansion::text(input, false)?,
+            View::Expand => program_first(expansion::apart(input)?),
             View::Cps => Transforming {
                 machine: self.request.machine(),
                 transform: None,
@@ -100,7 +109,8 @@ impl Viewer<'_> {
                 unapplied: false,
                 ascii: false,
             }
-            .text(input, |warning| eprint!("{warning}"))?,
+            .apart(input, |warning| eprint!("{warning}"))
+            .map(program_first)?,
             View::Type => {
                 only_mu(input, "type")?;
                 typing::of_defs(input, System::HindleyMilner, false)?
@@ -111,14 +121,14 @@ impl Viewer<'_> {
         Ok(0)
     }
 
-    fn run(&self) -> Result<u8, Refusal> {
+    fn run(&self) -> Result<i32, Refusal> {
         let machine = choose(self.request.machine(), self.input)?.machine();
         let output = &mut BufWriter::new(io::stdout().lock());
         let outcome = machine.run(&self.input.program, &self.settings, output);
         Ok(self.end(&outcome, |answer| println!("{answer}")))
     }
 
-    fn trace(&self, engine: Engine) -> Result<u8, Refusal> {
+    fn trace(&self, engine: Engine) -> Result<i32, Refusal> {
         let &Request { format, steps, only_reduce, .. } = self.request;
         let (calculus, fallback) = trace::choose(engine, self.request.machine(), self.input)?;
         fallback.iter().for_each(|warning| report(warning, &self.input.sources));
@@ -127,7 +137,11 @@ impl Viewer<'_> {
             calculus,
             format,
             steps,
-            only: if only_reduce && engine == Engine::Machine { &[Mode::Reduce] } else { &[] },
+            only: if only_reduce && engine == Engine::Machine {
+                &[Mode::Reduce, Mode::Done]
+            } else {
+                &[]
+            },
             expand: false,
             full: false,
             colour: false,
@@ -144,7 +158,7 @@ impl Viewer<'_> {
         Ok(0)
     }
 
-    fn profile(&self) -> Result<u8, Refusal> {
+    fn profile(&self) -> Result<i32, Refusal> {
         let &Input { ref program, ref sources, is_racket, .. } = self.input;
         let calculus = choose(self.request.machine(), self.input)?;
         let printed = &mut BufWriter::new(io::stderr());
@@ -162,7 +176,7 @@ impl Viewer<'_> {
     }
 
     /// Shows the answer or the failure, and gives the status.
-    fn end(&self, outcome: &Outcome, show: impl FnOnce(&str)) -> u8 {
+    fn end(&self, outcome: &Outcome, show: impl FnOnce(&str)) -> i32 {
         match &outcome.answer {
             Ok(answer) if answer == "()" => {}
             Ok(answer) => show(answer),
@@ -171,10 +185,10 @@ impl Viewer<'_> {
         0
     }
 
-    fn fail(&self, failure: &Failure) -> u8 {
+    fn fail(&self, failure: &Failure) -> i32 {
         let Refusal { error, kind } = advised(failure, self.input, &self.settings);
         let error = match failure.cause {
-            Cause::Exit(status) => return status,
+            Cause::Exit(status) => return OWN_STATUS + i32::from(status),
             Cause::OutOfMemory | Cause::MemoryRefused => {
                 error.help("the playground's limit is fixed; the command has `--memory SIZE`")
             }
@@ -183,8 +197,8 @@ impl Viewer<'_> {
         self.refuse(Refusal { error, kind })
     }
 
-    fn refuse(&self, Refusal { error, kind }: Refusal) -> u8 {
+    fn refuse(&self, Refusal { error, kind }: Refusal) -> i32 {
         report(&error, &self.input.sources);
-        kind.status()
+        kind.status().into()
     }
 }

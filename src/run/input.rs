@@ -22,6 +22,11 @@ impl Input {
         (self.program.nodes.terms.len() + self.program.nodes.patterns.len()) as u64
     }
 
+    /// Whether `span` is in the library of Racket or Scheme.
+    pub fn is_library(&self, span: Span) -> bool {
+        self.is_racket && span != Span::NONE && !self.sources.is_users(span)
+    }
+
     /// The program, with names that `.mu` can spell.
     pub fn respelled(mut self) -> Input {
         if self.is_racket {

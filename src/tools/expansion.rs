@@ -1,6 +1,6 @@
 //! A program with every operator replaced by its encoding.
 
-use crate::mu::print;
+use crate::mu::print::{self, Apart};
 use crate::run::input::Input;
 use crate::run::refusal::{Refusal, printable};
 
@@ -8,4 +8,10 @@ use crate::run::refusal::{Refusal, printable};
 pub fn text(input: &Input, ascii: bool) -> Result<String, Refusal> {
     printable("the expansion", input.size())?;
     Ok(print::program(&input.program, ascii))
+}
+
+/// The same, to be read and not run.
+pub fn apart(input: &Input) -> Result<Apart, Refusal> {
+    printable("the expansion", input.size())?;
+    Ok(print::program_apart(&input.program, false, &|span| input.is_library(span)))
 }

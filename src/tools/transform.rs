@@ -6,7 +6,7 @@ use refocus_machines::semantics::Tree;
 use super::typing::infer;
 use crate::format::choice::{Choice, choices};
 use crate::format::table::Table;
-use crate::mu::print::{self, MAX_PRINTED};
+use crate::mu::print::{self, Apart, MAX_PRINTED};
 use crate::run::choice::{choose, within_mu};
 use crate::run::input::Input;
 use crate::run::refusal::{Refusal, printable};
@@ -40,6 +40,16 @@ pub struct Transforming {
 impl Transforming {
     /// `input` has been [respelled](Input::respelled).
     pub fn text(&self, input: &Input, warn: impl FnOnce(&str)) -> Result<String, Refusal> {
+        Ok(print::definitions(&self.term(input, warn)?, self.ascii))
+    }
+
+    /// The same, to be read and not run.
+    pub fn apart(&self, input: &Input, warn: impl FnOnce(&str)) -> Result<Apart, Refusal> {
+        let is_library = |span| input.is_library(span);
+        Ok(print::definitions_apart(&self.term(input, warn)?, self.ascii, &is_library))
+    }
+
+    fn term(&self, input: &Input, warn: impl FnOnce(&str)) -> Result<Tree, Refusal> {
         if self.transform.is_some_and(Transform::is_plotkins) {
             within_mini_fp(input)?;
         }
@@ -80,7 +90,7 @@ impl Transforming {
             }
             _ => {}
         }
-        let term = match self.stage {
+        Ok(match self.stage {
             stage if self.unapplied => {
                 // Plotkin's transforms have their administrative redexes by definition.
                 let raw = self.raw || variant.transform.is_plotkins();
@@ -88,8 +98,7 @@ impl Transforming {
             }
             Stage::Dynamic => variant.intermediate(&input.program, self.raw),
             Stage::Lambda => variant.apply(&input.program, self.raw),
-        };
-        Ok(print::definitions(&term, self.ascii))
+        })
     }
 }
 

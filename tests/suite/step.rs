@@ -22,6 +22,86 @@ fn records(arguments: &[&str]) -> Vec<Value> {
     ran.stdout.lines().map(|line| serde_json::from_str(line).expect("JSON")).collect()
 }
 
+fn page_states(arguments: &[&str]) -> Vec<Value> {
+    let page = refocus(&[arguments, &["--format", "html"]].concat()).stdout;
+    let states =
+        page.split("<pre id=\"states\" hidden>").nth(1).and_then(|it| it.split("</pre>").next());
+    let escapes = [("&quot;", "\""), ("&#39;", "'"), ("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
+    let states = states.expect("states").to_string();
+    let states = escapes.iter().fold(states, |text, (escape, plain)| text.replace(escape, plain));
+    states.trim().lines().map(|it| serde_json::from_str(it).expect("JSON")).collect()
+}
+
+fn states(source: &str) -> Vec<String> {
+    let text = |record: &Value| record["state"].as_str().expect("a state").to_string();
+    records(&["-e", source]).iter().map(text).collect()
+}
+
+#[track_caller]
+fn assert_passes_through(source: &str, state: &str) {
+    let all = states(source);
+    assert!(all.iter().any(|it| it == state), "no {state} in\n{}", all.join("\n"));
+}
+
+/// The frames and then the meta-stack of a record of JSON, from the top.
+fn rows(record: &Value) -> Vec<Value> {
+    let entries = |stack: &Value| stack["entries"].as_array().cloned().unwrap_or_default();
+    let frames = |stack: &Value| [entries(stack), vec![stack["end"].clone()]].concat();
+    let bound = |it: &Value| [vec![it["prompt"].clone()], frames(&it["frames"])].concat();
+    let bindings = entries(&record["meta"]).iter().flat_map(bound).collect();
+    let all = [frames(&record["frames"]), bindings, vec![record["meta"]["end"].clone()]].concat();
+    all.into_iter().filter(|row| !row.is_null()).collect()
+}
+
+#[test]
+fn the_stacks_of_racket_are_the_context_of_its_redex() {
+    let source = "(let ([a 1] [b (cond [(% (not (fcontrol 2)) list) 3] [else 4])]) b)";
+    let stacks = |record: &Value| {
+        rows(record).iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" | ")
+    };
+    let stepped: Vec<_> =
+        records(&["-e", &format!("{RACKET}{source}")]).iter().map(stacks).collect();
+    let (bound, tested) = ("(let ((a 1) (b □)) b) | * | •", "(cond (□ 3) (else 4))");
+    assert_eq!(
+        stepped,
+        [
+            &format!("(not □) | (% □ list) | (% □ list) | {tested} | {bound}"),
+            &format!("{tested} | {bound}"),
+            bound,
+            "* | •",
+            "* | •"
+        ]
+    );
+}
+
+#[test]
+fn a_page_has_the_same_stacks_as_json_though_it_holds_only_their_changes() {
+    let programs = ["exceptions.mu", "generators.mu", "state.mu", "paper.mu", "fringe.rkt"];
+    for (program, engine) in programs.iter().flat_map(|it| [(it, "direct"), (it, "machine")]) {
+        let path = format!("examples/{program}");
+        let command = ["trace", &path, "--engine", engine, "--steps", "150", "--full"];
+        let json = refocus(&[&command[..], &["--format", "json"]].concat()).stdout;
+        let (page, mut pile) = (page_states(&command), Vec::new());
+        assert!(page.len() > 10 && page.len() == json.lines().count(), "{command:?}");
+        for (state, line) in page.iter().zip(json.lines()) {
+            pile.truncate(state["stacks"]["kept"].as_u64().expect("a count") as usize);
+            pile.extend(state["stacks"]["added"].as_array().expect("rows").iter().map(|it| &it[1]));
+            let whole = rows(&serde_json::from_str(line).expect("JSON"));
+            assert!(pile.iter().rev().copied().eq(&whole), "{command:?}: {pile:?}\n{whole:?}");
+        }
+    }
+}
+
+#[test]
+fn a_page_grows_with_its_steps_and_not_with_the_square_of_their_depth() {
+    let racket = format!("{RACKET}(define (f n) (+ n (f n))) (f 1)");
+    for source in ["def f n = n + f n  def main = f 1", &racket] {
+        let added = |state: &Value| state["stacks"]["added"].as_array().expect("rows").len();
+        let page = page_states(&["step", "--steps", "100", "-e", source]);
+        assert_eq!(page.iter().map(added).sum::<usize>(), 102, "{source}");
+    }
+}
+
 #[test]
 fn a_capture_has_its_redex_its_context_and_its_delimiter_marked() {
     let parts = |source: &str| records(&["-e", source])[0]["parts"].to_string();
@@ -38,12 +118,7 @@ fn a_capture_has_its_redex_its_context_and_its_delimiter_marked() {
 #[test]
 fn the_page_has_each_state_of_the_machine_once_beside_its_step() {
     let source = r"1 + reset (2 * shift \k. k (k 3))";
-    let page = refocus(&["step", "--format", "html", "-e", source]).stdout;
-    let states =
-        page.split("<pre id=\"states\" hidden>").nth(1).and_then(|it| it.split("</pre>").next());
-    let states = states.expect("states").replace("&quot;", "\"");
-    let states: Vec<Value> =
-        states.trim().lines().map(|it| serde_json::from_str(it).expect("JSON")).collect();
+    let states = page_states(&["step", "-e", source]);
     let inside = |state: &Value| state["machine"].as_array().cloned().unwrap_or_default();
     let numbers: Vec<_> =
         states.iter().flat_map(inside).map(|it| it["step"].as_u64().expect("a step")).collect();
@@ -301,13 +376,71 @@ fn a_term_of_dynamic_binding_reduces_to_the_answer_of_its_program() {
 }
 
 #[test]
-fn two_definitions_of_one_name_are_told_apart() {
-    let has = |source, state| records(&["-e", source]).iter().any(|it| it["state"] == state);
-    assert!(has("def y = 3 def f x = x + y def y = 4 def main = f y", "4 + 3"));
-    assert!(has(
-        "def f x = 1 def g x = f x def z = 0 def f x = 2 def main = (g 0, f 0)",
-        "(f 0, f_1 0)"
-    ));
+fn no_name_in_the_steps_of_mu_hides_another() {
+    let again = "def f x = 1 def g x = f x def z = 0 def f x = 2";
+    let adder = "def adder n = let rec go x = x + n in go";
+    for (source, state) in [
+        ("def y = 3 def f x = x + y def y = 4 def main = f y", "4 + 3"),
+        (&format!("{again} def main = (g 0, f 0)"), "(f 0, f_1 0)"),
+        (&format!("{again} def f_1 x = 3 def main = (g 0, f 0, f_1 0)"), "(f 0, f_2 0, f_1 0)"),
+        (&format!("{adder} def main = (adder 1, adder 2)"), "(go, go_1)"),
+        (
+            &format!("{adder} def go_1 x = x def main = (adder 1, adder 2, go_1)"),
+            "(go, go_2, go_1)",
+        ),
+        (&format!("{adder} def go x = x def main = (adder 1, go)"), "(go_1, go)"),
+        (
+            &format!("{adder} def main = (adder 1, adder 2, \\go_1. go_1)"),
+            "(go, go_2, λgo_1. go_1)",
+        ),
+        ("(let rec f x = 1 in f, let rec f x = 2 in f)", "(f, f_1)"),
+        ("(let rec f x = 1 in f, f)", "(f_1, f)"),
+        ("def old x = map def z = 0 def map x = x def main = (old 0, map)", "(map_1, map)"),
+        (
+            "def old x = print def z = 0 def print x = x def main = (old 0, print)",
+            "(print_1, print)",
+        ),
+        // These are stepped as their encodings.
+        (&format!("{adder} def main = mu a. [a] (adder 1, adder 2)"), "⟨(go, go_1)⟩"),
+    ] {
+        assert_passes_through(source, state);
+    }
+}
+
+#[test]
+fn no_name_in_the_steps_of_racket_or_scheme_hides_another() {
+    let bump = "(define n_1 (+ 50 50)) (define (bump n) (set! n (+ n 1)) (lambda () (+ n n_1)))";
+    let adder = "(define (adder n) (define (go x) (+ x n)) go)";
+    let under = "(define (under g) (lambda (f car list) (g f)))";
+    for language in [RACKET, "#lang r5rs\n"] {
+        for (source, state) in [
+            (
+                &*format!("{bump} (cons (bump 1) (bump 2))"),
+                "(cons (lambda () (+ n n_1)) (lambda () (+ n_2 n_1)))",
+            ),
+            (&format!("{adder} (cons (adder 1) (adder 2))"), "(cons go go_1)"),
+            (&format!("{under} (define (f x) x) (under f)"), "(lambda (f_1 car list) (f f_1))"),
+            (&format!("{under} (under car)"), "(lambda (f car_1 list) (car f))"),
+            (&format!("{under} (under (list -))"), "(lambda (f car list_1) ((list -) f))"),
+            (
+                "((lambda (g) (lambda (if) g)) (lambda () (if 1 2 3)))",
+                "(lambda (if_1) (lambda () (if 1 2 3)))",
+            ),
+            ("(define (list x) x) (map list '(1))", "(#%list (list 1))"),
+            ("(cons (let () (define (car x) x) car) car)", "(cons car_1 car)"),
+        ] {
+            assert_passes_through(&format!("{language}{source}"), state);
+        }
+    }
+    let tags = format!("{RACKET}(define tag1 (new-prompt)) (define (k) 1) (prompt-at tag1 1)");
+    assert_passes_through(&tags, "(prompt-at tag2 1)");
+    assert_passes_through(
+        &format!("{RACKET}(define (k) 1) ((lambda (f) (shift k (f k))) k)"),
+        "(shift k_1 (k k_1))",
+    );
+    let printed = records(&["-e", &format!("{RACKET}{adder} (adder 1) (adder 2)")]);
+    let printed: String = printed.iter().filter_map(|it| it["output"].as_str()).collect();
+    assert_eq!(printed, "#<procedure:go>\n".repeat(2));
 }
 
 #[test]

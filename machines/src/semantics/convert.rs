@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Form, Label, Literal, Operation, Pattern, Piece, PromptId, Setting, Text, Tree};
 use crate::leaves::Number;
@@ -240,17 +240,30 @@ impl<'a> Converter<'a> {
         None
     }
 
-    fn defs(&mut self, defs: &[Def], main: TermId) -> Tree {
-        let (mut lets, mut earlier) = (Vec::new(), FxHashMap::default());
+    fn number_repeated(&mut self, defs: &[Def]) {
+        let taken: FxHashSet<_> = self.nodes.binders.iter().map(|binder| &*binder.text).collect();
         let names = |def: &Def| match def {
             Def::Functions(bindings) => bindings.iter().map(|&(name, _)| name).collect(),
             &Def::Value(name, _) => vec![name],
         };
-        for name in defs.iter().filter(|_| self.reading.is_some()).flat_map(names) {
+        let mut numbers = FxHashMap::default();
+        for name in defs.iter().flat_map(names) {
             let text = &*self.nodes[name].text;
-            let count = *earlier.entry(text).and_modify(|count| *count += 1).or_insert(0);
-            self.renamed.extend((count > 0).then(|| (name, format!("{text}_{count}").into())));
+            let Some(unused) = numbers.get_mut(text) else {
+                numbers.insert(text, 1u32..);
+                continue;
+            };
+            let spelling =
+                unused.map(|number| format!("{text}_{number}")).find(|it| !taken.contains(&**it));
+            self.renamed.extend(spelling.map(|spelling| (name, spelling.into())));
         }
+    }
+
+    fn defs(&mut self, defs: &[Def], main: TermId) -> Tree {
+        if self.reading.is_some() {
+            self.number_repeated(defs);
+        }
+        let mut lets = Vec::new();
         for def in defs {
             match *def {
                 Def::Functions(ref bindings) => {

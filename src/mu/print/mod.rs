@@ -6,13 +6,14 @@ mod names;
 mod notation;
 mod operators;
 mod patterns;
+mod spellings;
 mod states;
 mod trees;
 
 use refocus_machines::deeper;
 use refocus_machines::term::{
     Arm, Binary, Binding, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Pattern, Program,
-    Prompt, Term, TermId, Unary,
+    Prompt, Span, Term, TermId, Unary,
 };
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -21,43 +22,77 @@ use crate::mu::syntax::has_hat;
 use crate::text::HAT;
 use layout::Layout;
 use names::Names;
-pub use states::{Line, Part, closed, definitions, entries, line, open_line};
+pub use spellings::Spellings;
+pub use states::{
+    Line, Part, closed, definitions, definitions_apart, entries, line, open_line, spelled_line,
+};
 pub use trees::Style;
 
 /// The most nodes of a term, a type or a derivation that a command prints.
 pub const MAX_PRINTED: u64 = 1 << 22;
 
+/// The text of a program, with the definitions of its library taken out.
+#[derive(Default)]
+pub struct Apart {
+    pub own: String,
+    pub library: String,
+}
+
+impl Apart {
+    /// Takes what `printer` has written.
+    fn paragraph(&mut self, printer: &mut Printer, is_library: bool) {
+        let text = if is_library { &mut self.library } else { &mut self.own };
+        if !text.is_empty() {
+            text.push('\n');
+        }
+        std::mem::take(&mut printer.out).finish(text);
+    }
+}
+
 /// Every operator is replaced by its encoding. The prelude is left out.
 pub fn program(program: &Program, ascii: bool) -> String {
+    program_apart(program, ascii, &|_| false).own
+}
+
+/// A group of functions is the library's if any is, since one that is made for a call has its place.
+pub fn program_apart(program: &Program, ascii: bool, is_library: &dyn Fn(Span) -> bool) -> Apart {
     let nodes = &program.nodes;
     let templates = FxHashMap::default();
     let mut printer = Printer::new(nodes, &templates, ascii);
     printer.names.separate_defs(&program.prelude);
-    let mut text = String::new();
-    let mut paragraph = |print: &mut dyn FnMut(&mut Printer)| {
-        print(&mut printer);
-        if !text.is_empty() {
-            text.push('\n');
-        }
-        std::mem::take(&mut printer.out).finish(&mut text);
-    };
+    let mut text = Apart::default();
     match nodes[program.command] {
         Command::Send(CoTerm::Top, term) => match nodes[term] {
             Term::Defs(ref defs, main) if matches!(nodes[main], Term::Var(_)) => {
-                for binding in defs.iter().flat_map(bindings) {
-                    paragraph(&mut |printer| printer.binding("def ", binding));
+                for group in defs.iter().map(bindings) {
+                    let is_library = group.iter().any(|&(_, term)| is_library(nodes.span(term)));
+                    for binding in group {
+                        printer.binding("def ", binding);
+                        text.paragraph(&mut printer, is_library);
+                    }
                 }
+                return text;
             }
             // Arguments go to the term of the command, so the shorthand has to stay.
-            Term::MuHat(Prompt::TP, command) if program.initial => paragraph(&mut |printer| {
+            Term::MuHat(Prompt::TP, command) if program.initial => {
                 printer.spelled("[⊛] ", "[**] ");
                 printer.command(command);
-            }),
-            _ => paragraph(&mut |printer| printer.term(term, Level::Sequence, true)),
+            }
+            _ => printer.whole(term),
         },
-        _ => paragraph(&mut |printer| printer.command(program.command)),
+        _ => printer.command(program.command),
     }
+    text.paragraph(&mut printer, false);
     text
+}
+
+/// Those of the program's `def`s, in order.
+pub fn top_level(program: &Program) -> impl Iterator<Item = Binding> {
+    let defs = program.nodes.terms.iter().flat_map(|(term, _)| match term {
+        Term::Defs(defs, _) => &defs[..],
+        _ => &[],
+    });
+    defs.flat_map(bindings)
 }
 
 fn bindings(def: &Def) -> Vec<Binding> {

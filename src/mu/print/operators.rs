@@ -88,7 +88,7 @@ impl Reifier {
         operands: &[Operand],
     ) -> TermId {
         let prompt: Vec<Bit> = prompt.into_iter().flat_map(|it| [text(" "), atom(it)]).collect();
-        let name = text(operator_name(operator));
+        let name = self.builtin(operator_name(operator));
         let (level, bits) = match (operator, operands) {
             (Operator::Dollar, [(_, t), (_, u)]) => (
                 None,

@@ -2,17 +2,18 @@
 //! write (holes, stacks, operators by name, elisions) becomes a template.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use refocus_machines::deeper;
 use refocus_machines::leaves::Number;
-use refocus_machines::semantics::{self as tree, Form, Label, Node, Piece, Tree};
+use refocus_machines::semantics::{self as tree, Form, Label, Node, Piece, Text, Tree};
 use refocus_machines::term::{
     self, Binary, Constructor, Literal, Name, Nodes, Origin, Pattern, PatternId, Sort, Span, Term,
     TermId, append,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bit, Level, Template};
+use super::{Bit, Level, Spellings, Template};
 use crate::mu::expand::{library_names, operator_name};
 
 /// How much of a term is shown, in nodes.
@@ -36,6 +37,9 @@ pub(super) struct Reifier {
     pub style: Style,
     /// Whether a function of a `let rec` is shown with its definition, and not by name alone.
     pub spells_out_local_functions: bool,
+    pub spellings: Option<Rc<Spellings>>,
+    /// The names that have been shown with no binder.
+    pub named: Vec<Text>,
     pub nodes: Nodes,
     pub templates: FxHashMap<TermId, Template>,
     /// How much may be shown of the record that is under way.
@@ -63,6 +67,8 @@ impl Reifier {
         Reifier {
             style,
             spells_out_local_functions: false,
+            spellings: None,
+            named: Vec::new(),
             record_room: BRIEF,
             nodes,
             templates,
@@ -94,6 +100,33 @@ impl Reifier {
 
     fn word(&mut self, word: Bit) -> TermId {
         self.template(Some(Level::Atom), [word])
+    }
+
+    fn name(&mut self, name: Text) -> Bit {
+        self.named.push(name.clone());
+        text(&*name)
+    }
+
+    /// `tree`, by the name that it was written with.
+    fn by_name(&mut self, tree: &Tree, name: &str) -> TermId {
+        let name = self.name(self.spellings.as_ref().map_or(name.into(), |it| it.of(tree, name)));
+        self.word(name)
+    }
+
+    pub fn builtin(&mut self, name: &'static str) -> Bit {
+        self.name(self.spellings.as_ref().map_or(name.into(), |it| it.of_builtin(name)))
+    }
+
+    /// Whether a binder has been given a name that is also shown for something else.
+    pub fn hides_a_name(&self) -> bool {
+        let named: FxHashSet<&str> = self.named.iter().map(|name| &**name).collect();
+        self.nodes.binders.iter().any(|binder| named.contains(&*binder.text))
+    }
+
+    pub fn reserve(&mut self, name: &str) {
+        if !self.taken.contains(name) {
+            self.taken.insert(name.into());
+        }
     }
 
     /// A binder that captures nothing: one whose name is in use gets a number.
@@ -155,9 +188,7 @@ impl Reifier {
                 }
                 (.., parts) => ("", parts),
             };
-            if !self.taken.contains(name) {
-                self.taken.insert(name.into());
-            }
+            self.reserve(name);
             pending.extend(parts);
         }
     }
@@ -304,7 +335,7 @@ impl Reifier {
         let is_name = tree.parts.len() == usize::from(tree.operator().is_some())
             || matches!(tree.form, Form::Member(_) | Form::PromptIn | Form::Frames | Form::Bound);
         match tree.label.as_deref() {
-            Some(Label::Def(name)) => self.word(text(&**name)),
+            Some(Label::Def(name)) => self.by_name(tree, name),
             Some(Label::Operator { used, prompt, operands })
                 if !self.style.expand && (budget > 0 || operands.is_empty() || tree.is_marked) =>
             {
@@ -343,7 +374,7 @@ impl Reifier {
             Form::Var { index, .. } => {
                 Term::Var(self.scope[self.scope.len() - 1 - *index as usize])
             }
-            Form::Free(name) => return self.word(text(&**name)),
+            Form::Free(name) => return self.by_name(tree, name),
             Form::Member(index) if self.is_spelled_out(&tree.parts[0]) => {
                 let group = tree.parts[0].clone();
                 let member = Tree::var(group.parts.len() as u32 - 1 - index);
@@ -354,7 +385,7 @@ impl Reifier {
             }
             Form::Member(index) => match self.members.get(&(tree.parts[0].identity(), *index)) {
                 Some(&name) => Term::Var(name),
-                None => return self.word(text(member_name(&tree.parts[0], *index))),
+                None => return self.by_name(tree, member_name(&tree.parts[0], *index)),
             },
             Form::Lambda(_) => {
                 let (pattern, body) = arm(self, 0);
@@ -373,6 +404,14 @@ impl Reifier {
                 Term::Apply(part(self, 0), part(self, 1))
             }
             Form::Literal(literal) => Term::Literal(self.literal(literal)),
+            Form::Builtin(builtin) | Form::Call(builtin) if self.spellings.is_some() => {
+                let name = self.builtin(builtin.name());
+                let head = self.word(name);
+                return (0..tree.parts.len()).fold(head, |function, index| {
+                    let argument = part(self, index);
+                    self.nodes.term(Term::Apply(function, argument), Span::NONE)
+                });
+            }
             Form::Builtin(builtin) => Term::Builtin(*builtin),
             Form::Call(builtin) => {
                 Term::Call(*builtin, (0..tree.parts.len()).map(|index| part(self, index)).collect())
@@ -463,7 +502,7 @@ impl Reifier {
             Form::Operator(operation) => return self.operation(operation, tree, bound),
             _ => return self.notation(tree, budget, bound),
         };
-        self.nodes.term(node, Span::NONE)
+        self.nodes.term(node, tree.span)
     }
 }
 

@@ -62,6 +62,42 @@ pub fn decompose(term: &Term) -> (Vec<Frame>, Term) {
     (context, eye)
 }
 
+/// One form of a context. That of a `let` or a `cond` is several [`Frame`]s.
+#[derive(Clone)]
+pub struct Layer(Vec<Frame>);
+
+impl Layer {
+    /// From the outside in.
+    pub(super) fn all(mut context: &[Frame]) -> Vec<Layer> {
+        let mut layers = Vec::new();
+        while let Some((outer, _)) = context.first() {
+            let own;
+            (own, context) = context.split_at(next(outer).map_or(1, |path| path.len()));
+            layers.push(Layer(own.into()));
+        }
+        layers
+    }
+
+    pub fn is_prompt(&self) -> bool {
+        prompt(&self.0[0]).is_some()
+    }
+
+    /// Whether no step has changed it, but for what is in its hole.
+    pub fn is(&self, other: &Layer) -> bool {
+        let is_same = |((old, hole), (new, other_hole)): (&Frame, &Frame)| {
+            let mut parts = old.parts.iter().zip(&new.parts).enumerate();
+            (hole, old.parts.len()) == (other_hole, new.parts.len())
+                && parts.all(|(at, (old, new))| at == *hole || old.is(new))
+        };
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(is_same)
+    }
+
+    /// The hole is marked, so that it is not left out of a long form.
+    pub(super) fn term(&self) -> Term {
+        plug(&self.0, Term::from(Kind::Hole).marked())
+    }
+}
+
 pub fn plug(context: &[Frame], term: Term) -> Term {
     context.iter().rfold(term, |term, (outer, index)| outer.with(*index, term))
 }
@@ -83,6 +119,10 @@ pub fn wind((outer, _): &Frame) -> Option<u32> {
 
 pub fn tag(term: &Term) -> Option<u32> {
     if let Kind::Tag(number) = term.kind { Some(number) } else { None }
+}
+
+pub fn tag_name(tag: u32) -> String {
+    if tag == DEFAULT { "default-tag".into() } else { format!("tag{tag}") }
 }
 
 /// The tag and the handler of a frame that is a prompt.

@@ -5,7 +5,9 @@
 
 use refocus_machines::Cause;
 
-use super::context::{DEFAULT, Frame, Handler, decompose, enter, outside, plug, prompt, tag, wind};
+use super::context::{
+    DEFAULT, Frame, Handler, decompose, enter, outside, plug, prompt, tag, tag_name, wind,
+};
 use super::term::{Extent, Kind, Term, call, form, lambda, list, local};
 use super::{Stepped, World, mistake};
 use crate::scheme::Dialect;
@@ -275,6 +277,9 @@ impl World {
 
     fn fresh(&mut self) -> u32 {
         self.numbered += 1;
+        while self.spellings.is_variable(&tag_name(self.numbered)) {
+            self.numbered += 1;
+        }
         self.numbered
     }
 

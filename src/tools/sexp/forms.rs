@@ -36,17 +36,10 @@ fn rest_of(like: &Term, from: usize) -> Term {
 }
 
 impl World {
-    /// A place gets the name of its variable, with a number if that is taken.
     fn allocate(&mut self, variable: &Variable, value: Option<Term>) -> Term {
-        let count = self.places.entry(variable.name.clone()).or_default();
-        let name = if *count == 0 {
-            variable.name.clone()
-        } else {
-            format!("{}_{count}", variable.name).into()
-        };
-        *count += 1;
-        let is_constant = !variable.is_assigned.get();
-        Kind::Place(Rc::new(Place { name, value: value.into(), is_constant })).into()
+        let (name, is_constant) = (variable.name.clone(), !variable.is_assigned.get());
+        let spelling = self.spellings.place(&name);
+        Kind::Place(Rc::new(Place { name, spelling, value: value.into(), is_constant })).into()
     }
 
     /// The forms of a body, once what they define has its places.
@@ -154,7 +147,7 @@ impl World {
                 return Ok(Some(("variable", value)));
             }
             ("define" | "set!", [_, target, value]) => {
-                let Place { name, value: held, is_constant } = place(target);
+                let Place { name, value: held, is_constant, .. } = place(target);
                 match (keyword, held.replace(Some(value.sealed()))) {
                     ("set!", None) => {
                         return mistake(format!("{name}: it is assigned before its definition"));

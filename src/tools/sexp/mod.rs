@@ -8,22 +8,24 @@ mod library;
 mod names;
 mod print;
 mod resolve;
+mod spelling;
 mod term;
 
 use std::collections::VecDeque;
 
 use refocus_machines::term::Span;
 use refocus_machines::{Cause, Failure, Settings};
-use rustc_hash::FxHashMap;
 
 use crate::mu::print::{Line, Style};
 use crate::scheme::{self, Dialect};
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::Source;
+pub use context::Layer;
 use context::{Frame, decompose, plug};
 use print::Manner;
 use resolve::Resolver;
-use term::{Kind, Term, Text, form};
+use spelling::Spellings;
+use term::{Kind, Term, form};
 
 /// The name of each rule, and what it says. `E` is a context, and `V` a value.
 pub const RULES: &[(&str, &str)] = &[
@@ -72,8 +74,7 @@ struct World {
     prints: Manner,
     settings: Settings,
     printed: String,
-    /// How many places have been named after each variable.
-    places: FxHashMap<Text, u32>,
+    spellings: Spellings,
     /// The tags and winds so far.
     numbered: u32,
     /// Where the forms of the program are.
@@ -139,7 +140,7 @@ impl Run {
             prints: if is_plain { Manner::Write } else { Manner::Print },
             settings: settings.clone(),
             printed: String::new(),
-            places: FxHashMap::default(),
+            spellings: Spellings::of(&forms),
             numbered: 0,
             top_level: forms.iter().map(|form| form.span).collect(),
         };
@@ -214,7 +215,7 @@ impl Run {
     /// The current form with its marks. `kept` is how many levels around each are shown.
     pub fn line(&self, style: Style, kept: usize) -> Line {
         if self.value().is_some() {
-            return print::line(&self.current, style);
+            return self.shown(&self.current, style);
         }
         let within =
             |context: &[Frame], term| match context.len().checked_sub(kept.saturating_add(1)) {
@@ -234,12 +235,26 @@ impl Run {
             }
             _ => within(&context, redex.marked()),
         };
-        print::line(&marked, style)
+        self.shown(&marked, style)
     }
 
     /// The next redex, and its place.
     pub fn focus(&self, style: Style) -> (String, Span) {
         let redex = self.value().cloned().unwrap_or_else(|| decompose(&self.current).1);
-        (print::line(&redex, style).text, redex.span)
+        (self.shown(&redex, style).text, redex.span)
+    }
+
+    /// The context of the next redex, from the outside in.
+    pub fn layers(&self) -> Vec<Layer> {
+        let is_printed = self.current.keyword() == "print-value";
+        Layer::all(&decompose(if is_printed { &self.current.parts[1] } else { &self.current }).0)
+    }
+
+    pub fn frame(&self, layer: &Layer, style: Style) -> String {
+        self.shown(&layer.term(), style).text
+    }
+
+    fn shown(&self, term: &Term, style: Style) -> Line {
+        print::line(term, style, &self.world.spellings)
     }
 }

@@ -1,9 +1,11 @@
 //! Terms as they are shown in a step, and values as a program prints them.
 
 use refocus_machines::{Cause, deeper};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::DEFAULT;
-use super::term::{Extent, Kind, Term};
+use super::context::tag_name;
+use super::spelling::{Spellings, bound_by};
+use super::term::{Extent, Kind, Term, Text};
 use crate::mu::print::{Line, Style};
 
 /// How many nodes are shown of a part that the step does not touch.
@@ -22,6 +24,7 @@ pub enum Manner {
     Print,
 }
 
+#[derive(Default)]
 struct Printer<'a> {
     text: String,
     marks: Vec<usize>,
@@ -31,14 +34,23 @@ struct Printer<'a> {
     share: u32,
     /// The text of a value that has none that reads back. Without it, that is its code.
     opaque: Option<&'a mut dyn FnMut(&Term) -> String>,
+    spellings: Option<&'a Spellings>,
+    /// How many forms that bind each name are under way.
+    scope: FxHashMap<Text, u32>,
+    /// The variables that get a number, since something else is shown by their name in their scope.
+    hiding: FxHashSet<Text>,
 }
 
-pub fn line(term: &Term, style: Style) -> Line {
+pub fn line(term: &Term, style: Style, spellings: &Spellings) -> Line {
     let share = if style.full || term.size <= SMALL { FULL } else { BRIEF };
-    let (text, marks) = Default::default();
-    let mut printer =
-        Printer { text, marks, ascii: style.ascii, room: share.max(SMALL), share, opaque: None };
-    printer.form(term);
+    let print = |hiding| {
+        let (ascii, room, spellings) = (style.ascii, share.max(SMALL), Some(spellings));
+        let mut printer = Printer { ascii, room, share, spellings, hiding, ..Printer::default() };
+        printer.form(term);
+        printer
+    };
+    let first = print(FxHashSet::default());
+    let printer = if first.hiding.is_empty() { first } else { print(first.hiding) };
     Line::new(printer.text, printer.marks)
 }
 
@@ -47,9 +59,7 @@ fn written(
     manner: Manner,
     opaque: &mut dyn FnMut(&Term) -> String,
 ) -> Result<String, Cause> {
-    let (text, marks) = Default::default();
-    let mut printer =
-        Printer { text, marks, ascii: false, room: u32::MAX, share: 0, opaque: Some(opaque) };
+    let mut printer = Printer { room: u32::MAX, opaque: Some(opaque), ..Printer::default() };
     match manner {
         Manner::Print if matches!(value.kind, Kind::Pair | Kind::Null | Kind::Symbol(_)) => {
             printer.text.push('\'')
@@ -137,7 +147,34 @@ impl Printer<'_> {
         }
     }
 
+    /// A name that no form binds.
+    fn name(&mut self, name: &str) {
+        if self.scope.get(name).is_some_and(|&binders| binders > 0) {
+            self.hiding.insert(name.into());
+        }
+        self.text += name;
+    }
+
+    fn word(&mut self, word: &str) {
+        self.name(&self.spellings.map_or(word.into(), |spellings| spellings.word(word)));
+    }
+
+    /// `(procedure items…)`, for a value that cannot be quoted.
+    fn made_by(&mut self, procedure: &str, items: &[Term]) {
+        self.text.push('(');
+        self.word(procedure);
+        self.items(if items.is_empty() { "" } else { " " }, items, Self::code);
+        self.text.push(')');
+    }
+
     fn code(&mut self, term: &Term) {
+        let bound = if matches!(term.kind, Kind::List) { bound_by(term) } else { Vec::new() };
+        bound.iter().for_each(|&name| *self.scope.entry(name.clone()).or_default() += 1);
+        self.node(term);
+        bound.iter().for_each(|&name| *self.scope.entry(name.clone()).or_default() -= 1);
+    }
+
+    fn node(&mut self, term: &Term) {
         match &term.kind {
             Kind::List if term.keyword() == "case" => {
                 self.items("(", &term.parts, |this, part| match &part.parts[..] {
@@ -167,23 +204,24 @@ impl Printer<'_> {
                 }
                 self.spelled("⟩", ">");
             }
-            Kind::Keyword("λ") => self.spelled("λ", "lambda"),
+            Kind::Keyword("λ") if self.ascii => self.word("lambda"),
             Kind::Keyword("…") => self.spelled("…", "..."),
-            Kind::Keyword(word) | Kind::Library(word) => self.text += word,
-            Kind::Local(variable) => self.text += &variable.name,
-            Kind::Place(place) => self.text += &place.name,
-            Kind::Wind(_) => self.text += "wind",
-            Kind::Hole => self.spelled("□", "_"),
-            Kind::Void => self.text += "(void)",
-            Kind::Tag(DEFAULT) => self.text += "default-tag",
-            Kind::Tag(number) => self.text += &format!("tag{number}"),
-            Kind::Pair if !is_quotable(term) => {
-                match term.items() {
-                    Some(items) => self.items("(list ", &items, Self::code),
-                    None => self.items("(cons ", &term.parts, Self::code),
+            Kind::Keyword(word) | Kind::Library(word) => self.word(word),
+            Kind::Local(variable) => match self.spellings {
+                Some(spellings) if self.hiding.contains(&variable.name) => {
+                    self.text += &spellings.numbered(&variable.name).1
                 }
-                self.text.push(')');
-            }
+                _ => self.text += &variable.name,
+            },
+            Kind::Place(place) => self.name(&place.spelling),
+            Kind::Wind(_) => self.word("wind"),
+            Kind::Hole => self.spelled("□", "_"),
+            Kind::Void => self.made_by("void", &[]),
+            Kind::Tag(tag) => self.word(&tag_name(*tag)),
+            Kind::Pair if !is_quotable(term) => match term.items() {
+                Some(items) => self.made_by("list", &items),
+                None => self.made_by("cons", &term.parts),
+            },
             kind => {
                 self.text += if matches!(kind, Kind::Pair | Kind::Null | Kind::Symbol(_)) {
                     "'"

@@ -52,6 +52,11 @@ pub struct Resolver<'a> {
     trail: Vec<&'a str>,
 }
 
+/// Whether the form of `keyword` has a variable just before its body.
+pub fn binds_continuation(keyword: &str) -> bool {
+    WITH_BODY.iter().any(|&(own, _, binds)| binds && own == keyword)
+}
+
 fn unknown(what: &str, span: Span) -> Diagnostic {
     Diagnostic::error(format!("`step` has no rule for {what}"), span)
         .help("`refocus trace` shows how the paper's machine runs any program")

@@ -59,7 +59,9 @@ pub struct Variable {
 }
 
 pub struct Place {
+    /// That of its variable, and the one that it is shown by.
     pub name: Text,
+    pub spelling: Text,
     pub value: RefCell<Option<Term>>,
     /// Whether it is defined once and never assigned.
     pub is_constant: bool,

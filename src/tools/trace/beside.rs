@@ -6,12 +6,12 @@
 use refocus_machines::semantics::{Mode, Rule, Stepper, View, strict_send};
 use refocus_machines::term::Span;
 
-use super::steps::{State, Viewer};
+use super::steps::{Details, State, Viewer};
 
 /// The most states of the machine that are looked at for one step, and that are shown for one.
 const SEARCHED: usize = 5_000;
 const SHOWN: usize = 60;
-/// How many steps get any. They make the page thirty times as large.
+/// How many steps get any. They make the page many times as large.
 const STEPS: usize = 200;
 
 struct Machine<'a> {
@@ -56,7 +56,7 @@ impl Machine<'_> {
 
 /// Gives each of `states` the machine's, from its redex up to that of the next. One whose redex
 /// the machine does not have gets none.
-pub fn attach(states: &mut [State], stepper: Stepper, viewer: Viewer) {
+pub fn attach(states: &mut [State], stepper: Stepper, mut viewer: Viewer) {
     let mut machine =
         Machine { states: vec![(0, None, stepper.view(0))], stepper, has_ended: false };
     let mut owner = None;
@@ -83,12 +83,13 @@ pub fn attach(states: &mut [State], stepper: Stepper, viewer: Viewer) {
         let Some(owner) = owner.replace(next).or(viewer.hiding.is_none().then_some(0)) else {
             continue;
         };
-        let own = own.filter(|(.., view)| !viewer.hides(|| view.clone()));
+        let mut is_hidden = |view: &View| viewer.hiding.as_mut().is_some_and(|it| it.hides(view));
+        let own: Vec<_> = own.filter(|(.., view)| !is_hidden(view)).collect();
         let room = SHOWN.saturating_sub(states[owner].machine.len());
-        states[owner].machine.extend(own.take(room).map(|(step, rule, view)| State {
+        states[owner].machine.extend(own.into_iter().take(room).map(|(step, rule, view)| State {
             step,
             rule: rule.map_or(State::START, |rule| (rule.name(), rule.statement())),
-            shown: viewer.shown(&view, true),
+            shown: viewer.shown(&view, Details::Changes),
             output: String::new(),
             machine: Vec::new(),
         }));

@@ -1,7 +1,9 @@
 //! Each state of a run: on a literal engine, or in the program's own terms.
 
 mod beside;
+mod hiding;
 mod latex;
+mod stacks;
 mod steps;
 mod terminal;
 mod writer;
@@ -13,12 +15,13 @@ use refocus_machines::{Calculus, Cause, Failure, Settings};
 
 use super::sexp;
 use crate::format::choice::Choice;
-use crate::mu::print::Style;
+use crate::mu::print::{Spellings, Style};
 use crate::run::choice;
 use crate::run::engine::Engine;
 use crate::run::input::Input;
 use crate::text::diagnostic::Diagnostic;
-use steps::{State, Steps, Viewer};
+use hiding::Hiding;
+use steps::{Details, Rewriting, State, Steps, Viewer};
 use terminal::Rows;
 pub use terminal::{HIGHLIGHT, PLAIN};
 pub use writer::Format;
@@ -79,8 +82,12 @@ impl Tracing<'_> {
         let literally = Literally(semantics, self.calculus).settled(&input.program);
         let tree = literally.tree(&input.program).expect("an accepted program");
         let (is_open, stepper) = (!input.free.is_empty(), literally.start(tree, settings));
-        let hiding = (input.is_racket && !self.expand).then_some(&input.sources);
-        let viewer = Viewer { semantics: literally.0, style: self.style(), hiding };
+        let hiding = (input.is_racket && !self.expand).then(|| Hiding::of(input));
+        let free = input.free.iter().map(|&(name, _)| name);
+        let spellings =
+            (semantics == Semantics::Direct).then(|| Spellings::new(&input.program, free).into());
+        let (semantics, style) = (literally.0, self.style());
+        let viewer = Viewer { semantics, style, hiding, spellings, pile: Vec::new() };
         (if is_open { stepper.opened() } else { stepper }, viewer)
     }
 
@@ -94,7 +101,7 @@ impl Tracing<'_> {
         let (source, is_own) = (input.sources.all().nth(1), self.engine == Engine::Direct);
         let mut steps: Box<dyn Steps> = match source.filter(|_| is_own && input.is_racket) {
             Some(source) => match sexp::Run::start(source, settings) {
-                Ok(run) => Box::new((run, self.style())),
+                Ok(run) => Box::new(Rewriting { run, style: self.style(), pile: Vec::new() }),
                 Err(error) => return Ok(Ended::Refused(error)),
             },
             None => Box::new(self.start(
@@ -142,11 +149,17 @@ impl Tracing<'_> {
         show: &mut dyn FnMut(State) -> io::Result<()>,
     ) -> io::Result<(Ended, String)> {
         let (mut step, mut hidden, mut rule, mut output) = (0, 0, State::START, String::new());
-        let details = matches!(self.format, Format::Json | Format::Html);
+        let details = match self.format {
+            Format::Json => Details::Tops,
+            Format::Html => Details::Changes,
+            _ => Details::None,
+        };
         let ended = loop {
             output += &steps.printed();
             let (mode, is_hidden) = (steps.mode(), steps.is_hidden());
-            if !is_hidden && (self.only.is_empty() || self.only.contains(&mode)) {
+            // A page has no other place for the answer.
+            let is_answer = mode == Mode::Done && self.format == Format::Html;
+            if is_answer || !is_hidden && (self.only.is_empty() || self.only.contains(&mode)) {
                 let (shown, output) = (steps.state(details), std::mem::take(&mut output));
                 show(State { step, rule, shown, output, machine: Vec::new() })?;
             }

@@ -2,8 +2,8 @@
 "use strict";
 
 /**
- * @template T
- * @typedef {{entries: T[], end: string | null}} Stack
+ * A row of the pile that `stacks.rs` describes. States share the rows that they have in common.
+ * @typedef {{kind: string, text: string, height: number, below: Row | null}} Row
  */
 /**
  * @typedef {object} State
@@ -13,8 +13,7 @@
  * @property {string} statement
  * @property {[string, string][]} parts
  * @property {string} focus
- * @property {Stack<string> | null} frames
- * @property {Stack<{prompt: string, frames: Stack<string>}> | null} meta
+ * @property {{kept: number, added: [string, string][]}} stacks
  * @property {{file: string, line: number, column: number, start: number, end: number} | null} place
  * @property {string} output
  * @property {State[]} [machine]
@@ -43,21 +42,27 @@ const files = new Map(
 const slider = /** @type {HTMLInputElement} */ (byId("slider"));
 slider.max = String(Math.max(states.length - 1, 0));
 
+/** @type {Map<State | undefined, Row | null>} */
+const piles = new Map();
+for (const run of [states, states.flatMap((state) => state.machine ?? [])]) {
+  /** @type {Row | null} */
+  let top = null;
+  for (const state of run) {
+    while (top && top.height > state.stacks.kept) top = top.below;
+    for (const [at, [kind, text]] of state.stacks.added.entries()) top = { kind, text, height: state.stacks.kept + at + 1, below: top };
+    piles.set(state, top);
+  }
+}
+
 // Steps in a program's own terms have the machine's states inside them.
-const areOwn = states.some((state) => state.machine);
-document.body.classList.toggle("own", areOwn);
-byId("inside").hidden = byId("legend").hidden = !areOwn;
+const areOwn = document.querySelector("main")?.dataset.own === "true";
+byId("inside").hidden = byId("legend").hidden = !areOwn || states.length === 0;
+document.body.classList.toggle("empty", states.length === 0);
 // Only a machine has modes, and so steps that are not reductions.
 byId("leap").hidden = byId("mode").hidden = states.every(({ mode }) => mode === "reduce" || mode === "done");
 
 /** @param {State} state */
 const drawParts = (state) => state.parts.map(([part, text]) => element(part === "redex" ? "mark" : "span", part, text));
-
-/** @param {Stack<string>} stack */
-const drawFrames = (stack) => [
-  ...stack.entries.map((frame) => element("div", "frame", frame)),
-  element("div", "end", stack.end ?? "… more"),
-];
 
 /** @param {State["place"]} place */
 function drawSource(place) {
@@ -70,14 +75,22 @@ function drawSource(place) {
   byId("place").textContent = place ? `${place.file}:${place.line}:${place.column}` : "";
 }
 
-/** @param {State | undefined} state */
-function drawStacks(state) {
-  const none = () => [element("p", "none", "none in this state")];
-  byId("frames").replaceChildren(...(state?.frames ? drawFrames(state.frames) : none()));
-  const bindings = state?.meta?.entries.map((bound) =>
-    element("div", "binding", element("div", "prompt", `${bound.prompt} ↦`), ...drawFrames(bound.frames)),
-  );
-  byId("meta").replaceChildren(...(bindings ? [...bindings, element("div", "end", state?.meta?.end ?? "… more")] : none()));
+/**
+ * @param {State | undefined} state
+ * @param {string} prefix That of the ids of the two panels.
+ */
+function drawStacks(state, prefix) {
+  const [frames, meta] = [byId(`${prefix}frames`), byId(`${prefix}meta`)];
+  for (const panel of [frames, meta]) panel.replaceChildren();
+  let stack = frames;
+  for (let row = piles.get(state); row; row = row.below) {
+    if (row.kind === "prompt") stack = meta.appendChild(element("div", "binding", element("div", "prompt", `${row.text} ↦`)));
+    else if (row.kind === "base") meta.append(element("div", "end", row.text));
+    else stack.append(element("div", row.kind, row.text));
+  }
+  for (const panel of [frames, meta]) {
+    if (!panel.hasChildNodes()) panel.append(element("p", "none", areOwn && !prefix ? "empty" : "none in this state"));
+  }
 }
 
 /** @param {State[]} machine */
@@ -88,10 +101,11 @@ function drawMachine(machine) {
   /** @param {number} chosen */
   const choose = (chosen) => {
     rows.forEach((row, index) => row.setAttribute("aria-pressed", String(index === chosen)));
-    drawStacks(machine[chosen]);
+    drawStacks(machine[chosen], "machine-");
   };
   rows.forEach((row, index) => ["click", "focus"].forEach((event) => row.addEventListener(event, () => choose(index))));
   byId("machine").replaceChildren(...(rows.length ? rows : [element("p", "none", "no state is listed for this step")]));
+  byId("machine-stacks").style.display = rows.length ? "" : "none";
   const first = Math.max(0, machine.findIndex((state) => state.mode === "reduce"));
   choose(first);
   byId("machine").scrollTop = rows[first]?.offsetTop ?? 0;
@@ -111,12 +125,13 @@ function show(wanted) {
   byId("statement").textContent = state.statement;
   byId("mode").textContent = state.mode;
   byId("state").replaceChildren(...drawParts(state));
+  byId("state").scrollTop = (byId("state").querySelector("mark")?.offsetTop ?? 0) - byId("state").clientHeight / 3;
   byId("focus").textContent = state.focus;
   const printed = states.slice(0, index + 1).map((earlier) => earlier.output);
   byId("printed").textContent = printed.join("") + (isLast ? byId("ending").dataset.output : "");
   drawSource(state.place);
+  drawStacks(state, "");
   if (areOwn) drawMachine(state.machine ?? []);
-  else drawStacks(state);
 }
 
 /**

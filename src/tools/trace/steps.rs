@@ -1,18 +1,19 @@
 //! The runs that can be shown: one on a literal engine, and one of S-expressions.
 
-use refocus_machines::Failure;
-use refocus_machines::semantics::mini_ml::Ml;
-use refocus_machines::semantics::{Form, Mode, Pattern, Semantics, Stepper, Tree, View};
-use refocus_machines::term::Span;
-use serde::Serialize;
+use std::rc::Rc;
 
-use crate::mu::print::{self, Line, Style};
-use crate::text::source::Sources;
-use crate::tools::sexp;
+use refocus_machines::Failure;
+use refocus_machines::semantics::{Mode, Semantics, Stepper, Tree, View};
+use refocus_machines::term::Span;
+
+use super::hiding::Hiding;
+use super::stacks::{self, Bound, Change, Row, Stack};
+use crate::mu::print::{self, Line, Spellings, Style};
+use crate::tools::sexp::{self, Layer};
 
 /// How many levels of context are shown around the redex of a whole program.
 const CONTEXT: usize = 24;
-/// How many frames of a stack, and bindings of a meta-stack, are listed.
+/// How many frames of a stack, and bindings of a meta-stack, JSON lists.
 const LISTED: usize = 12;
 /// The direct semantics shows the whole of a program with up to this many nodes.
 const SMALL: u32 = 160;
@@ -20,14 +21,23 @@ const SMALL: u32 = 160;
 /// The name of a rule, and what it says.
 pub type Rule = (&'static str, &'static str);
 
+/// What is wanted of a state besides its text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Details {
+    None,
+    /// Its focus, and the tops of its stacks.
+    Tops,
+    /// Its focus, and what has changed in its stacks since this was last asked.
+    Changes,
+}
+
 pub trait Steps {
     fn mode(&self) -> Mode;
 
     /// Whether this state is the library's own work.
-    fn is_hidden(&self) -> bool;
+    fn is_hidden(&mut self) -> bool;
 
-    /// With `details` unset, only the text is filled in.
-    fn state(&self, details: bool) -> Shown;
+    fn state(&mut self, details: Details) -> Shown;
 
     fn step(&mut self) -> Result<Rule, Box<Failure>>;
 
@@ -57,63 +67,70 @@ pub struct Shown {
     pub focus: String,
     pub frames: Option<Stack<String>>,
     pub meta: Option<Stack<Bound>>,
+    pub stacks: Option<Change>,
     /// Those of the focus and of the redex.
     pub places: (Span, Span),
-}
-
-#[derive(Serialize)]
-pub struct Stack<T> {
-    /// From the top.
-    entries: Vec<T>,
-    /// `None` if there are more entries.
-    end: Option<String>,
-}
-
-#[derive(Serialize)]
-pub struct Bound {
-    prompt: String,
-    frames: Stack<String>,
 }
 
 fn context(style: Style) -> usize {
     if style.full { usize::MAX } else { CONTEXT }
 }
 
-/// How the views of one engine are shown.
-#[derive(Clone, Copy)]
+fn listed(style: Style) -> usize {
+    if style.full { 1 << 12 } else { LISTED }
+}
+
+/// How the views of one run are shown.
 pub struct Viewer<'a> {
     pub semantics: Semantics,
     pub style: Style,
-    /// Those of a Racket program whose library is hidden.
-    pub hiding: Option<&'a Sources>,
-}
-
-/// The top frame of a stack. Mini-ML's is a function.
-fn frame(entry: &Tree) -> Tree {
-    let top = entry.parts[1].clone();
-    match &entry.form {
-        Form::Ml(Ml::Then(x)) => {
-            Tree::new(Form::Lambda(Pattern::binding(x).into()), [top], entry.span)
-        }
-        _ => top,
-    }
+    pub hiding: Option<Hiding<'a>>,
+    /// Those of a run in the program's own terms.
+    pub spellings: Option<Rc<Spellings>>,
+    /// The stacks of the last state that was shown.
+    pub pile: Vec<(Row, Tree)>,
 }
 
 impl Viewer<'_> {
+    fn line(&self, brackets: (&str, &str), parts: &[Tree], style: Style) -> Line {
+        print::spelled_line(brackets, parts, style, self.spellings.as_ref())
+    }
+
     fn text(&self, tree: &Tree) -> String {
-        print::line(("", ""), std::slice::from_ref(tree), self.style).text
+        self.line(("", ""), std::slice::from_ref(tree), self.style).text
     }
 
     fn stack<T>(&self, stack: &Tree, entry: impl Fn(&Tree) -> T) -> Stack<T> {
-        let (end, entries) =
-            print::entries(stack, if self.style.full { 1 << 12 } else { LISTED }, self.style);
+        let (end, entries) = print::entries(stack, listed(self.style), self.style);
         Stack {
             entries: entries.into_iter().map(entry).collect(),
             end: end.map(|end| self.text(&end)),
         }
     }
 
-    pub fn shown(&self, view: &View, details: bool) -> Shown {
+    fn change(&mut self, view: &View) -> Change {
+        let mut now = Vec::new();
+        let entries = |stack| print::entries(stack, usize::MAX, self.style);
+        let pile_up = |frames, now: &mut Vec<_>| {
+            let (end, entries) = entries(frames);
+            now.extend(end.map(|end| (Row::End, end)));
+            now.extend(entries.into_iter().rev().map(|entry| (Row::Frame, stacks::frame(entry))));
+        };
+        if let Some((base, bindings)) = view.meta.as_ref().map(entries) {
+            now.extend(base.map(|base| (Row::Base, base)));
+            for binding in bindings.into_iter().rev() {
+                pile_up(&binding.parts[2], &mut now);
+                now.push((Row::Prompt, binding.parts[1].clone()));
+            }
+        }
+        view.frames.iter().for_each(|frames| pile_up(frames, &mut now));
+        let mut pile = std::mem::take(&mut self.pile);
+        let change = Change::of(&mut pile, now, stacks::is_same, |_, tree| self.text(tree));
+        self.pile = pile;
+        change
+    }
+
+    pub fn shown(&mut self, view: &View, details: Details) -> Shown {
         let is_direct = self.semantics == Semantics::Direct;
         let is_bracketed = self.semantics == Semantics::Machine
             || view.mode == Mode::Done && !self.semantics.is_mini_ml() && !is_direct;
@@ -123,7 +140,10 @@ impl Viewer<'_> {
             _ => ("⟨", "⟩"),
         };
         let full = self.style.full || is_direct && view.parts[0].size <= SMALL;
-        let frames = |stack: &Tree| self.stack(stack, |entry| self.text(&frame(entry)));
+        let line =
+            self.line(brackets, &view.parts, Style { full, is_own: is_direct, ..self.style });
+        let stacks = (details == Details::Changes).then(|| self.change(view));
+        let frames = |stack: &Tree| self.stack(stack, |entry| self.text(&stacks::frame(entry)));
         let bound = |entry: &Tree| Bound {
             prompt: self.text(&entry.parts[1]),
             frames: frames(&entry.parts[2]),
@@ -132,34 +152,17 @@ impl Viewer<'_> {
         let inward = std::iter::successors(view.parts.iter().find(marked), |it| {
             it.parts.iter().find(marked)
         });
+        let has_tops = details == Details::Tops;
         Shown {
             mode: view.mode,
-            line: print::line(
-                brackets,
-                &view.parts,
-                Style { full, is_own: is_direct, ..self.style },
-            ),
+            line,
             is_bracketed,
-            focus: if details { self.text(&view.focus) } else { String::new() },
-            frames: view.frames.as_ref().filter(|_| details).map(frames),
-            meta: view.meta.as_ref().filter(|_| details).map(|meta| self.stack(meta, bound)),
+            focus: if details == Details::None { String::new() } else { self.text(&view.focus) },
+            frames: view.frames.as_ref().filter(|_| has_tops).map(frames),
+            meta: view.meta.as_ref().filter(|_| has_tops).map(|meta| self.stack(meta, bound)),
+            stacks,
             places: (view.focus.span, inward.last().map_or(Span::NONE, |redex| redex.span)),
         }
-    }
-
-    /// What acts on the frames or the meta-stack is never the library's own work.
-    pub fn hides(&self, view: impl FnOnce() -> View) -> bool {
-        let Some(sources) = self.hiding else { return false };
-        let View { focus, frames, .. } = view();
-        let waiting = frames.as_ref().filter(|_| focus.is_value);
-        let place = match waiting.map(|frames| frames.parts.last()) {
-            Some(Some(frame)) => frame.span,
-            // A value at the end of its frames.
-            Some(None) => return false,
-            None => focus.span,
-        };
-        let is_control = frames.is_none() || matches!(focus.form, Form::Mu(_) | Form::MuHat);
-        !is_control && !sources.is_users(place)
     }
 }
 
@@ -168,11 +171,11 @@ impl Steps for (Stepper<'_>, Viewer<'_>) {
         self.0.mode()
     }
 
-    fn is_hidden(&self) -> bool {
-        self.1.hides(|| self.0.view(0))
+    fn is_hidden(&mut self) -> bool {
+        self.1.hiding.as_mut().is_some_and(|hiding| hiding.hides(&self.0.view(0)))
     }
 
-    fn state(&self, details: bool) -> Shown {
+    fn state(&mut self, details: Details) -> Shown {
         self.1.shown(&self.0.view(context(self.1.style)), details)
     }
 
@@ -185,26 +188,79 @@ impl Steps for (Stepper<'_>, Viewer<'_>) {
     }
 }
 
-impl Steps for (sexp::Run, Style) {
-    fn mode(&self) -> Mode {
-        if self.0.is_done() { Mode::Done } else { Mode::Reduce }
+/// A run of S-expressions. Its stacks are the context of the redex, cut at each prompt.
+pub struct Rewriting {
+    pub run: sexp::Run,
+    pub style: Style,
+    /// The stacks of the last state that was shown. Their bottoms have no layer.
+    pub pile: Vec<(Row, Option<Layer>)>,
+}
+
+impl Rewriting {
+    fn text(run: &sexp::Run, style: Style, row: Row, layer: Option<&Layer>) -> String {
+        match (layer, row) {
+            (Some(layer), _) => run.frame(layer, style),
+            (None, Row::Base) => if style.ascii { "." } else { "•" }.into(),
+            (None, _) => "*".into(),
+        }
     }
 
-    fn is_hidden(&self) -> bool {
+    fn change(&mut self) -> Change {
+        let mut now = vec![(Row::Base, None), (Row::End, None)];
+        for layer in self.run.layers() {
+            let rows = if layer.is_prompt() { &[Row::Prompt, Row::End][..] } else { &[Row::Frame] };
+            now.extend(rows.iter().map(|&row| (row, Some(layer.clone()))));
+        }
+        let is_same = |old: &Option<Layer>, new: &Option<Layer>| match (old, new) {
+            (Some(old), Some(new)) => old.is(new),
+            _ => old.is_none() && new.is_none(),
+        };
+        Change::of(&mut self.pile, now, is_same, |row, layer| {
+            Rewriting::text(&self.run, self.style, row, layer.as_ref())
+        })
+    }
+
+    fn tops(&self) -> (Stack<String>, Stack<Bound>) {
+        let (layers, most) = (self.run.layers(), listed(self.style));
+        let text = |row, layer| Rewriting::text(&self.run, self.style, row, layer);
+        let frames_below = |top: usize| {
+            let end = layers[..top].iter().rposition(Layer::is_prompt);
+            let own = layers[end.map_or(0, |end| end + 1)..top].iter().rev();
+            let end = text(Row::End, end.map(|end| &layers[end]));
+            Stack::top(own.map(|layer| text(Row::Frame, Some(layer))), most, end)
+        };
+        let prompts = layers.iter().enumerate().rev().filter(|(_, layer)| layer.is_prompt());
+        let bindings = prompts.map(|(at, layer)| Bound {
+            prompt: text(Row::Prompt, Some(layer)),
+            frames: frames_below(at),
+        });
+        (frames_below(layers.len()), Stack::top(bindings, most, text(Row::Base, None)))
+    }
+}
+
+impl Steps for Rewriting {
+    fn mode(&self) -> Mode {
+        if self.run.is_done() { Mode::Done } else { Mode::Reduce }
+    }
+
+    fn is_hidden(&mut self) -> bool {
         false
     }
 
-    fn state(&self, _: bool) -> Shown {
-        let (line, (focus, place)) = (self.0.line(self.1, context(self.1)), self.0.focus(self.1));
+    fn state(&mut self, details: Details) -> Shown {
+        let line = self.run.line(self.style, context(self.style));
+        let (focus, place) = self.run.focus(self.style);
+        let (frames, meta) = (details == Details::Tops).then(|| self.tops()).unzip();
+        let stacks = (details == Details::Changes).then(|| self.change());
         let (mode, places) = (self.mode(), (place, place));
-        Shown { mode, line, is_bracketed: false, focus, frames: None, meta: None, places }
+        Shown { mode, line, is_bracketed: false, focus, frames, meta, stacks, places }
     }
 
     fn step(&mut self) -> Result<Rule, Box<Failure>> {
-        self.0.step()
+        self.run.step()
     }
 
     fn printed(&mut self) -> String {
-        self.0.printed()
+        self.run.printed()
     }
 }

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::latex;
-use super::steps::{Bound, Shown, Stack, State};
+use super::stacks::{Bound, Change, Stack};
+use super::steps::{Shown, State};
 use super::terminal::Rows;
 use crate::format::choice::choices;
 use crate::format::{escape, html};
@@ -42,6 +43,8 @@ struct Record<'a> {
     focus: &'a str,
     frames: &'a Option<Stack<String>>,
     meta: &'a Option<Stack<Bound>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stacks: &'a Option<Change>,
     place: Option<Place<'a>>,
     output: &'a str,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -53,7 +56,8 @@ impl Writer<'_> {
         match self.format {
             Format::Latex => write!(self.out, "{}", latex::preamble(title)),
             Format::Html => {
-                let body = include_str!("page.html").replace("TITLE", &escape::html(title));
+                let body = include_str!("page.html").replace("OWN", &self.rows.is_own.to_string());
+                let body = body.replace("TITLE", &escape::html(title));
                 write!(self.out, "{}{body}", html::head(title, include_str!("page.css")))?;
                 for source in self.sources.all() {
                     let (name, text) = (escape::html(&source.name), escape::html(&source.text));
@@ -112,7 +116,7 @@ impl Writer<'_> {
     }
 
     fn record<'r>(&'r self, state: &'r State) -> Record<'r> {
-        let Shown { mode, line, focus, frames, meta, places, .. } = &state.shown;
+        let Shown { mode, line, focus, frames, meta, stacks, places, .. } = &state.shown;
         Record {
             step: state.step,
             mode: mode.name(),
@@ -124,6 +128,7 @@ impl Writer<'_> {
             focus,
             frames,
             meta,
+            stacks,
             place: self.sources.place(places.0),
             output: &state.output,
             machine: state.machine.iter().map(|inner| self.record(inner)).collect(),
