@@ -11,6 +11,8 @@ import { entries, read } from "./examples.mjs";
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 
 const TARGET = "wasm32-wasip1";
+/** The oldest that `docs/playground.md` names. */
+const BROWSERS = ["chrome111", "firefox121", "safari16.4"];
 const CRATE = ["--locked", "--no-default-features", "--features=playground", `--target=${TARGET}`];
 
 /** @param {string[]} args */
@@ -49,7 +51,7 @@ function bundle(file, constants = {}) {
     entryPoints: [`src/${file}`],
     define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
     format: extname(file) === ".ts" ? "esm" : undefined,
-    target: "es2022",
+    target: BROWSERS,
     bundle: true,
     minify: true,
     metafile: true,
@@ -62,9 +64,13 @@ function bundle(file, constants = {}) {
   return outputFiles.map((output) => output.text).join("");
 }
 
-/** Nothing may be fetched from elsewhere, and the only inline scripts are those of the views' pages. */
-function policy() {
-  const inline = ["trace", "profile"].map((tool) => createHash("sha256").update(`\n${read(`src/tools/${tool}/page.js`)}`));
+/**
+ * Nothing may be fetched from elsewhere, and the only inline scripts are those of the views' pages.
+ * @param {string} frameScript
+ */
+function policy(frameScript) {
+  const scripts = [frameScript, ...["trace", "profile"].map((tool) => `\n${read(`src/tools/${tool}/page.js`)}`)];
+  const inline = scripts.map((script) => createHash("sha256").update(script));
   return [
     "default-src 'none'",
     `script-src 'self' 'wasm-unsafe-eval' ${inline.map((hash) => `'sha256-${hash.digest("base64")}'`).join(" ")}`,
@@ -90,13 +96,15 @@ function licences() {
 const wasm = compile();
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
+const frameScript = bundle("frame.ts");
 const script = bundle("page.ts", {
   WASM_FILE: publish("refocus.wasm", wasm),
   WORKER_SCRIPT: bundle("worker.ts"),
+  FRAME_SCRIPT: frameScript,
   EXAMPLES: entries().map(({ group, title, choices }) => ({ group, title, choices })),
 });
 const page = read("playground/src/index.html")
-  .replace("{{policy}}", policy())
+  .replace("{{policy}}", policy(frameScript))
   .replace("{{page.css}}", publish("page.css", bundle("page.css")))
   .replace("{{page.js}}", publish("page.js", script));
 writeFileSync("dist/index.html", page);

@@ -44,7 +44,7 @@ function tutorial() {
   return read("docs/tutorial.md").split("\n## ").flatMap((section) => {
     const heading = section.slice(0, section.indexOf("\n")).replaceAll("`", "");
     return Array.from(section.matchAll(/^\$ (.*)\n((?:(?!\n?\$ |```).*\n)*)/gm), ([, command = "", printed = ""]) => {
-      const [, view, program, flag] = /^refocus (\w+) -e '([^']*)'( --only reduce)?$/.exec(command) ?? [];
+      const [, view, program, flag] = /^refocus (\w+) -e '([^']*)'( --only reduce,done)?$/.exec(command) ?? [];
       if (!view || !program) throw new Error(`the playground cannot do this command of the tutorial: ${command}`);
       const choices = { program, view: /** @type {Choices["view"]} */ (view), onlyReduce: Boolean(flag) };
       const title = `${view}: ${program.length > 48 ? `${program.slice(0, 47)}…` : program}`;

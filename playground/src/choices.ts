@@ -43,22 +43,27 @@ export const hasFormats = (view: View): boolean => ["step", "trace", "profile"].
 /** Whether the view's standard output is a page. */
 export const givesPage = ({ view, format }: Choices): boolean => hasFormats(view) && format === "html";
 
-/** Reads the fields of a link or of the page's form, and throws at one that has no meaning. */
-export function fromFields(fields: { get(name: string): unknown }, program: string): Choices {
-  const text = (name: keyof Choices) => String(fields.get(name) ?? "");
-  const wrong = (name: keyof Choices, expected: string): never => {
-    throw new Error(`\`${name}\` should be ${expected}`);
-  };
+/** The choices as they are typed or written in a link, where one may have no meaning. */
+export type Draft = Record<keyof Choices, string>;
+
+export const toDraft = (choices: Choices): Draft =>
+  Object.fromEntries(Object.entries(choices).map(([name, value]) => [name, String(value ?? "")])) as Draft;
+
+/** A field that has no meaning takes its default, and the `mistake` is about the first of them. */
+export function readDraft(draft: Partial<Draft>): { choices: Choices; mistake: string | undefined } {
+  const mistakes: string[] = [];
+  const text = (name: keyof Choices) => draft[name] ?? "";
+  const wrong = (name: keyof Choices, expected: string) => void mistakes.push(`\`${name}\` should be ${expected}`);
   const oneOf = <T extends string>(name: keyof Choices, known: readonly T[], otherwise: T): T =>
-    known.find((it) => it === (text(name) || otherwise)) ?? wrong(name, `one of: ${known.join(", ")}`);
+    known.find((it) => it === (text(name) || otherwise)) ?? wrong(name, `one of: ${known.join(", ")}`) ?? otherwise;
   const flag = (name: keyof Choices) => oneOf(name, ["true", "false"], "false") === "true";
   const count = (name: keyof Choices) => {
     const digits = text(name).trim().replaceAll("_", "");
-    if (digits === "") return null;
+    if (digits === "") return undefined;
     return /^\d{1,15}$/.test(digits) ? Number(digits) : wrong(name, "a whole number of at most 15 digits");
   };
-  return {
-    program,
+  const choices = {
+    program: text("program"),
     language: oneOf("language", LANGUAGES, DEFAULTS.language),
     integers: text("integers"),
     machine: oneOf("machine", MACHINES, DEFAULTS.machine),
@@ -68,8 +73,9 @@ export function fromFields(fields: { get(name: string): unknown }, program: stri
     byName: flag("byName"),
     onlyReduce: flag("onlyReduce"),
     steps: count("steps") ?? DEFAULTS.steps,
-    fuel: count("fuel"),
+    fuel: count("fuel") ?? DEFAULTS.fuel,
   };
+  return { choices, mistake: mistakes[0] };
 }
 
 export interface Example {

@@ -4,11 +4,11 @@ import { defaultKeymap, history, historyKeymap, invertedEffects, isolateHistory 
 import { bracketMatching, HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { Compartment, StateEffect } from "@codemirror/state";
+import { Compartment, EditorState, type Extension, StateEffect } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers, type ViewUpdate } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 
-import type { Choices, Language } from "./choices.ts";
+import type { Draft, Language } from "./choices.ts";
 import { mu } from "./mu.ts";
 import { scheme } from "./scheme.ts";
 
@@ -32,31 +32,34 @@ const COLOURS = HighlightStyle.define([
   { tag: [tags.number, tags.atom, tags.typeName], class: "constant" },
 ]);
 
-export interface Edit {
-  /** The choices that go with the new text, if it was opened, or if Undo or Redo has brought it back. */
-  opened: Choices | undefined;
-  /** Whether none of the old text is left. */
-  isTotal: boolean;
+export interface Listener {
+  /** `isTotal` says that none of the old text is left. */
+  typed(program: string, isTotal: boolean): void;
+  /** Undo or Redo has gone back or forward over a `replace`. */
+  restored(draft: Draft): void;
 }
 
 /** Keeps the choices in the history beside their text. */
-const OPENING = StateEffect.define<{ before: Choices; after: Choices }>();
+const OPENING = StateEffect.define<{ before: Draft; after: Draft }>();
 const openings = (effects: readonly StateEffect<unknown>[]) => effects.flatMap((it) => (it.is(OPENING) ? [it.value] : []));
 
-function editOf({ transactions, changes }: ViewUpdate): Edit {
+function report({ transactions, changes, docChanged, state }: ViewUpdate, listener: Listener): void {
+  const opening = transactions.flatMap(({ effects }) => openings(effects)).at(-1);
   let isTotal = true;
   changes.iterGaps(() => (isTotal = false));
-  return { opened: transactions.flatMap(({ effects }) => openings(effects)).at(-1)?.after, isTotal };
+  if (!opening && docChanged) listener.typed(state.doc.toString(), isTotal);
+  if (opening && transactions.some((it) => it.isUserEvent("undo") || it.isUserEvent("redo"))) listener.restored(opening.after);
 }
 
 export class Editor {
   #language = new Compartment();
+  #extensions: Extension;
   #view: EditorView;
 
-  constructor(parent: HTMLElement, onChange: (edit: Edit) => void) {
+  constructor(parent: HTMLElement, listener: Listener) {
     // Tab is left to move the focus, and Mod-Enter to the page.
     const keys = [...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap];
-    const extensions = [
+    this.#extensions = [
       lineNumbers(),
       lintGutter(),
       highlightSpecialChars(),
@@ -68,20 +71,25 @@ export class Editor {
       this.#language.of(MU),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "Program" }),
-      EditorView.updateListener.of((update) => {
-        const edit = editOf(update);
-        if (update.docChanged || edit.opened) onChange(edit);
-      }),
+      EditorView.updateListener.of((update) => report(update, listener)),
     ];
-    this.#view = new EditorView({ parent, extensions });
+    this.#view = new EditorView({ parent, extensions: this.#extensions });
   }
 
-  get text(): string {
+  /** Whether Escape would close a panel. */
+  get takesEscape(): boolean {
+    const { dom } = this.#view;
+    return dom.contains(document.activeElement) && dom.querySelector(".cm-panel") !== null;
+  }
+
+  /** With nothing to undo. Gives the text as the editor has it. */
+  start(program: string): string {
+    this.#view.setState(EditorState.create({ doc: program, extensions: this.#extensions }));
     return this.#view.state.doc.toString();
   }
 
-  /** Undo brings the old text back, with the choices `before`. */
-  open(before: Choices, after: Choices): void {
+  /** Undo brings back the old text, with the choices `before`. */
+  replace(before: Draft, after: Draft): void {
     const changes = { from: 0, to: this.#view.state.doc.length, insert: after.program };
     const effects = OPENING.of({ before, after });
     this.#view.dispatch({ changes, effects, selection: { anchor: 0 }, scrollIntoView: true, annotations: isolateHistory.of("full") });

@@ -7,12 +7,14 @@ import { type Choices, givesPage } from "./choices.ts";
 export type Request = Choices & { marksOnly?: boolean };
 export type Stream = "out" | "err";
 
-/** The command's exit status, or why the run was cut short. */
-export type Ending = { status: number } | { cut: string };
+/** The command's exit status and whether the program itself asked for it, or why the run was cut short. */
+export type Ending = { status: number; isOwn: boolean } | { cut: string };
 
 const MOST_TEXT = { bytes: 1 << 20, lines: 10_000, said: "1 MiB or 10,000 lines" };
 const MOST_PAGE = { bytes: 16 << 20, lines: Infinity, said: "16 MiB for a page" };
 const NEWLINE = 10;
+/** `src/playground/views.rs` adds this to a status that the program asked for. */
+const OWN_STATUS = 256;
 
 class Cut extends Error {}
 
@@ -44,7 +46,8 @@ export async function execute(
   try {
     const calls = { ...wasi.wasiImport, sched_yield: letStopTakeEffect };
     const instance = await WebAssembly.instantiate(module, { wasi_snapshot_preview1: calls });
-    return { status: wasi.start(instance as Parameters<WASI["start"]>[0]) };
+    const code = wasi.start(instance as Parameters<WASI["start"]>[0]);
+    return { status: code % OWN_STATUS, isOwn: code >= OWN_STATUS };
   } catch (error) {
     return { cut: why(error, lastComplaint) };
   }

@@ -1,33 +1,38 @@
-// The page's controls, as choices and back.
+// The page's controls, which show the draft's fields and report changes to them.
 
-import { type Choices, DEFAULTS, fromFields } from "./choices.ts";
+import { DEFAULTS, type Draft, hasFormats, readDraft, toDraft, type View, VIEWS } from "./choices.ts";
 import { byId } from "./dom.ts";
+import { state, watch } from "./state.ts";
 
-export const form = byId("choices", HTMLFormElement);
+const FLAGS = ["topPrompt", "byName", "onlyReduce", "steps", "fuel"] as const;
+const UNSET = toDraft(DEFAULTS);
 
-/** Throws at a field that has no meaning. */
-export const readForm = (program: string): Choices => fromFields(new FormData(form), program);
+const form = byId("choices", HTMLFormElement);
+/** Found at the start, since the editor's panels bring named fields of their own. */
+const controls = Array.from(form.querySelectorAll<HTMLInputElement | HTMLSelectElement>("[name]"));
 
-/** The same, but if a number is mistyped, both take their defaults. */
-export function readFormAnyway(program: string): Choices {
-  const fields = new FormData(form);
-  try {
-    return fromFields(fields, program);
-  } catch {
-    for (const name of ["steps", "fuel"]) fields.delete(name);
-    return fromFields(fields, program);
+export const viewButton = (view: View): HTMLButtonElement => byId(`view-${view}`, HTMLButtonElement);
+
+function draw(): void {
+  const { draft, isUntouched } = state;
+  for (const control of controls) {
+    const value = draft[control.name as keyof Draft];
+    if (control instanceof HTMLInputElement && control.type !== "text") control.checked = control.value === value;
+    else if (control.value !== value) control.value = value;
   }
-}
-
-export function setField(name: keyof Choices, value: Choices[keyof Choices]): void {
-  const field = form.elements.namedItem(name);
-  if (field instanceof HTMLInputElement && field.type === "checkbox") field.checked = value === true;
-  else if (field && "value" in field) field.value = String(value ?? "");
-}
-
-export function fillForm(choices: Choices): void {
-  for (const name of Object.keys(choices) as (keyof Choices)[]) setField(name, choices[name]);
+  const { view: chosen } = readDraft(draft).choices;
+  for (const view of VIEWS) viewButton(view).setAttribute("aria-current", String(view === chosen));
+  byId("formats", HTMLElement).hidden = !hasFormats(chosen);
   // A flag that changes the answer is never out of sight.
-  const flags = ["topPrompt", "byName", "onlyReduce", "steps", "fuel"] as const;
-  byId("flags", HTMLDetailsElement).open = flags.some((name) => choices[name] !== DEFAULTS[name]);
+  const flags = byId("flags", HTMLDetailsElement);
+  flags.open = FLAGS.some((name) => draft[name] !== UNSET[name]) || (flags.open && !isUntouched);
+}
+
+export function connectForm(onInput: (name: keyof Draft, value: string) => void): void {
+  watch(["draft"], draw);
+  for (const control of controls) {
+    const isUnticked = () => control instanceof HTMLInputElement && control.type === "checkbox" && !control.checked;
+    control.addEventListener("input", () => onInput(control.name as keyof Draft, isUnticked() ? "false" : control.value));
+  }
+  form.addEventListener("submit", (event) => event.preventDefault());
 }

@@ -1,13 +1,16 @@
 // The choices as the fragment of an address, which a browser sends to no server.
 // `docs/playground.md` has the format.
 
-import { type Choices, DEFAULTS, fromFields } from "./choices.ts";
+import { type Choices, DEFAULTS, readDraft } from "./choices.ts";
 
 const VERSION = "1";
 
 /** The most bytes of a program. A short link could otherwise unpack to gigabytes. */
 const LARGEST = 1 << 20;
 const TOO_LARGE = "a link holds at most 1 MiB of program";
+
+/** What a mail or a chat takes into a link from the sentence around it. */
+const PUNCTUATION = /[^\w=-]{1,8}$/;
 
 export async function toFragment(choices: Choices): Promise<string> {
   const { program, ...rest } = choices;
@@ -22,10 +25,14 @@ export async function toFragment(choices: Choices): Promise<string> {
 /** Throws, with the reason, if it is not a link that this page can read. */
 export async function fromFragment(fragment: string): Promise<Choices> {
   const fields = new URLSearchParams(fragment.replace(/^#/, ""));
+  const [last, value] = Array.from(fields).at(-1) ?? [];
+  if (last && value && last !== "integers") fields.set(last, value.replace(PUNCTUATION, ""));
   const [version, program] = [fields.get("v") ?? "", fields.get("program")];
   if (/^\d+$/.test(version) && version !== VERSION) throw new Error("it is from another version of the playground");
   if (version !== VERSION || program === null) throw new Error("it holds no program");
-  return fromFields(fields, await unpack(program));
+  const { choices, mistake } = readDraft({ ...Object.fromEntries(fields), program: await unpack(program) });
+  if (mistake) throw new Error(mistake);
+  return choices;
 }
 
 async function pack(program: string): Promise<string> {

@@ -2,12 +2,18 @@
 
 import { type Choices, givesPage } from "./choices.ts";
 import { element } from "./dom.ts";
-import type { Written } from "./ending.ts";
 import type { Stream } from "./execute.ts";
+import type { Written } from "./status.ts";
+
+/** The build fills this in. */
+declare const FRAME_SCRIPT: string;
 
 /** A longer line is shown in plain pieces of this length, since a browser lays out all of a piece each time it grows. */
 const LONGEST_MARKED = 4000;
 const PIECE = new RegExp(`.{1,${LONGEST_MARKED}}`, "gsu");
+
+/** As `src/playground/views.rs` writes it. */
+const BEFORE_LIBRARY = "\f\n";
 
 const PLACE = /(program\.(?:mu|rkt|scm):\d+:\d+)/;
 const REDEX = /(«.*»)/;
@@ -30,6 +36,8 @@ interface Line {
 export class Result {
   readonly written: Written = { isEmpty: true, complaints: "" };
   #lines = element("div", "lines");
+  /** Where the next line goes. */
+  #holder: HTMLElement = this.#lines;
   #page = "";
   #waiting: [Stream, string][] = [];
   /** The last line, while it has no end. */
@@ -67,7 +75,7 @@ export class Result {
     // The frame can reach neither this page nor its origin.
     frame.sandbox.add("allow-scripts");
     // A link within the page would otherwise lead to the playground's own address.
-    frame.srcdoc = this.#page.replace("<title>", '<base href="about:srcdoc"><title>');
+    frame.srcdoc = this.#page.replace("<title>", () => `<base href="about:srcdoc"><script>${FRAME_SCRIPT}</script><title>`);
     return this.pane.appendChild(frame);
   }
 
@@ -82,9 +90,14 @@ export class Result {
   }
 
   #append(stream: Stream, piece: string): void {
+    if (stream === "out" && piece === BEFORE_LIBRARY && ["expand", "cps"].includes(this.choices.view)) {
+      const summary = element("summary", "", "The library that it uses, which the command prints first");
+      this.#holder = this.#lines.appendChild(element("details", "", summary));
+      return;
+    }
     // A message starts its own line. Other text shares one, as on a terminal.
     if (stream === "err" && /^(error|warning):/.test(piece)) this.#close();
-    this.#open ??= { stream, text: "", node: this.#lines.appendChild(element("div", "")) };
+    this.#open ??= { stream, text: "", node: this.#holder.appendChild(element("div", "")) };
     this.#open.text += piece;
     if (piece.endsWith("\n")) this.#close();
   }

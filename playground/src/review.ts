@@ -1,47 +1,57 @@
 // Marks the errors as a program is typed, and says which machines refuse it. Nothing is run.
 
-import type { Choices } from "./choices.ts";
+import { readDraft } from "./choices.ts";
 import { byId, element, withCode } from "./dom.ts";
 import type { Editor, Mark } from "./editor.ts";
+import { languageHint } from "./hints.ts";
 import { Runner } from "./runner.ts";
+import { type Review, reviewed, state, watch } from "./state.ts";
 
-/** As `src/playground/marks.rs` writes it. */
-interface Review {
-  marks: Mark[];
-  machines: { name: string; objection: string | null }[];
-}
+const TYPING_PAUSE_MS = 250;
 
 const runner = new Runner();
 const problems = byId("problems", HTMLElement);
 
-/** Drops a review that is under way, since the program has changed. */
-export function outdateReview(): void {
-  runner.stop();
-  problems.ariaBusy = "true";
+export function connectReview(editor: Editor): void {
+  let pause: ReturnType<typeof setTimeout> | undefined;
+  watch(["draft"], () => {
+    runner.stop();
+    problems.setAttribute("aria-busy", "true");
+    clearTimeout(pause);
+    pause = setTimeout(review, TYPING_PAUSE_MS);
+  });
+  watch(["review"], () => {
+    const { marks = [], machines = [] } = state.review ?? {};
+    editor.mark(marks);
+    showProblems(marks, editor);
+    showMachines(machines);
+  });
 }
 
-export async function review(choices: Choices, editor: Editor): Promise<void> {
+async function review(): Promise<void> {
+  const { draft } = state;
+  const { choices, mistake } = readDraft(draft);
+  const failed = (message: string) => reviewed({ marks: [{ range: null, severity: "error", message }], machines: [] });
+  if (mistake) return failed(mistake);
   let json = "";
   const ending = await runner.run({ ...choices, marksOnly: true }, (stream, text) => {
     if (stream === "out") json += text;
   });
-  if (!ending) return;
-  const found: Review = "cut" in ending ? { marks: [mistake(ending.cut)], machines: [] } : JSON.parse(json);
-  editor.mark(found.marks);
-  showProblems(found.marks, editor);
-  showMachines(found.machines);
+  if (!ending || draft !== state.draft) return;
+  if ("cut" in ending) failed(ending.cut);
+  else reviewed(JSON.parse(json));
 }
 
-export const mistake = (message: string): Mark => ({ range: null, severity: "error", message });
-
 /** The first one in words, for those who cannot point at a mark. */
-export function showProblems(marks: Mark[], editor: Editor): void {
+function showProblems(marks: Mark[], editor: Editor): void {
   const [first] = marks;
   const place = first?.range ? `Line ${editor.lineOf(first.range[0])}: ` : "";
   const more = marks.length > 1 ? ` (and ${marks.length - 1} more)` : "";
-  problems.replaceChildren(...withCode(first ? place + first.message.replace(/$/m, more) : "No errors."));
+  const said = first ? place + first.message.replace(/$/m, more) : "No errors.";
+  const hint = first?.severity === "error" && languageHint(readDraft(state.draft).choices);
+  problems.replaceChildren(...withCode(hint ? `${hint}\n${said}` : said));
   problems.className = first?.severity ?? "";
-  problems.ariaBusy = "false";
+  problems.setAttribute("aria-busy", "false");
 }
 
 function showMachines(machines: Review["machines"]): void {

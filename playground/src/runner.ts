@@ -22,8 +22,11 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 export class Runner {
   #end: ((ending: Ending | null) => void) | undefined;
 
-  /** Stops the request before it. `null` says that this one was stopped in its turn. */
-  run(request: Request, write: (stream: Stream, text: string) => void): Promise<Ending | null> {
+  /**
+   * Stops the request before it. `null` says that this one was stopped in its turn. `onStart` is called once refocus
+   * has been downloaded.
+   */
+  run(request: Request, write: (stream: Stream, text: string) => void, onStart?: () => void): Promise<Ending | null> {
     this.stop();
     return new Promise((resolve) => {
       const worker = new Worker(script);
@@ -41,7 +44,11 @@ export class Runner {
       });
       worker.addEventListener("error", () => end({ cut: "this browser could not run the worker" }));
       (compiled ??= download())
-        .then((module) => worker.postMessage({ module, request } satisfies Order))
+        .then((module) => {
+          if (this.#end !== end) return;
+          onStart?.();
+          worker.postMessage({ module, request } satisfies Order);
+        })
         .catch((error: unknown) => {
           compiled = undefined;
           end({ cut: `refocus could not be loaded (${String(error)}); the page has to come from a web server` });

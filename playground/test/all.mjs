@@ -2,4 +2,7 @@
 import "./answers.mjs";
 import "./links.mjs";
 import "./page.mjs";
+import "./state.mjs";
+import "./stacks.mjs";
 import "./limits.mjs";
+import "./firefox.mjs";

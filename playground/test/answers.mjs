@@ -56,13 +56,18 @@ const PAUSES = /paused for .* at most/;
 /** The name of an anonymous procedure has the end of its file's folder, which also moves the ends of lines. */
 const FOLDER = /\.\.\.[-\w]*\/(?=program)/g;
 
+/** The page moves the library after the program, and makes `def`s of its `let`s. */
+const KEYWORDS = new Set(["", "def", "let", "rec", "and", "in"]);
+
 /** @param {Partial<Choices>} choices */
 async function isAsInTerminal(choices) {
   const both = [await inWasm(choices), inTerminal(choices)];
   const hasFolder = both.some(({ out }) => out.match(FOLDER));
+  const isReordered = both[0]?.out.includes("\n\f\n");
   for (const ran of both) {
     ran.out = ran.out.replace(PAUSES, "");
     if (hasFolder) ran.out = ran.out.replace(FOLDER, "").replace(/\s+/g, " ");
+    if (isReordered) ran.out = ran.out.split(/\s+/).filter((word) => !KEYWORDS.has(word)).toSorted().join(" ");
   }
   assert.deepEqual(both[0], both[1], JSON.stringify(choices));
 }

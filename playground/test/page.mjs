@@ -92,16 +92,16 @@ test("a failure is shown with its status, and its place leads to the editor", ()
 test("the status says where the page has what a message advises, and why a result is blank or old", () =>
   withPage(async (page) => {
     for (const [language, integers, program, said] of /** @type {const} */ ([
-      ["mu", "8", "1 + 2", /status 1\. On this page, type the arguments in the field Integers/],
+      ["mu", "8", "1 + 2", /status 1\. The field Integers has more than this program takes/],
       ["mu", "", "def main n = n", /^Done.* Integers/],
       ["mu", "", "(display (+ 1 2))", /choose the language in the menu/],
       ["mu", "", "shift (\\k. 1)", /open Flags/],
       ["scheme", "", "(+ 1 2)", /Nothing was printed. In Scheme, display/],
       ["scheme", "", "(display 3)", /^Done in [\d.]+ m?s\.$/],
     ])) {
-      await page.selectOption("[name=language]", language);
       await page.getByLabel("Integers").fill(integers);
       await enter(page, program);
+      await page.selectOption("[name=language]", language);
       assert.match((await press(page, "run")).status, said);
     }
     await enter(page, "4");

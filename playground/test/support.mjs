@@ -1,7 +1,7 @@
 // What the tests share: the built page, a browser, and the command to compare with.
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join } from "node:path";
@@ -13,6 +13,8 @@ import { chromium } from "playwright-core";
 /** @typedef {import("../src/choices.ts").Choices} Choices */
 /** @typedef {import("playwright-core").Page} Page */
 
+export const TWICE = "#lang racket\n(require racket/control)\n(+ 1 (reset (* 2 (shift k (k (k 10))))))";
+
 /** @param {string} path */
 export const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -22,14 +24,15 @@ export const DIST = new Map(
 
 const { outputFiles } = esbuild.buildSync({
   stdin: {
-    contents: ["choices", "execute", "link"].map((name) => `export * from "./${name}.ts";`).join(""),
+    contents: ["choices", "execute", "language", "link"].map((name) => `export * from "./${name}.ts";`).join(""),
     resolveDir: inProject("playground/src"),
   },
   format: "esm",
   bundle: true,
   write: false,
 });
-/** @type {typeof import("../src/choices.ts") & typeof import("../src/execute.ts") & typeof import("../src/link.ts")} */
+/** @type {typeof import("../src/choices.ts") & typeof import("../src/execute.ts") &
+ *   typeof import("../src/language.ts") & typeof import("../src/link.ts")} */
 export const source = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0]?.text ?? "")}`);
 
 const [, wasm] = [...DIST].find(([name]) => name.endsWith(".wasm")) ?? assert.fail("the page is not built");
@@ -42,7 +45,7 @@ const module = await WebAssembly.compile(wasm);
 export async function inWasm(request) {
   const written = { out: "", err: "" };
   const ending = await source.execute(module, { ...source.DEFAULTS, ...request }, (stream, text) => (written[stream] += text));
-  return { ...written, ...ending };
+  return { ...written, ...("cut" in ending ? ending : { status: ending.status }) };
 }
 
 function buildCommand() {
@@ -73,7 +76,7 @@ export function inTerminal(given) {
     flags.topPrompt && "--top-prompt",
     flags.fuel !== null && `--fuel=${flags.fuel}`,
     hasSteps && [`--steps=${flags.steps}`, `--format=${format}`],
-    view === "trace" && flags.onlyReduce && "--only=reduce",
+    view === "trace" && flags.onlyReduce && "--only=reduce,done",
     isProfilePage && "--html=profile.html",
   ];
   const words = [view, file, ...args.flat().flatMap((word) => word || [])];
@@ -94,10 +97,16 @@ await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(null)
 const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
 export const ADDRESS = `http://127.0.0.1:${port}/folder/`;
 
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
+/** The same server, under a name that a browser does not trust as it does its own machine. */
+export const PLAIN_ADDRESS = `http://playground.test:${port}/folder/`;
+
+/** @param {string} command */
+export const onPath = (command) =>
+  (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, command)).find((path) => existsSync(path));
+
 const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? onPath.find((path) => !spawnSync(path, ["--version"]).error),
-  args: ["--disable-gpu", "--disable-quic"],
+  executablePath: process.env.CHROMIUM ?? onPath("chromium"),
+  args: ["--disable-gpu", "--disable-quic", "--no-proxy-server", "--host-resolver-rules=MAP playground.test 127.0.0.1"],
 });
 after(() => browser.close());
 after(() => server.close());
@@ -105,9 +114,9 @@ after(() => server.close());
 /**
  * Opens the page for `use`. Anything on the console, a dialog or a request to elsewhere is a failure.
  * @param {(page: Page) => Promise<void>} use
- * @param {import("playwright-core").BrowserContextOptions & {fragment?: string}} options
+ * @param {import("playwright-core").BrowserContextOptions & {address?: string, fragment?: string}} options
  */
-export async function withPage(use, { fragment = "", ...options } = {}) {
+export async function withPage(use, { address = ADDRESS, fragment = "", ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
   /** @type {string[]} */
   const faults = [];
@@ -116,11 +125,11 @@ export async function withPage(use, { fragment = "", ...options } = {}) {
   context.on("dialog", (dialog) => (faults.push(dialog.message()), dialog.dismiss()));
   context.on("request", (request) => {
     const url = request.url();
-    if (!url.startsWith(ADDRESS) && !url.startsWith("blob:")) faults.push(url);
+    if (!url.startsWith(address) && !url.startsWith("blob:")) faults.push(url);
   });
   try {
     const page = await context.newPage();
-    await page.goto(ADDRESS + fragment);
+    await page.goto(address + fragment);
     await page.waitForFunction(() => document.getElementById("status")?.textContent !== "Loading…");
     await use(page);
   } finally {
@@ -157,6 +166,16 @@ export async function ended(page) {
 export async function press(page, view) {
   await page.click(`#view-${view}`);
   return ended(page);
+}
+
+/**
+ * The frame of the page that a view gives, once it shows a state.
+ * @param {Page} page
+ */
+export async function viewFrame(page) {
+  const frame = (await (await page.waitForSelector("iframe")).contentFrame()) ?? assert.fail("no frame");
+  await frame.waitForSelector("#state > *");
+  return frame;
 }
 
 /**
