@@ -81,9 +81,8 @@ pub fn is_same(old: &Tree, new: &Tree) -> bool {
             || matches!([&old.form, &new.form], [Form::Hole, Form::Hole])
     };
     let outside = |it: &Tree| (std::mem::discriminant(&it.form), it.operator(), it.span, it.size);
-    let is_frame = |it: &Tree| it.parts.iter().any(|part| matches!(part.form, Form::Hole));
     old.identity() == new.identity()
         || outside(old) == outside(new)
-            && (is_frame(old) || matches!(old.form, Form::Top | Form::Empty))
+            && (!old.parts.is_empty() || matches!(old.form, Form::Top | Form::Empty))
             && old.parts.iter().zip(&new.parts).all(is_shared)
 }
