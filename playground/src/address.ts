@@ -8,6 +8,8 @@ import { fromFragment, toFragment } from "./link.ts";
 import { state, watch } from "./state.ts";
 
 const PAUSE_MS = 250;
+/** Under this, the storage has the key of the entry that was last left. */
+const LEFT = "refocus left";
 
 let pause: ReturnType<typeof setTimeout> | undefined;
 /** Counts the drafts and the entries, so that the address never gets an outdated one. */
@@ -19,9 +21,9 @@ function outdate(): number {
 }
 
 /** The user may have turned storage off, and it may be full. The address still has what fits in a link. */
-function inStorage<T>(use: (storage: Storage, key: string) => T): T | null {
+function inStorage<T>(use: (storage: Storage) => T): T | null {
   try {
-    return typeof history.state === "string" ? use(sessionStorage, history.state) : null;
+    return use(sessionStorage);
   } catch {
     return null;
   }
@@ -35,20 +37,27 @@ async function writeAddress(): Promise<void> {
 
 function keep(): void {
   if (history.state === null) history.replaceState(`refocus ${Date.now()} ${Math.random()}`, "");
-  inStorage((storage, key) => {
-    storage.removeItem(key);
-    storage.setItem(key, JSON.stringify(state.draft));
+  inStorage((storage) => {
+    storage.removeItem(history.state);
+    storage.setItem(history.state, JSON.stringify(state.draft));
   });
   outdate();
   pause = setTimeout(writeAddress, PAUSE_MS);
 }
 
-/** A link that has not been touched stays as it came. */
-export const keepDrafts = (): void => watch(["draft"], () => state.isUntouched || keep());
+export function keepDrafts(): void {
+  // A link that has not been touched stays as it came.
+  watch(["draft"], () => state.isUntouched || keep());
+  // Chromium drops an entry's key if its address changes while it is being reloaded.
+  addEventListener("pagehide", () => inStorage((storage) => storage.setItem(LEFT, history.state ?? "")));
+  const [arrival] = performance.getEntriesByType("navigation") as PerformanceNavigationTiming[];
+  const left = arrival?.type === "reload" && inStorage((storage) => storage.getItem(LEFT));
+  if (left && history.state === null) history.replaceState(left, "");
+}
 
 /** Gives `open` the present entry's draft, or `null` if it has none. Throws at a link that cannot be read. */
 export async function readEntry(open: (draft: Draft | null) => void): Promise<void> {
-  const [at, stored] = [outdate(), inStorage((storage, key) => storage.getItem(key))];
+  const [at, stored] = [outdate(), inStorage((storage) => history.state && storage.getItem(history.state))];
   if (stored) {
     open(toDraft(readDraft(JSON.parse(stored)).choices));
     return writeAddress();

@@ -20,6 +20,8 @@ test("text that is typed or dropped survives a reload, or Back and Forward, at o
   withPage(async (page) => {
     await enter(page, "1 +");
     await page.keyboard.type("\n2");
+    // The host is slow, so the address changes while the page is being reloaded.
+    await page.route(ADDRESS, (route) => setTimeout(() => route.continue(), 400), { times: 1 });
     await page.reload();
     await holds(page, "1 +\n2");
     await page.selectOption("#examples", "queens.mu");
@@ -196,7 +198,12 @@ test("in a view's page Ctrl+Enter runs it again, and → steps after a click on 
     };
     await press(page, "step");
     await steps();
-    await Promise.all([page.waitForEvent("framedetached"), page.keyboard.press("ControlOrMeta+Enter")]);
+    // The driver would wait for ever to hear of a real key from the frame that the key removes.
+    const removed = page.waitForEvent("framedetached");
+    await (await viewFrame(page)).evaluate(() => {
+      setTimeout(() => document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", ctrlKey: true, bubbles: true })), 50);
+    });
+    await removed;
     await steps();
     await page.getByRole("radio", { name: "Text" }).click();
     await page.getByRole("radio", { name: "Page" }).click();
