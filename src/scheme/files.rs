@@ -21,6 +21,7 @@ pub enum Language {
     /// The older names of those two, under which `print` is `write`.
     OldRacket,
     OldBase,
+    Plai,
     R5rs,
     Script,
 }
@@ -32,6 +33,7 @@ impl Language {
             "racket/base" => Language::Base,
             "scheme" => Language::OldRacket,
             "scheme/base" => Language::OldBase,
+            "plai" => Language::Plai,
             "r5rs" => Language::R5rs,
             _ => return Err(outside(&format!("`#lang {name}`"), span)),
         })
@@ -41,22 +43,23 @@ impl Language {
         if let Language::R5rs | Language::Script = self { Dialect::Scheme } else { Dialect::Racket }
     }
 
-    /// The module of the library that it starts with.
-    pub fn module(self) -> &'static str {
+    /// The modules of the library that it starts with.
+    pub fn modules(self) -> &'static [&'static str] {
         match self {
-            Language::Racket | Language::OldRacket => "racket",
-            Language::Base | Language::OldBase => "racket/base",
-            Language::R5rs | Language::Script => "r7rs",
+            Language::Racket | Language::OldRacket => &["racket"],
+            Language::Base | Language::OldBase => &["racket/base"],
+            Language::Plai => &["racket", "plai"],
+            Language::R5rs | Language::Script => &["r7rs"],
         }
     }
 
     /// What the library is told of a program in it.
     pub fn features(self) -> &'static [&'static str] {
         match self {
-            Language::Racket | Language::Base => &[],
+            Language::Racket | Language::Base | Language::Plai => &[],
             Language::OldRacket | Language::OldBase => &["prints-plainly"],
             Language::R5rs => &["prints-plainly", "scheme", "r5rs"],
-            Language::Script => &["prints-plainly", "scheme"],
+            Language::Script => &["prints-plainly", "scheme", "guile"],
         }
     }
 }
@@ -78,13 +81,14 @@ impl Dialect {
 
     pub(super) fn declared(file: &File) -> Option<Dialect> {
         let (text, arena) = (start_of(file), Bump::new());
-        let mut reader = Reader::new(&text, 0, Context::USER, &arena);
+        let mut reader = Reader::new(&text, 0, (Context::USER, Dialect::Racket), &arena);
         match reader.language().ok()? {
             Some((name, span)) => {
                 Some(Language::named(name, span).map_or(Dialect::Racket, Language::dialect))
             }
             None => {
-                let name = reader.rest().strip_prefix("(module ")?.split_whitespace().nth(1)?;
+                let name =
+                    reader.rest().ok()?.strip_prefix("(module ")?.split_whitespace().nth(1)?;
                 let is_rackets =
                     name.starts_with("racket") || name.ends_with("scheme") || name == "scheme/base";
                 (is_rackets
@@ -170,7 +174,7 @@ impl Root<'_> {
 pub struct Files<'a> {
     /// The root is the first.
     pub units: Vec<Unit<'a>>,
-    /// For each string in a `require` or an `include`, its unit or why it has none.
+    /// For each string in a `require`, an `include` or a `load`, its unit or why it has none.
     pub named: FxHashMap<Span, Result<usize, Diagnostic>>,
 }
 
@@ -245,11 +249,10 @@ pub fn unit<'a>(
     errors: &mut Vec<Diagnostic>,
     arena: &'a Bump,
 ) -> Result<Unit<'a>, Diagnostic> {
-    let mut reader = Reader::new(arena.alloc_str(&source.text), source.start, Context::USER, arena);
-    reader.dialect = dialect;
+    let text = arena.alloc_str(&source.text);
+    let mut reader = Reader::new(text, source.start, (Context::USER, dialect), arena);
     let declared =
         reader.language()?.map(|(name, span)| Language::named(name, span)).transpose()?;
-    reader.folds_case |= declared == Some(Language::R5rs);
     let forms = reader.forms();
     errors.append(&mut reader.errors);
     let forms = &*arena.alloc_slice_copy(&forms?);
@@ -266,7 +269,10 @@ pub fn unit<'a>(
 
 /// The strings that may name files, which are read before it is known that they do.
 fn paths<'a>(forms: &[Syntax<'a>], dialect: Dialect) -> Vec<(&'a str, Span)> {
-    let wanted = if dialect == Dialect::Racket { "require" } else { "include" };
+    let wanted = match dialect {
+        Dialect::Racket => ["require", "all-from-out"],
+        Dialect::Scheme => ["include", "load"],
+    };
     let (mut pending, mut found): (Vec<_>, _) =
         (forms.iter().map(|form| (*form, false)).collect(), Vec::new());
     while let Some((form, is_inside)) = pending.pop() {
@@ -277,7 +283,9 @@ fn paths<'a>(forms: &[Syntax<'a>], dialect: Dialect) -> Vec<(&'a str, Span)> {
             Datum::List([head, rest @ ..], _)
                 if !matches!(head.word(), "quote" | "quasiquote" | "define") =>
             {
-                pending.extend(rest.iter().map(|part| (*part, is_inside || head.word() == wanted)));
+                pending.extend(
+                    rest.iter().map(|part| (*part, is_inside || wanted.contains(&head.word()))),
+                );
             }
             _ => {}
         }

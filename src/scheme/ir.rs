@@ -121,6 +121,7 @@ pub struct Clause<'a> {
     pub required: usize,
     /// A parameter before the others, for the list of the keywords that are given and their values.
     pub keywords: Option<Var>,
+    pub requires_keywords: bool,
     /// Whether the last parameter takes the other arguments as a list.
     pub has_rest: bool,
     pub body: Expr<'a>,
@@ -195,6 +196,8 @@ pub enum Primitive<'a> {
     Call,
     /// Its operand, which may be several values and is taken to stand in tail position.
     Opaque,
+    /// The number of the line on which the library's macro is used.
+    Line,
     /// Says that the program needs a feature of the library.
     Use(&'a str),
 }

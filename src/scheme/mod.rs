@@ -12,7 +12,6 @@
 mod expand;
 mod files;
 mod ir;
-mod lexemes;
 mod lower;
 mod read;
 mod spelling;
@@ -37,11 +36,14 @@ pub use syntax::{Datum, Dialect, Syntax};
 /// The part of the library that both dialects have, and what each adds.
 const SHARED: &[&str] = &[
     include_str!("library/procedures.rkt"),
+    include_str!("library/functions.rkt"),
     include_str!("library/forms.rkt"),
     include_str!("library/loops.rkt"),
+    include_str!("library/sequences.rkt"),
     include_str!("library/structs.rkt"),
     include_str!("library/errors.rkt"),
     include_str!("library/numbers.rkt"),
+    include_str!("library/random.rkt"),
     include_str!("library/pairs.rkt"),
     include_str!("library/lists.rkt"),
     include_str!("library/strings.rkt"),
@@ -49,6 +51,7 @@ const SHARED: &[&str] = &[
     include_str!("library/equality.rkt"),
     include_str!("library/ports.rkt"),
     include_str!("library/printer.rkt"),
+    include_str!("library/format.rkt"),
     include_str!("library/reader.rkt"),
     include_str!("library/contexts.rkt"),
     include_str!("library/control.rkt"),
@@ -59,12 +62,20 @@ const RACKET: &[&str] = &[
     include_str!("library/marks.rkt"),
     include_str!("library/sets.rkt"),
     include_str!("library/lazy.rkt"),
+    include_str!("library/queues.rkt"),
+    include_str!("library/regexps.rkt"),
     include_str!("library/rackunit.rkt"),
+    include_str!("library/plai.rkt"),
+    include_str!("library/trace.rkt"),
 ];
 const SCHEME: &[&str] = &[
     include_str!("library/r7rs.rkt"),
     include_str!("library/conditions.rkt"),
-    include_str!("library/srfi.rkt"),
+    include_str!("library/guile.rkt"),
+    include_str!("library/srfi-1.rkt"),
+    include_str!("library/srfi-13.rkt"),
+    include_str!("library/srfi-64.rkt"),
+    include_str!("library/srfi-69.rkt"),
 ];
 
 /// The features that the program needs, and the tags of the data that it can make.
@@ -97,8 +108,7 @@ pub fn load_session(
 /// Whether more text at the end could make `text` whole.
 pub fn is_unfinished(text: &str, dialect: Dialect) -> bool {
     let arena = Bump::new();
-    let mut reader = Reader::new(text, 1, Context::USER, &arena);
-    reader.dialect = dialect;
+    let mut reader = Reader::new(text, 1, (Context::USER, dialect), &arena);
     reader.forms().is_err_and(|error| error.is_unfinished())
 }
 
@@ -124,9 +134,20 @@ pub fn with_data<T>(
     take: impl FnOnce(&[Syntax]) -> Option<T>,
 ) -> Option<T> {
     let arena = Bump::new();
-    let mut reader = Reader::new(text, 1, Context::USER, &arena);
-    reader.dialect = dialect;
+    let mut reader = Reader::new(text, 1, (Context::USER, dialect), &arena);
     take(&reader.forms().ok().filter(|_| reader.errors.is_empty())?)
+}
+
+fn library<'a>(
+    dialect: Dialect,
+    sources: &mut Sources,
+    arena: &'a Bump,
+) -> Result<Vec<Syntax<'a>>, Diagnostic> {
+    let own = if dialect == Dialect::Scheme { SCHEME } else { RACKET };
+    let text = [SHARED, own].concat().concat();
+    let source = sources.add(Path::new("<racket>"), text.into())?;
+    let written = (Context::LIBRARY, Dialect::Racket);
+    Reader::new(arena.alloc_str(&source.text), source.start, written, arena).forms()
 }
 
 fn program(
@@ -136,13 +157,7 @@ fn program(
     read: &source::Reader,
 ) -> Result<Program, Vec<Diagnostic>> {
     let (arena, is_session) = (Bump::new(), matches!(root, Root::Session(_)));
-    let own = if dialect == Dialect::Scheme { SCHEME } else { RACKET };
-    let text = [SHARED, own].concat().concat();
-    let source =
-        sources.add(Path::new("<racket>"), text.into()).map_err(|error| vec![error.into()])?;
-    let mut library =
-        Reader::new(arena.alloc_str(&source.text), source.start, Context::LIBRARY, &arena);
-    let library = library.forms().map_err(|error| vec![error])?;
+    let library = library(dialect, sources, &arena).map_err(|error| vec![error])?;
     let path = root.last().path.as_ref().unwrap_or(&root.last().name).display().to_string();
     let (files, mut errors) = Files::read(root, dialect, sources, read, &arena)?;
     let mut features = Features::from_iter(files.root().language.features().iter().copied());

@@ -23,9 +23,12 @@ pub fn command(args: &[&str]) -> Command {
 
 pub fn finish(mut command: Command, input: impl AsRef<[u8]>) -> Ran {
     let mut child = command.spawn().expect("the command starts");
-    // The command may have good reason to stop reading.
-    let _ = child.stdin.take().expect("a pipe").write_all(input.as_ref());
-    let output = child.wait_with_output().expect("the command ends");
+    let (mut stdin, input) = (child.stdin.take().expect("a pipe"), input.as_ref());
+    let output = std::thread::scope(|scope| {
+        // The command may fill its output before it has read all, or have good reason to stop reading.
+        scope.spawn(move || stdin.write_all(input));
+        child.wait_with_output().expect("the command ends")
+    });
     let text = |bytes| String::from_utf8(bytes).expect("UTF-8");
     let status = output.status.code().expect("no signal");
     Ran { status, stdout: text(output.stdout), stderr: text(output.stderr) }

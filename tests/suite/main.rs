@@ -19,6 +19,7 @@ mod library;
 mod memory;
 mod native;
 mod papers;
+mod procedures;
 mod profile;
 mod properties;
 mod racket;

@@ -56,10 +56,11 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
         ("(match '(1 (1 2)) [(list a (list a b) ...) b])", "`a` both inside"),
         ("(match '(1 1) [(list (or a (list a ... 0)) a) a])", "`a` both inside"),
         ("(%cell 1)", "`%cell`"),
-        ("(require racket/trace) (trace car)", "`trace`"),
+        ("(define (f) (g)) (define (g) (thread void)) (list f)", "`thread`"),
+        ("(define-syntax-parser m [_ 1]) (define (f) (m)) (f)", "`syntax-case`"),
         ("(require lazy)", "`lazy`"),
         ("(define/contract (f x) any/c x)", "`define/contract`"),
-        ("(~a 1 #:max-width 2)", "`#:max-width` of `~a`"),
+        ("(~a 1 #:height 2)", "`#:height` of `~a`"),
         ("(for ([i 1] #:do [1]) i)", "`#:do`"),
         ("(define-syntax-rule (#%app f) 1)", "`#%app`"),
         ("(module m typed/racket 1)", "`#lang typed/racket`"),
@@ -77,10 +78,22 @@ fn what_is_outside_the_subset_is_refused_by_name_before_it_runs() {
 }
 
 #[test]
+fn unless_nothing_can_call_it() {
+    let unused =
+        "(begin-for-syntax (define n 1)) (define-syntax (m s) s) (define (f) (m (thread g)))
+                  (define (g) (open-input-file (f)))";
+    assert_eq!(run(&format!("{unused} 1")).stdout, "1\n");
+    // A slip is an error wherever it is, as in Racket.
+    assert_eq!(run("(define (f) (thraed void))").status, 2);
+}
+
+#[test]
 fn and_otherwise_no_handler_hides_it() {
     for body in [
         "(sqrt -2)",
-        "(regexp-match? #rx\"a|b\" \"a\")",
+        "(regexp-match? #rx\"(?i:a)\" \"a\")",
+        "(read (open-input-string \"#s(a)\"))",
+        "(make-struct-type-property 'a list)",
         "(hash (hash) 1)",
         "(string->number \"1+i\")",
         "(let ([b (box 1)]) (set-box! b b) (print b))",
@@ -215,35 +228,9 @@ fn no_size_or_macro_brings_it_down() {
 }
 
 #[test]
-fn the_manual_lists_the_procedures_of_the_library_and_all_of_them_link() {
+fn the_manual_shows_its_program() {
     let manual = read_to_string("docs/racket.md").expect("a page");
     assert!(manual.contains(&read_to_string("docs/programs/leaves.rkt").expect("a program")));
-    let table = manual.split("| On | Names |").nth(1).expect("a table").split("\n\n").next();
-    let cells = table.expect("rows").lines().filter_map(|row| row.split('|').nth(2));
-    let mut names: Vec<_> =
-        cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(String::from).collect();
-    for file in std::fs::read_dir("src/scheme/library").expect("a folder") {
-        let text = read_to_string(file.expect("a file").path()).expect("a text");
-        if text.contains("(%module r7rs)") {
-            continue;
-        }
-        let defined = text.lines().filter_map(|line| {
-            line.strip_prefix("(define ")?.trim_start_matches('(').split([' ', ')']).next()
-        });
-        for name in defined.filter(|name| !name.starts_with('%')) {
-            let is_path = name.trim_start_matches('c').trim_start_matches(['a', 'd']) == "r";
-            assert!(is_path || names.iter().any(|listed| listed == name), "{name}");
-            names.extend(is_path.then(|| name.into()));
-        }
-    }
-    assert!(names.len() > 200);
-    let libraries = "(require (except-in racket/control set) racket/generator rackunit)";
-    let all = format!("#lang racket {libraries} (length (list {}))", names.join(" "));
-    // As `.mu`, a definition that is linked before one that it mentions is a mistake.
-    for source in [piped(&["expand", "-"], &all).stdout, all] {
-        let ran = piped(&["run", "-"], source);
-        assert_eq!(ran.stdout, format!("{}\n", names.len()), "{}", ran.stderr);
-    }
 }
 
 #[test]

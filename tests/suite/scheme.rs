@@ -1,7 +1,5 @@
 //! The Scheme front end. `samples.rs` runs whole programs.
 
-use std::fs::read_to_string;
-
 use crate::harness::{Ran, folder, piped, refocus};
 
 fn run(script: &str) -> Ran {
@@ -25,7 +23,7 @@ fn its_name_or_a_flag_says_that_a_file_is_scheme() {
 #[test]
 fn the_forms_that_it_lacks_are_refused_in_one_report() {
     let ran = run(
-        "(display 0)\n(define-macro (m) 1)\n(import (mine))\n'+i\n(define-syntax n (lambda (x) x))",
+        "(display 0)\n(define-macro (m) 1)\n(import (mine))\n'+i\n(define-syntax n (lambda (x) x))\n(m) (n) (n)",
     );
     assert_eq!((ran.status, &*ran.stdout), (2, ""));
     assert_eq!(ran.stderr.matches("outside the subset of Scheme").count(), 4, "{}", ran.stderr);
@@ -35,8 +33,19 @@ fn the_forms_that_it_lacks_are_refused_in_one_report() {
 fn a_handler_catches_a_slip_and_not_a_lack() {
     let guarded =
         |body| run(&format!("(define keep eval) (display (guard (e (#t 'caught)) {body}))"));
-    assert_eq!(guarded("(slip 1)").stdout, "caught");
-    for body in ["(eval 1)", "(keep 1)", "(open-input-file \"a\")", "(format #f \"~5f\" 1.0)"] {
+    for slip in ["(slip 1)", "(make-slip)", "(define-slip x)"] {
+        assert_eq!(guarded(slip).stdout, "caught");
+    }
+    let unknown = run("(use-modules (ice-9 q)) (guard (e (#t 'caught)) (enq! 1 2))");
+    assert!(unknown.stderr.contains("outside the subset of Scheme"), "{unknown:?}");
+    for body in [
+        "(eval 1)",
+        "(logcount 1)",
+        "(load \"a.scm\")",
+        "(keep 1)",
+        "(open-input-file \"a\")",
+        "(format #f \"~5f\" 1.0)",
+    ] {
         let ran = guarded(body);
         assert!(ran.status == 1 && ran.stderr.contains("outside the subset of Scheme"), "{ran:?}");
     }
@@ -67,6 +76,26 @@ fn what_r7rs_says_and_guile_does_not() {
 }
 
 #[test]
+fn a_file_that_cannot_be_loaded_stops_the_script_there() {
+    let files = [("a.scm", "(display 1) (load \"none.scm\")"), ("b.scm", "(load \"b.scm\")")];
+    let run = |name| refocus(&["run", &folder("loads", &files).join(name).display().to_string()]);
+    let ran = run("a.scm");
+    assert!(ran.status == 1 && ran.stdout == "1" && ran.stderr.contains("none.scm"), "{ran:?}");
+    assert_eq!(run("b.scm").status, 2);
+}
+
+#[test]
+fn reading_costs_what_is_read() {
+    let script = "(define text (apply string-append (make-list 20000 \"(a 1) \")))
+                  (define (count port) (if (eof-object? (read port)) 0 (+ 1 (count port))))
+                  (write (list (count (open-input-string text)) (length (read))))";
+    let file = folder("scheme_reads", &[("a.scm", script)]).join("a.scm");
+    let lines = format!("({})", "(a \"b\")\n".repeat(20000));
+    let ran = piped(&["run", &file.display().to_string(), "--fuel", "50000000"], lines);
+    assert_eq!(ran.stdout, "(20000 20000)", "{}", ran.stderr);
+}
+
+#[test]
 fn each_run_of_a_check_reads_the_same_input() {
     let file = folder("scheme_input", &[("a.scm", "(write (read-line))")]).join("a.scm");
     let ran = piped(&["check", &file.display().to_string(), "--machine", "lambda"], "one\ntwo\n");
@@ -81,27 +110,5 @@ fn the_repl_takes_both_dialects() {
         let ran = piped(&["repl", "--lang", dialect], inputs);
         assert_eq!((ran.status, ran.stdout), (1, format!("4\n2\n6\n{list}\n")));
         assert_eq!(ran.stderr.matches("<input 4>:1:1\n").count(), 1, "{}", ran.stderr);
-    }
-}
-
-#[test]
-fn the_manual_lists_what_is_beyond_r7rs_and_every_procedure_links() {
-    let manual = read_to_string("docs/scheme.md").expect("a page");
-    let mut names = Vec::new();
-    for file in ["r7rs", "conditions", "srfi"] {
-        let text = read_to_string(format!("src/scheme/library/{file}.rkt")).expect("a text");
-        let defined = text.lines().filter_map(|line| {
-            line.strip_prefix("(define ")?.trim_start_matches('(').split([' ', ')', '@']).next()
-        });
-        for name in defined.filter(|name| !name.starts_with('%')) {
-            assert!(file != "srfi" || manual.contains(&format!("`{name}`")), "{name}");
-            names.push(name.to_string());
-        }
-    }
-    assert!(names.len() > 120);
-    let script = format!("(display (length (list {})))", names.join(" "));
-    let expansion = piped(&["expand", "--lang", "scheme", "-"], &script).stdout;
-    for ran in [run(&script), piped(&["run", "-"], expansion)] {
-        assert_eq!(ran.stdout, names.len().to_string(), "{}", ran.stderr);
     }
 }

@@ -3,6 +3,7 @@
 
 mod arithmetic;
 mod classes;
+pub mod data;
 mod functions;
 mod hash;
 mod number;

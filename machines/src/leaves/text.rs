@@ -1,5 +1,7 @@
 //! The functions on strings. A position counts characters.
 
+use unicode_general_category::get_general_category;
+
 use crate::run::Cause;
 
 /// Checks that `from..to` lies inside what has this `length`.
@@ -29,6 +31,9 @@ pub fn unicode(question: &str, text: &str) -> Option<Reply> {
         "upper" => Reply::Text(text.to_uppercase()),
         "lower" => Reply::Text(text.to_lowercase()),
         "fold" => Reply::Text(text.to_uppercase().chars().flat_map(char::to_lowercase).collect()),
+        "category" => {
+            Reply::Text(text.chars().map(|it| get_general_category(it).abbreviation()).collect())
+        }
         "alphabetic?" => all(char::is_alphabetic),
         "numeric?" => all(char::is_numeric),
         "upper?" => all(char::is_uppercase),

@@ -8,7 +8,7 @@ use super::show::{Equality, brief, equal, is_open};
 use super::stuck::{Stuck, expected};
 use super::{Form, Literal, PromptId, Rule, Tree, World, numbers, store, table};
 use crate::leaves::text::{self, Reply};
-use crate::leaves::{self, numerals};
+use crate::leaves::{self, data, numerals};
 use crate::term::{Builtin, Class, Span};
 use crate::{Cause, Failure};
 
@@ -124,6 +124,21 @@ fn result(
             let number = argument.integer().and_then(leaves::natural).ok_or_else(wrong)?;
             let line = world.settings.host.map_or(Some(String::new()), |host| host.line(number));
             string(&line.ok_or(Cause::OutOfMemory)?)
+        }
+        Read => {
+            let array = arguments[1].object().filter(|it| it.class == Class::Chars);
+            let position = Some(&arguments[2]).filter(|it| matches!(it.form, Form::Tuple));
+            let natural = |index: usize| leaves::natural(position?.parts.get(index)?.integer()?);
+            let (array, at) = array.zip(natural(0)).ok_or_else(wrong)?;
+            let (items, input) = (array.items(), world.settings.host.zip(natural(1)));
+            let characters = items.get(at..).unwrap_or(&[]).iter().filter_map(|it| it.character());
+            let memory = world.settings.usable_memory();
+            let parts =
+                data::listing(text()?, characters, input, memory, &mut |it| world.charge(it));
+            let pair = |(kind, text): (&str, String)| {
+                Tree::new(Form::Tuple, [string(kind), string(&text)], span)
+            };
+            list(parts?.ok_or_else(wrong)?.into_iter().map(pair), span, world)?
         }
         Environment => {
             string(&world.settings.host.map_or(String::new(), |host| host.environment()))

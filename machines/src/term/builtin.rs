@@ -94,6 +94,8 @@ builtins! {
     Complain  "prim_complain" 1 None, Some("a string"), ACTS;
     /// The line of standard input with this number, or past the end an empty string.
     Input     "prim_input"    1 None, Some("the number of a line"), ALLOCATES | ACTS;
+    /// The parts of the next datum in an array of characters, and then in standard input.
+    Read      "prim_read"     3 None, Some("a style, an array of characters, and an index with a line"), ALLOCATES | ACTS;
     /// The variables of the environment, each as `NAME=value` and a NUL.
     Environment "prim_environment" 1 None, None, ALLOCATES | ACTS;
     /// The microseconds since 1970.

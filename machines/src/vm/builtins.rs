@@ -10,6 +10,8 @@ use crate::term::{Builtin, Class};
 /// The result of a built-in. There is none if it does not take these arguments.
 pub(super) type Called = Result<Option<Value>, Cause>;
 
+pub(super) const PAIR: Header = Header::new(Kind::Tuple, 2, 0);
+
 impl<'a> Run<'a> {
     /// One that has no opcode of its own, or whose opcode has handed it over.
     pub(super) fn builtin(&mut self, builtin: Builtin) -> Result<Value, Cause> {
@@ -20,6 +22,7 @@ impl<'a> Run<'a> {
             Write => self.write(a, "").map(|()| Some(Value::UNIT))?,
             Warn => self.warn(a).map(|()| Some(Value::UNIT))?,
             Complain | Input | Environment | Clock | Exit => self.on_host(builtin, a)?,
+            Read => self.read()?,
             Pack if a.is_list() && a.items().nth(1).is_some() => {
                 Some(self.pack(a.items().count())?)
             }

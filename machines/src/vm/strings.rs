@@ -1,10 +1,10 @@
 //! The built-ins on strings, characters and symbols.
 
 use super::Run;
-use super::builtins::Called;
+use super::builtins::{Called, PAIR};
 use crate::heap::{Header, Kind, Symbols, Value, WORD};
-use crate::leaves::numerals;
 use crate::leaves::text::{self, Reply};
+use crate::leaves::{self, data, numerals};
 use crate::run::Cause;
 use crate::term::Builtin;
 
@@ -55,6 +55,34 @@ impl Run<'_> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    pub(super) fn read(&mut self) -> Called {
+        let [style, array, position] = self.arguments();
+        let [at, line] = [0, 1].map(|index| position.item(Value::integer(index)));
+        let natural = |value: Option<Value>| leaves::natural(value?.as_integer()?);
+        let (Some(style), true, Some(at)) = (style.as_text(), array.is(Kind::Chars), natural(at))
+        else {
+            return Ok(None);
+        };
+        let indices = at..array.length().unwrap_or(0);
+        let characters = indices.filter_map(|index| array.element(index).as_character());
+        let (input, memory) = (self.host.zip(natural(line)), self.heap.largest());
+        // What asks for a line should be seen before the wait.
+        input.map_or(Ok(()), |_| self.output.flush())?;
+        let parts = data::listing(style, characters, input, memory, &mut |work| self.spend(work))?;
+        let Some(parts) = parts else { return Ok(None) };
+        let size = |text: &str| Header::counted(Kind::String, text.len() as u32).words();
+        let each = parts.iter().map(|(kind, text)| size(kind) + size(text));
+        let words = each.sum::<usize>() + parts.len() * (PAIR.words() + Header::CONS.words());
+        self.reserve(words)?;
+        Ok(Some(self.heap.fill(words, |bump| {
+            parts.iter().rfold(Value::NIL, |rest, (kind, text)| {
+                let items = [bump.string(&[kind]), bump.string(&[text])];
+                let pair = bump.object(PAIR, items);
+                bump.object(Header::CONS, [pair, rest])
+            })
+        })))
     }
 
     /// A new string. `text` is not in the heap.

@@ -1,12 +1,10 @@
 //! The built-ins on tables.
 
 use super::Run;
-use super::builtins::Called;
+use super::builtins::{Called, PAIR};
 use crate::heap::{Equality, Header, Kind, Sought, Table, Unsought, Value};
 use crate::run::Cause;
 use crate::term::Builtin;
-
-const PAIR: Header = Header::new(Kind::Tuple, 2, 0);
 
 impl Run<'_> {
     pub(super) fn on_tables(&mut self, builtin: Builtin) -> Called {

@@ -85,7 +85,14 @@ impl<'a> Expander<'a> {
     pub(super) fn plain_lambda(&mut self, parameters: &[Var], body: Expr<'a>) -> Expr<'a> {
         let (parameters, required) = (self.slice(parameters), parameters.len());
         self.procedure(
-            vec![Clause { parameters, required, keywords: None, has_rest: false, body }],
+            vec![Clause {
+                parameters,
+                required,
+                keywords: None,
+                requires_keywords: false,
+                has_rest: false,
+                body,
+            }],
             false,
             body.span,
         )
@@ -168,6 +175,7 @@ impl<'a> Expander<'a> {
             parameters: self.slice(&parameters),
             required,
             keywords,
+            requires_keywords: taken.iter().any(|&(_, is_required)| is_required),
             has_rest: rest.is_some(),
             body,
         })

@@ -5,7 +5,6 @@ use refocus_machines::term::Span;
 use super::scope::Binding;
 use super::{Expanded, Expander, bad, name};
 use crate::scheme::ir::{Expr, Form, Var};
-use crate::scheme::outside;
 use crate::scheme::syntax::{Datum, Syntax};
 use crate::text::diagnostic::Diagnostic;
 
@@ -79,6 +78,7 @@ impl<'a> Expander<'a> {
                     return Ok(());
                 }
                 (Some(Binding::Special(special)), Some([_, operands @ ..])) => (special, operands),
+                (None, _) if self.serves_macros(&form)? => return Ok(()),
                 _ => ("", &[][..]),
             };
         match (special, operands) {
@@ -203,11 +203,7 @@ impl<'a> Expander<'a> {
                 };
                 self.bind(name, Binding::Macro(index))
             }
-            _ => {
-                self.bind(name.spine().0.first().unwrap_or(name), Binding::Refused)?;
-                let what = "a macro that is not `syntax-rules`, such as one with `syntax-case`,";
-                Err(outside(what, rules.span))
-            }
+            _ => self.refuse_macro(name, rules.span),
         }
     }
 }

@@ -1,5 +1,8 @@
 //! `require` and `import`, `provide` and `export`, and `cond-expand`.
 
+use rustc_hash::FxHashSet;
+
+use super::lacks::has;
 use super::library::Exports;
 use super::modules::library_name;
 use super::scope::Binding;
@@ -20,10 +23,6 @@ const FEATURES: &str = "else r7rs refocus ratios exact-closed exact-rational ful
     srfi-0 srfi-1 srfi-2 srfi-6 srfi-8 srfi-9 srfi-11 srfi-16 srfi-23 srfi-26 srfi-39 srfi-64 srfi-69";
 const LIBRARIES: &str =
     "base case-lambda char cxr inexact lazy process-context r5rs read time write";
-
-fn has(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed == word)
-}
 
 impl<'a> Expander<'a> {
     pub(super) fn require(&mut self, spec: &Syntax<'a>) {
@@ -89,6 +88,7 @@ impl<'a> Expander<'a> {
         if self.is_scheme() {
             let name = library_name(spec);
             self.modules.is_r7rs |= name == "scheme base";
+            self.note_library(&name);
             let exports = self
                 .library
                 .exports_of("r7rs")
@@ -98,12 +98,17 @@ impl<'a> Expander<'a> {
         let text = name(spec)?.text;
         let ours = match text.split_once('/').unwrap_or((text, "")) {
             ("scheme", "") => "racket".into(),
-            ("scheme", rest) | ("mzlib", rest @ "control") => format!("racket/{rest}"),
+            ("scheme", rest) | ("mzlib", rest @ ("control" | "trace")) => format!("racket/{rest}"),
             _ => text.to_string(),
         };
         let is_standard = has(COLLECTIONS, ours.split('/').next().unwrap_or(""));
-        let exports = self.library.exports_of(&ours).or(is_standard.then(Vec::new));
-        exports.ok_or_else(|| outside(&format!("the module `{text}`"), spec.span))
+        let exports = self.library.exports_of(&ours);
+        if exports.is_none() {
+            self.note_library(&ours);
+        }
+        exports
+            .or(is_standard.then(Vec::new))
+            .ok_or_else(|| outside(&format!("the module `{text}`"), spec.span))
     }
 
     fn imported(&mut self, spec: &Syntax<'a>) -> Expanded<Exports<'a>> {
@@ -111,7 +116,11 @@ impl<'a> Expander<'a> {
             self.read_module(module, spec.span)?;
             let (specs, context) =
                 (self.modules.all[module].provided.clone(), self.modules.all[module].context);
-            return self.provided_by(&specs, context);
+            // They name modules as seen from their own.
+            let asker = std::mem::replace(&mut self.modules.current, module);
+            let exports = self.provided_by(&specs, context);
+            self.modules.current = asker;
+            return exports;
         }
         let (head, operands) = spec.list().and_then(<[_]>::split_first).unwrap_or((spec, &[]));
         let (kind, inner, words) = match (head.word(), operands) {
@@ -205,11 +214,18 @@ impl<'a> Expander<'a> {
                 }
                 _ => Err(bad("the name of a struct", title)),
             },
-            ("all-from-out", _) => Ok(operands
-                .iter()
-                .map(|it| self.imported(it))
-                .collect::<Expanded<Vec<_>>>()?
-                .concat()),
+            ("all-from-out", _) => {
+                let each = operands.iter().map(|it| self.imported(it));
+                let offered = each.collect::<Expanded<Vec<_>>>()?.concat();
+                let offered: FxHashSet<_> = offered.into_iter().map(|export| export.1).collect();
+                // Under the names that they were imported by, unless a definition hides those.
+                let is_taken = |&(&id, binding): &(&Id<'a>, &Binding)| {
+                    offered.contains(binding)
+                        && self.scopes.resolve(Id { context, ..id }) == Some(*binding)
+                };
+                let taken = self.scopes.imports.iter().filter(is_taken);
+                Ok(taken.map(|(id, &binding)| (id.text, binding)).collect())
+            }
             ("prefix-out", [_, inner @ ..]) => {
                 let exports = self.provided_by(inner, context)?;
                 self.adjusted(exports, "prefix", operands, spec)

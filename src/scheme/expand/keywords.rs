@@ -7,6 +7,9 @@ use crate::scheme::ir::{Atom, Compound, Expr, Var};
 use crate::scheme::outside;
 use crate::scheme::syntax::Syntax;
 
+/// The library's procedures that take any keyword, for the procedure that they are given.
+const PASSING_ON: &[&str] = &["apply", "keyword-apply", "curry", "curryr"];
+
 impl<'a> Expander<'a> {
     /// In Scheme a keyword is a value like any other.
     pub(super) fn has_keywords(&self, operands: &[Syntax<'a>]) -> bool {
@@ -62,7 +65,7 @@ impl<'a> Expander<'a> {
         let formals = self
             .meaning(head)
             .and_then(|binding| self.library.formals(binding))
-            .filter(|_| head.word() != "apply");
+            .filter(|_| !PASSING_ON.contains(&head.word()));
         let text = keyword.keyword();
         match formals {
             Some(formals) if formals.iter().all(|formal| formal.keyword() != text) => Err(outside(

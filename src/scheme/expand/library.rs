@@ -10,11 +10,21 @@ use crate::scheme::ir::{Expr, Var};
 use crate::scheme::syntax::{Context, Datum, Id, Syntax};
 
 /// The modules that `racket` leaves out.
-const APART: &[&str] = &["racket/control", "racket/generator", "rackunit"];
+const APART: &[&str] = &[
+    "racket/control",
+    "racket/generator",
+    "racket/trace",
+    "rackunit",
+    "data/queue",
+    "mzlib/compat",
+    "rnrs/mutable-pairs-6",
+    "plai",
+    "private",
+];
 
 /// A name of the library may end in `@` and a word, so that two modules can give it different meanings.
 pub(super) fn public(name: &str) -> &str {
-    name.split('@').next().unwrap_or(name)
+    name.rsplit_once('@').map_or(name, |(public, _)| public)
 }
 
 pub(super) type Exports<'a> = Vec<(&'a str, Binding)>;
@@ -62,6 +72,15 @@ impl<'a> Library<'a> {
     pub fn module_of(&self, name: &str) -> Option<&'a str> {
         let has = |exports: &Exports| exports.iter().any(|export| export.0 == name);
         self.exports.iter().filter(|(_, exports)| has(exports)).map(|(&module, _)| module).max()
+    }
+
+    /// The exported names that are values, and no forms, with their modules.
+    #[cfg(test)]
+    pub fn values(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let each =
+            self.exports.iter().flat_map(|(&module, all)| all.iter().map(move |it| (module, it)));
+        each.filter(|(_, it)| matches!(it.1, Binding::Variable(_) | Binding::Struct(_)))
+            .map(|(module, it)| (module, it.0))
     }
 
     pub fn exports_of(&self, module: &str) -> Option<Exports<'a>> {

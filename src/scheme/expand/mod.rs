@@ -5,6 +5,7 @@ mod bodies;
 mod conditionals;
 mod imports;
 mod keywords;
+mod lacks;
 mod library;
 mod matching;
 mod modules;
@@ -15,6 +16,8 @@ mod quote;
 mod rules;
 mod scope;
 mod structs;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use bumpalo::Bump;
@@ -56,24 +59,6 @@ const SCHEME_SPECIALS: &[&str] = &[
     "export", "cond-expand", "include", "syntax-error",
 ];
 
-/// Racket's names, or their starts, that are often tried and should not be taken for slips.
-const LACKED: &str = "bytes define/ dict for*/ for/ hash in- make- match- open- pretty- regexp \
-    sequence stream struct- syntax thread with-";
-
-/// The starts of Scheme's forms that we lack. Any other unbound name fails only when it is reached.
-const LACKED_FORMS: &str =
-    "define- define* defmacro lambda* let-optional let-keywords match syntax with-syntax";
-
-/// The starts of names that other Schemes bind, so that no handler may take their lack for a slip.
-const LACKED_NAMES: &str = "angle array- bytevector- call-with- char-set condition current- delete- \
-    environment eval exception- file- fl fx get hash imag-part interaction- list- load magnitude make- null-environment \
-    open- pretty- primitive- procedure- put- read- real-part record- regexp- scheme- set stream string- symbol- \
-    sys thread vector- with-";
-
-fn starts_as(word: &str, starts: &str) -> bool {
-    starts.split(' ').any(|start| word.starts_with(start))
-}
-
 type Expanded<T> = Result<T, Diagnostic>;
 
 struct Expander<'a> {
@@ -87,6 +72,7 @@ struct Expander<'a> {
     layouts: Vec<Layout<'a>>,
     library: library::Library<'a>,
     modules: modules::Modules<'a>,
+    lacks: lacks::Lacks,
     /// The bodies under way, and the place of each of their variables in them.
     bodies: Vec<order::Mentions>,
     members: FxHashMap<Var, (usize, usize)>,
@@ -323,7 +309,7 @@ impl<'a> Expander<'a> {
                 }
                 _ if syntax.list().is_none() => return Err(bad("a form with no `.`", &syntax)),
                 Some(Binding::Special(special)) => return self.special(special, operands, &syntax),
-                Some(Binding::Refused) => return Ok(self.atom(Atom::Void, span)),
+                Some(Binding::Refused(refusal)) => return Ok(self.refused(refusal, span)),
                 Some(Binding::Variable(var)) => var,
                 Some(Binding::Struct(index)) => self.structs[index].constructor,
                 None if self.tag(head).is_some() => {
@@ -359,7 +345,7 @@ impl<'a> Expander<'a> {
             Some(Binding::Struct(index)) => {
                 Ok(self.reference(self.structs[index].constructor, syntax.span))
             }
-            Some(Binding::Refused) => Ok(self.atom(Atom::Void, syntax.span)),
+            Some(Binding::Refused(refusal)) => Ok(self.refused(refusal, syntax.span)),
             Some(_) => Err(Diagnostic::error(
                 format!("bad syntax: `{}` is a form, not a value", syntax.word()),
                 syntax.span,
@@ -375,10 +361,14 @@ impl<'a> Expander<'a> {
     fn missing(&mut self, syntax: &Syntax<'a>, is_head: bool) -> Expanded<Expr<'a>> {
         let (word, span) = (syntax.word(), syntax.span);
         let is_users = !self.scopes.is_library(name(syntax)?.context);
-        if !self.is_script() || !is_users || is_head && starts_as(word, LACKED_FORMS) {
+        if !is_users || !self.is_script() && !self.may_be_lacked(word) {
             return Err(self.unbound(syntax));
         }
-        let failure = match (starts_as(word, LACKED_NAMES), is_head) {
+        if !self.is_script() || is_head && self.is_lacked_form(word) {
+            let refusal = self.refusal(self.unbound(syntax));
+            return Ok(self.refused(refusal, span));
+        }
+        let failure = match (self.may_be_lacked(word), is_head) {
             _ if !self.is_scheme() => "%lacked",
             (true, true) => "%lacked",
             (true, false) => "%lacked-procedure",
@@ -398,8 +388,9 @@ impl<'a> Expander<'a> {
             "`{word}` is not defined, or is outside the subset of Racket that refocus runs"
         );
         let error = Diagnostic::error(message, syntax.span);
-        let similar = (self.errors.len() < MAX_ERRORS && !starts_as(word, LACKED))
-            .then(|| nearest(word, self.scopes.visible()));
+        let similar = (self.errors.len() + self.lacks.count() < MAX_ERRORS
+            && !self.is_originals(word))
+        .then(|| nearest(word, self.scopes.visible()));
         match similar.flatten() {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None => error,

@@ -53,13 +53,13 @@ pub(super) struct Modules<'a> {
     pub times: Vec<u32>,
 }
 
-/// The whole program, and the features for want of which it would expand otherwise.
-pub fn module<'a>(
+/// One that has read the library, and nothing of the program.
+pub(super) fn expander<'a>(
     library: &[Syntax<'a>],
     files: &'a Files<'a>,
     features: &Features<'a>,
     arena: &'a Bump,
-) -> Result<(Module<'a>, Features<'a>), Vec<Diagnostic>> {
+) -> Expander<'a> {
     let (all, named, items, times) = Default::default();
     let mut this = Expander {
         arena,
@@ -80,6 +80,7 @@ pub fn module<'a>(
             items,
             times,
         },
+        lacks: Default::default(),
         bodies: Vec::new(),
         members: FxHashMap::default(),
         features: features.clone(),
@@ -91,6 +92,17 @@ pub fn module<'a>(
         is_spent: false,
     };
     this.read_library(library);
+    this
+}
+
+/// The whole program, and the features for want of which it would expand otherwise.
+pub fn module<'a>(
+    library: &[Syntax<'a>],
+    files: &'a Files<'a>,
+    features: &Features<'a>,
+    arena: &'a Bump,
+) -> Result<(Module<'a>, Features<'a>), Vec<Diagnostic>> {
+    let mut this = expander(library, files, features, arena);
     let (steps, ()) = this.scoped(|this| {
         if let Err(error) = this.read_program() {
             this.report(error);
@@ -227,6 +239,7 @@ impl<'a> Expander<'a> {
                 Datum::List(each(items), tail.map(|tail| &each(&[*tail])[0]))
             }
             Datum::Vector(items) => Datum::Vector(each(items)),
+            Datum::Made(maker, from) => Datum::Made(maker, &each(&[*from])[0]),
             Datum::Symbol(id) => Datum::Symbol(change(&self.scopes, id)),
             other => other,
         };
@@ -252,7 +265,13 @@ impl<'a> Expander<'a> {
             return Err(outside("a program in both Racket and Scheme", asked_at));
         }
         if let Some(language) = language.filter(|_| !self.is_scheme()) {
-            self.import(self.library.exports_of(language.module()).unwrap_or_default(), context);
+            for module in language.modules() {
+                self.import(self.library.exports_of(module).unwrap_or_default(), context);
+            }
+        }
+        if language == Some(Language::Plai) {
+            let everything = self.form("all-defined-out", &[], asked_at);
+            self.modules.all[index].provided.push(everything);
         }
         let forms: Vec<_> = forms.iter().map(|form| self.moved(form, context)).collect();
         let outer = (
@@ -275,10 +294,42 @@ impl<'a> Expander<'a> {
         self.modules.times.extend(items.iter().map(|_| self.scopes.now));
     }
 
+    /// The forms that stand in place of `form`, if it is `(load "file")`.
+    fn loaded_by(&mut self, form: &Syntax<'a>) -> Option<Vec<Syntax<'a>>> {
+        let [head, path @ Syntax { datum: Datum::String(_), .. }] = form.list()? else {
+            return None;
+        };
+        if !self.is_scheme() || head.word() != "load" || self.meaning(head).is_some() {
+            return None;
+        }
+        // A file that loads itself runs into the limit.
+        self.spend(form.span).ok()?;
+        Some(match self.unit_named(path) {
+            Ok(unit) => {
+                let (forms, context) = (self.modules.files.units[unit].forms, head.id()?.context);
+                forms.iter().map(|form| self.moved(form, context)).collect()
+            }
+            // A file that is not there stops the script only when it is reached.
+            Err(error) if error.span() == path.span => {
+                let datum = Datum::Text(self.arena.alloc_str(error.message()));
+                vec![self.form("%stop", &[Syntax { datum, ..*path }], form.span)]
+            }
+            Err(error) => {
+                self.report(error);
+                Vec::new()
+            }
+        })
+    }
+
     fn script(&mut self, forms: &[Syntax<'a>]) {
-        for form in forms {
+        let mut pending: Vec<_> = forms.iter().rev().copied().collect();
+        while let Some(form) = pending.pop() {
             self.scopes.now += 1;
-            let mut items = self.scan(&[*form]);
+            if let Some(loaded) = self.loaded_by(&form) {
+                pending.extend(loaded.iter().rev());
+                continue;
+            }
+            let mut items = self.scan(&[form]);
             // A `begin` of expressions stays one form, with one continuation.
             let expression = |item: &Item<'a>| {
                 if let Item::Expression(form) = *item { Some(form) } else { None }

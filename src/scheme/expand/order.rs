@@ -18,6 +18,22 @@ impl Mentions {
     pub fn add(&mut self, item: usize) {
         self.0.last_mut().expect("an item under way").push(item);
     }
+
+    /// The item under way.
+    pub fn current(&self) -> usize {
+        self.0.len() - 1
+    }
+}
+
+/// For each item, whether it is one of `roots` or they lead to it.
+fn reached(mentions: &[Vec<usize>], mut roots: Vec<usize>) -> Vec<bool> {
+    let mut is_reached = vec![false; mentions.len()];
+    while let Some(item) = roots.pop() {
+        if !std::mem::replace(&mut is_reached[item], true) {
+            roots.extend(&mentions[item]);
+        }
+    }
+    is_reached
 }
 
 impl<'a> Expander<'a> {
@@ -68,8 +84,10 @@ impl<'a> Expander<'a> {
         let function = |this: &Self, item: usize| -> Option<Var> {
             vars(item).first().copied().filter(|var| this.variables[var.index()].function.is_some())
         };
-        // A module keeps the functions that nothing calls.
         if self.scopes.depth() == MODULE {
+            let runs = (0..items.len()).filter(|&item| function(self, item).is_none()).collect();
+            self.refuse_reached(|| reached(&mentions, runs));
+            // A module keeps the functions that nothing calls.
             mentions[items.len()].extend(0..items.len());
         }
         let (mut steps, mut is_placed) = (Vec::new(), vec![false; items.len()]);

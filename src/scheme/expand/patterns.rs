@@ -130,6 +130,9 @@ impl<'a> Expander<'a> {
                 this.compound(head, operands, syntax, bound)
             }
             Datum::List([_, ..], _) => Err(bad("a pattern with no `.`", syntax)),
+            Datum::Made("regexp" | "pregexp", _) => {
+                Err(outside("a regular expression as a pattern", syntax.span))
+            }
             _ => this.literal(syntax),
         })
     }
@@ -214,6 +217,11 @@ impl<'a> Expander<'a> {
             ("vector", _) => {
                 let items = self.list_pattern(operands, None, Items::Patterns, bound)?;
                 self.converted(["vector?", "vector->list"], items, whole.span)
+            }
+            ("mcons", [first, rest]) => {
+                let parts = [self.pattern(first, bound)?, self.pattern(rest, bound)?];
+                let parts = Pattern::Pair(self.arena.alloc(parts));
+                self.converted(["mpair?", "%as-pair"], parts, whole.span)
             }
             ("box", [inner]) => {
                 let inner = self.pattern(inner, bound)?;
@@ -404,6 +412,10 @@ impl<'a> Expander<'a> {
                 (_, Datum::Vector(items)) => {
                     let items = this.list_pattern(items, None, Items::Quasi, bound)?;
                     Ok(this.converted(["vector?", "vector->list"], items, span))
+                }
+                (_, Datum::Made("box", inner)) => {
+                    let inner = this.quasi_pattern(inner, bound)?;
+                    Ok(this.converted(["box?", "unbox"], inner, span))
                 }
                 _ => this.literal(template),
             }

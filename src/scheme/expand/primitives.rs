@@ -38,6 +38,7 @@ const OPERATIONS: &[(&str, Primitive)] = &[
     ("%get", Primitive::Deref),
     ("%call", Primitive::Call),
     ("%opaque", Primitive::Opaque),
+    ("%line", Primitive::Line),
 ];
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
@@ -91,7 +92,10 @@ impl<'a> Expander<'a> {
     /// Whether `shape` is that of a rare record which the program cannot make. The arm for one may
     /// mention much of the library, so it is not expanded. Lowering drops the arms for other tags.
     fn lacks_record(&mut self, shape: Shape<'a>) -> bool {
-        const RARE: &[&str] = &["Table~", "Frozen~", "Set~", "Stream~", "Later~", "Mpair!"];
+        const RARE: &[&str] = &[
+            "Table~", "Frozen~", "Set~", "Stream~", "Later~", "Mpair!", "Queue!~", "Input!~",
+            "Regexp",
+        ];
         matches!(shape, Shape::Compound(Compound::Tagged(tag), _) if RARE.contains(&tag) && !self.has(tag))
     }
 

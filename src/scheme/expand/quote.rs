@@ -4,6 +4,7 @@ use refocus_machines::term::{Builtin, Span};
 
 use super::{Expanded, Expander, bad};
 use crate::scheme::ir::{Atom, Compound, Expr, Form, Primitive};
+use crate::scheme::outside;
 use crate::scheme::syntax::{Datum, Syntax};
 
 /// The value of `syntax`, if it has no parts and no identity.
@@ -151,9 +152,22 @@ impl<'a> Expander<'a> {
                     let list = this.built_list((items, None), level, span)?;
                     Ok(list.map(|list| this.call_library("list->vector", &[list], span)))
                 }
+                Datum::Made(maker, from) => {
+                    if maker != "box" && this.has_unquoted_key(from, level)? {
+                        return Err(outside("`unquote` in the key of a table", span));
+                    }
+                    let from = this.built(from, level)?;
+                    Ok(from.map(|from| this.call_library(maker, &[from], span)))
+                }
                 _ => Ok(None),
             }
         })
+    }
+
+    /// Racket leaves such a key as it is written, which is seldom what was meant.
+    fn has_unquoted_key(&mut self, entries: &Syntax<'a>, level: usize) -> Expanded<bool> {
+        let mut keys = entries.spine().0.iter().filter_map(|entry| entry.spine().0.first());
+        keys.try_fold(false, |found, key| Ok(found || self.built(key, level)?.is_some()))
     }
 
     fn built_list(

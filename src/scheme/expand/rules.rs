@@ -67,6 +67,7 @@ fn identifiers<'a>(
         Datum::Symbol(id) => return visit(id, under),
         Datum::List(items, tail) => (items, tail),
         Datum::Vector(items) => (items, None),
+        Datum::Made("box", from) => (std::slice::from_ref(from), None),
         _ => return,
     };
     let mut following = 0;
@@ -194,6 +195,9 @@ impl<'a> Expander<'a> {
             (Datum::Vector(patterns), Datum::Vector(items)) => deeper(|| {
                 self.match_items((patterns, None), (items, None), form.span, used, matches)
             }),
+            (Datum::Made(a, pattern), Datum::Made(b, &from)) => {
+                a == b && deeper(|| self.matches(pattern, from, used, matches))
+            }
             (Datum::Keyword(a), Datum::Keyword(b)) | (Datum::String(a), Datum::String(b)) => a == b,
             (Datum::Integer(a), Datum::Integer(b)) => a == b,
             (Datum::Number(a), Datum::Number(b)) => a == b,
@@ -279,6 +283,15 @@ impl<'a> Expander<'a> {
             Datum::List([first, inner], None) if filling.ellipsis.is(first) && !escaped => {
                 return self.fill(inner, filling, true);
             }
+            // No variable of a pattern can be absent, so the first choice is always taken.
+            Datum::List([head, first, _], None)
+                if self.operator(head, filling, escaped) == "~?" =>
+            {
+                return deeper(|| self.fill(first, filling, escaped));
+            }
+            Datum::Made(maker @ "box", from) => {
+                Datum::Made(maker, self.arena.alloc(deeper(|| self.fill(from, filling, escaped))?))
+            }
             Datum::List(items, tail) => {
                 let items = deeper(|| self.fill_items(items, filling, escaped))?;
                 let tail =
@@ -293,6 +306,39 @@ impl<'a> Expander<'a> {
             other => other,
         };
         Ok(Syntax { datum, span })
+    }
+
+    /// The spelling of `head`, if it may be Racket's `~@` or `~?`.
+    fn operator(&self, head: &Syntax<'a>, filling: &Filling<'a>, escaped: bool) -> &'a str {
+        let is_free = |id: &Id<'a>| {
+            id.text.starts_with('~')
+                && !filling.matches.contains_key(id)
+                && self.scopes.resolve(*id).is_none()
+        };
+        head.id().filter(|id| !escaped && is_free(id) && !self.is_scheme()).map_or("", |id| id.text)
+    }
+
+    /// Adds what `template` stands for in a list, which may be several items.
+    fn splice(
+        &mut self,
+        template: &Syntax<'a>,
+        filling: &mut Filling<'a>,
+        escaped: bool,
+        items: &mut Vec<Syntax<'a>>,
+    ) -> Expanded<()> {
+        let (parts, tail) = template.spine();
+        match (parts.first().map(|head| self.operator(head, filling, escaped)), parts) {
+            (Some("~?"), [_, first] | [_, first, _]) => {
+                deeper(|| self.splice(first, filling, escaped, items))?
+            }
+            (Some("~@"), [_, rest @ ..]) => {
+                let rest = Syntax::dotted(rest, tail, template.span, self.arena);
+                let all = deeper(|| self.fill(&rest, filling, escaped))?;
+                items.extend(all.list().ok_or_else(|| bad("a list for `~@` to splice", &all))?);
+            }
+            _ => items.push(self.fill(template, filling, escaped)?),
+        }
+        Ok(())
     }
 
     fn fill_items(
@@ -320,8 +366,7 @@ impl<'a> Expander<'a> {
         items: &mut Vec<Syntax<'a>>,
     ) -> Expanded<()> {
         if ellipses == 0 {
-            items.push(self.fill(template, filling, escaped)?);
-            return Ok(());
+            return self.splice(template, filling, escaped, items);
         }
         let mut counts = Vec::new();
         identifiers(template, filling.ellipsis, ellipses, &mut |id, under| {

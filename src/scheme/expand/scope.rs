@@ -9,15 +9,15 @@ use rustc_hash::FxHashMap;
 use crate::scheme::ir::Var;
 use crate::scheme::syntax::{Context, Id};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Binding {
     Variable(Var),
     /// A form that the expander knows by this name.
     Special(&'static str),
     Macro(usize),
     Struct(usize),
-    /// Its definition was refused, so its uses need no error of their own.
-    Refused,
+    /// A macro that we cannot expand, with the number of its refusal.
+    Refused(usize),
 }
 
 struct Renaming {

@@ -22,6 +22,8 @@ pub(super) struct Struct<'a> {
     descriptor: Var,
     is_mutable: bool,
     is_opaque: bool,
+    /// Its guard and those of its parents, each with the number of the fields that it sees.
+    guards: Vec<(Var, usize)>,
 }
 
 /// What a form says of a new type, with the names that it is to bind.
@@ -33,6 +35,7 @@ struct Declaration<'a> {
     /// The accessor of each of its own fields, and the mutator if it has one.
     fields: Vec<(Syntax<'a>, Option<Syntax<'a>>)>,
     is_transparent: bool,
+    guard: Option<Syntax<'a>>,
     /// Expressions for each property and its value, in turn.
     properties: Vec<Syntax<'a>>,
     /// The fields that the constructor takes, by their positions, if it does not take them all in order.
@@ -44,6 +47,7 @@ struct Declaration<'a> {
 struct Options<'a> {
     is_mutable: bool,
     is_transparent: bool,
+    guard: Option<Syntax<'a>>,
     /// A name for the constructor, beside the struct's own.
     constructor: Option<Syntax<'a>>,
     properties: Vec<Syntax<'a>>,
@@ -66,6 +70,7 @@ impl<'a> Expander<'a> {
                 ("constructor-name" | "extra-constructor-name", [name]) => {
                     options.constructor = Some(*name)
                 }
+                ("guard", [guard]) => options.guard = Some(*guard),
                 ("property", [_, _]) => options.properties.extend(operands),
                 ("methods", [interface, methods]) if interface.word() == "gen:custom-write" => {
                     let writer = Syntax {
@@ -130,7 +135,9 @@ impl<'a> Expander<'a> {
             constructor: self.declare_procedure(&maker_name)?,
             predicate,
             fields: procedures,
-            is_transparent: false,
+            // Guile's `equal?` looks into a record.
+            is_transparent: true,
+            guard: None,
             properties: vec![
                 self.form("%labels", &[], span),
                 self.form("quote", &[Syntax::dotted(&texts, None, span, arena)], span),
@@ -164,7 +171,7 @@ impl<'a> Expander<'a> {
             Some((parent, _)) => return Err(bad("the name of a struct", parent)),
         };
         let fields = fields.list().ok_or_else(|| bad("a list of fields", fields))?;
-        let Options { is_mutable: all_mutable, is_transparent, constructor, properties } =
+        let Options { is_mutable: all_mutable, is_transparent, guard, constructor, mut properties } =
             self.options(options).unwrap_or_else(|error| {
                 self.report(error);
                 Options { is_mutable: true, ..Options::default() }
@@ -175,6 +182,18 @@ impl<'a> Expander<'a> {
             datum: Datum::Symbol(Id { text: arena.alloc_str(&text), context }),
             span,
         };
+        let indexed = |(index, field): (i64, &Syntax<'a>)| {
+            let parts = [
+                *field.spine().0.first().unwrap_or(field),
+                Syntax { datum: Datum::Integer(index), span },
+            ];
+            Syntax::dotted(&parts, None, span, arena)
+        };
+        for value in properties.iter_mut().skip(1).step_by(2) {
+            let indices: Vec<_> = (0..).zip(fields).map(indexed).collect();
+            let operands = [&[named("struct-field-index".into()), *value], &indices[..]].concat();
+            *value = self.form("%with-field-indices", &operands, value.span);
+        }
         let each = |field: &Syntax<'a>| {
             let (field, options) = field.spine().0.split_first().unwrap_or((field, &[]));
             let (field, is_mutable) =
@@ -199,6 +218,7 @@ impl<'a> Expander<'a> {
             predicate,
             fields,
             is_transparent,
+            guard,
             properties,
             taken: None,
             span,
@@ -321,7 +341,17 @@ impl<'a> Expander<'a> {
             if taken.len() == all.len() || taken.contains(&at) { field } else { Datum::Bool(false) }
         };
         let initial: Vec<_> = all.iter().enumerate().map(initial).collect();
-        define(self, it.constructor, "%constructor", &[own, list(&parameters), list(&initial)]);
+        let mut guards = parent.as_ref().map_or(Vec::new(), |parent| parent.guards.clone());
+        if let Some(guard) = it.guard {
+            guards.insert(0, (self.temporary("guard"), fields.len()));
+            define(self, guards[0].0, "%block", &[guard.datum]);
+        }
+        let check =
+            |&(guard, seen): &(Var, usize)| list(&[Datum::Resolved(guard), list(&all[..seen])]);
+        let checks: Vec<_> = guards.iter().map(check).collect();
+        let name = Datum::Symbol(Id { text: it.title, context: Context::LIBRARY });
+        let operands = [own, list(&parameters), list(&initial), name, list(&checks)];
+        define(self, it.constructor, "%constructor", &operands);
         let procedures = procedures
             .iter()
             .map(|&var| (self.variables[var.index()].name, Binding::Variable(var)))
@@ -342,6 +372,7 @@ impl<'a> Expander<'a> {
             descriptor,
             is_mutable,
             is_opaque,
+            guards,
         });
         Ok(index)
     }

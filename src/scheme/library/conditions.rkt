@@ -11,18 +11,16 @@
 
 (define (%condition kind text) (Condition~ kind (%string text) '()))
 (define (error@r7rs [message "error"] . irritants) (raise (Condition~ Fail message irritants)))
-(define (assertion-violation who message . irritants) (raise (Condition~ Fail message irritants)))
+(define (assertion-violation who message . irritants) (raise (Condition~ Asserted message irritants)))
 (define (error-object? value) (%match value [(Condition~ _ _ _) #t] [_ #f]))
-(define (read-error? value) (%match value [(Condition~ Unreadable _ _) #t] [_ #f]))
+(define (read-error? value) (%match value [(Condition~ Unreadable _ _) #t] [(Condition~ Unfinished _ _) #t] [_ #f]))
 (define (file-error? value) #f)
 
-(define (error-object-message value)
-  (%match value [(Condition~ _ message _) message] [_ (%wrong #"error-object-message" #"error-object?" value)]))
+(define (error-object-message value) (%match value [(Condition~ _ message _) message] [_ #f]))
+(define (error-object-irritants value) (%match value [(Condition~ _ _ irritants) irritants] [_ #f]))
 
-(define (error-object-irritants value)
-  (%match value [(Condition~ _ _ irritants) irritants] [_ (%wrong #"error-object-irritants" #"error-object?" value)]))
-
-(%share raise)
+(define (raise@r7rs value . options) (apply raise-exception value options))
+(%inline raise@r7rs [(_ value) (raise value)])
 (%alias error? error-object?)
 (%alias condition? error-object?)
 (%alias condition-message error-object-message)
@@ -45,7 +43,7 @@
     [(%link handler outer)
      (%under outer (%lambda ()
                      (handler value)
-                     (%raise-in-scheme (Condition~ Fail "a handler returned from `raise`:" (list value)))))]
+                     (%raise-in-scheme (Condition~ Asserted "a handler returned from `raise`:" (list value)))))]
     [_ (%unhandled value)]))
 
 (define (raise-continuable value)
@@ -54,6 +52,8 @@
     [_ (raise value)]))
 
 (define (raise-exception value . options)
+  (unless (or (null? options) (and (eq? (car options) '#:continuable?) (= (length options) 2)))
+    (throw 'keyword-argument-error "raise-exception" "Invalid keyword" '() options))
   (if (cadr (or (memq '#:continuable? options) '(#f #f))) (raise-continuable value) (raise value)))
 
 (define (%with-handler handler body)
@@ -61,12 +61,12 @@
   (%under (%link handler (%current-handlers)) body))
 
 (define (with-exception-handler handler thunk . options)
-  (%function #"with-exception-handler" handler)
   (%match options
-    ['() (%with-handler handler (%lambda () (thunk)))]
+    ['() (%with-handler (%function #"with-exception-handler" handler) (%lambda () (thunk)))]
     [(%cons '#:unwind? (%cons unwind? '()))
      (if unwind? (guard (raised [else (handler raised)]) (thunk)) (with-exception-handler handler thunk))]
-    [_ (%outside #"this option of `with-exception-handler` is")]))
+    [(%cons (Keyword _) _) (%outside #"this option of `with-exception-handler` is")]
+    [_ (throw 'keyword-argument-error "with-exception-handler" "Invalid keyword" '() options)]))
 
 (define-syntax guard
   (syntax-rules (else)
@@ -90,33 +90,50 @@
 
 ;;; Guile's `catch` and `throw`. An error has the key that Guile gives it, and a message of ours.
 
-(define (throw key . arguments) (raise (Condition~ (Thrown key) key arguments)))
+(define (throw key . arguments)
+  (%name #"throw" key)
+  (raise (Condition~ (Thrown key) key arguments)))
 
 (define (%thrown raised)
   (%match raised
     [(Condition~ (Thrown key) _ arguments) (%cons key arguments)]
+    [(Condition~ Asserted _ _) (list '%exception raised)]
     [(Condition~ kind message irritants)
      (list (%match kind
-             [Contract 'wrong-type-arg] [Zero 'numerical-overflow] [Arity
-                                                                    'wrong-number-of-args] [Variable 'unbound-variable]
+             [Contract 'wrong-type-arg] [Range 'out-of-range] [Zero 'numerical-overflow] [Arity 'wrong-number-of-args]
+             [Variable 'unbound-variable] [Unreadable 'read-error] [Unfinished 'read-error]
              [_ 'misc-error])
            #f (apply string-append "~A" (map (lambda (irritant) " ~S") irritants)) (%cons message irritants) #f)]
     [_ (list '%exception raised)]))
 
-(define (catch key thunk handler)
+;; `first` sees what is thrown before anything is unwound.
+(define (catch key thunk handler [first #f])
+  (define (is-for? thrown) (or (eq? key #t) (eq? key (car thrown))))
+  (unless (eq? key #t) (%name #"catch" key))
+  (%function #"catch" handler)
   (%guarding (%lambda (raised again)
-               (let ([thrown (%thrown raised)])
-                 (if (or (eq? key #t) (eq? key (car thrown))) (%apply handler thrown) (%call again))))
-             (%lambda () (thunk))))
+               (let ([thrown (%thrown raised)]) (if (is-for? thrown) (%apply handler thrown) (%call again))))
+             (%lambda ()
+               (if first
+                   (%with-handler (lambda (raised)
+                                    (when (is-for? (%thrown raised)) (%apply first (%thrown raised)))
+                                    (raise-continuable raised))
+                                  (%lambda () (thunk)))
+                   (thunk)))))
 
 (define-syntax-rule (false-if-exception body) (guard (raised [else #f]) body))
 
-;;; Guile's fluids are parameters.
+;;; Guile's fluids hold parameters.
 
-(define (make-fluid [initial #f]) (make-parameter initial))
-(define (fluid-ref fluid) (fluid))
-(define (fluid-set! fluid value) (fluid value))
-(%alias with-fluids parameterize)
+(define (make-fluid [initial #f]) (Fluid~ (make-parameter initial)))
+(define (fluid? value) (%match value [(Fluid~ _) #t] [_ #f]))
+(define (%fluid who fluid)
+  (%match fluid [(Fluid~ parameter) parameter] [_ (if (parameter? fluid) fluid (%wrong who #"fluid?" fluid))]))
+(define (fluid-ref fluid) ((%fluid #"fluid-ref" fluid)))
+(define (fluid-set! fluid value) ((%fluid #"fluid-set!" fluid) value) (%void))
+
+(define-syntax-rule (with-fluids ([fluid value] ...) first rest ...)
+  (parameterize ([(%fluid #"with-fluids" fluid) value] ...) first rest ...))
 
 ;;; Prompts. Any object can be a tag.
 
@@ -125,7 +142,7 @@
 (%alias call/1cc call/cc)
 
 (define (make-prompt-tag [stem "prompt"]) (list stem))
-(define (default-prompt-tag) %default)
+(define default-prompt-tag (case-lambda [() %default] [(tag) (%outside #"changing the default tag is")]))
 
 (define (call-with-prompt tag thunk handler)
   (%delimit tag (%lambda (result) (%apply handler (%listed result))) (%lambda () (thunk))))

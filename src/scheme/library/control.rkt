@@ -129,7 +129,7 @@
       body)))
 
 (define call-with-current-continuation
-  (case-lambda [(f) (call/cc f)] [(f tag) (call/cc f tag)]))
+  (case-lambda [(f) (call/cc (%given #"call/cc" f 1))] [(f tag) (call/cc (%given #"call/cc" f 1) tag)]))
 
 (%inline call-with-current-continuation
   [(_ f) (let ([receiver f]) (%with-continuation k (receiver k)))]
@@ -137,14 +137,17 @@
 
 (define-syntax-rule (let/cc k first rest ...) (%with-continuation k (let () first rest ...)))
 
-(define (call-with-composable-continuation f [tag %default]) (call-with-composable-continuation f tag))
+(define (call-with-composable-continuation f [tag %default])
+  (call-with-composable-continuation (%taking #"call-with-composable-continuation" f 1) tag))
 
 (%inline call-with-composable-continuation
   [(_ f) (call-with-composable-continuation f %default)]
   [(_ f tag)
    (let ([receiver f] [up-to tag]) (%with-frames back (receiver (%composable back up-to))))])
 
-(define (call-with-escape-continuation f)
+(define (call-with-escape-continuation f) (%escaping (%given #"call-with-escape-continuation" f 1)))
+
+(define (%escaping f)
   (let ([key (%cell #f)])
     (%enter (%entry key (Prompt (%lambda (result) (%arriving result)) 1))
             (%lambda ()
@@ -154,19 +157,23 @@
                        (%error Continuation
                                #"continuation application: attempt to jump into an escape continuation"))))))))
 
-(define-syntax-rule (let/ec k first rest ...) (call-with-escape-continuation (lambda (k) first rest ...)))
+(define-syntax-rule (let/ec k first rest ...) (%escaping (lambda (k) first rest ...)))
 
 (%alias call/cc call-with-current-continuation)
 (%alias call/ec call-with-escape-continuation)
 
 (define (dynamic-wind before body after)
+  (%if guile (%taking #"dynamic-wind" after 0) (%void))
   (before)
   (begin0 (%enter (%entry %no-key (Wind before after)) (%lambda () (body))) (after)))
 
-(define (call-with-continuation-barrier thunk) (%enter (%entry %no-key Barrier) (%lambda () (thunk))))
+(define (call-with-continuation-barrier thunk)
+  (%taking #"call-with-continuation-barrier" thunk 0)
+  (%enter (%entry %no-key Barrier) (%lambda () (thunk))))
 
 (define (call-in-continuation k thunk)
   (%use general)
+  (%taking #"call-in-continuation" thunk 0)
   (%match k
     [(%procedure _ code (Resumes _ _)) (%call code (Thunk (%lambda () (thunk))))]
     [_ (%wrong #"call-in-continuation" #"continuation?" k)]))
@@ -196,8 +203,9 @@
 
 (define (call-with-exception-handler handler thunk)
   (%use handlers)
-  (%function #"call-with-exception-handler" handler)
-  (%enter (%entry %callers (Calls handler)) (%lambda () (thunk))))
+  (%calling handler (%lambda () (thunk))))
+
+(define (%calling handler body) (%enter (%entry %callers (Calls handler)) body))
 
 (define (%nested-handler raised)
   (%stop (%uncaught (%++ #"exception raised by exception handler: " (%described raised)))))

@@ -4,13 +4,14 @@
 
 (define (eq? a b) (%prim_same a b))
 (define (eqv? a b) (%prim_same a b))
-(define (equal? a b) (or (%prim_alike a b) (%if hashes (%alike-with-tables? a b) #f)))
+(define (equal? a b) (or (%prim_alike a b) (%if compares-tables (%alike-with-tables? a b) #f)))
 (%inline eq? [(_ a b) (%is? %prim_same a b)])
 (%inline eqv? [(_ a b) (%is? %prim_same a b)])
 (%inline equal?
-  [(_ a b) (%if hashes (let ([x a] [y b]) (or (%prim_alike x y) (%alike-with-tables? x y))) (%is? %prim_alike a b))])
+  [(_ a b)
+   (%if compares-tables (let ([x a] [y b]) (or (%prim_alike x y) (%alike-with-tables? x y))) (%is? %prim_alike a b))])
 
-;; The core compares tables by their identity alone, so this goes through the data again.
+;; The core compares tables by their identity alone, as Guile does. For Racket this goes through the data again.
 ;; A search is `(Search! credit parents glances)`: see `%assumed?` and `%glance`.
 (define (%alike-with-tables? a b) (%alike-in? a b (Search! 1000 #f 16)))
 
@@ -19,7 +20,8 @@
   (%match (%tuple a b)
     [(%tuple (%cons x more-a) (%cons y more-b))
      (or (%assumed? a b 1 search) (and (%alike-in? x y search) (%alike-in? more-a more-b search)))]
-    [(%tuple (Mpair! x more-a) (Mpair! y more-b)) (opened 1 (and (%alike-in? x y search) (%alike-in? more-a more-b search)))]
+    [(%tuple (Mpair! x more-a) (Mpair! y more-b))
+     (opened 1 (and (%alike-in? x y search) (%alike-in? more-a more-b search)))]
     [(%tuple (Box! x) (Box! y)) (opened 1 (%alike-in? x y search))]
     [(%tuple (Set~ x) (Set~ y)) (%alike-in? x y search)]
     [_ (cond [(%prim_same a b) #t]

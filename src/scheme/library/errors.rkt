@@ -34,10 +34,16 @@
                                (%show a) #"\n  received: " (%show (%length (%listed b))))))]
     [(Message kind form) (%signal kind (%format #"format" form a))]))
 
+;; Guile says of a number of the right type that it is out of range.
 (define (%violation who expected value)
-  (%signal Contract
+  (%signal (%if scheme (if (%bounds? expected value) Range Contract) Contract)
            (%implode (%list who #": contract violation\n  expected: " expected
                             #"\n  given: " (%brief value)))))
+
+(define (%bounds? expected value)
+  (and (exact-integer? value)
+       (or (%= expected #"exact-nonnegative-integer?") (%= expected #"byte?")
+           (string-contains? (%string expected) "integer-in"))))
 
 (define (%signal kind text)
   (%if handlers (%raise (%if scheme (%condition kind text) (%exception kind (%string text))) #t) (%uncaught text)))
@@ -46,31 +52,45 @@
   (let ([marks (%if marks (current-continuation-marks) (Marks~ (%nothing-local) #f #f))])
     (%match kind
       [Contract (exn:fail:contract message marks)]
+      [Range (exn:fail:contract message marks)]
       [Arity (exn:fail:contract:arity message marks)]
       [Zero (exn:fail:contract:divide-by-zero message marks)]
-      [Variable (exn:fail:contract:variable message marks)]
+      [Variable (exn:fail:contract:variable message marks (%undefined-in message))]
       [Continuation (exn:fail:contract:continuation message marks)]
       [Unmatched (exn:misc:match message marks)]
-      [Unreadable (%outside #"an error in `read` is")]
+      [Unreadable (exn:fail:read message marks '())]
+      [Unfinished (exn:fail:read:eof message marks '())]
       [User (exn:fail:user message marks)]
       [_ (exn:fail message marks)])))
 
+;; The name ends the message after a label, or else starts it.
+(define (%undefined-in message)
+  (let ([words (%pieces message ": ")])
+    (string->symbol (if (string-contains? message "\n  ") (last words) (car words)))))
+
 (define (%raise value barrier?)
-  (%if scheme
-       (%raise-in-scheme value)
-       (%uncaught (%described (%if handlers (%offer value (%get %context) barrier?) value)))))
+  (%uncaught (%if scheme
+                  (%raise-in-scheme value)
+                  (%described (%if handlers (%offer value (%get %context) barrier?) value)))))
 
 (define (%described value)
   (if (exn? value) (%render (exn-message value) Display) (%++ #"uncaught exception: " (%brief value))))
 
-(struct exn (message continuation-marks) #:transparent)
+(struct exn (message continuation-marks) #:transparent
+  #:guard (lambda (message marks name)
+            (values (string->immutable-string (%chars (%name #"exn" name) message))
+                    (%match marks
+                      [(Marks~ _ _ _) marks]
+                      [_ (%wrong (%name #"exn" name) #"continuation-mark-set?" marks)]))))
 (struct exn:fail exn () #:transparent)
 (struct exn:fail:user exn:fail () #:transparent)
 (struct exn:fail:contract exn:fail () #:transparent)
 (struct exn:fail:contract:arity exn:fail:contract () #:transparent)
 (struct exn:fail:contract:divide-by-zero exn:fail:contract () #:transparent)
-(struct exn:fail:contract:variable exn:fail:contract () #:transparent)
+(struct exn:fail:contract:variable exn:fail:contract (id) #:transparent)
 (struct exn:fail:contract:continuation exn:fail:contract () #:transparent)
+(struct exn:fail:read exn:fail (srclocs) #:transparent)
+(struct exn:fail:read:eof exn:fail:read () #:transparent)
 (%alias make-exn exn)
 (%alias make-exn:fail exn:fail)
 (%alias make-exn:fail:user exn:fail:user)
@@ -93,38 +113,53 @@
   (case-lambda
     [(who expected value)
      (%fail (Wrong (%name #"raise-argument-error" who) (%text #"raise-argument-error" expected)) value)]
-    [(who expected at only) (raise-argument-error who expected (list-ref (list only) at))]
-    [(who expected at first . rest)
-     (let ([all (%cons first rest)] [place (+ at 1)])
-       (%error Contract
-               #"~a: contract violation\n  expected: ~a\n  given: ~e\n  argument position: ~a~a\n  other arguments...:~a"
-               who expected (list-ref all at) place
-               (case (if (< 10 (remainder place 100) 14) 0 (remainder place 10))
-                 [(1) 'st]
-                 [(2) 'nd]
-                 [(3) 'rd]
-                 [else 'th])
-               (%indented (append (take all at) (drop all place)))))]))
+    [(who expected at . all)
+     (%check-position #"raise-argument-error" who expected at all)
+     (when (null? (cdr all)) (raise-argument-error who expected (car all)))
+     (%error Contract #"~a: contract violation\n  expected: ~a\n  given: ~e\n  argument position: ~a\n  other arguments...:~a"
+             who expected (list-ref all at) (%ordinal (+ at 1)) (%others all at #"\n   "))]))
 
-(define (%indented all) (%string (%implode (%links (value all) (%++ #"\n   " (%brief value))))))
+(define raise-type-error
+  (case-lambda
+    [(who expected value)
+     (%check-position #"raise-type-error" who expected 0 (list value))
+     (%error Contract #"~a: expected argument of type <~a>; given: ~e" who expected value)]
+    [(who expected at . all)
+     (%check-position #"raise-type-error" who expected at all)
+     (when (null? (cdr all)) (raise-type-error who expected (car all)))
+     (%error Contract #"~a: expects type <~a> as ~a argument, given: ~e; other arguments were:~a"
+             who expected (%ordinal (+ at 1)) (list-ref all at) (%others all at #" "))]))
 
-(define (raise-type-error who expected value)
-  (%error Contract #"~a: expected argument of type <~a>; given: ~e" who expected value))
+(define (%check-position own who expected at all)
+  (%name own who)
+  (%chars own expected)
+  (unless (< (%count own at) (%length all))
+    (%error Contract #"~a: position index >= provided argument count" (%string own))))
 
-(define (raise-mismatch-error who message value) (%error Contract #"~a: ~a~e" who message value))
+(define (%ordinal n)
+  (format "~a~a" n (case (if (< 10 (remainder n 100) 14) 0 (remainder n 10)) [(1) 'st] [(2) 'nd] [(3) 'rd] [else 'th])))
+
+(define (%others all at gap)
+  (%string (%implode (%links (value (append (take all at) (drop all (+ at 1)))) (%++ gap (%brief value))))))
+
+(define (raise-mismatch-error who message value . more)
+  (%name #"raise-mismatch-error" who)
+  (%error Contract #"~a: ~a" who (%details #"raise-mismatch-error" "~a~e" (list* message value more))))
+
+(define (%details own form fields)
+  (%match fields
+    [(%cons name (%cons value more)) (string-append (format form (%chars own name) value) (%details own form more))]
+    ['() ""]
+    [_ (%error Contract #"~a: missing value after field string" (%string own))]))
 
 (define (raise-arguments-error who message . fields)
-  (%error Contract #"~a: ~a~a" who message
-          (let each ([fields fields])
-            (%match fields
-              [(%cons name (%cons value more)) (format "\n  ~a: ~e~a" name value (each more))]
-              ['() ""]
-              [_ (%error Contract #"raise-arguments-error: missing value after field string")]))))
+  (%name #"raise-arguments-error" who)
+  (%error Contract #"~a: ~a~a" who (%chars #"raise-arguments-error" message)
+          (%details #"raise-arguments-error" "\n  ~a: ~e" fields)))
 
 ;; Racket shows no more of a value in a message.
-(define (%brief value)
-  (let ([text (%render value (%if scheme Write Print))])
-    (if (%> (%string_length text) 256) (%++ (%substring text 0 253) #"...") text)))
+(define (%brief value) (%shortened (%render value (%if scheme Write Print))))
+(define (%shortened text) (if (%> (%string_length text) 256) (%++ (%substring text 0 253) #"...") text))
 
 (define (%defined cell message)
   (%match (%get cell)
@@ -155,6 +190,10 @@
 
 (define (%no-match value [who #"match"]) (%error Unmatched #"~a: no matching clause for ~e" (%string who) value))
 
-(%module racket/match)
+(%module private)
 
 (struct exn:misc:match exn:fail ())
+
+(%module racket/match)
+
+(%share exn:misc:match?)

@@ -16,8 +16,13 @@
 (define (first items) (%of-list #"first" items (head tail) head))
 (define (rest items) (%of-list #"rest" items (head tail) tail))
 
+;; It looks no further than `tenth` does, to take constant time.
+(define (%proper-start who items)
+  (let skip ([rest items] [n 12])
+    (%match rest [(%cons _ more) (if (%= n 0) items (skip more (%- n 1)))] ['() items] [_ (%wrong who #"list?" items)])))
+
 (define (%nth who items index)
-  (let skip ([rest items] [n index])
+  (let skip ([rest (%if scheme items (%proper-start who items))] [n index])
     (%match rest
       [(%cons first more) (if (%= n 0) first (skip more (%- n 1)))]
       ['() (%error Contract #"~a: list contains too few elements\n  list: ~e" (%string who) items)]
@@ -62,29 +67,44 @@
 (define (split-at-right items count) (values (drop-right items count) (take-right items count)))
 
 (define (takef items keep?)
-  (if (and (pair? items) (keep? (car items))) (%cons (car items) (takef (cdr items) keep?)) '()))
+  (%function #"takef" keep?)
+  (let each ([items items]) (if (and (pair? items) (keep? (car items))) (%cons (car items) (each (cdr items))) '())))
 
-(define (dropf items drop?) (if (and (pair? items) (drop? (car items))) (dropf (cdr items) drop?) items))
+(define (dropf items drop?)
+  (%function #"dropf" drop?)
+  (let each ([items items]) (if (and (pair? items) (drop? (car items))) (each (cdr items)) items)))
 
 (define (splitf-at items keep?)
   (let ([front (takef items keep?)]) (values front (list-tail items (%length front)))))
 
 (define (list-update items index f)
+  (%unary #"list-update" f)
   (let ([item (list-ref (%proper #"list-update" items) index)])
     (append (%front items index) (%cons (f item) (list-tail items (%+ index 1))))))
 
 (define (list-set items index item) (list-update items index (lambda (old) item)))
 
 (define (index-where items found?)
+  (%unary #"index-where" found?)
   (let search ([rest (%proper #"index-where" items)] [at 0])
     (%match rest [(%cons first more) (if (found? first) at (search more (%+ at 1)))] [_ #f])))
 
-(define (index-of items value [same? equal?]) (index-where items (lambda (item) (same? item value))))
+(define (index-of items value [same? equal?])
+  (%taking #"index-of" same? 2)
+  (index-where items (lambda (item) (same? item value))))
 
-(define (add-between items separator)
-  (%match (%proper #"add-between" items)
-    [(%cons first rest) (%cons first (%concatenate (%map (%lambda (item) (list separator item)) rest)))]
-    [_ '()]))
+(define (add-between items separator #:before-first [start '()] #:before-last [final separator]
+                     #:after-last [end '()] #:splice? [splice? #f])
+  (if splice?
+      (for-each (lambda (part) (%proper #"add-between" part)) (list separator start final end))
+      (unless (and (null? start) (null? end))
+        (%error Contract #"add-between: non-empty `before-first' or `after-last' is allowed only with `splice?'")))
+  (append start
+          (let each ([items (%proper #"add-between" items)])
+            (%match items
+              [(%cons first (%cons _ more))
+               (%cons first ((if splice? append cons) (if (null? more) final separator) (each (cdr items))))]
+              [_ (append items end)]))))
 
 (define (append* first . rest) (%concatenate (%proper #"apply" (apply list* first rest))))
 
@@ -92,17 +112,23 @@
   (let walk ([tree tree] [later '()])
     (%match tree [(%cons first rest) (walk first (walk rest later))] ['() later] [_ (%cons tree later)])))
 
-(define (remove-duplicates items [same? equal?])
-  (let each ([rest (%proper #"remove-duplicates" items)] [kept '()])
+(define (remove-duplicates items [same? equal?] #:key [key #f])
+  (let each ([rest (%proper #"remove-duplicates" items)] [kept '()] [seen '()])
     (%match rest
-      [(%cons first more) (each more (if (member first kept same?) kept (%cons first kept)))]
+      [(%cons first more)
+       (let ([own (if key (key first) first)])
+         (if (%member #"remove-duplicates" (other seen) (same? own other))
+             (each more kept seen)
+             (each more (%cons first kept) (%cons own seen))))]
       [_ (%reverse kept)])))
 
-(define (check-duplicates items [same? equal?])
+(define (check-duplicates items [same? equal?] #:key [key values] #:default [none #f])
+  (%unary #"check-duplicates" key)
+  (%taking #"check-duplicates" same? 2)
   (let each ([rest (%proper #"check-duplicates" items)] [seen '()])
     (%match rest
-      [(%cons first more) (if (member first seen same?) first (each more (%cons first seen)))]
-      [_ #f])))
+      [(%cons first more) (let ([own (key first)]) (if (member own seen same?) first (each more (%cons own seen))))]
+      [_ (if (procedure? none) (none) none)])))
 
 (%define-mapping (filter-map f) #"filter-map" (items call)
   (let each ([items items])
@@ -138,14 +164,17 @@
     [(start end step) (for/list ([n (in-range start end step)]) n)]))
 
 (define (inclusive-range start end [step 1])
-  (let from ([at start]) (if (if (< step 0) (< at end) (> at end)) '() (%cons at (from (+ at step))))))
+  (%check-range start end step)
+  (let from ([at start]) (if (if (< step 0) (>= at end) (<= at end)) (%cons at (from (+ at step))) '())))
 
 (define (%best who better? score items)
+  (define (scored item) (let ([n (score item)]) (if (real? n) n (%wrong who #"(any/c . -> . real?)" score))))
+  (%unary who score)
   (unless (and (pair? items) (list? items)) (%wrong who #"(and/c list? (not/c empty?))" items))
-  (let each ([best (car items)] [high (score (car items))] [rest (cdr items)])
+  (let each ([best (car items)] [high (scored (car items))] [rest (cdr items)])
     (%match rest
       [(%cons first more)
-       (let ([this (score first)]) (if (better? this high) (each first this more) (each best high more)))]
+       (let ([this (scored first)]) (if (better? this high) (each first this more) (each best high more)))]
       [_ best])))
 
 (define (argmin score items) (%best #"argmin" < score items))
@@ -155,10 +184,12 @@
   (define (add groups name item)
     (%match groups
       [(%cons (%cons other members) more)
-       (if (same? name other)
-           (%cons (%cons other (%cons item members)) more)
+       (if (same? other name)
+           (%cons (%cons name (%cons item members)) more)
            (%cons (car groups) (add more name item)))]
       [_ (list (list name item))]))
+  (%unary #"group-by" key)
+  (%taking #"group-by" same? 2)
   (%map (%lambda (group) (%reverse (cdr group)))
         (for/fold ([groups '()]) ([item (in-list items)]) (add groups (key item) item))))
 
@@ -168,15 +199,25 @@
          lists))
 
 (define (indexes-where items found?)
+  (%unary #"indexes-where" found?)
   (for/list ([item (in-list items)] [at (in-naturals)] #:when (found? item)) at))
-(define (indexes-of items value [same? equal?]) (indexes-where items (lambda (item) (same? item value))))
+(define (indexes-of items value [same? equal?])
+  (%taking #"indexes-of" same? 2)
+  (indexes-where items (lambda (item) (same? item value))))
 
 (define (remf found? items) (%unary #"remf" found?) (remove #f items (lambda (_ item) (found? item))))
 (define (remf* found? items) (filter-not found? items))
 
 (define (list-prefix? front whole [same? equal?])
-  (or (null? front)
-      (and (pair? whole) (same? (car front) (car whole)) (list-prefix? (cdr front) (cdr whole) same?))))
+  (%taking #"list-prefix?" same? 2)
+  (let each ([front (%proper #"list-prefix?" front)] [whole (%proper #"list-prefix?" whole)])
+    (or (null? front) (and (pair? whole) (same? (car front) (car whole)) (each (cdr front) (cdr whole))))))
 
+;; Each item goes to a random place among those so far, as in Racket.
 (define (shuffle items)
-  (map cdr (%sort (map (lambda (item) (%cons (random) item)) items) (lambda (a b) (< (car a) (car b))))))
+  (let ([all (make-vector (%length (%proper #"shuffle" items)))])
+    (for ([item (in-list items)] [at (in-naturals)])
+      (let ([other (random (%+ at 1))])
+        (%array_set all at (%array_get all other))
+        (%array_set all other item)))
+    (vector->list all)))

@@ -109,7 +109,7 @@
     [(_ (in-naturals) . rest) (%sequence (in-naturals 0) . rest)]
     [(_ (in-naturals start) name all next (run ...) more)
      (%clauses all next
-               (run ... [([from (%natural #"in-naturals" start)]) at from #t name at (%+ at 1)])
+               (run ... [([from (%count #"in-naturals" start)]) at from #t name at (%prim_add at 1)])
                more)]
     [(_ (in-list items) name all next (run ...) more)
      (%clauses all next
@@ -167,107 +167,3 @@
   (unless (number? by) (%wrong #"in-range" #"real?" by)))
 
 (define-syntax-rule (%short-of? at end step) (if (%prim_less step 0) (%prim_less end at) (%prim_less at end)))
-
-;; A position in any sequence, which is a list or has one of the tags below.
-(define (%cursor name sequence)
-  (%match sequence
-    [(Sequence~ cursor _) cursor]
-    [(Set~ table) (hash-keys table)]
-    [(Stream~ _ _) (Streaming sequence)]
-    [(Later~ _) (Streaming sequence)]
-    [(Table~ _ _) (Entries (hash->list sequence))]
-    [(Frozen~ _ _ _ _) (Entries (hash->list sequence))]
-    [_ (cond [(exact-nonnegative-integer? sequence) (Range 0 sequence 1)]
-             [(or (vector? sequence) (string? sequence)) (Indexed 0 (%array_length sequence) 1 sequence)]
-             [(list? sequence) sequence]
-             [else (%error Contract #"for: expected a sequence for ~a, got something else: ~e"
-                           name sequence)])]))
-
-(define (%more? cursor)
-  (%match cursor
-    [(%cons _ _) #t]
-    [(Range at end step) (%short-of? at end step)]
-    [(Indexed at end step _) (%short-of? at end step)]
-    [(Count _) #t]
-    [(Entries pairs) (pair? pairs)]
-    [(Producer _ _ _) #t]
-    [(Streaming stream) (%if scheme #f (not (stream-empty? stream)))]
-    [(Together cursors) (andmap %more? cursors)]
-    [(Chained cursor later) (or (%more? cursor) (%more? (%call later)))]
-    [_ #f]))
-
-(define (%item cursor)
-  (%match cursor
-    [(%cons first _) first]
-    [(Range at _ _) at]
-    [(Indexed at _ _ array) (%array_get array at)]
-    [(Entries (%cons (%cons key value) _)) (Values (list key value))]
-    [(Producer produce arguments stop?)
-     (%match (%apply produce arguments) [item (if (and stop? (%apply stop? (%listed item))) Done (%opaque item))])]
-    [(Streaming stream) (%if scheme #f (stream-first stream))]
-    [(Together cursors) (let ([items (map %item cursors)]) (if (memq Done items) Done (%values items)))]
-    [(Chained cursor later) (%item (if (%more? cursor) cursor (%call later)))]
-    [(Count at) at]))
-
-(define (%advance cursor)
-  (%match cursor
-    [(%cons _ rest) rest]
-    [(Range at end step) (Range (%prim_add at step) end step)]
-    [(Indexed at end step array) (Indexed (%+ at step) end step array)]
-    [(Entries (%cons _ rest)) (Entries rest)]
-    [(Producer _ _ _) cursor]
-    [(Streaming stream) (%if scheme #f (Streaming (stream-rest stream)))]
-    [(Together cursors) (Together (map %advance cursors))]
-    [(Chained cursor later) (if (%more? cursor) (Chained (%advance cursor) later) (%advance (%call later)))]
-    [(Count at) (Count (%+ at 1))]))
-
-(define in-range
-  (case-lambda
-    [(end) (in-range 0 end 1)]
-    [(start end) (in-range start end 1)]
-    [(start end step) (%check-range start end step) (Sequence~ (Range start end step) #"#<stream>")]))
-
-(define (in-naturals [start 0]) (Sequence~ (Count (%natural #"in-naturals" start)) #"#<stream>"))
-(define (in-list items) (Sequence~ (%proper #"in-list" items) #"#<stream>"))
-
-(define (%in-items items) (Sequence~ items #"#<sequence>"))
-(define (in-value value) (%in-items (list value)))
-(define (%cursors sequences) (%map (%lambda (sequence) (%cursor 'sequence sequence)) sequences))
-(define (in-parallel . sequences) (%in-items (Together (%cursors sequences))))
-(define (in-indexed sequence) (in-parallel sequence (in-naturals)))
-
-(define (%chain-of cursors again)
-  (%match cursors
-    [(%cons first rest) (Chained first (%lambda () (%chain-of rest again)))]
-    [_ (if (null? again) '() (%chain-of again again))]))
-
-(define (in-sequences . sequences) (%in-items (%chain-of (%cursors sequences) '())))
-(define (in-cycle . sequences) (let ([cursors (%cursors sequences)]) (%in-items (%chain-of cursors cursors))))
-
-(define in-producer
-  (case-lambda
-    [(produce) (%in-items (Producer produce '() #f))]
-    [(produce stop . arguments)
-     (%in-items (Producer produce arguments (if (procedure? stop) stop (lambda (item) (eq? item stop)))))]))
-
-(define (in-lines [port (current-input-port)]) (in-producer read-line eof port))
-(define (in-port [reader read] [port (current-input-port)]) (in-producer reader eof port))
-(define (sequence->list sequence) (for/list ([item sequence]) item))
-
-(define (%slice who array start end step)
-  (let* ([length (%array_length array)] [end (or end length)])
-    (%natural who start)
-    (unless (and (%integers? end step) (not (%= step 0))) (%wrong who #"(and/c exact-integer? (not/c zero?))" step))
-    (unless (or (%< start length) (and (%= start length) (%= end length)))
-      (%error Contract #"~a: starting index is out of range\n  starting index: ~e" (%string who) start))
-    (unless (<= -1 end length)
-      (%error Contract #"~a: stopping index is out of range\n  stopping index: ~e" (%string who) end))
-    (when (if (%< step 0) (%< start end) (%> start end))
-      (%error Contract #"~a: starting index ~a than stopping index, but given a ~a step" (%string who)
-              (if (%< step 0) 'less 'more) (if (%< step 0) 'negative 'positive)))
-    (Sequence~ (Indexed start end step array) #"#<sequence>")))
-
-(define (in-vector vector [start 0] [end #f] [step 1])
-  (%slice #"in-vector" (%vector #"in-vector" vector) start end step))
-(define (in-string string [start 0] [end #f] [step 1])
-  (%slice #"in-string" (%chars #"in-string" string) start end step))

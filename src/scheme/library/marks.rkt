@@ -24,6 +24,7 @@
   (%match k [(%procedure _ _ (Resumes _ marks)) marks] [_ (%wrong who #"continuation?" k)]))
 
 (define (continuation-marks k [tag %default])
+  (%key #"continuation-marks" tag)
   (%match (and k (%held #"continuation-marks" k))
     [(Marks~ local node stop)
      (let ([found (%search-from node (%key #"continuation-marks" tag))])
@@ -36,6 +37,8 @@
 
 ;; Gives `visit` the marks of each frame of `set` from the innermost, and a thunk that goes on.
 (define (%each-frame who set tag end visit)
+  (unless (or set (eq? tag %default) (%find (%key who tag)))
+    (%error Continuation #"~a: no corresponding prompt in the continuation\n  tag: ~e" (%string who) tag))
   (%match (or set (%marks-to #f))
     [(Marks~ local node stop)
      (let ([key (%key who tag)] [frames-of (%lambda (local) (%if locals (%field local 0) '()))])
@@ -59,6 +62,7 @@
                (%lambda (marks next) (%match (%lookup marks key Missing) [Missing (%call next)] [value value]))))
 
 (define (continuation-mark-set->list* set keys [none #f] [tag %default])
+  (%proper #"continuation-mark-set->list*" keys)
   (%each-frame #"continuation-mark-set->list*" set tag '()
                (%lambda (marks next)
                  (if (ormap (lambda (key) (%match (%lookup marks key Missing) [Missing #f] [_ #t])) keys)
@@ -66,6 +70,7 @@
                      (%call next)))))
 
 (define (call-with-immediate-continuation-mark key receiver [none #f])
+  (%taking #"call-with-immediate-continuation-mark" receiver 1)
   (let ([has-marks? (or (%empty? Marked) (and (%empty? #t) (%shared-frames (%get %context))))])
     (receiver (if has-marks?
                   (%each-frame #"call-with-immediate-continuation-mark" #f %default none
@@ -76,6 +81,7 @@
 (define (parameterization? value) (%match value [(Parameterization~ _) #t] [_ #f]))
 
 (define (call-with-parameterization parameterization thunk)
+  (%taking #"call-with-parameterization" thunk 0)
   (%match parameterization
     [(Parameterization~ bindings) (%parameterize bindings '() (%lambda () (thunk)))]
     [_ (%wrong #"call-with-parameterization" #"parameterization?" parameterization)]))

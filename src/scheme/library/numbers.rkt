@@ -11,6 +11,13 @@
 (define-syntax-rule (%of-integers who operation a b) (%checked who #"integer" #"exact-integer?" operation a b))
 (define-syntax-rule (%greater a b) (%prim_less b a))
 (define-syntax-rule (%at-least a b) (%prim_at_most b a))
+;; In Racket an exact zero stays exact, whatever it is multiplied or divided by. In Guile a float makes it one.
+(define-syntax-rule (%unless-guile-zero operation a b)
+  (%if guile
+       (%match (operation a b) [0 (if (%integers? a b) 0 (operation (%infected a a b) (%infected b a b)))] [n n])
+       (operation a b)))
+(define-syntax-rule (%multiply a b) (%unless-guile-zero %prim_multiply a b))
+(define-syntax-rule (%divide a b) (%unless-guile-zero %prim_divide a b))
 (define-syntax-rule (%math name a) (%prim_math name a 0))
 
 (define (%fold-numbers step result all)
@@ -26,9 +33,9 @@
       [(a . rest) (%fold-numbers (%lambda (a b) (name a b)) a rest)])))
 
 (%define-fold + (a b) (%of-numbers #"+" %prim_add a b) (%number #"+" a) [() 0])
-(%define-fold * (a b) (%of-numbers #"*" %prim_multiply a b) (%number #"*" a) [() 1])
+(%define-fold * (a b) (%of-numbers #"*" %multiply a b) (%number #"*" a) [() 1])
 (%define-fold - (a b) (%of-numbers #"-" %prim_subtract a b) (- 0 a))
-(%define-fold / (a b) (%match b [0 (%by-zero #"/" a)] [_ (%of-numbers #"/" %prim_divide a b)]) (/ 1 a))
+(%define-fold / (a b) (%match b [0 (%by-zero #"/" a)] [_ (%of-numbers #"/" %divide a b)]) (/ 1 a))
 (%define-fold max (a b) (%extreme (%of-reals #"max" %greater a b) a b) (max a a))
 (%define-fold min (a b) (%extreme (%of-reals #"min" %prim_less a b) a b) (min a a))
 (%define-fold gcd (a b) (%checked #"gcd" #"number" #"rational?" %gcd a b) (gcd a 0) [() 0])
@@ -51,19 +58,22 @@
 (define-syntax-rule (%extreme first? a b)
   (let ([n (if first? a b)]) (if (%integers? a b) n (%infected (if (%prim_equal a a) n a) a b))))
 
-;; Every argument is checked, even after the answer is known.
+;; Racket checks every argument, even after the answer is known.
+(define-syntax-rule (%both here later)
+  (%if guile (and here later #t) (let* ([first here] [second later]) (and first second #t))))
+
 (define (%chain compare first rest)
-  (%match rest
-    [(%cons next more)
-     (let* ([here (%call compare first next)] [later (%chain compare next more)]) (and here later #t))]
-    [_ #t]))
+  (%match rest [(%cons next more) (%both (%call compare first next) (%chain compare next more))] [_ #t]))
 
 (define-syntax-rule (%define-order name (a b) two)
+  (%if guile (%define-chain name (a b) two [() #t] [(a) #t]) (%define-chain name (a b) two [(a) (name a a) #t])))
+
+(define-syntax-rule (%define-chain name (a b) two fewer ...)
   (define name
     (case-lambda
-      [(a) (name a a) #t]
+      fewer ...
       [(a b) two]
-      [(a b c) (let* ([here (name a b)] [later (name b c)]) (and here later #t))]
+      [(a b c) (%both (name a b) (name b c))]
       [(a . rest) (%chain (%lambda (a b) (name a b)) a rest)])))
 
 (%define-order = (a b) (%of-numbers #"=" %prim_equal a b))
@@ -87,7 +97,11 @@
         [else (%prim_subtract 0 n)]))
 
 (define-syntax-rule (%dividing who operation a b)
-  (if (and (%prim_both #"number" b 0) (%prim_equal b 0)) (%by-zero who a) (%of-wholes who operation a b)))
+  (if (and (%prim_both #"number" b 0) (%prim_equal b 0))
+      (%by-zero who a)
+      (%if guile
+           (if (%integers? a b) (operation a b) (%infected (%of-wholes who operation a b) a b))
+           (%of-wholes who operation a b))))
 
 (define (quotient a b) (%dividing #"quotient" %prim_quotient a b))
 (define (remainder a b) (%dividing #"remainder" %prim_remainder a b))
@@ -115,7 +129,9 @@
 
 (define (expt base power)
   (unless (%prim_both #"number" base power) (%fail (Unfit #"expt" #"number?" #"number") base power))
-  (cond [(or (eqv? power 0) (eqv? base 1)) 1]
+  (cond [(eqv? power 0) 1]
+        [(%if guile (and (flonum? power) (not (flonum? base))) #f) (expt (exact->inexact base) power)]
+        [(eqv? base 1) 1]
         [(eqv? power 1/2) (sqrt base)]
         [(and (eqv? base 0) (negative? power)) (%by-zero #"expt" base)]
         [(and (eqv? base 0) (positive? power)) 0]
@@ -125,7 +141,7 @@
 
 (define (integer-sqrt n)
   (unless (integer? n) (%wrong #"integer-sqrt" #"integer?" n))
-  (%infected (%or-complex (%math #"root" (inexact->exact n))) n n))
+  (if (zero? n) n (%infected (%or-complex (%math #"root" (inexact->exact n))) n n)))
 
 (define (integer-sqrt/remainder n) (let ([root (integer-sqrt n)]) (values root (- n (* root root)))))
 
@@ -133,16 +149,19 @@
 (define-syntax-rule (%define-functions [name who argument result] ...)
   (begin (define (name n) (%match n [argument result] [_ (%or-complex (%math who (%number who n)))])) ...))
 
-(%define-functions [exp #"exp" 0 1] [sin #"sin" 0 0] [cos #"cos" 0 1] [tan #"tan" 0 0] [asin #"asin" 0 0]
-                   [acos #"acos" 1 0] [%logarithm #"log" 1 0] [%atan #"atan" 0 0])
+(%define-functions [exp #"exp" 0 (%if guile 1.0 1)] [sin #"sin" 0 0] [cos #"cos" 0 1] [tan #"tan" 0 0] [asin #"asin" 0 0]
+                   [acos #"acos" 1 0] [%logarithm #"log" 1 (%if guile 0.0 0)] [%atan #"atan" 0 0])
 
-(define log (case-lambda [(n) (if (eqv? n 0) (%by-zero #"log" n) (%logarithm n))] [(n base) (/ (log n) (log base))]))
+(define log
+  (case-lambda
+    [(n) (if (eqv? n 0) (%by-zero #"log" n) (%logarithm n))]
+    [(n base) (if (and (eqv? n 1) (negative? base)) 0 (/ (log n) (log base)))]))
 
 (define atan
   (case-lambda
     [(n) (%atan n)]
-    [(y x) (cond [(and (eqv? y 0) (eqv? x 0)) (%by-zero #"atan" y)]
-                 [(and (eqv? y 0) (positive? x)) 0]
+    [(y x) (cond [(%if guile #f (and (eqv? y 0) (eqv? x 0))) (%by-zero #"atan" y)]
+                 [(%if guile #f (and (eqv? y 0) (positive? x))) 0]
                  [else (%prim_math #"atan2" (%real #"atan" y) (%real #"atan" x))])]))
 
 (define (bitwise-not n) (%of-integers #"bitwise-not" %prim_xor n -1))
@@ -175,7 +194,7 @@
 
 (define (inexact->exact n)
   (or (%math #"exact" (%number #"inexact->exact" n))
-      (%error Contract #"exact: no exact representation for ~a" n)))
+      (%error Range #"exact: no exact representation for ~a" n)))
 
 ;; The simplest fraction within `margin` of `n`.
 (define (rationalize n margin)
@@ -184,15 +203,19 @@
       (cond [(= whole low) whole]
             [(< whole (floor high)) (+ whole 1)]
             [else (+ whole (/ (simplest (/ (- high whole)) (/ (- low whole)))))])))
-  (let* ([centre (inexact->exact n)]
-         [reach (abs (inexact->exact margin))]
-         [low (- centre reach)]
-         [high (+ centre reach)])
-    (%infected (cond [(positive? low) (simplest low high)] [(negative? high) (- (simplest (- high) (- low)))] [else 0])
-               n margin)))
+  (let ([low (- (%real #"rationalize" n) (abs margin))] [high (+ n (abs margin))])
+    (cond [(or (nan? n) (nan? margin) (and (infinite? n) (infinite? margin))) +nan.0]
+          [(infinite? n) n]
+          [(infinite? margin) 0.0]
+          [(<= low 0 high) (%infected 0 n (%if guile margin n))]
+          [else (let ([centre (abs (inexact->exact n))] [reach (abs (inexact->exact margin))])
+                  (%infected (* (if (negative? n) -1 1) (simplest (- centre reach) (+ centre reach))) n margin))])))
 
 ;; A count or an index. One that is no small integer is too large for any memory.
 (define (%natural who n) (if (and (%integers? n 0) (%>= n 0)) n (%wrong who #"exact-nonnegative-integer?" n)))
+
+;; The same, of any size.
+(define (%count who n) (if (exact-nonnegative-integer? n) n (%wrong who #"exact-nonnegative-integer?" n)))
 
 (define (%between? low n high) (and (%<= low n) (%<= n high)))
 
@@ -200,33 +223,38 @@
 
 (define (number->string n [radix 10])
   (%number #"number->string" n)
-  (case radix [(2 8 10 16) (%void)] [else (%wrong #"number->string" #"(or/c 2 8 10 16)" radix)])
-  (when (and (flonum? n) (not (%= radix 10)))
-    (%error Contract #"number->string: inexact numbers can only be printed in base 10"))
+  (%if scheme
+       (%radix #"number->string" radix)
+       (case radix [(2 8 10 16) (%void)] [else (%wrong #"number->string" #"(or/c 2 8 10 16)" radix)]))
+  (when (and (flonum? n) (%if scheme (rational? n) #t) (not (%= radix 10)))
+    (%if scheme
+         (%outside #"writing a float in another radix than 10 is")
+         (%error Contract #"number->string: inexact numbers can only be printed in base 10")))
   (%string (%numeral n radix)))
 
-(define (string->number string [radix 10] . modes)
-  (unless (null? modes) (%outside #"a mode for `string->number` is"))
-  (unless (and (%integers? radix 0) (%between? 2 radix 16)) (%wrong #"string->number" #"(integer-in 2 16)" radix))
-  (%match (%prim_number radix (%text #"string->number" string)) [#t (%or-complex #f)] [n n]))
+(define (%radix who radix)
+  (if (and (%integers? radix 0) (%between? 2 radix (%if scheme 36 16)))
+      radix
+      (%wrong who (%if scheme #"(integer-in 2 36)" #"(integer-in 2 16)") radix)))
 
-;; The minimal standard generator of Park and Miller, from a fixed seed, so that every run is the same.
-(define %random-state (%cell 20240229))
+(define (%parsed string radix)
+  (%match (%prim_number (%radix #"string->number" radix) (%text #"string->number" string)) [#t (%or-complex #f)] [n n]))
 
-(define (%random-unit)
-  (%set! %random-state (%rem (%* (%get %random-state) 48271) 2147483647))
-  (/ (%get %random-state) 2147483647.0))
+(define (%one-of who value choices) (if (memq value choices) value (%wrong who (%brief (%cons 'or/c choices)) value)))
 
-(define (random-seed seed) (%set! %random-state (%+ 1 (%rem (%natural #"random-seed" seed) 2147483646))))
+(define (string->number string [radix 10] [mode 'number-or-false] [decimals 'decimal-as-inexact] [singles 'double])
+  (%one-of #"string->number" mode '(number-or-false read))
+  (%one-of #"string->number" decimals '(decimal-as-inexact decimal-as-exact))
+  (%one-of #"string->number" singles '(single double))
+  (or (and (eq? decimals 'decimal-as-exact) (%parsed (string-append "#e" string) radix))
+      (%parsed string radix)
+      (and (eq? mode 'read) (string-contains? string "#") (%outside #"the errors of `string->number` as text are"))))
 
-(define random
-  (case-lambda
-    [() (%random-unit)]
-    [(limit)
-     (cond [(%if scheme (flonum? limit) #f) (* limit (%random-unit))]
-           [(exact-positive-integer? limit) (inexact->exact (floor (* limit (%random-unit))))]
-           [else (%wrong #"random" #"(or/c (integer-in 1 4294967087) pseudo-random-generator?)" limit)])]
-    [(low high) (+ low (random (- high low)))]))
+(define (real->decimal-string n [digits 2])
+  (let* ([scale (expt 10 (%natural #"real->decimal-string" digits))]
+         [scaled (round (* scale (abs (inexact->exact (%rational #"real->decimal-string" n)))))]
+         [fraction (number->string (+ scale (remainder scaled scale)))])
+    (format "~a~a.~a" (if (or (negative? n) (eqv? n -0.0)) "-" "") (quotient scaled scale) (substring fraction 1))))
 
 (%module racket/math)
 

@@ -7,8 +7,19 @@
 (define (cons first rest) (%cons first rest))
 (define (pair? value) (%match value [(%cons _ _) #t] [_ #f]))
 (define (null? value) (%match value ['() #t] [_ #f]))
-(define (list? value) (%match value [(%cons _ rest) (list? rest)] ['() #t] [_ #f]))
+(define (list? value) (null? (%end-of value)))
 (define (list . items) items)
+
+;; What follows the last pair, or `Circular`.
+(define (%end-of value)
+  (%if changes-pairs
+       (let race ([fast value] [slow value])
+         (%match fast
+           [(%cons _ (%cons _ faster)) (if (eq? faster (cdr slow)) Circular (race faster (cdr slow)))]
+           [(%cons _ end) end]
+           [end end]))
+       (%match value [(%cons _ rest) (%end-of rest)] [end end])))
+
 
 (define-syntax-rule (%define-path name who x shape expected)
   (define (name pair) (%match pair [shape x] [_ (%wrong who expected pair)])))
@@ -85,7 +96,10 @@
 
 (define (length items)
   (let count ([rest items] [n 0])
-    (%match rest [(%cons _ rest) (count rest (%+ n 1))] ['() n] [_ (%wrong #"length" #"list?" items)])))
+    (%match rest
+      [(%cons _ rest) (%if changes-pairs (when (%= n 4096) (%proper #"length" rest)) (%void)) (count rest (%+ n 1))]
+      ['() n]
+      [_ (%wrong #"length" #"list?" items)])))
 
 (define (reverse items)
   (let turn ([rest items] [done '()])
@@ -112,30 +126,26 @@
   (%match lists [(%cons last '()) last] [(%cons first rest) (append first (%concatenate rest))] [_ '()]))
 
 (define (%past-end who items index end)
-  (%error Contract #"~a: index ~a\n  index: ~e\n  in: ~e"
+  (%error (if (and (null? end) (%= who #"list-ref")) Range Contract) #"~a: index ~a\n  index: ~e\n  in: ~e"
           (%string who) (if (null? end) "too large for list" "reaches a non-pair") index items))
 
 (define (%tail who items index)
   (unless (exact-nonnegative-integer? index)
-    (%error Contract #"~a: index ~e is not an exact nonnegative integer" (%string who) index))
+    (%error (if (exact-integer? index) Range Contract)
+            #"~a: index ~e is not an exact nonnegative integer"
+            (%string who)
+            index))
   (let skip ([rest items] [n index])
-    (if (%= n 0) rest (%match rest [(%cons _ rest) (skip rest (%- n 1))] [_ (%past-end who items index rest)]))))
+    (if (eq? n 0)
+        rest
+        (%match rest [(%cons _ rest) (skip rest (%prim_subtract n 1))] [_ (%past-end who items index rest)]))))
 
 (define (list-tail items index) (%tail #"list-tail" items index))
 
 (define (list-ref items index)
   (%match (%tail #"list-ref" items index) [(%cons item _) item] [end (%past-end #"list-ref" items index end)]))
 
-(define (%function who f) (if (procedure? f) f (%wrong who #"procedure?" f)))
-
-;; Whether `f` is a procedure that may take `count` arguments.
-(define (%takes? f count)
-  (%match f
-    [(%procedure -1 _ _) #t]
-    [(%procedure arity _ name) (or (%= arity count) (%match name [(Resumes _ _) #t] [_ #f]))]
-    [_ (procedure? f)]))
-
-(define (%unary who f) (unless (%takes? f 1) (%wrong who #"(any/c . -> . any/c)" f)))
+(define (%unary who f) (unless (%if scheme (procedure? f) (%takes? f 1)) (%wrong who #"(any/c . -> . any/c)" f)))
 
 (define (%check-builder who count f)
   (%natural who count)
@@ -241,7 +251,7 @@
 (define member
   (case-lambda
     [(value items) (%member #"member" (item items) (equal? value item))]
-    [(value items same?) (%member #"member" (item items) (same? value item))]))
+    [(value items same?) (%given #"member" same? 2) (%member #"member" (item items) (same? value item))]))
 
 (define-syntax-rule (%look-up who (key items) test)
   (%first-of (%search who (item items)
@@ -257,9 +267,10 @@
 (define assoc
   (case-lambda
     [(value items) (%look-up #"assoc" (key items) (equal? value key))]
-    [(value items same?) (%look-up #"assoc" (key items) (same? value key))]))
+    [(value items same?) (%given #"assoc" same? 2) (%look-up #"assoc" (key items) (same? value key))]))
 
 (define (remove value items [same? equal?])
+  (%taking #"remove" same? 2)
   (let search ([rest (%proper #"remove" items)] [passed '()])
     (%match rest
       [(%cons first more) (if (same? value first) (%reverse passed more) (search more (%cons first passed)))]
@@ -267,7 +278,8 @@
 
 (define (remove* unwanted items [same? equal?])
   (%proper #"remove*" unwanted)
-  (%keep (%lambda (item) (not (member item unwanted same?))) (%proper #"remove*" items)))
+  (%taking #"remove*" same? 2)
+  (%keep (%lambda (item) (not (%member #"remove*" (value unwanted) (same? value item)))) (%proper #"remove*" items)))
 
 (define (remq value items) (remove value items eq?))
 (define (remv value items) (remove value items eqv?))
@@ -275,7 +287,13 @@
 (define (remv* unwanted items) (remove* unwanted items eqv?))
 
 (define (sort items less? #:key [key #f] #:cache-keys? [cache? #f])
-  (%sort items (if key (lambda (a b) (less? (key a) (key b))) less?)))
+  (%proper #"sort" items)
+  (%taking #"sort" less? 2)
+  (when key (%unary #"sort" key))
+  (cond [(not key) (%sort items less?)]
+        [cache? (map cdr (%sort (map (lambda (item) (%cons (key item) item)) items)
+                                (lambda (a b) (less? (car a) (car b)))))]
+        [else (%sort items (lambda (a b) (less? (key a) (key b))))]))
 
 (define (%sort items less?)
   (define (merge left right)
@@ -284,7 +302,6 @@
        (if (less? b a) (%cons b (merge left more-right)) (%cons a (merge more-left right)))]
       [(%tuple '() _) right]
       [_ left]))
-  (unless (%takes? less? 2) (%wrong #"sort" #"(any/c any/c . -> . any/c)" less?))
   (let sorted ([items (%proper #"sort" items)] [count (%length items)])
     (cond [(%= count 0) '()]
           [(%= count 1) (list (car items))]
@@ -296,6 +313,8 @@
 (define (mcar pair) (%match pair [(Mpair! first _) first] [_ (%wrong #"mcar" #"mpair?" pair)]))
 (define (mcdr pair) (%match pair [(Mpair! _ rest) rest] [_ (%wrong #"mcdr" #"mpair?" pair)]))
 
+(define (%as-pair pair) (%cons (mcar pair) (mcdr pair)))
+
 (define (set-mcar! pair item)
   (%use cycles)
   (%match pair [(Mpair! _ _) (%array_set pair 0 item)] [_ (%wrong #"set-mcar!" #"mpair?" pair)]))
@@ -303,3 +322,12 @@
 (define (set-mcdr! pair item)
   (%use cycles)
   (%match pair [(Mpair! _ _) (%array_set pair 1 item)] [_ (%wrong #"set-mcdr!" #"mpair?" pair)]))
+
+(%module mzlib/compat)
+
+(define (atom?@compat value) (not (pair? value)))
+
+(%module rnrs/mutable-pairs-6)
+
+(%alias set-car!@rnrs set-mcar!)
+(%alias set-cdr!@rnrs set-mcdr!)

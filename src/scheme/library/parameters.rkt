@@ -35,14 +35,18 @@
 
 (define (%binding-all bindings body) (%locally (marks outer) marks bindings body))
 
+;; Guile gives back the value that was there.
+(define (%exchange! cell new) (let ([old (%get cell)]) (%set! cell new) (%if guile old (%void))))
+
 (define (make-parameter initial [guard #f] [name 'parameter-procedure] [realm 'racket])
-  (when (and guard (not (procedure? guard))) (%wrong #"make-parameter" #"(or/c #f (any/c . -> . any))" guard))
+  (when guard (%given #"make-parameter" guard 1))
+  (%name #"make-parameter" realm)
   (let ([global (%cell initial)])
-    (%procedure -1
+    (%procedure (%coded 3)
                 (%lambda (arguments)
                   (%match arguments
                     ['() (%get (%binding global global))]
-                    [(%cons new '()) (let ([new (if guard (guard new) new)]) (%set! (%binding global global) new))]
+                    [(%cons new '()) (let ([new (if guard (guard new) new)]) (%exchange! (%binding global global) new))]
                     [_ (%arity #"parameter-procedure" #"" arguments)]))
                 (Parameter (%name #"make-parameter" name) global guard))))
 

@@ -1,4 +1,4 @@
-;;; `display`, `write`, `print` and `format`.
+;;; `display`, `write` and `print`.
 ;;;
 ;;; Text is gathered in `out`, a reversed list of the core of what `%implode` takes. The
 ;;; mode is `Display`, `Write`, `Print`, or `Quoted` for what `print` has put a quote before.
@@ -45,6 +45,7 @@
 (define (%put-expression value out)
   (cond [(not (%quotable? value)) (%put-constructed value out)]
         [(%needs-quote? value) (%put-datum value Quoted (%link #"'" out))]
+        [(%property value 'custom-write) (%put-struct value Print out)]
         [else (%put-datum value Quoted out)]))
 
 (define (%needs-quote? value)
@@ -60,9 +61,9 @@
   (%match value
     [(Box! item) (list item)]
     [(Mpair! first rest) (list first rest)]
-    [(Set~ table) (hash-keys table)]
-    [(Table~ _ _) (%if scheme #f (hash->list value))]
-    [(Frozen~ _ _ _ _) (hash->list value)]
+    [(Set~ table) (hash-keys table #t)]
+    [(Table~ _ _) (%if scheme #f (hash->list value #t))]
+    [(Frozen~ _ _ _ _) (hash->list value #t)]
     [_ (cond [(vector? value) (vector->list value)]
              [(%property value 'custom-write) #f]
              [(%property value 'labels) (%array->list value 1 (%array_length value) '())]
@@ -121,9 +122,19 @@
 (define (%table-suffix table) (%match (%hash-kind table) ['equal #""] ['eqv #"eqv"] [_ #"eq"]))
 
 (define (%put-constructed-table table out)
-  (%put-each (append-map (lambda (pair) (list (car pair) (cdr pair))) (hash->list table))
+  (%put-each (append-map (lambda (pair) (list (car pair) (cdr pair))) (hash->list table #t))
              Print
              (%link (%table-suffix table) (%link #"(hash" out))))
+
+;; An entry has its dot even before a list.
+(define (%put-table table mode out)
+  (let each ([pairs (%contents table)]
+             [gap #"("]
+             [out (%link (%implode (%list #"#hash" (%table-suffix table) #"(")) out)])
+    (%match pairs
+      [(%cons (%cons key value) more)
+       (each more #" (" (%link #")" (%put value mode (%link #" . " (%put key mode (%link gap out))))))]
+      [_ (%link #")" out)])))
 
 ;; `items` in brackets, with `prefix` before them.
 (define (%put-bracketed prefix items mode out)
@@ -132,7 +143,7 @@
     [_ (%link #"()" (%link prefix out))]))
 
 (define (%custom-text value writer mode)
-  (call-with-output-string (lambda (port) (writer value port (%match mode [Display #f] [Write #t] [_ 0])))))
+  (call-with-output-string (lambda (port) (writer value port (%match mode [Display #f] [Write #t] [Print 0] [_ 1])))))
 
 (define (%put-struct value mode out)
   (%match (%tuple (%property value 'custom-write) (%property value 'labels))
@@ -146,7 +157,7 @@
              [else (%link #">" (%link (%struct-name value) (%link #"#<" out)))])]))
 
 (define (%abbreviation value mode)
-  (%match (%tuple mode value)
+  (%match (%tuple (%if pretty (if (%get %is-pretty) Quoted mode) mode) value)
     [(%tuple Quoted (%cons name (%cons operand '())))
      (let ([gap (%match (and (symbol? operand) (%explode (%name #"print" operand))) [(%link 64 _) #" "] [_ #""])])
        (%match name
@@ -162,7 +173,7 @@
        (if prefix
            (%put (car rest) mode (%link prefix out))
            (%put-rest rest mode (%put first mode (%link #"(" out)))))]
-    [(Keyword name) (%link name (%link #"#:" out))]
+    [(Keyword name) (%put-spelled name mode #t (%link #"#:" out))]
     [(Box! item) (%put item mode (%link #"#&" out))]
     [(Mpair! first rest)
      (let each ([rest rest] [out (%put first mode (%link #"{" out))])
@@ -175,8 +186,8 @@
     [(Table~ _ _)
      (%if scheme
           (%link #"#<hash-table>" out)
-          (%put-bracketed (%++ #"#hash" (%table-suffix value)) (%contents value) mode out))]
-    [(Frozen~ _ _ _ _) (%put-bracketed (%++ #"#hash" (%table-suffix value)) (%contents value) mode out)]
+          (%put-table value mode out))]
+    [(Frozen~ _ _ _ _) (%put-table value mode out)]
     [(Set~ table)
      (%link #">" (for/fold ([out
                              (%link (%implode (%list (if (immutable? table) #"#<set" #"#<mutable-set")
@@ -192,14 +203,24 @@
     [(Later~ _) (%link #"#<stream>" out)]
     [(Promise!~ state)
      (%match state
+       [(Forced (Values all))
+        (%link #">" (%put-each all (if (eq? mode Quoted) Print mode) (%link #"#<promise!(values" out)))]
        [(Forced result) (%link #">" (%put result (if (eq? mode Quoted) Print mode) (%link #"#<promise!" out)))]
+       [(Failed raised)
+        (%link #">"
+               (%put (if (exn? raised) (exn-message raised) raised)
+                     Write
+                     (%link (if (exn? raised) #"#<promise!exn!" #"#<promise!raise!") out)))]
        [_ (%link #"#<promise>" out)])]
-    [(Regexp~ pattern) (%put pattern Write (%link #"#rx" out))]
+    [(Regexp perl? pattern) (%put pattern Write (%link (if perl? #"#px" #"#rx") out))]
+    [(Queue!~ _ _ _) (%link #"#<queue>" out)]
+    [(Fluid~ _) (%link #"#<fluid>" out)]
+    [(Runner!~ _) (%link #"#<test-runner>" out)]
     [(Condition~ _ message irritants) (%link #">" (%put (%cons message irritants) Write (%link #"#<condition " out)))]
     [(Marks~ _ _ _) (%link #"#<continuation-mark-set>" out)]
     [(Parameterization~ _) (%link #"#<parameterization>" out)]
-    [(Input!~ _ _ line _) (%link (if line #"#<input-port:stdin>" #"#<input-port:string>") out)]
-    [(Output!~ _ _ _) (%link #"#<output-port:string>" out)]
+    [(Input!~ _ _ _ _ _ name) (%link #">" (%put name Display (%link #"#<input-port:" out)))]
+    [(Output!~ _ _ _ name) (%link #">" (%put name Display (%link #"#<output-port:" out)))]
     [Stdout (%link #"#<output-port:stdout>" out)]
     [Stderr (%link #"#<output-port:stderr>" out)]
     [Eof (%link #"#<eof>" out)]
@@ -222,23 +243,31 @@
   (%link (%implode (%list #"#<" kind (if (%= name #"") #"" (%if scheme #" " #":")) name #">")) out))
 
 (define (%graphic? point)
-  (not (or (%< point 33) (%between? 127 point 160) (%= point 173) (%blank? point) (%between? 8203 point 8207)
-           (%between? 8234 point 8238) (%between? 57344 point 63743) (%= point 65279))))
+  (if (%< point 128)
+      (%between? 33 point 126)
+      (%match (%substring (%category point) 0 1) [#"C" #f] [#"Z" #f] [_ #t])))
+
+(define (%digits point radix count)
+  (let ([text (%numeral point radix)]) (%++ (%substring #"00000000" 0 (%- count (%string_length text))) text)))
 
 (define (%put-numbered point out)
-  (%if scheme
-       (%link (%numeral point 16) (%link #"x" out))
-       (%link (%prim_unicode #"upper" (%substring (%numeral (%+ point 65536) 16) 1 5)) (%link #"u" out))))
+  (%link (%prim_unicode #"upper" (%digits point 16 (if (%< point 65536) 4 8)))
+         (%link (if (%< point 65536) #"u" #"U") out)))
 
 (define (%put-char point out)
   (%match point
     [0 (%link #"nul" out)] [8 (%link #"backspace" out)] [9 (%link #"tab" out)] [10 (%link #"newline" out)]
     [11 (%link #"vtab" out)] [12 (%link #"page" out)] [13 (%link #"return" out)] [32 (%link #"space" out)]
-    [127 (%link (%if scheme #"delete" #"rubout") out)]
+    [127 (%link (%if guile #"delete" #"rubout") out)]
     [_ (cond [(%graphic? point) (%link point out)]
-             [(%if scheme (%= point 7) #f) (%link #"alarm" out)]
-             [(%if scheme (%= point 27) #f) (%link #"escape" out)]
-             [else (%put-numbered point out)])]))
+             [else (%if guile (%link (%guile-char-name point) out) (%put-numbered point out))])]))
+
+(define (%guile-char-name point)
+  (if (%< point 32)
+      (list-ref '(nul soh stx etx eot enq ack alarm bs ht lf vt ff cr so si dle dc1 dc2 dc3 dc4 nak syn etb can em sub
+                      esc fs gs rs us)
+                point)
+      (%numeral point 8)))
 
 (define (%put-escaped points out)
   (%match points
@@ -247,48 +276,66 @@
       more
       (%match point
         [7 (%link #"\\a" out)] [8 (%link #"\\b" out)] [9 (%link #"\\t" out)] [10 (%link #"\\n" out)]
-        [11 (%link #"\\v" out)] [12 (%link #"\\f" out)] [13 (%link #"\\r" out)] [27 (%link #"\\e" out)]
-        [34 (%link #"\\\"" out)] [92 (%link #"\\\\" out)] [32 (%link 32 out)] [160 (%link 160 out)]
-        [_
-         (if (%graphic? point) (%link point out) (%link (%if scheme #";" #"") (%put-numbered point (%link 92 out))))]))]
+        [11 (%link #"\\v" out)] [12 (%link #"\\f" out)] [13 (%link #"\\r" out)]
+        [34 (%link #"\\\"" out)] [92 (%link #"\\\\" out)] [32 (%link 32 out)]
+        [_ (cond [(%graphic? point) (%link point out)]
+                 [else (%if guile
+                            (%link (%guile-escape point more) out)
+                            (cond [(%= point 27) (%link #"\\e" out)]
+                                  [(%= (%category point) #"Zs") (%link point out)]
+                                  [else (%put-numbered point (%link 92 out))]))])]))]
     [_ (%link 34 out)]))
 
-(define (%delimiter? point)
-  (or (%blank? point) (case point [(34 39 40 41 44 59 91 92 93 96 123 124 125) #t] [else #f])))
+;; Before digits and a `;`, Guile's two digits would read back as R7RS's escape, so they get their own `;`.
+(define (%guile-escape point later)
+  (define (ends-one? points)
+    (%match points
+      [(%link next more)
+       (or (%= next 59) (and (%< next 128) (%prim_number 16 (%implode (%list #"0" next))) (ends-one? more)))]
+      [_ #f]))
+  (cond [(%< point 256) (%implode (%list #"\\x" (%digits point 16 2) (if (ends-one? later) #";" #"")))]
+        [(%< point 65536) (%++ #"\\u" (%digits point 16 4))]
+        [else (%++ #"\\U" (%digits point 16 6))]))
 
-(define (%any-point? points bars-only?)
-  (%match points
-    [(%link point more)
-     (or (if bars-only? (or (%= point 124) (%if scheme (%= point 92) #f)) (%delimiter? point))
-         (%any-point? more bars-only?))]
-    [_ #f]))
+(define (%delimiter? point)
+  (or (%blank? point)
+      (case point [(34 40 41 59 91 93 65279) #t] [(39 44 92 96 123 124 125) (%if guile #f #t)] [else #f])))
+
+(define (%any-point? points test) (%match points [(%link point more) (or (test point) (%any-point? more test))] [_ #f]))
 
 ;; R7RS has no such names.
 (define (%like-a-float? name)
   (and (%> (%string_length name) 5)
        (%match (%prim_unicode #"lower" (%substring name 1 6)) [#"inf.0" #t] [#"nan.0" #t] [_ #f])))
 
-;; A symbol is quoted if it would not read back.
-(define (%put-name name mode out)
-  (if (%= mode Display)
-      (%link name out)
-      (let* ([points (%explode name)]
-             [hash? (%match points [(%link 35 (%link 37 _)) #f] [(%link 35 _) #t] [_ #f])])
-        (cond [(%if scheme (%any-point? points #t) #f)
-               (let each ([points points] [out (%link 124 out)])
-                 (%match points
-                   [(%link point more)
-                    (each more (%link point (if (or (%= point 124) (%= point 92)) (%link 92 out) out)))]
-                   [_ (%link 124 out)]))]
-              [(%any-point? points #t)
-               (let each ([points points] [out (if hash? (%link 92 out) out)])
-                 (%match points
-                   [(%link point more) (each more (%link point (if (%delimiter? point) (%link 92 out) out)))]
-                   [_ out]))]
-              [(or hash? (null? points) (%= name #".") (%any-point? points #f) (%prim_number 10 name)
-                   (%if scheme (%like-a-float? name) #f))
-               (%link #"|" (%link name (%link #"|" out)))]
-              [else (%link name out)]))))
+(define (%put-name name mode out) (%put-spelled name mode #f out))
+
+;; A name is quoted if it would not read back. After `#:` it cannot be taken for anything else.
+(define (%put-spelled name mode keyword? out)
+  (let* ([points (if (%= mode Display) '() (%explode name))]
+         [odd-start? (and (not keyword?)
+                          (%match points
+                            [(%link 35 (%link 37 _)) #f]
+                            [(%link first _) (or (%= first 35) (%if guile (memq first '(39 44 96 124)) #f))]
+                            [_ #t]))])
+    (define (escaped needs? out)
+      (let each ([points points] [out out])
+        (%match points [(%link point more) (each more (%link point (if (needs? point) (%link 92 out) out)))] [_ out])))
+    (cond [(%= mode Display) (%link name out)]
+          [(%if guile #f (%any-point? points (lambda (point) (%= point 124))))
+           (escaped %delimiter? (if odd-start? (%link 92 out) out))]
+          [(or odd-start? (%any-point? points %delimiter?)
+               (and (not keyword?)
+                    (or (%= name #".") (%like-a-number? name) (%if guile (%like-a-float? name) #f))))
+           (%link 124 (escaped (lambda (point) (%if guile (or (%= point 124) (%= point 92)) #f)) (%link 124 out)))]
+          [else (%link name out)])))
+
+;; To Racket's reader `1/0` is a number with no value.
+(define (%like-a-number? name)
+  (or (%prim_number 10 name)
+      (%if guile
+           #f
+           (and (%any-point? (%explode name) (lambda (point) (%= point 47))) (%prim_number 10 (%++ #"#i" name))))))
 
 (define-syntax-rule (%define-output (name parameter ...) who text more ...)
   (define name
@@ -299,14 +346,17 @@
 
 (%define-output (display value) #"display" (%render value Display))
 (%define-output (write value) #"write" (%render value Write))
-(%define-output (print value) #"print" (%render value Print) [(value port depth) (%outside #"a depth for `print` is")])
+(%define-output (print value) #"print" (%render value Print)
+                [(value port depth) (%send #"print" port (%render value (%at-depth #"print" depth)))])
 (%define-output (displayln value) #"displayln" (%++ (%render value Display) #"\n"))
 (%define-output (writeln value) #"writeln" (%++ (%render value Write) #"\n"))
 (%define-output (println value) #"println" (%++ (%render value Print) #"\n")
-                [(value port depth) (%outside #"a depth for `println` is")])
+                [(value port depth) (print value port depth) (newline port)])
 (%define-output (newline) #"newline" #"\n")
 (%define-output (flush-output) #"flush-output" #"")
 (%define-output (write-char char) #"write-char" (%implode (%list (%point #"write-char" char))))
+
+(define (%at-depth who depth) (if (eq? (%one-of who depth '(0 1)) 0) Print Quoted))
 
 (define (write-string string [port (current-output-port)] [start 0] [end (string-length string)])
   (%send #"write-string" port (%text #"write-string" (substring string start end)))
@@ -317,86 +367,22 @@
   (let each ([all (%listed result)])
     (%match all [(%cons value more) (unless (void? value) (println value)) (each more)] [_ (%opaque result)])))
 
-(define (%format who form arguments)
-  (define (ill-formed)
-    (%error Contract #"~a: ill-formed pattern string\n  pattern string: ~e" (%string who) (%string form)))
-  (define (takes? letter)
-    (case (%lower letter) [(97 98 99 101 111 115 118 120) #t] [(100) (%if scheme #t #f)] [else #f]))
-  (define (number value radix)
-    (if (number? value) (%text who (number->string value radix)) (%wrong who #"exact-rational?" value)))
-  (define (text letter value)
-    (case (%lower letter)
-      [(97 100) (%render value Display)]
-      [(115) (%render value Write)]
-      [(118) (%render value Print)]
-      [(101) (%brief value)]
-      [(99) (%point who value)]
-      [(98) (number value 2)]
-      [(111) (number value 8)]
-      [else (number value 16)]))
-  ;; Up to the second line break.
-  (define (skip points lines)
-    (%match points
-      [(%link 10 more) (if (%= lines 0) (skip more 1) points)]
-      [(%link point more) (if (%blank? point) (skip more lines) points)]
-      [_ points]))
-  (let each ([points (%explode form)] [rest arguments] [wanted 0] [out '()])
-    (%match points
-      [(%link 126 (%link letter more))
-       (cond [(takes? letter)
-              (%match rest
-                [(%cons value later) (each more later (%+ wanted 1) (%link (text letter value) out))]
-                [_ (each more rest (%+ wanted 1) out)])]
-             [(%= letter 126) (each more rest wanted (%link 126 out))]
-             [(or (%= (%lower letter) 110) (%= letter 37)) (each more rest wanted (%link 10 out))]
-             [(%blank? letter) (each (skip (%link letter more) 0) rest wanted out)]
-             [(%= letter 46) (%outside #"the format `~.` is")]
-             [else (%if scheme (%outside #"this directive of `format` is") (ill-formed))])]
-      [(%link 126 _) (ill-formed)]
-      [(%link point more) (each more rest wanted (%link point out))]
-      [_ (if (%= wanted (%length arguments))
-             (%implode (%reverse-links out))
-             (%error Contract #"~a: format string requires ~a arguments, given ~a~a"
-                     (%string who) wanted (%length arguments)
-                     (%string (%implode (%link (if (null? arguments) #"" #"; arguments were:")
-                                               (%links (value arguments) (%++ #" " (%brief value))))))))])))
-
-(define (format form . arguments) (%string (%format #"format" (%text #"format" form) arguments)))
-(define (printf form . arguments) (%emit #"printf" (%format #"printf" (%text #"printf" form) arguments)))
-
-(define (fprintf port form . arguments) (%send #"fprintf" port (%format #"fprintf" (%text #"fprintf" form) arguments)))
-(define (eprintf form . arguments) (apply fprintf (current-error-port) form arguments))
-
 (%module racket/pretty)
 
 ;; What fits on a line is printed as it always is.
-(define-syntax-rule (%define-pretty [name mode] ...)
-  (begin (define (name value [port (current-output-port)])
-           (let ([text (%render value mode)])
-             (when (%> (%string_length text) 79) (%outside #"pretty printing of more than a line is"))
-             (%send #"pretty-print" port (%++ text #"\n"))))
-         ...))
+;; Pretty printing abbreviates `quote` and its like in every mode.
+(define %is-pretty (%cell #f))
 
-(%define-pretty [pretty-print Print] [pretty-display Display])
+(define (%pretty value mode port newline?)
+  (%use pretty)
+  (%set! %is-pretty (not (eq? mode Print)))
+  (let ([text (%render value mode)])
+    (%set! %is-pretty #f)
+    (when (%> (%string_length text) 79) (%outside #"pretty printing of more than a line is"))
+    (%send #"pretty-print" port (if newline? (%++ text #"\n") text))))
 
-(%module racket/format)
+(define (pretty-print value [port (current-output-port)] [depth 0] #:newline? [newline? #t])
+  (%pretty value (%at-depth #"pretty-print" depth) port newline?))
 
-(define (%rendered all mode separator)
-  (%string (%match all
-             [(%cons first rest)
-              (%implode (%link (%render first mode) (%links (value rest) (%++ separator (%render value mode)))))]
-             [_ #""])))
-
-(define (%padded string width align pad)
-  (let* ([missing (max 0 (- width (string-length string)))]
-         [before (case align [(left) 0] [(right) missing] [else (quotient missing 2)])])
-    (unless (= (string-length pad) 1) (%outside #"padding with more than one character is"))
-    (string-append (make-string before (string-ref pad 0)) string (make-string (- missing before) (string-ref pad 0)))))
-
-(define-syntax-rule (%define-rendering [name mode between] ...)
-  (begin (define (name #:separator [separator between] #:min-width [width 0]
-                       #:align [align 'left] #:pad-string [pad " "] . all)
-           (%padded (%rendered all mode (%text #"format" separator)) width align pad))
-         ...))
-
-(%define-rendering [~a Display ""] [~s Write " "] [~v Print " "])
+(define (pretty-display value [port (current-output-port)] #:newline? [newline? #t])
+  (%pretty value Display port newline?))

@@ -12,13 +12,12 @@
 
 (define (%spreading f count)
   (%match f
-    [(%procedure -1 code _) code]
     [(%procedure _ code (Resumes _ _))
      (%if spreads (%lambda (arguments) (%match (%values arguments) [result (%call code result)])) code)]
     [(%procedure arity code name)
-     (if (%= arity count)
-         (%lambda (arguments) (%feed code arguments))
-         (%miscalled name (%show arity) count))]
+     (cond [(%< arity 0) code]
+           [(%= arity count) (%lambda (arguments) (%feed code arguments))]
+           [else (%miscalled name (%show arity) count)])]
     [_ (%match (%as-procedure f)
          [#f (%error Contract
                      #"application: not a procedure;\n expected a procedure that can be applied to arguments\n  given: ~e"
@@ -36,7 +35,7 @@
 (define (%miscalled name expected count)
   (%error Arity
           #"~a: arity mismatch;\n the expected number of arguments does not match the given number~a\n  given: ~a"
-          (%string (if (%= name #"") #"#<procedure>" name))
+          (%string (%match (%procedure-name name) [#"" #"#<procedure>"] [text text]))
           (%string (if (%= expected #"") #"" (%++ #"\n  expected: " expected)))
           count))
 
@@ -44,14 +43,18 @@
   (%use spreads)
   (let ([spread (%spread f (%length arguments))]) (%call spread arguments)))
 
-(define (apply f first . rest)
-  (%apply f (let gather ([first first] [rest rest])
-              (%match rest
-                [(%cons next more) (%cons first (gather next more))]
-                [_ (%proper #"apply" first)]))))
+(define apply
+  (case-lambda
+    [(f all) (%apply f (%proper #"apply" all))]
+    [(f first . rest) (%apply f (%spliced #"apply" (%cons first rest)))]
+    [(f) (%miscalled #"apply" #"at least 2" 1)]))
 
-;;; A procedure that takes keywords has the name `(Keyed name)`. Its list of arguments may start with
-;;; `(Keywords given)`, where `given` pairs each keyword with its value.
+;; The items, where the last is a list of more.
+(define (%spliced who all)
+  (%match all [(%cons last '()) (%proper who last)] [(%cons first rest) (%cons first (%spliced who rest))] [_ '()]))
+
+;;; A procedure that takes keywords has the name `(Keyed name requires?)`. Its list of arguments may
+;;; start with `(Keywords given)`, where `given` pairs each keyword with its value.
 
 (define (%keywords-given arguments) (%match arguments [(%cons (Keywords given) _) given] [_ '()]))
 (define (%after-keywords arguments) (%match arguments [(%cons (Keywords _) rest) rest] [_ arguments]))
@@ -71,13 +74,38 @@
 (define (%keyword-apply f given arguments)
   (%match (and (pair? given) f)
     [#f (%apply f arguments)]
-    [(%procedure _ _ #"apply") (%keyword-apply (car arguments) given (%proper #"apply" (apply list* (cdr arguments))))]
-    [(%procedure _ code (Keyed _)) (%call code (%cons (Keywords given) arguments))]
-    [_ (%function #"application" f)
-       (%error Contract #"application: procedure does not accept keyword arguments\n  procedure: ~a" f)]))
+    [(%procedure _ _ #"apply") (%keyword-apply (car arguments) given (%spliced #"apply" (cdr arguments)))]
+    [(%procedure _ _ #"keyword-apply") (%keyword-apply-with given arguments)]
+    [(%procedure _ _ #"curry") (%curry #"curry" (car arguments) given (cdr arguments))]
+    [(%procedure _ _ #"curryr") (%curry #"curryr" (car arguments) given (cdr arguments))]
+    [(%procedure _ code (Keyed _ _)) (%call code (%cons (Keywords given) arguments))]
+    [(%procedure _ _ _)
+     (%error Contract #"application: procedure does not accept keyword arguments\n  procedure: ~a" f)]
+    [_ (%match (%struct-call (%function #"application" f) arguments)
+         [(%tuple inner all) (%keyword-apply inner given all)])]))
 
-(define (keyword-apply f keywords given first . rest)
-  (%keyword-apply f (map cons keywords given) (%proper #"keyword-apply" (apply list* first rest))))
+;; Calls `f` on a list that may start with keywords.
+(define (%forward f arguments)
+  (%if Keywords (%keyword-apply f (%keywords-given arguments) (%after-keywords arguments)) (%apply f arguments)))
+
+;; A procedure that gets its `arguments` as such a list. It takes keywords if `inner` may, or is #f.
+(define-syntax-rule (%forwarding name inner mask (arguments) body)
+  (%procedure (%coded mask) (%lambda (arguments) body) (%named-like name inner)))
+
+(define (%named-like name inner)
+  (%match inner
+    [(%procedure _ _ (Keyed _ requires?)) (Keyed name requires?)]
+    [(%procedure _ _ _) name]
+    [_ (Keyed name #f)]))
+
+(define (keyword-apply f keywords given first . rest) (%keyword-apply-with '() (list* f keywords given first rest)))
+
+(define (%keyword-apply-with direct all)
+  (let ([keywords (cadr all)] [given (caddr all)])
+    (unless (and (list? keywords) (andmap keyword? keywords)
+                 (or (null? keywords) (apply string<? (map keyword->string keywords))))
+      (%wrong #"keyword-apply" #"(and/c (listof keyword?) sorted? distinct?)" keywords))
+    (%keyword-apply (car all) (append (map cons keywords given) direct) (%spliced #"keyword-apply" (cdddr all)))))
 
 (define (%values all) (%match all [(%cons only '()) only] [_ (Values all)]))
 (define (%listed result) (%match result [(Values all) all] [_ (list result)]))
@@ -99,72 +127,76 @@
 (define (not value) (if value #f #t))
 (define (boolean? value) (%match value [#t #t] [#f #t] [_ #f]))
 
-(define (%composition functions join)
-  (%match functions
+;;; Arities. Bit n of a *mask* says whether n arguments are taken. A procedure with a spread function has a
+;;; code for its mask in place of its arity. It is negative, odd if the mask is negative too, and -1 for all counts.
+
+(define (%coded mask) (if (%< mask 0) (%+ (%* mask 2) 1) (%- -2 (%* mask 2))))
+
+(define (%mask f)
+  (%match f
+    [(%procedure _ _ (Resumes _ _)) -1]
+    [(%procedure code _ _)
+     (cond [(%>= code 0) (arithmetic-shift 1 code)]
+           [(%= (%rem code 2) 0) (%/ (%- -2 code) 2)]
+           [else (%/ (%- code 1) 2)])]
+    [_ (%match (%if properties (%struct-call f '()) #f)
+         [(%tuple inner own) (if (procedure? inner) (arithmetic-shift (%mask inner) (%- 0 (%length own))) 0)]
+         [_ 0])]))
+
+;; Whether `f` is a procedure that takes `count` arguments.
+(define (%takes? f count)
+  (%match f
+    [(%procedure -1 _ (Keyed _ requires?)) (not requires?)]
+    [(%procedure -1 _ _) #t]
+    [(%procedure arity _ name)
+     (or (%= arity count) (%match name [(Keyed _ #t) #f] [_ (%has-bit? (%mask f) count)]))]
+    [_ (%if properties (%has-bit? (%mask f) count) #f)]))
+
+(define (%has-bit? mask at) (odd? (arithmetic-shift mask (- at))))
+(define (%function who f) (if (procedure? f) f (%wrong who #"procedure?" f)))
+
+(define (%taking who f count)
+  (if (%takes? f count) f (%wrong who (%implode (%list #"(procedure-arity-includes/c " (%show count) #")")) f)))
+
+;; Racket checks a procedure when it gets it, and Guile when it calls it.
+(define-syntax-rule (%given who f count) (%if scheme f (%taking who f count)))
+
+(struct arity-at-least (value) #:transparent
+  #:guard (lambda (value name) (%count #"arity-at-least" value)))
+
+(define (procedure-arity f)
+  (%match (let each ([mask (%mask (%function #"procedure-arity" f))] [at 0])
+            (%match mask
+              [0 '()]
+              [-1 (list (arity-at-least at))]
+              [_ (let ([later (each (arithmetic-shift mask -1) (%+ at 1))]) (if (odd? mask) (%cons at later) later))]))
     [(%cons only '()) only]
-    [(%cons first rest) (%call join first (%composition rest join))]
-    [_ values]))
+    [several several]))
 
-(define (compose . functions)
-  (%composition functions
-                (%lambda (f g)
-                  (%named #"composed" (lambda all (call-with-values (lambda () (apply g all)) f))))))
+(define (procedure-arity-includes? f count [keywords? #f])
+  (%function #"procedure-arity-includes?" f)
+  (%count #"procedure-arity-includes?" count)
+  (and (or keywords? (%match f [(%procedure _ _ (Keyed _ #t)) #f] [_ #t])) (%has-bit? (%mask f) count)))
 
-(define (compose1 . functions)
-  (%composition functions (%lambda (f g) (%named #"composed" (lambda all (f (apply g all)))))))
-
-(define (%named name f) (%match f [(%procedure arity code _) (%procedure arity code name)]))
+(define (procedure-rename f name [realm 'racket])
+  (%function #"procedure-rename" f)
+  (%name #"procedure-rename" realm)
+  (%forwarding (%name #"procedure-rename" name) f (%mask f) (arguments) (%forward f arguments)))
 
 (define (object-name value)
   (%match value
     [(%procedure _ _ name) (%match (%procedure-name name) [#"" #f] [text (%prim_symbol text)])]
     [(Tag~ _ name) (and (not (%= name #"")) (%prim_symbol name))]
-    [_ (and (%type-of value) (%prim_symbol (%struct-name value)))]))
+    [(Regexp _ pattern) pattern]
+    [_ (cond [(port? value) (%port-name value)] [(%type-of value) (%prim_symbol (%struct-name value))] [else #f])]))
 
 (define (%procedure-name name)
   (%match name
     [(Resumes name _) name]
     [(Parameter name _ _) name]
-    [(Keyed name) name]
+    [(Keyed name _) name]
     [(Generating _) #"generator"]
     [_ name]))
-
-;; Only one number of arguments can be read from a procedure.
-(define (%fixed-arity who f)
-  (%match (%function who f)
-    [(%procedure -1 _ _) #f]
-    [(%procedure _ _ (Resumes _ _)) #f]
-    [(%procedure arity _ _) arity]
-    [_ #f]))
-
-(define (procedure-arity f) (or (%fixed-arity #"procedure-arity" f) (%outside #"the arity of this procedure is")))
-(define (procedure-arity-includes? f count) (= count (procedure-arity f)))
-(define (procedure-rename f name) (%named (%name #"procedure-rename" name) f))
-
-(%module racket/function)
-
-;; It calls `f` once it has enough arguments. Where that number is not known, Racket waits for one call more.
-(define (%curried f arrange)
-  (let ([arity (%fixed-arity #"curry" f)])
-    (let waiting ([given '()] [first? #t])
-      (%named #"curried"
-              (lambda more
-                (let ([all (%call arrange given more)])
-                  (if (if arity (%< (%length all) arity) first?) (waiting all #f) (%apply f all))))))))
-
-(define (%curry f arrange given)
-  (let ([curried (%curried f arrange)]) (if (null? given) curried (%apply curried given))))
-
-(define (curry f . given) (%curry f (%lambda (given more) (append given more)) given))
-(define (curryr f . given) (%curry f (%lambda (given more) (append more given)) given))
-(define (conjoin . tests) (lambda all (andmap (lambda (test) (%apply test all)) tests)))
-(define (disjoin . tests) (lambda all (ormap (lambda (test) (%apply test all)) tests)))
-(define-syntax-rule (thunk* first rest ...) (lambda ignored first rest ...))
-
-(define (identity value) value)
-(define (const value) (%named #"const" (lambda ignored value)))
-(define (negate f) (lambda all (not (apply f all))))
-(define-syntax-rule (thunk first rest ...) (lambda () first rest ...))
 
 (%module racket/bool)
 

@@ -3,10 +3,10 @@
 (%module r7rs)
 
 (%share when unless do λ parameterize define-syntax-rule
-        eq? eqv? equal? not boolean? procedure? apply values call-with-values dynamic-wind
-        call/cc call-with-current-continuation
+        not boolean? procedure? apply values call-with-values dynamic-wind
+        call/cc call-with-current-continuation list?
         + - * / = < > <= >= max min abs quotient remainder modulo gcd lcm numerator denominator floor ceiling
-        round truncate rationalize exp log sin cos tan asin acos atan sqrt expt number->string string->number
+        round truncate rationalize exp log sin cos tan asin acos atan sqrt expt number->string
         number? complex? real? rational? integer? exact? inexact? exact-integer? zero? positive? negative? odd?
         even? exact->inexact inexact->exact nan? infinite?
         cons car cdr pair? null? list length append reverse list-tail list-ref memq memv member assq assv assoc
@@ -18,11 +18,20 @@
         char-whitespace? char-upper-case? char-lower-case?
         string? string string-length string-ref string-set! substring string-append list->string string-copy!
         string=? string<? string>? string<=? string>=? string-ci=? string-ci<? string-ci>? string-ci<=? string-ci>=?
-        string-upcase string-downcase string-foldcase
+        string-foldcase
         vector? vector vector-length vector-ref vector-set! list->vector vector-copy vector-copy! vector-append
         current-input-port current-output-port current-error-port port? input-port? output-port? eof-object?
-        open-input-string open-output-string get-output-string close-input-port close-output-port
-        read read-char peek-char read-line read-string display write newline write-char)
+        get-output-string close-input-port close-output-port
+        read read-char display write newline write-char)
+
+;; Guile's take any number of arguments.
+(define-syntax-rule (%define-equality name two)
+  (begin (define name (case-lambda [(a b) (two a b)] [() #t] [(a . rest) (%chain (%lambda (a b) (two a b)) a rest)]))
+         (%inline name [(_ a b) (two a b)])))
+
+(%define-equality eq?@r7rs eq?)
+(%define-equality eqv?@r7rs eqv?)
+(%define-equality equal?@r7rs equal?)
 
 ;;; Forms
 
@@ -43,24 +52,39 @@
          [_ (%void)])
        (force@r7rs promise))]))
 
-(define (make-parameter@r7rs initial [convert #f]) (make-parameter (if convert (convert initial) initial) convert))
+(define make-parameter@r7rs
+  (case-lambda [(initial) (make-parameter initial)] [(initial convert) (make-parameter (convert initial) convert)]))
 
 ;;; Numbers
+
+;; Only decimal numbers have a point.
+(define (string->number@r7rs string [radix 10])
+  (let ([n (%parsed string radix)])
+    (and (or (eq? radix 10) (not (flonum? n)) (not (rational? n)) (string-contains? string "#")) n)))
 
 (define (exact n) (inexact->exact n))
 (define (inexact n) (exact->inexact n))
 (define (square n) (* n n))
 (define (finite? n) (rational? (%real #"finite?" n)))
-(define (truncate-quotient a b) (quotient a b))
-(define (truncate-remainder a b) (remainder a b))
-(define (floor-remainder a b) (modulo a b))
-(define (floor-quotient a b) (quotient (- a (modulo a b)) b))
-(define (truncate/ a b) (values (quotient a b) (remainder a b)))
-(define (floor/ a b) (values (floor-quotient a b) (modulo a b)))
-(define (exact-integer-sqrt n) (integer-sqrt/remainder n))
+;; Guile's take any real numbers.
+(define-syntax-rule (%define-division [both whole rest on-integers rounding] ...)
+  (begin (define (whole a b) (if (%prim_both #"integer" a b) (on-integers a b) (%rounded-ratio rounding a b))) ...
+         (define (rest a b) (- a (* b (whole a b)))) ...
+         (define (both a b) (values (whole a b) (rest a b))) ...))
 
-(%define-order boolean=?@r7rs (a b) (boolean=? a b))
-(%define-order symbol=?@r7rs (a b) (symbol=? a b))
+(define (%rounded-ratio rounding a b) (if (zero? b) (%by-zero #"quotient" a) (rounding (/ a b))))
+(define (%floor-quotient a b) (quotient (- a (modulo a b)) b))
+
+(%define-division [truncate/ truncate-quotient truncate-remainder quotient truncate]
+                  [floor/ floor-quotient floor-remainder %floor-quotient floor])
+
+(define (exact-integer-sqrt n)
+  (if (exact-nonnegative-integer? n) (integer-sqrt/remainder n) (%wrong #"exact-integer-sqrt" #"natural?" n)))
+
+(define (%same-kind? who kind? a b)
+  (if (and (kind? a) (kind? b)) (eq? a b) (%error Fail #"~a: bad argument" (%string who))))
+(%define-chain boolean=?@r7rs (a b) (%same-kind? #"boolean=?" boolean? a b) [(a) #t])
+(%define-chain symbol=?@r7rs (a b) (%same-kind? #"symbol=?" symbol? a b) [(a) #t])
 
 ;;; Pairs
 
@@ -73,37 +97,55 @@
 (%define-setter set-car! #"set-car!" 0)
 (%define-setter set-cdr! #"set-cdr!" 1)
 
-(define (list?@r7rs value)
-  (%if changes-pairs
-       (let race ([fast value] [slow value])
-         (%match fast
-           [(%cons _ (%cons _ faster)) (and (not (eq? faster (cdr slow))) (race faster (cdr slow)))]
-           [_ (list? fast)]))
-       (list? value)))
-
-(define (make-list@r7rs count [item (%void)]) (make-list count item))
+(define (make-list@r7rs count [item '()]) (make-list count item))
 (define (list-set! items index item) (set-car! (list-tail items index) item))
 (define (list-copy items) (%match items [(%cons first rest) (%cons first (list-copy rest))] [_ items]))
 
-;; The first items of `lists`, then their second items, for as long as each has one.
-(define (%shortest-rows lists)
-  (if (andmap pair? lists) (%cons (map car lists) (%shortest-rows (map cdr lists))) '()))
+;; The first item of each of `lists`, or #f if one has ended. Any of them may be circular.
+(define (%heads who lists)
+  (and (andmap (lambda (items) (or (pair? items) (and (not (null? items)) (%wrong who #"list?" items)))) lists)
+       (map car lists)))
 
-(define-syntax-rule (%define-walk name who join end)
+;; `body` goes through one list or several. `(step rest (call more) later end)` is `later` unless one has ended.
+;; There `(call extra ...)` calls `f` on the first items of `rest`, and `more` is what follows them.
+(define-syntax-rule (%define-walk (name f leading ...) who (items step) body)
   (define name
     (case-lambda
-      [(f items)
-       (let each ([left items])
-         (%match left [(%cons item more) (join (f item) (each more))] ['() end] [_ (%wrong who #"list?" items)]))]
-      [(f as bs)
-       (let each ([as as] [bs bs])
-         (%match (%tuple as bs)
-           [(%tuple (%cons a more-as) (%cons b more-bs)) (join (f a b) (each more-as more-bs))]
-           [_ end]))]
-      [(f items . more) (name (lambda (row) (%apply f row)) (%shortest-rows (%cons items more)))])))
+      [(f leading ... items)
+       (let-syntax ([step (syntax-rules ()
+                            [(_ rest (call more) later end)
+                             (%match rest
+                               [(%cons item more)
+                                (let-syntax ([call (syntax-rules () [(_ . extra) (f item . extra)])]) later)]
+                               ['() end]
+                               [_ (%wrong who #"list?" items)])])])
+         body)]
+      [(f leading ... first second)
+       (let-syntax ([step (syntax-rules ()
+                            [(_ rest (call more) later end)
+                             (%match rest
+                               [(%tuple (%cons a more-as) (%cons b more-bs))
+                                (let ([more (%tuple more-as more-bs)])
+                                  (let-syntax ([call (syntax-rules () [(_ . extra) (f a b . extra)])]) later))]
+                               [(%tuple as bs) (%heads who (list as bs)) end])])])
+         (let ([items (%tuple first second)]) body))]
+      [(f leading ... first . others)
+       (let-syntax ([step (syntax-rules ()
+                            [(_ rest (call more) later end)
+                             (%match (%heads who rest)
+                               [#f end]
+                               [row (let ([more (map cdr rest)])
+                                      (let-syntax ([call
+                                                    (syntax-rules ()
+                                                      [(_ . extra) (%apply f (append row (list . extra)))])])
+                                        later))])])])
+         (let ([items (%cons first others)]) body))])))
 
-(%define-walk map@r7rs #"map" %cons '())
-(%define-walk for-each@r7rs #"for-each" begin (%void))
+(%define-walk (map@r7rs f) #"map" (items step)
+  (let each ([rest items]) (step rest (call more) (%cons (call) (each more)) '())))
+
+(%define-walk (for-each@r7rs f) #"for-each" (items step)
+  (let each ([rest items]) (step rest (call more) (begin (call) (each more)) (%void))))
 
 ;;; Strings, vectors and bytevectors
 
@@ -133,12 +175,31 @@
 (%define-ranged (vector-fill!@r7rs vector item) #"vector-fill!" %mutable-vector vector (start end)
   (%fill! #"vector-fill!" 'vector vector item start end))
 
-(define (make-string@r7rs count [char #\space]) (make-string count char))
+(define (make-string@r7rs count [char (%if guile #\nul #\space)]) (make-string count char))
 (define (make-vector@r7rs count [item (%void)]) (make-vector count item))
-(define (string-map f . strings) (list->string (apply map@r7rs f (map string->list strings))))
-(define (string-for-each f . strings) (apply for-each@r7rs f (map string->list strings)))
-(define (vector-map@r7rs f . vectors) (list->vector (apply map@r7rs f (map vector->list vectors))))
-(define (vector-for-each f . vectors) (apply for-each@r7rs f (map vector->list vectors)))
+;; Gives `visit` what `f` makes of the items at each index of `arrays`, which it fetches only when it gets there.
+(define (%each-index who check f arrays visit initial)
+  (for/fold ([result initial])
+            ([at (in-range (apply min (%map (%lambda (array) (%array_length (check who array))) arrays)))])
+    (%match (if (null? (cdr arrays))
+                (f (%array_get (car arrays) at))
+                (%apply f (%map (%lambda (array) (%array_get array at)) arrays)))
+      [item (%call visit (%listed item) result)])))
+
+(define (%mapped who check f arrays)
+  (%reverse (%each-index who check f arrays (%lambda (all done) (%cons (car all) done)) '())))
+(define (%walked who check f arrays) (%each-index who check f arrays (%lambda (all done) done) (%void)))
+
+;; After one string, Guile takes a start and an end where R7RS takes more strings.
+(define (%strings-or-part string more)
+  (if (and (pair? more) (not (string? (car more)))) (list (apply string-copy@r7rs string more)) (%cons string more)))
+
+(define (string-map f string . more)
+  (list->string (%mapped #"string-map" %chars f (%strings-or-part string more))))
+(define (string-for-each f string . more)
+  (%walked #"string-for-each" %chars f (%strings-or-part string more)))
+(define (vector-map@r7rs f vector . more) (list->vector (%mapped #"vector-map" %vector f (%cons vector more))))
+(define (vector-for-each f vector . more) (%walked #"vector-for-each" %vector f (%cons vector more)))
 
 ;; The digits of a script lie together, from zero.
 (define (digit-value char)
@@ -147,9 +208,11 @@
          (if (char-numeric? (integer->char (- point 1))) (back (- point 1) (+ count 1)) (remainder count 10)))))
 
 (define (bytevector? value) (%is #"bytes" value))
-(define (bytevector . items) (%list->array #"bytes" 0 (%map (%lambda (item) (%byte #"bytevector" item)) items)))
+(define (%list->bytes items) (%list->array #"bytes" 0 (%map (%lambda (item) (%byte #"bytevector" item)) items)))
+(define (bytevector . items) (%list->bytes items))
 (define (make-bytevector count [byte 0])
-  (%prim_make #"bytes" (%natural #"make-bytevector" count) (%byte #"make-bytevector" byte)))
+  (%prim_make #"bytes" (%natural #"make-bytevector" count)
+              (%byte #"make-bytevector" (if (and (%integers? byte 0) (%between? -128 byte -1)) (%+ byte 256) byte))))
 (define (bytevector-length bytes) (%array_length (%bytes #"bytevector-length" bytes)))
 (define (bytevector-append . all) (%join #"bytes" 0 (%map (%lambda (bytes) (%bytes #"bytevector-append" bytes)) all)))
 
@@ -184,58 +247,91 @@
     bytes))
 
 (%define-ranged (utf8->string bytes) #"utf8->string" %bytes bytevector (start end)
-  (let ([string (make-string (%- end start))])
-    (let each ([at start] [count 0])
-      (if (%< at end)
-          (let* ([lead (bytevector-u8-ref bytes at)]
-                 [size (cond [(%< lead 128) 1] [(%< lead 224) 2] [(%< lead 240) 3] [else 4])])
-            (string-set! string count
-                         (integer->char (for/fold ([point (%bit_and lead (%match size [1 127] [2 31] [3 15] [_ 7]))])
-                                                  ([next (in-range (%+ at 1) (%+ at size))])
-                                          (%+ (%* point 64) (%bit_and (bytevector-u8-ref bytes next) 63)))))
-            (each (%+ at size) (%+ count 1)))
-          (%prim_slice string 0 count)))))
+  (let each ([at start] [chars '()])
+    (define (invalid) (throw 'decoding-error "utf8->string" "the bytes are not UTF-8" #f bytes))
+    (define (following at)
+      (if (and (%< at end) (%between? 128 (%array_get bytes at) 191)) (%- (%array_get bytes at) 128) (invalid)))
+    (if (%< at end)
+        (let* ([lead (%array_get bytes at)]
+               [size (cond [(%< lead 128) 1] [(%< lead 192) (invalid)] [(%< lead 224) 2] [(%< lead 240) 3] [else 4])]
+               [point (for/fold ([point (%- lead (%match size [1 0] [2 192] [3 224] [_ 240]))])
+                                ([next (in-range (%+ at 1) (%+ at size))])
+                        (%+ (%* point 64) (following next)))])
+          (unless (and (%= (%utf8-length point) size) (%<= point 1114111) (not (%between? 55296 point 57343))) (invalid))
+          (each (%+ at size) (%cons (%prim_char point) chars)))
+        (list->string (%reverse chars)))))
 
 ;;; Ports
 
 (define (eof-object) Eof)
-(define (binary-port? value)
-  (%match value [(Input!~ items _ _ _) (bytevector? items)] [(Output!~ _ binary? _) binary?] [_ #f]))
-(define (textual-port? value) (and (port? value) (not (binary-port? value))))
-(define (input-port-open? port) (%match port [(Input!~ _ _ _ open?) open?] [_ #f]))
-(define (output-port-open? port) (%match port [(Output!~ _ _ open?) open?] [_ (output-port? port)]))
+;; A port holds text or bytes. As in Guile, it can be used for the other too.
+(define (binary-port? value) (%is-binary? value))
+(define (textual-port? value) (and (port? value) (not (%is-binary? value))))
+(define (input-port-open? port)
+  (%match port [(Input!~ _ _ _ open? _ _) open?] [_ (%output-port #"input-port-open?" port) #f]))
+(define (output-port-open? port)
+  (%match port
+    [(Output!~ _ _ open? _) open?]
+    [_ (or (output-port? port) (not (%input-port #"output-port-open?" port)))]))
 (define (close-port port) (if (input-port? port) (close-input-port port) (close-output-port port)))
+(define (peek-char@r7rs [port (current-input-port)]) (peek-char port))
+
+(define (open-input-string@r7rs string) (open-input-string string))
+(define (open-output-string@r7rs) (open-output-string))
+
+;; R7RS takes a count and a port. Guile takes a port and a count, and reads all that there is without one.
+(define (read-string@r7rs [first (current-input-port)] [second #f])
+  (cond [(not (port? first)) (read-string first (or second (current-input-port)))]
+        [else (%match (if second (read-string second first) (port->string first)) [Eof (string)] [text text])]))
+
+;; Guile's second argument says what becomes of the line's end.
+(define (read-line@r7rs [port (current-input-port)] [ending 'trim])
+  (if (eq? (%one-of #"read-line" ending '(trim concat peek split)) 'trim)
+      (read-line port)
+      (%outside #"keeping the end of a line is")))
+
 (define (call-with-port port f) (begin0 (f port) (close-port port)))
-(define (char-ready? [port (current-input-port)]) (input-port? port))
-(define (u8-ready? [port (current-input-port)]) (input-port? port))
-(define (flush-output-port [port (current-output-port)]) (unless (binary-port? port) (flush-output port)))
+(define (char-ready? [port (current-input-port)]) (or (input-port-open? port) (%closed #"char-ready?")))
+(%alias u8-ready? char-ready?)
+(define (flush-output-port [port (current-output-port)]) (flush-output port))
 (define (write-string@r7rs string . rest) (apply write-string string rest) (%void))
-(%define-output (write-shared value) #"write-shared" (%render-shared value Write #t))
+(%define-output (write-shared value) #"write-shared" (%render-shared value Write #t)
+                [(value port ignored) (write-shared value port)])
 (%define-output (write-simple value) #"write-simple" (%render value Write))
 
-(define (%binary who port) (if (binary-port? port) port (%wrong who #"binary-port?" port)))
-(define (open-input-bytevector bytes) (Input!~ (bytevector-copy bytes) 0 #f #t))
-(define (open-output-bytevector) (Output!~ '() #t #t))
+(define (%ascii point) (if (%< point 128) point (%outside #"mixing bytes with text outside ASCII is")))
+(define (%as-byte item) (if (char? item) (%ascii (%prim_point item)) item))
+
+(define (%send-as-bytes who port text)
+  (for ([char (in-string (%string text))]) (write-u8 (%as-byte char) port)))
+
+(define (open-input-bytevector bytes) (%use binary) (Input!~ (bytevector-copy bytes) 0 #f #t #f 'bytevector))
+(define (open-output-bytevector) (%use binary) (Output!~ '() #t #t 'bytevector))
+
 (define (get-output-bytevector port)
-  (apply bytevector (%reverse (%array_get (%binary #"get-output-bytevector" port) 0))))
-(define (peek-u8 [port (current-input-port)]) (%peek #"peek-u8" (%binary #"peek-u8" port)))
-(define (read-u8 [port (current-input-port)]) (%take #"read-u8" (%binary #"read-u8" port)))
+  (%match port
+    [(Output!~ bytes #t _ _) (%list->bytes (%reverse bytes))]
+    [_ (%wrong #"get-output-bytevector" #"bytevector-port?" port)]))
+
+(define (peek-u8 [port (current-input-port)]) (%as-byte (%peek #"peek-u8" port)))
+(define (read-u8 [port (current-input-port)]) (%as-byte (%take #"read-u8" port)))
 
 (define (read-bytevector count [port (current-input-port)])
-  (%match (%take-some #"read-bytevector" (%binary #"read-bytevector" port) count)
+  (%match (%take-some #"read-bytevector" port count)
     [Eof Eof]
-    [items (apply bytevector items)]))
+    [items (%list->bytes (map %as-byte items))]))
 
 (define (read-bytevector! target [port (current-input-port)] [start 0] [end (bytevector-length target)])
+  (%check-span #"read-bytevector!" 'bytevector start end (%bytes #"read-bytevector!" target))
   (%match (read-bytevector (- end start) port)
     [Eof Eof]
     [bytes (bytevector-copy! target start bytes) (bytevector-length bytes)]))
 
 (define (write-u8 byte [port (current-output-port)])
+  (%byte #"write-u8" byte)
   (%match port
-    [(Output!~ bytes #t open?)
-     (if open? (%array_set port 0 (%cons (%byte #"write-u8" byte) bytes)) (%closed #"write-u8"))]
-    [_ (%wrong #"write-u8" #"binary-port?" port)]))
+    [(Output!~ bytes #t open? _) (if open? (%array_set port 0 (%cons byte bytes)) (%closed #"write-u8"))]
+    [_ (%send #"write-u8" port (%implode (%list (%ascii byte))))]))
 
 (define (write-bytevector bytes [port (current-output-port)] . range)
   (let ([part (apply bytevector-copy bytes range)])
@@ -255,7 +351,7 @@
     (let ([at (index-of (string->list entry) #\=)]) (%cons (substring entry 0 at) (substring entry (+ at 1))))))
 
 (define (get-environment-variable name)
-  (let ([found (assoc name (get-environment-variables))]) (and found (cdr found))))
+  (let ([found (assoc (%chars #"get-environment-variable" name) (get-environment-variables))]) (and found (cdr found))))
 
 (define (emergency-exit [status #t]) (%exit (cond [(exact-integer? status) (modulo status 256)] [status 0] [else 1])))
 

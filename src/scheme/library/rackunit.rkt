@@ -1,43 +1,4 @@
-;;; rackunit's checks, and the regular expressions that they take. A failure is reported on standard
-;;; error, and the program goes on.
-
-(%module racket/base)
-
-(define (%regexp pattern) (Regexp~ pattern))
-(define (regexp pattern) (%regexp (string->immutable-string (%chars #"regexp" pattern))))
-(define (regexp? value) (%match value [(Regexp~ _) #t] [_ #f]))
-
-;; It knows characters, `.`, `^`, `$`, the three repetitions, and `\` before a sign.
-(define (regexp-match? pattern string)
-  (define (here? parts chars)
-    (%match parts
-      ['() #t]
-      [(%cons #\$ '()) (null? chars)]
-      [(%cons #\\ (%cons sign more))
-       (when (or (char-alphabetic? sign) (char-numeric? sign)) (%outside #"this regular expression is"))
-       (repeated? sign more chars)]
-      [(%cons #\. more) (repeated? #f more chars)]
-      [(%cons char more) (repeated? char more chars)]))
-  (define (repeated? char more chars)
-    (let ([fits? (and (pair? chars) (or (not char) (eqv? char (car chars))))])
-      (%match more
-        [(%cons #\? after) (or (and fits? (here? after (cdr chars))) (here? after chars))]
-        [(%cons #\* after) (or (here? after chars) (and fits? (repeated? char more (cdr chars))))]
-        [(%cons #\+ after) (and fits? (repeated? char (%cons #\* after) (cdr chars)))]
-        [_ (and fits? (here? more (cdr chars)))])))
-  (let ([parts (string->list (%match pattern [(Regexp~ text) text] [_ pattern]))] [chars (string->list string)])
-    (let check ([rest parts] [repeats? #t])
-      (%match rest
-        [(%cons #\\ (%cons _ more)) (check more #f)]
-        [(%cons char more)
-         (let ([repeats-too? (memv char '(#\? #\* #\+))])
-           (when (or (memv char '(#\( #\[ #\{ #\|)) (and repeats? repeats-too?))
-             (%outside #"this regular expression is"))
-           (check more repeats-too?))]
-        [_ (%void)]))
-    (%match parts
-      [(%cons #\^ more) (here? more chars)]
-      [_ (let search ([chars chars]) (or (here? parts chars) (and (pair? chars) (search (cdr chars)))))])))
+;;; rackunit's checks. A failure is reported on the error port, and the program goes on.
 
 (%module rackunit)
 
@@ -45,16 +6,25 @@
 (define %test-case-key -6)
 
 (define (%failed name message details)
-  (%prim_complain (%format #"check" #"--------------------\nFAILURE\nname:       ~a\n~a~a--------------------\n"
-                           (list name (if message (format "message:    ~a\n" message) "")
-                                 (apply string-append
-                                        (map (lambda (value) (format "value:      ~v\n" value)) details)))))
+  (eprintf "--------------------\nFAILURE\nname:       ~a\n~a~a--------------------\n"
+           name
+           (if message (format "message:    ~a\n" message) "")
+           (apply string-append (map (lambda (value) (format "value:      ~v\n" value)) details)))
   (when (%find %test-case-key) (%abort %test-case-key (%void))))
 
 (define-syntax-rule (%define-checks [(name operand ...) test] ...)
-  (begin (define (name operand ... [message #f]) (unless test (%failed 'name message (list operand ...)))) ...))
+  (begin (define (name operand ... [message #f])
+           (when message (%chars (%name #"check" 'name) message))
+           (unless test (%failed 'name message (list operand ...))))
+         ...))
+
+;; Outside a test case, an error in a check is reported as its failure.
+(define-syntax-rule (%reporting test)
+  (if (%find %test-case-key) test (with-handlers ([(lambda (raised) #t) (lambda (raised) #f)]) (and test #t))))
 
 (define (%raises? wanted thunk)
+  (unless (regexp? wanted) (%taking #"check-exn" wanted 1))
+  (%taking #"check-exn" thunk 0)
   (with-handlers ([(lambda (raised) #t)
                    (lambda (raised)
                      (if (regexp? wanted)
@@ -63,16 +33,16 @@
     (thunk)
     #f))
 
-(%define-checks [(check compare a b) (compare a b)]
+(%define-checks [(check compare a b) (%reporting (compare a b))]
                 [(check-equal? a b) (equal? a b)] [(check-not-equal? a b) (not (equal? a b))]
                 [(check-eqv? a b) (eqv? a b)] [(check-not-eqv? a b) (not (eqv? a b))]
                 [(check-eq? a b) (eq? a b)] [(check-not-eq? a b) (not (eq? a b))]
-                [(check-= a b margin) (<= (abs (- a b)) margin)]
+                [(check-= a b margin) (%reporting (<= (abs (- a b)) margin))]
                 [(check-true value) (eq? value #t)] [(check-false value) (not value)] [(check-not-false value) value]
-                [(check-pred test value) (test value)]
-                [(check-regexp-match pattern string) (regexp-match? pattern string)]
-                [(check-exn wanted thunk) (%raises? wanted thunk)]
-                [(check-not-exn thunk) (not (%raises? (lambda (raised) #t) thunk))]
+                [(check-pred test value) (%reporting (test value))]
+                [(check-regexp-match pattern string) (%reporting (regexp-match? pattern string))]
+                [(check-exn wanted thunk) (%reporting (%raises? wanted thunk))]
+                [(check-not-exn thunk) (%reporting (not (%raises? (lambda (raised) #t) thunk)))]
                 [(fail) #f])
 
 (define-syntax check-match
@@ -86,7 +56,7 @@
           (%lambda ()
             (with-handlers ([(lambda (raised) #t)
                              (lambda (raised)
-                               (%prim_complain (%implode (%list #"ERROR\n" (%described raised) #"\n"))))])
+                               (eprintf "ERROR\n~a\n" (%string (%described raised))))])
               (%void)
               form ...))))
 

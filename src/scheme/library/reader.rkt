@@ -1,126 +1,76 @@
-;;; `read`. It has the data of a program's text, without hash tables and regular expressions.
+;;; `read`. The reading is done by `prim_read`, which also reads programs. This makes data of the parts that it
+;;; lists, each of which comes after those that it holds.
 
 (%module racket/base)
 
-(define (%unreadable why) (%error Unreadable #"read: ~a" (%string why)))
-
-(define (%ends-token? char)
-  (or (eof-object? char) (char-whitespace? char) (memq char '(#\( #\) #\[ #\] #\" #\; #\'))))
-
-(define (%named-char name)
-  (case (string->symbol (string-downcase name))
-    [(space) #\space] [(newline linefeed) #\newline] [(tab) #\tab] [(return) #\return] [(null nul) #\nul]
-    [(alarm) #\u7] [(backspace) #\backspace] [(delete rubout) #\rubout] [(escape esc) #\u1b]
-    [else (let ([point (and (memq (string-ref name 0) '(#\x #\u)) (string->number (substring name 1) 16))])
-            (if point (integer->char point) (%unreadable #"there is no such character")))]))
-
 (define (read [port (current-input-port)])
-  (define fold? #f)
-  ;; Each label, and a box that stands for its datum until that is read.
-  (define labels '())
-  (define (next) (read-char port))
-  (define (inner-char) (%match (next) [Eof (%unreadable #"the input ends inside a datum")] [char char]))
-  (define (token taken)
-    (if (%ends-token? (peek-char port)) (list->string (%reverse taken)) (token (%cons (escaped (next)) taken))))
-  (define (escaped char)
-    (cond [(not (eq? char #\\)) char]
-          [(%if scheme (eq? (peek-char port) #\x) #f) (%named-char (quoted #\; '()))]
-          [else (inner-char)]))
-  (define (skip-blanks) (when (memq (peek-char port) '(#\space #\tab)) (next) (skip-blanks)))
-  (define (quoted end taken)
-    (%match (inner-char)
-      [#\\ (%match (inner-char)
-             [#\x (quoted end (%cons (%named-char (string-append "x" (quoted #\; '()))) taken))]
-             [char (cond [(char-whitespace? char)
-                          (unless (eq? char #\newline) (skip-blanks) (next))
-                          (skip-blanks)
-                          (quoted end taken)]
-                         [else (quoted end (%cons (case char [(#\a) #\u7] [(#\b) #\backspace] [(#\t) #\tab]
-                                                    [(#\n) #\newline] [(#\r) #\return] [else char])
-                                                  taken))])])]
-      [char (if (eq? char end) (list->string (%reverse taken)) (quoted end (%cons char taken)))]))
-  (define (comment before)
-    (let ([char (inner-char)])
-      (cond [(and (eq? before #\|) (eq? char #\#)) (%void)]
-            [(and (eq? before #\#) (eq? char #\|)) (comment #f) (comment #f)]
-            [else (comment char)])))
-  (define (datum)
-    (%match (item)
-      [Eof (%unreadable #"the input ends inside a datum")]
-      [Close (%unreadable #"expected a datum before `)`")]
-      [Dot (%unreadable #"a `.` cannot stand here")]
-      [found found]))
-  (define (items taken)
-    (%match (item)
-      [Eof (%unreadable #"a list has no `)`")]
-      [Close (%reverse taken)]
-      [Dot (let ([tail (datum)])
-             (if (and (pair? taken) (eq? (item) Close))
-                 (%reverse taken tail)
-                 (%unreadable #"a `.` cannot stand here")))]
-      [found (items (%cons found taken))]))
-  (define (labelled number)
-    (%match (next)
-      [#\#
-       (%match (assv number labels)
-         [(%cons _ hole) (or (unbox hole) hole)]
-         [_ (%unreadable #"there is no such label")])]
-      [#\= (let ([hole (box #f)])
-             (set! labels (%cons (%cons number hole) labels))
-             (let ([found (datum)]) (set-box! hole found) (%tie! found hole (%table_make (%void))) found))]
-      [char (if (and (char? char) (char<=? #\0 char #\9))
-                (labelled (+ (* 10 number) (- (char->integer char) 48)))
-                (%unreadable #"a label ends in `=` or `#`"))]))
-  (define (after-hash)
-    (let ([char (peek-char port)])
-      (case char
-        [(#\() (next) (list->vector (items '()))]
-        [(#\|) (next) (comment #f) (item)]
-        [(#\;) (next) (datum) (item)]
-        [(#\\)
-         (next)
-         (let ([name (token (list (inner-char)))])
-           (if (= (string-length name) 1) (string-ref name 0) (%named-char name)))]
-        [(#\0 #\1 #\2 #\3 #\4 #\5 #\6 #\7 #\8 #\9) (%if scheme (labelled 0) (%outside #"a label for `read` is"))]
-        [else (let ([word (token '(#\#))])
-                (case (string->symbol (string-downcase word))
-                  [(|#t| |#true|) #t]
-                  [(|#f| |#false|) #f]
-                  [(|#u8|) (%if scheme (apply bytevector (datum)) (%unreadable #"bad syntax"))]
-                  [(|#!fold-case|) (set! fold? #t) (item)]
-                  [(|#!no-fold-case|) (set! fold? #f) (item)]
-                  [else (or (string->number word) (%unreadable #"bad syntax after `#`"))]))])))
-  ;; A datum, `Close`, `Dot` or the end of the file.
-  (define (item)
-    (let ([char (next)])
-      (case char
-        [(#\( #\[) (items '())]
-        [(#\) #\]) Close]
-        [(#\;) (read-line port) (item)]
-        [(#\") (quoted char '())]
-        [(#\|) (string->symbol (quoted char '()))]
-        [(#\') (list 'quote (datum))]
-        [(#\`) (list 'quasiquote (datum))]
-        [(#\,) (list (if (eq? (peek-char port) #\@) (begin (next) 'unquote-splicing) 'unquote) (datum))]
-        [(#\#) (after-hash)]
-        [else (cond [(eof-object? char) char]
-                    [(char-whitespace? char) (item)]
-                    [else (let ([word (token (list (escaped char)))])
-                            (cond [(string=? word ".") Dot]
-                                  [else
-                                   (or (string->number word)
-                                       (string->symbol (if fold? (string-foldcase word) word)))]))])])))
-  (%match (item)
-    [Close (%unreadable #"this `)` closes nothing")]
-    [Dot (%unreadable #"a `.` cannot stand here")]
-    [found found]))
+  (%peek #"read" port)
+  (when (%is-binary? port) (%outside #"`read` of a binary port is"))
+  (%match port
+    [(Input!~ items at line _ folds? _)
+     (let ([style (%if scheme (%if r5rs #"racket folded" (if folds? #"scheme folded" #"scheme")) #"racket")])
+       (%match (%prim_read style items (%tuple at line))
+         [(%link (%tuple _ taken) (%link (%tuple _ folds) parts))
+          (%array_set port 4 (%= folds #"true"))
+          (%pass! port (%prim_number 10 taken))
+          (%assembled parts '() #f)]))]))
 
-;; Puts what `hole` holds in its place, all through `datum`.
-(define (%tie! datum hole seen)
+(define (%pass! port count)
+  (%match port
+    [(Input!~ items at _ _ _ _)
+     (let ([left (%- (%array_length items) at)])
+       (%array_set port 1 (%+ at (min count left)))
+       (when (%> count left) (%peek #"read" port) (%pass! port (%- count left))))]))
+
+;; `made` is the data so far, the last first. `labels` is #f or a table of holes, by the text of their numbers.
+(define (%assembled parts made labels)
+  (%match parts
+    [(%link (%tuple kind text) more)
+     (define (next datum older) (%assembled more (%cons datum older) labels))
+     (define (gather end older convert)
+       (let take ([left (%- (%prim_number 10 text) (if (%= kind #"dotted") 1 0))] [items end] [older older])
+         (if (%= left 0) (next (convert items) older) (take (%- left 1) (%cons (car older) items) (cdr older)))))
+     (define (with-hole use)
+       (let ([labels (or labels (%table_make (%void)))])
+         (%match (%table_get labels text) [(Some _) (%void)] [_ (%table_set labels text (Hole!~ Missing))])
+         (%match (%table_get labels text) [(Some hole) (%assembled more (use hole) labels)])))
+     (%match kind
+       [#"symbol" (next (%prim_symbol text) made)]
+       [#"number" (next (%prim_number 10 text) made)]
+       [#"string" (next (%string text) made)]
+       [#"list" (gather '() made values)]
+       [#"dotted" (gather (car made) (cdr made) values)]
+       [#"vector" (gather '() made list->vector)]
+       [#"boolean" (next (%= text #"true") made)]
+       [#"char" (next (string-ref (%string text) 0) made)]
+       [#"keyword" (next (Keyword text) made)]
+       [#"label" (with-hole (lambda (hole) (%array_set hole 0 (car made)) made))]
+       [#"reference"
+        (with-hole (lambda (hole) (%cons (%match hole [(Hole!~ Missing) hole] [(Hole!~ known) known]) made)))]
+       [#"malformed" (%error Unreadable #"read: ~a" (%string text))]
+       [#"unfinished" (%error Unfinished #"read: ~a" (%string text))]
+       [#"lacked" (%outside (%++ text #" for `read` is"))]
+       [_ (%if scheme
+               (if (%= kind #"bytes") (gather '() made %list->bytes) (%outside #"this datum for `read` is"))
+               (%match kind
+                 [#"box" (next (box (car made)) (cdr made))]
+                 [#"table" (next (%immutable-hash (%prim_symbol text) (car made)) (cdr made))]
+                 [#"regexp" (next (regexp (%string text) %unreadable-pattern) made)]
+                 [_ (next (pregexp (%string text) %unreadable-pattern) made)]))])]
+    [_ (%match made
+         [(%cons datum _) (when labels (%fill-holes! datum (%table_make (%void)))) datum]
+         [_ Eof])]))
+
+(define (%unreadable-pattern why) (%error Unreadable #"read: ~a" why))
+
+;; A hole is left where a datum is mentioned inside itself.
+(define (%fill-holes! datum seen)
   (%use changes-pairs)
   (%use cycles)
-  (when (and (or (pair? datum) (vector? datum)) (%match (%table_get seen datum) [(Some _) #f] [_ #t]))
+  (when (%match (%table_get seen datum) [(Some _) #f] [_ (or (pair? datum) (vector? datum) (box? datum) (hash? datum))])
     (%table_set seen datum #t)
-    (for ([at (in-range (%array_length datum))])
-      (let ([part (%array_get datum at)])
-        (if (eq? part hole) (%array_set datum at (unbox hole)) (%tie! part hole seen))))))
+    (if (hash? datum)
+        (for ([pair (in-list (hash->list datum))])
+          (%match (cdr pair) [(Hole!~ _) (%outside #"a table that holds itself is")] [_ (%fill-holes! pair seen)]))
+        (for ([at (in-range (%array_length datum))])
+          (%match (%array_get datum at) [(Hole!~ known) (%array_set datum at known)] [part (%fill-holes! part seen)])))))

@@ -33,14 +33,29 @@
     (let ([point (%point who char)]) (if (%< point 128) ascii (%prim_unicode question (%implode (%list char)))))))
 
 (%define-class char-alphabetic? #"char-alphabetic?" #"alphabetic?" (point) (%between? 97 (%lower point) 122))
-(%define-class char-numeric? #"char-numeric?" #"numeric?" (point) (%between? 48 point 57))
 (%define-class char-upper-case? #"char-upper-case?" #"upper?" (point) (%between? 65 point 90))
 (%define-class char-lower-case? #"char-lower-case?" #"lower?" (point) (%between? 97 point 122))
+(define (%category point) (%prim_unicode #"category" (%implode (%list point))))
+
+;; Scheme's are the decimal digits alone.
+(define (char-numeric? char)
+  (let ([point (%point #"char-numeric?" char)])
+    (cond [(%< point 128) (%between? 48 point 57)]
+          [else (%if scheme (%= (%category point) #"Nd") (%prim_unicode #"numeric?" (%implode (%list point))))])))
+
 (define (char-whitespace? char) (%blank? (%point #"char-whitespace?" char)))
 
-;; A character whose other case is several stays as it is.
+;; A character whose other case is several stays as it is, but for Greek with an iota below, and for İ.
 (define (%recased question char)
-  (%match (%explode (%prim_unicode question (%implode (%list char)))) [(%link only '()) (%prim_char only)] [_ char]))
+  (%match (%tuple question (%explode (%prim_unicode question (%implode (%list char)))))
+    [(%tuple _ (%link only '())) (%prim_char only)]
+    [(%tuple #"upper" _)
+     (let ([point (%prim_point char)])
+       (cond [(and (%between? 8064 point 8103) (%< (%rem point 16) 8)) (%prim_char (%+ point 8))]
+             [(memq point '(8115 8131 8179)) (%prim_char (%+ point 9))]
+             [else char]))]
+    [(%tuple #"fold" _) (if (eq? char #\u130) char (%recased #"lower" char))]
+    [_ #\i]))
 
 (define-syntax-rule (%define-case name who question ascii)
   (define (name char)
@@ -82,7 +97,9 @@
 (define (list->string chars) (%spell #"list->string" (%proper #"list->string" chars)))
 (define (string->list string) (%array->list string 0 (%array_length (%chars #"string->list" string)) '()))
 (define (string-copy string) (%prim_slice string 0 (%array_length (%chars #"string-copy" string))))
-(define (string->immutable-string string) (if (%is #"mutable chars" string) (%prim_freeze (string-copy string)) string))
+
+(define (string->immutable-string string)
+  (if (%is #"mutable chars" (%chars #"string->immutable-string" string)) (%prim_freeze (string-copy string)) string))
 
 (define (make-string count [char #\nul])
   (%prim_make #"chars" (%natural #"make-string" count) (%char #"make-string" char)))
@@ -155,6 +172,7 @@
 (define (string-join strings [separator " "]
                      #:before-first [start ""] #:before-last [last-separator separator] #:after-last [end ""])
   (unless (and (list? strings) (andmap string? strings)) (%wrong #"string-join" #"(listof string?)" strings))
+  (%chars #"string-join" separator)
   (apply string-append
          start
          (let join ([strings strings])
@@ -172,38 +190,82 @@
 (define (string-prefix? string part) (%occurs-at? string part 0))
 (define (string-suffix? string part) (%occurs-at? string part (%- (string-length string) (string-length part))))
 
-(define (string-contains? string part)
-  (for/or ([at (in-range (%+ (string-length string) 1))]) (%occurs-at? string part at)))
+;; Where `part` first occurs in `string`, from `start` on.
+(define (%occurrence string part start)
+  (cond [(%> start (%- (string-length string) (string-length part))) #f]
+        [(%occurs-at? string part start) start]
+        [else (%occurrence string part (%+ start 1))]))
 
-;; What lies between the occurrences of `separator`.
-(define (%pieces string separator)
-  (let cut ([start 0] [at 0])
-    (cond [(%> at (string-length string)) (list (substring string start))]
-          [(%occurs-at? string separator at)
-           (let ([end (%+ at (string-length separator))])
-             (%cons (substring string start at) (cut end (max end (%+ at 1)))))]
-          [else (cut start (%+ at 1))])))
+(define (string-contains? string part) (and (%occurrence string part 0) #t))
 
-(define (string-replace string old new) (string-join (%pieces string old) new))
+;; A function of the core that gives the start and the end of the first match of `pattern` in `string` from a
+;; place on, or #f. The pattern is a string, a regular expression, or `Missing` for a run of ASCII blanks.
+(define (%finder who string pattern repeat?)
+  (define (blank-at? at)
+    (and (%< at (string-length string)) (memq (string-ref string at) '(#\space #\tab #\newline #\page #\return))))
+  (define (once from)
+    (%match pattern
+      [(Regexp _ _) (%if scheme #f (%regexp-search pattern string from 0 (string-length string)))]
+      [Missing (let search ([at from])
+                 (cond [(blank-at? at) (%tuple at (let skip ([end at]) (if (blank-at? end) (skip (%+ end 1)) end)))]
+                       [else (and (%< at (string-length string)) (search (%+ at 1)))]))]
+      [_ (let ([at (%occurrence string pattern from)]) (and at (%tuple at (%+ at (string-length pattern)))))]))
+  (define (repeated start end)
+    (%match (and repeat? (once end))
+      [(%tuple next later) (if (and (%= next end) (%> later end)) (repeated start later) (%tuple start end))]
+      [_ (%tuple start end)]))
+  (%chars who string)
+  (%match pattern
+    [(Regexp _ _) #t]
+    [Missing #t]
+    [_ (or (string? pattern) (%wrong who #"(or/c string? regexp?)" pattern))])
+  (%lambda (from)
+    (%match (and (%<= from (string-length string)) (once from)) [(%tuple start end) (repeated start end)] [_ #f])))
 
-(define string-trim
-  (case-lambda
-    [(string)
-     (let ([trimmed (%lambda (chars) (%reverse (dropf chars char-whitespace?)))])
-       (list->string (%call trimmed (%call trimmed (string->list string)))))]
-    [(string edge)
-     (let* ([start (if (string-prefix? string edge) (string-length edge) 0)]
-            [end (%- (string-length string) (if (string-suffix? string edge) (string-length edge) 0))])
-       (if (%<= start end) (substring string start end) (substring string start)))]))
+;; What lies between the matches that `find` gives. An empty match is not taken again at the same place.
+(define (%pieces-by string find)
+  (let cut ([start 0] [from 0])
+    (%match (%call find from)
+      [(%tuple at end) (%cons (substring string start at) (cut end (if (%= at end) (%+ end 1) end)))]
+      [_ (list (substring string start))])))
 
-(define string-split
-  (case-lambda
-    [(string)
-     (let words ([chars (dropf (string->list string) char-whitespace?)])
-       (if (null? chars)
-           '()
-           (let ([word (takef chars (lambda (char) (not (char-whitespace? char))))])
-             (%cons (list->string word) (words (dropf (list-tail chars (%length word)) char-whitespace?))))))]
-    [(string separator)
-     (let ([trimmed (string-trim string separator)])
-       (if (non-empty-string? trimmed) (%pieces trimmed separator) '()))]))
+(define (%pieces string separator) (%pieces-by string (%finder #"string-split" string separator #f)))
+
+(define (string-replace string old new #:all? [all? #t])
+  (let ([find (%finder #"string-replace" string old #f)])
+    (%chars #"string-replace" new)
+    (if all?
+        (string-join (%pieces-by string find) new)
+        (%match (%call find 0)
+          [(%tuple start end) (string-append (substring string 0 start) new (substring string end))]
+          [_ string]))))
+
+(define (string-trim string [edge Missing] #:left? [left? #t] #:right? [right? #t] #:repeat? [repeat? #f])
+  (%trim string edge left? right? repeat?))
+
+(define (%trim string edge left? right? repeat?)
+  (let* ([find (%finder #"string-trim" string edge repeat?)] [size (string-length string)])
+    (define (blank? at) (char-whitespace? (string-ref string at)))
+    (define start
+      (%match (and left? edge)
+        [#f 0]
+        [Missing (let skip ([at 0]) (if (and (%< at size) (blank? at)) (skip (%+ at 1)) at))]
+        [_ (%match (%call find 0) [(%tuple 0 end) end] [_ 0])]))
+    (define end
+      (%match (and right? edge)
+        [#f size]
+        [Missing (let skip ([at size]) (if (and (%> at 0) (blank? (%- at 1))) (skip (%- at 1)) at))]
+        [(Regexp _ _)
+         (let search ([from 0])
+           (%match (%call find from) [(%tuple at end) (if (%= end size) at (search (%+ at 1)))] [_ size]))]
+        [_ (let skip ([at size])
+             (let ([before (%- at (string-length edge))])
+               (cond [(not (and (%< before at) (%occurs-at? string edge before))) at]
+                     [repeat? (skip before)]
+                     [else before])))]))
+    (if (%< start end) (substring string start end) (string-copy ""))))
+
+(define (string-split string [separator Missing] #:trim? [trim? #t] #:repeat? [repeat? #f])
+  (let* ([inner (if trim? (%trim string separator #t #t repeat?) string)]
+         [find (%finder #"string-split" inner separator repeat?)])
+    (let ([pieces (%pieces-by inner find)]) (if (or (non-empty-string? inner) (pair? (cdr pieces))) pieces '()))))

@@ -11,8 +11,8 @@
     [(_ name parent transparent? count all)
      (begin (%use properties) (Type~ name parent transparent? count (list . all)))]))
 
-(define-syntax-rule (%constructor (layout local? descriptor) parameters (field ...))
-  (lambda parameters (%instance layout descriptor field ...)))
+(define-syntax-rule (%constructor (layout local? descriptor) parameters (field ...) name ([guard (seen ...)] ...))
+  (lambda parameters (let*-values ([(seen ...) (guard seen ... 'name)] ...) (%instance layout descriptor field ...))))
 
 (define-syntax %if-instance
   (syntax-rules ()
@@ -21,7 +21,8 @@
     [(_ value (layout #t descriptor) position field yes no)
      (%match value
        ;; An `or` would join two ways, and the compiler would forget which record this is.
-       [(%instance layout own position field) (if (%prim_same own descriptor) yes (if (%descends? own descriptor) yes no))]
+       [(%instance layout own position field)
+        (if (%prim_same own descriptor) yes (if (%descends? own descriptor) yes no))]
        [_ no])]))
 
 (define (%descends? own ancestor)
@@ -80,24 +81,42 @@
 
 (define (%field-count type) (%match type [(Type~ _ parent _ count _) (%+ count (%field-count parent))] [_ 0]))
 
-;; A function of the core that calls the struct `value` on a list, if it is a procedure.
-(define (%as-procedure value)
-  (%if properties
-       (%match (%property value 'procedure)
-         [(%tuple how (Type~ _ parent _ _ _))
-          (%lambda (arguments)
-            (if (number? how)
-                (%apply (%array_get value (%+ how (%+ 1 (%field-count parent)))) arguments)
-                (%apply how (%cons value arguments))))]
-         [_ #f])
-       #f))
+;; If the struct `value` is a procedure, what a call on `arguments` calls, and on what.
+(define (%struct-call value arguments)
+  (%match (%property value 'procedure)
+    [(%tuple how (Type~ _ parent _ _ _))
+     (if (number? how)
+         (%tuple (%array_get value (%+ how (%+ 1 (%field-count parent)))) arguments)
+         (%tuple how (%cons value arguments)))]
+    [_ #f]))
 
-(define (make-struct-type-property name)
-  (let ([property
-         (Opaque~ (%implode (%list #"#<struct-type-property:" (%name #"make-struct-type-property" name) #">")))])
+;; A function of the core that makes that call.
+(define (%as-procedure value)
+  (and (%if properties (%property value 'procedure) #f)
+       (%lambda (arguments) (%match (%struct-call value arguments) [(%tuple f all) (%apply f all)]))))
+
+(define-syntax-rule (%with-field-indices name value [field index] ...)
+  (let-syntax ([name (syntax-rules (field ...) [(_ field) index] ...)]) value))
+
+(define (make-struct-type-property name [guard #f] [supers '()] [impersonable? #f] [accessor #f] [contract #f]
+                                   [realm 'racket])
+  (let* ([who #"make-struct-type-property"]
+         [property (Opaque~ (%implode (%list #"#<struct-type-property:" (%name who name) #">")))])
+    (unless (memq guard '(#f can-impersonate)) (%taking who guard 2) (%outside #"a guard for a property is"))
+    (unless (null? supers)
+      (unless (and (list? supers) (andmap (lambda (it) (%match it [(%cons (Opaque~ _) _) #t] [_ #f])) supers))
+        (%wrong who #"(listof (cons/c struct-type-property? procedure?))" supers))
+      (%outside #"a property that implies others is"))
+    (when accessor (%name who accessor))
+    (unless (or (not contract) (string? contract)) (%name who contract))
+    (%name who realm)
     (values property
             (lambda (value) (and (%property value property) #t))
-            (lambda (value)
-              (%match (%property value property)
-                [(%tuple found _) found]
-                [_ (%wrong (%implode (%list name #"-accessor")) (%implode (%list name #"?")) value)])))))
+            (lambda (value [failure Missing])
+              (%match (%tuple (%property value property) failure)
+                [(%tuple (%tuple found _) _) found]
+                [(%tuple _ Missing)
+                 (%wrong (%implode (if accessor (%list accessor) (%list name #"-accessor")))
+                         (%implode (if contract (%list contract) (%list name #"?")))
+                         value)]
+                [_ (if (procedure? failure) (failure) failure)])))))

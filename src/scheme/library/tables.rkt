@@ -6,7 +6,9 @@
 
 (%module racket/base)
 
-(define (%new-table kind) (%use hashes) (%match kind ['equal (%prim_table (%void))] [_ (%table_make (%void))]))
+(define (%new-table kind)
+  (%if scheme (%void) (%use compares-tables))
+  (%match kind ['equal (%prim_table (%void))] [_ (%table_make (%void))]))
 (define (hash? value) (%match value [(Table~ _ _) #t] [(Frozen~ _ _ _ _) #t] [_ #f]))
 (define (%hash-kind table) (%match table [(Table~ kind _) kind] [(Frozen~ kind _ _ _) kind]))
 
@@ -21,7 +23,7 @@
   (%match table [(Table~ _ inner) inner] [_ (%wrong who #"(and/c hash? (not/c immutable?))" table)]))
 
 (define (%checked-key kind key)
-  (when (and (eq? kind 'equal) (%match key [(Set~ _) #t] [_ (hash? key)]))
+  (when (and (%if scheme #f (eq? kind 'equal)) (%match key [(Set~ _) #t] [_ (hash? key)]))
     (%outside #"a hash table or a set as a key is"))
   key)
 
@@ -30,7 +32,10 @@
   (%table_set (%mutable-table #"hash-set!" table) (%checked-key (%hash-kind table) key) value))
 
 (define (hash-remove! table key) (%table_remove (%mutable-table #"hash-remove!" table) key))
-(define (hash-clear! table) (for-each (lambda (key) (hash-remove! table key)) (hash-keys table)))
+
+(define (hash-clear! table)
+  (%mutable-table #"hash-clear!" table)
+  (for-each (lambda (key) (hash-remove! table key)) (hash-keys table)))
 
 (define (%tree-value tree number bits)
   (%match tree
@@ -67,7 +72,10 @@
     [_ (%wrong who #"(and/c hash? immutable?)" table)]))
 
 (define (hash-set table key value) (%hash-with #"hash-set" table key value))
-(define (hash-remove table key) (%hash-with #"hash-remove" table key Missing))
+
+(define (hash-remove table key)
+  (if (and (immutable? table) (not (hash-has-key? table key))) table (%hash-with #"hash-remove" table key Missing)))
+
 (define (hash-has-key? table key) (%match (%hash-value #"hash-has-key?" table key) [Missing #f] [_ #t]))
 
 (define-syntax-rule (%value-or who table key failure)
@@ -78,12 +86,19 @@
     [value value]))
 
 (define (hash-ref table key [failure Missing]) (%value-or #"hash-ref" table key failure))
+
 (define (hash-update table key f [failure Missing])
+  (unless (immutable? table) (%wrong #"hash-update" #"(and/c hash? immutable?)" table))
+  (%unary #"hash-update" f)
   (hash-set table key (f (%value-or #"hash-update" table key failure))))
+
 (define (hash-update! table key f [failure Missing])
+  (%mutable-table #"hash-update!" table)
+  (%unary #"hash-update!" f)
   (hash-set! table key (f (%value-or #"hash-update!" table key failure))))
 
 (define (hash-ref! table key new)
+  (%mutable-table #"hash-ref!" table)
   (%match (%hash-value #"hash-ref!" table key)
     [Missing (let ([value (if (procedure? new) (new) new)]) (hash-set! table key value) value)]
     [value value]))
@@ -97,7 +112,7 @@
 (define (hash-empty? table) (%= (hash-count table) 0))
 
 ;; In the order in which the keys were first added.
-(define (hash->list table)
+(define (%entries-of table)
   (%match table
     [(Table~ _ inner)
      (let each ([items (%table_items inner)])
@@ -112,10 +127,35 @@
                   (lambda (a b) (%< (%field a 0) (%field b 0)))))]
     [_ (%wrong #"hash->list" #"hash?" table)]))
 
-(define (hash-keys table) (map car (hash->list table)))
-(define (hash-values table) (map cdr (hash->list table)))
-(define (hash-map table f) (map (lambda (pair) (f (car pair) (cdr pair))) (hash->list table)))
-(define (hash-for-each table f) (for-each (lambda (pair) (f (car pair) (cdr pair))) (hash->list table)))
+(define (hash->list table [ordered? #f]) (if ordered? (%in-order (%entries-of table)) (%entries-of table)))
+(define (hash-keys table [ordered? #f]) (map car (hash->list table ordered?)))
+(define (hash-values table [ordered? #f]) (map cdr (hash->list table ordered?)))
+
+(define-syntax-rule (%define-walk-of-table name who walk)
+  (define (name table f [ordered? #f])
+    (%taking who f 2)
+    (walk (lambda (pair) (f (car pair) (cdr pair))) (hash->list table ordered?))))
+
+(%define-walk-of-table hash-map #"hash-map" map)
+(%define-walk-of-table hash-for-each #"hash-for-each" for-each)
+
+;; Racket orders keys by their kind first, unless one is of no kind that it knows.
+(define (%rank key)
+  (cond [(boolean? key) 0] [(char? key) 1] [(number? key) 2] [(symbol? key) 3] [(keyword? key) 4] [(string? key) 5]
+        [(null? key) 6] [(void? key) 7] [(eof-object? key) 8] [else #f]))
+
+(define (%key<? a b)
+  (%match (%tuple (%rank a) (%rank b))
+    [(%tuple 0 0) (and b (not a))]
+    [(%tuple 1 1) (char<? a b)]
+    [(%tuple 2 2) (< a b)]
+    [(%tuple 3 3) (symbol<? a b)]
+    [(%tuple 4 4) (string<? (keyword->string a) (keyword->string b))]
+    [(%tuple 5 5) (string<? a b)]
+    [(%tuple first second) (%< first second)]))
+
+(define (%in-order pairs)
+  (if (andmap (lambda (pair) (%rank (car pair))) pairs) (%sort pairs (lambda (a b) (%key<? (car a) (car b)))) pairs))
 
 (define (%mutable-hash kind pairs)
   (let ([table (Table~ kind (%new-table kind))])
@@ -146,12 +186,14 @@
 
 (define (hash-copy table) (let ([pairs (hash->list table)]) (%mutable-hash (%hash-kind table) pairs)))
 (define (hash-set* table . all)
+  (unless (and (hash? table) (immutable? table)) (%wrong #"hash-set*" #"(and/c hash? immutable?)" table))
   (for/fold ([table table]) ([pair (%paired 'hash-set* all)]) (hash-set table (car pair) (cdr pair))))
 
-(define (in-hash table) (Sequence~ (Entries (hash->list table)) #"#<sequence>"))
-(define (in-hash-keys table) (%in-items (hash-keys table)))
-(define (in-hash-values table) (%in-items (hash-values table)))
-(define (in-hash-pairs table) (%in-items (hash->list table)))
+;; These go through the entries that there are at the start, so none can turn out to be gone.
+(define (in-hash table [gone #f]) (Sequence~ (Entries (hash->list table)) #"#<sequence>"))
+(define (in-hash-keys table [gone #f]) (%in-items (hash-keys table)))
+(define (in-hash-values table [gone #f]) (%in-items (hash-values table)))
+(define (in-hash-pairs table [gone #f]) (%in-items (hash->list table)))
 
 (define-syntax-rule (%add-entry made table) (let-values ([(key value) made]) (hash-set table key value)))
 (%define-loops (for/hash for*/hash) (clauses body)

@@ -9,21 +9,21 @@
 (define (%out-of-range who noun index size whole)
   (cond [(not (exact-nonnegative-integer? index)) (%wrong who #"exact-nonnegative-integer?" index)]
         [(%= size 0)
-         (%error Contract #"~a: index is out of range for empty ~a\n  index: ~e\n  ~a: ~e"
+         (%error Range #"~a: index is out of range for empty ~a\n  index: ~e\n  ~a: ~e"
                  (%string who) noun index noun whole)]
-        [else (%error Contract #"~a: index is out of range\n  index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+        [else (%error Range #"~a: index is out of range\n  index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
                       (%string who) index (%- size 1) noun whole)]))
 
 (define (%check-span who noun start end whole)
   (let ([size (%array_length whole)])
     (cond [(%> (%natural who start) size)
-           (%error Contract #"~a: starting index is out of range\n  starting index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+           (%error Range #"~a: starting index is out of range\n  starting index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
                    (%string who) start size noun whole)]
           [(%> (%natural who end) size)
-           (%error Contract #"~a: ending index is out of range\n  ending index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
+           (%error Range #"~a: ending index is out of range\n  ending index: ~e\n  valid range: [0, ~a]\n  ~a: ~e"
                    (%string who) end size noun whole)]
           [(%< end start)
-           (%error Contract #"~a: ending index is smaller than starting index\n  ending index: ~e\n  starting index: ~e"
+           (%error Range #"~a: ending index is smaller than starting index\n  ending index: ~e\n  starting index: ~e"
                    (%string who) end start)])))
 
 ;; What follows serves the arrays of every class.
@@ -44,7 +44,7 @@
 
 (define (%copy! who noun target at source start end)
   (let ([part (%part who noun source start end)])
-    (%check-span who noun at (+ at (%array_length part)) target)
+    (%check-span who noun at (+ (%natural who at) (%array_length part)) target)
     (%prim_copy target at part)))
 
 (define (%join class filler arrays)
@@ -132,3 +132,5 @@
 
 (define (vector-copy vector [start 0] [end (%size #"vector-copy" vector)])
   (%part #"vector-copy" 'vector (%vector #"vector-copy" vector) start end))
+
+(define (vector-empty? vector) (%= (%size #"vector-empty?" vector) 0))

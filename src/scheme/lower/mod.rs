@@ -246,6 +246,10 @@ impl<'a> Lowering<'_, 'a> {
             Primitive::Deref => self.add(Term::Unary(Unary::Deref, terms[0])),
             Primitive::Call => self.apply(terms[0], &terms[1..]),
             Primitive::Opaque => terms[0],
+            Primitive::Line => {
+                let line = self.sources.place(self.span).map_or(0, |place| place.line);
+                self.atom(Atom::Integer(line as i64))
+            }
             Primitive::Use(feature) => {
                 self.features.insert(feature);
                 self.atom(Atom::Void)

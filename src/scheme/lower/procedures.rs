@@ -1,8 +1,8 @@
 //! Procedures and their calls.
 //!
 //! Each clause is a function of the core, which a known call enters directly. A procedure as a
-//! value is `Procedure~{arity, function, name}`. With several arities, that is -1 and a *spread* function,
-//! which takes a list and picks the clause.
+//! value is `Procedure~{arity, function, name}`. With several arities, the first is negative and the function
+//! is a *spread* one, which takes a list and picks the clause.
 
 use refocus_machines::term::{
     Binary, Binding, Builtin, Def, Literal, Name, Origin, Pattern, Sort, Span, Term, TermId, Unary,
@@ -32,6 +32,22 @@ enum Record {
     /// The functions of its group are being lowered. They find it in a cell, if they need it.
     Awaited(Option<Name>),
     Made(Name),
+}
+
+/// The number of arguments, or for a spread function the code of `%coded` in the library.
+fn arity(lambda: &Lambda) -> i64 {
+    /// Beyond this many arguments, all counts are taken to be alike.
+    const WIDEST: usize = 58;
+    let from = |count: usize| -1i64 << count.min(WIDEST);
+    let counts = |clause: &Clause| match clause.has_rest || clause.positional() >= WIDEST {
+        true => from(clause.required),
+        false => from(clause.required) & !from(clause.positional() + 1),
+    };
+    match (lambda.fixed(), lambda.clauses.iter().map(counts).fold(0, |all, own| all | own)) {
+        (Some(only), _) => only.required as i64,
+        (_, mask @ ..0) => 2 * mask + 1,
+        (_, mask) => -2 * mask - 2,
+    }
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -205,11 +221,13 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn procedure(&mut self, lambda: &'a Lambda<'a>, function: TermId) -> TermId {
-        let arity =
-            self.atom(Atom::Integer(lambda.fixed().map_or(-1, |only| only.required as i64)));
-        let name = self.name_of(lambda);
-        let name =
-            if lambda.is_keyed() { self.make(Compound::Tagged("Keyed"), &[name]) } else { name };
+        let arity = self.atom(Atom::Integer(arity(lambda)));
+        let mut name = self.name_of(lambda);
+        if lambda.is_keyed() {
+            let requires = lambda.clauses.iter().any(|clause| clause.requires_keywords);
+            let parts = [name, self.atom(Atom::Bool(requires))];
+            name = self.make(Compound::Tagged("Keyed"), &parts);
+        }
         let parts = wrapper::items(arity, function, name);
         self.make(Compound::Procedure, &parts)
     }

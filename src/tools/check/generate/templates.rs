@@ -168,6 +168,7 @@ pub(super) const STORED: &[&str] = &[
     "let a = @J in print (if prim_both \"whole\" a 7 then prim_remainder a 7 else a); @I",
     "let a = @J in let b = @J in print (if prim_both \"integer\" b a then prim_xor a b else prim_add b 1); @I",
     "print (prim_numeral \"racket\" 10 @J); string_length (prim_unicode \"upper\" @X)",
+    "print (prim_read \"racket\" (prim_chars (\"('a \" ++ @X ++ \" . 1.5)\")) (abs @I % 3, false)); @I",
     "match parse_int (implode (reverse (explode @X))) with Some n -> n % 100 | None -> @I end",
     "if substring (@X ++ \"bc\") 1 2 < @X then @I else @I",
     "match @I, @D with | 0, _ | _, None -> @I | @i, Some (n, _) when n < @I -> @I@. | _, _ -> 3 end",

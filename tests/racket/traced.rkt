@@ -1,0 +1,18 @@
+#lang racket
+(require racket/trace data/queue)
+(define (fact n) (if (zero? n) 1 (* n (fact (- n 1)))))
+(define (count-down n #:then [then '(done)]) (if (zero? n) (values then "x") (count-down (- n 1) #:then then)))
+(trace fact count-down)
+(fact 12)
+(count-down 2)
+(untrace fact)
+(fact 3)
+(trace-define (nothing) (values))
+(nothing)
+(trace-let walk ([n 2]) (if (zero? n) (let/cc k (k 0)) (add1 (walk (- n 1)))))
+
+(define waiting (make-queue))
+(for ([n 4]) (enqueue! waiting n))
+(enqueue-front! waiting 'first)
+(list (dequeue! waiting) (dequeue! waiting) (for/list ([item waiting]) item) waiting)
+(for/list ([n waiting]) (when (= n 3) (enqueue! waiting 4)) n)

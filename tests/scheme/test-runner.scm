@@ -1,0 +1,20 @@
+(use-modules (srfi srfi-64))
+(define runner (test-runner-null))
+(test-runner-on-test-end! runner
+  (lambda (r) (write (list (test-runner-group-path r) (test-runner-test-name r) (test-result-kind r)
+                           (test-result-ref r 'actual-value)))
+              (newline)))
+(test-runner-on-final! runner (lambda (r) (display "done\n")))
+(test-with-runner runner
+  (test-begin "all")
+  (test-equal "right" 2 (+ 1 1))
+  (test-group "inner" (test-eqv "wrong" 1 2) (test-error (car 1)))
+  (test-skip "left")
+  (test-assert "left" (car 1))
+  (test-expect-fail 2)
+  (test-assert #f)
+  (test-assert #t)
+  (test-end "all"))
+(write (map (lambda (count) (count runner))
+            (list test-runner-pass-count test-runner-fail-count test-runner-xfail-count test-runner-xpass-count
+                  test-runner-skip-count)))
