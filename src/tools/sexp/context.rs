@@ -62,7 +62,7 @@ pub fn decompose(term: &Term) -> (Vec<Frame>, Term) {
     (context, eye)
 }
 
-/// One form of a context. That of a `let` or a `cond` is several [`Frame`]s.
+/// One form of a context. That of a `let` or a `cond` is several `Frame`s.
 #[derive(Clone)]
 pub struct Layer(Vec<Frame>);
 
