@@ -11,13 +11,9 @@
 (define-syntax-rule (%of-integers who operation a b) (%checked who #"integer" #"exact-integer?" operation a b))
 (define-syntax-rule (%greater a b) (%prim_less b a))
 (define-syntax-rule (%at-least a b) (%prim_at_most b a))
-;; In Racket an exact zero stays exact, whatever it is multiplied or divided by. In Guile a float makes it one.
-(define-syntax-rule (%unless-guile-zero operation a b)
-  (%if guile
-       (%match (operation a b) [0 (if (%integers? a b) 0 (operation (%infected a a b) (%infected b a b)))] [n n])
-       (operation a b)))
-(define-syntax-rule (%multiply a b) (%unless-guile-zero %prim_multiply a b))
-(define-syntax-rule (%divide a b) (%unless-guile-zero %prim_divide a b))
+;; An exact zero over a float stays exact, but not in Guile.
+(define-syntax-rule (%divide a b) (%prim_divide (%if guile (%match a [0 (if (flonum? b) 0.0 a)] [_ a]) a) b))
+
 (define-syntax-rule (%math name a) (%prim_math name a 0))
 
 (define (%fold-numbers step result all)
@@ -33,7 +29,7 @@
       [(a . rest) (%fold-numbers (%lambda (a b) (name a b)) a rest)])))
 
 (%define-fold + (a b) (%of-numbers #"+" %prim_add a b) (%number #"+" a) [() 0])
-(%define-fold * (a b) (%of-numbers #"*" %multiply a b) (%number #"*" a) [() 1])
+(%define-fold * (a b) (%of-numbers #"*" %prim_multiply a b) (%number #"*" a) [() 1])
 (%define-fold - (a b) (%of-numbers #"-" %prim_subtract a b) (- 0 a))
 (%define-fold / (a b) (%match b [0 (%by-zero #"/" a)] [_ (%of-numbers #"/" %divide a b)]) (/ 1 a))
 (%define-fold max (a b) (%extreme (%of-reals #"max" %greater a b) a b) (max a a))

@@ -13,7 +13,7 @@
     (if (%< at 0) later (down (%- at 1) (%cons (f at) later)))))
 
 (define (iota count [start 0] [step 1])
-  (list-tabulate (inexact->exact count) (lambda (at) (+ start (* (%infected at count step) step)))))
+  (list-tabulate (inexact->exact count) (lambda (at) (%infected (+ start (* at step)) count step))))
 
 (define (null-list? items)
   (cond [(pair? items) #f] [(null? items) #t] [else (%error Fail #"not a proper list in null-list?")]))

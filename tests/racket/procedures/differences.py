@@ -63,6 +63,7 @@ OTHER_RESULTS = {
     "scheme": {
         "Numbers": ("""floor-remainder floor/ truncate-remainder truncate/ remainder iota max
             min log""", r"0\.0|\d{19}"),
+        "`(* 0 1.5)`": ("*", r"(^| )0 "),
         "Printing": (PRINTERS + " write-shared write-simple", "#<|#{"),
         "Hash tables": ("hash-table?", "table"),
         "Ports": (PORTS + " read-string", r"output|input"),

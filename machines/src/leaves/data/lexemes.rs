@@ -23,6 +23,7 @@ const NAMED_IN_SCHEME: &[(&str, char)] =
 const CONTROLS: &str = "nul soh stx etx eot enq ack bel bs ht lf vt ff cr so si dle dc1 dc2 dc3 dc4 \
     nak syn etb can em sub esc fs gs rs us sp";
 
+#[inline]
 pub fn is_delimiter(character: char, notation: Notation) -> bool {
     match character {
         '(' | ')' | '[' | ']' | '"' | ';' => true,

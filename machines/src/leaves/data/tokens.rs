@@ -64,14 +64,22 @@ pub struct Tokens<'t> {
 }
 
 impl Tokens<'_> {
-    /// What follows. It does not wait for another line, which a person may not have typed yet.
+    #[inline]
     fn ahead(&mut self) -> &str {
+        if self.more.is_some() {
+            self.ask();
+        }
+        &self.text[self.at..]
+    }
+
+    /// It does not wait for another line, which a person may not have typed yet.
+    #[inline(never)]
+    fn ask(&mut self) {
         while self.text.len() - self.at < AHEAD
             && let Some(more) = &mut self.more
             && !self.text[self.at..].contains('\n')
             && more(self.text.to_mut())
         {}
-        &self.text[self.at..]
     }
 
     fn peek(&mut self) -> Option<char> {
@@ -82,6 +90,7 @@ impl Tokens<'_> {
         self.peek().inspect(|character| self.at += character.len_utf8())
     }
 
+    #[inline]
     fn eat(&mut self, prefix: &str) -> bool {
         let found = self.ahead().starts_with(prefix);
         self.at += if found { prefix.len() } else { 0 };
@@ -90,10 +99,14 @@ impl Tokens<'_> {
 
     fn pass(&mut self, goes_on: impl Fn(char) -> bool) -> &str {
         let from = self.at;
-        while let Some(next) = self.peek().filter(|&next| goes_on(next)) {
-            self.at += next.len_utf8();
+        loop {
+            let rest = self.ahead();
+            let (end, held) = (rest.find(|next| !goes_on(next)), rest.len());
+            self.at += end.unwrap_or(held);
+            if end.is_some() || held == 0 {
+                return &self.text[from..self.at];
+            }
         }
-        &self.text[from..self.at]
     }
 
     /// Passes up to and over `end`, if there is one.
@@ -193,7 +206,9 @@ impl Tokens<'_> {
 
     fn opening(&mut self, what: Bracketed) -> Option<Token> {
         let notation = self.notation;
-        let open = self.peek().filter(|&it| "([{".contains(it) && is_delimiter(it, notation))?;
+        let open = self
+            .peek()
+            .filter(|&it| matches!(it, '(' | '[' | '{') && is_delimiter(it, notation))?;
         self.at += 1;
         Some(Token::Open(what, open))
     }
@@ -232,6 +247,9 @@ impl Tokens<'_> {
                 match self.pass(|next| !is_delimiter(next, notation) && !quotes(next)) {
                     "" => return Ok((word, is_quoted)),
                     plain => word += plain,
+                }
+                if !self.peek().is_some_and(quotes) {
+                    return Ok((word, is_quoted));
                 }
             }
         }
