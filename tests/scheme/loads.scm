@@ -1,5 +1,5 @@
 ;; `load` finds a file beside the one that names it.
-(load "loaded/greeting.scm")
+(load "lib/greeting.scm")
 (twice (greet name))
 
 (define ages (list (cons 'a 1)))
