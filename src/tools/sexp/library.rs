@@ -59,11 +59,11 @@ fn on_integers(name: &str, arguments: &[Term]) -> Option<Kind> {
         ("quotient", &[a, b]) => a.checked_div(b)?,
         ("remainder", &[a, b]) => a.checked_rem(b)?,
         ("zero?", &[a]) => return Some(Kind::Bool(a == 0)),
-        ("=" | "<" | ">" | "<=" | ">=", &[a, b]) => {
-            return Some(Kind::Bool(
-                name.contains(['<', '=', '>'][(a.cmp(&b) as i8 + 1) as usize]),
-            ));
-        }
+        ("=", &[a, b]) => return Some(Kind::Bool(a == b)),
+        ("<", &[a, b]) => return Some(Kind::Bool(a < b)),
+        (">", &[a, b]) => return Some(Kind::Bool(a > b)),
+        ("<=", &[a, b]) => return Some(Kind::Bool(a <= b)),
+        (">=", &[a, b]) => return Some(Kind::Bool(a >= b)),
         _ => return None,
     };
     (-MAX_INTEGER - 1..=MAX_INTEGER).contains(&result).then_some(Kind::Integer(result))
