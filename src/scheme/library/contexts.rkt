@@ -4,6 +4,7 @@
 ;;;
 ;;;   (Prompt handler copies)   also for `let/ec` and the handlers of exceptions, under keys of their own
 ;;;   (Wind before after)
+;;;   (Calls handler)           a handler of exceptions that runs where the exception is raised
 ;;;   Barrier
 ;;;   Seam                      where a composable continuation was called
 ;;;
@@ -43,17 +44,39 @@
 
 (define (%entry key kind) (%use control) (%use general) (Entry~ key kind))
 
-;; A step is `(entry outside empty local)`: an entry, and how things stand just outside it. A node adds
-;; the bindings of parameters there, the node below, the nearest below that has a key, and its depth.
+;; The context is a list of nodes, one for each entry, from the innermost outward. It ends in #f.
+;; A node is `Node~{entry, outside, empty, local, bindings, below, further, depth}`:
+;;
+;;   entry      the entry itself
+;;   outside    a function that runs a thunk in the frames that wait for the entry
+;;   empty      what `%empty` held just outside the entry; leaving the entry puts it back
+;;   local      what `%local` held there; leaving the entry puts that back too
+;;   bindings   the bindings of all the parameters that are in force there
+;;   below      the next node outward, or #f
+;;   further    the next node outward that has a key, or #f. A search for a prompt follows this
+;;              field, and so never visits a wind, a barrier or a seam.
+;;   depth      how many nodes lie below
+;;
+;; `%push!` makes a node on top of `below`, and makes it the context. It is given the first four
+;; fields, and works out the others from `below`.
 (define-syntax-rule (%push! entry outside empty local below)
   (%set! %context
          (%match below
-           [(Node~ (Entry~ key _) _ _ _ bindings _ further depth)
-            (Node~ entry outside empty local (%inherited local bindings) below
-                   (if (%prim_same key %no-key) further below) (%+ depth 1))]
+           [(Node~ (Entry~ below-key _) _ _ _ below-bindings _ below-further below-depth)
+            (Node~ entry outside empty local
+                   (%inherited local below-bindings)
+                   below
+                   (if (%prim_same below-key %no-key) below-further below)
+                   (%+ below-depth 1))]
+           ;; Nothing lies below: this is the outermost node.
            [_ (Node~ entry outside empty local (%inherited local '()) #f #f 0)])))
 
-(define (%step node) (%match node [(Node~ entry outside empty local _ _ _ _) (%tuple entry outside empty local)]))
+;; A step is the first four fields of a node. They do not depend on the nodes below, so they are all
+;; that is needed to enter the entry again on top of another context.
+(define (%step node)
+  (%match node [(Node~ entry outside empty local _ _ _ _) (%tuple entry outside empty local)]))
+
+;; Single fields of a node and of its entry. `%kind` also takes the empty context, and gives #f.
 (define (%below node) (%match node [(Node~ _ _ _ _ _ below _ _) below]))
 (define (%depth node) (%match node [(Node~ _ _ _ _ _ _ _ depth) depth]))
 (define (%kind node) (%match node [(Node~ (Entry~ _ kind) _ _ _ _ _ _ _) kind] [_ #f]))
