@@ -7,6 +7,11 @@
 //! A join has a [`Summary`] of its prompts. So a lookup of another passes it in one step, and the
 //! next capture shares it. Joins lean left, which keeps the top binding near. A segment never points
 //! at what lay below it.
+//!
+//! A summary has 31 bits for named prompts and 31 for fresh ones, so prompts may share a bit. It also
+//! has the range of the prompts' serial numbers. A lookup may have to search a join only if its prompt
+//! shares a bit with one in there and lies in that range. This gets slow only if several such prompts
+//! are looked up in turn, across a segment with dozens of fresh prompts.
 
 use smallvec::{SmallVec, smallvec};
 

@@ -5,7 +5,20 @@
 //! ```
 //!
 //! Operators are compiled from their encodings. Inlining is what turns `perform` into a push, a
-//! capture and a lookup, so an operator that a user writes by hand is as fast as the library's.
+//! capture and a lookup. No pass asks which `Operator` a term is, but the front ends leave hints
+//! of a term's origin, and the compiler uses these:
+//!
+//! - `Nodes::performs` tells where each `try` is (`Site::is_try`). Only the handler of a `try` is
+//!   pushed before its body runs (`handlers::performs`), which lets `handlers` guess it and copy
+//!   its clauses. The same table gives an error the operation and the place of its `perform`.
+//! - `Program::defines_once`, which Racket and Scheme set, lets the value of a `def` be a global
+//!   even after a `def` that may capture (`lower::functions`).
+//! - A binder's `Origin` keeps the names of encodings out of backtraces, and has a failure in the
+//!   prelude point at the user's call, which may cost a frame (`emit::blocks`).
+//! - The record that wraps a Racket procedure is known by the name of its type (`wrapped`).
+//!
+//! No hint changes an answer. The text that `refocus expand` prints lacks the first two, so it can
+//! run several times slower than its source. So can a handler that is written by hand on `shift0`.
 
 mod builder;
 mod census;

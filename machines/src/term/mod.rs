@@ -287,7 +287,8 @@ pub struct Nodes {
     pub constructors: Vec<Box<str>>,
     /// Without their hats. The first is `tp`.
     pub prompts: Vec<Box<str>>,
-    /// The `[â]₀` of each `perform`. This is only for errors, and changes no meaning.
+    /// The `[â]₀` of each `perform`. This changes no meaning. Errors use it to show the operation,
+    /// and the compiler to find each `try`, whose handler it can then make faster.
     pub performs: FxHashMap<CommandId, Perform>,
     /// Those of each [`Term::Operator`], for the direct semantics.
     pub operands: FxHashMap<TermId, Operands>,

@@ -7,8 +7,11 @@
 //!
 //! Each handler gets a second entry that runs so, which `Ask` finds at run time (`entries`). Where
 //! the handler can be guessed (`contexts`), its clause is copied into the `perform`, behind a test
-//! that the guess is right (`known`). All are found by their shape after inlining (`performs`), so
-//! an operator that is written by hand on `shift0` gains too. Each file has the conditions of its own step.
+//! that the guess is right (`known`). Each file has the conditions of its own step.
+//!
+//! A `perform` is found by its shape after inlining (`performs`), so one that is written by hand on
+//! `shift0` gets an `Ask` too. But only a real `try` has its `□ h` pushed before its body runs. A
+//! handler that is written by hand has none until an operation has been captured and resumed.
 //!
 //! This runs after closure conversion. What it writes may bind a variable in several blocks, but
 //! never uses one in a block that binds it later.
