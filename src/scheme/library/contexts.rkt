@@ -71,8 +71,8 @@
            ;; Nothing lies below: this is the outermost node.
            [_ (Node~ entry outside empty local (%inherited local '()) #f #f 0)])))
 
-;; A step is the first four fields of a node. They do not depend on the nodes below, so they are all
-;; that is needed to enter the entry again on top of another context.
+;; A step is the first four fields of a node. `%push!` works out the rest, so a step is all that is
+;; needed to enter the entry again on top of another context.
 (define (%step node)
   (%match node [(Node~ entry outside empty local _ _ _ _) (%tuple entry outside empty local)]))
 
