@@ -218,3 +218,16 @@ fn only_the_command_uses_the_crates_of_a_terminal() {
         assert!(!uses || module[0] == "cli", "{module:?}");
     }
 }
+
+#[test]
+fn only_the_heap_the_loop_and_the_entry_to_native_code_may_be_unsafe() {
+    let allowing = |folder| {
+        let all = sources(folder).into_iter().filter(|(_, code)| code.contains("unsafe_code"));
+        all.map(|(module, _)| module.join("::")).collect::<Vec<_>>()
+    };
+    assert_eq!(allowing("src"), [""; 0]);
+    assert_eq!(
+        allowing("machines/src"),
+        ["heap", "native::executable", "vm::driver", "vm::fast", "vm::state"]
+    );
+}

@@ -134,7 +134,7 @@ impl Aarch64 {
             Operand::Register(from) if number(from) == to => {}
             Operand::Register(from) => emit!(self; mov X(to), X(number(from))),
             Operand::Memory(from) => emit_at!(self; ldur ldr X(to), from),
-            Operand::Constant(value) => self.load_word(to, value.bits()),
+            Operand::Constant(_, word) => self.load_word(to, word),
             Operand::Word(word) => self.load_word(to, word),
         }
     }

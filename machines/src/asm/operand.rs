@@ -1,6 +1,6 @@
 //! The registers of native code, and the places in memory that they lead to.
 
-use crate::heap::{Header, Value, WORD};
+use crate::heap::{ConstantId, Header, Value, WORD};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Register {
@@ -33,8 +33,8 @@ pub struct Address {
 pub enum Operand {
     Register(Register),
     Memory(Address),
-    /// A value that never moves.
-    Constant(Value),
+    /// One of the program's constants, and its bits.
+    Constant(ConstantId, i64),
     Word(i64),
 }
 
@@ -66,21 +66,16 @@ impl Operand {
     /// Its bits, if they are known before the code runs.
     pub fn immediate(self) -> Option<i64> {
         match self {
-            Operand::Constant(value) => Some(value.bits()),
-            Operand::Word(word) => Some(word),
+            Operand::Constant(_, word) | Operand::Word(word) => Some(word),
             Operand::Register(_) | Operand::Memory(_) => None,
         }
-    }
-
-    pub fn constant(self) -> Option<Value> {
-        if let Operand::Constant(value) = self { Some(value) } else { None }
     }
 
     /// Whether it reads `register`.
     pub fn uses(self, register: Register) -> bool {
         match self {
             Operand::Register(base) | Operand::Memory(Address { base, .. }) => base == register,
-            Operand::Constant(_) | Operand::Word(_) => false,
+            Operand::Constant(..) | Operand::Word(_) => false,
         }
     }
 }
@@ -97,9 +92,10 @@ impl From<Address> for Operand {
     }
 }
 
-impl From<Value> for Operand {
+impl From<Value<'_>> for Operand {
     fn from(value: Value) -> Operand {
-        Operand::Constant(value)
+        debug_assert!(!value.is_object(), "an object may move");
+        Operand::Word(value.bits())
     }
 }
 

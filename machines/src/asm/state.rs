@@ -4,17 +4,17 @@ use std::mem::offset_of;
 
 use super::assembler::Assembler;
 use super::operand::Register::{self, C, File};
-use crate::heap::{Bump, Value, WORD};
+use crate::heap::{Bump, Immediate, Value, WORD};
 
-pub struct State {
-    pub frames: Value,
-    pub meta: Value,
-    pub bump: Bump,
+pub struct State<'e> {
+    pub frames: Value<'e>,
+    pub meta: Value<'e>,
+    pub bump: Bump<'e>,
     pub limit: usize,
     /// The address of the register file, where the held registers are put back.
     pub file: usize,
-    pub a: Value,
-    pub b: Value,
+    pub a: Value<'e>,
+    pub b: Value<'e>,
     /// The address at which native code goes on when it is entered.
     pub resume: usize,
 }
@@ -23,9 +23,9 @@ pub struct State {
 /// and `b`, gives its results there, and never collects.
 pub type Routine = extern "C" fn(&mut State);
 
-impl State {
+impl State<'_> {
     /// What a routine leaves in `a` if it has done nothing.
-    pub const DECLINED: Value = Value::EMPTY;
+    pub const DECLINED: Immediate = Value::EMPTY;
     pub(super) const RESUME: usize = offset_of!(State, resume);
 
     /// The words of work that can be done without passing the limit. There are none past it.

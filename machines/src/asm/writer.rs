@@ -8,7 +8,7 @@ use super::assembler::{Assembler, Label, Narrow, Operation, Relation, Test};
 use super::operand::Register::{self, A, Bump, C};
 use super::operand::{Address, Operand};
 use super::state::{Routine, State};
-use crate::heap::{Header, Kind, Value, WORD};
+use crate::heap::{Header, Heap, Kind, Value, WORD};
 use crate::run::{Reached, Way};
 
 /// What a stretch of code is for.
@@ -33,7 +33,9 @@ struct Aside {
     write: Box<dyn FnOnce(&mut Asm)>,
 }
 
-pub struct Asm {
+pub struct Asm<'h> {
+    /// The one whose constants become part of the code.
+    pub heap: &'h Heap,
     out: Box<dyn Assembler>,
     parts: Parts,
     asides: VecDeque<Aside>,
@@ -44,11 +46,12 @@ pub struct Asm {
     pub is_brief: bool,
 }
 
-impl Asm {
+impl<'h> Asm<'h> {
     /// With `reached`, the code notes there which way each of its jumps goes.
-    pub fn new(out: Box<dyn Assembler>, reached: Option<Arc<Reached>>) -> Asm {
+    pub fn new(out: Box<dyn Assembler>, heap: &'h Heap, reached: Option<Arc<Reached>>) -> Self {
         let parts = vec![(0, Part::Shared("entering and leaving native code"))];
-        Asm { out, parts, asides: VecDeque::new(), pc: 0, template: "", reached, is_brief: false }
+        let asides = VecDeque::new();
+        Asm { heap, out, parts, asides, pc: 0, template: "", reached, is_brief: false }
     }
 
     pub fn assembler(&mut self) -> &mut dyn Assembler {
@@ -117,9 +120,14 @@ impl Asm {
         spare
     }
 
+    /// The value of `operand`, if it is one of the program's constants.
+    pub fn constant(&self, operand: Operand) -> Option<Value<'h>> {
+        if let Operand::Constant(id, _) = operand { Some(self.heap.constant(id)) } else { None }
+    }
+
     /// A field that never changes, of an object of `kind`. It is good for one operation.
     pub fn field_of(&mut self, object: Operand, kind: Kind, index: usize) -> Operand {
-        match object.constant().filter(|object| object.is(kind)) {
+        match self.constant(object).filter(|object| object.is(kind)) {
             Some(object) => object.field(index).into(),
             None => self.in_register(object, C).field(index).into(),
         }

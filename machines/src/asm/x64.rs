@@ -140,7 +140,7 @@ impl X64 {
             (Operand::Register(a), _) => emit_binary!(self; cmp a, b),
             (
                 Operand::Memory(a),
-                Operand::Register(_) | Operand::Constant(_) | Operand::Word(_),
+                Operand::Register(_) | Operand::Constant(..) | Operand::Word(_),
             ) => match b.immediate().map(i32::try_from) {
                 Some(Ok(word)) => emit_at!(self; {cmp QWORD} a {, word}),
                 _ => {
@@ -251,7 +251,7 @@ impl Assembler for X64 {
             Operand::Register(from) if from == to => {}
             Operand::Register(from) => emit!(self; mov Rq(into), Rq(number(from))),
             Operand::Memory(from) => emit_at!(self; {mov Rq(into),} from {}),
-            Operand::Constant(value) => self.load(to, value.bits().into()),
+            Operand::Constant(_, word) => self.load(to, word.into()),
             Operand::Word(word) => match i32::try_from(word) {
                 Ok(word @ 0..) => emit!(self; mov Rd(into), word),
                 Ok(word) => emit!(self; mov Rq(into), word),

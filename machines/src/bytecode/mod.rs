@@ -22,7 +22,8 @@ pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
 pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant, numbered};
 pub use verify::Verified;
 
-use crate::heap::{Header, Kind, Symbols, Value};
+pub use crate::heap::{Constant, ConstantId};
+use crate::heap::{Header, Immediate, Kind, Symbols, Value};
 use crate::term::{Builtin, Class, Span, identities};
 
 /// How many values a function may have alive at once.
@@ -43,19 +44,7 @@ pub const LOOKUP_WORDS: usize = 91;
 pub const PROBE_WORDS: usize = 128;
 
 identities! {
-    ConstantId,
     SiteId,
-}
-
-/// A value that exists before the program runs.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Constant {
-    Immediate(Value),
-    String(Box<str>),
-    /// Its bits.
-    Float(u64),
-    /// Its fields are earlier constants.
-    Object(Header, Box<[ConstantId]>),
 }
 
 /// What a pooled register holds.
@@ -210,7 +199,7 @@ pub struct Code {
     /// For the arguments that a partial application has and lacks, the entry that finishes it.
     pub partials: FxHashMap<(usize, usize), usize>,
     /// The `skipping` field of a prompt from `new_prompt`.
-    pub fresh_skipping: Value,
+    pub fresh_skipping: Immediate,
     /// Whether it is for a loop with a probe.
     pub watched: bool,
 }

@@ -8,12 +8,11 @@ use crate::asm::Register::{self, Frames};
 use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Header, Kind, Value};
 
-#[derive(Clone, Copy)]
 pub struct Lambda;
 
 impl MetaStack for Lambda {
     const CALCULUS: Calculus = Calculus::Lambda;
-    const EMPTY: Self = Lambda;
+    const TEMPLATES: &dyn Templates = &Lambda;
 }
 
 impl Templates for Lambda {}
@@ -24,13 +23,17 @@ pub const NEXT: usize = 0;
 /// The frame `□ V`, but for its code.
 pub const ARGUMENT: Header = Header::new(Kind::Argument, 2, 0);
 
-/// refocus `⟨t u, F⟩` to refocus `⟨t, F[□ u]⟩`. The caller fills in what the frame saves.
+/// refocus `⟨t u, F⟩` to refocus `⟨t, F[□ u]⟩`. The frame keeps the `count` values that `saved` gives.
 #[inline(always)]
-pub fn refocus(frames: &mut Value, header: Header, saved: usize, bump: &mut Bump) -> Value {
-    let frame = bump.blank(header, 1 + saved);
-    frame.fill_field(NEXT, *frames);
-    *frames = frame;
-    frame
+pub fn refocus<'e>(
+    frames: &mut Value<'e>,
+    header: Header,
+    count: usize,
+    saved: impl Fn(usize) -> Value<'e>,
+    bump: &mut Bump<'e>,
+) {
+    let field = |index| if index == NEXT { *frames } else { saved(index - 1) };
+    *frames = bump.object_of(header, 1 + count, field);
 }
 
 pub fn emit_refocus(asm: &mut Asm, header: Operand, saved: &[Operand]) {
@@ -40,7 +43,7 @@ pub fn emit_refocus(asm: &mut Asm, header: Operand, saved: &[Operand]) {
 /// apply `⟨F[E], V⟩`: pops the frame `E`, whose code goes on with `V`. For `*` that code is
 /// `Halt`, and for `â` it is `Leave`.
 #[inline(always)]
-pub fn apply(frames: &mut Value) -> Value {
+pub fn apply<'e>(frames: &mut Value<'e>) -> Value<'e> {
     let frame = *frames;
     debug_assert!(frame.header().kind().is_frame());
     *frames = frame.field(NEXT);
@@ -55,7 +58,7 @@ pub fn emit_apply(asm: &mut Asm) {
 /// apply `⟨F[□ V], λx.t⟩` to reduce `⟨(λx.t) V, F⟩`: gives `V`, if the top frame is of that form.
 /// It has the kind of `form`, which is [`ARGUMENT`] or another frame that keeps an argument alone.
 #[inline(always)]
-pub fn apply_to_argument(frames: &mut Value, form: Header) -> Option<Value> {
+pub fn apply_to_argument<'e>(frames: &mut Value<'e>, form: Header) -> Option<Value<'e>> {
     frames.header().has_kind_of(form).then(|| apply(frames).field(NEXT + 1))
 }
 

@@ -40,60 +40,57 @@ macro_rules! with_meta_stack {
 }
 pub(crate) use with_meta_stack;
 
-/// The meta-stack `M` of one calculus, and its steps. A calculus leaves out those that its
-/// programs cannot ask for. Each step allocates at most [`LOOKUP_WORDS`](crate::bytecode::LOOKUP_WORDS).
-pub trait MetaStack: Templates + Copy + Sync + 'static {
+/// The steps of one calculus on its meta-stack `M`, which is `meta` and starts as `•`. A calculus leaves
+/// out those that its programs cannot ask for. Each allocates at most [`LOOKUP_WORDS`](crate::bytecode::LOOKUP_WORDS).
+pub trait MetaStack: Sync + 'static {
     const CALCULUS: Calculus;
-    /// `•`.
-    const EMPTY: Self;
-
-    /// The meta-stack as a value, for the collector and for backtraces.
-    fn root(&mut self) -> Option<&mut Value> {
-        None
-    }
-
-    /// The meta-stack whose root is `value`.
-    #[inline(always)]
-    fn of(value: Value) -> Self {
-        let mut meta = Self::EMPTY;
-        if let Some(root) = meta.root() {
-            *root = value;
-        }
-        meta
-    }
+    const TEMPLATES: &dyn Templates;
 
     /// refocus `⟨μâ.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`. Says whether `M` has one more node.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, _prompt: Value, _frames: Value, _bump: &mut Bump) -> bool {
+    fn refocus_mu_hat<'e>(
+        _meta: &mut Value<'e>,
+        _prompt: Value<'e>,
+        _frames: Value<'e>,
+        _: &mut Bump<'e>,
+    ) -> bool {
         false
     }
 
     /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.
     #[inline(always)]
-    fn refocus_segment(&mut self, _segment: Value, _bump: &mut Bump) {}
+    fn refocus_segment<'e>(_meta: &mut Value<'e>, _segment: Value<'e>, _: &mut Bump<'e>) {}
 
     /// Pops `M[â ↦ F]…` to `M` and gives `F`. `None` leaves the step to [`Split`].
     #[inline(always)]
-    fn lookup(&mut self, _prompt: Value, _bump: &mut Bump) -> Option<Value> {
+    fn lookup<'e>(
+        _meta: &mut Value<'e>,
+        _prompt: Value<'e>,
+        _: &mut Bump<'e>,
+    ) -> Option<Value<'e>> {
         None
     }
 
     /// The binding that [`MetaStack::lookup`] would pop, if it is found in a few steps.
     #[inline(always)]
-    fn near(self, _prompt: Value) -> Option<Value> {
+    fn near<'e>(_meta: Value<'e>, _prompt: Value<'e>) -> Option<Value<'e>> {
         None
     }
 
     /// [`MetaStack::near`] under `binding`. The only bindings of `prompt` above the one that it
     /// gives are `binding` and those that it was itself found through.
     #[inline(always)]
-    fn outward(self, binding: Value, prompt: Value) -> Option<Value> {
-        Self::of(binding::below(binding)).near(prompt)
+    fn outward<'e>(_meta: Value<'e>, binding: Value<'e>, prompt: Value<'e>) -> Option<Value<'e>> {
+        Self::near(binding::below(binding), prompt)
     }
 
     /// [`MetaStack::lookup`], which also gives the bindings that it passed, as `(F, Δ)`.
     #[inline(always)]
-    fn collect(&mut self, _prompt: Value, _bump: &mut Bump) -> Option<(Value, Value)> {
+    fn collect<'e>(
+        _meta: &mut Value<'e>,
+        _prompt: Value<'e>,
+        _: &mut Bump<'e>,
+    ) -> Option<(Value<'e>, Value<'e>)> {
         None
     }
 }

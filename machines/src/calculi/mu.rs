@@ -7,12 +7,11 @@ use crate::asm::Register::Frames;
 use crate::asm::{Asm, Operand};
 use crate::heap::Value;
 
-#[derive(Clone, Copy)]
 pub struct Mu;
 
 impl MetaStack for Mu {
     const CALCULUS: Calculus = Calculus::Mu;
-    const EMPTY: Self = Mu;
+    const TEMPLATES: &dyn Templates = &Mu;
 }
 
 impl Templates for Mu {}
@@ -30,7 +29,7 @@ pub fn emit_reduce_mu(asm: &mut Asm, alpha: Operand) {
 
 /// refocus `⟨[q]t⟩` to refocus `⟨t, q⟩`.
 #[inline(always)]
-pub fn refocus_command(frames: &mut Value, coterm: Value) {
+pub fn refocus_command<'e>(frames: &mut Value<'e>, coterm: Value<'e>) {
     debug_assert!(coterm.header().kind().is_frame());
     *frames = coterm;
 }

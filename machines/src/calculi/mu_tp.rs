@@ -8,13 +8,12 @@ use crate::heap::{Bump, Header, Kind, Value};
 
 const BINDING: Header = Header::new(Kind::Binding, 2, 0);
 
-#[derive(Clone, Copy)]
-pub struct MuTp(pub Value);
+pub struct MuTp;
 
 impl MuTp {
     #[inline(always)]
-    pub fn push(&mut self, frames: Value, bump: &mut Bump) {
-        self.0 = bump.object(BINDING, [self.0, frames]);
+    pub fn push<'e>(meta: &mut Value<'e>, frames: Value<'e>, bump: &mut Bump<'e>) {
+        *meta = bump.object(BINDING, [*meta, frames]);
     }
 
     pub fn emit_push(asm: &mut Asm) {
@@ -24,29 +23,30 @@ impl MuTp {
 
 impl MetaStack for MuTp {
     const CALCULUS: Calculus = Calculus::MuTp;
-    const EMPTY: Self = MuTp(Value::EMPTY);
-
-    fn root(&mut self) -> Option<&mut Value> {
-        Some(&mut self.0)
-    }
+    const TEMPLATES: &dyn Templates = &MuTp;
 
     /// refocus `⟨μt̂p.c, F, M⟩` to refocus `⟨c, M[t̂p ↦ F]⟩`. `[t̂p ↦ t̂p]` would only pass a value
     /// on, so it is left out.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, _: Value, frames: Value, bump: &mut Bump) -> bool {
+    fn refocus_mu_hat<'e>(
+        meta: &mut Value<'e>,
+        _: Value<'e>,
+        frames: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> bool {
         let pushes = prompt::alone(frames).is_none();
         if pushes {
-            self.push(frames, bump);
+            MuTp::push(meta, frames, bump);
         }
         pushes
     }
 
     /// apply `⟨t̂p, V, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, V⟩`, and on to apply `⟨F, V, M⟩`.
     #[inline(always)]
-    fn lookup(&mut self, _: Value, _: &mut Bump) -> Option<Value> {
-        let binding = self.0;
+    fn lookup<'e>(meta: &mut Value<'e>, _: Value<'e>, _: &mut Bump<'e>) -> Option<Value<'e>> {
+        let binding = *meta;
         (binding != Value::EMPTY).then(|| {
-            self.0 = binding.field(BELOW);
+            *meta = binding.field(BELOW);
             binding.field(FRAMES)
         })
     }

@@ -8,48 +8,48 @@ use crate::asm::Register::{A, Meta};
 use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Value};
 
-#[derive(Clone, Copy)]
-pub struct MuTp0(MuTp);
+pub struct MuTp0;
 
 impl MetaStack for MuTp0 {
     const CALCULUS: Calculus = Calculus::MuTp0;
-    const EMPTY: Self = MuTp0(MuTp::EMPTY);
-
-    fn root(&mut self) -> Option<&mut Value> {
-        self.0.root()
-    }
+    const TEMPLATES: &dyn Templates = &MuTp0;
 
     /// refocus `⟨μ₀t̂p.c, F, M⟩` to refocus `⟨c, M[t̂p ↦ F]⟩`.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, tp: Value, frames: Value, bump: &mut Bump) -> bool {
+    fn refocus_mu_hat<'e>(
+        meta: &mut Value<'e>,
+        tp: Value<'e>,
+        frames: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> bool {
         let skip = prompt::alone(frames).is_some()
             && match Skipping::of(tp) {
                 Skipping::Always => true,
-                Skipping::Repeats => self.0.0 != Value::EMPTY,
+                Skipping::Repeats => *meta != Value::EMPTY,
                 Skipping::Counted | Skipping::Never => false,
             };
         if !skip {
-            self.0.push(frames, bump);
+            MuTp::push(meta, frames, bump);
         }
         !skip
     }
 
     /// refocus `⟨[t̂p]₀t, M⟩` to reduce `⟨M[t̂p ↦ F], t̂p, t⟩`, and on to refocus `⟨t, F, M⟩`.
     #[inline(always)]
-    fn lookup(&mut self, tp: Value, bump: &mut Bump) -> Option<Value> {
-        self.0.lookup(tp, bump)
+    fn lookup<'e>(meta: &mut Value<'e>, tp: Value<'e>, bump: &mut Bump<'e>) -> Option<Value<'e>> {
+        MuTp::lookup(meta, tp, bump)
     }
 
     #[inline(always)]
-    fn near(self, _: Value) -> Option<Value> {
-        Some(self.0.0).filter(|&binding| binding != Value::EMPTY)
+    fn near<'e>(meta: Value<'e>, _: Value<'e>) -> Option<Value<'e>> {
+        Some(meta).filter(|&binding| binding != Value::EMPTY)
     }
 }
 
 impl Templates for MuTp0 {
     fn emit_refocus_mu_hat(&self, asm: &mut Asm, tp: Operand) {
         let (push, done) = (asm.label(), asm.label());
-        match Skipping::known(tp) {
+        match Skipping::known(asm, tp) {
             Some(Skipping::Always) => prompt::emit_alone(asm, done),
             Some(Skipping::Counted | Skipping::Never) => {}
             Some(Skipping::Repeats) => {
@@ -67,7 +67,7 @@ impl Templates for MuTp0 {
     }
 
     fn emit_lookup(&self, asm: &mut Asm, tp: Operand, slow: Label) {
-        self.0.emit_lookup(asm, tp, slow);
+        MuTp.emit_lookup(asm, tp, slow);
     }
 
     fn emit_near(&self, asm: &mut Asm, under: Option<Operand>, _: Operand, far: Label) {

@@ -5,7 +5,7 @@
 
 use crate::asm::Register::Frames;
 use crate::asm::{Asm, Label, Operand, Relation, Test};
-use crate::heap::{Bump, Header, Kind, Value};
+use crate::heap::{Bump, Header, Immediate, Kind, Value};
 use crate::term::{Command, Nodes, Prompt, PromptName, Term};
 
 const BIT: usize = 0;
@@ -61,7 +61,7 @@ impl Skipping {
         (named, computed)
     }
 
-    pub const fn value(self) -> Value {
+    pub const fn value(self) -> Immediate {
         Value::integer(self as i64)
     }
 
@@ -76,20 +76,20 @@ impl Skipping {
     }
 
     /// That of a prompt which is known before the code runs.
-    pub fn known(prompt: Operand) -> Option<Skipping> {
-        prompt.constant().filter(|prompt| prompt.is(Kind::Prompt)).map(Skipping::of)
+    pub fn known(asm: &Asm, prompt: Operand) -> Option<Skipping> {
+        asm.constant(prompt).filter(|prompt| prompt.is(Kind::Prompt)).map(Skipping::of)
     }
 }
 
 /// The header and fields of a named prompt.
-pub fn named(name: PromptName, skipping: Skipping) -> (Header, [Value; 3]) {
+pub fn named(name: PromptName, skipping: Skipping) -> (Header, [Immediate; 3]) {
     let bit = Value::integer(1 << (u64::from(name.0) % BITS));
     let serial = Value::integer(-i64::from(name.0));
     (Header::new(Kind::Prompt, 3, name.0), [bit, skipping.value(), serial])
 }
 
 /// The prompt that the instruction at `pc` makes. `serial` counts from 1.
-pub fn fresh(serial: u64, pc: usize, skipping: Value, bump: &mut Bump) -> Value {
+pub fn fresh<'e>(serial: u64, pc: usize, skipping: Immediate, bump: &mut Bump<'e>) -> Value<'e> {
     let bit = Value::integer(1 << (BITS + serial % BITS));
     let header = Header::new(Kind::Prompt, 3, FRESH | pc as u32);
     bump.object(header, [bit, skipping, Value::count(serial as i64)])

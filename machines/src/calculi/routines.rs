@@ -4,20 +4,9 @@ use super::{MetaStack, binding};
 use crate::asm::Register::{A, B};
 use crate::asm::{Asm, Label, Operand, State};
 
-/// Runs `step` on the meta-stack of `state`.
-fn with_meta<M: MetaStack>(state: &mut State, step: impl FnOnce(&mut M, &mut State)) {
-    let mut meta = M::of(state.meta);
-    step(&mut meta, state);
-    if let Some(root) = meta.root() {
-        state.meta = *root;
-    }
-}
-
 pub(super) fn emit_refocus_mu_hat<M: MetaStack>(asm: &mut Asm, prompt: Operand) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        with_meta(state, |meta: &mut M, state| {
-            meta.refocus_mu_hat(state.a, state.frames, &mut state.bump);
-        });
+        M::refocus_mu_hat(&mut state.meta, state.a, state.frames, &mut state.bump);
     }
     asm.copy(A, prompt);
     asm.call(routine::<M>);
@@ -25,7 +14,7 @@ pub(super) fn emit_refocus_mu_hat<M: MetaStack>(asm: &mut Asm, prompt: Operand) 
 
 pub(super) fn emit_refocus_segment<M: MetaStack>(asm: &mut Asm, segment: Operand) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        with_meta(state, |meta: &mut M, state| meta.refocus_segment(state.a, &mut state.bump));
+        M::refocus_segment(&mut state.meta, state.a, &mut state.bump);
     }
     asm.copy(A, segment);
     asm.call(routine::<M>);
@@ -33,10 +22,10 @@ pub(super) fn emit_refocus_segment<M: MetaStack>(asm: &mut Asm, segment: Operand
 
 pub(super) fn emit_lookup<M: MetaStack>(asm: &mut Asm, prompt: Operand, slow: Label) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        with_meta(state, |meta: &mut M, state| match meta.lookup(state.a, &mut state.bump) {
+        match M::lookup(&mut state.meta, state.a, &mut state.bump) {
             Some(frames) => state.frames = frames,
             None => state.a = State::DECLINED,
-        });
+        }
     }
     asm.copy(A, prompt);
     asm.try_call(routine::<M>, slow);
@@ -49,7 +38,7 @@ pub(super) fn emit_near<M: MetaStack>(
     far: Label,
 ) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        state.a = M::of(state.a).near(state.b).unwrap_or(State::DECLINED);
+        state.a = M::near(state.a, state.b).unwrap_or(State::DECLINED);
     }
     binding::emit_below(asm, under);
     asm.copy(B, prompt);
@@ -63,7 +52,7 @@ pub(super) fn emit_outward<M: MetaStack>(
     far: Label,
 ) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        state.a = M::of(state.meta).outward(state.a, state.b).unwrap_or(State::DECLINED);
+        state.a = M::outward(state.meta, state.a, state.b).unwrap_or(State::DECLINED);
     }
     asm.copy(A, binding);
     asm.copy(B, prompt);
@@ -72,10 +61,10 @@ pub(super) fn emit_outward<M: MetaStack>(
 
 pub(super) fn emit_collect<M: MetaStack>(asm: &mut Asm, prompt: Operand, slow: Label) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
-        with_meta(state, |meta: &mut M, state| match meta.collect(state.a, &mut state.bump) {
+        match M::collect(&mut state.meta, state.a, &mut state.bump) {
             Some((frames, segment)) => (state.frames, state.b) = (frames, segment),
             None => state.a = State::DECLINED,
-        });
+        }
     }
     asm.copy(A, prompt);
     asm.try_call(routine::<M>, slow);

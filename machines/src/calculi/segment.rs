@@ -61,7 +61,12 @@ pub(super) fn copies(binding: Value) -> i64 {
 
 /// `below`, with so many `copies` of what `binding` binds.
 #[inline(always)]
-pub(super) fn repeat(below: Value, binding: Value, copies: i64, bump: &mut Bump) -> Value {
+pub(super) fn repeat<'e>(
+    below: Value<'e>,
+    binding: Value<'e>,
+    copies: i64,
+    bump: &mut Bump<'e>,
+) -> Value<'e> {
     let (frames, prompt) = (binding.field(FRAMES), binding.field(PROMPT));
     match copies {
         1 => bump.object(BINDING, [below, frames, prompt]),
@@ -71,7 +76,7 @@ pub(super) fn repeat(below: Value, binding: Value, copies: i64, bump: &mut Bump)
 
 /// `below@Δ`, for a `Δ` that is not empty.
 #[inline(always)]
-pub(super) fn splice(below: Value, segment: Value, bump: &mut Bump) -> Value {
+pub(super) fn splice<'e>(below: Value<'e>, segment: Value<'e>, bump: &mut Bump<'e>) -> Value<'e> {
     match segment.header() {
         JOIN => bump.object(SPLICE, [below, segment]),
         BINDING => repeat(below, segment, 1, bump),
@@ -84,7 +89,7 @@ pub(super) fn splice(below: Value, segment: Value, bump: &mut Bump) -> Value {
 
 /// `binding` as a segment.
 #[inline(always)]
-pub(super) fn detach(binding: Value, bump: &mut Bump) -> Value {
+pub(super) fn detach<'e>(binding: Value<'e>, bump: &mut Bump<'e>) -> Value<'e> {
     splice(Value::EMPTY, binding, bump)
 }
 
@@ -129,29 +134,29 @@ pub enum Searched {
 
 /// *Lookup* and *collect* in general: a meta-stack `below@kept[â ↦ F]@passed`, taken apart.
 /// Finding the parts allocates nothing, so that the caller can then make room for the result.
-pub struct Split {
-    prompt: Value,
-    below: Value,
+pub struct Split<'e> {
+    prompt: Value<'e>,
+    below: Value<'e>,
     /// The parts of the opened splice that lie under the binding, lowest first.
-    kept: SmallVec<[Value; 8]>,
+    kept: SmallVec<[Value<'e>; 8]>,
     /// The node of the binding.
-    found: Value,
+    found: Value<'e>,
     /// Bindings and joins, highest first.
-    passed: SmallVec<[Value; 8]>,
+    passed: SmallVec<[Value<'e>; 8]>,
 }
 
-impl Split {
+impl<'e> Split<'e> {
     /// The most words that one part takes to rebuild: a binding and a join.
     const PART: usize = 2 + REPEATED.size() + JOIN.size();
 
     /// The whole step as `(F, M, Δ)`, if it takes few parts. `Δ` is empty unless it is to `collect`.
     #[inline(never)]
     pub(super) fn near(
-        meta: Value,
-        prompt: Value,
+        meta: Value<'e>,
+        prompt: Value<'e>,
         collect: bool,
-        bump: &mut Bump,
-    ) -> Option<[Value; 3]> {
+        bump: &mut Bump<'e>,
+    ) -> Option<[Value<'e>; 3]> {
         let mut split = Split::new(meta, prompt);
         if split.search(LOOKUP_WORDS) != Searched::Found {
             return None;
@@ -161,7 +166,7 @@ impl Split {
     }
 
     #[inline(always)]
-    pub fn new(meta: Value, prompt: Value) -> Split {
+    pub fn new(meta: Value<'e>, prompt: Value<'e>) -> Self {
         Split { prompt, below: meta, kept: smallvec![], found: Value::EMPTY, passed: smallvec![] }
     }
 
@@ -204,7 +209,7 @@ impl Split {
 
     /// `(F, M)`.
     #[inline(always)]
-    pub fn leave(&self, bump: &mut Bump) -> (Value, Value) {
+    pub fn leave(&self, bump: &mut Bump<'e>) -> (Value<'e>, Value<'e>) {
         let below = self.kept.iter().fold(self.below, |below, &part| splice(below, part, bump));
         let below = match copies(self.found) - 1 {
             0 => below,
@@ -215,18 +220,19 @@ impl Split {
 
     /// collect `⟨L[b̂ ↦ G], E², F, M⟩` to collect `⟨L, E²[b̂ ↦ G], F, M⟩`, until `L` is empty.
     #[inline(always)]
-    pub fn collect(&self, bump: &mut Bump) -> Value {
+    pub fn collect(&self, bump: &mut Bump<'e>) -> Value<'e> {
         self.passed.iter().rev().fold(Value::EMPTY, |lower, &part| {
             let attached = part.header() != JOIN && part.field(BELOW) != Value::EMPTY;
             let upper = if attached { detach(part, bump) } else { part };
             if lower == Value::EMPTY {
                 return upper;
             }
-            let join = bump.blank(JOIN, JOIN.size());
-            join.fill_field(LOWER, lower);
-            join.fill_field(UPPER, upper);
-            summary(lower).join(summary(upper), self.prompt).write(join, SUMMARY);
-            join
+            let summary = summary(lower).join(summary(upper), self.prompt).fields();
+            bump.object_of(JOIN, JOIN.size(), |index| match index {
+                LOWER => lower,
+                UPPER => upper,
+                _ => summary[index - SUMMARY],
+            })
         })
     }
 }

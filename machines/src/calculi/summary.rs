@@ -4,8 +4,7 @@
 //! numbers: nested handlers have a range of those, which the handlers around them are outside.
 
 use super::prompt;
-use crate::heap::Value;
-use crate::heap::unlikely;
+use crate::heap::{Immediate, Value, unlikely};
 
 pub(super) const BITS: usize = 0;
 const OLDEST: usize = 1;
@@ -52,12 +51,10 @@ impl Summary {
         }
     }
 
+    /// What [`Summary::read`] reads.
     #[inline(always)]
-    pub fn write(self, object: Value, first: usize) {
-        let fields = [self.bits, self.oldest, self.newest, self.gap.0, self.gap.1];
-        for (index, field) in fields.into_iter().enumerate() {
-            object.fill_field(first + index, Value::count(field));
-        }
+    pub fn fields(self) -> [Immediate; Summary::FIELDS] {
+        [self.bits, self.oldest, self.newest, self.gap.0, self.gap.1].map(Value::count)
     }
 
     /// Whether the segment with this summary in `object` is known not to bind `prompt`. The bits mostly

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::bytecode::{Constant, ConstantId, Guard, Names, Site, SiteId};
-use crate::heap::{Header, Value};
+use crate::heap::{Header, Immediate, Value};
 use crate::leaves::Arithmetic;
 use crate::term::{Builtin, append, identities};
 
@@ -449,7 +449,7 @@ pub struct Module {
     pub sites: Vec<Site>,
     pub names: Names,
     pub prompts: Vec<ConstantId>,
-    pub fresh_skipping: Value,
+    pub fresh_skipping: Immediate,
     /// That of the records of `term::wrapper`, if the program has their type.
     pub wrapper: Option<Header>,
     pub watched: bool,
@@ -461,7 +461,7 @@ impl Module {
 
 pub struct Constants {
     pub all: Vec<Constant>,
-    immediates: FxHashMap<Value, ConstantId>,
+    immediates: FxHashMap<Immediate, ConstantId>,
 }
 
 impl Constants {
@@ -488,7 +488,7 @@ impl Constants {
         ConstantId(append(&mut self.all, constant))
     }
 
-    pub fn immediate(&mut self, value: Value) -> ConstantId {
+    pub fn immediate(&mut self, value: Immediate) -> ConstantId {
         let add = || ConstantId(append(&mut self.all, Constant::Immediate(value)));
         *self.immediates.entry(value).or_insert_with(add)
     }
@@ -500,7 +500,7 @@ impl Constants {
         }
     }
 
-    pub fn value(&self, atom: Atom) -> Option<Value> {
+    pub fn value(&self, atom: Atom) -> Option<Immediate> {
         match self.get(atom)? {
             Constant::Immediate(value) => Some(*value),
             _ => None,

@@ -14,11 +14,11 @@ use rustc_hash::FxHashSet;
 use super::census::Census;
 use super::ir::{Atom, Block, Constants, FunctionId, Label, Module, Op, Statement, Transfer};
 use super::ir::{Target, Test, Var};
-use crate::heap::{Header, Kind, Value};
+use crate::heap::{Header, Immediate, Kind, Value};
 use crate::term::wrapper;
 
 /// The arity of the wrappers that are put off.
-pub const UNARY: Value = Value::integer(1);
+pub const UNARY: Immediate = Value::integer(1);
 
 /// The store of an immediate in a global's cell that is all the statements of `block`.
 fn store<'a>(block: &'a Block, constants: &Constants) -> Option<&'a Statement> {

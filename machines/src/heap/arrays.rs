@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use super::barrier::Barrier;
+use super::Heap;
+use super::epoch::Epoch;
 use super::header::{Header, Kind};
 use super::value::Value;
+use crate::run::Cause;
 
 const CHAR: usize = size_of::<u32>();
 
-impl Value {
+impl<'e> Value<'e> {
     /// That of an array or a record.
     #[inline(always)]
     pub fn length(self) -> Option<usize> {
@@ -33,49 +35,88 @@ impl Value {
 
     /// `index` is below the length.
     #[inline(always)]
-    pub fn element(self, index: usize) -> Value {
+    pub fn element(self, index: usize) -> Value<'e> {
         match self.header().kind() {
-            Kind::Bytes => Value::integer(self.bytes()[index].into()),
-            Kind::Chars => {
-                let half = self.bytes()[CHAR * index..].first_chunk().expect("a character");
-                Value::of_half(u32::from_ne_bytes(*half))
-            }
-            _ => self.field(index),
+            Kind::Bytes => Value::integer(u8::from_ne_bytes(self.bytes_at(index)).into()),
+            Kind::Chars => Value::of_half(u32::from_ne_bytes(self.bytes_at(CHAR * index))),
+            _ => self.part(index),
         }
     }
 
-    /// The same, for an `item` that the kind can hold.
-    pub fn set_element(self, index: usize, item: Value, barrier: &mut Barrier) {
-        debug_assert!(self.header().kind().can_hold(item));
-        match self.header().kind() {
-            Kind::Bytes => self.set_bytes(index, &[item.as_count() as u8][..]),
-            Kind::Chars => self.set_bytes(CHAR * index, &(item.bits() as u32).to_ne_bytes()[..]),
-            _ => barrier.store(self, index, item),
+    /// Stores into an array of characters.
+    pub fn set_character(self, index: usize, item: Value) {
+        self.set_bytes(CHAR * index, (item.bits() as u32).to_ne_bytes());
+    }
+
+    pub fn characters(self) -> impl Iterator<Item = char> {
+        let each = move |index| self.element(index).as_character().expect("a character");
+        (0..self.header().info() as usize).map(each)
+    }
+}
+
+impl Heap {
+    /// The array with `header`, full of an `item` that its kind can hold. Room has been made for it.
+    pub fn filled<'e>(
+        &mut self,
+        header: Header,
+        item: Value<'e>,
+        now: &'e Epoch,
+    ) -> Result<Value<'e>, Cause> {
+        if header.is(Kind::Array) {
+            return self.array_of(header.info(), now, |_| item);
+        }
+        let (array, length) = (self.zeros(header, now)?, header.info() as usize);
+        if length > 0 {
+            self.set_element(array, 0, item);
+        }
+        for filled in (0..).map(|round| 1 << round).take_while(|&it| it < length) {
+            self.copy_elements(array, filled, array, 0..filled.min(length - filled));
+        }
+        Ok(array)
+    }
+
+    /// A new array with some of the items of another. Room has been made for it.
+    pub fn slice<'e>(
+        &mut self,
+        from: Value<'e>,
+        range: Range<usize>,
+        now: &'e Epoch,
+    ) -> Result<Value<'e>, Cause> {
+        let (kind, length) = (from.header().kind(), range.len() as u32);
+        if kind == Kind::Array {
+            return self.array_of(length, now, |index| from.part(range.start + index));
+        }
+        let slice = self.zeros(Header::counted(kind, length), now)?;
+        self.copy_elements(slice, 0, from, range);
+        Ok(slice)
+    }
+
+    /// `index` is below the length, and `item` is one that the kind can hold.
+    pub fn set_element(&mut self, array: Value, index: usize, item: Value) {
+        debug_assert!(array.header().kind().can_hold(item));
+        match array.header().kind() {
+            Kind::Bytes => array.set_bytes(index, [item.as_count() as u8]),
+            Kind::Chars => array.set_character(index, item),
+            _ => self.store(array, index, item),
         }
     }
 
-    /// Copies items from another array of its kind, or from another part of itself.
-    pub fn copy_elements(self, at: usize, from: Value, range: Range<usize>, barrier: &mut Barrier) {
-        let width = match self.header().kind() {
+    /// Copies items from another array of the same kind, or from another part of the same array.
+    pub fn copy_elements(&mut self, array: Value, at: usize, from: Value, range: Range<usize>) {
+        let width = match array.header().kind() {
             Kind::Bytes => 1,
             Kind::Chars => CHAR,
             _ => {
-                return (at..)
-                    .zip(range)
-                    .for_each(|(to, it)| barrier.store(self, to, from.field(it)));
+                return (at..).zip(range).for_each(|(to, it)| self.store(array, to, from.part(it)));
             }
         };
-        self.set_bytes(width * at, &from.bytes()[width * range.start..width * range.end]);
+        array.copy_bytes(width * at, from, width * range.start, width * range.len());
     }
 
-    pub fn characters(&self) -> impl Iterator<Item = char> {
-        let each = |index| self.element(index).as_character().expect("a character");
-        (0..self.header().info() as usize).map(each)
-    }
-
-    pub fn freeze(self) {
-        debug_assert!(self.is_array());
-        self.set_header(Header(self.header().0 | Header::FROZEN as u64));
+    /// Stores into a field of an object that can change.
+    #[inline]
+    pub fn store(&mut self, object: Value, index: usize, value: Value) {
+        self.barrier.store(object, index, value);
     }
 }
 

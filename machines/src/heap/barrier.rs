@@ -1,13 +1,13 @@
 //! The write barrier. It remembers each place outside the nursery that is given a young object, so a
 //! minor collection looks at those places alone, however large their objects are.
 
-use super::object::WORD;
+use super::object::{WORD, require};
 use super::space::Extent;
-use super::value::Value;
+use super::value::{Value, Word};
 
 pub struct Barrier {
     /// The whole of the nursery's space.
-    pub(super) young: Extent,
+    young: Extent,
     /// The first `count` are addresses of fields. Native code fills in the others.
     places: Vec<usize>,
     count: usize,
@@ -34,29 +34,41 @@ impl Barrier {
     }
 
     #[inline(always)]
-    fn is_young(&self, value: Value) -> bool {
-        value.is_object() && self.young.contains(value.address())
+    fn is_young(&self, word: Word) -> bool {
+        word.is_object() && self.young.contains(word.address())
     }
 
-    /// Stores into a field of any object, unless that would need more room to remember it.
+    /// Stores into a field, unless that would need more room to remember it.
+    ///
+    /// # Safety
+    ///
+    /// `object` is one that can change, and holds a value at `index`.
     #[inline(always)]
-    pub fn try_store(&mut self, object: Value, index: usize, value: Value) -> bool {
-        // A place that holds a young object is remembered already.
-        if self.is_young(value)
-            && !self.young.contains(object.address())
-            && !self.is_young(object.field(index))
-        {
-            let Some(next) = self.places.get_mut(self.count) else { return false };
-            *next = object.address() + (1 + index) * WORD;
-            self.count += 1;
+    pub unsafe fn try_store(&mut self, object: Value, index: usize, value: Value) -> bool {
+        debug_assert!(object.header().can_change() && index < object.header().values());
+        let place = object.place(index);
+        // SAFETY: (fresh) the field is there, and no reference to one is ever made. No constant can
+        // change, so the collector will see it.
+        unsafe {
+            // A place that holds a young object is remembered already.
+            if self.is_young(value.into())
+                && !self.young.contains(object.address())
+                && !self.is_young(place.read())
+            {
+                let Some(next) = self.places.get_mut(self.count) else { return false };
+                *next = place.addr();
+                self.count += 1;
+            }
+            place.write(value.into());
         }
-        object.set_field(index, value);
         true
     }
 
     #[inline(always)]
-    pub fn store(&mut self, object: Value, index: usize, value: Value) {
-        while !self.try_store(object, index, value) {
+    pub(super) fn store(&mut self, object: Value, index: usize, value: Value) {
+        require(object.header().can_change() && index < object.header().values());
+        // SAFETY: (fresh) that was just checked.
+        while !unsafe { self.try_store(object, index, value) } {
             self.places.resize((2 * self.count).max(16), 0);
         }
     }
@@ -66,7 +78,11 @@ impl Barrier {
     }
 
     /// Forgets each place, and gives back what the list has grown by.
-    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize)) {
+    ///
+    /// # Safety
+    ///
+    /// `visit` leaves no young object in the place that it is given.
+    pub(super) unsafe fn drain(&mut self, mut visit: impl FnMut(usize)) {
         self.places[..std::mem::take(&mut self.count)].iter().for_each(|&place| visit(place));
         self.places.truncate(Barrier::usual_places(self.young.bytes()));
         self.places.shrink_to_fit();
@@ -74,7 +90,7 @@ impl Barrier {
 
     /// The words that native code works with, in the order of [`Barrier::YOUNG`] and the others.
     /// They are even, and so look like integers.
-    pub fn lend(&mut self) -> [Value; 4] {
+    pub fn lend(&mut self) -> [Word; 4] {
         let free = self.places[self.count..].as_mut_ptr_range();
         let words = [
             self.young.start(),
@@ -82,11 +98,15 @@ impl Barrier {
             free.start.expose_provenance(),
             free.end.addr(),
         ];
-        words.map(|word| Value::count((word / 2) as i64))
+        words.map(|word| Value::count((word / 2) as i64).into())
     }
 
     /// Takes note of what native code has added.
-    pub fn take_back(&mut self, words: &[Value]) {
+    ///
+    /// # Safety
+    ///
+    /// `words` are what [`Barrier::lend`] last gave, moved on past places that hold young objects.
+    pub unsafe fn take_back(&mut self, words: &[Word]) {
         self.count = (words[Barrier::NEXT].bits() as usize - self.places.as_ptr().addr())
             / size_of::<usize>();
         assert!(self.count <= self.places.len(), "native code overran the remembered places");

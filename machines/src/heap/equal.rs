@@ -26,7 +26,10 @@ impl Equality {
 }
 
 /// The error is the pair at which `==` reached a function.
-type Verdict = Result<bool, (Value, Value)>;
+type Verdict<'e> = Result<bool, (Value<'e>, Value<'e>)>;
+
+/// Each pair of objects that is open, with the first of its fields that is still to be compared.
+type Pending<'e> = SmallVec<[(Value<'e>, Value<'e>, usize); 16]>;
 
 /// After so many fields of the store, a new pair is noted for every `NOTED` more. A pair that
 /// follows from those that are noted is not opened, so a search of cycles ends.
@@ -35,14 +38,13 @@ const NOTED: usize = 61;
 
 /// Compares from left to right, up to the first difference, and says how much work that was. There
 /// is no verdict if the work became `enough` first.
-pub fn equal(
+pub fn equal<'e>(
     how: Equality,
-    a: Value,
-    b: Value,
+    a: Value<'e>,
+    b: Value<'e>,
     enough: impl Fn(u64) -> bool,
-) -> (Option<Verdict>, u64) {
-    // Each pair of objects that is open, with the first of its fields that is still to be compared.
-    let mut pending: SmallVec<[(Value, Value, usize); 16]> = SmallVec::new();
+) -> (Option<Verdict<'e>>, u64) {
+    let mut pending = Pending::new();
     let mut first = Some((a, b));
     let (mut work, mut opened, mut unnoted, mut noted) = (0, 0, 0, Classes::new());
     while let Some((a, b)) = first.take().or_else(|| next_fields(&mut pending)) {
@@ -61,8 +63,8 @@ pub fn equal(
                 Kind::Float if how == Equality::Equal => a.as_float() == b.as_float(),
                 Kind::Float => a.as_float().map(Number::key) == b.as_float().map(Number::key),
                 Kind::String | Kind::BigInteger | Kind::Fraction | Kind::Bytes | Kind::Chars => {
-                    work += (a.bytes().len() / WORD) as u64;
-                    a.bytes() == b.bytes()
+                    work += header.bytes() / WORD as u64;
+                    a.has_bytes_of(b)
                 }
                 Kind::Tuple | Kind::Construct | Kind::Cons | Kind::Record | Kind::Array => {
                     let may_be_cyclic = opened > UNNOTED && header.has_identity();
@@ -90,8 +92,8 @@ pub fn equal(
     (Some(Ok(true)), work)
 }
 
-fn next_fields(pending: &mut SmallVec<[(Value, Value, usize); 16]>) -> Option<(Value, Value)> {
+fn next_fields<'e>(pending: &mut Pending<'e>) -> Option<(Value<'e>, Value<'e>)> {
     let (a, b, at) = pending.pop()?;
     pending.extend((at + 1 < a.header().values()).then_some((a, b, at + 1)));
-    Some((a.field(at), b.field(at)))
+    Some((a.part(at), b.part(at)))
 }

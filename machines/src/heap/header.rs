@@ -245,6 +245,19 @@ impl Header {
         (self.0 as u32 >> 8) as usize
     }
 
+    /// Whether it is that of an object that is not counted, and has a field at `index`.
+    #[inline(always)]
+    pub(super) fn has_field(self, index: usize) -> bool {
+        // The `size` of a counted object is at most 1.
+        (index < self.size()) & ((index > 0) | !self.is_counted())
+    }
+
+    /// Whether an object with this header is `size` fields and nothing else.
+    #[inline(always)]
+    pub(super) fn is_of_fields(self, size: usize) -> bool {
+        (self.size() == size) & !self.is_counted() & !self.is(Kind::Moved)
+    }
+
     /// `size() > fields`, in one comparison.
     #[inline(always)]
     pub fn exceeds(self, fields: usize) -> bool {

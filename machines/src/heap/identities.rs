@@ -2,18 +2,18 @@
 //! objects move, and a word in every object would be wasted on nearly all of them.
 
 use super::roster::{Keyed, Roster};
-use super::value::Value;
+use super::value::Word;
 
 #[derive(Clone, Copy)]
 struct Identity {
-    object: Value,
+    object: Word,
     number: u32,
 }
 
 impl Keyed for Identity {
-    type Key = Value;
+    type Key = Word;
 
-    fn key(&self) -> &Value {
+    fn key(&self) -> &Word {
         &self.object
     }
 }
@@ -28,7 +28,7 @@ pub(super) struct Identities {
 
 impl Identities {
     /// An object is given one when it is first asked for.
-    pub fn of(&mut self, object: Value, is_young: bool) -> u32 {
+    pub fn of(&mut self, object: Word, is_young: bool) -> u32 {
         let roster = if is_young { &mut self.young } else { &mut self.old };
         let entry = roster.enter(&object, || {
             self.latest = self.latest.wrapping_add(1);
@@ -38,7 +38,7 @@ impl Identities {
     }
 
     /// `now` says where an object is after the collection, unless it has died.
-    pub fn after_minor(&mut self, now: impl Fn(Value) -> Option<Value>) {
+    pub fn after_minor(&mut self, now: impl Fn(Word) -> Option<Word>) {
         self.young.revise(|&identity| {
             let object = now(identity.object)?;
             self.old.enter(&object, || Identity { object, ..identity });
@@ -46,7 +46,7 @@ impl Identities {
         });
     }
 
-    pub fn after_major(&mut self, now: impl Fn(Value) -> Option<Value>) {
+    pub fn after_major(&mut self, now: impl Fn(Word) -> Option<Word>) {
         self.old.revise(|&identity| Some(Identity { object: now(identity.object)?, ..identity }));
     }
 

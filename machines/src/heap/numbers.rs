@@ -5,16 +5,16 @@ use super::value::Value;
 use crate::leaves::Number;
 use crate::term::Class;
 
-impl Value {
+impl Value<'_> {
     #[inline(always)]
     pub fn as_float(self) -> Option<f64> {
-        self.is(Kind::Float).then(|| f64::from_ne_bytes(self.bytes().try_into().expect("8 bytes")))
+        self.is(Kind::Float).then(|| f64::from_ne_bytes(self.bytes_at(0)))
     }
 
     /// For a float that nothing else can see yet.
-    pub fn set_float(self, float: f64) {
+    pub(super) fn set_float(self, float: f64) {
         debug_assert_eq!(self.header(), Header::FLOAT);
-        self.set_bytes(0, &float.to_ne_bytes()[..]);
+        self.set_bytes(0, float.to_ne_bytes());
     }
 
     pub fn as_number(self) -> Option<Number> {

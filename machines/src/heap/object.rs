@@ -1,33 +1,42 @@
-//! Reading and making objects.
-//!
-//! **Invariant (fresh):** a value that points to an object is used only until the next collection,
-//! unless that collection had it as a root. The loop keeps it by collecting only where the verifier
-//! knows the live registers. A debug build overwrites what a collection leaves behind, and checks
-//! the header at every access.
-//!
-//! **Invariant (room):** a [`Bump`] is asked for no more than the heap promised with it. The
-//! verifier bounds what the loop allocates between two safe points, and the driver leaves that much
-//! free at each. A debug build checks each object, and every build each hand-over from the loop.
+//! Reading and changing objects. Each function checks the kind and the index that it relies on, or
+//! is `unsafe`.
 
+use std::hash::Hasher;
+use std::hint::assert_unchecked;
 use std::ptr;
 
-use super::{Header, Kind, Value};
+use super::header::{Header, Kind};
+use super::value::{Value, Word};
+use crate::leaves::KeyHasher;
 
-pub const WORD: usize = size_of::<Value>();
+pub const WORD: usize = size_of::<Word>();
 
 /// How many words past an object's end [`Value::peek`] may read. Every space is that much longer.
 pub(super) const OVERHANG: usize = 4;
 
 #[inline(always)]
-pub(super) fn word_at(address: usize) -> *mut Value {
+pub(super) fn word_at(address: usize) -> *mut Word {
     ptr::with_exposed_provenance_mut(address)
 }
 
-impl Value {
+/// `assert!` with one call for all its uses, since many are inlined in the loop.
+#[inline(always)]
+pub(super) fn require(holds: bool) {
+    #[cold]
+    #[inline(never)]
+    fn misused() -> ! {
+        panic!("the heap was asked for an object, a field or room that it does not have")
+    }
+    if !holds {
+        misused()
+    }
+}
+
+impl<'e> Value<'e> {
     /// The header of a value that is known to be an object.
     #[inline(always)]
     pub fn header(self) -> Header {
-        debug_assert!(self.is_object(), "{self:?} is not an object");
+        require(self.is_object());
         // SAFETY: (fresh) the object is where the value says.
         let header = unsafe { word_at(self.address()).cast::<Header>().read() };
         debug_assert!(header.kind().is_valid(), "{self:?} is stale");
@@ -54,177 +63,151 @@ impl Value {
         self.is_object() && self.header().arity().is_some()
     }
 
+    /// Where the word at `index` after the header is, or would be.
     #[inline(always)]
-    pub fn field(self, index: usize) -> Value {
-        debug_assert!(index < self.header().values());
-        // SAFETY: (fresh), and callers know the size from the kind or from the header.
-        unsafe { word_at(self.address()).add(1 + index).read() }
+    pub(super) fn place(self, index: usize) -> *mut Word {
+        word_at(self.address()).wrapping_add(1).wrapping_add(index)
+    }
+
+    /// A field of an object that is not counted.
+    #[inline(always)]
+    pub fn field(self, index: usize) -> Value<'e> {
+        require(self.header().has_field(index));
+        // SAFETY: (fresh) the object has that field, as was just checked.
+        unsafe { self.place(index).read().fresh() }
+    }
+
+    /// Spares the next [`Value::field`] its checks.
+    ///
+    /// # Safety
+    ///
+    /// This is an object that is not counted, and has a field at `index`.
+    #[inline(always)]
+    pub unsafe fn vouch_for_field(self, index: usize) {
+        // SAFETY: the caller says so. A debug build checks both.
+        unsafe {
+            assert_unchecked(self.is_object());
+            assert_unchecked(self.header().has_field(index));
+        }
+    }
+
+    /// A field of any object, or an item of an array of values.
+    #[inline(always)]
+    pub fn part(self, index: usize) -> Value<'e> {
+        require(index < self.header().values());
+        // SAFETY: (fresh) the object holds a value there, as was just checked.
+        unsafe { self.place(index).read().fresh() }
     }
 
     /// The item at `position`, if this is a tuple that has one there.
     #[inline(always)]
-    pub fn item(self, position: Value) -> Option<Value> {
+    pub fn item(self, position: Value) -> Option<Value<'e>> {
         let index = position.as_integer()? as u64;
         let is_inside = self.is(Kind::Tuple) && index < self.header().size() as u64;
         is_inside.then(|| self.field(index as usize))
     }
 
-    /// A field, or just past the last one a word that must not be used. Copying a few words too
-    /// many is cheaper than asking how many there are.
+    /// A field, or just past the last one a word that is not fresh. Copying a few words too many is
+    /// cheaper than asking how many there are.
+    ///
+    /// # Safety
+    ///
+    /// This is an object that is not counted, and `index` is below its size plus `OVERHANG`.
     #[inline(always)]
-    pub fn peek(self, index: usize) -> Value {
-        debug_assert!(index < self.header().size() + OVERHANG);
+    pub unsafe fn peek(self, index: usize) -> Word {
+        debug_assert!(!self.header().is_counted() && index < self.header().size() + OVERHANG);
         // SAFETY: (fresh), and each space ends with OVERHANG initialised words. The read is
         // volatile so that two are not merged: a wide load of two recent stores stalls.
-        unsafe { word_at(self.address()).add(1 + index).read_volatile() }
+        unsafe { self.place(index).read_volatile() }
     }
 
-    /// Stores into an object that needs no write barrier for `value`.
+    /// Stores a value that is no object, and so needs no write barrier.
     #[inline(always)]
-    pub fn set_field(self, index: usize, value: Value) {
-        debug_assert!(index < self.header().values());
-        // SAFETY: as in `field`; no reference into the heap is alive across a store.
-        unsafe { word_at(self.address()).add(1 + index).write(value) }
+    pub fn set_immediate(self, index: usize, value: Value) {
+        require(index < self.header().values() && !value.is_object());
+        // SAFETY: (fresh) the object holds a value there, and no reference to a field is ever made.
+        unsafe { self.place(index).write(value.into()) }
     }
 
-    /// [`Value::set_field`] for a new object. The write is volatile so that several are not first
-    /// packed into a vector register, which is slower.
+    /// What follows the header of a counted object that holds no values.
     #[inline(always)]
-    pub fn fill_field(self, index: usize, value: Value) {
-        debug_assert!(index < self.header().values());
-        // SAFETY: as in `set_field`.
-        unsafe { word_at(self.address()).add(1 + index).write_volatile(value) }
-    }
-
-    pub(super) fn set_header(self, header: Header) {
-        debug_assert_eq!(self.header().words(), header.words());
-        // SAFETY: (fresh).
-        unsafe { word_at(self.address()).cast::<Header>().write(header) }
-    }
-
-    /// The contents of a counted object that holds no values. They are good until the next
-    /// collection, and the next store into it.
-    #[inline(always)]
-    pub fn bytes(&self) -> &[u8] {
+    fn contents(self) -> *mut [u8] {
         let header = self.header();
-        debug_assert!(header.is_counted() && !header.is(Kind::Array));
-        // SAFETY: (fresh), and its header says how long it is. A space is initialised when it is made.
-        unsafe {
-            std::slice::from_raw_parts(
-                word_at(self.address()).add(1).cast(),
-                header.bytes() as usize,
-            )
-        }
+        require(header.is_counted() && !header.is(Kind::Array));
+        ptr::slice_from_raw_parts_mut(self.place(0).cast(), header.bytes() as usize)
     }
 
-    /// Stores `bytes` from the offset `at`. They may be the object's own.
+    /// The contents of a string or an exact number, which never change.
     #[inline(always)]
-    pub(super) fn set_bytes(self, at: usize, bytes: *const [u8]) {
-        assert!(!self.is(Kind::Array) && at + bytes.len() <= self.bytes().len());
-        // SAFETY: (fresh), and the range is checked above. Callers pass a slice that is alive, as a
-        // pointer since it may overlap.
-        unsafe {
-            word_at(self.address()).add(1).cast::<u8>().add(at).copy_from(bytes.cast(), bytes.len())
-        }
+    pub fn bytes(self) -> &'e [u8] {
+        require(matches!(self.header().kind(), Kind::String | Kind::BigInteger | Kind::Fraction));
+        // SAFETY: (fresh) they stay for the whole epoch, and `set_bytes` refuses these kinds.
+        unsafe { &*self.contents() }
     }
 
-    /// The text of a string, which like the value is good until the next collection.
-    pub fn text(&self) -> &str {
-        debug_assert!(self.is(Kind::String));
-        // SAFETY: (fresh), and `Bump::string` wrote `info` bytes of whole `str`s after the header.
-        unsafe {
-            let start = word_at(self.address()).add(1).cast::<u8>();
-            let bytes = std::slice::from_raw_parts(start, self.header().info() as usize);
-            debug_assert!(std::str::from_utf8(bytes).is_ok());
-            std::str::from_utf8_unchecked(bytes)
-        }
+    /// `N` bytes of the contents, from the offset `at`.
+    #[inline(always)]
+    pub(super) fn bytes_at<const N: usize>(self, at: usize) -> [u8; N] {
+        // SAFETY: (fresh) every byte of a space is initialised, and the borrow ends here.
+        let contents = unsafe { &*self.contents() };
+        *contents[at..].first_chunk().expect("bytes inside the object")
     }
 
-    pub fn as_text(&self) -> Option<&str> {
+    pub(super) fn has_bytes_of(self, other: Value) -> bool {
+        // SAFETY: (fresh) as in `bytes_at`.
+        unsafe { *self.contents() == *other.contents() }
+    }
+
+    pub(super) fn hash_bytes(self, hasher: &mut KeyHasher) {
+        // SAFETY: (fresh) as in `bytes_at`.
+        hasher.write(unsafe { &*self.contents() });
+    }
+
+    /// The `length` bytes from `at`, of an object whose contents are never lent out.
+    #[inline(always)]
+    fn changeable(self, at: usize, length: usize) -> *mut u8 {
+        let contents = self.contents();
+        require(matches!(self.header().kind(), Kind::Bytes | Kind::Chars | Kind::Float));
+        require(at <= contents.len() && length <= contents.len() - at);
+        contents.cast::<u8>().wrapping_add(at)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_bytes<const N: usize>(self, at: usize, bytes: [u8; N]) {
+        // SAFETY: (fresh) `changeable` has checked the kind and the range.
+        unsafe { self.changeable(at, N).cast::<[u8; N]>().write(bytes) }
+    }
+
+    /// Copies `length` bytes from the offset `start` of `from`, which may be this very object.
+    pub(super) fn copy_bytes(self, at: usize, from: Value, start: usize, length: usize) {
+        // SAFETY: (fresh) `changeable` has checked both ranges, and they may overlap.
+        unsafe { self.changeable(at, length).copy_from(from.changeable(start, length), length) }
+    }
+
+    /// Makes an array one that cannot change.
+    pub fn freeze(self) {
+        require(self.is_array());
+        let frozen = Header(self.header().0 | Header::FROZEN as u64);
+        // SAFETY: (fresh) an array's length does not depend on that bit.
+        unsafe { word_at(self.address()).cast::<Header>().write(frozen) }
+    }
+
+    /// That of a value that is known to be a string.
+    pub fn text(self) -> &'e str {
+        require(self.is(Kind::String));
+        debug_assert!(std::str::from_utf8(self.bytes()).is_ok());
+        // SAFETY: (fresh) only `Bump::string` makes this kind, and it does so of whole `str`s.
+        unsafe { std::str::from_utf8_unchecked(self.bytes()) }
+    }
+
+    pub fn as_text(self) -> Option<&'e str> {
         self.is(Kind::String).then(|| self.text())
     }
 
     /// The items of a list.
-    pub fn items(self) -> impl Iterator<Item = Value> {
+    pub fn items(self) -> impl Iterator<Item = Value<'e>> {
         let cells =
             std::iter::successors(Some(self), |cell| cell.is_object().then(|| cell.field(1)));
         cells.filter(|cell| cell.is_object()).map(|cell| cell.field(0))
-    }
-}
-
-/// An allocation pointer. It is a plain word, so that the loop keeps it in a machine register.
-#[derive(Clone, Copy)]
-pub struct Bump {
-    pub(super) top: usize,
-    #[cfg(debug_assertions)]
-    end: usize,
-}
-
-impl Bump {
-    /// Where in this the pointer is.
-    pub const TOP: usize = std::mem::offset_of!(Bump, top);
-
-    #[cfg_attr(not(debug_assertions), expect(unused_variables))]
-    pub(super) fn new(top: usize, end: usize) -> Bump {
-        Bump {
-            top,
-            #[cfg(debug_assertions)]
-            end,
-        }
-    }
-
-    #[inline(always)]
-    pub fn address(self) -> usize {
-        self.top
-    }
-
-    /// An object whose fields the caller sets before anything reads them. `size` is the header's,
-    /// which the caller often knows at compile time.
-    #[inline(always)]
-    pub fn blank(&mut self, header: Header, size: usize) -> Value {
-        debug_assert_eq!(header.size(), size);
-        self.claim(header, 1 + size)
-    }
-
-    #[inline(always)]
-    pub fn object<const N: usize>(&mut self, header: Header, fields: [Value; N]) -> Value {
-        let object = self.blank(header, N);
-        for (index, value) in fields.into_iter().enumerate() {
-            object.fill_field(index, value);
-        }
-        object
-    }
-
-    /// The string that `parts` make together, which has fewer than 2³² bytes.
-    pub fn string(&mut self, parts: &[&str]) -> Value {
-        let length: usize = parts.iter().map(|part| part.len()).sum();
-        let header = Header::new(Kind::String, 0, length.try_into().expect("a checked length"));
-        let string = self.claim(header, header.words());
-        let mut next = word_at(string.address() + WORD).cast::<u8>();
-        for part in parts {
-            // SAFETY: (room) `claim` took `length` bytes, apart from every existing object.
-            unsafe {
-                next.copy_from_nonoverlapping(part.as_ptr(), part.len());
-                next = next.add(part.len());
-            }
-        }
-        string
-    }
-
-    pub fn float(&mut self, float: f64) -> Value {
-        let object = self.claim(Header::FLOAT, Header::FLOAT.words());
-        object.set_float(float);
-        object
-    }
-
-    #[inline(always)]
-    pub(super) fn claim(&mut self, header: Header, words: usize) -> Value {
-        let object = Value::at(self.top);
-        #[cfg(debug_assertions)]
-        assert!(self.top + words * WORD <= self.end, "allocated more than was promised");
-        // SAFETY: (room).
-        unsafe { word_at(self.top).cast::<Header>().write(header) };
-        self.top += words * WORD;
-        object
     }
 }

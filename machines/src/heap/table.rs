@@ -14,9 +14,11 @@ use std::hash::{Hash, Hasher};
 use smallvec::{SmallVec, smallvec};
 
 use super::Heap;
+use super::bump::Bump;
+use super::epoch::Epoch;
 use super::equal::{Equality, equal};
 use super::header::{Header, Kind};
-use super::object::{Bump, WORD};
+use super::object::WORD;
 use super::value::Value;
 use crate::leaves::{KeyHasher, Number};
 use crate::run::Cause;
@@ -41,7 +43,7 @@ const FREE_PROBES: usize = 8;
 const HASHED: u64 = 256;
 
 #[derive(Clone, Copy)]
-pub struct Table(Value);
+pub struct Table<'e>(Value<'e>);
 
 /// What a search for a key found.
 #[derive(Clone, Copy)]
@@ -51,22 +53,22 @@ pub struct Sought {
 }
 
 /// Why a search did not end.
-pub enum Unsought {
+pub enum Unsought<'e> {
     /// The key has this function in it.
-    Function(Value),
+    Function(Value<'e>),
     Enough,
 }
 
-impl Table {
+impl<'e> Table<'e> {
     pub const WORDS: usize = 5;
 
     /// It has room for no entry.
-    pub fn empty(how: Equality, bump: &mut Bump) -> Value {
+    pub fn empty(how: Equality, bump: &mut Bump<'e>) -> Value<'e> {
         let header = Header::new(Kind::Table, 4, u32::from(how == Equality::Alike));
         bump.object(header, [Value::UNIT, Value::UNIT, Value::integer(0), Value::integer(0)])
     }
 
-    pub fn of(value: Value) -> Option<Table> {
+    pub fn of(value: Value<'e>) -> Option<Self> {
         value.is(Kind::Table).then_some(Table(value))
     }
 
@@ -75,7 +77,7 @@ impl Table {
     }
 
     fn set_count(self, field: usize, count: usize) {
-        self.0.set_field(field, Value::integer(count as i64));
+        self.0.set_immediate(field, Value::integer(count as i64));
     }
 
     pub fn size(self) -> usize {
@@ -91,8 +93,8 @@ impl Table {
         self.0.field(ENTRIES).length().unwrap_or(0) / ENTRY
     }
 
-    fn part(self, entry: usize, part: usize) -> Value {
-        self.0.field(ENTRIES).field(ENTRY * entry + part)
+    fn part(self, entry: usize, part: usize) -> Value<'e> {
+        self.0.field(ENTRIES).part(ENTRY * entry + part)
     }
 
     /// The slots of the index from that of `hash`, each with the entry that it names.
@@ -100,12 +102,11 @@ impl Table {
         let (index, slots) = (self.0.field(INDEX), 2 * self.capacity());
         (0..slots).map(move |step| {
             let slot = (hash as usize).wrapping_add(step) & (slots - 1);
-            let word = index.bytes()[SLOT * slot..].first_chunk().expect("a slot");
-            (slot, (u32::from_ne_bytes(*word) as usize).checked_sub(1))
+            (slot, (u32::from_ne_bytes(index.bytes_at(SLOT * slot)) as usize).checked_sub(1))
         })
     }
 
-    pub fn items(self) -> impl DoubleEndedIterator<Item = [Value; 2]> {
+    pub fn items(self) -> impl DoubleEndedIterator<Item = [Value<'e>; 2]> {
         let all = (0..self.used()).map(move |entry| [KEY, ITEM].map(|part| self.part(entry, part)));
         all.filter(|[key, _]| *key != Value::EMPTY)
     }
@@ -113,11 +114,11 @@ impl Table {
     /// Adds its work to `work`, and gives up when that is `enough`.
     pub fn seek(
         self,
-        key: Value,
+        key: Value<'e>,
         heap: &mut Heap,
         work: &mut u64,
         enough: impl Fn(u64) -> bool,
-    ) -> Result<Sought, Unsought> {
+    ) -> Result<Sought, Unsought<'e>> {
         let how = if self.0.header().info() == 1 { Equality::Alike } else { Equality::Same };
         let hash = heap.hash(how, key, work, &enough)?;
         for (step, entry) in self.probe(hash).map_while(|(_, entry)| entry).enumerate() {
@@ -138,7 +139,7 @@ impl Table {
         Ok(Sought { hash, entry: None })
     }
 
-    pub fn get(self, sought: Sought) -> Option<Value> {
+    pub fn get(self, sought: Sought) -> Option<Value<'e>> {
         sought.entry.map(|entry| self.part(entry, ITEM))
     }
 
@@ -148,29 +149,29 @@ impl Table {
             let entries = self.0.field(ENTRIES);
             [HASH, KEY, ITEM]
                 .iter()
-                .for_each(|part| entries.set_field(ENTRY * entry + part, Value::EMPTY));
+                .for_each(|part| entries.set_immediate(ENTRY * entry + part, Value::EMPTY));
             self.set_count(SIZE, self.size() - 1);
         }
     }
 
-    /// The length of the array that [`Table::move_to`] needs before the key can be set, if any.
+    /// The length of the array that [`Table::grow`] needs before the key can be set, if any.
     pub fn needs(self, sought: Sought) -> Option<usize> {
         let is_full = sought.entry.is_none() && self.used() == self.capacity();
         is_full.then(|| ENTRY * (self.size() + self.size() / 2 + 4).next_power_of_two())
     }
 
-    /// Moves the entries that are not removed to a new array.
-    pub fn move_to(self, entries: Value, heap: &mut Heap) -> Result<(), Cause> {
-        let bytes = 2 * SLOT * (entries.header().values() / ENTRY);
-        let length = u32::try_from(bytes).map_err(|_| Cause::OutOfMemory)?;
-        let index = heap.counted(Header::counted(Kind::Bytes, length))?;
-        (0..bytes / WORD).for_each(|word| index.set_bytes(WORD * word, &[0; WORD][..]));
+    /// Moves the entries that are not removed to a new array of `length`, for which room has been made.
+    pub fn grow(self, length: u32, heap: &mut Heap, now: &'e Epoch) -> Result<(), Cause> {
+        let entries = heap.array_of(length, now, |_| Value::EMPTY)?;
+        let bytes = u32::try_from(2 * SLOT * (length as usize / ENTRY));
+        let header = Header::counted(Kind::Bytes, bytes.map_err(|_| Cause::OutOfMemory)?);
+        let index = heap.zeros(header, now)?;
         let (old, used) = (self.0.field(ENTRIES), self.used());
-        heap.barrier.store(self.0, ENTRIES, entries);
-        heap.barrier.store(self.0, INDEX, index);
+        heap.store(self.0, ENTRIES, entries);
+        heap.store(self.0, INDEX, index);
         [USED, SIZE].iter().for_each(|&field| self.set_count(field, 0));
         for entry in 0..used {
-            let [hash, key, item] = [HASH, KEY, ITEM].map(|part| old.field(ENTRY * entry + part));
+            let [hash, key, item] = [HASH, KEY, ITEM].map(|part| old.part(ENTRY * entry + part));
             if key != Value::EMPTY {
                 self.set(Sought { hash: hash.as_count() as u32, entry: None }, key, item, heap);
             }
@@ -187,26 +188,26 @@ impl Table {
                 |it: Option<usize>| it.is_none_or(|it| self.part(it, KEY) == Value::EMPTY);
             let (slot, _) =
                 self.probe(sought.hash).find(|&(_, it)| is_free(it)).expect("a free slot");
-            self.0.field(INDEX).set_bytes(SLOT * slot, &(entry as u32 + 1).to_ne_bytes()[..]);
-            entries.set_field(ENTRY * entry + HASH, Value::integer(sought.hash.into()));
-            heap.barrier.store(entries, ENTRY * entry + KEY, key);
+            self.0.field(INDEX).set_bytes(SLOT * slot, (entry as u32 + 1).to_ne_bytes());
+            entries.set_immediate(ENTRY * entry + HASH, Value::integer(sought.hash.into()));
+            heap.store(entries, ENTRY * entry + KEY, key);
             self.set_count(USED, entry + 1);
             self.set_count(SIZE, self.size() + 1);
             entry
         });
-        heap.barrier.store(entries, ENTRY * entry + ITEM, item);
+        heap.store(entries, ENTRY * entry + ITEM, item);
     }
 }
 
 impl Heap {
     /// No address goes into it, so it is the same after a collection, and in every run.
-    fn hash(
+    fn hash<'e>(
         &mut self,
         how: Equality,
-        key: Value,
+        key: Value<'e>,
         work: &mut u64,
         enough: impl Fn(u64) -> bool,
-    ) -> Result<u32, Unsought> {
+    ) -> Result<u32, Unsought<'e>> {
         let mut hasher = KeyHasher::default();
         let mut pending: SmallVec<[Value; 16]> = smallvec![key];
         let mut left = if how == Equality::Alike { HASHED } else { u64::MAX };
@@ -221,18 +222,18 @@ impl Heap {
                 Some(header) if how.stops_at(header) && identities_left == 0 => {}
                 Some(header) if how.stops_at(header) => {
                     identities_left -= 1;
-                    let is_young = self.barrier.young.contains(part.address());
-                    self.identities.of(part, is_young).hash(&mut hasher);
+                    let is_young = self.nursery.whole().contains(part.address());
+                    self.identities.of(part.into(), is_young).hash(&mut hasher);
                 }
                 Some(Header::FLOAT) => part.as_float().map(Number::key).hash(&mut hasher),
                 Some(header) if header.is_counted() && !header.is(Kind::Array) => {
-                    *work += (part.bytes().len() / WORD) as u64;
-                    hasher.write(part.bytes());
+                    *work += header.bytes() / WORD as u64;
+                    part.hash_bytes(&mut hasher);
                 }
                 Some(header) => {
                     header.info().hash(&mut hasher);
                     let reached = left.min(header.values() as u64) as usize;
-                    pending.extend((0..reached).rev().map(|at| part.field(at)));
+                    pending.extend((0..reached).rev().map(|at| part.part(at)));
                 }
             }
         }

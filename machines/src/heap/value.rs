@@ -9,26 +9,74 @@
 //! ```
 
 use std::fmt::Write;
+use std::marker::PhantomData;
 
 use super::symbols::Symbols;
 use crate::leaves::Arithmetic;
 use crate::term::{Constructor, MAX_INTEGER};
 
+/// A value that is fresh throughout the epoch `'e`, and so can be looked into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Value(u64);
+pub struct Value<'e>(u64, PhantomData<&'e ()>);
 
-/// An integer that fits in an instruction.
+/// A value that is no object, and so belongs to no epoch.
+pub type Immediate = Value<'static>;
+
+/// The bits of what is a value, or once was, or never was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Word(u64);
+
+impl From<Value<'_>> for Word {
+    #[inline(always)]
+    fn from(value: Value) -> Word {
+        Word(value.0)
+    }
+}
+
+impl Word {
+    pub const UNIT: Word = Word(Value::UNIT.0);
+
+    /// # Safety
+    ///
+    /// The word is fresh, and stays so for `'e`. See [`Epoch`](super::Epoch).
+    #[inline(always)]
+    pub unsafe fn fresh<'e>(self) -> Value<'e> {
+        Value(self.0, PhantomData)
+    }
+
+    pub fn bits(self) -> i64 {
+        self.0 as i64
+    }
+
+    pub(super) fn at(address: usize) -> Word {
+        Word((address + Value::OBJECT_TAG) as u64)
+    }
+
+    #[inline(always)]
+    pub(super) fn address(self) -> usize {
+        (self.0 as usize).wrapping_sub(Value::OBJECT_TAG)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_object(self) -> bool {
+        // On the low half alone, so that a load of a field need not wait for the subtraction.
+        (self.0 as u32).wrapping_sub(1) & 7 == 0
+    }
+}
+
+/// An integer that fits in an instruction. It is kept doubled, and so is even.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SmallInteger(i16);
 
-impl Value {
-    pub const UNIT: Value = Value::constant(0);
-    pub const FALSE: Value = Value::constant(1);
-    pub const TRUE: Value = Value::constant(2);
-    pub const NIL: Value = Value::constant(3);
+impl Value<'_> {
+    pub const UNIT: Self = Value::constant(0);
+    pub const FALSE: Self = Value::constant(1);
+    pub const TRUE: Self = Value::constant(2);
+    pub const NIL: Self = Value::constant(3);
     /// `•`, the empty segment, and what lies below the last frame. Programs never see it.
-    pub const EMPTY: Value = Value::constant(4);
+    pub const EMPTY: Self = Value::constant(4);
     /// What an object's value has beyond its address.
     pub const OBJECT_TAG: usize = 1;
     /// The lowest three bits of a character, and of a symbol.
@@ -36,19 +84,26 @@ impl Value {
     pub const SYMBOL_TAG: i64 = 0b111;
     const FIRST_CONSTRUCTOR: u64 = 5;
 
-    const fn constant(number: u64) -> Value {
-        Value(number << 3 | 0b011)
+    /// The check is folded away wherever the lowest bits are known.
+    #[inline(always)]
+    const fn immediate(bits: u64) -> Self {
+        assert!(bits & 7 != Value::OBJECT_TAG as u64);
+        Value(bits, PhantomData)
     }
 
-    pub const fn integer(n: i64) -> Value {
+    const fn constant(number: u64) -> Self {
+        Value::immediate(number << 3 | 0b011)
+    }
+
+    pub const fn integer(n: i64) -> Self {
         debug_assert!(-MAX_INTEGER - 1 <= n && n <= MAX_INTEGER);
-        Value((n << 1) as u64)
+        Value::immediate((n << 1) as u64)
     }
 
     /// [`Value::integer`] and its inverse, for a count that need not be right past 63 bits.
     #[inline(always)]
-    pub fn count(n: i64) -> Value {
-        Value((n << 1) as u64)
+    pub fn count(n: i64) -> Self {
+        Value::immediate((n << 1) as u64)
     }
 
     #[inline(always)]
@@ -63,61 +118,56 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn small(SmallInteger(doubled): SmallInteger) -> Value {
-        Value(i64::from(doubled) as u64)
+    pub fn small(SmallInteger(doubled): SmallInteger) -> Self {
+        Value(i64::from(doubled) as u64, PhantomData)
     }
 
     pub fn as_small(self) -> Option<SmallInteger> {
         self.as_integer().and(i16::try_from(self.0 as i64).ok()).map(SmallInteger)
     }
 
-    pub fn boolean(truth: bool) -> Value {
+    pub fn boolean(truth: bool) -> Self {
         if truth { Value::TRUE } else { Value::FALSE }
     }
 
-    pub fn constructor(name: Constructor) -> Value {
+    pub fn constructor(name: Constructor) -> Self {
         Value::constant(Value::FIRST_CONSTRUCTOR + u64::from(name.0))
     }
 
-    pub fn character(character: char) -> Value {
-        Value(u64::from(character) << 3 | Value::CHAR_TAG as u64)
+    pub fn character(character: char) -> Self {
+        Value::immediate(u64::from(character) << 3 | Value::CHAR_TAG as u64)
     }
 
     pub fn as_character(self) -> Option<char> {
         char::from_u32((self.0 >> 3) as u32).filter(|_| self.bits() & 7 == Value::CHAR_TAG)
     }
 
-    pub fn symbol(number: usize) -> Value {
-        Value((number as u64) << 3 | Value::SYMBOL_TAG as u64)
+    pub fn symbol(number: usize) -> Self {
+        Value::immediate((number as u64) << 3 | Value::SYMBOL_TAG as u64)
     }
 
     pub fn as_symbol(self) -> Option<usize> {
         (self.bits() & 7 == Value::SYMBOL_TAG).then_some((self.0 >> 3) as usize)
     }
 
-    /// What an array of characters keeps the lower half of.
+    /// The character of which an array keeps the lower `half`.
     #[inline(always)]
-    pub(super) fn of_half(half: u32) -> Value {
-        Value(half.into())
+    pub(super) fn of_half(half: u32) -> Self {
+        Value::immediate(u64::from(half) & !7 | Value::CHAR_TAG as u64)
     }
 
     pub fn bits(self) -> i64 {
         self.0 as i64
     }
 
-    pub(super) fn at(address: usize) -> Value {
-        Value((address + Value::OBJECT_TAG) as u64)
-    }
-
     #[inline(always)]
     pub(super) fn address(self) -> usize {
-        (self.0 as usize).wrapping_sub(Value::OBJECT_TAG)
+        Word::from(self).address()
     }
 
     #[inline(always)]
     pub fn is_object(self) -> bool {
-        // On the low half alone, so that a load of a field need not wait for the subtraction.
-        (self.0 as u32).wrapping_sub(1) & 7 == 0
+        Word::from(self).is_object()
     }
 
     #[inline(always)]
@@ -174,16 +224,17 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn plus(self, integer: Value) -> Option<Value> {
-        let (a, b) = self.doubled_with(integer)?;
-        a.checked_add(b).map(|word| Value(word as u64))
+    pub fn plus(self, integer: SmallInteger) -> Option<Immediate> {
+        let (a, b) = self.doubled_with(Value::small(integer))?;
+        // The sum of two even words is even, and so no object.
+        a.checked_add(b).map(|word| Value(word as u64, PhantomData))
     }
 }
 
 impl Arithmetic {
     /// The result, if both operands and it are integers of 63 bits.
     #[inline(always)]
-    pub(crate) fn apply(self, left: Value, right: Value) -> Option<Value> {
+    pub(crate) fn apply(self, left: Value, right: Value) -> Option<Immediate> {
         let (a, b) = left.doubled(right)?;
         let doubled = match self {
             Arithmetic::Add => a.checked_add(b),
@@ -196,6 +247,7 @@ impl Arithmetic {
             Arithmetic::Or => Some(a | b),
             Arithmetic::Xor => Some(a ^ b),
         };
-        doubled.map(|word| Value(word as u64))
+        // Each of those is even, and so no object.
+        doubled.map(|word| Value(word as u64, PhantomData))
     }
 }

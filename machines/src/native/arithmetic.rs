@@ -65,8 +65,8 @@ impl Translator<'_> {
 
     pub(super) fn multiply(&mut self) {
         let ((a, b), work, slow) = (self.integers(), self.workplace(), self.slow());
-        let (a, b) = if b.constant().is_some() { (b, a) } else { (a, b) };
-        let factor = match a.constant().and_then(Value::as_integer) {
+        let (a, b) = if self.asm.constant(b).is_some() { (b, a) } else { (a, b) };
+        let factor = match self.asm.constant(a).and_then(Value::as_integer) {
             Some(n) => {
                 self.asm.copy(work, b);
                 n.into()

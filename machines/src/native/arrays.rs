@@ -43,7 +43,7 @@ impl Translator<'_> {
     fn store(&mut self, field: Address, index: usize) {
         let value = self.operand(index);
         // A constant is never young.
-        if !self.may_be_object(index) || value.constant().is_some() {
+        if !self.may_be_object(index) || self.asm.constant(value).is_some() {
             return self.asm.copy(field, value);
         }
         let (done, other, slow) = (self.asm.label(), self.asm.label(), self.slow());

@@ -82,7 +82,9 @@ impl Translator<'_> {
     pub(super) fn apply(&mut self, list: &[Reg]) {
         let (function, misfit) = (self.operand(0), self.asm.label());
         self.asm.copy(A, function);
-        if let Some(known) = function.constant().filter(|&it| lambda::reduce(it, list.len())) {
+        if let Some(known) =
+            self.asm.constant(function).filter(|&it| lambda::reduce(it, list.len()))
+        {
             self.pass(list, 0);
             self.spend_fuel();
             let arrival = self.arrival_of(Code::pc_of(known.header()));

@@ -19,7 +19,7 @@ impl Translator<'_> {
 
     pub(super) fn cons(&mut self) {
         let (head, tail) = (self.operand(0), self.operand(1));
-        if !tail.constant().is_some_and(Value::is_list) {
+        if !self.asm.constant(tail).is_some_and(Value::is_list) {
             let slow = self.slow();
             self.jump_unless_list(tail, slow);
         }
@@ -81,7 +81,7 @@ impl Translator<'_> {
         let tuple = self.asm.in_register(self.operand(0), A);
         self.asm.jump_unless_object(tuple, Kind::Tuple, slow);
         // A tuple has no `info`, so the larger header is that of the longer tuple.
-        let index = position.constant().and_then(Value::as_integer).map(usize::try_from);
+        let index = self.asm.constant(position).and_then(Value::as_integer).map(usize::try_from);
         if let Some(Ok(index @ ..Header::MAX_SIZE)) = index {
             let least = Header::new(Kind::Tuple, index + 1, 0);
             self.asm.jump_if(Test::Compare(tuple.header().into(), Less, least.into()), slow);

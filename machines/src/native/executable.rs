@@ -9,7 +9,7 @@ use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
 use crate::asm::{Part, Parts, State};
 use crate::bytecode::Instruction;
-use crate::heap::Value;
+use crate::heap::{Immediate, Value};
 
 /// Where the code of one instruction is. It is as long as the instruction, so that the `info` of a
 /// header finds it as it finds the instruction.
@@ -50,8 +50,8 @@ pub enum Exit {
 
 impl Exit {
     /// What the code leaves in `B`. `A` has the instruction's number.
-    pub(super) const SAFE_POINT: Value = Value::TRUE;
-    pub(super) const SLOW_PATH: Value = Value::FALSE;
+    pub(super) const SAFE_POINT: Immediate = Value::TRUE;
+    pub(super) const SLOW_PATH: Immediate = Value::FALSE;
 }
 
 /// The code is unmapped when this is dropped.
@@ -80,15 +80,20 @@ impl Native {
         Ok(Native { code, table, parts })
     }
 
-    /// Runs from the instruction at `pc`. `state` is that of the run which the code was made for.
-    pub fn run(&self, pc: usize, state: &mut State) -> Exit {
+    /// Runs from the instruction at `pc`.
+    ///
+    /// # Safety
+    ///
+    /// This is what [`translate`](super::translate) made, on this thread, of a run's code, heap and
+    /// calculus. `state` and its file of registers are that run's, with the words of the barrier in
+    /// place, and the loop could go on from them at `pc`: see `vm::fast::run`.
+    pub unsafe fn run(&self, pc: usize, state: &mut State) -> Exit {
         state.resume = self.table.0[pc].start;
         let start = self.code.as_ptr();
         debug_assert!((start.addr()..start.addr() + self.code.len()).contains(&state.resume));
-        // SAFETY: every assembler's code starts with a function of this type. (verified) The
-        // templates do what the loop does, so they keep *fresh* and *room* as it does.
-        let enter = unsafe { std::mem::transmute::<*const u8, extern "C" fn(&mut State)>(start) };
-        enter(state);
+        // SAFETY: every assembler's code starts with a function of this type. (verified) The templates
+        // do what the loop does, so they keep *fresh*, *room* and *sorted* as it does.
+        unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(&mut State)>(start)(state) };
         let pc = state.a.as_count() as usize;
         debug_assert!(pc < self.table.0.len());
         if state.b == Exit::SAFE_POINT { Exit::SafePoint(pc) } else { Exit::SlowPath(pc) }

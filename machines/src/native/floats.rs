@@ -20,7 +20,7 @@ pub(super) enum Source {
 
 /// Where one goes: to this place, and in this scratch float or else in a new object.
 #[derive(Clone, Copy)]
-pub(super) struct Destination(Operand, Option<Value>);
+pub(super) struct Destination(Operand, Option<Operand>);
 
 #[derive(Clone, Copy)]
 enum Action {
@@ -75,13 +75,14 @@ fn write(asm: &mut Asm, [a, b]: [Source; 2], action: Action, slow: Label) {
 
 impl Translator<'_> {
     pub(super) fn destination(&self) -> Destination {
-        Destination(self.result(), self.code.scratch(self.pc).map(|it| self.heap.scratch(it)))
+        let scratch = self.code.scratch(self.pc).map(|it| self.asm.heap.scratch(it).bits().into());
+        Destination(self.result(), scratch)
     }
 
     /// There is none if the operand is known to be no float.
     pub(super) fn source(&self, index: usize) -> Option<Source> {
         let operand = self.operand(index);
-        match operand.constant() {
+        match self.asm.constant(operand) {
             Some(constant) => constant.as_float().map(Source::Constant),
             None if self.is_float(index) => Some(Source::Known(operand)),
             None => (!self.is_integer(index)).then_some(Source::Unknown(operand)),
@@ -90,7 +91,7 @@ impl Translator<'_> {
 
     /// The float that does what a constant integer would beside a float, if there is one.
     fn stand_in(&self, index: usize) -> Option<Source> {
-        let n = self.operand(index).constant()?.as_integer().filter(|n| n.abs() <= 1 << 53)?;
+        let n = self.constant(index)?.as_integer().filter(|n| n.abs() <= 1 << 53)?;
         let instruction = self.instruction();
         let negates = instruction.opcode == Opcode::Subtract && self.code.notes[self.pc].rewritten;
         Some(Source::Constant(match (instruction.opcode.arithmetic(), n, index) {

@@ -24,7 +24,7 @@ pub use executable::{Exit, Native};
 use crate::asm::{self, Asm, Register};
 use crate::bytecode::Verified;
 use crate::calculi::Templates;
-use crate::heap::{Heap, Value};
+use crate::heap::Heap;
 use crate::run::Reached;
 use executable::Table;
 use translator::Translator;
@@ -52,11 +52,11 @@ pub fn legend() -> String {
     rows.iter().map(|(what, place)| format!("{what:<25}{place}\n")).collect()
 }
 
-/// The constants in `registers` become part of the code, so it is good for their heap alone. There
+/// The constants of `heap` become part of the code, so it is good for that heap alone. There
 /// is none on an unknown processor, for a huge program, or if the system refuses to make memory executable.
 pub fn translate(
     code: &Verified,
-    (registers, heap): (&[Value], &Heap),
+    heap: &Heap,
     calculus: &dyn Templates,
     reached: Option<&Arc<Reached>>,
 ) -> Option<Native> {
@@ -70,11 +70,9 @@ pub fn translate(
     let facts = facts::analyse(code);
     let mut table = Table::new(code.instructions.len());
     let (bytes, parts) = asm::assemblers().iter().find_map(|assembler| {
-        let mut asm = Asm::new(assembler(code.instructions.len()), reached.cloned());
+        let mut asm = Asm::new(assembler(code.instructions.len()), heap, reached.cloned());
         asm.is_brief = code.instructions.len() > LARGE;
-        Translator::new(asm, code, (registers, heap), &facts, calculus, &mut table)
-            .write_all()
-            .finish()
+        Translator::new(asm, code, &facts, calculus, &mut table).write_all().finish()
     })?;
     Native::new(&bytes, table, parts)
         .inspect_err(|error| tracing::info!(%error, "no executable memory, so the loop runs"))

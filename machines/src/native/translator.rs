@@ -8,10 +8,10 @@ use crate::asm::Register::{A, B, Bump, File, Frames, Held, Limit};
 use crate::asm::{Asm, Label, Operand, Part, Relation, Test};
 use crate::bytecode::{Arrival, FIRST_POOLED, Instruction, Pooled, Reg, Verified};
 use crate::calculi::{Templates, lambda};
-use crate::heap::{Heap, Value, WORD};
+use crate::heap::{Value, WORD};
 
 pub(super) struct Translator<'a> {
-    pub asm: Asm,
+    pub asm: Asm<'a>,
     pub code: &'a Verified,
     pub calculus: &'a dyn Templates,
     pub table: &'a mut Table,
@@ -19,8 +19,6 @@ pub(super) struct Translator<'a> {
     pub pc: usize,
     /// For each number of arguments, the code that applies a function which takes another number.
     pub misfits: FxHashMap<usize, Label>,
-    pub heap: &'a Heap,
-    registers: &'a [Value],
     facts: &'a [Facts],
     held: usize,
     /// Three for each instruction, which are made when they are first asked for.
@@ -34,9 +32,8 @@ pub(super) struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     pub fn new(
-        mut asm: Asm,
+        mut asm: Asm<'a>,
         code: &'a Verified,
-        (registers, heap): (&'a [Value], &'a Heap),
         facts: &'a [Facts],
         calculus: &'a dyn Templates,
         table: &'a mut Table,
@@ -56,8 +53,6 @@ impl<'a> Translator<'a> {
             table,
             pc: 0,
             misfits: FxHashMap::default(),
-            heap,
-            registers,
             facts,
             starts: labels(),
             arrivals: labels(),
@@ -68,7 +63,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    pub fn write_all(mut self) -> Asm {
+    pub fn write_all(mut self) -> Asm<'a> {
         let mut falls_in = false;
         for (pc, instruction) in self.code.instructions.iter().enumerate() {
             (self.pc, self.slow) = (pc, None);
@@ -126,7 +121,7 @@ impl<'a> Translator<'a> {
     /// Where the value of a register of the bytecode is.
     pub fn place(&self, register: usize) -> Operand {
         match register.checked_sub(FIRST_POOLED).map(|index| self.code.pool[index]) {
-            Some(Pooled::Constant(_)) => self.registers[register].into(),
+            Some(Pooled::Constant(id)) => Operand::Constant(id, self.asm.heap.constant(id).bits()),
             _ if register < self.held => Held(register as u8).into(),
             _ => File.plus(register * WORD).into(),
         }
@@ -151,15 +146,20 @@ impl<'a> Translator<'a> {
         self.place(self.read(index).into())
     }
 
+    /// Its value, if that is a constant.
+    pub fn constant(&self, index: usize) -> Option<Value<'a>> {
+        self.asm.constant(self.operand(index))
+    }
+
     pub fn is_integer(&self, index: usize) -> bool {
-        match self.operand(index).constant() {
+        match self.constant(index) {
             Some(constant) => constant.as_integer().is_some(),
             None => self.facts[self.pc].is(self.read(index), Sort::Integer),
         }
     }
 
     pub fn is_float(&self, index: usize) -> bool {
-        match self.operand(index).constant() {
+        match self.constant(index) {
             Some(constant) => constant.as_float().is_some(),
             None => self.facts[self.pc].is(self.read(index), Sort::Float),
         }
@@ -170,7 +170,7 @@ impl<'a> Translator<'a> {
     }
 
     pub fn may_be_object(&self, index: usize) -> bool {
-        !self.is_integer(index) && self.operand(index).constant().is_none_or(Value::is_object)
+        !self.is_integer(index) && self.constant(index).is_none_or(Value::is_object)
     }
 
     pub fn start_of(&mut self, pc: usize) -> Label {

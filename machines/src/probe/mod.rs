@@ -42,12 +42,12 @@ impl Search {
 }
 
 /// What the loop tells of its steps. `()` does nothing, and so costs nothing.
-pub(crate) trait Probing {
+pub(crate) trait Probing<'e> {
     const WATCHES: bool = false;
 
     /// The instruction at `pc` starts, with the allocation pointer at `bump`.
     #[inline(always)]
-    fn instruction<const OPCODE: usize>(&mut self, _pc: usize, _bump: Bump) {}
+    fn instruction<const OPCODE: usize>(&mut self, _pc: usize, _bump: &Bump<'e>) {}
 
     /// The loop hands over.
     #[inline(always)]
@@ -57,7 +57,7 @@ pub(crate) trait Probing {
     fn push(&mut self, _frame: Header) {}
 
     #[inline(always)]
-    fn pop(&mut self, _frame: Value) {}
+    fn pop(&mut self, _frame: Value<'e>) {}
 
     /// `F` becomes a co-term with no frame on it.
     #[inline(always)]
@@ -65,41 +65,59 @@ pub(crate) trait Probing {
 
     /// `μα`: gives what `α` stands for.
     #[inline(always)]
-    fn capture(&mut self, frames: Value, _with_segment: bool, _bump: &mut Bump) -> Value {
+    fn capture(
+        &mut self,
+        frames: Value<'e>,
+        _with_segment: bool,
+        _bump: &mut Bump<'e>,
+    ) -> Value<'e> {
         frames
     }
 
     /// `[α]`: gives the frames of what [`Probing::capture`] gave.
     #[inline(always)]
-    fn resume(&mut self, captured: Value) -> Value {
+    fn resume(&mut self, captured: Value<'e>) -> Value<'e> {
         captured
     }
 
     /// After `μâ`.
     #[inline(always)]
-    fn bind(&mut self, _prompt: Value, _frames: Value, _pushed: bool, _bump: &mut Bump) {}
+    fn bind(
+        &mut self,
+        _prompt: Value<'e>,
+        _frames: Value<'e>,
+        _pushed: bool,
+        _bump: &mut Bump<'e>,
+    ) {
+    }
 
     /// Before a lookup. Says `false` if it needs more room than the loop has.
     #[inline(always)]
-    fn search(&mut self, _prompt: Value, _search: Search, _bump: &mut Bump) -> bool {
+    fn search(&mut self, _prompt: Value<'e>, _search: Search, _bump: &mut Bump<'e>) -> bool {
         true
     }
 
     /// After a lookup: gives what `Δ` stands for.
     #[inline(always)]
-    fn found(&mut self, _search: Search, _frames: Value, segment: Value, _: &mut Bump) -> Value {
+    fn found(
+        &mut self,
+        _search: Search,
+        _frames: Value<'e>,
+        segment: Value<'e>,
+        _: &mut Bump<'e>,
+    ) -> Value<'e> {
         segment
     }
 
     /// Before `[Δ]`: gives the segment of what [`Probing::found`] gave.
     #[inline(always)]
-    fn segment(&self, collected: Value) -> Value {
+    fn segment(&self, collected: Value<'e>) -> Value<'e> {
         collected
     }
 
     /// After `[Δ]`.
     #[inline(always)]
-    fn splice(&mut self, _collected: Value, _bump: &mut Bump) {}
+    fn splice(&mut self, _collected: Value<'e>, _bump: &mut Bump<'e>) {}
 }
 
-impl Probing for () {}
+impl Probing<'_> for () {}

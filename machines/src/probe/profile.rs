@@ -165,7 +165,7 @@ const CLOSURES: usize = 1;
 const CONTINUATIONS: usize = 2;
 const DATA: usize = 3;
 
-impl Watcher<'_> {
+impl Watcher<'_, '_> {
     pub fn finish(mut self, pauses: (Duration, Duration)) -> Profile {
         self.last_sample();
         let Watcher { code, mut profile, samples, runs, tallies, prompts, .. } = self;

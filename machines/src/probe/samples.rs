@@ -51,7 +51,7 @@ impl Samples {
     }
 }
 
-impl Watcher<'_> {
+impl Watcher<'_, '_> {
     /// The work at which the loop should hand over.
     pub fn due(&self) -> u64 {
         self.samples.moment_due.min(self.samples.stack_due)

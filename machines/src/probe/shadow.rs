@@ -97,11 +97,11 @@ impl Sub for Size {
 
 /// `[â ↦ F]`, one or more times.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub prompt: Value,
+pub(super) struct Run<'e> {
+    pub prompt: Value<'e>,
     pub frames: i64,
     /// The prompt that `F` is, if it has no frames. Otherwise `•`.
-    pub end: Value,
+    pub end: Value<'e>,
     pub copies: i64,
     /// Whether the machine has one of them.
     pub real: bool,
@@ -109,9 +109,9 @@ pub(super) struct Run {
     pub pc: usize,
 }
 
-impl Run {
+impl<'e> Run<'e> {
     #[inline(always)]
-    fn of(node: Value) -> Run {
+    fn of(node: Value<'e>) -> Run<'e> {
         Run {
             prompt: node.field(PROMPT),
             frames: counted(node, FRAMES),
@@ -128,7 +128,7 @@ impl Run {
     }
 
     #[inline(always)]
-    fn on(self, below: Value, bump: &mut Bump) -> Value {
+    fn on(self, below: Value<'e>, bump: &mut Bump<'e>) -> Value<'e> {
         let Run { prompt, frames, end, copies, real, pc } = self;
         let header = Header::new(Kind::Probe, RUN_SIZE, (pc as u32) << 1 | u32::from(real));
         bump.object(header, [below, prompt, Value::count(frames), end, Value::count(copies)])
@@ -136,7 +136,7 @@ impl Run {
 
     /// This and the run `node` as one, if at most one of them is real and they are alike.
     #[inline(always)]
-    fn merged(self, node: Value) -> Option<Run> {
+    fn merged(self, node: Value<'e>) -> Option<Run<'e>> {
         let other = (self.end != Value::EMPTY && is_run(node)).then(|| Run::of(node))?;
         let alike = (self.prompt, self.end) == (other.prompt, other.end);
         let copies = self.copies.wrapping_add(other.copies);
@@ -163,22 +163,22 @@ fn may_bind(join: Value, prompt: Value) -> bool {
     !Summary::lacks(join, SUMMARY, prompt)
 }
 
-pub(super) struct Shadow {
-    pub top: Value,
+pub(super) struct Shadow<'e> {
+    pub top: Value<'e>,
     pub size: Size,
 }
 
 /// What a lookup took off.
-pub(super) struct Cut {
+pub(super) struct Cut<'e> {
     pub passed: Size,
     /// `None` if the prompt is not bound.
-    pub found: Option<Run>,
-    pub segment: Value,
+    pub found: Option<Run<'e>>,
+    pub segment: Value<'e>,
 }
 
-impl Shadow {
+impl<'e> Shadow<'e> {
     /// From the top.
-    pub fn runs(&self) -> impl Iterator<Item = Run> {
+    pub fn runs(&self) -> impl Iterator<Item = Run<'e>> {
         let mut pending = vec![self.top];
         std::iter::from_fn(move || {
             loop {
@@ -195,7 +195,7 @@ impl Shadow {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, run: Run, bump: &mut Bump) {
+    pub fn push(&mut self, run: Run<'e>, bump: &mut Bump<'e>) {
         self.size = self.size + run.size();
         self.top = match run.merged(self.top) {
             Some(both) => both.on(self.top.field(BELOW), bump),
@@ -204,7 +204,7 @@ impl Shadow {
     }
 
     #[inline(always)]
-    pub fn splice(&mut self, segment: Value, bump: &mut Bump) {
+    pub fn splice(&mut self, segment: Value<'e>, bump: &mut Bump<'e>) {
         if is_run(segment) {
             return self.push(Run::of(segment), bump);
         }
@@ -214,7 +214,7 @@ impl Shadow {
 
     /// [`Shadow::cut`], if the top run binds `prompt`.
     #[inline(always)]
-    pub fn pop(&mut self, prompt: Value) -> Option<Run> {
+    pub fn pop(&mut self, prompt: Value<'e>) -> Option<Run<'e>> {
         let run =
             (is_run(self.top) && self.top.field(PROMPT) == prompt).then(|| Run::of(self.top))?;
         (self.top, self.size) = (self.top.field(BELOW), self.size - run.size());
@@ -223,7 +223,7 @@ impl Shadow {
 
     /// [`Shadow::cut`], if that run is under one splice, as it is in a loop of captures.
     #[inline(always)]
-    pub fn pop_spliced(&mut self, prompt: Value) -> Option<(Run, Value)> {
+    pub fn pop_spliced(&mut self, prompt: Value<'e>) -> Option<(Run<'e>, Value<'e>)> {
         let top = self.top;
         if top == Value::EMPTY || top.header() != SPLICE || may_bind(top.field(SEGMENT), prompt) {
             return None;
@@ -239,11 +239,11 @@ impl Shadow {
     /// does nothing and says how many.
     pub fn cut(
         &mut self,
-        prompt: Value,
+        prompt: Value<'e>,
         collect: bool,
-        bump: &mut Bump,
+        bump: &mut Bump<'e>,
         room: usize,
-    ) -> Result<Cut, usize> {
+    ) -> Result<Cut<'e>, usize> {
         let mut kept: SmallVec<[Value; 8]> = SmallVec::new();
         let mut parts: SmallVec<[Value; 8]> = SmallVec::new();
         let (mut below, mut passed) = (self.top, Size::default());
@@ -285,7 +285,12 @@ impl Shadow {
 }
 
 /// `lower@upper`, neither of which binds `absent`.
-fn join(mut lower: Value, mut upper: Value, absent: Value, bump: &mut Bump) -> Value {
+fn join<'e>(
+    mut lower: Value<'e>,
+    mut upper: Value<'e>,
+    absent: Value<'e>,
+    bump: &mut Bump<'e>,
+) -> Value<'e> {
     if is_run(upper) && upper.field(BELOW) != Value::EMPTY {
         upper = Run::of(upper).on(Value::EMPTY, bump);
     }
@@ -300,11 +305,9 @@ fn join(mut lower: Value, mut upper: Value, absent: Value, bump: &mut Bump) -> V
         (lower, upper) = (both.on(Value::EMPTY, bump), upper.field(UPPER));
     }
     let Size { frames, bindings, real } = Size::of(lower) + Size::of(upper);
-    let join = bump.blank(JOIN, JOIN.size());
     let [frames, bindings, real] = [frames, bindings, real].map(|n| Value::count(n.min(MOST)));
-    for (index, field) in [lower, upper, frames, bindings, real].into_iter().enumerate() {
-        join.fill_field(index, field);
-    }
-    summary(lower).join(summary(upper), absent).write(join, SUMMARY);
-    join
+    let own = [lower, upper, frames, bindings, real];
+    let summary = summary(lower).join(summary(upper), absent).fields();
+    let field = |index| if index < SUMMARY { own[index] } else { summary[index - SUMMARY] };
+    bump.object_of(JOIN, JOIN.size(), field)
 }

@@ -21,10 +21,10 @@ const MOST_LABELS: usize = 96;
 type Stack = Vec<Label>;
 
 /// A machine at a safe point.
-pub(crate) struct Stacks {
+pub(crate) struct Stacks<'e> {
     pub pc: usize,
-    pub frames: Value,
-    pub meta: Value,
+    pub frames: Value<'e>,
+    pub meta: Value<'e>,
 }
 
 #[derive(Default)]
@@ -98,9 +98,9 @@ fn functions(site: SiteId, code: &Code) -> impl Iterator<Item = Label> {
 }
 
 /// The frames from `top` down, without the prompt that they may end in.
-pub(super) fn waiting(top: Value) -> impl Iterator<Item = Value> {
+pub(super) fn waiting<'e>(top: Value<'e>) -> impl Iterator<Item = Value<'e>> {
     let is_waiting = |frame: &Value| frame.is_object() && !frame.is(Kind::End);
-    let below = move |frame: &Value| Some(frame.field(lambda::NEXT)).filter(is_waiting);
+    let below = move |frame: &Value<'e>| Some(frame.field(lambda::NEXT)).filter(is_waiting);
     std::iter::successors(Some(top).filter(is_waiting), below)
 }
 

@@ -2,52 +2,61 @@
 
 use super::{Run, show};
 use crate::bytecode::Guard;
-use crate::heap::{Equality, Header, Kind, Value, WORD, equal};
+use crate::heap::{Epoch, Equality, Header, Kind, Value, WORD, equal};
 use crate::leaves;
 use crate::run::{Cause, Stopwatch, is_interrupted, microseconds_since_1970};
 use crate::term::{Builtin, Class};
 
 /// The result of a built-in. There is none if it does not take these arguments.
-pub(super) type Called = Result<Option<Value>, Cause>;
+pub(super) type Called<'e> = Result<Option<Value<'e>>, Cause>;
 
 pub(super) const PAIR: Header = Header::new(Kind::Tuple, 2, 0);
 
 impl<'a> Run<'a> {
-    /// One that has no opcode of its own, or whose opcode has handed it over.
-    pub(super) fn builtin(&mut self, builtin: Builtin) -> Result<Value, Cause> {
+    /// Does the instruction of one that has no opcode of its own, or whose opcode has handed it over.
+    pub(super) fn builtin(&mut self, builtin: Builtin, now: &mut Epoch) -> Result<(), Cause> {
         use Builtin::*;
-        let [a, b, c] = self.arguments();
+        let [a, b, c] = self.state.operands(now);
         let guard = |guard: fn(Class) -> Guard| Some(Value::boolean(guard(class(a)?).holds(b, c)));
         let result = match builtin {
             Write => self.write(a, "").map(|()| Some(Value::UNIT))?,
-            Warn => self.warn(a).map(|()| Some(Value::UNIT))?,
-            Complain | Input | Environment | Clock | Exit => self.on_host(builtin, a)?,
-            Read => self.read()?,
+            Warn => self.warn(a, now).map(|()| Some(Value::UNIT))?,
+            Complain | Input | Environment | Clock | Exit => self.on_host(builtin, now)?,
+            Read => self.read(now)?,
             Pack if a.is_list() && a.items().nth(1).is_some() => {
-                Some(self.pack(a.items().count())?)
+                Some(self.pack(a.items().count(), now)?)
             }
             Pack => None,
             Both => guard(Guard::Both),
             Within => guard(Guard::Within),
             Alike => Some(Value::boolean(self.equal(Equality::Alike, a, b)?)),
             Float | Floor | Sqrt | Exp | Log | Sin | Cos | Math | Numeral | Number => {
-                self.on_numbers(builtin)?
+                self.on_numbers(builtin, now)?
             }
-            ArrayMake | ArrayGet | ArraySet | ArrayLength | Make | Freeze | Slice | Copy => {
-                self.on_arrays(builtin)?
+            ArrayMake | Make => self.filled(builtin, now)?,
+            Slice => self.slice(now)?,
+            ArrayGet | ArraySet | ArrayLength | Freeze | Copy => {
+                self.on_array(builtin, [a, b, c])?
             }
-            TableMake | Table | TableGet | TableSet | TableRemove | TableItems | TableSize => {
-                self.on_tables(builtin)?
+            TableGet => self.table_get(a, b)?,
+            TableMake | Table | TableSet | TableRemove | TableItems | TableSize => {
+                self.on_tables(builtin, now)?
             }
             StringLength | Substring | Characters | Join | ParseInt | ParseFloat | Explode
-            | Implode | Char | Point | Symbol | Unicode | Chars => self.on_strings(builtin)?,
+            | Implode | Char | Point | Symbol | Unicode | Chars => self.on_strings(builtin, now)?,
             Print | Show | Error | Ref | NewPrompt | Integers | Field | BitAnd | BitOr | BitXor
             | Same | Add | Subtract | Multiply | Divide | Quotient | Remainder | And | Or | Xor
             | Less | AtMost | Equal => {
                 unreachable!("{builtin:?} is compiled to other instructions")
             }
         };
-        result.ok_or_else(|| self.expected(builtin.takes(), &self.arguments()[..builtin.arity()]))
+        let Some(result) = result else {
+            return Err(
+                self.expected(builtin.takes(), &self.state.operands(now)[..builtin.arity()])
+            );
+        };
+        self.state.give(result);
+        Ok(())
     }
 
     /// Whether work that is not yet charged has reached a limit.
@@ -65,22 +74,21 @@ impl<'a> Run<'a> {
         verdict.map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))
     }
 
-    fn pack(&mut self, size: usize) -> Result<Value, Cause> {
+    fn pack<'e>(&mut self, size: usize, now: &'e mut Epoch) -> Result<Value<'e>, Cause> {
         if size > Header::MAX_SIZE {
             return Err(Cause::TooManyItems);
         }
-        self.reserve(1 + size)?;
-        let (list, _) = self.operands();
-        Ok(self.heap.fill(1 + size, |bump| {
-            let tuple = bump.blank(Header::new(Kind::Tuple, size, 0), size);
-            list.items().enumerate().for_each(|(index, item)| tuple.set_field(index, item));
-            tuple
+        self.reserve(1 + size, now)?;
+        let mut items = self.state.operands(now)[0].items();
+        Ok(self.state.heap.fill(1 + size, now, |bump| {
+            let item = |_| items.next().expect("the items that were counted");
+            bump.object_of(Header::new(Kind::Tuple, size, 0), size, item)
         }))
     }
 
     pub(super) fn show(&mut self, value: Value) -> Result<String, Cause> {
         let paid = self.fuel_left().saturating_add(1).saturating_mul(WORD as u64);
-        let most = paid.min(self.heap.largest() as u64) as usize;
+        let most = paid.min(self.state.heap.largest() as u64) as usize;
         let enough = |length| length > most || self.is_interrupted();
         let (text, whole) = show::show(value, self.words(), enough);
         // A number is not written at all if it would pass the limit.
@@ -106,7 +114,8 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn on_host(&mut self, builtin: Builtin, argument: Value) -> Called {
+    fn on_host<'e>(&mut self, builtin: Builtin, now: &'e mut Epoch) -> Called<'e> {
+        let [argument, ..] = self.state.operands(now);
         let number = argument.as_integer().and_then(leaves::natural);
         match (builtin, argument.as_text(), number) {
             (Builtin::Complain, Some(text), _) => {
@@ -119,22 +128,22 @@ impl<'a> Run<'a> {
                 // What asks for the line should be seen before the wait.
                 self.output.flush()?;
                 let line = self.host.map_or(Some(String::new()), |host| host.line(number));
-                self.text(&line.ok_or(Cause::OutOfMemory)?).map(Some)
+                self.text(&line.ok_or(Cause::OutOfMemory)?, now).map(Some)
             }
-            (Builtin::Environment, ..) => {
-                self.text(&self.host.map_or(String::new(), |host| host.environment())).map(Some)
-            }
+            (Builtin::Environment, ..) => self
+                .text(&self.host.map_or(String::new(), |host| host.environment()), now)
+                .map(Some),
             (Builtin::Clock, ..) => Ok(Some(Value::integer(microseconds_since_1970()))),
             (Builtin::Exit, _, Some(status @ 1..=255)) => Err(Cause::Exit(status as u8)),
             _ => Ok(None),
         }
     }
 
-    fn warn(&mut self, message: Value) -> Result<(), Cause> {
+    fn warn(&mut self, message: Value, now: &Epoch) -> Result<(), Cause> {
         let cause = Cause::Error(self.bare(message)?);
         if let Some(warn) = self.warn {
             self.output.flush()?;
-            warn.0(&self.failure_within(cause, NEAREST_FRAMES))?;
+            warn.0(&self.failure_within(cause, NEAREST_FRAMES, now))?;
         }
         Ok(())
     }

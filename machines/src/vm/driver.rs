@@ -6,14 +6,23 @@
 //!
 //! The next stop is chosen only at a stop, as an amount of fuel. So it does not matter which
 //! instructions a tier hands over: both stop, collect and run out at the same places.
+//!
+//! **Invariant (sorted):** `F` is a frame whenever it is used, and an instruction that takes frames, a
+//! segment, a binding or a prompt gets one. Every closure and frame has a header from the code. The
+//! verifier does not know this: "Memory safety" in `ARCHITECTURE.md` lists what it rests on.
+#![allow(unsafe_code)]
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::fast::{self, Stop};
+use super::state::Registers;
 use super::{Run, show};
+use crate::asm;
+use crate::bytecode::BARRIER;
 use crate::calculi::MetaStack;
-use crate::heap::{Heap, Value, WORD};
-use crate::native::Native;
+use crate::heap::{Epoch, Heap, Limit, Value, WORD};
+use crate::native::{Exit, Native};
 use crate::probe::{Stacks, Watching};
 use crate::run::data::Data;
 use crate::run::{Cause, Outcome, Settings, Stats, Stopwatch, Tier};
@@ -25,36 +34,51 @@ impl Run<'_> {
     /// Runs to the end.
     pub(super) fn finish<M: MetaStack>(&mut self, settings: &Settings) -> Outcome {
         let started = Stopwatch::start();
-        let native = self.translate(&M::EMPTY, settings);
+        let native = self.translate(M::TEMPLATES, settings);
         let tier = Some(if native.is_some() { Tier::Native } else { Tier::Loop });
         let (compile_time, started) = (started.elapsed(), Stopwatch::start());
-        let answer =
-            self.answer::<M>(native.as_ref()).and_then(|value| Ok((value, self.show(value)?)));
+        // SAFETY: (fresh) a run has one heap, which it keeps, and this is the only epoch of a run.
+        let now = &mut unsafe { Epoch::begin() };
+        // SAFETY: (verified) the code was translated for this run just above.
+        let halted = unsafe { self.run_to_halt::<M>(native.as_ref(), now) };
+        let answer = halted.and_then(|()| {
+            let [value, ..] = self.state.operands(now);
+            Ok((value, self.show(value)?))
+        });
         let flushed = self.output.flush();
         let run_time = started.elapsed();
         let (answer, data) = match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
             Ok((_, text)) if settings.text_only => (Ok(text), Data::default()),
             Ok((value, text)) => (Ok(text), show::data(value, self.words())),
-            Err(cause) => (Err(self.failure(cause)), Data::default()),
+            Err(cause) => (Err(self.failure(cause, now)), Data::default()),
         };
-        let stats =
-            Stats { tier, compile_time, run_time, fuel_used: self.fuel_used, ..self.heap.stats() };
+        let fuel_used = self.fuel_used;
+        let stats = Stats { tier, compile_time, run_time, fuel_used, ..self.state.heap.stats() };
         Outcome { answer, stats, data }
     }
 
-    fn answer<M: MetaStack>(&mut self, native: Option<&Native>) -> Result<Value, Cause> {
-        self.sample();
-        self.plan_pause();
+    /// # Safety
+    ///
+    /// `native`, if any, was translated for this run and for `M`.
+    unsafe fn run_to_halt<M: MetaStack>(
+        &mut self,
+        native: Option<&Native>,
+        now: &mut Epoch,
+    ) -> Result<(), Cause> {
+        self.sample(now);
+        self.plan_pause(now);
         loop {
-            match self.stretch::<M>(native) {
+            // SAFETY: (room) the start and each safe point leave the slack free, and the verifier's
+            // bound covers what a slow path takes of it. (sorted) The slow paths do what the loop would.
+            match unsafe { self.stretch::<M>(native, now) } {
                 Stop::SafePoint => {
-                    self.sample();
-                    self.safe_point()?;
-                    self.plan_pause();
+                    self.sample(now);
+                    self.safe_point(now)?;
+                    self.plan_pause(now);
                 }
                 Stop::SlowPath => {
-                    if let Some(answer) = self.counted_slow_path()? {
-                        return Ok(answer);
+                    if self.counted_slow_path(now)?.is_break() {
+                        return Ok(());
                     }
                     // It may have allocated more than it spent. If `Heap::limit` were left to cut
                     // the work short, the stop would depend on when the tier last handed over.
@@ -66,67 +90,116 @@ impl Run<'_> {
 
     /// The least that can have been spent when the nursery is full.
     fn fuel_when_full(&self) -> u64 {
-        self.fuel_used.saturating_add((self.heap.room() / WORD) as u64)
+        self.fuel_used.saturating_add((self.state.heap.room() / WORD) as u64)
     }
 
-    fn plan_pause(&mut self) {
+    fn plan_pause(&mut self, now: &Epoch) {
         let full = self.fuel_when_full();
-        let due = self.watcher.as_ref().map_or(u64::MAX, |watcher| watcher.due());
+        let due = self.state.watcher(now).map_or(u64::MAX, |watcher| watcher.due());
         self.pause_after = self.fuel.min(full).min(due.max(self.fuel_used));
     }
 
     /// Runs a tier until it hands over.
-    fn stretch<M: MetaStack>(&mut self, native: Option<&Native>) -> Stop {
+    ///
+    /// # Safety
+    ///
+    /// As for [`Run::run_to_halt`], and the state is one that [`fast::run`] can go on from.
+    unsafe fn stretch<M: MetaStack>(&mut self, native: Option<&Native>, now: &Epoch) -> Stop {
         let work = self.pause_after.checked_sub(self.fuel_used);
-        let limit = self.heap.limit(work.map(|words| words as usize));
-        let (stop, spent) = match (native, self.watcher.take()) {
-            (Some(native), _) => self.run_natively(native, limit),
-            (None, None) => fast::run::<M, ()>(self, (), limit),
-            (None, Some(mut watcher)) => {
-                let stopped = fast::run::<M, _>(self, Watching::new(&mut watcher), limit);
-                self.watcher = Some(watcher);
-                stopped
-            }
+        let limit = self.state.heap.limit(work.map(|words| words as usize));
+        // SAFETY: (verified) a tier does the instructions of the code, and the caller vouches for the rest.
+        let (stop, spent) = unsafe {
+            let (registers, heap, watcher) = self.state.open(now);
+            let (stop, spent) = match (native, watcher) {
+                (Some(native), _) => run_natively(native, registers, heap, limit, now),
+                (None, None) => fast::run::<M, _>(self.code, registers, heap, (), limit, now),
+                (None, Some(watcher)) => {
+                    let probe = Watching::new(watcher);
+                    fast::run::<M, _>(self.code, registers, heap, probe, limit, now)
+                }
+            };
+            registers.has_entered = stop == Stop::SafePoint;
+            (stop, spent)
         };
         self.fuel_used += (spent / WORD) as u64;
         stop
     }
 
-    fn counted_slow_path(&mut self) -> Result<Option<Value>, Cause> {
-        if let Some(watcher) = &mut self.watcher {
-            watcher.before_slow_path(self.pc, self.heap.allocated());
+    fn counted_slow_path(&mut self, now: &mut Epoch) -> Result<ControlFlow<()>, Cause> {
+        let pc = self.state.pc();
+        if let Some((watcher, heap)) = self.state.watched(now) {
+            watcher.before_slow_path(pc, heap.allocated());
         }
-        let finished = self.slow_path();
-        if let Some(watcher) = &mut self.watcher {
-            watcher.after_slow_path(self.heap.allocated());
+        let finished = self.slow_path(now);
+        if let Some((watcher, heap)) = self.state.watched(now) {
+            watcher.after_slow_path(heap.allocated());
         }
         finished
     }
 
     /// The machine is at an entry, and has reached its limit.
-    fn safe_point(&mut self) -> Result<(), Cause> {
+    fn safe_point(&mut self, now: &mut Epoch) -> Result<(), Cause> {
         self.charge(0)?;
         if self.printed.is_some_and(|since| since.elapsed() >= FLUSH_AFTER) {
             self.printed = None;
             self.output.flush()?;
         }
-        if self.heap.wants_collection() {
-            let live = self.code.notes[self.pc].live;
-            self.with_roots(0..live, Heap::collect)?;
-        }
-        Ok(())
+        if self.state.heap.wants_collection() { self.state.collect(now) } else { Ok(()) }
     }
 
     /// Lets the probe, if there is one, look at a machine that is at an entry.
-    fn sample(&mut self) {
-        // Without the watcher, its roots are not followed.
-        let Some(mut watcher) = self.watcher.take() else { return };
-        let (work, promoted) = (self.fuel_used, self.heap.promoted());
-        if watcher.wants_heap(work, promoted) {
-            let live = self.with_roots(0..self.code.notes[self.pc].live, Heap::live);
+    fn sample(&mut self, now: &Epoch) {
+        let (work, promoted) = (self.fuel_used, self.state.heap.promoted());
+        let Some(watcher) = self.state.watcher(now) else { return };
+        let live = watcher.wants_heap(work, promoted);
+        let live = live.then(|| self.state.heap.live(self.state.live(now)));
+        let (pc, (frames, meta)) = (self.state.pc(), self.state.stacks(now));
+        let Some(watcher) = self.state.watcher(now) else { return };
+        if let Some(live) = live {
             watcher.sample_heap(work, promoted, live);
         }
-        watcher.sample(work, &Stacks { pc: self.pc, frames: self.frames, meta: self.meta });
-        self.watcher = Some(watcher);
+        watcher.sample(work, &Stacks { pc, frames, meta });
+    }
+}
+
+/// What [`fast::run`] is to the loop.
+///
+/// # Safety
+///
+/// The same, and `native` was translated for that code and heap.
+unsafe fn run_natively(
+    native: &Native,
+    registers: &mut Registers,
+    heap: &mut Heap,
+    limit: Limit,
+    now: &Epoch,
+) -> (Stop, usize) {
+    assert!(registers.entering.is_none(), "native code makes every call itself");
+    // SAFETY: (fresh) `F` and `M` are roots. (room) Native code has the nursery and the barrier to
+    // itself until they are taken back, and the caller vouches for what `Native::run` needs.
+    unsafe {
+        let (bump, barrier) = heap.lend(now);
+        let (start, words) = (bump.address(), barrier.lend());
+        registers.file[BARRIER..][..words.len()].copy_from_slice(&words);
+        let mut state = asm::State {
+            frames: registers.frames.fresh(),
+            meta: registers.meta.fresh(),
+            bump,
+            limit: limit.address(),
+            file: registers.file.as_mut_ptr().expose_provenance(),
+            a: Value::UNIT,
+            b: Value::UNIT,
+            resume: 0,
+        };
+        let stop;
+        (stop, registers.pc) = match native.run(registers.pc, &mut state) {
+            Exit::SafePoint(pc) => (Stop::SafePoint, pc),
+            Exit::SlowPath(pc) => (Stop::SlowPath, pc),
+        };
+        (registers.frames, registers.meta) = (state.frames.into(), state.meta.into());
+        let spent = (state.bump.address() - start) + (limit.address() - state.limit);
+        barrier.take_back(&registers.file[BARRIER..]);
+        heap.hand_back(state.bump);
+        (stop, spent)
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Run, show};
 use crate::bytecode::{Code, Entry, FIRST_POOLED, Opcode, Pooled, Reg, SiteId};
 use crate::calculi::{self, binding, lambda, prompt};
-use crate::heap::{Kind, Value};
+use crate::heap::{Epoch, Kind, Value};
 use crate::probe::Search;
 use crate::term::{EXCEPTION, PromptName, Span};
 use crate::{Activation, Bound, Cause, Failure, run};
@@ -17,7 +17,10 @@ const MOST_FRAMES: usize = 1 << 27;
 
 impl Run<'_> {
     pub(super) fn words(&self) -> show::Words<'_> {
-        show::Words { constructors: &self.code.names.constructors, symbols: &self.heap.symbols }
+        show::Words {
+            constructors: &self.code.names.constructors,
+            symbols: &self.state.heap.symbols,
+        }
     }
 
     pub(super) fn brief(&self, value: Value) -> String {
@@ -39,27 +42,27 @@ impl Run<'_> {
         }
     }
 
-    pub(super) fn failure(&self, cause: Cause) -> Box<Failure> {
-        self.failure_within(cause, MOST_FRAMES)
+    pub(super) fn failure(&self, cause: Cause, now: &Epoch) -> Box<Failure> {
+        self.failure_within(cause, MOST_FRAMES, now)
     }
 
     /// Looks at the innermost `frames` only.
-    pub(super) fn failure_within(&self, cause: Cause, frames: usize) -> Box<Failure> {
+    pub(super) fn failure_within(&self, cause: Cause, frames: usize, now: &Epoch) -> Box<Failure> {
         let mut failure: Box<Failure> = cause.into();
-        failure.place = self.place(self.pc);
-        let prompts = self.stacks(frames).1.take(frames).map(|(_, prompt)| prompt);
+        failure.place = self.place(self.state.pc());
+        let prompts = self.stacks(frames, now).1.take(frames).map(|(_, prompt)| prompt);
         let key = |prompt: &Option<Value>| {
             prompt.map(|prompt| (prompt::name(prompt), self.place_of_making(prompt)))
         };
         failure.bound = Bound::tally(prompts, key, |prompt| self.describe(prompt));
         if let Cause::UnboundPrompt(_) = failure.cause {
-            failure.sought = Some(self.describe(Some(self.operands().0)));
-            failure.carried = self.carried().map(|value| self.brief(value));
-            failure.performed = self.performed().unwrap_or(Span::NONE);
+            failure.sought = Some(self.describe(Some(self.state.operands(now)[0])));
+            failure.carried = self.carried(now).map(|value| self.brief(value));
+            failure.performed = self.performed(now).unwrap_or(Span::NONE);
         }
 
         let mut by_function: FxHashMap<&str, u64> = FxHashMap::default();
-        for (site, count) in self.runs_of_frames(frames) {
+        for (site, count) in self.runs_of_frames(frames, now) {
             let (function, place) = self.code.site(site);
             if place == Span::NONE {
                 continue;
@@ -81,8 +84,8 @@ impl Run<'_> {
     }
 
     /// The sites of all frames from the top, each with how often it comes in a row.
-    fn runs_of_frames(&self, most: usize) -> impl Iterator<Item = (SiteId, u64)> {
-        let (top, bindings) = self.stacks(most);
+    fn runs_of_frames(&self, most: usize, now: &Epoch) -> impl Iterator<Item = (SiteId, u64)> {
+        let (top, bindings) = self.stacks(most, now);
         let site = |object: Value| match self.code.entries.get(&Code::pc_of(object.header())) {
             Some(&(Entry::ReturnPoint(site) | Entry::Function(site))) => Some(site),
             Some(Entry::Partial) | None => None,
@@ -112,15 +115,19 @@ impl Run<'_> {
 
     /// The frames of `F` and the bindings of `M`, as they would be if no capture had been put off.
     /// A clause that has put one off is running, or waits in one of the `most` innermost frames.
-    fn stacks(
+    fn stacks<'e>(
         &self,
         most: usize,
-    ) -> (impl Iterator<Item = Value> + use<>, impl Iterator<Item = (Value, Option<Value>)> + use<>)
-    {
-        let running =
-            self.code.notes[self.pc].uncaptured.map(|it| (0, self.registers[usize::from(it)]));
+        now: &'e Epoch,
+    ) -> (
+        impl Iterator<Item = Value<'e>> + use<'e>,
+        impl Iterator<Item = (Value<'e>, Option<Value<'e>>)> + use<'e>,
+    ) {
+        let (frames, meta) = self.state.stacks(now);
+        let uncaptured = self.state.note().uncaptured;
+        let running = uncaptured.and_then(|it| Some((0, self.state.read(it.into(), now)?)));
         let lazy = running.or_else(|| {
-            (1..).zip(chain(self.frames).take(most)).find_map(|(count, frame)| {
+            (1..).zip(chain(frames).take(most)).find_map(|(count, frame)| {
                 let register = self.code.notes[Code::pc_of(frame.header())].uncaptured?;
                 Some((count, frame.field(lambda::NEXT + usize::from(register))))
             })
@@ -128,18 +135,12 @@ impl Run<'_> {
         let (own, outside, meta) = match lazy {
             Some((own, it)) => (own, binding::frames(it).field(lambda::NEXT), binding::below(it)),
             // The optimiser leaves `F` as it was after a `μâ`, if only an error would see that.
-            None if calculi::nodes(self.meta)
-                .next()
-                .is_some_and(|(bound, _)| bound == self.frames) =>
-            {
-                (0, Value::EMPTY, self.meta)
+            None if calculi::nodes(meta).next().is_some_and(|(bound, _)| bound == frames) => {
+                (0, Value::EMPTY, meta)
             }
-            None => (usize::MAX, Value::EMPTY, self.meta),
+            None => (usize::MAX, Value::EMPTY, meta),
         };
-        (
-            chain(self.frames).take(own).chain(chain(outside)),
-            calculi::bindings(meta).take(MOST_BINDINGS),
-        )
+        (chain(frames).take(own).chain(chain(outside)), calculi::bindings(meta).take(MOST_BINDINGS))
     }
 
     fn place(&self, pc: usize) -> Span {
@@ -162,29 +163,28 @@ impl Run<'_> {
     }
 
     /// The operation or exception of the lookup at `pc`.
-    fn carried(&self) -> Option<Value> {
-        let read = |register: Reg| self.registers[usize::from(register)];
-        if let Some(operation) = self.code.notes[self.pc].operation {
-            return Some(read(operation));
+    fn carried<'e>(&self, now: &'e Epoch) -> Option<Value<'e>> {
+        let read = |register: Reg| self.state.read(register.into(), now);
+        if let Some(operation) = self.state.note().operation {
+            return read(operation);
         }
         // A value that arrives at a prompt is returned next, so it is among the lookup's roots.
-        let [lookup, next] = self.code.instructions[self.pc..].first_chunk()?;
+        let [lookup, next] = self.code.instructions[self.state.pc()..].first_chunk()?;
         let arrives = Search::of(lookup) == Search::Arrive && next.opcode == Opcode::Return;
-        let sent =
-            arrives.then(|| read(next.operands[0])).filter(|sent| sent.is(Kind::Construct))?;
+        let sent = read(next.operands[0]).filter(|sent| arrives && sent.is(Kind::Construct))?;
         let constructor = &self.code.names.constructors[sent.header().info() as usize];
         (&**constructor == EXCEPTION).then(|| sent.field(0))
     }
 
-    fn performed(&self) -> Option<Span> {
+    fn performed(&self, now: &Epoch) -> Option<Span> {
         let index = self.code.pool.iter().position(|&pooled| pooled == Pooled::Performed)?;
-        let site = self.registers[FIRST_POOLED + index].as_integer()?;
+        let site = self.state.read(FIRST_POOLED + index, now)?.as_integer()?;
         Some(self.code.sites[site as usize].span)
     }
 }
 
 /// The frames of a stack, from the top.
-fn chain(top: Value) -> impl Iterator<Item = Value> {
-    let frame = |value: Value| value.is_object().then_some(value);
+fn chain<'e>(top: Value<'e>) -> impl Iterator<Item = Value<'e>> {
+    let frame = |value: Value<'e>| value.is_object().then_some(value);
     std::iter::successors(frame(top), move |at| frame(at.field(lambda::NEXT)))
 }

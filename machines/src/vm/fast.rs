@@ -5,17 +5,19 @@
 //! where one comparison covers the nursery, the fuel and the flushing of output.
 #![allow(unsafe_code)]
 
+use std::marker::PhantomData;
+
 use seq_macro::seq;
 
-use super::Run;
 use super::equal::{equals_integer, quickly_equal, quickly_same};
+use super::state::Registers;
 use crate::bytecode::{
     FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES, Variant,
-    WATCHED_FUSIONS,
+    Verified, WATCHED_FUSIONS,
 };
 use crate::calculi::{MetaStack, binding, lambda, mu};
 use crate::heap::unlikely;
-use crate::heap::{Barrier, Bump, Header, Kind, Limit, Value, WORD};
+use crate::heap::{Barrier, Bump, Epoch, Header, Heap, Kind, Limit, Value, WORD, Word};
 use crate::leaves::Arithmetic;
 use crate::probe::{Probing, Search};
 
@@ -43,105 +45,170 @@ const ARRAY: Header = Header::counted(Kind::Array, 0);
 /// How many fields of a closure or frame are unpacked without asking whether it has them.
 const UNPACKED: usize = 2;
 
-struct Loop<'a, M, P> {
+struct Loop<'a, 'e, M, P> {
     ip: *const Instruction,
+    /// The one that is being done. `ip` leaves it as it ends.
+    instruction: &'a Instruction,
     /// `F`.
-    frames: Value,
+    frames: Value<'e>,
     /// `M`.
-    meta: M,
-    bump: Bump,
+    meta: Value<'e>,
+    bump: Bump<'e>,
     /// The address that `bump` may reach. A call lowers it, so that a loop uses up fuel even if
     /// it allocates nothing.
     limit: usize,
-    registers: &'a mut [Value; REGISTERS],
+    registers: &'a mut [Word; REGISTERS],
     code: &'a [Instruction],
     notes: &'a [Note],
     barrier: &'a mut Barrier,
     probe: P,
+    calculus: PhantomData<M>,
 }
 
 /// Runs up to the first safe point past `limit`, and says how many bytes of work that was.
+///
+/// # Safety
+///
+/// `registers` and `heap` are as the instructions of `code` left them, on the machine `M`:
+/// - (verified) `pc` is where control went, and what the verifier found written there is fresh;
+/// - (room) the slack is free, but for what was allocated since the last safe point;
+/// - (sorted) each value is of the sort that the code takes it for.
 #[inline(never)]
-pub(super) fn run<M: MetaStack, P: Probing>(
-    run: &mut Run,
+pub(super) unsafe fn run<'e, M: MetaStack, P: Probing<'e>>(
+    code: &Verified,
+    registers: &mut Registers,
+    heap: &mut Heap,
     probe: P,
     limit: Limit,
+    now: &'e Epoch,
 ) -> (Stop, usize) {
-    let (bump, barrier) = run.heap.lend();
-    let code = &run.code.instructions[..];
-    let mut machine = Loop {
-        ip: code.as_ptr().wrapping_add(run.pc),
-        frames: run.frames,
-        meta: M::of(run.meta),
+    // SAFETY: (room) the heap is not touched until the end of this. (fresh) `F` and `M` are roots.
+    let ((bump, barrier), frames, meta) =
+        unsafe { (heap.lend(now), registers.frames.fresh(), registers.meta.fresh()) };
+    let start = bump.address();
+    let mut machine = Loop::<M, P> {
+        ip: code.instructions.as_ptr().wrapping_add(registers.pc),
+        instruction: &code.instructions[registers.pc],
+        frames,
+        meta,
         bump,
         limit: limit.address(),
-        registers: run.registers.first_chunk_mut().expect("a whole register file"),
-        code,
-        notes: &run.code.notes,
+        registers: registers.file.first_chunk_mut().expect("a whole register file"),
+        code: &code.instructions,
+        notes: &code.notes,
         barrier,
         probe,
+        calculus: PhantomData,
     };
-    macro_rules! dispatch {
-        ($table:ident) => {
-            'stop: loop {
-                seq!(H in 0..256 {
-                    match machine.instruction().handler {
-                        #(H => {
-                            const _: () = assert!(MAX_FUSED == 6);
-                            seq!(I in 0..6 {
-                                if const { I < $table[H].length } {
-                                    match machine.step::<{ $table[H].opcodes[I] as usize }>() {
-                                        Then::Continue => {}
-                                        Then::Dispatch => continue 'stop,
-                                        Then::Stop(stop) => {
-                                            unlikely();
-                                            break 'stop stop;
-                                        }
-                                    }
-                                }
-                            });
-                            if const { $table[H].length == 0 } {
-                                break 'stop Stop::SlowPath;
-                            }
-                        })*
+    // SAFETY: (verified) the caller vouches for the first step, and each leaves a state for the next.
+    let stop = unsafe {
+        match registers.entering.take().map(|object| machine.finish_call(object.fresh())) {
+            Some(Then::Stop(stop)) => stop,
+            _ => loop {
+                seq!(HANDLER in 0..256 {
+                    match machine.at(machine.ip).handler {
+                        #(HANDLER => if let Some(stop) = machine.handler~HANDLER() { break stop },)*
                     }
                 });
-            }
-        };
-    }
-    let stop = match run.entering.take().map(|object| machine.finish_call(object)) {
-        Some(Then::Stop(stop)) => stop,
-        _ if const { P::WATCHES } => dispatch!(WATCHED_FUSIONS),
-        _ => dispatch!(FUSIONS),
+            },
+        }
     };
     machine.probe.stop();
-    run.pc = machine.pc();
-    run.frames = machine.frames;
-    if let Some(root) = machine.meta.root() {
-        run.meta = *root;
-    }
-    let spent = (machine.bump.address() - bump.address()) + (limit.address() - machine.limit);
+    registers.pc = machine.pc();
+    (registers.frames, registers.meta) = (machine.frames.into(), machine.meta.into());
+    let spent = (machine.bump.address() - start) + (limit.address() - machine.limit);
     let bump = machine.bump;
-    run.heap.hand_back(bump);
+    // SAFETY: (room) it is the one that was lent.
+    unsafe { heap.hand_back(bump) };
     (stop, spent)
 }
 
-impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
+const _: () = assert!(MAX_FUSED == 6);
+
+macro_rules! fused {
+    ($machine:expr, $fusion:expr) => {
+        seq!(I in 0..6 { $machine.fused::<{ $fusion.length }, #({ $fusion.opcodes[I] as usize },)*>() })
+    };
+}
+
+// A method for each handler. With all their constants in `run`, every build takes half a minute more.
+seq!(HANDLER in 0..256 {
+    impl<'e, M: MetaStack, P: Probing<'e>> Loop<'_, 'e, M, P> {
+        /// # Safety
+        ///
+        /// The state is as [`run`] needs it, and `ip` is at an instruction with this handler.
+        #[inline(always)]
+        unsafe fn handler~HANDLER(&mut self) -> Option<Stop> {
+            // SAFETY: (verified) a handler stands for the opcodes that start at its instruction.
+            unsafe {
+                if const { P::WATCHES } {
+                    fused!(self, WATCHED_FUSIONS[HANDLER])
+                } else {
+                    fused!(self, FUSIONS[HANDLER])
+                }
+            }
+        }
+    }
+});
+
+impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
+    /// Does a run of instructions, up to where it has to dispatch or to stop.
+    ///
+    /// # Safety
+    ///
+    /// The state is as [`run`] needs it, and the first `LENGTH` of these are the opcodes from `ip` on.
+    #[inline(always)]
+    unsafe fn fused<
+        const LENGTH: usize,
+        const OPCODE0: usize,
+        const OPCODE1: usize,
+        const OPCODE2: usize,
+        const OPCODE3: usize,
+        const OPCODE4: usize,
+        const OPCODE5: usize,
+    >(
+        &mut self,
+    ) -> Option<Stop> {
+        seq!(I in 0..6 {
+            if const { I < LENGTH } {
+                // SAFETY: (verified) the caller says so, and each step leaves a state for the next.
+                match unsafe { self.step::<OPCODE~I>() } {
+                    Then::Continue => {}
+                    Then::Dispatch => return None,
+                    Then::Stop(stop) => {
+                        unlikely();
+                        return Some(stop);
+                    }
+                }
+            }
+        });
+        (LENGTH == 0).then_some(Stop::SlowPath)
+    }
+
+    /// # Safety
+    ///
+    /// The state is as [`run`] needs it, and `ip` is at an instruction with `OPCODE`.
     // With its assertions inlined into every fused run, a debug build takes minutes.
     #[cfg_attr(debug_assertions, inline(never))]
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[expect(non_upper_case_globals)]
-    fn step<const OPCODE: usize>(&mut self) -> Then {
+    unsafe fn step<const OPCODE: usize>(&mut self) -> Then {
         use crate::bytecode::numbered::*;
-        let instruction = self.instruction();
+        // SAFETY: (verified) the caller says so.
+        let instruction = unsafe { self.at(self.ip) };
         debug_assert_eq!(instruction.opcode as usize, OPCODE);
-        self.probe.instruction::<OPCODE>(self.pc(), self.bump);
+        self.instruction = instruction;
+        self.probe.instruction::<OPCODE>(self.pc(), &self.bump);
         let Instruction { operands, header, .. } = instruction;
         let constant = || Value::small(instruction.constant);
         let form = const { Opcode::ALL[OPCODE].form() };
-        let first = usize::from(form.writes);
-        let a = |this: &Self| this.get(operands[first]);
-        let b = |this: &Self| this.get(operands[first + 1]);
+        let operand = |this: &Self, index: usize| {
+            assert!(index < form.reads);
+            // SAFETY: (verified) an operand is written before it is read.
+            unsafe { this.get(operands[usize::from(form.writes) + index]).fresh() }
+        };
+        let (a, b) = (|this: &Self| operand(this, 0), |this: &Self| operand(this, 1));
+        let c = |this: &Self| operand(this, 2);
         let list: &[Reg] = match form.list {
             List::Reads(Some(count)) | List::Writes(Some(count)) => {
                 &operands[form.fixed()..][..count]
@@ -160,31 +227,39 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             And => self.try_give(Arithmetic::And.apply(a(self), b(self))),
             Or => self.try_give(Arithmetic::Or.apply(a(self), b(self))),
             Xor => self.try_give(Arithmetic::Xor.apply(a(self), b(self))),
-            AddConstant => self.try_give(a(self).plus(constant())),
+            AddConstant => self.try_give(a(self).plus(instruction.constant)),
             New1 | New2 | New3 | New4 | NewN => {
-                let object = self.bump.blank(*header, list.len());
-                self.pack(object, 0, list);
+                // SAFETY: (verified) the list is written, and fits the header. (room).
+                let object = unsafe {
+                    self.bump.vouch_for(*header, list.len());
+                    self.bump.object_of(*header, list.len(), listed(self.registers, list))
+                };
                 self.give(object)
             }
             Cons if b(self).is_list() => {
+                // SAFETY: (room).
+                unsafe { self.bump.vouch_for(Header::CONS, 2) };
                 let cell = self.bump.object(Header::CONS, [a(self), b(self)]);
                 self.give(cell)
             }
             Deref if a(self).is(Kind::Cell) => self.give(a(self).field(0)),
-            Assign if a(self).is(Kind::Cell) => self.store(a(self), 0, b(self)),
+            // SAFETY: (verified) a cell has one field.
+            Assign if a(self).is(Kind::Cell) => unsafe { self.store(a(self), 0, b(self)) },
             ArrayGet => {
                 let array = a(self);
                 let index = array.index(ARRAY, b(self)).filter(|_| header.is(Kind::Array));
-                self.try_give(index.map(|index| array.field(index)))
+                self.try_give(index.map(|index| array.part(index)))
             }
             ArraySet => match a(self).index(ARRAY, b(self)) {
                 Some(index) if header.is(Kind::Array) && a(self).header().can_change() => {
-                    self.store(a(self), index, self.get(operands[2]))
+                    // SAFETY: (fresh) it is an array of values that can change, and has that item.
+                    unsafe { self.store(a(self), index, c(self)) }
                 }
                 _ => SLOW,
             },
             SetField if a(self).try_header() == Some(*header) => {
-                self.store(a(self), constant().as_count() as usize, self.get(operands[2]))
+                // SAFETY: (verified) the header is that of a record that can change, with that field.
+                unsafe { self.store(a(self), constant().as_count() as usize, c(self)) }
             }
             Field => self.try_give(a(self).item(b(self))),
             CheckPrompt if a(self).is(Kind::Prompt) => self.next(),
@@ -219,22 +294,32 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                     return self.branch(Some(true));
                 }
                 for (index, &register) in list.iter().enumerate() {
-                    self.set(register, subject.peek(index));
+                    // SAFETY: (verified) the header has as many fields as the list has registers.
+                    self.set(register, unsafe { subject.peek(index) });
                 }
                 self.next()
             }
 
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
-                let frame = lambda::refocus(&mut self.frames, *header, list.len(), &mut self.bump);
-                self.pack(frame, lambda::NEXT + 1, list);
+                // SAFETY: (verified) the list is written, and fits the header. (room).
+                unsafe {
+                    self.bump.vouch_for(*header, 1 + list.len());
+                    let saved = listed(self.registers, list);
+                    lambda::refocus(&mut self.frames, *header, list.len(), saved, &mut self.bump);
+                }
                 self.probe.push(*header);
                 self.next()
             }
             Return => {
-                self.registers[0] = a(self);
-                let frame = lambda::apply(&mut self.frames);
-                self.probe.pop(frame);
-                self.enter(frame, frame.header(), lambda::NEXT + 1, 1)
+                self.registers[0] = a(self).into();
+                // SAFETY: (sorted) `F` is a frame, whose entry takes one value and what it saved.
+                unsafe {
+                    self.frames.vouch_for_field(lambda::NEXT);
+                    let header = self.frames.header();
+                    let frame = lambda::apply(&mut self.frames);
+                    self.probe.pop(frame);
+                    self.enter(frame, header, lambda::NEXT + 1, 1)
+                }
             }
             Call0 | Call1 | Call2 | Call3 | Call4 | Call5 | CallN => {
                 self.pass(list, 0);
@@ -248,7 +333,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 let header = function.header();
                 self.pass(list, 0);
                 self.limit -= WORD;
-                self.enter(function, header, 0, list.len())
+                // SAFETY: (sorted) a closure has a header from the code, and this takes that many.
+                unsafe { self.enter(function, header, 0, list.len()) }
             }
             Grab0 | Grab1 | Grab2 | Grab3 | Grab4 | GrabN => {
                 let frame = self.frames;
@@ -258,7 +344,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 };
                 self.probe.pop(frame);
                 self.pass(list, 1);
-                self.registers[0] = argument;
+                self.registers[0] = argument.into();
                 self.call()
             }
 
@@ -279,7 +365,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Bind => {
                 let prompt = a(self);
                 debug_assert!(prompt.is(Kind::Prompt));
-                let pushed = self.meta.refocus_mu_hat(prompt, self.frames, &mut self.bump);
+                let pushed = M::refocus_mu_hat(&mut self.meta, prompt, self.frames, &mut self.bump);
                 self.probe.bind(prompt, self.frames, pushed, &mut self.bump);
                 self.next()
             }
@@ -288,7 +374,9 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 if !self.probe.search(prompt, search, &mut self.bump) {
                     return SLOW;
                 }
-                let Some(frames) = self.meta.lookup(prompt, &mut self.bump) else { return SLOW };
+                let Some(frames) = M::lookup(&mut self.meta, prompt, &mut self.bump) else {
+                    return SLOW;
+                };
                 self.frames = frames;
                 self.probe.found(search, frames, Value::EMPTY, &mut self.bump);
                 self.next()
@@ -298,7 +386,8 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 if !self.probe.search(prompt, Search::Collect, &mut self.bump) {
                     return SLOW;
                 }
-                let Some((frames, segment)) = self.meta.collect(prompt, &mut self.bump) else {
+                let Some((frames, segment)) = M::collect(&mut self.meta, prompt, &mut self.bump)
+                else {
                     return SLOW;
                 };
                 self.frames = frames;
@@ -307,7 +396,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Splice => {
                 let segment = a(self);
-                self.meta.refocus_segment(self.probe.segment(segment), &mut self.bump);
+                M::refocus_segment(&mut self.meta, self.probe.segment(segment), &mut self.bump);
                 self.probe.splice(segment, &mut self.bump);
                 self.next()
             }
@@ -326,15 +415,13 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
                 self.next()
             }
 
-            Ask => self.ask(self.meta.near(a(self)), b(self)),
-            Forward => self.ask(self.meta.outward(a(self), b(self)), self.get(operands[2])),
+            // SAFETY: (sorted) what is found is a binding.
+            Ask => unsafe { self.ask(M::near(self.meta, a(self)), b(self)) },
+            // SAFETY: (sorted) likewise.
+            Forward => unsafe { self.ask(M::outward(self.meta, a(self), b(self)), c(self)) },
             FindN => self.find(self.meta, a(self), *header, list),
-            FindUnderN => self.find(M::of(binding::below(b(self))), a(self), *header, list),
-            IfInside => {
-                let below = binding::below(a(self));
-                let is_outside = self.meta.root().is_some_and(|root| *root == below);
-                self.branch(Some(!is_outside))
-            }
+            FindUnderN => self.find(binding::below(b(self)), a(self), *header, list),
+            IfInside => self.branch(Some(self.meta != binding::below(a(self)))),
             PromptOf => self.give(binding::prompt(a(self))),
             PopArgument => {
                 let argument = lambda::apply_to_argument(&mut self.frames, lambda::ARGUMENT);
@@ -344,7 +431,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             Store => {
                 match self.notes.get(self.pc()).and_then(|note| Reg::try_from(note.far).ok()) {
                     Some(register) => {
-                        self.set(register, a(self));
+                        self.set(register, a(self).into());
                         self.next()
                     }
                     None => SLOW,
@@ -352,54 +439,62 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
             }
             Load | Cons | Deref | Append | Show | Print | Builtin | NewPrompt | CheckPrompt
             | Ratio | Assign | SetField | MatchString | Halt | NoMatch | Error => SLOW,
+            // An opcode with no arm leaves its constant in `numbered` unused, which is a warning.
             _ => unreachable!("each opcode has an arm"),
         }
     }
 
+    /// # Safety
+    ///
+    /// As for [`Barrier::try_store`].
     #[inline(always)]
-    fn store(&mut self, object: Value, index: usize, value: Value) -> Then {
-        if self.barrier.try_store(object, index, value) { self.next() } else { SLOW }
+    unsafe fn store(&mut self, object: Value, index: usize, value: Value) -> Then {
+        // SAFETY: (fresh) the caller says so.
+        if unsafe { self.barrier.try_store(object, index, value) } { self.next() } else { SLOW }
     }
 
+    /// # Safety
+    ///
+    /// If what was `found` has a closure as its handler, that has a header from the code.
     #[inline(always)]
-    fn ask(&mut self, found: Option<Value>, operation: Value) -> Then {
+    unsafe fn ask(&mut self, found: Option<Value>, operation: Value) -> Then {
         let Some(found) = found else { return self.next() };
         let Some(handler) = binding::handler(found).filter(|&it| lambda::reduce(it, 2)) else {
             return self.next();
         };
-        let entry = self.at(self.entry(handler.header())).lazy_entry;
+        // SAFETY: (verified) the header names an entry.
+        let entry = unsafe { self.at(self.entry(handler.header())) }.lazy_entry;
         if entry == 0 {
             return self.next();
         }
-        self.put(0, operation);
-        self.put(1, found);
+        self.put(0, operation.into());
+        self.put(1, found.into());
         self.limit -= WORD;
-        self.enter(handler, handler.header().with_info(entry), 0, 2)
+        // SAFETY: (verified) a lazy entry takes as many values as the entry that names it.
+        unsafe { self.enter(handler, handler.header().with_info(entry), 0, 2) }
     }
 
     #[inline(always)]
-    fn find(&mut self, meta: M, prompt: Value, header: Header, list: &[Reg]) -> Then {
-        let found = meta.near(prompt).and_then(|found| Some((found, binding::handler(found)?)));
+    fn find(&mut self, meta: Value<'e>, prompt: Value<'e>, header: Header, list: &[Reg]) -> Then {
+        let found = M::near(meta, prompt).and_then(|found| Some((found, binding::handler(found)?)));
         let Some((found, handler)) = found.filter(|(_, it)| it.try_header() == Some(header)) else {
             return self.branch(Some(true));
         };
         for (index, &register) in list.iter().enumerate() {
-            self.set(register, index.checked_sub(1).map_or(found, |field| handler.field(field)));
+            let value = index.checked_sub(1).map_or(found, |field| handler.field(field));
+            self.set(register, value.into());
         }
         self.next()
     }
 
+    /// # Safety
+    ///
+    /// `ip` is an entry, a successor or a target.
     #[inline(always)]
-    fn at(&self, ip: *const Instruction) -> &'a Instruction {
+    unsafe fn at(&self, ip: *const Instruction) -> &'a Instruction {
         debug_assert!(self.code.as_ptr_range().contains(&ip) && ip.is_aligned());
-        // SAFETY: (verified) `ip` is only ever an entry, a successor or a target, and the verifier
-        // found each of those inside the code.
+        // SAFETY: (verified) the verifier found each of those inside the code.
         unsafe { &*ip }
-    }
-
-    #[inline(always)]
-    fn instruction(&self) -> &'a Instruction {
-        self.at(self.ip)
     }
 
     /// The code of a closure or frame.
@@ -419,13 +514,13 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
     }
 
     #[inline(always)]
-    fn get(&self, register: Reg) -> Value {
+    fn get(&self, register: Reg) -> Word {
         self.registers[usize::from(register)]
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Reg, value: Value) {
-        self.registers[usize::from(register)] = value;
+    fn set(&mut self, register: Reg, word: Word) {
+        self.registers[usize::from(register)] = word;
     }
 
     #[inline(always)]
@@ -436,7 +531,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
 
     #[inline(always)]
     fn give(&mut self, value: Value) -> Then {
-        self.set(self.instruction().operands[0], value);
+        self.set(self.instruction.operands[0], value.into());
         self.next()
     }
 
@@ -450,7 +545,7 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
 
     #[inline(always)]
     fn jump(&mut self) {
-        self.ip = self.ip.wrapping_byte_offset(self.instruction().target.get() as isize);
+        self.ip = self.ip.wrapping_byte_offset(self.instruction.target.get() as isize);
     }
 
     #[inline(always)]
@@ -467,19 +562,12 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
         }
     }
 
-    #[inline(always)]
-    fn pack(&self, object: Value, first: usize, list: &[Reg]) {
-        for (index, &register) in list.iter().enumerate() {
-            object.fill_field(first + index, self.get(register));
-        }
-    }
-
     /// Moves the registers of `list`, all at once, to those from `first` up.
     #[inline(always)]
     fn pass(&mut self, list: &[Reg], first: usize) {
         const SHORT: usize = 5;
         if list.len() <= SHORT {
-            let mut values = [Value::UNIT; SHORT];
+            let mut values = [Word::UNIT; SHORT];
             for (value, &register) in values.iter_mut().zip(list) {
                 *value = self.get(register);
             }
@@ -497,11 +585,11 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
     }
 
     #[inline(always)]
-    fn put(&mut self, register: usize, value: Value) {
+    fn put(&mut self, register: usize, word: Word) {
         let place = &raw mut self.registers[register % REGISTERS];
         // SAFETY: the place is borrowed just above. The write is volatile so that neighbours are
         // not merged into a vector store or a call of `memcpy`, which are slower here.
-        unsafe { place.write_volatile(value) }
+        unsafe { place.write_volatile(word) }
     }
 
     #[inline(always)]
@@ -512,34 +600,51 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
     }
 
     /// Enters the closure or frame that a slow path has found, and put the arguments of in place.
+    ///
+    /// # Safety
+    ///
+    /// `object` has a header from the code.
     #[inline(always)]
-    fn finish_call(&mut self, object: Value) -> Then {
+    unsafe fn finish_call(&mut self, object: Value) -> Then {
         let header = object.header();
         let (field, register) = header.arity().map_or((lambda::NEXT + 1, 1), |arity| (0, arity));
         self.limit -= WORD;
-        self.enter(object, header, field, register)
+        // SAFETY: (sorted) the caller says so.
+        unsafe { self.enter(object, header, field, register) }
     }
 
     /// Goes to the code of a closure or frame, with its fields from `field` on in the registers
     /// from `register` on.
+    ///
+    /// # Safety
+    ///
+    /// `object` is a closure or frame with at least `field` fields, and `header` has its size.
     #[inline(always)]
-    fn enter(&mut self, object: Value, header: Header, field: usize, register: usize) -> Then {
+    unsafe fn enter(
+        &mut self,
+        object: Value,
+        header: Header,
+        field: usize,
+        register: usize,
+    ) -> Then {
+        // SAFETY: (fresh) no index below is more than `UNPACKED` past the object's last field.
+        let peek = |index: usize| unsafe { object.peek(field + index) };
         for index in 0..UNPACKED {
-            self.put(register + index, object.peek(field + index));
+            self.put(register + index, peek(index));
         }
         if header.exceeds(field + UNPACKED) {
             unlikely();
             for index in UNPACKED..2 * UNPACKED {
-                self.put(register + index, object.peek(field + index));
+                self.put(register + index, peek(index));
             }
             for index in 2 * UNPACKED..header.size() - field {
-                self.put(register + index, object.peek(field + index));
+                self.put(register + index, peek(index));
             }
         }
         // All that follows waits for `ip`, and the header is several loads away. If the guess is
         // right the processor goes on with it, and only a predicted branch waits for the header.
         let entry = self.entry(header);
-        let (from, guess) = (self.ip, &self.instruction().target);
+        let (from, guess) = (self.ip, &self.instruction.target);
         self.jump();
         if self.ip != entry {
             guess.set(entry.addr().wrapping_sub(from.addr()) as i32);
@@ -556,4 +661,15 @@ impl<'a, M: MetaStack, P: Probing> Loop<'a, M, P> {
         }
         then
     }
+}
+
+/// The value of each register of `list`, by its place there.
+///
+/// # Safety
+///
+/// Those registers are fresh for `'e`.
+#[inline(always)]
+unsafe fn listed<'e>(registers: &[Word; REGISTERS], list: &[Reg]) -> impl Fn(usize) -> Value<'e> {
+    // SAFETY: (fresh) the caller says so.
+    |index| unsafe { registers[usize::from(list[index])].fresh() }
 }

@@ -1,15 +1,13 @@
-//! A run on the native tier, and its code as people read it.
+//! The native code of a run, and that code as people read it.
 
 use std::io;
 
 use super::Run;
-use super::fast::Stop;
-use crate::asm::{Part, State};
-use crate::bytecode::{BARRIER, Code, Entry};
+use crate::asm::Part;
+use crate::bytecode::{Code, Entry};
 use crate::calculi::{MetaStack, Templates, with_meta_stack};
 use crate::compile;
-use crate::heap::{Limit, Value};
-use crate::native::{self, Exit, Native};
+use crate::native::{self, Native};
 use crate::run::{Cause, Settings, Symbol, Tier};
 use crate::term::{Calculus, Program};
 
@@ -23,44 +21,12 @@ impl Run<'_> {
         if settings.tier != Tier::Native || self.code.watched {
             return None;
         }
-        let native = native::translate(
-            self.code,
-            (&self.registers, &self.heap),
-            calculus,
-            settings.reached.as_ref(),
-        )?;
+        let native =
+            native::translate(self.code, &self.state.heap, calculus, settings.reached.as_ref())?;
         if let Some(map) = &settings.map {
             map.0(&symbols(self.code, &native));
         }
         Some(native)
-    }
-
-    /// What `fast::run` is to the loop.
-    pub(super) fn run_natively(&mut self, native: &Native, limit: Limit) -> (Stop, usize) {
-        assert!(self.entering.is_none(), "native code makes every call itself");
-        let start = *self.heap.nursery();
-        let barrier = self.heap.barrier.lend();
-        self.registers[BARRIER..][..barrier.len()].copy_from_slice(&barrier);
-        let mut state = State {
-            frames: self.frames,
-            meta: self.meta,
-            bump: start,
-            limit: limit.address(),
-            file: self.registers.as_mut_ptr().expose_provenance(),
-            a: Value::UNIT,
-            b: Value::UNIT,
-            resume: 0,
-        };
-        let stop;
-        (stop, self.pc) = match native.run(self.pc, &mut state) {
-            Exit::SafePoint(pc) => (Stop::SafePoint, pc),
-            Exit::SlowPath(pc) => (Stop::SlowPath, pc),
-        };
-        (self.frames, self.meta) = (state.frames, state.meta);
-        let spent = (state.bump.address() - start.address()) + (limit.address() - state.limit);
-        self.heap.hand_back(state.bump);
-        self.heap.barrier.take_back(&self.registers[BARRIER..]);
-        (stop, spent)
     }
 }
 
@@ -109,7 +75,7 @@ pub fn machine_code(
 ) -> Result<Option<Vec<Piece>>, Cause> {
     let (code, mut sink) = (compile::compile(program, settings.optimize, false)?, io::sink());
     let run = Run::new(&code, settings, &mut sink)?;
-    let native = with_meta_stack!(calculus, M => run.translate(&M::EMPTY, settings));
+    let native = with_meta_stack!(calculus, M => run.translate(M::TEMPLATES, settings));
     let piece = |(part, start, bytes): (Part, usize, &[u8])| {
         let text = match part {
             Part::Shared(purpose) => format!("\n{purpose}\n"),

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Run;
 use super::builtins::Called;
 use crate::bytecode::Opcode;
-use crate::heap::{Equality, Header, Heap, Kind, Value, WORD};
+use crate::heap::{Epoch, Equality, Header, Heap, Kind, Value, WORD};
 use crate::leaves::numerals::{self, Numeral, Style};
 use crate::leaves::{self, Arithmetic, Number};
 use crate::run::Cause;
@@ -13,58 +13,58 @@ use crate::term::Builtin;
 
 impl Run<'_> {
     /// The result of the instruction at `pc`. The verifier has left room for it in the slack.
-    pub(super) fn float(&mut self, float: f64) -> Value {
-        let Some(register) = self.code.scratch(self.pc) else { return self.new_float(float) };
-        let scratch = self.heap.scratch(register);
-        scratch.set_float(float);
-        scratch
+    pub(super) fn float<'e>(&mut self, float: f64, now: &'e Epoch) -> Value<'e> {
+        match self.code.scratch(self.state.pc()) {
+            Some(register) => self.state.heap.set_scratch(register, float, now),
+            None => self.new_float(float, now),
+        }
     }
 
-    fn new_float(&mut self, float: f64) -> Value {
+    fn new_float<'e>(&mut self, float: f64, now: &'e Epoch) -> Value<'e> {
         assert!(self.code.has_floats(), "there is no room for a float");
         self.fuel_used += Header::FLOAT.words() as u64;
-        self.heap.nursery().float(float)
+        self.state.heap.nursery(now).float(float)
     }
 
     /// Gives objects of their own to `a` and `b`, if they are scratch floats.
-    pub(super) fn keep_operands(&mut self) {
-        let instruction = &self.code.instructions[self.pc];
-        for &register in &instruction.operands[usize::from(instruction.opcode.form().writes)..][..2]
-        {
-            let (register, value) = (usize::from(register), self.registers[usize::from(register)]);
-            if register < Heap::SCRATCH && value == self.heap.scratch(register) {
-                self.registers[register] =
-                    self.new_float(value.as_float().expect("a scratch float"));
+    pub(super) fn keep_operands(&mut self, now: &Epoch) {
+        for index in 0..2 {
+            let register = usize::from(self.state.operand_registers()[index]);
+            let value = self.state.operands(now)[index];
+            if register < Heap::SCRATCH && self.state.heap.scratch(register) == value.into() {
+                let kept = self.new_float(value.as_float().expect("a scratch float"), now);
+                self.state.replace_operand(index, kept);
             }
         }
     }
 
     /// This never collects, as arithmetic has no roots.
-    fn number(&mut self, number: Number) -> Result<Value, Cause> {
+    fn number<'e>(&mut self, number: Number, now: &'e Epoch) -> Result<Value<'e>, Cause> {
         let kind = match (&number, number.small()) {
             (_, Some(n)) => return Ok(Value::integer(n)),
-            (&Number::Float(float), _) => return Ok(self.float(float)),
+            (&Number::Float(float), _) => return Ok(self.float(float, now)),
             (Number::Integer(_), _) => Kind::BigInteger,
             (Number::Fraction(_), _) => Kind::Fraction,
         };
         let bytes = number.to_bytes();
         self.charge(1 + bytes.len().div_ceil(WORD))?;
-        self.heap.of_bytes(kind, &bytes)
+        self.state.heap.exact(kind, &bytes, now)
     }
 
-    pub(super) fn arithmetic(
+    pub(super) fn arithmetic<'e>(
         &mut self,
         operation: Arithmetic,
         a: Value,
         b: Value,
-    ) -> Result<Value, Cause> {
+        now: &'e Epoch,
+    ) -> Result<Value<'e>, Cause> {
         let (is_general, rewritten) =
-            (self.code.instructions[self.pc].is_general(), self.code.notes[self.pc].rewritten);
+            (self.state.instruction().is_general(), self.state.note().rewritten);
         let negates = operation == Arithmetic::Subtract && rewritten;
         let left = if negates { Some(-0.0) } else { a.as_float() };
         let floats = left.zip(b.as_float()).and_then(|(a, b)| operation.on_floats(a, b));
         if let Some(float) = floats.filter(|_| !is_general || operation != Arithmetic::Divide) {
-            return Ok(self.float(float));
+            return Ok(self.float(float, now));
         }
         let (operation, b) = match (operation, b.as_integer()) {
             (Arithmetic::Add, Some(n)) if rewritten => (Arithmetic::Subtract, Value::integer(-n)),
@@ -76,7 +76,7 @@ impl Run<'_> {
                 a.as_number().zip(b.as_number()).filter(|_| a.is_in(class) && b.is_in(class));
             let (a, b) = numbers.ok_or_else(|| self.expected(takes, &[a, b]))?;
             let result = operation.on_numbers(&a, &b, &mut |work| self.spend(work))?;
-            return self.number(result);
+            return self.number(result, now);
         }
         Err(match (a.as_integer(), b.as_integer()) {
             (Some(left), Some(right)) => operation.failure(left, right),
@@ -90,7 +90,7 @@ impl Run<'_> {
 
     /// Whether the comparison at `pc` jumps.
     pub(super) fn comparison(&mut self, a: Value, b: Value) -> Result<bool, Cause> {
-        let (instruction, note) = (&self.code.instructions[self.pc], &self.code.notes[self.pc]);
+        let (instruction, note) = (self.state.instruction(), self.state.note());
         let jumps = instruction.opcode.comparison().expect("a comparison");
         let written = if note.rewritten { [b, a] } else { [a, b] };
         let order = match (
@@ -121,14 +121,14 @@ impl Run<'_> {
         Ok(order.map_or(note.negated, |order| jumps[(order as isize + 1) as usize]))
     }
 
-    pub(super) fn on_numbers(&mut self, builtin: Builtin) -> Called {
-        let [a, b, c] = self.arguments();
+    pub(super) fn on_numbers<'e>(&mut self, builtin: Builtin, now: &'e mut Epoch) -> Called<'e> {
+        let [a, b, c] = self.state.operands(now);
         if let Some(function) = leaves::of_float(builtin) {
-            return Ok(a.as_float().map(|float| self.float(function(float))));
+            return Ok(a.as_float().map(|float| self.float(function(float), now)));
         }
         let radix = |value: Value| numerals::radix(value.as_integer()?);
         match builtin {
-            Builtin::Float => Ok(a.as_integer().map(|n| self.float(n as f64))),
+            Builtin::Float => Ok(a.as_integer().map(|n| self.float(n as f64, now))),
             Builtin::Floor => {
                 a.as_float().map(|it| leaves::floor(it).map(Value::integer)).transpose()
             }
@@ -138,7 +138,7 @@ impl Run<'_> {
                     return Ok(None);
                 };
                 let result = leaves::math(name, &b, &c, &mut |work| self.spend(work))?;
-                result.map_or(Ok(Value::FALSE), |number| self.number(number)).map(Some)
+                result.map_or(Ok(Value::FALSE), |number| self.number(number, now)).map(Some)
             }
             Builtin::Numeral => {
                 let style = a.as_text().and_then(Style::named);
@@ -147,12 +147,12 @@ impl Run<'_> {
                     return Ok(None);
                 };
                 let text = style.number(&number, radix, &mut |work| self.spend(work))?;
-                self.text(&text).map(Some)
+                self.text(&text, now).map(Some)
             }
             _ => {
                 let Some((radix, text)) = radix(a).zip(b.as_text()) else { return Ok(None) };
                 Ok(Some(match numerals::read(text, radix.into(), &mut |work| self.spend(work))? {
-                    Numeral::Real(number) => self.number(number)?,
+                    Numeral::Real(number) => self.number(number, now)?,
                     numeral => Value::boolean(numeral == Numeral::Complex),
                 }))
             }

@@ -13,12 +13,12 @@ pub(super) struct Words<'a> {
     pub symbols: &'a Symbols,
 }
 
-enum Pending {
-    Value(Value),
+enum Pending<'e> {
+    Value(Value<'e>),
     /// The fields of a tuple from this one on, and its bracket.
-    Fields(Value, usize),
+    Fields(Value<'e>, usize),
     /// The rest of a list, and its bracket.
-    Items(Value),
+    Items(Value<'e>),
     Close,
 }
 
@@ -57,11 +57,11 @@ fn is_exact(value: Value) -> bool {
     value.is(Kind::BigInteger) || value.is(Kind::Fraction)
 }
 
-fn start(
-    value: Value,
+fn start<'e>(
+    value: Value<'e>,
     Words { constructors, symbols }: Words,
     text: &mut String,
-    pending: &mut Vec<Pending>,
+    pending: &mut Vec<Pending<'e>>,
 ) {
     let Some(header) = value.try_header() else {
         return value.write_immediate(constructors, symbols, text);

@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::builtins::{Called, PAIR};
-use crate::heap::{Header, Kind, Symbols, Value, WORD};
+use crate::heap::{Epoch, Header, Kind, Symbols, Value, WORD};
 use crate::leaves::text::{self, Reply};
 use crate::leaves::{self, data, numerals};
 use crate::run::Cause;
@@ -13,20 +13,20 @@ fn character(point: Value) -> Option<char> {
 }
 
 /// That of a string or a symbol.
-fn spelling<'a>(value: &'a Value, symbols: &'a Symbols) -> Option<&'a str> {
+fn spelling<'a>(value: Value<'a>, symbols: &'a Symbols) -> Option<&'a str> {
     value.as_text().or_else(|| Some(symbols.name(value.as_symbol()?)))
 }
 
 impl Run<'_> {
-    pub(super) fn on_strings(&mut self, builtin: Builtin) -> Called {
-        let [a, b, c] = self.arguments();
+    pub(super) fn on_strings<'e>(&mut self, builtin: Builtin, now: &'e mut Epoch) -> Called<'e> {
+        let [a, b, c] = self.state.operands(now);
         let text = match (builtin, a.as_text()) {
             (Builtin::Char, _) => return Ok(character(a).map(Value::character)),
             (Builtin::Point, _) => return Ok(a.as_character().map(|it| Value::integer(it as i64))),
             (Builtin::Join | Builtin::Implode, _) => {
-                return self.join(a, builtin == Builtin::Implode);
+                return self.join(builtin == Builtin::Implode, now);
             }
-            (Builtin::Chars, _) => return self.characters(),
+            (Builtin::Chars, _) => return self.characters(now),
             (_, Some(text)) => text,
             (_, None) => return Ok(None),
         };
@@ -34,31 +34,31 @@ impl Run<'_> {
         Ok(Some(match (builtin, b.as_integer().zip(c.as_integer()), b.as_text()) {
             (Builtin::StringLength, ..) => Value::integer(text.chars().count() as i64),
             (Builtin::Substring, Some((from, to)), _) => {
-                self.text(&String::from(text::substring(text, from, to)?))?
+                self.text(&String::from(text::substring(text, from, to)?), now)?
             }
             (Builtin::ParseInt, ..) => {
                 numerals::small_integer(text).map_or(Value::EMPTY, Value::integer)
             }
             (Builtin::ParseFloat, ..) => {
-                numerals::float(text).map_or(Value::EMPTY, |it| self.float(it))
+                numerals::float(text).map_or(Value::EMPTY, |it| self.float(it, now))
             }
-            (Builtin::Symbol, ..) => Value::symbol(self.heap.symbols.intern(text)),
+            (Builtin::Symbol, ..) => Value::symbol(self.state.heap.symbols.intern(text)),
             (Builtin::Unicode, _, Some(subject)) => match text::unicode(text, subject) {
-                Some(Reply::Text(text)) => self.text(&text)?,
+                Some(Reply::Text(text)) => self.text(&text, now)?,
                 Some(Reply::Truth(truth)) => {
                     self.charge(subject.len() / WORD).map(|()| Value::boolean(truth))?
                 }
                 None => return Ok(None),
             },
             (Builtin::Explode | Builtin::Characters, ..) => {
-                self.explode(text.chars().count(), builtin)?
+                self.explode(text.chars().count(), builtin, now)?
             }
             _ => return Ok(None),
         }))
     }
 
-    pub(super) fn read(&mut self) -> Called {
-        let [style, array, position] = self.arguments();
+    pub(super) fn read<'e>(&mut self, now: &'e mut Epoch) -> Called<'e> {
+        let [style, array, position] = self.state.operands(now);
         let [at, line] = [0, 1].map(|index| position.item(Value::integer(index)));
         let natural = |value: Option<Value>| leaves::natural(value?.as_integer()?);
         let (Some(style), true, Some(at)) = (style.as_text(), array.is(Kind::Chars), natural(at))
@@ -67,7 +67,7 @@ impl Run<'_> {
         };
         let indices = at..array.length().unwrap_or(0);
         let characters = indices.filter_map(|index| array.element(index).as_character());
-        let (input, memory) = (self.host.zip(natural(line)), self.heap.largest());
+        let (input, memory) = (self.host.zip(natural(line)), self.state.heap.largest());
         // What asks for a line should be seen before the wait.
         input.map_or(Ok(()), |_| self.output.flush())?;
         let parts = data::listing(style, characters, input, memory, &mut |work| self.spend(work))?;
@@ -75,8 +75,8 @@ impl Run<'_> {
         let size = |text: &str| Header::counted(Kind::String, text.len() as u32).words();
         let each = parts.iter().map(|(kind, text)| size(kind) + size(text));
         let words = each.sum::<usize>() + parts.len() * (PAIR.words() + Header::CONS.words());
-        self.reserve(words)?;
-        Ok(Some(self.heap.fill(words, |bump| {
+        self.reserve(words, now)?;
+        Ok(Some(self.state.heap.fill(words, now, |bump| {
             parts.iter().rfold(Value::NIL, |rest, (kind, text)| {
                 let items = [bump.string(&[kind]), bump.string(&[text])];
                 let pair = bump.object(PAIR, items);
@@ -85,30 +85,38 @@ impl Run<'_> {
         })))
     }
 
-    /// A new string. `text` is not in the heap.
-    pub(super) fn text(&mut self, text: &str) -> Result<Value, Cause> {
-        self.string(text.len(), |_, bump| bump.string(&[text]))
+    /// A new string.
+    pub(super) fn text<'e>(&mut self, text: &str, now: &'e mut Epoch) -> Result<Value<'e>, Cause> {
+        let words = 1 + text.len().div_ceil(WORD);
+        self.reserve(words, now)?;
+        Ok(self.state.heap.fill(words, now, |bump| bump.string(&[text])))
     }
 
-    fn characters(&mut self) -> Called {
-        let spelled = self.arguments()[0];
-        let Some(text) = spelling(&spelled, &self.heap.symbols) else { return Ok(None) };
-        let array = self.array(Kind::Chars, text.chars().count() as u64)?;
-        let (spelled, heap) = (self.arguments()[0], &mut self.heap);
-        let text = spelling(&spelled, &heap.symbols).expect("the text that was there before");
+    fn characters<'e>(&mut self, now: &'e mut Epoch) -> Called<'e> {
+        let [spelled, ..] = self.state.operands(now);
+        let Some(text) = spelling(spelled, &self.state.heap.symbols) else { return Ok(None) };
+        let header = self.reserve_array(Kind::Chars, text.chars().count() as u64, now)?;
+        let ([spelled, ..], array) =
+            (self.state.operands(now), self.state.heap.zeros(header, now)?);
+        let text = spelling(spelled, &self.state.heap.symbols).expect("the text that was there");
         for (at, character) in text.chars().enumerate() {
-            array.set_element(at, Value::character(character), &mut heap.barrier);
+            array.set_character(at, Value::character(character));
         }
         Ok(Some(array))
     }
 
-    fn explode(&mut self, count: usize, builtin: Builtin) -> Result<Value, Cause> {
+    fn explode<'e>(
+        &mut self,
+        count: usize,
+        builtin: Builtin,
+        now: &'e mut Epoch,
+    ) -> Result<Value<'e>, Cause> {
         let gives_points = builtin == Builtin::Explode;
         let item = if gives_points { 0 } else { Header::counted(Kind::String, 1).words() };
         let words = count.saturating_mul(Header::CONS.words() + item);
-        self.reserve(words)?;
-        let (string, _) = self.operands();
-        Ok(self.heap.fill(words, |bump| {
+        self.reserve(words, now)?;
+        let [string, ..] = self.state.operands(now);
+        Ok(self.state.heap.fill(words, now, |bump| {
             string.text().chars().rfold(Value::NIL, |rest, character| {
                 let item = match gives_points {
                     true => Value::integer(character as i64),
@@ -119,7 +127,8 @@ impl Run<'_> {
         }))
     }
 
-    fn join(&mut self, list: Value, takes_any: bool) -> Called {
+    fn join<'e>(&mut self, takes_any: bool, now: &'e mut Epoch) -> Called<'e> {
+        let [list, ..] = self.state.operands(now);
         if !list.is_list() {
             return Ok(None);
         }
@@ -129,15 +138,15 @@ impl Run<'_> {
                 (Some(piece), ..) => text.push_str(piece),
                 _ if !takes_any => return Ok(None),
                 (_, Some(character), _) => text.push(character),
-                (.., Some(symbol)) => text.push_str(self.heap.symbols.name(symbol)),
+                (.., Some(symbol)) => text.push_str(self.state.heap.symbols.name(symbol)),
                 _ if item.is(Kind::Chars) => text.extend(item.characters()),
                 _ => return Ok(None),
             }
-            if text.len() > self.heap.largest() {
+            if text.len() > self.state.heap.largest() {
                 return Err(Cause::OutOfMemory);
             }
             self.fuel_used += 1;
         }
-        self.text(&text).map(Some)
+        self.text(&text, now).map(Some)
     }
 }

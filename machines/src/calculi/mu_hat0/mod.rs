@@ -9,32 +9,31 @@ mod templates;
 use super::mu_hat::BINDING;
 use super::prompt::{self, Skipping};
 use super::segment::{self, SEGMENT, SPLICE, Split};
-use super::{BELOW, Calculus, FRAMES, MetaStack, PROMPT};
+use super::{BELOW, Calculus, FRAMES, MetaStack, PROMPT, Templates};
 use crate::heap::unlikely;
 use crate::heap::{Bump, Kind, Value};
 
 /// How many nodes `near` looks at.
 const NEAR: usize = 4;
 
-#[derive(Clone, Copy)]
-pub struct MuHat0(Value);
+pub struct MuHat0;
 
 impl MuHat0 {
     /// Makes this `M[â ↦ b̂]`, if that needs no further node.
     #[inline(always)]
-    fn absorbs(&mut self, a: Value, b: Value, bump: &mut Bump) -> bool {
+    fn absorbs<'e>(meta: &mut Value<'e>, a: Value<'e>, b: Value<'e>, bump: &mut Bump<'e>) -> bool {
         match Skipping::of(a) {
             Skipping::Always => a == b,
-            Skipping::Repeats => segment::top(self.0).is_some_and(|top| {
+            Skipping::Repeats => segment::top(*meta).is_some_and(|top| {
                 top.field(PROMPT) == a && (a == b || prompt::alone(top.field(FRAMES)) == Some(b))
             }),
             Skipping::Counted => {
-                let top = self.0;
+                let top = *meta;
                 let is_alike = top.is(Kind::Binding)
                     && top.field(PROMPT) == a
                     && prompt::alone(top.field(FRAMES)) == Some(b);
                 if is_alike {
-                    self.0 = segment::repeat(top.field(BELOW), top, segment::copies(top) + 1, bump);
+                    *meta = segment::repeat(top.field(BELOW), top, segment::copies(top) + 1, bump);
                 }
                 is_alike
             }
@@ -44,28 +43,27 @@ impl MuHat0 {
 
     /// The general lookup, from `node` down.
     #[inline(always)]
-    fn split(
-        &mut self,
-        node: Value,
-        prompt: Value,
+    fn split<'e>(
+        meta: &mut Value<'e>,
+        node: Value<'e>,
+        prompt: Value<'e>,
         collect: bool,
-        bump: &mut Bump,
-    ) -> Option<(Value, Value)> {
+        bump: &mut Bump<'e>,
+    ) -> Option<(Value<'e>, Value<'e>)> {
         unlikely();
-        // The call gets a copy, so that the loop's own can stay in a register.
-        let mut moved = *bump;
-        let [frames, below, segment] = Split::near(node, prompt, collect, &mut moved)?;
-        (self.0, *bump) = (below, moved);
+        let [frames, below, segment] =
+            bump.moved(|bump| Split::near(node, prompt, collect, bump))?;
+        *meta = below;
         Some((frames, segment))
     }
 
     /// lookup `⟨M[â ↦ F], â, L⟩`, if `node` is that binding: pops it and gives `F`.
     #[inline(always)]
-    fn found(&mut self, node: Value, prompt: Value) -> Option<Value> {
+    fn found<'e>(meta: &mut Value<'e>, node: Value<'e>, prompt: Value<'e>) -> Option<Value<'e>> {
         let binds =
             node != Value::EMPTY && node.header() == BINDING && node.field(PROMPT) == prompt;
         binds.then(|| {
-            self.0 = node.field(BELOW);
+            *meta = node.field(BELOW);
             node.field(FRAMES)
         })
     }
@@ -74,7 +72,7 @@ impl MuHat0 {
 /// lookup `⟨M[b̂ ↦ F], â, L⟩` to lookup `⟨M, â, L[b̂ ↦ F]⟩`, for a `node` that is no binding of `â`:
 /// gives `M`, unless `â` may be inside the node.
 #[inline(always)]
-fn pass(node: Value, prompt: Value) -> Option<Value> {
+fn pass<'e>(node: Value<'e>, prompt: Value<'e>) -> Option<Value<'e>> {
     let passable = node != Value::EMPTY
         && match node.header() {
             SPLICE => segment::lacks(node.field(SEGMENT), prompt),
@@ -85,61 +83,71 @@ fn pass(node: Value, prompt: Value) -> Option<Value> {
 
 impl MetaStack for MuHat0 {
     const CALCULUS: Calculus = Calculus::MuHat0;
-    const EMPTY: Self = MuHat0(Value::EMPTY);
-
-    fn root(&mut self) -> Option<&mut Value> {
-        Some(&mut self.0)
-    }
+    const TEMPLATES: &dyn Templates = &MuHat0;
 
     /// refocus `⟨μ₀â.c, F, M⟩` to refocus `⟨c, M[â ↦ F]⟩`.
     #[inline(always)]
-    fn refocus_mu_hat(&mut self, prompt: Value, frames: Value, bump: &mut Bump) -> bool {
+    fn refocus_mu_hat<'e>(
+        meta: &mut Value<'e>,
+        prompt: Value<'e>,
+        frames: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> bool {
         if let Some(end) = prompt::alone(frames) {
             unlikely();
-            if self.absorbs(prompt, end, bump) {
+            if Self::absorbs(meta, prompt, end, bump) {
                 return false;
             }
         }
-        self.0 = bump.object(BINDING, [self.0, frames, prompt]);
+        *meta = bump.object(BINDING, [*meta, frames, prompt]);
         true
     }
 
     /// refocus `⟨[Δ]c, M⟩` to refocus `⟨c, M@Δ⟩`.
     #[inline(always)]
-    fn refocus_segment(&mut self, segment: Value, bump: &mut Bump) {
+    fn refocus_segment<'e>(meta: &mut Value<'e>, segment: Value<'e>, bump: &mut Bump<'e>) {
         if segment != Value::EMPTY {
-            self.0 = segment::splice(self.0, segment, bump);
+            *meta = segment::splice(*meta, segment, bump);
         }
     }
 
     /// refocus `⟨[â]₀_.t, M⟩` to lookup `⟨M, â, _.t⟩`, and on to refocus `⟨t, F, M⟩`.
     #[inline(always)]
-    fn lookup(&mut self, prompt: Value, bump: &mut Bump) -> Option<Value> {
-        if let Some(frames) = self.found(self.0, prompt) {
+    fn lookup<'e>(
+        meta: &mut Value<'e>,
+        prompt: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> Option<Value<'e>> {
+        if let Some(frames) = Self::found(meta, *meta, prompt) {
             return Some(frames);
         }
         unlikely();
-        let mut node = self.0;
+        let mut node = *meta;
         while let Some(below) = pass(node, prompt) {
-            if let Some(frames) = self.found(below, prompt) {
+            if let Some(frames) = Self::found(meta, below, prompt) {
                 return Some(frames);
             }
             node = below;
         }
-        self.split(node, prompt, false, bump).map(|(frames, _)| frames)
+        Self::split(meta, node, prompt, false, bump).map(|(frames, _)| frames)
     }
 
     /// The same for `[â]₀Δ.t`, with collect `⟨L, □, F, M⟩` to reduce `⟨Δ.t, E², F, M⟩`. Mostly `L`
     /// is at most one node.
     #[inline(always)]
-    fn collect(&mut self, prompt: Value, bump: &mut Bump) -> Option<(Value, Value)> {
-        let top = self.0;
-        if let Some(frames) = self.found(top, prompt) {
+    fn collect<'e>(
+        meta: &mut Value<'e>,
+        prompt: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> Option<(Value<'e>, Value<'e>)> {
+        let top = *meta;
+        if let Some(frames) = Self::found(meta, top, prompt) {
             return Some((frames, Value::EMPTY));
         }
         unlikely();
-        let Some(frames) = pass(top, prompt).and_then(|below| self.found(below, prompt)) else {
-            return self.split(top, prompt, true, bump);
+        let Some(frames) = pass(top, prompt).and_then(|below| Self::found(meta, below, prompt))
+        else {
+            return Self::split(meta, top, prompt, true, bump);
         };
         Some((
             frames,
@@ -148,17 +156,18 @@ impl MetaStack for MuHat0 {
     }
 
     #[inline(always)]
-    fn outward(self, binding: Value, prompt: Value) -> Option<Value> {
-        let found = MuHat0(binding.field(BELOW)).near(prompt)?;
-        (binding.field(PROMPT) == prompt || self.near(prompt) == Some(found)).then_some(found)
+    fn outward<'e>(meta: Value<'e>, binding: Value<'e>, prompt: Value<'e>) -> Option<Value<'e>> {
+        let found = Self::near(binding.field(BELOW), prompt)?;
+        (binding.field(PROMPT) == prompt || Self::near(meta, prompt) == Some(found))
+            .then_some(found)
     }
 
     /// A prompt that is further away gets a real capture, which leaves one splice above it.
     #[inline(always)]
-    fn near(mut self, prompt: Value) -> Option<Value> {
-        let mut node = self.0;
+    fn near<'e>(mut meta: Value<'e>, prompt: Value<'e>) -> Option<Value<'e>> {
+        let mut node = meta;
         for _ in 0..NEAR {
-            if self.found(node, prompt).is_some() {
+            if Self::found(&mut meta, node, prompt).is_some() {
                 return Some(node);
             }
             node = pass(node, prompt)?;

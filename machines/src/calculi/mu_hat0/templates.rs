@@ -12,7 +12,7 @@ use crate::heap::Value;
 
 impl Templates for MuHat0 {
     fn emit_refocus_mu_hat(&self, asm: &mut Asm, prompt: Operand) {
-        let (skipping, done) = (Skipping::known(prompt), asm.label());
+        let (skipping, done) = (Skipping::known(asm, prompt), asm.label());
         if skipping != Some(Skipping::Never) {
             let alone = asm.aside(move |asm| {
                 let otherwise = asm.label();

@@ -16,7 +16,7 @@ use super::ir::{Atom, Atoms, Body, Constants, Fields, Label, Module, Op, Target,
 use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
-use crate::heap::{Header, Kind, Value};
+use crate::heap::{Header, Immediate, Kind, Value};
 use crate::leaves::Arithmetic;
 use crate::term::Validated;
 use crate::term::{
@@ -196,7 +196,7 @@ impl Lowering<'_> {
         self.blocks().give(atom, to, SiteId(0));
     }
 
-    fn immediate(&mut self, value: Value) -> Atom {
+    fn immediate(&mut self, value: Immediate) -> Atom {
         Atom::Constant(self.module.constants.immediate(value))
     }
 

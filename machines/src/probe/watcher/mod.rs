@@ -38,7 +38,7 @@ pub(super) struct Tally {
     pub lookups: Lookups,
 }
 
-pub(crate) struct Watcher<'a> {
+pub(crate) struct Watcher<'a, 'e> {
     pub(super) code: &'a Code,
     probe: Option<&'a mut dyn Probe>,
     /// The totals, as far as they are counted directly.
@@ -57,7 +57,7 @@ pub(crate) struct Watcher<'a> {
     before: usize,
     /// The machine's bytes when the loop last handed over.
     handed_over: u64,
-    pub(super) shadow: Shadow,
+    pub(super) shadow: Shadow<'e>,
     /// The frames of `F` and of all the bindings.
     depth: i64,
     /// How many of them, not counting `□ V`, were pushed since the last capture.
@@ -65,17 +65,17 @@ pub(crate) struct Watcher<'a> {
     /// The capture whose `[â]₀Δ` comes next, with the frames that it holds so far.
     capturing: Option<(usize, i64)>,
     /// The prompt that a value goes to next, and the bindings that it has passed on its way.
-    heading: (Value, i64),
+    heading: (Value<'e>, i64),
     /// Whether the shadow has done the lookup that the machine is at. It follows a value through
     /// all the empty bindings at once, since the machine has only some of them.
     ahead: bool,
-    segment: Value,
+    segment: Value<'e>,
     /// What a lookup took off and goes back: at the next `μâ`, a binding that the machine may have
     /// confused with its like, or at once, the rest of a counted one. It may have no copies.
-    rebinding: Run,
+    rebinding: Run<'e>,
 }
 
-impl<'a> Watcher<'a> {
+impl<'a, 'e> Watcher<'a, 'e> {
     pub fn new(code: &'a Code, probe: Option<&'a mut dyn Probe>) -> Self {
         Watcher {
             code,
@@ -107,9 +107,10 @@ impl<'a> Watcher<'a> {
         }
     }
 
-    pub fn roots(&mut self, visit: &mut dyn FnMut(&mut Value)) {
+    /// Every value that it holds. One that is left out would be stale after a collection.
+    pub fn roots(&mut self) -> [&mut Value<'e>; 5] {
         let Watcher { shadow, heading, segment, rebinding: Run { prompt, end, .. }, .. } = self;
-        [&mut shadow.top, &mut heading.0, segment, prompt, end].into_iter().for_each(visit);
+        [&mut shadow.top, &mut heading.0, segment, prompt, end]
     }
 
     /// The frames and the bindings that the machine has now.
@@ -127,7 +128,7 @@ impl<'a> Watcher<'a> {
     }
 
     /// A frame `□ V` that no `Push` made.
-    pub fn push_argument(&mut self, frame: Value) {
+    pub fn push_argument(&mut self, frame: Value<'e>) {
         self.profile.frames_pushed += 1;
         self.tallies[self.pc].argument_bytes += (frame.header().words() * WORD) as u64;
         self.push(frame.header());
@@ -143,7 +144,7 @@ impl<'a> Watcher<'a> {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self, frame: Value) {
+    pub fn pop(&mut self, frame: Value<'e>) {
         let kind = frame.header().kind();
         self.depth -= i64::from(kind != Kind::End);
         self.recent = (self.recent - i64::from(kind == Kind::Frame)).max(0);
@@ -175,7 +176,11 @@ impl<'a> Watcher<'a> {
 
     /// Lets `build` allocate on the probe's account.
     #[inline(always)]
-    fn own<T>(&mut self, bump: &mut Bump, build: impl FnOnce(&mut Self, &mut Bump) -> T) -> T {
+    fn own<T>(
+        &mut self,
+        bump: &mut Bump<'e>,
+        build: impl FnOnce(&mut Self, &mut Bump<'e>) -> T,
+    ) -> T {
         let start = bump.address();
         let built = build(self, bump);
         self.own_bytes += (bump.address() - start) as u64;
@@ -199,7 +204,7 @@ impl<'a> Watcher<'a> {
     }
 
     #[inline(always)]
-    fn capture(&mut self, frames: Value, with_segment: bool, bump: &mut Bump) -> Value {
+    fn capture(&mut self, frames: Value<'e>, with_segment: bool, bump: &mut Bump<'e>) -> Value<'e> {
         self.profile.captures += 1;
         let held = self.depth - self.shadow.size.frames;
         let (recent, state) = (self.recent.min(held), 4 * self.profile.captures as i64);
@@ -222,7 +227,7 @@ impl<'a> Watcher<'a> {
     }
 
     #[inline(always)]
-    fn resume(&mut self, captured: Value) -> Value {
+    fn resume(&mut self, captured: Value<'e>) -> Value<'e> {
         self.drop_to(0);
         self.depth += counted(captured, HELD);
         let tail = self.recent == 0 && self.depth <= counted(captured, DEPTH);
@@ -234,7 +239,7 @@ impl<'a> Watcher<'a> {
         site.resumes += 1;
         site.tail_resumes += u64::from(tail);
         if state & 3 < 2 {
-            captured.set_field(STATE, Value::integer(state + 1));
+            captured.set_immediate(STATE, Value::integer(state + 1));
             *if state & 3 == 0 { &mut site.resumed } else { &mut site.resumed_again } += 1;
         }
         self.tell(self.pc, |_| Control::Resume { id: (state / 4) as u64, tail });
@@ -242,7 +247,7 @@ impl<'a> Watcher<'a> {
     }
 
     #[inline(always)]
-    fn bind(&mut self, prompt: Value, frames: Value, pushed: bool, bump: &mut Bump) {
+    fn bind(&mut self, prompt: Value<'e>, frames: Value<'e>, pushed: bool, bump: &mut Bump<'e>) {
         *if pushed { &mut self.profile.meta_pushes } else { &mut self.profile.pushes_skipped } += 1;
         let mut run = Run {
             prompt,
@@ -266,9 +271,9 @@ impl<'a> Watcher<'a> {
     #[inline(never)]
     pub fn search(
         &mut self,
-        prompt: Value,
+        prompt: Value<'e>,
         search: Search,
-        bump: &mut Bump,
+        bump: &mut Bump<'e>,
         room: usize,
     ) -> Result<(), usize> {
         let (start, collect) = (bump.address(), search == Search::Collect);
@@ -287,7 +292,7 @@ impl<'a> Watcher<'a> {
 
     /// One lookup has taken off what it `passed`, and the run that it `found`.
     #[inline(always)]
-    fn reach(&mut self, prompt: Value, search: Search, found: Option<Run>, passed: Size) {
+    fn reach(&mut self, prompt: Value<'e>, search: Search, found: Option<Run<'e>>, passed: Size) {
         let mut lookups = 1;
         self.ahead = true;
         self.profile.meta_pops = self.profile.meta_pops.wrapping_add(passed.real as u64);
@@ -316,7 +321,7 @@ impl<'a> Watcher<'a> {
     }
 
     #[inline(always)]
-    fn looked_up(&mut self, prompt: Value, count: u64, skipped: u64) {
+    fn looked_up(&mut self, prompt: Value<'e>, count: u64, skipped: u64) {
         let index = prompt::name(prompt).map_or(self.prompts.len() - 1, |name| name.index());
         self.prompts[index].add(count, skipped);
         self.tallies[self.pc].lookups.add(count, skipped);
@@ -333,10 +338,10 @@ impl<'a> Watcher<'a> {
     pub fn found(
         &mut self,
         search: Search,
-        frames: Value,
-        segment: Value,
-        bump: &mut Bump,
-    ) -> Value {
+        frames: Value<'e>,
+        segment: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> Value<'e> {
         if self.leaves_counted_copies() {
             self.own(bump, |this, bump| this.shadow.push(this.rebinding, bump));
             self.rebinding.copies = 0;
@@ -349,7 +354,7 @@ impl<'a> Watcher<'a> {
     }
 
     #[inline(always)]
-    fn splice(&mut self, collected: Value, bump: &mut Bump) {
+    fn splice(&mut self, collected: Value<'e>, bump: &mut Bump<'e>) {
         let mut size = Size::default();
         if collected != Value::EMPTY && collected.field(1) != Value::EMPTY {
             size = Size::of(collected.field(1));
@@ -365,7 +370,7 @@ impl<'a> Watcher<'a> {
 
     /// Gives the instruction what the machine has just allocated.
     #[inline(always)]
-    fn machine_allocated(&mut self, bump: &Bump) {
+    fn machine_allocated(&mut self, bump: &Bump<'e>) {
         let bytes = bump.address() - self.before;
         if bytes > 0 {
             self.tallies[self.pc].bytes += bytes as u64;
@@ -373,6 +378,6 @@ impl<'a> Watcher<'a> {
     }
 }
 
-fn name(prompt: Value, code: &Code) -> Option<&str> {
+fn name<'a>(prompt: Value, code: &'a Code) -> Option<&'a str> {
     prompt::name(prompt).map(|name| &*code.names.prompts[name.index()])
 }

@@ -7,23 +7,23 @@ use crate::heap::{Bump, Header, Value};
 use crate::probe::shadow::Size;
 use crate::probe::{Probing, Search};
 
-pub(crate) struct Watching<'w, 'a> {
-    watcher: &'w mut Watcher<'a>,
+pub(crate) struct Watching<'w, 'a, 'e> {
+    watcher: &'w mut Watcher<'a, 'e>,
     /// The watcher's count of instructions, which is told to it only where it may be read.
     instructions: u64,
 }
 
-impl<'w, 'a> Watching<'w, 'a> {
-    pub fn new(watcher: &'w mut Watcher<'a>) -> Self {
+impl<'w, 'a, 'e> Watching<'w, 'a, 'e> {
+    pub fn new(watcher: &'w mut Watcher<'a, 'e>) -> Self {
         Watching { instructions: watcher.profile.instructions, watcher }
     }
 }
 
-impl Probing for Watching<'_, '_> {
+impl<'e> Probing<'e> for Watching<'_, '_, 'e> {
     const WATCHES: bool = true;
 
     #[inline(always)]
-    fn instruction<const OPCODE: usize>(&mut self, pc: usize, bump: Bump) {
+    fn instruction<const OPCODE: usize>(&mut self, pc: usize, bump: &Bump<'e>) {
         use Opcode::*;
         self.watcher.runs[pc] += 1;
         self.instructions += u64::from(OPCODE != Called as usize);
@@ -48,7 +48,7 @@ impl Probing for Watching<'_, '_> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, frame: Value) {
+    fn pop(&mut self, frame: Value<'e>) {
         self.watcher.pop(frame);
     }
 
@@ -58,23 +58,23 @@ impl Probing for Watching<'_, '_> {
     }
 
     #[inline(always)]
-    fn capture(&mut self, frames: Value, with_segment: bool, bump: &mut Bump) -> Value {
+    fn capture(&mut self, frames: Value<'e>, with_segment: bool, bump: &mut Bump<'e>) -> Value<'e> {
         self.watcher.capture(frames, with_segment, bump)
     }
 
     #[inline(always)]
-    fn resume(&mut self, captured: Value) -> Value {
+    fn resume(&mut self, captured: Value<'e>) -> Value<'e> {
         self.watcher.resume(captured)
     }
 
     #[inline(always)]
-    fn bind(&mut self, prompt: Value, frames: Value, pushed: bool, bump: &mut Bump) {
+    fn bind(&mut self, prompt: Value<'e>, frames: Value<'e>, pushed: bool, bump: &mut Bump<'e>) {
         self.watcher.machine_allocated(bump);
         self.watcher.bind(prompt, frames, pushed, bump);
     }
 
     #[inline(always)]
-    fn search(&mut self, prompt: Value, search: Search, bump: &mut Bump) -> bool {
+    fn search(&mut self, prompt: Value<'e>, search: Search, bump: &mut Bump<'e>) -> bool {
         let watcher = &mut *self.watcher;
         if !watcher.ahead
             && let run @ Some(_) = watcher.shadow.pop(prompt)
@@ -90,26 +90,31 @@ impl Probing for Watching<'_, '_> {
             return true;
         }
         unlikely();
-        // The call gets a copy, so that the loop's own can stay in a register.
-        let mut moved = *bump;
-        let done = watcher.search(prompt, search, &mut moved, PROBE_WORDS - FOUND_WORDS).is_ok();
-        (*bump, watcher.before) = (moved, moved.address());
+        let room = PROBE_WORDS - FOUND_WORDS;
+        let done = bump.moved(|bump| watcher.search(prompt, search, bump, room)).is_ok();
+        watcher.before = bump.address();
         done
     }
 
     #[inline(always)]
-    fn found(&mut self, search: Search, frames: Value, segment: Value, bump: &mut Bump) -> Value {
+    fn found(
+        &mut self,
+        search: Search,
+        frames: Value<'e>,
+        segment: Value<'e>,
+        bump: &mut Bump<'e>,
+    ) -> Value<'e> {
         self.watcher.machine_allocated(bump);
         self.watcher.found(search, frames, segment, bump)
     }
 
     #[inline(always)]
-    fn segment(&self, collected: Value) -> Value {
+    fn segment(&self, collected: Value<'e>) -> Value<'e> {
         if collected == Value::EMPTY { collected } else { collected.field(0) }
     }
 
     #[inline(always)]
-    fn splice(&mut self, collected: Value, bump: &mut Bump) {
+    fn splice(&mut self, collected: Value<'e>, bump: &mut Bump<'e>) {
         self.watcher.machine_allocated(bump);
         self.watcher.splice(collected, bump);
     }
