@@ -23,18 +23,30 @@ pub fn same_node(a: &Tree, b: &Tree) -> bool {
             (Form::Match(a), Form::Match(b)) => {
                 a.iter().zip(&**b).all(|(a, b)| a.pieces == b.pieces)
             }
-            (
-                Form::Mu(_)
-                | Form::Leave(_)
-                | Form::Def(_)
-                | Form::Group(_)
-                | Form::LetName(_)
-                | Form::Fix(_),
-                other,
-            ) => discriminant(&a.form) == discriminant(other),
-            // What is left binds nothing, and no term that was never run has a place in the store.
-            (a, b) => discriminant(a) == discriminant(b) && format!("{a:?}") == format!("{b:?}"),
+            (Form::Var { index, by_name }, Form::Var { index: other, by_name: other_by_name }) => {
+                (index, by_name) == (other, other_by_name)
+            }
+            (Form::Free(a), Form::Free(b))
+            | (Form::Record(a), Form::Record(b))
+            | (Form::Construct(a), Form::Construct(b)) => a == b,
+            (Form::Prompt(a), Form::Prompt(b)) => a == b,
+            (Form::Literal(a), Form::Literal(b)) => a == b,
+            (Form::Builtin(a), Form::Builtin(b)) | (Form::Call(a), Form::Call(b)) => a == b,
+            (Form::Unary(a), Form::Unary(b)) => a == b,
+            (Form::Binary(a), Form::Binary(b)) => a == b,
+            (Form::Member(a), Form::Member(b)) => a == b,
+            (a, b) => is_plain(a) && discriminant(a) == discriminant(b),
         }
+}
+
+/// Whether it holds nothing, or only the names that it binds. The forms that `same_node` names in
+/// neither way arise only as a term runs, so none is taken to be like another.
+fn is_plain(form: &Form) -> bool {
+    use Form::*;
+    matches!(form, Mu(_) | Leave(_) | Def(_) | Group(_) | LetName(_) | Fix(_))
+        || matches!(form, Apply | ApplyName | MuHat | MuHat0 | Send | Reinstall | Run)
+        || matches!(form, Top | PromptIn | Empty | Initial | Hole)
+        || matches!(form, Tuple | If | Sequence | LetRec)
 }
 
 /// The `λ` that a member stands for.
