@@ -16,33 +16,16 @@
 //! ```
 //!
 //! Every machine is a [`Machine`]: the six fast ones, the paper's six literal ones, and your own.
+//! The [`kit`] has what you need to write one, to check it and to time it.
 //!
 //! ```
-//! use std::io::Write;
-//! use refocus::{Calculus, Core, Machine, Outcome, Program, Settings};
-//!
-//! /// Runs another machine with little fuel.
-//! struct Thrifty(&'static dyn Machine);
-//!
-//! impl Machine for Thrifty {
-//!     fn calculus(&self) -> Calculus {
-//!         self.0.calculus()
-//!     }
-//!
-//!     fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome {
-//!         let mut settings = settings.clone();
-//!         settings.fuel = Some(1000);
-//!         self.0.run(program, &settings, output)
-//!     }
-//! }
-//!
-//! let thrifty = Thrifty(Calculus::Mu.machine());
-//! let mut machines: Vec<&dyn Machine> = vec![&thrifty];
-//! machines.extend(Calculus::ALL.iter().flat_map(|it| [it.machine(), it.literal_machine()]));
+//! use refocus::{Calculus, Program};
 //!
 //! let program = Program::parse("length (range 0 3)")?;
-//! for machine in machines {
-//!     assert_eq!(program.runner().on(machine).run()?.to_string(), "3");
+//! for calculus in Calculus::ALL {
+//!     for machine in [calculus.machine(), calculus.literal_machine()] {
+//!         assert_eq!(program.runner().on(machine).run()?.to_string(), "3");
+//!     }
 //! }
 //! # Ok::<(), refocus::Error>(())
 //! ```
@@ -79,7 +62,7 @@ pub mod theory;
 #[allow(missing_docs)]
 pub mod tools;
 
-pub use api::{Answer, Error, Items, Place, Program, Runner, Source, Value};
+pub use api::{Answer, Error, Items, Place, Program, Runner, Source, Value, kit};
 #[doc(hidden)]
 pub use refocus_machines as machines;
 #[doc(inline)]

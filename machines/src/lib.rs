@@ -34,6 +34,8 @@ pub use probe::{Control, Event, Probe};
 pub use run::{Activation, Bound, Cause, Failure, Outcome, Settings, Stats, Tier};
 #[doc(hidden)]
 pub use run::{Host, Reached, Stopwatch, Symbol, Tell, Way, data};
+#[doc(inline)]
+pub use semantics::kit;
 use semantics::{Literally, Semantics};
 #[doc(inline)]
 pub use term::{Calculus, Program as Core};
@@ -44,13 +46,25 @@ pub use vm::{Piece, Session, machine_code};
 use vm::{Vm, Watch};
 
 /// A machine for one calculus. [`Calculus::machine`] gives the six fast ones, and
-/// [`Calculus::literal_machine`] the paper's own.
+/// [`Calculus::literal_machine`] the paper's own. To write another, start from [`kit`].
 pub trait Machine: Sync {
     /// The calculus whose programs this machine accepts.
     fn calculus(&self) -> Calculus;
 
     /// Runs `program` to its end. What it prints goes to `output`, which is flushed.
     fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome;
+
+    /// The same, while it tells `probe` of each step of control. Only a fast machine can.
+    #[doc(hidden)]
+    fn run_with_probe(
+        &self,
+        _program: &Core,
+        _settings: &Settings,
+        _output: &mut dyn Write,
+        _probe: &mut dyn Probe,
+    ) -> Option<Outcome> {
+        None
+    }
 }
 
 impl<M: MetaStack> Machine for Vm<M> {
@@ -60,6 +74,16 @@ impl<M: MetaStack> Machine for Vm<M> {
 
     fn run(&self, program: &Core, settings: &Settings, output: &mut dyn Write) -> Outcome {
         Self::start(program, settings, output, Watch::Nothing).0
+    }
+
+    fn run_with_probe(
+        &self,
+        program: &Core,
+        settings: &Settings,
+        output: &mut dyn Write,
+        probe: &mut dyn Probe,
+    ) -> Option<Outcome> {
+        Some(Self::start(program, settings, output, Watch::CountsAndTells(probe)).0)
     }
 }
 

@@ -48,7 +48,7 @@ impl Error {
         self.run_cause().map_or(ErrorKind::Mistake, ErrorKind::of)
     }
 
-    /// Why the run gave no answer. An error from parsing has no such cause.
+    /// Why the run gave no answer. An error from before the run, such as one from parsing, has none.
     pub fn run_cause(&self) -> Option<&Cause> {
         self.0.cause.as_ref()
     }

@@ -2,6 +2,7 @@
 
 mod answer;
 mod error;
+pub mod kit;
 mod program;
 mod runner;
 

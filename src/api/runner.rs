@@ -9,6 +9,7 @@ use refocus_machines::{Calculus, Machine, Probe, Settings, Tell, Tier};
 
 use super::{Answer, Error, Program};
 use crate::run::failure::{explain, survived};
+use crate::text::diagnostic::Diagnostic;
 
 /// A run that has yet to start. [`Program::runner`] makes one.
 #[must_use]
@@ -76,7 +77,8 @@ impl<'a> Runner<'a> {
     }
 
     /// Tells `probe` of each step of control. The run is then as slow as under `refocus profile`,
-    /// and is on the loop of the chosen calculus.
+    /// and is on the loop of the chosen calculus. Only the six fast machines can be watched, so
+    /// [`Runner::run`] refuses a probe with any other.
     pub fn probe(self, probe: &'a mut dyn Probe) -> Self {
         Runner { probe: Some(probe), ..self }
     }
@@ -90,9 +92,15 @@ impl<'a> Runner<'a> {
             None => &mut sink,
         };
         let outcome = match self.probe {
-            Some(probe) => {
-                machine.calculus().profile(&input.program, &self.settings, output, Some(probe)).0
-            }
+            Some(probe) => machine
+                .run_with_probe(&input.program, &self.settings, output, probe)
+                .ok_or_else(|| {
+                    let refusal = Diagnostic::mistake(
+                        "a probe can watch only one of the six fast machines",
+                        "leave out the probe, or choose the machine with `Runner::machine`",
+                    );
+                    Error::new(&[refusal], &input.sources, None)
+                })?,
             None => machine.run(&input.program, &self.settings, output),
         };
         match outcome.answer {

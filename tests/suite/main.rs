@@ -13,6 +13,7 @@ mod files;
 mod generate;
 mod handlers;
 mod harness;
+mod kit;
 mod language;
 mod layout;
 mod library;

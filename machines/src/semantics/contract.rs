@@ -101,7 +101,8 @@ pub(super) fn contract(redex: &Tree, world: &mut World) -> Result<(Rule, Tree), 
         },
         (Form::Unary(Unary::Negate), operands @ [operand]) => match operand.form {
             Form::Literal(Literal::Integer(n)) => {
-                (Rule::Primitive, literal(arithmetic(Binary::Subtract, 0, n)?))
+                let negated = on_integers(Binary::Subtract, 0, n).expect("a difference");
+                (Rule::Primitive, literal(negated?))
             }
             _ => {
                 let float = operand.float().ok_or_else(|| expected("an integer", operands))?;
@@ -151,48 +152,58 @@ pub(super) fn first_match<'a>(
     Ok(bodies[arm].substitute(bound.len() as u32, |index| bound[index as usize].clone()))
 }
 
-/// On the integers themselves, and then checked for its size. The fast machines work on tagged
-/// words, and are held to this.
-fn arithmetic(operator: Binary, a: i64, b: i64) -> Result<Literal, Cause> {
+/// What `operator` gives on two integers, if it takes them. It works on the integers themselves, and
+/// then checks the size. The fast machines work on tagged words, and are held to this.
+pub(super) fn on_integers(operator: Binary, a: i64, b: i64) -> Option<Result<Literal, Cause>> {
     let (a, b) = (i128::from(a), i128::from(b));
+    let truth = |truth| Some(Ok(Literal::Bool(truth)));
     let (symbol, exact) = match operator {
         Binary::Add => ('+', Some(a + b)),
         Binary::Subtract => ('-', Some(a - b)),
         Binary::Multiply => ('*', Some(a * b)),
         Binary::Divide => ('/', a.checked_div(b)),
         Binary::Remainder => ('%', a.checked_rem(b)),
-        _ => unreachable!("{operator:?} has a rule of its own"),
+        Binary::Equal => return truth(a == b),
+        Binary::NotEqual => return truth(a != b),
+        Binary::Less => return truth(a < b),
+        Binary::LessEqual => return truth(a <= b),
+        Binary::Greater => return truth(a > b),
+        Binary::GreaterEqual => return truth(a >= b),
+        Binary::Assign | Binary::Or | Binary::And | Binary::Cons | Binary::Append => return None,
     };
     let written = || format!("{a} {symbol} {b}");
-    let exact = exact.ok_or_else(|| Cause::DivisionByZero(written()))?;
+    let Some(exact) = exact else { return Some(Err(Cause::DivisionByZero(written()))) };
     let fitting =
         i64::try_from(exact).ok().filter(|n| (-MAX_INTEGER - 1..=MAX_INTEGER).contains(n));
-    fitting.map(Literal::Integer).ok_or_else(|| Cause::Overflow(written()))
+    Some(fitting.map(Literal::Integer).ok_or_else(|| Cause::Overflow(written())))
 }
 
 fn binary(operator: Binary, operands: &[Tree], world: &mut World) -> Result<Literal, Stuck> {
+    let (a, b) = (&operands[0], &operands[1]);
+    if let Some(result) =
+        a.integer().zip(b.integer()).and_then(|(a, b)| on_integers(operator, a, b))
+    {
+        return Ok(result?);
+    }
     if let Binary::Equal | Binary::NotEqual = operator {
         if world.is_open && operands.iter().any(is_open) {
             return Err(Stuck::Open);
         }
-        let equal = equal(Equality::Equal, &operands[0], &operands[1], world)?;
+        let equal = equal(Equality::Equal, a, b, world)?;
         return Ok(Literal::Bool(equal == (operator == Binary::Equal)));
     }
-    let (a, b) = (&operands[0], &operands[1]);
     let (floats, has_float) = (a.float().zip(b.float()), a.float().or(b.float()).is_some());
-    let integers = a.integer().zip(b.integer());
     let holds = match operator {
         Binary::Less => Ordering::is_lt,
         Binary::LessEqual => Ordering::is_le,
         Binary::Greater => Ordering::is_gt,
         Binary::GreaterEqual => Ordering::is_ge,
         _ => {
-            return Ok(match (operator, integers, floats) {
-                (_, Some((a, b)), _) => arithmetic(operator, a, b)?,
-                (Binary::Add, _, Some((a, b))) => Number::Float(a + b).into(),
-                (Binary::Subtract, _, Some((a, b))) => Number::Float(a - b).into(),
-                (Binary::Multiply, _, Some((a, b))) => Number::Float(a * b).into(),
-                (Binary::Divide, _, Some((a, b))) => Number::Float(a / b).into(),
+            return Ok(match (operator, floats) {
+                (Binary::Add, Some((a, b))) => Number::Float(a + b).into(),
+                (Binary::Subtract, Some((a, b))) => Number::Float(a - b).into(),
+                (Binary::Multiply, Some((a, b))) => Number::Float(a * b).into(),
+                (Binary::Divide, Some((a, b))) => Number::Float(a / b).into(),
                 _ => {
                     let expects =
                         Arithmetic::Add.expects(has_float && operator != Binary::Remainder);
@@ -201,10 +212,9 @@ fn binary(operator: Binary, operands: &[Tree], world: &mut World) -> Result<Lite
             });
         }
     };
-    let order = match (integers, floats, a.text().zip(b.text())) {
-        (Some((a, b)), ..) => Some(a.cmp(&b)),
-        (_, Some((a, b)), _) => a.partial_cmp(&b),
-        (.., Some((a, b))) => Some(a.cmp(b)),
+    let order = match (floats, a.text().zip(b.text())) {
+        (Some((a, b)), _) => a.partial_cmp(&b),
+        (_, Some((a, b))) => Some(a.cmp(b)),
         _ => {
             return Err(expected(
                 order_expects(has_float, a.text().or(b.text()).is_some()),

@@ -5,10 +5,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Form, Label, Literal, Operation, Pattern, Piece, PromptId, Setting, Text, Tree};
-use crate::leaves::Number;
 use crate::term::{
-    self, Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, Operands, PatternId,
-    Program, Prompt, Sort, Span, Term, TermId, Use,
+    Binary, Binding, CoTerm, Command, CommandId, Def, Name, Nodes, Operands, PatternId, Program,
+    Prompt, Sort, Span, Term, TermId, Use,
 };
 use crate::{Calculus, deeper};
 
@@ -170,52 +169,16 @@ impl<'a> Converter<'a> {
         tree
     }
 
-    fn literal(&self, literal: &term::Literal) -> Literal {
-        match literal {
-            term::Literal::Unit => Literal::Unit,
-            term::Literal::Nil => Literal::Nil,
-            term::Literal::Bool(truth) => Literal::Bool(*truth),
-            term::Literal::Integer(n) => Literal::Integer(*n),
-            term::Literal::Float(bits) => {
-                Literal::Number(Number::Float(f64::from_bits(*bits)).into())
-            }
-            term::Literal::Char(character) => Literal::Char(*character),
-            term::Literal::Symbol(text) => Literal::Symbol((**text).into()),
-            term::Literal::String(text) => Literal::String((**text).into()),
-            term::Literal::Constant(name) => Literal::Constant(self.nodes[*name].into()),
-        }
-    }
-
     fn arm(&mut self, pattern: PatternId, body: TermId, by_name: bool) -> (Pattern, Tree) {
         self.scoped(|this| (this.pattern(pattern, by_name), this.term(body)))
     }
 
     /// Leaves its variables bound.
     fn pattern(&mut self, pattern: PatternId, by_name: bool) -> Pattern {
-        let (mut flat, mut pending) =
-            (Pattern { pieces: Vec::new(), names: Vec::new() }, vec![pattern]);
-        while let Some(pattern) = pending.pop() {
-            let (piece, fields) = match &self.nodes[pattern] {
-                term::Pattern::Wildcard => (Piece::Wildcard, &[][..]),
-                term::Pattern::Var(name) => {
-                    flat.names.push(self.text(*name));
-                    self.bind([*name], by_name);
-                    (Piece::Var, &[][..])
-                }
-                term::Pattern::Literal(literal) => (Piece::Literal(self.literal(literal)), &[][..]),
-                term::Pattern::Tuple(items) => (Piece::Tuple(items.len()), &items[..]),
-                term::Pattern::Record(name, fields) => {
-                    (Piece::Record(self.nodes[*name].into(), fields.len()), &fields[..])
-                }
-                term::Pattern::Cons(head, tail) => (Piece::Cons, &[*head, *tail][..]),
-                term::Pattern::Construct(name, argument) => {
-                    (Piece::Construct(self.nodes[*name].into()), &[*argument][..])
-                }
-            };
-            flat.pieces.push(piece);
-            pending.extend(fields.iter().rev());
-        }
-        flat
+        Pattern::of(self.nodes, pattern, |name| {
+            self.bind([name], by_name);
+            self.text(name)
+        })
     }
 
     /// Leaves the functions' names bound.
@@ -344,7 +307,7 @@ impl<'a> Converter<'a> {
             Term::MuHat(prompt, c) | Term::MuHat0(prompt, c) => {
                 (Form::MuHat0, vec![self.prompt(prompt, span), self.command(c)])
             }
-            Term::Literal(ref literal) => (Form::Literal(self.literal(literal)), vec![]),
+            Term::Literal(ref literal) => (Form::Literal(Literal::of(nodes, literal)), vec![]),
             Term::Builtin(builtin) => (Form::Builtin(builtin), vec![]),
             Term::Call(builtin, ref arguments) => (Form::Call(builtin), self.terms(arguments)),
             Term::Record(name, ref fields) => {

@@ -10,6 +10,7 @@ mod contract;
 mod convert;
 pub mod direct;
 pub mod dynamic;
+pub mod kit;
 mod machine;
 pub mod mini_ml;
 mod nbe;

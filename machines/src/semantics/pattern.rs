@@ -1,7 +1,7 @@
 //! Patterns, flat so that nothing about them recurses.
 
 use super::{Form, Literal, Text, Tree};
-use crate::term::Binary;
+use crate::term::{self, Binary, Name, Nodes, PatternId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Piece {
@@ -30,6 +30,32 @@ pub(super) enum Matched {
 }
 
 impl Pattern {
+    /// That of the core. `bind` is told of each variable in order, and gives its text.
+    pub(super) fn of(nodes: &Nodes, id: PatternId, mut bind: impl FnMut(Name) -> Text) -> Pattern {
+        let (mut flat, mut pending) = (Pattern { pieces: Vec::new(), names: Vec::new() }, vec![id]);
+        while let Some(pattern) = pending.pop() {
+            let (piece, fields) = match &nodes[pattern] {
+                term::Pattern::Wildcard => (Piece::Wildcard, &[][..]),
+                term::Pattern::Var(name) => {
+                    flat.names.push(bind(*name));
+                    (Piece::Var, &[][..])
+                }
+                term::Pattern::Literal(it) => (Piece::Literal(Literal::of(nodes, it)), &[][..]),
+                term::Pattern::Tuple(items) => (Piece::Tuple(items.len()), &items[..]),
+                term::Pattern::Record(name, fields) => {
+                    (Piece::Record(nodes[*name].into(), fields.len()), &fields[..])
+                }
+                term::Pattern::Cons(head, tail) => (Piece::Cons, &[*head, *tail][..]),
+                term::Pattern::Construct(name, argument) => {
+                    (Piece::Construct(nodes[*name].into()), &[*argument][..])
+                }
+            };
+            flat.pieces.push(piece);
+            pending.extend(fields.iter().rev());
+        }
+        flat
+    }
+
     /// `_` gives the wildcard.
     pub fn var(name: &str) -> Pattern {
         match name {

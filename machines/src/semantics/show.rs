@@ -132,7 +132,7 @@ pub(super) fn is_open(value: &Tree) -> bool {
 impl Tree {
     pub(super) fn is_function(&self) -> bool {
         matches!(self.form, Form::Lambda(_) | Form::Member(_) | Form::Builtin(_) | Form::Closure(_))
-            || matches!(self.form, Form::Operator(_) | Form::Apply | Form::ApplyName)
+            || matches!(self.form, Form::Own(_) | Form::Operator(_) | Form::Apply | Form::ApplyName)
     }
 }
 

@@ -17,7 +17,7 @@ use super::mini_ml::Ml;
 use super::nbe::Closure;
 use super::store::Object;
 use crate::leaves::Number;
-use crate::term::{Binary, Builtin, Operator, Span, Unary, Use};
+use crate::term::{self, Binary, Builtin, Nodes, Operator, Span, Unary, Use};
 
 pub type Text = Rc<str>;
 
@@ -107,6 +107,8 @@ pub enum Form {
     ApplyName,
     /// A function that `nbe` has evaluated.
     Closure(Rc<Closure>),
+    /// A function of a machine that is made with the `kit`.
+    Own(Rc<dyn std::any::Any>),
     Ml(Ml),
 
     // The languages of dynamic binding (Figures 30, 35, 46 and 57).
@@ -141,7 +143,25 @@ pub enum Literal {
     Constant(Text),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+impl Literal {
+    pub(super) fn of(nodes: &Nodes, literal: &term::Literal) -> Literal {
+        match literal {
+            term::Literal::Unit => Literal::Unit,
+            term::Literal::Nil => Literal::Nil,
+            term::Literal::Bool(truth) => Literal::Bool(*truth),
+            term::Literal::Integer(n) => Literal::Integer(*n),
+            term::Literal::Float(bits) => {
+                Literal::Number(Number::Float(f64::from_bits(*bits)).into())
+            }
+            term::Literal::Char(character) => Literal::Char(*character),
+            term::Literal::Symbol(text) => Literal::Symbol((**text).into()),
+            term::Literal::String(text) => Literal::String((**text).into()),
+            term::Literal::Constant(name) => Literal::Constant(nodes[*name].into()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum PromptId {
     Named(Text),
     Fresh(u64),
@@ -339,7 +359,7 @@ impl Tree {
             Form::Var { by_name, .. } => !by_name,
             Form::Free(_) | Form::Lambda(_) | Form::Prompt(_) | Form::Literal(_) => true,
             Form::Builtin(_) | Form::Cell(_) | Form::Member(_) | Form::Closure(_) => true,
-            Form::Object(_) | Form::DynamicLambda | Form::PrefixLambda(..) => true,
+            Form::Object(_) | Form::Own(_) | Form::DynamicLambda | Form::PrefixLambda(..) => true,
             Form::Tuple | Form::Construct(_) => parts.iter().all(|part| part.is_value),
             Form::Binary(Binary::Cons) => parts[0].is_value && parts[1].is_list(),
             Form::Operator(ref operation) => operation.operator.is_function(),

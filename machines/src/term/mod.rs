@@ -241,7 +241,7 @@ pub struct Binder {
 
 /// A program as the machines take it: a closed term of the core, with every operator encoded.
 ///
-/// `refocus::Program::core` gives one. There is nothing to do with it but to run it.
+/// `refocus::Program::core` gives one. A machine of your own reads it through [`kit::run`](crate::kit::run).
 #[derive(Clone, Debug)]
 pub struct Program {
     #[doc(hidden)]

@@ -48,7 +48,7 @@ pub enum Clock {
 
 impl Clock {
     /// Below this many nanoseconds a time is mostly that of starting, or of the clock's own steps.
-    fn least(self) -> u64 {
+    pub fn least(self) -> u64 {
         match self {
             Clock::Run => 1_000_000,
             Clock::ProcessCpu => 20_000_000,

@@ -158,7 +158,7 @@ pub fn long_runs(program: &Program, chosen: Chosen, settings: &Settings) -> Vec<
     runs
 }
 
-/// The runs of a generated program. It may not end, so there is always a limit on fuel.
+/// The runs of a generated program.
 pub fn runs_of_generated(
     length: Length,
     program: &Program,
@@ -166,7 +166,7 @@ pub fn runs_of_generated(
     settings: &Settings,
 ) -> Vec<Run> {
     let mut settings = settings.clone();
-    settings.fuel.get_or_insert(if length == Length::Long { 400_000 } else { 20_000 });
+    settings.fuel.get_or_insert(length.fuel());
     match length {
         Length::Long => long_runs(program, chosen, &settings),
         Length::Short => runs_telling(program, chosen, &settings, &mut |_| {}),

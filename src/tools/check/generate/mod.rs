@@ -22,6 +22,11 @@ pub enum Length {
 }
 
 impl Length {
+    /// A generated program may not end, so it always runs with a limit.
+    pub fn fuel(self) -> u64 {
+        if self == Length::Long { 400_000 } else { 20_000 }
+    }
+
     pub fn program(self, choices: &[u8]) -> String {
         let (&first, choices) = choices.split_first().unwrap_or((&0, &[]));
         let dialect = &DIALECTS[usize::from(first) % DIALECTS.len()];
