@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Once;
 
 use refocus::machines::term::Program;
 use refocus::machines::{Calculus, Settings, Stats, Tier};
@@ -55,7 +56,16 @@ pub fn folder(name: &str, files: &[(&str, &str)]) -> PathBuf {
     folder
 }
 
+/// Tests make a heap for each of many thousand runs, and glibc would give its pages back each time,
+/// which takes longer than the run. It keeps twice the largest block that it has seen freed: see
+/// `M_MMAP_THRESHOLD` in mallopt(3).
+fn keep_freed_pages() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20))));
+}
+
 pub fn read(source: &str, arguments: &[i64]) -> Program {
+    keep_freed_pages();
     refocus::mu::read(source, arguments).unwrap_or_else(|errors| panic!("{source}\n{errors}"))
 }
 

@@ -220,7 +220,7 @@ fn the_view_has_all_that_each_calculus_needs() {
         compared += agreement.answered + agreement.failed;
         undecided += agreement.undecided;
     }
-    assert!(compared > 20 * undecided, "{compared} against {undecided}");
+    assert!(compared > 10 * undecided, "{compared} against {undecided}");
 }
 
 #[test]

@@ -79,7 +79,7 @@ impl Heap {
 
     /// An array of bytes or of characters, which are all 0. It needs no room to be made.
     pub fn zeros<'e>(&mut self, header: Header, _: &'e Epoch) -> Result<Value<'e>, Cause> {
-        require(header.is(Kind::Bytes) || header.is(Kind::Chars));
+        require((header.is(Kind::Bytes) || header.is(Kind::Chars)) && header.size() == 0);
         let array = self.counted(header)?;
         // SAFETY: (fresh) it has these words, and none of them is a value.
         unsafe {

@@ -40,7 +40,11 @@ impl Apart {
     }
 
     /// Whether `object` is one of these, and had not been reached.
-    pub fn reach(&mut self, object: Word) -> bool {
+    ///
+    /// # Safety
+    ///
+    /// A major collection is under way, and keeps the object's fields if this says `true`.
+    pub unsafe fn reach(&mut self, object: Word) -> bool {
         self.objects.get_mut(&object).is_some_and(|(_, reached)| !std::mem::replace(reached, true))
     }
 

@@ -77,6 +77,7 @@ impl<'e> Bump<'e> {
         mut field: impl FnMut(usize) -> Value<'e>,
     ) -> Value<'e> {
         require(header.is_of_fields(size));
+        debug_assert!(header.kind().is_valid());
         let object = self.claim(header, 1 + size);
         // SAFETY: (fresh) the object has these fields, and is given out only once they are set. The
         // writes are volatile so that they are not first packed into a vector register, which is slower.

@@ -15,8 +15,7 @@ pub struct Epoch(());
 impl Epoch {
     /// # Safety
     ///
-    /// This is the only epoch of one heap. While it lasts, that heap is neither dropped nor swapped
-    /// for another, and neither the epoch nor any value is given to another heap.
+    /// It is the only epoch of one heap, is given to no other, and ends before that heap does.
     pub unsafe fn begin() -> Epoch {
         Epoch(())
     }

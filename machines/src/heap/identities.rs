@@ -2,7 +2,8 @@
 //! objects move, and a word in every object would be wasted on nearly all of them.
 
 use super::roster::{Keyed, Roster};
-use super::value::Word;
+use super::space::Extent;
+use super::value::{Value, Word};
 
 #[derive(Clone, Copy)]
 struct Identity {
@@ -28,7 +29,12 @@ pub(super) struct Identities {
 
 impl Identities {
     /// An object is given one when it is first asked for.
-    pub fn of(&mut self, object: Word, is_young: bool) -> u32 {
+    ///
+    /// # Safety
+    ///
+    /// `nursery` is the heap's, so that each collection finds the objects that it moves.
+    pub unsafe fn of(&mut self, object: Value, nursery: Extent) -> u32 {
+        let (is_young, object) = (nursery.contains(object.address()), Word::from(object));
         let roster = if is_young { &mut self.young } else { &mut self.old };
         let entry = roster.enter(&object, || {
             self.latest = self.latest.wrapping_add(1);
@@ -38,7 +44,11 @@ impl Identities {
     }
 
     /// `now` says where an object is after the collection, unless it has died.
-    pub fn after_minor(&mut self, now: impl Fn(Word) -> Option<Word>) {
+    ///
+    /// # Safety
+    ///
+    /// That is so, since the next collection takes what it says for fresh.
+    pub unsafe fn after_minor(&mut self, now: impl Fn(Word) -> Option<Word>) {
         self.young.revise(|&identity| {
             let object = now(identity.object)?;
             self.old.enter(&object, || Identity { object, ..identity });
@@ -46,7 +56,10 @@ impl Identities {
         });
     }
 
-    pub fn after_major(&mut self, now: impl Fn(Word) -> Option<Word>) {
+    /// # Safety
+    ///
+    /// As for [`Identities::after_minor`].
+    pub unsafe fn after_major(&mut self, now: impl Fn(Word) -> Option<Word>) {
         self.old.revise(|&identity| Some(Identity { object: now(identity.object)?, ..identity }));
     }
 

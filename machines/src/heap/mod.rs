@@ -11,7 +11,8 @@
 //! return, and the slack holds the most that any stretch of code allocates between two of those.
 //! Only a store can point from old to young, and every store goes through the barrier.
 //!
-//! No use of the safe functions here can break memory: see `epoch`, `object` and `bump`.
+//! Once there is a heap and its epoch, no use of the safe functions here can break memory: see
+//! `epoch`, `object` and `bump`.
 #![allow(unsafe_code)]
 
 mod allocate;
@@ -108,7 +109,12 @@ impl Heap {
     pub const SCRATCH: usize = 64;
 
     /// `slack` is in words.
-    pub fn new(memory: usize, slack: usize, stress: bool) -> Result<Heap, Cause> {
+    ///
+    /// # Safety
+    ///
+    /// The heap is never mixed with another. It is not swapped for one, and neither gets the other's
+    /// values, [`Bump`] or [`Roots`]. No type can tell one heap from another.
+    pub unsafe fn new(memory: usize, slack: usize, stress: bool) -> Result<Heap, Cause> {
         let nursery_bytes = policy::NURSERY.min(memory / 16).max(WORD).next_multiple_of(WORD);
         let young = nursery_bytes.saturating_add(slack.saturating_mul(WORD));
         let budget = memory.saturating_sub(young.saturating_add(Barrier::usual_bytes(young)));

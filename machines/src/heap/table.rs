@@ -222,8 +222,8 @@ impl Heap {
                 Some(header) if how.stops_at(header) && identities_left == 0 => {}
                 Some(header) if how.stops_at(header) => {
                     identities_left -= 1;
-                    let is_young = self.nursery.whole().contains(part.address());
-                    self.identities.of(part.into(), is_young).hash(&mut hasher);
+                    // SAFETY: (fresh) that is this heap's nursery.
+                    unsafe { self.identities.of(part, self.nursery.whole()) }.hash(&mut hasher);
                 }
                 Some(Header::FLOAT) => part.as_float().map(Number::key).hash(&mut hasher),
                 Some(header) if header.is_counted() && !header.is(Kind::Array) => {

@@ -8,9 +8,8 @@ const PAIR: Header = Header::new(Kind::Tuple, 2, 0);
 const ONE: Value = Value::integer(1);
 
 fn with_heap(act: impl FnOnce(&mut Heap, &mut Epoch)) {
-    let mut heap = Heap::new(1 << 20, 16, false).expect("a heap");
-    // SAFETY: (fresh) it is the only epoch of this heap, which outlasts it.
-    act(&mut heap, &mut unsafe { Epoch::begin() });
+    // SAFETY: (fresh) `act` has no other heap, and this is the only epoch of this one.
+    unsafe { act(&mut Heap::new(1 << 20, 16, false).expect("a heap"), &mut Epoch::begin()) }
 }
 
 fn zeros<'e>(kind: Kind, heap: &mut Heap, now: &'e Epoch) -> Value<'e> {
@@ -19,7 +18,8 @@ fn zeros<'e>(kind: Kind, heap: &mut Heap, now: &'e Epoch) -> Value<'e> {
 
 #[test]
 fn a_misuse_is_refused() {
-    let misuses: &[(&str, fn(&mut Heap, &Epoch))] = &[
+    type Misuse = fn(&mut Heap, &Epoch);
+    let misuses: &[(&str, Misuse)] = &[
         ("a header of an integer", |_, _| _ = ONE.header()),
         ("a field past the end", |heap, now| _ = heap.nursery(now).object(PAIR, [ONE; 2]).field(2)),
         ("a part of a string", |heap, now| _ = heap.nursery(now).string(&["12345678"]).part(0)),
@@ -56,6 +56,9 @@ fn a_misuse_is_refused() {
         }),
         ("the mark of a moved object", |heap, now| {
             heap.nursery(now).object(Header::new(Kind::Moved, 1, 0), [ONE]);
+        }),
+        ("bytes that claim fields", |heap, now| {
+            _ = heap.zeros(Header::new(Kind::Bytes, 2, 16), now)
         }),
         ("a string of any bytes", |heap, now| _ = heap.exact(Kind::String, &[0xFF], now)),
         ("more than there is room for", |heap, now| {

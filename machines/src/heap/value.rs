@@ -15,10 +15,11 @@ use super::symbols::Symbols;
 use crate::leaves::Arithmetic;
 use crate::term::{Constructor, MAX_INTEGER};
 
-/// A value that is fresh throughout the epoch `'e`, and so can be looked into.
+/// A value that is fresh throughout the epoch `'e`, and so can be looked into. It stays on its thread,
+/// since any copy can change the object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Value<'e>(u64, PhantomData<&'e ()>);
+pub struct Value<'e>(u64, PhantomData<(&'e (), *const ())>);
 
 /// A value that is no object, and so belongs to no epoch.
 pub type Immediate = Value<'static>;

@@ -8,7 +8,8 @@
 //! instructions a tier hands over: both stop, collect and run out at the same places.
 //!
 //! **Invariant (sorted):** `F` is a frame whenever it is used, and an instruction that takes frames, a
-//! segment, a binding or a prompt gets one. Every closure and frame has a header from the code. The
+//! segment, a binding or a prompt gets one. Each object has the shape that `heap::Kind` gives its kind,
+//! and each closure and frame has a header from the code, and the fields that it was made with. The
 //! verifier does not know this: "Memory safety" in `ARCHITECTURE.md` lists what it rests on.
 #![allow(unsafe_code)]
 
@@ -32,12 +33,18 @@ const FLUSH_AFTER: Duration = Duration::from_millis(20);
 
 impl Run<'_> {
     /// Runs to the end.
-    pub(super) fn finish<M: MetaStack>(&mut self, settings: &Settings) -> Outcome {
+    ///
+    /// # Safety
+    ///
+    /// The run has not started, and its memory has just been made or renewed for its code. That is
+    /// what the compiler made of programs that `M` accepts, and is watched just if the run has a
+    /// watcher. If this panics, the run is dropped.
+    pub(super) unsafe fn finish<M: MetaStack>(&mut self, settings: &Settings) -> Outcome {
         let started = Stopwatch::start();
         let native = self.translate(M::TEMPLATES, settings);
         let tier = Some(if native.is_some() { Tier::Native } else { Tier::Loop });
         let (compile_time, started) = (started.elapsed(), Stopwatch::start());
-        // SAFETY: (fresh) a run has one heap, which it keeps, and this is the only epoch of a run.
+        // SAFETY: (fresh) a run is finished once, so this is the only epoch of its heap.
         let now = &mut unsafe { Epoch::begin() };
         // SAFETY: (verified) the code was translated for this run just above.
         let halted = unsafe { self.run_to_halt::<M>(native.as_ref(), now) };
@@ -59,7 +66,7 @@ impl Run<'_> {
 
     /// # Safety
     ///
-    /// `native`, if any, was translated for this run and for `M`.
+    /// As for [`Run::finish`], and `native`, if any, was translated for this run and for `M`.
     unsafe fn run_to_halt<M: MetaStack>(
         &mut self,
         native: Option<&Native>,

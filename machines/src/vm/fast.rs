@@ -71,8 +71,12 @@ struct Loop<'a, 'e, M, P> {
 ///
 /// `registers` and `heap` are as the instructions of `code` left them, on the machine `M`:
 /// - (verified) `pc` is where control went, and what the verifier found written there is fresh;
-/// - (room) the slack is free, but for what was allocated since the last safe point;
-/// - (sorted) each value is of the sort that the code takes it for.
+/// - (room) the slack is free, but for what was allocated since the last safe point,
+///   and `limit` is what the heap has just given;
+/// - (sorted) each value is of the sort that the code takes it for, and what is `entering` is as
+///   [`Loop::finish_call`] needs it.
+///
+/// `probe` watches just if the code is watched.
 #[inline(never)]
 pub(super) unsafe fn run<'e, M: MetaStack, P: Probing<'e>>(
     code: &Verified,
@@ -243,7 +247,7 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
                 self.give(cell)
             }
             Deref if a(self).is(Kind::Cell) => self.give(a(self).field(0)),
-            // SAFETY: (verified) a cell has one field.
+            // SAFETY: (sorted) a cell has one field.
             Assign if a(self).is(Kind::Cell) => unsafe { self.store(a(self), 0, b(self)) },
             ArrayGet => {
                 let array = a(self);
@@ -603,7 +607,7 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
     ///
     /// # Safety
     ///
-    /// `object` has a header from the code.
+    /// `object` is a closure or frame with a header from the code, and what it is given is in place.
     #[inline(always)]
     unsafe fn finish_call(&mut self, object: Value) -> Then {
         let header = object.header();
@@ -618,7 +622,8 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
     ///
     /// # Safety
     ///
-    /// `object` is a closure or frame with at least `field` fields, and `header` has its size.
+    /// `object` is a closure or frame with at least `field` fields. `header` has its size, and names
+    /// an entry that takes its other fields after the `register` values that are in place.
     #[inline(always)]
     unsafe fn enter(
         &mut self,

@@ -2,7 +2,7 @@
 //!
 //! `fast` runs instructions until one needs its slow path, and calls next to nothing, so that the machine's
 //! registers stay in the processor's. `slow` finishes that instruction and hands back. Native code takes
-//! the place of `fast`, and of nothing else. Only `fast`, `state` and `driver` use `unsafe`.
+//! the place of `fast`, and of nothing else.
 
 mod arrays;
 mod builtins;
@@ -77,7 +77,10 @@ impl<M: MetaStack> Vm<M> {
             Watch::Counts => run.state.watch(None),
             Watch::CountsAndTells(probe) => run.state.watch(Some(probe)),
         }
-        let mut outcome = run.finish::<M>(settings);
+        // SAFETY: (sorted) the code is that of a valid program which `M` accepts, and is watched just if
+        // there is a watcher. (room) The run is new.
+        #[expect(unsafe_code)]
+        let mut outcome = unsafe { run.finish::<M>(settings) };
         outcome.stats.compile_time += compile_time;
         Ok((outcome, run.state.into_profile()))
     }
@@ -106,8 +109,9 @@ impl<'a> Run<'a> {
         settings: &'a Settings,
         output: &'a mut dyn Write,
     ) -> Result<Self, Cause> {
-        let mut memory = Memory::new(code.slack(), settings)?;
-        memory.load(code, false)?;
+        // SAFETY: (fresh) a run has this one heap, and no value leaves it.
+        #[expect(unsafe_code)]
+        let memory = unsafe { Memory::new(code, false, settings) }?;
         Ok(Run::on(memory, code, settings, output))
     }
 

@@ -1,5 +1,6 @@
 //! Programs that run one after another on one heap. Each is linked after the code of the earlier
 //! ones, so the closures and continuations that those left behind stay good.
+#![allow(unsafe_code)]
 
 use std::io::Write;
 
@@ -10,7 +11,7 @@ use super::state::Memory;
 use crate::bytecode::{Pooled, Verified};
 use crate::calculi::with_meta_stack;
 use crate::compile::{Linkage, link};
-use crate::heap::{Header, Value};
+use crate::heap::Value;
 use crate::term::{Name, Program};
 use crate::{Calculus, Cause, Outcome, Settings};
 
@@ -54,7 +55,9 @@ impl Session {
         };
         let mut run = Run::on(memory, &code, settings, output);
         run.fresh_prompts = self.fresh_prompts;
-        let outcome = with_meta_stack!(calculus, M => run.finish::<M>(settings));
+        // SAFETY: (sorted) `load` linked a valid program after the earlier ones, and `calculus` accepts
+        // them all. (room) It has just got the memory ready for that code.
+        let outcome = with_meta_stack!(calculus, M => unsafe { run.finish::<M>(settings) });
         self.fresh_prompts = run.fresh_prompts;
         self.memory = Some(run.state.into_memory());
         self.code = Some(code);
@@ -77,15 +80,13 @@ impl Session {
             link(program, settings.optimize, false, Some(&Linkage { earlier, kept, symbols }))?;
         // What was verified of the constants has to hold of the objects that are on the heap already.
         assert!(earlier.is_none_or(|earlier| code.constants.starts_with(&earlier.constants)));
-        let pooled = earlier.map_or(0, |code| code.pool.len());
-        let slack = code.slack() + (code.pool.len() - pooled) * Header::CELL.words();
-        let memory = match &mut self.memory {
-            Some(memory) => memory.renew(slack).map(|()| memory)?,
-            none => none.insert(Memory::new(slack, settings)?),
-        };
-        memory.load(&code, true)?;
+        match &mut self.memory {
+            Some(memory) => memory.renew(&code)?,
+            // SAFETY: (fresh) a session has this one heap, and no value leaves a run.
+            none => *none = Some(unsafe { Memory::new(&code, true, settings) }?),
+        }
         let memory = self.memory.take().expect("the memory that was just loaded");
-        for (index, pooled) in code.pool.iter().enumerate().skip(pooled) {
+        for (index, pooled) in code.pool.iter().enumerate() {
             if let Pooled::Global(key) = *pooled {
                 self.cells.insert(key, index);
             }

@@ -24,33 +24,38 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    /// `slack` is in words.
-    pub fn new(slack: usize, settings: &Settings) -> Result<Memory, Cause> {
-        let heap = Heap::new(settings.usable_memory(), slack, settings.stress)?;
-        Ok(Memory {
-            heap,
-            file: vec![Word::UNIT; REGISTERS],
-            pool: Vec::new(),
-            globals: Vec::new(),
-        })
+    /// For a run of `code`. In a session each global is `in_cells`.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Heap::new`]: neither this nor a [`State`] that is made of it is mixed with another heap.
+    pub unsafe fn new(code: &Verified, in_cells: bool, settings: &Settings) -> Result<Self, Cause> {
+        let slack = code.slack() + if in_cells { cell_words(&code.pool) } else { 0 };
+        // SAFETY: (fresh) the caller says so.
+        let heap = unsafe { Heap::new(settings.usable_memory(), slack, settings.stress) }?;
+        let file = vec![Word::UNIT; REGISTERS];
+        let mut memory = Memory { heap, file, pool: Vec::new(), globals: Vec::new() };
+        memory.load(code, in_cells).map(|()| memory)
     }
 
     pub fn heap(&self) -> &Heap {
         &self.heap
     }
 
-    /// Gets ready for one more program.
-    pub fn renew(&mut self, slack: usize) -> Result<(), Cause> {
+    /// Gets ready for the next `code` of a session, which extends the last.
+    pub fn renew(&mut self, code: &Verified) -> Result<(), Cause> {
+        let slack = code.slack() + cell_words(&code.pool[self.pool.len()..]);
         let mut each = |visit: &mut dyn FnMut(&mut Word)| {
             self.globals.iter().for_each(|&register| visit(&mut self.file[register]));
         };
         // SAFETY: (fresh) no run has the heap, so it has no other epoch, and the globals are roots.
-        unsafe { self.heap.renew(slack, &mut Roots::new(&mut Epoch::begin(), &mut each)) }
+        unsafe { self.heap.renew(slack, &mut Roots::new(&mut Epoch::begin(), &mut each)) }?;
+        self.load(code, true)
     }
 
     /// Adds the constants and the pooled registers that `code` has beyond those of the program before.
     /// If globals are `in_cells`, each new one gets an empty cell out of the slack.
-    pub fn load(&mut self, code: &Verified, in_cells: bool) -> Result<(), Cause> {
+    fn load(&mut self, code: &Verified, in_cells: bool) -> Result<(), Cause> {
         self.heap.add_constants(&code.constants)?;
         self.heap.symbols = code.names.symbols.clone();
         self.file.resize(self.file.len().max(FIRST_POOLED + code.pool.len()), Word::UNIT);
@@ -78,6 +83,11 @@ impl Memory {
     }
 }
 
+/// Enough for a cell for each of `pooled`.
+fn cell_words(pooled: &[Pooled]) -> usize {
+    pooled.len() * Header::CELL.words()
+}
+
 /// What a tier works on.
 pub(super) struct Registers {
     pub pc: usize,
@@ -92,7 +102,7 @@ pub(super) struct Registers {
     pub file: Vec<Word>,
 }
 
-/// Each `now` below is the epoch of `heap`, as [`Epoch::begin`] requires.
+/// Each `now` below is the epoch of `heap` and each value is one of its own, as [`Memory::new`] requires.
 pub(super) struct State<'a> {
     pub heap: Heap,
     code: &'a Verified,
@@ -213,7 +223,9 @@ impl<'a> State<'a> {
     pub fn live<'e>(&self, now: &'e Epoch) -> Vec<Value<'e>> {
         assert!(self.registers.has_entered);
         let (frames, meta) = self.stacks(now);
-        let registers = (0..self.note().live.into()).chain(self.globals.iter().copied());
+        let is_def = |it: &usize| matches!(self.code.pool[it - FIRST_POOLED], Pooled::Global(_));
+        let defs = self.globals.iter().copied().filter(is_def);
+        let registers = (0..self.note().live.into()).chain(defs);
         // SAFETY: (verified) an entry gets as many values as it has `live` registers.
         let values = registers.map(|register| unsafe { self.registers.file[register].fresh() });
         [frames, meta].into_iter().chain(values).collect()
