@@ -38,6 +38,8 @@ pub const BARRIER: usize = 2 * TEMPORARIES + 1;
 /// Every `Reg` is an index into a file of at least this size.
 pub const REGISTERS: usize = 1 << Reg::BITS;
 
+/// The most words of a list cell, a prompt, a binding or a splice.
+pub const MAX_FIXED_WORDS: usize = 5;
 /// The most words that a lookup allocates in the loop. One that needs more is a slow path.
 pub const LOOKUP_WORDS: usize = 91;
 /// The most words that a probe allocates for one instruction in the loop.

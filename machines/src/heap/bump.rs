@@ -53,6 +53,17 @@ impl<'e> Bump<'e> {
         words <= (self.end - self.top) / WORD
     }
 
+    /// Spares the next object the check of the room for it.
+    ///
+    /// # Safety
+    ///
+    /// There is room for `words`.
+    #[inline(always)]
+    pub unsafe fn vouch_for_room(&self, words: usize) {
+        // SAFETY: the caller says so. A debug build checks it.
+        unsafe { assert_unchecked(self.has_room(words)) }
+    }
+
     /// Spares the next object the checks of its header and of the room for it.
     ///
     /// # Safety
@@ -63,7 +74,7 @@ impl<'e> Bump<'e> {
         // SAFETY: the caller says so. A debug build checks both.
         unsafe {
             assert_unchecked(header.is_of_fields(size));
-            assert_unchecked(self.has_room(1 + size));
+            self.vouch_for_room(1 + size);
         }
     }
 
@@ -135,8 +146,11 @@ impl<'e> Bump<'e> {
     pub(super) fn claim(&mut self, header: Header, words: usize) -> Word {
         require(words > 0 && self.has_room(words));
         let object = Word::at(self.top);
-        // SAFETY: (room) was just checked.
-        unsafe { word_at(self.top).cast::<Header>().write(header) };
+        // SAFETY: (room) was just checked, and `top` is the address of a word.
+        unsafe {
+            word_at(self.top).cast::<Header>().write(header);
+            assert_unchecked(object.is_object());
+        }
         self.top += words * WORD;
         object
     }

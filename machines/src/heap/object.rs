@@ -77,17 +77,18 @@ impl<'e> Value<'e> {
         unsafe { self.place(index).read().fresh() }
     }
 
-    /// Spares the next [`Value::field`] its checks.
+    /// Spares the next uses of [`Value::field`] their checks.
     ///
     /// # Safety
     ///
-    /// This is an object that is not counted, and has a field at `index`.
+    /// This is an object that is not counted, and has at least `COUNT` fields.
     #[inline(always)]
-    pub unsafe fn vouch_for_field(self, index: usize) {
-        // SAFETY: the caller says so. A debug build checks both.
+    pub unsafe fn vouch_for_fields<const COUNT: usize>(self) {
+        // SAFETY: the caller says so. A debug build checks each.
         unsafe {
             assert_unchecked(self.is_object());
-            assert_unchecked(self.header().has_field(index));
+            let header = self.header();
+            (0..COUNT).for_each(|index| assert_unchecked(header.has_field(index)));
         }
     }
 

@@ -132,6 +132,7 @@ impl Run<'_> {
         stop
     }
 
+    #[inline(always)]
     fn counted_slow_path(&mut self, now: &mut Epoch) -> Result<ControlFlow<()>, Cause> {
         let pc = self.state.pc();
         if let Some((watcher, heap)) = self.state.watched(now) {

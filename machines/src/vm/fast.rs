@@ -12,8 +12,8 @@ use seq_macro::seq;
 use super::equal::{equals_integer, quickly_equal, quickly_same};
 use super::state::Registers;
 use crate::bytecode::{
-    FUSIONS, Instruction, List, MAX_FUSED, Note, Opcode, REGISTERS, Reg, TEMPORARIES, Variant,
-    Verified, WATCHED_FUSIONS,
+    FUSIONS, Instruction, List, MAX_FIXED_WORDS, MAX_FUSED, Note, Opcode, REGISTERS, Reg,
+    TEMPORARIES, Variant, Verified, WATCHED_FUSIONS,
 };
 use crate::calculi::{MetaStack, binding, lambda, mu};
 use crate::heap::unlikely;
@@ -186,7 +186,10 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
                 }
             }
         });
-        (LENGTH == 0).then_some(Stop::SlowPath)
+        if const { LENGTH == 0 } {
+            unreachable!("no instruction has this handler");
+        }
+        None
     }
 
     /// # Safety
@@ -221,6 +224,8 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
             List::Absent | List::Roots => &[],
         };
 
+        // SAFETY: the caller vouches for the state.
+        unsafe { self.vouch::<OPCODE>(a) };
         match OPCODE {
             Move => self.give(a(self)),
             Add => self.try_give(Arithmetic::Add.apply(a(self), b(self))),
@@ -241,12 +246,14 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
                 self.give(object)
             }
             Cons if b(self).is_list() => {
-                // SAFETY: (room).
-                unsafe { self.bump.vouch_for(Header::CONS, 2) };
                 let cell = self.bump.object(Header::CONS, [a(self), b(self)]);
                 self.give(cell)
             }
-            Deref if a(self).is(Kind::Cell) => self.give(a(self).field(0)),
+            Deref if a(self).is(Kind::Cell) => {
+                // SAFETY: (sorted) a cell has one field.
+                unsafe { a(self).vouch_for_fields::<1>() };
+                self.give(a(self).field(0))
+            }
             // SAFETY: (sorted) a cell has one field.
             Assign if a(self).is(Kind::Cell) => unsafe { self.store(a(self), 0, b(self)) },
             ArrayGet => {
@@ -318,7 +325,7 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
                 self.registers[0] = a(self).into();
                 // SAFETY: (sorted) `F` is a frame, whose entry takes one value and what it saved.
                 unsafe {
-                    self.frames.vouch_for_field(lambda::NEXT);
+                    self.frames.vouch_for_fields::<1>();
                     let header = self.frames.header();
                     let frame = lambda::apply(&mut self.frames);
                     self.probe.pop(frame);
@@ -445,6 +452,35 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
             | Ratio | Assign | SetField | MatchString | Halt | NoMatch | Error => SLOW,
             // An opcode with no arm leaves its constant in `numbered` unused, which is a warning.
             _ => unreachable!("each opcode has an arm"),
+        }
+    }
+
+    /// The steps of the calculi check what they read and allocate. This spares them the commonest checks.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Loop::step`], and `a` gives that operand.
+    #[inline(always)]
+    #[expect(non_upper_case_globals)]
+    unsafe fn vouch<const OPCODE: usize>(&self, a: impl Fn(&Self) -> Value<'e>) {
+        use crate::bytecode::numbered::{Ask, Bind, Collect, Cons, FindN, Leave, Splice};
+        use crate::bytecode::numbered::{Grab0, GrabN};
+        // SAFETY: (sorted) `F` is a frame, a node of `M` has two fields at least, and a prompt has
+        // three. (room) The verifier has counted those words.
+        unsafe {
+            match OPCODE {
+                Grab0..=GrabN => self.frames.vouch_for_fields::<1>(),
+                Leave | Collect | Ask | FindN if self.meta != Value::EMPTY => {
+                    self.meta.vouch_for_fields::<2>();
+                }
+                Bind => {
+                    self.frames.vouch_for_fields::<1>();
+                    a(self).vouch_for_fields::<3>();
+                    self.bump.vouch_for_room(MAX_FIXED_WORDS);
+                }
+                Cons | Splice => self.bump.vouch_for_room(MAX_FIXED_WORDS),
+                _ => {}
+            }
         }
     }
 

@@ -244,7 +244,7 @@ impl<'a> State<'a> {
 
     /// Ends an instruction that goes on to the next. If it has a result or is a `Store`, `value` is
     /// what it writes.
-    #[inline]
+    #[inline(always)]
     pub fn give(&mut self, value: Value) {
         let (instruction, form) = (self.instruction(), self.instruction().opcode.form());
         assert!(form.flow == Flow::Next);

@@ -20,13 +20,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Arrival, Code, Constant, DISCARD, FIRST_POOLED, Flow, LOOKUP_WORDS, List, Opcode, PROBE_WORDS,
-    Pooled, Reg, TEMPORARIES, Variant, fusion, transient,
+    Arrival, Code, Constant, DISCARD, FIRST_POOLED, Flow, LOOKUP_WORDS, List, MAX_FIXED_WORDS,
+    Opcode, PROBE_WORDS, Pooled, Reg, TEMPORARIES, Variant, fusion, transient,
 };
 use crate::heap::{Header, Kind, Value, counted_kinds};
-
-/// The most words of a list cell, a prompt, a binding or a splice.
-const MAX_FIXED_WORDS: usize = 5;
 
 #[derive(Debug)]
 pub struct Verified {
