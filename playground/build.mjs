@@ -11,6 +11,8 @@ import { entries, read } from "./examples.mjs";
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 
 const TARGET = "wasm32-wasip1";
+/** With `--quick` it is the build of the tests, which is large and slow, and checks its assertions. */
+const PROFILE = process.argv.includes("--quick") ? "dev" : "playground";
 /** The oldest that `docs/playground.md` names. */
 const BROWSERS = ["chrome111", "firefox121", "safari16.4"];
 const CRATE = ["--locked", "--no-default-features", "--features=playground", `--target=${TARGET}`];
@@ -23,7 +25,7 @@ function compile() {
   spawnSync("rustup", ["--quiet", "target", "add", TARGET], { stdio: "inherit" });
   // Rust's own stack is larger than a browser's, so that the browser's fills first, and says so.
   const memory = [`-zstack-size=${16 << 20}`, `--max-memory=${1 << 30}`].map((it) => `-Clink-arg=${it}`);
-  const flags = ["--bin=refocus-playground", "--profile=playground", "--message-format=json-render-diagnostics"];
+  const flags = ["--bin=refocus-playground", `--profile=${PROFILE}`, "--message-format=json-render-diagnostics"];
   const messages = cargo(["rustc", ...CRATE, ...flags, "--", ...memory]).trim().split("\n");
   return readFileSync(messages.map((line) => JSON.parse(line)).findLast((it) => it.executable).executable);
 }

@@ -1,8 +1,9 @@
 // No program freezes or kills the page, and each limit is the one that the page states.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 
-import { ended, enter, inWasm, press, problems, source, withPage } from "./support.mjs";
+import { DIST, ended, enter, inWasm, press, problems, source, withPage } from "./support.mjs";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -15,6 +16,12 @@ async function statesAndSurvives(page, limit) {
   await enter(page, "6 * 7");
   assert.equal((await press(page, "run")).text, "42\n");
 }
+
+test("the download is under 1.5 MB compressed", (context) => {
+  const bytes = [...DIST.values()].reduce((sum, file) => sum + gzipSync(file).length, 0);
+  context.diagnostic(`${bytes} bytes`);
+  assert.ok(bytes < 1_500_000);
+});
 
 test("Stop ends an endless loop and keeps what it printed, and the editor works meanwhile", () =>
   withPage(async (page) => {

@@ -1,16 +1,9 @@
 // The page as its users meet it.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
 
 import { entries } from "../examples.mjs";
-import { DIST, ended, enter, inWasm, press, problems, source, withPage } from "./support.mjs";
-
-test("the download is under 1.5 MB compressed", (context) => {
-  const bytes = [...DIST.values()].reduce((sum, file) => sum + gzipSync(file).length, 0);
-  context.diagnostic(`${bytes} bytes`);
-  assert.ok(bytes < 1_500_000);
-});
+import { ended, enter, inWasm, press, problems, source, withPage } from "./support.mjs";
 
 test("each example, and each command of the tutorial, prints what it says", () =>
   withPage(async (page) => {

@@ -18,6 +18,10 @@ export const TWICE = "#lang racket\n(require racket/control)\n(+ 1 (reset (* 2 (
 /** @param {string} path */
 export const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
+/** @param {string} folder */
+export const filesIn = (folder) =>
+  readdirSync(inProject(folder), { recursive: true, encoding: "utf8" }).map((name) => `${folder}/${name}`);
+
 export const DIST = new Map(
   readdirSync(inProject("playground/dist")).map((name) => [name, readFileSync(inProject(`playground/dist/${name}`))]),
 );

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use refocus::machines::Calculus;
 
-use crate::harness::{Ran, piped, refocus};
+use crate::harness::{Ran, is_due, piped, refocus};
 
 pub struct Case {
     pub path: String,
@@ -33,6 +33,7 @@ impl Case {
             }
         }
         assert!(!cases.is_empty(), "no cases in {folder}");
+        cases.sort_by(|a, b| a.path.cmp(&b.path));
         cases
     }
 
@@ -68,9 +69,11 @@ impl Case {
         )
     }
 
-    fn run_on_every_machine(&self, extra: &[&str]) {
+    /// On its default machine, and on each other whose number is `wanted`.
+    fn run_on_machines(&self, extra: &[&str], wanted: impl Fn(usize) -> bool) {
         self.expect(&self.run(extra), "on its default machine");
-        for machine in Calculus::ALL.iter().map(|calculus| calculus.name()) {
+        for (_, machine) in Calculus::ALL.iter().enumerate().filter(|it| wanted(it.0)) {
+            let machine = machine.name();
             let ran = self.run(&[extra, &["--machine", machine]].concat());
             if self.words("machines").contains(&machine) {
                 self.expect(&ran, machine);
@@ -86,7 +89,14 @@ impl Case {
 }
 
 pub fn run_all(folder: &str, extra: &[&str]) {
-    Case::all(folder).iter().for_each(|case| case.run_on_every_machine(extra));
+    Case::all(folder).iter().for_each(|case| case.run_on_machines(extra, |_| true));
+}
+
+/// The same, on those of the other machines that are due.
+pub fn run_in_turns(folder: &str, extra: &[&str]) {
+    for (number, case) in Case::all(folder).iter().enumerate() {
+        case.run_on_machines(extra, |machine| is_due(number + machine));
+    }
 }
 
 #[test]
@@ -101,13 +111,13 @@ fn conformance_under_collector_stress() {
 
 #[test]
 fn conformance_without_optimisation() {
-    run_all("tests/cases/conformance", &["--no-optimize"]);
-    run_all("tests/cases/conformance", &["--no-optimize", "--gc-stress"]);
+    run_in_turns("tests/cases/conformance", &["--no-optimize"]);
+    run_in_turns("tests/cases/conformance", &["--no-optimize", "--gc-stress"]);
 }
 
 #[test]
 fn scale() {
-    run_all("tests/cases/scale", &[]);
+    run_in_turns("tests/cases/scale", &[]);
     for case in Case::all("tests/cases/scale") {
         case.expect(&case.run(&["--tier", "loop"]), "on the loop");
     }

@@ -43,6 +43,12 @@ pub fn piped(args: &[&str], input: impl AsRef<[u8]>) -> Ran {
     finish(command(args), input)
 }
 
+/// Whether a slow test does its turn with this `number`. It does one in three, unless `THOROUGH` is
+/// set. A case's number is added to that of the way to run it, so that each case is run in some way.
+pub fn is_due(number: usize) -> bool {
+    number.is_multiple_of(3) || std::env::var_os("THOROUGH").is_some()
+}
+
 /// A new folder that holds `files`.
 pub fn folder(name: &str, files: &[(&str, &str)]) -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);

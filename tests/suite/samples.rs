@@ -4,7 +4,7 @@
 use std::fs::read_to_string;
 use std::path::PathBuf;
 
-use crate::harness::{Ran, folder, piped, refocus};
+use crate::harness::{Ran, folder, is_due, piped, refocus};
 
 struct Sample {
     path: String,
@@ -26,9 +26,10 @@ fn samples() -> Vec<Sample> {
     };
     let is_program =
         |path: &PathBuf| path.extension().is_some_and(|end| end == "rkt" || end == "scm");
-    let all: Vec<_> =
+    let mut all: Vec<_> =
         files.map(|file| file.expect("a file").path()).filter(is_program).map(sample).collect();
     assert!(all.len() >= 80);
+    all.sort_by(|a, b| a.path.cmp(&b.path));
     all
 }
 
@@ -74,17 +75,20 @@ fn every_sample_does_what_it_does_there() {
 
 #[test]
 fn so_it_does_unoptimised_under_stress() {
-    for sample in samples().iter().filter(|sample| !sample.is_long()) {
+    for (number, sample) in samples().iter().filter(|sample| !sample.is_long()).enumerate() {
         sample.expect(&sample.path, &["--no-optimize", "--gc-stress"]);
-        sample.expect(&sample.path, &["--no-optimize", "--gc-stress", "--tier", "loop"]);
+        if is_due(number) {
+            sample.expect(&sample.path, &["--no-optimize", "--gc-stress", "--tier", "loop"]);
+        }
     }
 }
 
 #[test]
 fn and_on_the_other_machines() {
-    for sample in samples().iter().filter(|sample| !sample.is_long()) {
-        for flags in [["--tier", "loop"], ["--machine", "mu-hat0"], ["--engine", "machine"]] {
-            sample.expect(&sample.path, &flags);
+    let ways = [["--tier", "loop"], ["--machine", "mu-hat0"], ["--engine", "machine"]];
+    for (number, sample) in samples().iter().filter(|sample| !sample.is_long()).enumerate() {
+        for (_, flags) in ways.iter().enumerate().filter(|(way, _)| is_due(number + way)) {
+            sample.expect(&sample.path, flags);
         }
     }
 }

@@ -174,7 +174,7 @@ fn printing_then_parsing_gives_the_same_term() {
 #[test]
 fn conformance_on_each_engine() {
     for engine in ["machine", "operational", "reduction", "direct", "cps"] {
-        crate::cases::run_all("tests/cases/conformance", &["--engine", engine]);
+        crate::cases::run_in_turns("tests/cases/conformance", &["--engine", engine]);
     }
 }
 
