@@ -248,6 +248,6 @@ impl Machine for Cek {
 
 fn main() -> Result<(), kit::Disagreement> {
     println!("{}\n", kit::compare_generated(&Cek, 1000, 0)?);
-    print!("{}", kit::time(&Cek, Duration::from_millis(250))?);
+    print!("{}", kit::time(&Cek, Duration::from_millis(600))?);
     Ok(())
 }

@@ -20,6 +20,8 @@ enum Fault {
     SegmentsAreReversed,
     AnyPromptWillDo,
     PanicsAtMatch,
+    OperandsAreReversed,
+    ForgetsAnUnboundPrompt,
     SpinsAtTheEnd,
 }
 
@@ -86,6 +88,9 @@ impl Copying {
                     (Some((term, mut values, env)), _) => {
                         values.push(value);
                         State::Term(term, values, env)
+                    }
+                    (None, Some(_)) if meta.is_empty() && has(Fault::ForgetsAnUnboundPrompt) => {
+                        return Ok(value);
                     }
                     (None, Some(prompt)) => {
                         frames = leave(&mut meta, &prompt)?.0;
@@ -165,6 +170,10 @@ impl Copying {
                             State::Command(command.clone(), env)
                         }
                         (_, Term::Primitive(primitive, _)) => {
+                            let mut values = values;
+                            if has(Fault::OperandsAreReversed) {
+                                values.reverse();
+                            }
                             State::Value(runtime.apply(primitive, &values)?)
                         }
                         (_, Term::Match(_, arms)) => {
@@ -229,6 +238,8 @@ fn a_planted_fault_is_found_and_shrunk_to_one_line() {
         (Calculus::MuTp, Fault::CapturePops, "this machine fails: the prompt `^tp` is not bound"),
         (Calculus::MuHat, Fault::AnyPromptWillDo, "this machine "),
         (Calculus::MuHat0, Fault::SegmentsAreReversed, "this machine "),
+        (Calculus::MuTp, Fault::OperandsAreReversed, "this machine "),
+        (Calculus::MuTp, Fault::ForgetsAnUnboundPrompt, "`^tp` is not bound\nthis machine "),
         (Calculus::Lambda, Fault::PanicsAtMatch, "this machine panics: no patterns yet"),
         (Calculus::Lambda, Fault::SpinsAtTheEnd, "this machine does not finish: out of fuel"),
     ] {

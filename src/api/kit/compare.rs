@@ -73,7 +73,7 @@ pub fn compare_generated(
 
         let disagreement = |source: &str| add(&mut Agreement::default(), source).err();
         let choices = shrink(choices, |choices| disagreement(&length.program(choices)).is_some());
-        let least = fewest_lines(&length.program(&choices), |it| disagreement(it).is_some());
+        let least = fewest_lines(length.program(&choices), |it| disagreement(it).is_some());
         // A machine that does not always do the same may now agree.
         let (source, found) = disagreement(&least).map_or((source, first), |found| (least, found));
         return Err(found.on(source));
@@ -81,16 +81,29 @@ pub fn compare_generated(
     Ok(agreement)
 }
 
-/// Leaves out each line without which `source` is still `interesting`. The last is its `main`.
-fn fewest_lines(source: &str, interesting: impl Fn(&str) -> bool) -> String {
-    let mut lines: Vec<_> = source.lines().collect();
-    for index in (0..lines.len() - 1).rev() {
-        let line = lines.remove(index);
-        if !interesting(&lines.join("\n")) {
-            lines.insert(index, line);
-        }
+/// Takes definitions out of `source` for as long as it is still `interesting`. Each of its lines is
+/// one, and the last is `main`.
+fn fewest_lines(mut source: String, interesting: impl Fn(&str) -> bool) -> String {
+    while let Some(shorter) = without_a_line(&source).into_iter().find(|it| interesting(it)) {
+        source = shorter;
     }
-    lines.join("\n")
+    source
+}
+
+/// The ways to do without a definition: to drop it, to make it `main`, or to make the last a `let`.
+fn without_a_line(source: &str) -> Vec<String> {
+    let lines: Vec<_> = source.lines().collect();
+    let Some((main, others)) = lines.split_last() else { return Vec::new() };
+    let body = |line: &str| line.split_once(" = ").map_or("", |(_, body)| body).to_string();
+    let up_to = |index: usize, main: String| {
+        [&lines[..index], &[&format!("def main = {main}")]].concat().join("\n")
+    };
+    let dropped = (0..others.len()).map(|it| [&lines[..it], &lines[it + 1..]].concat().join("\n"));
+    let promoted = (0..others.len()).map(|index| up_to(index, body(lines[index])));
+    let inlined = others.last().map(|last| {
+        up_to(others.len() - 1, format!("{} in {}", last.replacen("def", "let", 1), body(main)))
+    });
+    dropped.chain(promoted).chain(inlined).collect()
 }
 
 impl Agreement {
