@@ -20,7 +20,7 @@ pub struct Instruction {
     pub variant: Variant,
     /// The distance in bytes to the instruction that it goes to. For `Return` and `Apply` that is
     /// where they went last, as a guess that the loop checks.
-    pub target: Cell<i32>,
+    pub target: Target,
     /// `d`, `a`, `b` and a short list, as far as the opcode has them.
     pub operands: [Reg; 5],
     /// A copy of the operand that is a constant, for the opcodes that say so.
@@ -29,6 +29,27 @@ pub struct Instruction {
     pub lazy_entry: u32,
     /// That of the object that it makes or looks for.
     pub header: Header,
+}
+
+/// Once the code is verified, only [`Instruction::guess`] can change one.
+#[derive(Clone, Debug)]
+pub struct Target(Cell<i32>);
+
+impl Target {
+    #[inline(always)]
+    pub fn get(&self) -> i32 {
+        self.0.get()
+    }
+
+    pub fn set(&mut self, distance: i32) {
+        self.0.set(distance);
+    }
+}
+
+impl From<i32> for Target {
+    fn from(distance: i32) -> Target {
+        Target(distance.into())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +82,14 @@ impl Instruction {
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
         self.variant == Variant::Plain
+    }
+
+    /// Notes where an instruction that goes to the entry of a value has just gone.
+    #[inline(always)]
+    pub fn guess(&self, distance: i32) {
+        if matches!(self.opcode.form().flow, Flow::Away | Flow::AwayOrNext) {
+            self.target.0.set(distance);
+        }
     }
 
     pub fn is_general(&self) -> bool {

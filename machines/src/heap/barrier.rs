@@ -14,7 +14,10 @@ pub struct Barrier {
 }
 
 impl Barrier {
-    pub(super) fn new(young: Extent) -> Barrier {
+    /// # Safety
+    ///
+    /// It becomes the only barrier of the heap whose empty nursery is `young`.
+    pub(super) unsafe fn new(young: Extent) -> Barrier {
         Barrier { young, places: vec![0; Barrier::usual_places(young.bytes())], count: 0 }
     }
 

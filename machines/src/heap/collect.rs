@@ -59,7 +59,8 @@ impl Heap {
     fn replace_nursery(&mut self, bytes: usize) -> Result<(), Cause> {
         assert!(self.nursery.used() == 0 && self.barrier.bytes() == 0, "a young object is alive");
         self.nursery = Space::new(bytes)?;
-        self.barrier = Barrier::new(self.nursery.whole());
+        // SAFETY: (fresh) it takes the place of one that remembers nothing.
+        self.barrier = unsafe { Barrier::new(self.nursery.whole()) };
         Ok(())
     }
 

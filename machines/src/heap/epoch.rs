@@ -7,17 +7,19 @@
 //! they lie now. Every `Value` is fresh, and so is every field of an object that one reaches. A debug
 //! build overwrites what a collection leaves behind, and checks the header at every access.
 
+use std::marker::PhantomData;
+
 use super::value::Word;
 
-/// The time between two collections of one heap.
-pub struct Epoch(());
+/// The time between two collections of one heap. Like its values, it stays on its thread.
+pub struct Epoch(PhantomData<*const ()>);
 
 impl Epoch {
     /// # Safety
     ///
     /// It is the only epoch of one heap, is given to no other, and ends before that heap does.
     pub unsafe fn begin() -> Epoch {
-        Epoch(())
+        Epoch(PhantomData)
     }
 }
 

@@ -125,16 +125,18 @@ impl Heap {
         let mut scratch = Space::new(Heap::SCRATCH * Header::FLOAT.words() * WORD)?;
         // SAFETY: (fresh) a float points at nothing, and none is used here.
         (0..Heap::SCRATCH).for_each(|_| _ = unsafe { scratch.bump() }.float(0.0));
+        // SAFETY: (fresh) both go into the heap.
+        let (barrier, statics) = unsafe { (Barrier::new(nursery.whole()), Statics::new()) };
         Ok(Heap {
             scratch,
-            barrier: Barrier::new(nursery.whole()),
+            barrier,
             nursery,
             nursery_bytes,
             least_nursery_bytes: nursery_bytes,
             slack_bytes: slack * WORD,
             old: Space::new(threshold + young)?,
             spare: None,
-            statics: Statics::default(),
+            statics,
             apart: Apart::default(),
             identities: Identities::default(),
             symbols: Symbols::default(),

@@ -1,5 +1,8 @@
 //! The program's constants. They never move or die, and point only at each other.
 
+use std::cell::Cell;
+use std::marker::PhantomData;
+
 use super::header::Header;
 use super::object::{WORD, require};
 use super::space::Space;
@@ -33,14 +36,22 @@ impl Constant {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Statics {
     /// One for each program of a session.
     spaces: Vec<Space>,
     values: Vec<Word>,
+    /// Any holder of a constant can write an integer in it, so two threads must not share this.
+    unshared: PhantomData<Cell<()>>,
 }
 
 impl Statics {
+    /// # Safety
+    ///
+    /// They belong to one heap, and are dropped only with it.
+    pub unsafe fn new() -> Statics {
+        Statics { spaces: Vec::new(), values: Vec::new(), unshared: PhantomData }
+    }
+
     /// Adds those of `constants` that come after the ones that it has.
     pub fn extend(&mut self, constants: &[Constant]) -> Result<(), Cause> {
         let new = &constants[self.values.len()..];

@@ -38,7 +38,7 @@ impl Run<'_> {
     ///
     /// The run has not started, and its memory has just been made or renewed for its code. That is
     /// what the compiler made of programs that `M` accepts, and is watched just if the run has a
-    /// watcher. If this panics, the run is dropped.
+    /// watcher. Its heap has no epoch now. If this panics, the run is dropped.
     pub(super) unsafe fn finish<M: MetaStack>(&mut self, settings: &Settings) -> Outcome {
         let started = Stopwatch::start();
         let native = self.translate(M::TEMPLATES, settings);

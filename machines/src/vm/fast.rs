@@ -685,10 +685,10 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
         // All that follows waits for `ip`, and the header is several loads away. If the guess is
         // right the processor goes on with it, and only a predicted branch waits for the header.
         let entry = self.entry(header);
-        let (from, guess) = (self.ip, &self.instruction.target);
+        let from = self.ip;
         self.jump();
         if self.ip != entry {
-            guess.set(entry.addr().wrapping_sub(from.addr()) as i32);
+            self.instruction.guess(entry.addr().wrapping_sub(from.addr()) as i32);
             self.ip = entry;
         }
         self.safe_point(Then::Dispatch)

@@ -81,7 +81,8 @@ impl Session {
         // What was verified of the constants has to hold of the objects that are on the heap already.
         assert!(earlier.is_none_or(|earlier| code.constants.starts_with(&earlier.constants)));
         match &mut self.memory {
-            Some(memory) => memory.renew(&code)?,
+            // SAFETY: (fresh) an epoch ends with its run. (sorted) The code was linked after the last.
+            Some(memory) => unsafe { memory.renew(&code) }?,
             // SAFETY: (fresh) a session has this one heap, and no value leaves a run.
             none => *none = Some(unsafe { Memory::new(&code, true, settings) }?),
         }

@@ -35,31 +35,41 @@ impl Memory {
         let heap = unsafe { Heap::new(settings.usable_memory(), slack, settings.stress) }?;
         let file = vec![Word::UNIT; REGISTERS];
         let mut memory = Memory { heap, file, pool: Vec::new(), globals: Vec::new() };
-        memory.load(code, in_cells).map(|()| memory)
+        // SAFETY: (fresh) the heap is new.
+        unsafe { memory.load(code, in_cells) }.map(|()| memory)
     }
 
     pub fn heap(&self) -> &Heap {
         &self.heap
     }
 
-    /// Gets ready for the next `code` of a session, which extends the last.
-    pub fn renew(&mut self, code: &Verified) -> Result<(), Cause> {
+    /// Gets ready for the next `code` of a session.
+    ///
+    /// # Safety
+    ///
+    /// The heap has no epoch now, and `code` extends the last.
+    pub unsafe fn renew(&mut self, code: &Verified) -> Result<(), Cause> {
         let slack = code.slack() + cell_words(&code.pool[self.pool.len()..]);
         let mut each = |visit: &mut dyn FnMut(&mut Word)| {
             self.globals.iter().for_each(|&register| visit(&mut self.file[register]));
         };
-        // SAFETY: (fresh) no run has the heap, so it has no other epoch, and the globals are roots.
+        // SAFETY: (fresh) the heap has no other epoch, and the globals are roots.
         unsafe { self.heap.renew(slack, &mut Roots::new(&mut Epoch::begin(), &mut each)) }?;
-        self.load(code, true)
+        // SAFETY: (fresh) that epoch is over.
+        unsafe { self.load(code, true) }
     }
 
     /// Adds the constants and the pooled registers that `code` has beyond those of the program before.
     /// If globals are `in_cells`, each new one gets an empty cell out of the slack.
-    fn load(&mut self, code: &Verified, in_cells: bool) -> Result<(), Cause> {
+    ///
+    /// # Safety
+    ///
+    /// The heap has no epoch now.
+    unsafe fn load(&mut self, code: &Verified, in_cells: bool) -> Result<(), Cause> {
         self.heap.add_constants(&code.constants)?;
         self.heap.symbols = code.names.symbols.clone();
         self.file.resize(self.file.len().max(FIRST_POOLED + code.pool.len()), Word::UNIT);
-        // SAFETY: (fresh) no run has the heap, so it has no other epoch.
+        // SAFETY: (fresh) the caller says so.
         let now = &unsafe { Epoch::begin() };
         for (register, &pooled) in (FIRST_POOLED..).zip(&code.pool).skip(self.pool.len()) {
             self.file[register] = match pooled {
