@@ -259,7 +259,14 @@ fn what_the_literal_machine_does_not_finish_is_not_counted_as_agreement() {
     for source in ["let rec spin n = spin n in spin 0", "reset0 (shift0 (\\k. 1))"] {
         let agreement = kit::compare(&Cek, &Program::parse(source).unwrap(), 1000).unwrap();
         assert_eq!((agreement.answered, agreement.failed, agreement.undecided), (0, 0, 1));
+        assert!(agreement.to_string().starts_with("Nothing was compared"));
     }
+}
+
+#[test]
+fn long_constant_data_is_no_disagreement() {
+    let source = format!("match [{}0] with x :: _ -> x end", "1, ".repeat(5000));
+    assert_eq!(kit::compare(&Cek, &Program::parse(&source).unwrap(), 1000).unwrap().answered, 1);
 }
 
 #[test]

@@ -39,7 +39,7 @@ pub struct Disagreement {
 ///
 /// They agree if they print the same, and then give the same answer or fail with the same kind of
 /// [`Cause`]. A panic of `machine` is a disagreement. So is a run that does not end within a hundred
-/// times the literal machine's fuel, provided that `machine` heeds [`Settings::fuel`].
+/// times the literal machine's fuel and 10,000 more, provided that `machine` heeds [`Settings::fuel`].
 pub fn compare(
     machine: &dyn Machine,
     program: &Program,
@@ -250,6 +250,12 @@ impl fmt::Display for Agreement {
         let all = several(self.answered + self.failed + self.undecided, "program");
         let [answered, failed, undecided] =
             [self.answered, self.failed, self.undecided].map(number);
+        if self.answered + self.failed == 0 {
+            return write!(
+                out,
+                "Nothing was compared: the literal machine finished none of {all}."
+            );
+        }
         write!(
             out,
             "No disagreement in {all}: {answered} gave an answer, {failed} failed alike, and {undecided} could not be compared."

@@ -12,6 +12,9 @@ use crate::tools::bench::{Clock, Size, Workload, workloads};
 
 const ROUNDS: usize = 5;
 
+/// A machine that takes more steps than this for each unit of our fuel is taken never to end.
+const MOST_STEPS: u64 = 10_000;
+
 /// Below this an input may be an exponent, as in `fibonacci_recursive`, so it grows by one.
 const STEEP: i64 = 48;
 
@@ -79,9 +82,10 @@ fn round(
     workload: &Workload,
     input: i64,
 ) -> Result<[Duration; 2], Disagreement> {
-    let (program, settings) = (program(workload, input), Settings::default());
-    let [yours, ours] =
-        [machine, machine.calculus().machine()].map(|it| Observed::of(it, &program, &settings));
+    let (program, mut settings) = (program(workload, input), Settings::default());
+    let ours = Observed::of(machine.calculus().machine(), &program, &settings);
+    settings.fuel = Some((ours.stats.fuel_used + 1000).saturating_mul(MOST_STEPS));
+    let yours = Observed::of(machine, &program, &settings);
     yours.held_to(&ours, "the fast machine").map_err(|disagreement| {
         disagreement.on(format!("-- With the input {input}.\n{}", workload.source.trim_end()))
     })?;

@@ -28,6 +28,9 @@ pub struct Runtime<'a> {
 /// `calculus`, gives `evaluate` the command to run, and makes an outcome of its result.
 ///
 /// [`Stats::run_time`] is the time in `evaluate`, and in showing the answer.
+///
+/// `evaluate` gets a stack of 4 MiB, and programs can be far deeper than that. So keep the
+/// continuation in the heap, and do not recurse on it.
 pub fn run<T: 'static>(
     calculus: Calculus,
     program: &Program,

@@ -25,9 +25,9 @@ pub enum Term {
     Lambda(Shared<Term>),
     /// `t u`. The function is evaluated first.
     Apply(Shared<Term>, Shared<Term>),
-    /// `μα.c`, which binds `α`.
+    /// `μα.c`, which binds `α` to the frames and runs `c`.
     Mu(Shared<Command>),
-    /// `μâ.c`, which is also `μ₀â.c`. It binds no name.
+    /// `μâ.c`, which is also `μ₀â.c`. It puts the frames on the meta-stack, as a binding of `â`, and runs `c`.
     MuHat(Prompt, Shared<Command>),
     /// Evaluates the operands from the left, and gives them to [`Runtime::apply`](super::Runtime::apply).
     /// A constant has none.
@@ -42,13 +42,14 @@ pub enum Term {
 /// A term together with where its value goes. A program is one, and starts with no prompt bound.
 #[derive(Debug)]
 pub enum Command {
-    /// `[q]t`.
+    /// `[q]t`, which runs `t` with `q` as all its frames.
     Send(CoTerm, Shared<Term>),
-    /// `[â]₀t`, which drops the bindings above that of `â`. Only λμt̂p₀ and λμ̂₀ have it.
+    /// `[â]₀t`, which pops the nearest binding of `â` and those above it, and runs `t` in the frames
+    /// of that binding. Only λμt̂p₀ and λμ̂₀ have it.
     Leave(Prompt, Shared<Term>),
-    /// `[â]₀Δ.t`, which binds `Δ` to them. Only λμ̂₀ has it.
+    /// `[â]₀Δ.t`, which does the same, and binds `Δ` to those that were above. Only λμ̂₀ has it.
     Collect(Prompt, Shared<Term>),
-    /// `[Δ]c`, which puts them back. Only λμ̂₀ has it.
+    /// `[Δ]c`, which pushes them again, in the order that they had, and runs `c`. Only λμ̂₀ has it.
     Reinstall(usize, Shared<Command>),
 }
 
@@ -59,7 +60,8 @@ pub enum CoTerm {
     Top,
     /// `α`.
     CoVar(usize),
-    /// `â`: a value that gets there goes on to the frames of the nearest binding of `â`.
+    /// `â`: a value that gets there pops the nearest binding of `â` and those above it, and goes on
+    /// to the frames of that binding.
     Prompt(Prompt),
 }
 

@@ -45,6 +45,21 @@ fn constant(form: Form) -> Shared<Term> {
     primitive(Operation::Constant(Tree::leaf(form)), Vec::new(), Span::NONE)
 }
 
+/// Data that is made of constants is one, as the literal machines take it in one step too.
+fn operation(form: Form, operands: Vec<Shared<Term>>, place: Span) -> Shared<Term> {
+    let known = |operand: &Shared<Term>| match &**operand {
+        Term::Primitive(Primitive { operation: Operation::Constant(tree), .. }, _) => {
+            Some(tree.clone())
+        }
+        _ => None,
+    };
+    let parts: Option<Vec<_>> = operands.iter().map(known).collect();
+    match parts.map(|parts| Tree::new(form.clone(), parts, place)).filter(|tree| tree.is_value) {
+        Some(data) => primitive(Operation::Constant(data), Vec::new(), place),
+        None => primitive(Operation::Contract(form), operands, place),
+    }
+}
+
 fn var(index: usize) -> Shared<Term> {
     Shared::new(Term::Var(index))
 }
@@ -168,7 +183,7 @@ impl Translator<'_> {
 
     fn form(&mut self, id: TermId) -> Shared<Term> {
         let (nodes, span) = (self.nodes, self.nodes.span(id));
-        let contract = |form, operands| primitive(Operation::Contract(form), operands, span);
+        let contract = |form, operands| operation(form, operands, span);
         let choice = |condition, yes, no| {
             cases(
                 condition,
