@@ -28,6 +28,8 @@ mod vm;
 use std::io::Write;
 
 use calculi::{MetaStack, with_meta_stack};
+#[doc(hidden)]
+pub use compile::{Fate, Graph, Need, graph, passes};
 use probe::Profile;
 #[doc(inline)]
 pub use probe::{Control, Event, Probe};

@@ -125,6 +125,12 @@ pub struct Disasm {
     /// Compile without inlining or folding
     #[arg(long)]
     pub no_optimize: bool,
+    /// Show the compiler's graph in place of the bytecode, and what has become of each capture
+    #[arg(long, conflicts_with = "tier")]
+    pub graph: bool,
+    /// Show the graph as this pass leaves it
+    #[arg(long, value_name = "PASS", conflicts_with = "tier", value_parser = PossibleValuesParser::new(refocus_machines::passes()))]
+    pub after: Option<String>,
 }
 
 pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {

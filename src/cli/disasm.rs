@@ -2,10 +2,14 @@
 
 use std::fmt::Write;
 
-use refocus_machines::{Cause, Piece, Settings, Tier, disassemble, machine_code};
+use refocus_machines::term::Span;
+use refocus_machines::{
+    Cause, Fate, Graph, Need, Piece, Settings, Tier, disassemble, graph, machine_code,
+};
 
 use super::args::Disasm;
 use super::{Status, input, machines, report, write_out};
+use crate::run::input::Input;
 
 pub fn disasm(args: &Disasm) -> Result<(), Status> {
     let input = input::load(&args.source, None)?;
@@ -13,6 +17,11 @@ pub fn disasm(args: &Disasm) -> Result<(), Status> {
     let mut settings = Settings::default();
     settings.optimize = !args.no_optimize;
     let failed = |cause: Cause| report::failure(&Box::from(cause), &input, &settings);
+    if args.graph || args.after.is_some() {
+        let Graph { text, captures } =
+            graph(&input.program, settings.optimize, args.after.as_deref()).map_err(failed)?;
+        return write_out(&(text + &fates(&captures, &input)));
+    }
     if args.tier == Tier::Loop {
         return write_out(&disassemble(&input.program, &settings).map_err(failed)?);
     }
@@ -23,6 +32,27 @@ pub fn disasm(args: &Disasm) -> Result<(), Status> {
             "without `--tier native` you see the bytecode that the loop runs",
         )),
     }
+}
+
+fn fates(captures: &[(Span, Fate)], input: &Input) -> String {
+    let because = |need| match need {
+        Need::Escapes => "its continuation is kept, or passed to a function that is not inlined",
+        Need::Call => "its continuation is held across a call that may capture",
+        Need::Moves => "its continuation is resumed with other frames or bindings around it",
+        Need::Unknown => "its delimiter is not known",
+    };
+    let mut text = String::new();
+    for &(span, fate) in captures {
+        let fate = match fate {
+            Fate::Removed => "removed".into(),
+            Fate::PutOff(need) => format!("put off, and made only where {}", because(need)),
+            Fate::Made(need) => format!("made, since {}", because(need)),
+        };
+        if let Some(place) = input.sources.position(span).filter(|_| input.sources.is_users(span)) {
+            let _ = writeln!(text, "  {place}: {fate}");
+        }
+    }
+    if text.is_empty() { text } else { format!("\ncaptures\n{text}") }
 }
 
 fn listing(pieces: &[Piece]) -> String {
@@ -49,8 +79,8 @@ fn decode(code: &[u8], start: usize) -> Vec<(usize, String)> {
     options.set_space_after_operand_separator(true);
     Decoder::with_ip(64, code, start as u64, DecoderOptions::NONE)
         .into_iter()
-        // These pad the code, and are never run.
-        .filter(|instruction| instruction.mnemonic() != Mnemonic::Int3)
+        // These pad the code, and do nothing.
+        .filter(|instruction| !matches!(instruction.mnemonic(), Mnemonic::Int3 | Mnemonic::Nop))
         .map(|instruction| {
             let mut text = String::new();
             formatter.format(&instruction, &mut text);

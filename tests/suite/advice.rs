@@ -22,7 +22,8 @@ fn findings(source: &str) -> Vec<Finding> {
         let number = |name: &str| found["place"][name].as_u64().map_or(0, |n| n as usize - 1);
         let line: usize = source.split_inclusive('\n').take(number("line")).map(str::len).sum();
         let text = |name: &str| found[name].as_str().expect(name).to_string();
-        Finding { kind: text("kind"), at: line + number("column"), message: text("message") }
+        let column: usize = source[line..].chars().take(number("column")).map(char::len_utf8).sum();
+        Finding { kind: text("kind"), at: line + column, message: text("message") }
     };
     report["findings"].as_array().expect("a list").iter().map(finding).collect()
 }

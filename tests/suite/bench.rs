@@ -25,7 +25,7 @@ fn column(results: &Value, field: &str) -> Value {
 fn every_workload_runs_on_every_machine_that_accepts_it() {
     let all = results(&["--size", "small"]);
     let rows = all["results"].as_array().expect("rows");
-    assert_eq!(rows.chunk_by(|a, b| a["workload"] == b["workload"]).count(), 16);
+    assert_eq!(rows.chunk_by(|a, b| a["workload"] == b["workload"]).count(), 20);
     assert!(
         rows.iter()
             .all(|row| row["status"] == "ok"

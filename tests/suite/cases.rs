@@ -159,7 +159,7 @@ fn expansions_run_to_the_same_output_on_the_same_machines() {
 fn workloads_give_their_outputs_at_the_small_input() {
     let folder = Path::new("benches/workloads");
     let table = std::fs::read_to_string(folder.join("workloads.tsv")).expect("the table");
-    assert_eq!(table.lines().count(), 17);
+    assert_eq!(table.lines().count(), 21);
     for row in table.lines().skip(1) {
         let [name, input, output, ..] = row.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{row}")

@@ -118,6 +118,7 @@ fn run_time_errors() {
         get ^s
         reset ^a (1 + reset ^b (1 + reset ^b (!3)))
         length 3
+        take 1 3
         abs "x"
         match range 0 1000 with [] -> 0 end
         error "out of cheese"

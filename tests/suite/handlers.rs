@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use proptest::prelude::*;
+use refocus::machines::Fate;
 use refocus::tools::check::generate::{Length, with_handlers};
 use refocus::{Calculus, Settings};
 
@@ -39,14 +40,17 @@ fn programs_rich_in_handlers_agree_with_the_literal_machine() {
                 );
             }
         }
-        let listing = refocus::machines::disassemble(&program, &settings).expect("a listing");
+        let graph = refocus::machines::graph(&program, true, None).expect("a graph");
         compared.set(compared.get() + 1);
-        copied.set(copied.get() + u32::from(listing.contains("FindN")));
+        copied.set(
+            copied.get()
+                + u32::from(graph.captures.iter().any(|it| !matches!(it.1, Fate::Made(_)))),
+        );
         Ok(())
     });
     result.unwrap_or_else(|error| panic!("{error}"));
     let (all, compared, copied) = (runner.config().cases, compared.get(), copied.get());
-    println!("{compared} of {all} were compared, and {copied} had a clause copied");
+    println!("{compared} of {all} were compared, and {copied} had a capture put off or removed");
     assert!(10 * compared > 9 * all && 2 * copied > all);
 }
 

@@ -302,7 +302,7 @@ fn long_chains_of_frames_closures_and_terms_take_no_stack() {
 #[test]
 fn timing_runs_each_workload_that_the_calculus_has_and_checks_it() {
     let timings = kit::time(&Cek, Duration::ZERO).unwrap();
-    assert_eq!(timings.rows.len() + timings.refused.len(), 16);
+    assert_eq!(timings.rows.len() + timings.refused.len(), 20);
     assert!(timings.rows.iter().any(|row| (row.workload, row.input) == ("shift_state", 5)));
     assert!(timings.refused.contains(&"handler_sieve"), "{timings}");
     let faulty = Copying(Calculus::MuTp, Some(Fault::CapturePops));

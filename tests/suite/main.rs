@@ -20,6 +20,7 @@ mod library;
 mod memory;
 mod native;
 mod papers;
+mod passes;
 mod procedures;
 mod profile;
 mod properties;

@@ -189,8 +189,8 @@ fn it_is_not_taken_for_mu() {
 
 #[test]
 fn a_procedure_that_is_returned_to_its_call_is_never_made() {
-    let mu =
-        |turns| allocated(refocus(&["run", "benches/workloads/shift_state.mu", turns, "--stats"]));
+    // Each of the two operations of a turn takes a frame, a frame for its state, and a binding.
+    const TURN: u64 = 2 * (2 + 3 + 3) * 8;
     let source = read_to_string("benches/racket/shift_state.rkt").expect("a program");
     let (definitions, call) = source.trim_end().rsplit_once('\n').expect("lines");
     for form in [call.into(), format!("(reset (list {call}))")] {
@@ -198,7 +198,7 @@ fn a_procedure_that_is_returned_to_its_call_is_never_made() {
             let source = format!("{definitions}{}", form.replace("5000000", turns));
             allocated(piped(&["run", "-", "--stats"], source))
         };
-        assert_eq!(racket("2000") - racket("1000"), mu("2000") - mu("1000"), "{form}");
+        assert_eq!(racket("2000") - racket("1000"), 1000 * TURN, "{form}");
     }
 }
 

@@ -156,11 +156,20 @@ fn an_error_in_a_clause_is_the_same_without_optimisation() {
          with ^a | n, k -> if n < 1 then k 1 else k 2 end with ^b | _, k -> k 0 end",
         "def main = 1 + try perform 1; perform 2; 0 with n, k -> prim_warn n; k n end",
     ] {
-        let [optimised, plain] =
-            [&[][..], &["--no-optimize"]].map(|flags| refocus(&[&["run", "-e", source], flags].concat()));
-        assert!(plain.stderr.starts_with("error"), "{plain:?}");
-        assert_eq!(optimised.stderr, plain.stderr);
-        assert!(refocus(&["disasm", "-e", source]).stdout.contains("which Ask enters at"), "{source}");
+        // Through a cell, an operation reaches a handler that is not known.
+        let hidden = source.replace("perform ^a", "!a").replace("perform ^b", "!b").replace("perform", "!tp");
+        let hidden = format!(
+            "def a = ref \\v. perform ^a v  def b = ref \\v. perform ^b v  def tp = ref \\v. perform v
+             def others = ref (\\f. try f () with _, k -> k 0 end, \\f. try f () with ^a _, k -> k 0 end)
+             {hidden}"
+        );
+        for (source, way) in [(source, ": removed"), (&hidden, "which Ask enters at")] {
+            let [optimised, plain] =
+                [&[][..], &["--no-optimize"]].map(|flags| refocus(&[&["run", "-e", source], flags].concat()));
+            assert!(plain.stderr.contains("error"), "{plain:?}");
+            assert_eq!(optimised.stderr, plain.stderr);
+            assert!(refocus(&["disasm", "--graph", "-e", source]).stdout.contains(way), "{source}");
+        }
     }
 }
 

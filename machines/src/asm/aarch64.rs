@@ -219,6 +219,12 @@ impl Assembler for Aarch64 {
 
     fn align(&mut self) {}
 
+    fn align_loop(&mut self) {
+        while !self.offset().is_multiple_of(16) {
+            emit!(self; nop);
+        }
+    }
+
     fn load(&mut self, to: Register, from: Operand) {
         self.load_into(number(to), from);
     }

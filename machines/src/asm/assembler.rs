@@ -115,6 +115,8 @@ pub trait Assembler {
     fn bind(&mut self, label: Label);
     /// Pads to where the processor fetches best. Control does not run into the padding.
     fn align(&mut self);
+    /// The same for the head of a loop, so that a short one is fetched at once. Control may run into this padding.
+    fn align_loop(&mut self);
 
     fn load(&mut self, to: Register, from: Operand);
     /// It puts zeros above what it loads.

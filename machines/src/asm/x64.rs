@@ -245,6 +245,23 @@ impl Assembler for X64 {
         self.code.align(16, TRAP);
     }
 
+    fn align_loop(&mut self) {
+        const LINE: usize = 64;
+        const NOPS: [&[u8]; 8] = [
+            &[0x90],
+            &[0x66, 0x90],
+            &[0x0F, 0x1F, 0x00],
+            &[0x0F, 0x1F, 0x40, 0],
+            &[0x0F, 0x1F, 0x44, 0, 0],
+            &[0x66, 0x0F, 0x1F, 0x44, 0, 0],
+            &[0x0F, 0x1F, 0x80, 0, 0, 0, 0],
+            &[0x0F, 0x1F, 0x84, 0, 0, 0, 0, 0],
+        ];
+        while let padding @ 1.. = self.offset().next_multiple_of(LINE) - self.offset() {
+            self.code.extend(NOPS[padding.min(NOPS.len()) - 1]);
+        }
+    }
+
     fn load(&mut self, to: Register, from: Operand) {
         let into = number(to);
         match from {
@@ -335,7 +352,10 @@ impl Assembler for X64 {
 
     fn divide(&mut self, divisor: Operand) {
         let divisor = self.in_register(divisor);
-        emit!(self; cqo; idiv Rq(divisor));
+        let (narrow, done) = (self.label(), self.label());
+        // Most operands are small and not negative, and many processors divide those much faster.
+        emit!(self; mov rdx, rax; or rdx, Rq(divisor); shr rdx, 32; jz =>narrow; cqo; idiv Rq(divisor); jmp =>done);
+        emit!(self; =>narrow; div Rd(divisor); =>done);
     }
 
     fn jump(&mut self, to: Label) {

@@ -320,20 +320,20 @@ opcodes! {
     Splice      0 1 Absent,          Next;
 
     /// `perform a b`, with its capture put off: if the binding of `a` is near, and its top frame is
-    /// `□ h`, enters `h` at its lazy entry with `b` and that binding. Otherwise goes on. See `compile::handlers`.
+    /// `□ h`, enters `h` at its lazy entry with `b` and that binding. Otherwise goes on. See `compile::simplify::entries`.
     Ask         0 2 Absent,          AwayOrNext;
     /// `Ask` with its last two operands, for a binding under the binding `a`.
     Forward     0 3 Absent,          AwayOrNext;
-    /// If `Ask` would find an `h` with the header `H`, `x… := ` the binding and `h`'s fields. Otherwise jumps.
-    FindN       0 1 Writes(None),    Branch;
-    /// The same, under the binding `b`.
-    FindUnderN  0 2 Writes(None),    Branch;
-    /// Jumps unless `M` is what lay below the binding `a`.
-    IfInside    0 1 Absent,          Branch;
-    /// `d := ` the prompt of the binding `a`.
-    PromptOf    1 1 Absent,          Next;
-    /// Pops the frame `□ d`.
-    PopArgument 1 0 Absent,          Next;
+    /// If the prompt `a` has a binding near the top of the meta-stack `b`, `x := ` that binding. Otherwise jumps.
+    Find1       0 2 Writes(Some(1)), Branch;
+    /// Jumps unless the top frame of `a` is `□ V`.
+    IfNoArgument 0 1 Absent,         Branch;
+    /// `d := ` the field of the binding or frame `a` that the constant says.
+    Part        1 1 Absent,          Next;
+    /// `d := M`.
+    Bindings    1 0 Absent,          Next;
+    /// `M := a`.
+    Rebind      0 1 Absent,          Next;
 
     /// Ends the run with the answer `a`.
     Halt        0 1 Absent,          Away;

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{Code, Constant, ConstantId, DISCARD, Entry, FIRST_POOLED, Flow, List, Opcode, Pooled};
-use crate::heap::{Header, Kind, counted_kinds};
+use super::{
+    Code, Constant, ConstantId, DISCARD, Entry, FIRST_POOLED, Flow, List, Names, Opcode, Pooled,
+};
+use crate::heap::{Header, Kind, Value, counted_kinds};
 use crate::leaves::numerals::Style;
 use crate::term::quote;
 
@@ -30,6 +32,7 @@ impl Code {
                 format!("{gap}function {} ({live}){lazy}\n", self.site(site).0)
             }
             Some(Entry::ReturnPoint(_)) => format!("  return point ({live})\n"),
+            Some(Entry::Loop) => format!("  loop ({live})\n"),
             Some(Entry::Partial) => format!("\npartial application ({live})\n"),
             None => String::new(),
         }
@@ -39,7 +42,7 @@ impl Code {
         let instruction = &self.instructions[pc];
         let opcode =
             format!("{:?}{}", instruction.opcode, if instruction.is_general() { "*" } else { "" });
-        format!("{pc:>7}  {opcode:<12}{}", self.operands(pc)).trim_end().to_string() + "\n"
+        format!("{pc:>7}  {opcode:<11} {}", self.operands(pc)).trim_end().to_string() + "\n"
     }
 
     fn operands(&self, pc: usize) -> String {
@@ -62,11 +65,10 @@ impl Code {
             Load | Store => parts.push(self.register(self.notes[pc].far)),
             New1 | New2 | New3 | New4 | NewN | Match1 | Match2 | Match3 | MatchN | Push0
             | Push1 | Push2 | Push3 | Push4 | PushN => {
-                parts.push(format!("{}({list})", self.header(instruction.header)));
+                parts.push(format!("{}({list})", self.words().header(instruction.header)));
             }
-            FindN | FindUnderN => {
-                parts.push(format!("{}: {list}", self.header(instruction.header)))
-            }
+            Find1 => parts.push(list),
+            Part => parts.push(Value::small(instruction.constant).as_count().to_string()),
             _ if matches!(form.list, List::Reads(_)) => parts.push(format!("({list})")),
             _ => {}
         }
@@ -91,11 +93,29 @@ impl Code {
             None => format!("r{register}"),
             Some(Pooled::Global(number)) => format!("g{number}"),
             Some(Pooled::Performed) => "performed".into(),
-            Some(Pooled::Constant(constant)) => self.constant(constant, &mut { DETAIL }),
+            Some(Pooled::Constant(constant)) => self.words().constant(constant),
         }
     }
 
-    fn header(&self, header: Header) -> String {
+    fn words(&self) -> Words<'_> {
+        Words { constants: &self.constants, names: &self.names, top: self.top }
+    }
+}
+
+/// What it takes to show a constant or a header.
+#[derive(Clone, Copy)]
+pub struct Words<'a> {
+    pub constants: &'a [Constant],
+    pub names: &'a Names,
+    pub top: ConstantId,
+}
+
+impl Words<'_> {
+    pub fn constant(&self, id: ConstantId) -> String {
+        self.detailed(id, &mut { DETAIL })
+    }
+
+    pub fn header(&self, header: Header) -> String {
         match header.kind() {
             Kind::Tuple => "tuple".into(),
             Kind::Cons => "cons".into(),
@@ -119,7 +139,7 @@ impl Code {
         }
     }
 
-    fn constant(&self, id: ConstantId, detail: &mut usize) -> String {
+    fn detailed(&self, id: ConstantId, detail: &mut usize) -> String {
         let mut text = String::new();
         match &self.constants[id.index()] {
             _ if id == self.top => text.push_str("[*]"),
@@ -130,12 +150,12 @@ impl Code {
             Constant::String(string) => quote(string, &mut text),
             Constant::Object(header, fields) => match header.kind() {
                 Kind::Prompt => text = format!("^{}", self.names.prompts[header.info() as usize]),
-                Kind::End => text = format!("[{}]", self.constant(fields[1], detail)),
+                Kind::End => text = format!("[{}]", self.detailed(fields[1], detail)),
                 _ if *detail == 0 => text.push('…'),
                 _ => {
                     *detail -= 1;
                     let fields: Vec<_> =
-                        fields.iter().map(|&id| self.constant(id, detail)).collect();
+                        fields.iter().map(|&id| self.detailed(id, detail)).collect();
                     text = format!("{}({})", self.header(*header), fields.join(", "));
                 }
             },

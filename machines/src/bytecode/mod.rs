@@ -20,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub use fusion::{FUSIONS, MAX_FUSED, WATCHED_FUSIONS};
 pub use instruction::{Flow, Instruction, List, Opcode, Reg, Variant, numbered};
+pub use listing::Words;
 pub use verify::Verified;
 
 pub use crate::heap::{Constant, ConstantId};
@@ -69,6 +70,8 @@ pub struct Site {
     pub inlined_at: Option<SiteId>,
     /// Whether the span is that of a `try`.
     pub is_try: bool,
+    /// Whether it is in a function of the prelude, for which the user's call takes the blame.
+    pub is_prelude: bool,
 }
 
 /// The words that errors and listings use.
@@ -121,7 +124,8 @@ pub struct Note {
     /// an `IfNot` before it at no cost.
     pub fallback: Option<usize>,
     pub guard: Guard,
-    /// In a handler that has put off its capture, the binding that it would capture up to.
+    /// Where a capture or a jump has been put off, what an error shows in place of `F`: those frames,
+    /// or none for `()`. For a binding, it shows the frames and the meta-stack outside that.
     pub uncaptured: Option<Reg>,
     /// What a `perform` is taking to its handler.
     pub operation: Option<Reg>,
@@ -151,6 +155,8 @@ impl Note {
 #[derive(Clone, Copy, Debug)]
 pub enum Entry {
     Function(SiteId),
+    /// The head of a loop.
+    Loop,
     /// Where the frames that are pushed at this site return to.
     ReturnPoint(SiteId),
     /// Where a partial application gets its last arguments.

@@ -1,8 +1,8 @@
 //! The parts of a binding that `MetaStack::near` has found.
 
-use super::{BELOW, FRAMES, PROMPT, lambda};
-use crate::asm::Register::{self, A, Meta};
-use crate::asm::{Asm, Label, Operand};
+use super::{BELOW, FRAMES, Start, lambda};
+use crate::asm::Register::{self, A};
+use crate::asm::{Asm, Label};
 use crate::heap::Value;
 
 #[inline(always)]
@@ -10,11 +10,14 @@ pub fn below(binding: Value) -> Value {
     binding.field(BELOW)
 }
 
-/// `A := ` what is below `binding`, or all of `M` if there is none.
-pub fn emit_below(asm: &mut Asm, binding: Option<Operand>) {
-    match binding.map(|binding| asm.in_register(binding, A)) {
-        Some(binding) => asm.copy(A, binding.field(BELOW)),
-        None => asm.copy(A, Meta),
+/// `A := ` the first node of a search.
+pub fn emit_start(asm: &mut Asm, start: Start) {
+    match start {
+        Start::At(meta) => asm.copy(A, meta),
+        Start::Under(binding) => {
+            let binding = asm.in_register(binding, A);
+            asm.copy(A, binding.field(BELOW));
+        }
     }
 }
 
@@ -36,15 +39,4 @@ pub fn emit_handler(asm: &mut Asm, to: Register, binding: Register, none: Option
         lambda::emit_apply_to_argument(asm, to, lambda::ARGUMENT, none);
     }
     asm.copy(to, to.field(lambda::NEXT + 1));
-}
-
-/// Only λμ̂₀ has both a use for this and bindings with names.
-#[inline(always)]
-pub fn prompt(binding: Value) -> Value {
-    binding.field(PROMPT)
-}
-
-pub fn emit_prompt(asm: &mut Asm, to: Operand, binding: Operand) {
-    let binding = asm.in_register(binding, A);
-    asm.copy(to, binding.field(PROMPT));
 }

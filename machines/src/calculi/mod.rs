@@ -106,19 +106,27 @@ pub trait Templates {
         asm.jump(slow);
     }
 
-    /// Searches from the top, or from under a binding, and leaves the binding that it finds in `A`.
-    fn emit_near(&self, asm: &mut Asm, _under: Option<Operand>, _prompt: Operand, far: Label) {
+    /// Leaves the binding that it finds in `A`.
+    fn emit_near(&self, asm: &mut Asm, _start: Start, _prompt: Operand, far: Label) {
         asm.jump(far);
     }
 
     fn emit_outward(&self, asm: &mut Asm, binding: Operand, prompt: Operand, far: Label) {
-        self.emit_near(asm, Some(binding), prompt, far);
+        self.emit_near(asm, Start::Under(binding), prompt, far);
     }
 
     /// Leaves the segment in `B`.
     fn emit_collect(&self, asm: &mut Asm, _prompt: Operand, slow: Label) {
         asm.jump(slow);
     }
+}
+
+/// Where a search for a binding starts.
+#[derive(Clone, Copy)]
+pub enum Start {
+    /// At the top of this meta-stack.
+    At(Operand),
+    Under(Operand),
 }
 
 /// The nodes of a meta-stack from the top, as their frames and their prompt, if they name one.
@@ -139,7 +147,7 @@ fn frames_and_prompt(node: Value) -> (Value, Option<Value>) {
 }
 
 // The fields of a binding.
-const BELOW: usize = 0;
-const FRAMES: usize = 1;
-const PROMPT: usize = 2;
+pub const BELOW: usize = 0;
+pub const FRAMES: usize = 1;
+pub const PROMPT: usize = 2;
 const COPIES: usize = 3;

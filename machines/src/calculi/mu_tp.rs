@@ -1,8 +1,8 @@
 //! λμt̂p (Figures 21 and 22): λμ, with a meta-stack of frame stacks. There is one prompt, so a
 //! binding needs no name and nothing is searched.
 
-use super::{BELOW, Calculus, FRAMES, MetaStack, Templates, prompt};
-use crate::asm::Register::{Frames, Meta};
+use super::{BELOW, Calculus, FRAMES, MetaStack, Start, Templates, binding, prompt};
+use crate::asm::Register::{A, Frames, Meta};
 use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Header, Kind, Value};
 
@@ -50,6 +50,11 @@ impl MetaStack for MuTp {
             binding.field(FRAMES)
         })
     }
+
+    #[inline(always)]
+    fn near<'e>(meta: Value<'e>, _: Value<'e>) -> Option<Value<'e>> {
+        Some(meta).filter(|&binding| binding != Value::EMPTY)
+    }
 }
 
 impl Templates for MuTp {
@@ -64,5 +69,10 @@ impl Templates for MuTp {
         asm.jump_if_is(Meta, Value::EMPTY, slow);
         asm.copy(Frames, Meta.field(FRAMES));
         asm.copy(Meta, Meta.field(BELOW));
+    }
+
+    fn emit_near(&self, asm: &mut Asm, start: Start, _: Operand, far: Label) {
+        binding::emit_start(asm, start);
+        asm.jump_if_is(A, Value::EMPTY, far);
     }
 }

@@ -3,8 +3,8 @@
 
 use super::mu_tp::MuTp;
 use super::prompt::{self, Skipping};
-use super::{Calculus, MetaStack, Templates, binding, routines};
-use crate::asm::Register::{A, Meta};
+use super::{Calculus, MetaStack, Start, Templates, routines};
+use crate::asm::Register::Meta;
 use crate::asm::{Asm, Label, Operand};
 use crate::heap::{Bump, Value};
 
@@ -41,8 +41,8 @@ impl MetaStack for MuTp0 {
     }
 
     #[inline(always)]
-    fn near<'e>(meta: Value<'e>, _: Value<'e>) -> Option<Value<'e>> {
-        Some(meta).filter(|&binding| binding != Value::EMPTY)
+    fn near<'e>(meta: Value<'e>, tp: Value<'e>) -> Option<Value<'e>> {
+        MuTp::near(meta, tp)
     }
 }
 
@@ -70,8 +70,7 @@ impl Templates for MuTp0 {
         MuTp.emit_lookup(asm, tp, slow);
     }
 
-    fn emit_near(&self, asm: &mut Asm, under: Option<Operand>, _: Operand, far: Label) {
-        binding::emit_below(asm, under);
-        asm.jump_if_is(A, Value::EMPTY, far);
+    fn emit_near(&self, asm: &mut Asm, start: Start, tp: Operand, far: Label) {
+        MuTp.emit_near(asm, start, tp, far);
     }
 }

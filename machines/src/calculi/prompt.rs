@@ -33,6 +33,9 @@ pub enum Skipping {
 }
 
 impl Skipping {
+    /// Where a prompt has it.
+    pub const FIELD: usize = SKIPPING;
+
     /// The answer for each named prompt, and for those from `new_prompt`.
     pub fn analyse(nodes: &Nodes) -> (Vec<Skipping>, Skipping) {
         let mut named = vec![Skipping::Always; nodes.prompts.len()];

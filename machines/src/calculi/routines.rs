@@ -1,6 +1,6 @@
 //! For the rare cases of a template: native code that calls the step itself.
 
-use super::{MetaStack, binding};
+use super::{MetaStack, Start, binding};
 use crate::asm::Register::{A, B};
 use crate::asm::{Asm, Label, Operand, State};
 
@@ -31,16 +31,11 @@ pub(super) fn emit_lookup<M: MetaStack>(asm: &mut Asm, prompt: Operand, slow: La
     asm.try_call(routine::<M>, slow);
 }
 
-pub(super) fn emit_near<M: MetaStack>(
-    asm: &mut Asm,
-    under: Option<Operand>,
-    prompt: Operand,
-    far: Label,
-) {
+pub(super) fn emit_near<M: MetaStack>(asm: &mut Asm, start: Start, prompt: Operand, far: Label) {
     extern "C" fn routine<M: MetaStack>(state: &mut State) {
         state.a = M::near(state.a, state.b).unwrap_or(State::DECLINED);
     }
-    binding::emit_below(asm, under);
+    binding::emit_start(asm, start);
     asm.copy(B, prompt);
     asm.try_call(routine::<M>, far);
 }

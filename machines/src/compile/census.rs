@@ -1,120 +1,165 @@
-//! Counts the uses of variables and blocks, and drops what nothing uses.
+//! What a round of simplification knows of each function before it starts.
 
-use super::ir::{Atom, Block, Body, FunctionId, Module, Op, Transfer};
-use crate::deeper;
+use rustc_hash::FxHashMap;
 
-#[derive(Clone, Copy, Default)]
-pub struct Uses {
-    pub all: u32,
-    /// As the function of a call with at least as many arguments as it takes.
-    pub full_calls: u32,
-    /// As the function of any call.
+use super::flow;
+use super::ir::{Atom, Body, Function, FunctionId, Op, Test, Transfer};
+use super::liveness::Liveness;
+use crate::Cause;
+use crate::term::recursion::components;
+
+/// The most statements and exits of a function that is copied to each of its calls.
+pub const SMALL: usize = 24;
+
+#[derive(Clone, Default)]
+pub struct Summary {
     pub calls: u32,
+    pub is_value: bool,
+    /// Whether its calls can lead back to it, and whether one does so at once.
+    pub is_recursive: bool,
+    pub calls_itself: bool,
+    /// With all that a copy of it would copy too.
+    pub size: usize,
+    /// It returns to its caller's frame, and never looks at `M` or under that frame. So a call of it
+    /// cannot tell whether a capture was put off, nor change a handler.
+    pub is_calm: bool,
+    /// Whether it, or a function that it calls by name, has a `μα`.
+    pub captures: bool,
+    /// For each slot, whether each call of the function by itself passes that on unchanged.
+    pub is_steady: Vec<bool>,
+}
+
+impl Summary {
+    pub fn is_called_once(&self) -> bool {
+        self.calls == 1 && !self.is_value && !self.calls_itself
+    }
+
+    pub fn is_small(&self) -> bool {
+        !self.is_recursive && self.size <= SMALL
+    }
 }
 
 pub struct Census {
-    pub uses: Vec<Uses>,
-    /// For each function that is used, how many edges lead to each block. The entry has one.
-    pub edges: Vec<Vec<u32>>,
-    /// The statements and exits of the whole program.
-    pub size: usize,
+    pub summaries: Vec<Summary>,
+    pub liveness: Vec<Liveness>,
+    /// See [`flow::wanted`].
+    pub is_wanted: Vec<bool>,
+    /// Each function whose closure is put right outside a binding, as `□ h`, with that prompt.
+    pub handlers: Vec<(FunctionId, Atom)>,
+    pub is_handler: Vec<bool>,
+    /// For each function, whether a recursive one installs it as a handler.
+    is_reinstalled: Vec<bool>,
 }
 
 impl Census {
-    pub fn take(module: &mut Module) -> Census {
-        let body = &mut module.body;
-        let uses = vec![Uses::default(); body.vars.len()];
-        let mut census = Census { uses, edges: vec![Vec::new(); body.functions.len()], size: 0 };
-        census.function(body, Body::MAIN);
-        census
-    }
-
-    /// The blocks of `id` that can be reached, with their indices.
-    pub fn reachable<'b>(
-        &self,
-        id: FunctionId,
-        blocks: &'b [Block],
-    ) -> impl DoubleEndedIterator<Item = (usize, &'b Block)> {
-        let edges = &self.edges[id.index()];
-        blocks.iter().enumerate().take(edges.len()).filter(|&(index, _)| edges[index] > 0)
-    }
-
-    /// Takes note of the edges of a function that has changed, or of the next new one.
-    pub fn relink(&mut self, id: FunctionId, blocks: &[Block]) {
-        self.edges.resize(self.edges.len().max(id.index() + 1), Vec::new());
-        self.edges[id.index()] = edges(blocks);
-    }
-
-    /// The same, and adds its uses to those counted so far. There are `vars` variables by now.
-    pub fn recount(&mut self, id: FunctionId, blocks: &[Block], vars: usize) {
-        self.relink(id, blocks);
-        self.uses.resize(vars, Uses::default());
-        for var in blocks.iter().flat_map(Block::atoms).filter_map(Atom::var) {
-            self.uses[var.index()].all += 1;
-        }
-    }
-
-    fn count(&mut self, atoms: &[Atom]) {
-        self.size += 1;
-        for var in atoms.iter().filter_map(|atom| atom.var()) {
-            self.uses[var.index()].all += 1;
-        }
-    }
-
-    /// Going backward, every use of a variable is seen before its binding.
-    fn function(&mut self, body: &mut Body, id: FunctionId) {
-        let mut blocks = std::mem::take(&mut body[id].blocks);
-        let edges = edges(&blocks);
-        for (block, _) in blocks.iter_mut().zip(&edges).rev().filter(|&(_, &edges)| edges > 0) {
-            self.block(body, block);
-        }
-        self.edges[id.index()] = edges;
-        body[id].blocks = blocks;
-    }
-
-    fn block(&mut self, body: &mut Body, block: &mut Block) {
-        let args = &block.exit.args;
-        self.count(args);
-        if let (Transfer::Apply(_), Some(id)) = (&block.exit.transfer, body.function_of(args[0])) {
-            let uses = &mut self.uses[body[id].var.index()];
-            uses.calls += 1;
-            uses.full_calls += u32::from(args.len() > body[id].params.len());
-        }
-        let mut kept = block.statements.len();
-        for index in (0..block.statements.len()).rev() {
-            let statement = &mut block.statements[index];
-            let used = match statement.op {
-                Op::Define(..) => {
-                    statement.op.functions().any(|id| self.uses[body[id].var.index()].all > 0)
-                }
-                _ => self.uses[statement.result.index()].all > 0,
-            };
-            match statement.op {
-                Op::Define(..) if !used => continue,
-                Op::Collect if !used => statement.op = Op::Leave,
-                op if op.is_pure() && !used => continue,
-                _ => {}
+    pub fn take(body: &Body) -> Result<Census, Cause> {
+        let (summaries, mut handlers) = (summaries(body), Vec::new());
+        let [mut is_handler, mut is_reinstalled] =
+            [(); 2].map(|()| vec![false; body.functions.len()]);
+        for (function, summary) in body.functions.iter().zip(&summaries) {
+            for (id, prompt) in installed(function) {
+                is_handler[id.index()] = true;
+                is_reinstalled[id.index()] |= summary.is_recursive;
+                handlers.push((id, prompt));
             }
-            self.count(&statement.args);
-            for id in statement.op.functions() {
-                deeper(|| self.function(body, id));
-            }
-            kept -= 1;
-            block.statements.swap(index, kept);
         }
-        block.statements.drain(..kept);
+        let liveness = body.functions.iter().map(Liveness::new).collect::<Result<_, _>>()?;
+        Ok(Census {
+            summaries,
+            liveness,
+            is_wanted: flow::wanted(body),
+            handlers,
+            is_handler,
+            is_reinstalled,
+        })
+    }
+
+    pub fn is_reinstalled(&self, handler: FunctionId) -> bool {
+        self.is_reinstalled[handler.index()]
     }
 }
 
-fn edges(blocks: &[Block]) -> Vec<u32> {
-    let mut edges = vec![0; blocks.len()];
-    edges[0] = 1;
-    for (index, block) in blocks.iter().enumerate() {
-        if edges[index] > 0 {
-            for label in block.pushed_labels().chain(block.exit.transfer.successors()) {
-                edges[label.index()] += 1;
+fn summaries(body: &Body) -> Vec<Summary> {
+    let mut all: Vec<_> = body.ids().map(|id| alone(id, &body[id])).collect();
+    let (mut callees, mut mentions) = (Vec::new(), Vec::new());
+    for function in &body.functions {
+        let called: Vec<_> = function.callees().map(|id| id.0).collect();
+        let made: Vec<_> =
+            function.blocks.iter().flat_map(|block| block.closures()).map(|id| id.0).collect();
+        called.iter().for_each(|&id| all[id as usize].calls += 1);
+        made.iter().for_each(|&id| all[id as usize].is_value = true);
+        mentions.push([&called[..], &made].concat());
+        callees.push(called);
+    }
+    for component in components(&callees) {
+        let members = || component.members.iter().map(|&id| id as usize);
+        let reached =
+            || members().chain(members().flat_map(|id| &callees[id]).map(|&id| id as usize));
+        let is_calm = reached().all(|id| all[id].is_calm);
+        let captures = reached().any(|id| all[id].captures);
+        for id in members() {
+            (all[id].is_recursive, all[id].is_calm, all[id].captures) =
+                (component.is_recursive, is_calm, captures);
+        }
+    }
+    for id in components(&mentions).into_iter().flat_map(|it| it.members).map(|id| id as usize) {
+        let (called, made) = mentions[id].split_at(callees[id].len());
+        let summary = |&id: &u32| &all[id as usize];
+        let inlined = called.iter().map(summary).filter(|it| it.is_called_once() || it.is_small());
+        let copied = made.iter().filter(|&&it| !body[FunctionId(it)].free.is_empty()).map(summary);
+        let more = inlined.chain(copied).fold(0, |sum: usize, it| sum.saturating_add(it.size));
+        all[id].size = all[id].size.saturating_add(more);
+    }
+    all
+}
+
+/// The summary of a function as if it called nothing.
+fn alone(id: FunctionId, function: &Function) -> Summary {
+    let is_steady = vec![true; function.slots().count()];
+    let mut summary = Summary { is_calm: true, is_steady, ..Summary::default() };
+    for block in &function.blocks {
+        summary.size += match block.exit.transfer {
+            // These cost next to nothing where it matters: see `emit`.
+            Transfer::Branch { test: Test::Guard(_), .. } => block.statements.len(),
+            _ if block.is_cold(&function.blocks) => block.statements.len().saturating_sub(1),
+            Transfer::Give(_) if block.exit.args.is_empty() => block.statements.len(),
+            _ => block.size(),
+        };
+        for statement in &block.statements {
+            summary.is_calm &=
+                !statement.op.is_control() || matches!(statement.op, Op::PushFrame(_));
+            summary.captures |= statement.op == Op::Capture;
+        }
+        match block.exit.transfer {
+            Transfer::Apply(_) => summary.is_calm = false,
+            Transfer::Call(callee, _) if callee == id => {
+                summary.calls_itself = true;
+                for ((slot, &arg), is_steady) in
+                    function.slots().zip(&block.exit.args).zip(&mut summary.is_steady)
+                {
+                    *is_steady &= arg == Atom::Var(slot);
+                }
+            }
+            _ => {}
+        }
+    }
+    summary
+}
+
+fn installed(function: &Function) -> Vec<(FunctionId, Atom)> {
+    let (mut found, mut closures) = (Vec::new(), FxHashMap::default());
+    for block in &function.blocks {
+        let mut top = None;
+        for statement in &block.statements {
+            match (statement.op, statement.args.first()) {
+                (Op::Closure(id), _) => _ = closures.insert(statement.result, id),
+                (Op::PushArgument, Some(&Atom::Closed(id))) => top = Some(id),
+                (Op::PushArgument, Some(Atom::Var(var))) => top = closures.get(var).copied(),
+                (Op::Bind, Some(&prompt)) => found.extend(top.take().map(|id| (id, prompt))),
+                (Op::PushArgument | Op::PushFrame(_) | Op::EndAt | Op::Throw, _) => top = None,
+                _ => {}
             }
         }
     }
-    edges
+    found
 }

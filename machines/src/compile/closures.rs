@@ -8,74 +8,84 @@
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use super::census::Census;
-use super::ir::{
-    Atom, Atoms, Block, Body, FunctionId, Module, Op, Statement, Target, Transfer, Var,
-};
+use super::ir::{Atom, Atoms, Block, Body, FunctionId, Op, Statement, Target, Transfer, Var};
 use crate::Cause;
 use crate::bytecode::SiteId;
 
 /// The most free variables of all functions together.
 const MOST_FREE: usize = 1 << 25;
 
-pub fn convert(module: &mut Module, census: &Census) -> Result<(), Cause> {
-    let body = &mut module.body;
-    let plan = Plan::new(body, census)?;
-    for id in (0..body.functions.len() as u32).map(FunctionId) {
+pub fn convert(body: &mut Body) -> Result<(), Cause> {
+    let plan = Plan::new(body)?;
+    for id in body.ids() {
         let mut blocks = std::mem::take(&mut body[id].blocks);
-        for (block, _) in
-            blocks.iter_mut().zip(&census.edges[id.index()]).filter(|(_, edges)| **edges > 0)
-        {
-            plan.block(block, body);
+        if plan.is_used[id.index()] {
+            blocks.iter_mut().for_each(|block| plan.block(block, body));
+            body[id].blocks = blocks;
         }
-        body[id].blocks = blocks;
     }
-    for (function, free) in body.functions.iter_mut().zip(plan.free) {
-        function.free = free;
+    for (id, outer) in body.ids().zip(plan.free).filter(|(_, free)| !free.is_empty()) {
+        let own = body.vars(outer.len());
+        let renamed = outer.into_iter().zip(own.iter().copied().map(Atom::Var)).collect();
+        body[id].blocks.iter_mut().for_each(|block| block.substitute(&renamed));
+        body[id].free = own.into_vec();
     }
     Ok(())
 }
 
+/// How a function is used.
+#[derive(Clone, Default)]
+struct Uses {
+    all: u32,
+    /// In a call with at least as many arguments as it takes.
+    full_calls: u32,
+    by: Vec<FunctionId>,
+}
+
 struct Plan {
+    is_used: Vec<bool>,
     lifted: Vec<bool>,
     free: Vec<Vec<Var>>,
 }
 
 impl Plan {
-    fn new(body: &Body, census: &Census) -> Result<Plan, Cause> {
+    fn new(body: &Body) -> Result<Plan, Cause> {
         let count = body.functions.len();
         let mut owners = vec![Body::MAIN; body.vars.len()];
-        let mut users = vec![Vec::new(); count];
+        let mut uses = vec![Uses::default(); count];
         // Pairs of a function and a variable that it needs.
-        let mut needs = Vec::new();
-        for (id, function) in (0..).map(FunctionId).zip(&body.functions) {
+        let (mut needs, mut pending) = (Vec::new(), vec![Body::MAIN]);
+        while let Some(id) = pending.pop() {
             let mut own = |var: Var| owners[var.index()] = id;
-            function.params.iter().copied().for_each(&mut own);
-            for (_, block) in census.reachable(id, &function.blocks) {
-                own(block.param);
-                for statement in &block.statements {
-                    own(statement.result);
-                    statement.op.functions().for_each(|inner| own(body[inner].var));
-                }
-                if let Transfer::Branch { fields, .. } = &block.exit.transfer {
-                    fields.vars().for_each(&mut own);
-                }
+            body[id].params.iter().copied().for_each(&mut own);
+            for block in &body[id].blocks {
+                let defined =
+                    block.statements.iter().flat_map(|statement| statement.op.functions());
+                block.vars().chain(defined.map(|inner| body[inner].var)).for_each(&mut own);
                 for atom in block.atoms() {
-                    match (body.function_of(atom), atom) {
-                        (Some(used), _) if users[used.index()].last() == Some(&id) => {}
-                        (Some(used), _) => users[used.index()].push(id),
-                        (None, Atom::Var(var)) => needs.push((id, var)),
-                        (None, _) => {}
-                    }
+                    let Some(used) = body.function_of(atom) else {
+                        needs.extend(atom.var().map(|var| (id, var)));
+                        continue;
+                    };
+                    let Uses { all, by, .. } = &mut uses[used.index()];
+                    pending.extend((*all == 0).then_some(used));
+                    by.extend((by.last() != Some(&id)).then_some(id));
+                    *all += 1;
+                }
+                if let (Transfer::Apply(_), args) = (block.exit.transfer, &block.exit.args)
+                    && let Some(callee) = body.function_of(args[0])
+                {
+                    uses[callee.index()].full_calls +=
+                        u32::from(args.len() > body[callee].params.len());
                 }
             }
         }
-        let lifted = body.functions.iter().zip(&users).map(|(function, users)| {
-            let uses = census.uses[function.var.index()];
-            let used_once_at_home = uses.all == 1 && users[..] == [owners[function.var.index()]];
+        let lifted = body.functions.iter().zip(&uses).map(|(function, uses)| {
+            let used_once_at_home = uses.all == 1 && uses.by[..] == [owners[function.var.index()]];
             function.recursive || uses.all == uses.full_calls || used_once_at_home
         });
-        let mut plan = Plan { lifted: lifted.collect(), free: vec![Vec::new(); count] };
+        let is_used = body.ids().map(|id| id == Body::MAIN || uses[id.index()].all > 0).collect();
+        let mut plan = Plan { is_used, lifted: lifted.collect(), free: vec![Vec::new(); count] };
 
         let mut known = FxHashSet::default();
         while let Some((id, var)) = needs.pop() {
@@ -86,7 +96,7 @@ impl Plan {
                 return Err(Cause::TooLarge("its functions have too many free variables"));
             }
             plan.free[id.index()].push(var);
-            let (users, closure) = (users[id.index()].iter(), body[id].var);
+            let (users, closure) = (uses[id.index()].by.iter(), body[id].var);
             if plan.lifted[id.index()] {
                 needs.extend(users.map(|&user| (user, var)));
             } else {
@@ -146,18 +156,23 @@ impl Plan {
         }
         let exit = &mut block.exit;
         let mut free: Atoms = smallvec![];
-        if let Some(id) = self.direct(exit.args[0], body) {
-            let arity = body[id].params.len();
-            let transfer = match exit.transfer {
-                Transfer::Apply(to) if exit.args.len() == 1 + arity => Some(Transfer::Call(id, to)),
-                Transfer::Give(Target::Return) if arity == 1 => Some(Transfer::ReturnClosure(id)),
-                _ => None,
-            };
-            if let Some(transfer) = transfer {
-                exit.transfer = transfer;
-                exit.args.remove(0);
-                free = self.free(id).collect();
+        if let Transfer::Apply(mut to) = exit.transfer
+            && let Some(id) = self.direct(exit.args[0], body)
+            && exit.args.len() > body[id].params.len()
+        {
+            // The arguments that it does not take wait for its result.
+            let mut later: Atoms = exit.args.drain(1 + body[id].params.len()..).rev().collect();
+            self.materialise(&mut later, &mut out, body);
+            let mut push =
+                |op, args| out.push(Statement { result: body.var(), op, args, site: exit.site });
+            if let (Target::Label(label), false) = (to, later.is_empty()) {
+                push(Op::PushFrame(label), smallvec![]);
+                to = Target::Return;
             }
+            later.into_iter().for_each(|argument| push(Op::PushArgument, smallvec![argument]));
+            exit.transfer = Transfer::Call(id, to);
+            exit.args.remove(0);
+            free = self.free(id).collect();
         }
         self.materialise(&mut exit.args, &mut out, body);
         exit.args.extend(free);

@@ -1,13 +1,14 @@
-//! The compiler's form of a program: functions made of blocks that only jump forward.
+//! The *graph*, which is the compiler's form of a program: functions made of blocks.
 //!
-//! Each variable is bound once. A nested function names outer variables directly. The control
-//! statements act on the machine's `F` and `M`, and [`Target::Return`] means whatever `F` then is.
+//! Each variable is bound once. Until closure conversion a nested function names outer variables
+//! directly. The control statements act on the machine's `F` and `M`, and [`Target::Return`] means
+//! whatever `F` then is. `check` has the other rules.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::bytecode::{Constant, ConstantId, Guard, Names, Site, SiteId};
-use crate::heap::{Header, Immediate, Value};
+use crate::bytecode::{ConstantId, Guard, SiteId};
+use crate::heap::Header;
 use crate::leaves::Arithmetic;
 use crate::term::{Builtin, append, identities};
 
@@ -31,8 +32,9 @@ impl Atom {
     pub const UNIT: Atom = Atom::Constant(ConstantId(0));
     pub const FALSE: Atom = Atom::Constant(ConstantId(1));
     pub const TRUE: Atom = Atom::Constant(ConstantId(2));
-    /// The frame stack `*`.
-    pub const TOP: Atom = Atom::Constant(Module::TOP);
+    /// `•`, which is the empty segment.
+    pub const EMPTY: Atom = Atom::Constant(ConstantId(3));
+    pub const TOP: Atom = Atom::Constant(TOP);
 
     pub fn var(self) -> Option<Var> {
         match self {
@@ -41,6 +43,9 @@ impl Atom {
         }
     }
 }
+
+/// The frame stack `*`.
+pub const TOP: ConstantId = ConstantId(4);
 
 pub type Atoms = SmallVec<[Atom; 3]>;
 pub type Vars = SmallVec<[Var; 4]>;
@@ -88,18 +93,23 @@ pub enum Op {
     PushFrame(Label),
     /// Pushes `□ V`.
     PushArgument,
-    /// Pops `□ V`, and gives `V`. This and the next three come from `handlers`.
-    PopArgument,
+    /// Says that what follows is `perform` of this prompt and operation. If the handler has a lazy
+    /// entry, that takes the operation, and the rest is skipped.
     Ask,
+    /// `Ask`, in a lazy entry, for the handlers under its binding.
     Forward,
-    PromptOf,
     Capture,
     Throw,
+    /// These two are to `M` what `Capture` and `Throw` are to `F`.
+    Bindings,
+    Rebind,
+    /// A field of a binding or of a frame `□ V`.
+    Part(u8),
     EndAt,
     Bind,
     /// After the prompt, this and `Collect` may have the operation that an error would show.
     Leave,
-    /// `Leave`, for a value that is sent to the prompt.
+    /// `Leave`, for a value that is sent to the prompt. It may have that value, for an error to show.
     Arrive,
     Collect,
     Splice,
@@ -116,33 +126,26 @@ impl Op {
     pub fn is_pure(self) -> bool {
         match self {
             Op::Builtin(builtin) => builtin.can_be_dropped(),
-            _ => matches!(self, Op::New(_) | Op::Closure(_) | Op::Capture),
+            _ => matches!(
+                self,
+                Op::New(_) | Op::Closure(_) | Op::Capture | Op::Bindings | Op::Part(_)
+            ),
         }
-    }
-
-    pub fn touches_frames(self) -> bool {
-        matches!(self, Op::PushFrame(_) | Op::PushArgument | Op::Capture | Op::Mark(_) | Op::Bind)
-            || self.replaces_frames()
-    }
-
-    pub fn changes_meta_stack(self) -> bool {
-        matches!(self, Op::Bind | Op::Leave | Op::Arrive | Op::Collect | Op::Splice)
     }
 
     /// Whether it reads or sets `F` or `M`.
     pub fn is_control(self) -> bool {
-        self.touches_frames()
-            || matches!(self, Op::Splice | Op::PopArgument | Op::Ask | Op::Forward)
+        use Op::*;
+        matches!(
+            self,
+            PushFrame(_) | PushArgument | Ask | Forward | Capture | Throw | Bindings | Rebind
+        ) || matches!(self, EndAt | Bind | Leave | Arrive | Collect | Splice | Mark(_) | Resume)
     }
 
     pub fn relabel(&mut self, new: impl FnOnce(Label) -> Label) {
         if let Op::PushFrame(label) = self {
             *label = new(*label);
         }
-    }
-
-    pub fn replaces_frames(self) -> bool {
-        matches!(self, Op::Throw | Op::Resume | Op::EndAt | Op::Leave | Op::Arrive | Op::Collect)
     }
 
     pub fn functions(self) -> impl Iterator<Item = FunctionId> + Clone {
@@ -162,46 +165,29 @@ pub enum Target {
 pub struct Exit {
     pub transfer: Transfer,
     pub args: Atoms,
+    /// What a branch binds on the way to `yes`.
+    pub fields: Vars,
     pub site: SiteId,
 }
 
 impl Exit {
-    pub fn new(transfer: Transfer, args: &[Atom], site: SiteId) -> Exit {
-        Exit { transfer, args: args.into(), site }
+    pub fn new(transfer: Transfer, args: Atoms, site: SiteId) -> Exit {
+        Exit { transfer, args, fields: Vars::new(), site }
     }
 
-    /// A jump to a block that takes no value.
-    pub fn to(label: Label) -> Exit {
-        Exit::new(Transfer::Give(Target::Label(label)), &[Atom::UNIT], SiteId(0))
-    }
-}
-
-/// Consecutive variables.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Fields {
-    first: u32,
-    count: u32,
-}
-
-impl Fields {
-    pub fn vars(self) -> impl DoubleEndedIterator<Item = Var> + ExactSizeIterator {
-        (self.first..self.first + self.count).map(Var)
-    }
-
-    pub fn contains(self, var: Var) -> bool {
-        var.0.wrapping_sub(self.first) < self.count
+    pub fn jump(label: Label, args: Atoms) -> Exit {
+        Exit::new(Transfer::Give(Target::Label(label)), args, SiteId(0))
     }
 }
 
 /// How control leaves a block.
 #[derive(Clone, Copy, Debug)]
 pub enum Transfer {
-    /// Passes the one argument on.
+    /// Passes a value to `F`, or one to each parameter of a block.
     Give(Target),
-    /// `fields` are bound on the way to `yes`.
+    /// Its blocks have no parameters.
     Branch {
         test: Test,
-        fields: Fields,
         yes: Label,
         no: Label,
     },
@@ -209,9 +195,9 @@ pub enum Transfer {
     Apply(Target),
     /// Appears only after closure conversion, with the free variables after the arguments.
     Call(FunctionId, Target),
-    /// Appears only after closure conversion: returns the closure of the free variables given.
+    /// Appears only after `returns`: returns the closure of the free variables given.
     ReturnClosure(FunctionId),
-    /// The same, inside a wrapper whose name is this constant. See `wrapped`.
+    /// The same, inside a wrapper whose name is this constant.
     ReturnWrapped(FunctionId, ConstantId),
     NoMatch,
     Error,
@@ -228,6 +214,16 @@ impl Transfer {
             _ => [None, None],
         };
         labels.into_iter().flatten()
+    }
+
+    /// The block that a call returns to, unless it is in tail position.
+    pub fn returns_to(&self) -> Option<Label> {
+        match *self {
+            Transfer::Apply(Target::Label(label)) | Transfer::Call(_, Target::Label(label)) => {
+                Some(label)
+            }
+            _ => None,
+        }
     }
 
     pub fn relabel(&mut self, mut new: impl FnMut(Label) -> Label) {
@@ -253,17 +249,17 @@ pub enum Test {
     General(Order),
     /// `prim_same`.
     Same,
-    /// Is the one-word constant.
+    /// Is the same word.
     Is,
     IsString,
     Guard(Guard),
     Has(Header),
-    /// The prompt has a binding near the top of `M`, or near under the binding that is the second
-    /// argument, whose top frame is `□ h` for a closure of this function. The fields are that
-    /// binding and the closure's. This and `Outside` come from `handlers`.
-    Handler(FunctionId),
-    /// `M` is what lay below this binding.
-    Outside,
+    /// The prompt has a binding near the top of this meta-stack. That is the one field.
+    Binds,
+    /// The top frame of these is `□ V`.
+    Argument,
+    /// Is a closure of this function. Its free variables are the fields.
+    Closure(FunctionId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -290,55 +286,42 @@ impl Test {
     pub fn can_invert(self) -> bool {
         !matches!(
             self,
-            Test::Has(_) | Test::IsString | Test::Guard(_) | Test::Handler(_) | Test::Outside
+            Test::Has(_)
+                | Test::IsString
+                | Test::Guard(_)
+                | Test::Binds
+                | Test::Argument
+                | Test::Closure(_)
         )
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Block {
-    /// What was given or returned to it.
-    pub param: Var,
+    /// One that a frame returns to has just one.
+    pub params: Vars,
     pub statements: Vec<Statement>,
     pub exit: Exit,
-    /// In a clause that has put off its capture, the binding that it would capture up to.
-    pub lazily_under: Option<Var>,
+    /// Where the machine's `F` and `M` are not the program's, what an error shows instead. See
+    /// [`Note::uncaptured`](crate::bytecode::Note::uncaptured).
+    pub uncaptured: Option<Atom>,
+    /// Whether it is reached only after a wrong guess.
+    pub is_rare: bool,
 }
 
 impl Block {
-    pub fn new(
-        param: Var,
-        statements: Vec<Statement>,
-        transfer: Transfer,
-        args: &[Atom],
-        site: SiteId,
-    ) -> Block {
-        Block { param, statements, exit: Exit::new(transfer, args, site), lazily_under: None }
-    }
-
-    pub fn giving(param: Var, statements: Vec<Statement>, atom: Atom, to: Label) -> Block {
-        Block::new(param, statements, Transfer::Give(Target::Label(to)), &[atom], SiteId(0))
+    pub fn new(params: Vars, statements: Vec<Statement>, exit: Exit) -> Block {
+        Block { params, statements, exit, uncaptured: None, is_rare: false }
     }
 
     /// Whether it ends the run with an error, or makes a call that is followed by nothing else.
     /// `blocks` are those of its function.
     pub fn is_cold(&self, blocks: &[Block]) -> bool {
         let fails = |block: &Block| matches!(block.exit.transfer, Transfer::Error);
-        match self.exit.transfer {
-            Transfer::Apply(Target::Label(label)) | Transfer::Call(_, Target::Label(label)) => {
-                let next = &blocks[label.index()];
-                fails(next) && next.statements.is_empty()
-            }
-            _ => fails(self),
+        match self.exit.transfer.returns_to().map(|label| &blocks[label.index()]) {
+            Some(next) => fails(next) && next.statements.is_empty(),
+            None => fails(self),
         }
-    }
-
-    /// Whether it returns to other frames, and never looks at those that it came with.
-    pub fn aborts(&self) -> bool {
-        let mut steps = self.statements.iter().map(|step| step.op).filter(|op| op.touches_frames());
-        matches!(self.exit.transfer, Transfer::Give(Target::Return))
-            && steps.next().is_some_and(Op::replaces_frames)
-            && steps.all(Op::replaces_frames)
     }
 
     pub fn pushed_labels(&self) -> impl Iterator<Item = Label> {
@@ -353,25 +336,122 @@ impl Block {
         self.exit.transfer.relabel(new);
     }
 
-    /// Every argument of its statements and exit.
-    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        self.statements.iter().flat_map(|statement| &statement.args).chain(&self.exit.args).copied()
+    /// The blocks that it leads to, at once or through a frame.
+    pub fn successors(&self) -> impl Iterator<Item = Label> {
+        self.pushed_labels().chain(self.exit.transfer.successors())
     }
+
+    /// Those of them that a frame returns to.
+    pub fn return_points(&self) -> impl Iterator<Item = Label> {
+        self.pushed_labels().chain(self.exit.transfer.returns_to())
+    }
+
+    /// All that it reads.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        let args = self.statements.iter().flat_map(|statement| &statement.args);
+        args.chain(&self.exit.args).chain(&self.uncaptured).copied()
+    }
+
+    pub fn atoms_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
+        let args = self.statements.iter_mut().flat_map(|statement| &mut statement.args);
+        args.chain(&mut self.exit.args).chain(&mut self.uncaptured)
+    }
+
+    pub fn substitute(&mut self, renamed: &FxHashMap<Var, Atom>) {
+        for atom in self.atoms_mut() {
+            *atom = atom.var().and_then(|var| renamed.get(&var).copied()).unwrap_or(*atom);
+        }
+    }
+
+    /// All that it binds.
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        let results = self.statements.iter().map(|statement| statement.result);
+        self.params.iter().copied().chain(results).chain(self.exit.fields.iter().copied())
+    }
+
+    /// The functions that it makes, or has, a closure of.
+    pub fn closures(&self) -> impl Iterator<Item = FunctionId> {
+        let made = self
+            .statements
+            .iter()
+            .filter_map(|it| if let Op::Closure(id) = it.op { Some(id) } else { None });
+        made.chain(
+            self.atoms().filter_map(|it| if let Atom::Closed(id) = it { Some(id) } else { None }),
+        )
+    }
+
+    pub fn size(&self) -> usize {
+        self.statements.len() + 1
+    }
+}
+
+/// Puts `blocks` in this `order`. Nothing leads to those that it leaves out.
+pub fn arrange(blocks: &mut Vec<Block>, order: &[Label]) {
+    if order.len() == blocks.len() && order.is_sorted() {
+        return;
+    }
+    let mut places = vec![Label(0); blocks.len()];
+    (0..).zip(order).for_each(|(place, label)| places[label.index()] = Label(place));
+    let mut old: Vec<_> = blocks.drain(..).map(Some).collect();
+    *blocks =
+        order.iter().map(|label| old[label.index()].take().expect("one place each")).collect();
+    blocks.iter_mut().for_each(|block| block.relabel(|label| places[label.index()]));
+}
+
+pub fn drop_unreachable(blocks: &mut Vec<Block>) {
+    let mut is_reached = vec![false; blocks.len()];
+    is_reached[0] = true;
+    for (index, block) in blocks.iter().enumerate() {
+        if is_reached[index] {
+            block.successors().for_each(|label| is_reached[label.index()] = true);
+        }
+    }
+    let reached = (0..blocks.len() as u32).map(Label).filter(|label| is_reached[label.index()]);
+    arrange(blocks, &reached.collect::<Vec<_>>());
 }
 
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// Its name, until closure conversion.
     pub var: Var,
     pub params: Vars,
-    /// Set by closure conversion.
+    /// What it takes after its parameters: from its closure, or from a `Call`.
     pub free: Vec<Var>,
-    /// The first is the entry, and each comes after all that lead to it.
+    /// The first is the entry. Each comes after all that lead to it, but for the jumps back to the
+    /// head of a loop.
     pub blocks: Vec<Block>,
     pub site: SiteId,
-    /// See `handlers`.
+    /// See `simplify::entries`.
     pub lazy_entry: Option<FunctionId>,
+    /// Whether it can mention itself, before closure conversion.
     pub recursive: bool,
     pub prelude: bool,
+}
+
+impl Function {
+    /// Its parameters, and then its free variables.
+    pub fn slots(&self) -> impl Iterator<Item = Var> {
+        self.params.iter().chain(&self.free).copied()
+    }
+
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(Block::size).sum()
+    }
+
+    /// One for each `Call`.
+    pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
+        self.blocks.iter().filter_map(|it| {
+            if let Transfer::Call(id, _) = it.exit.transfer { Some(id) } else { None }
+        })
+    }
+
+    /// The jumps back, each as its block and the head of its loop.
+    pub fn back_edges(&self) -> impl Iterator<Item = (Label, Label)> {
+        (0..).map(Label).zip(&self.blocks).filter_map(|(from, block)| match block.exit.transfer {
+            Transfer::Give(Target::Label(head)) if head <= from => Some((from, head)),
+            _ => None,
+        })
+    }
 }
 
 /// What is known of a variable where it is bound.
@@ -396,16 +476,26 @@ impl Body {
         Var(append(&mut self.vars, Binding::Unknown))
     }
 
-    pub fn fields(&mut self, count: usize) -> Fields {
-        let first = self.vars.len();
-        self.vars.resize(first + count, Binding::Unknown);
-        Fields { first: first as u32, count: count as u32 }
+    pub fn vars(&mut self, count: usize) -> Vars {
+        (0..count).map(|_| self.var()).collect()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
+    }
+
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.functions.iter().flat_map(|function| &function.blocks)
+    }
+
+    pub fn size(&self) -> usize {
+        self.blocks().map(Block::size).sum()
     }
 
     /// A function whose blocks come later.
     pub fn declare(&mut self, arity: usize, site: SiteId) -> FunctionId {
         let var = self.var();
-        let params = (0..arity).map(|_| self.var()).collect();
+        let params = self.vars(arity);
         let function = Function {
             var,
             params,
@@ -440,80 +530,5 @@ impl std::ops::Index<FunctionId> for Body {
 impl std::ops::IndexMut<FunctionId> for Body {
     fn index_mut(&mut self, id: FunctionId) -> &mut Function {
         &mut self.functions[id.index()]
-    }
-}
-
-pub struct Module {
-    pub body: Body,
-    pub constants: Constants,
-    pub sites: Vec<Site>,
-    pub names: Names,
-    pub prompts: Vec<ConstantId>,
-    pub fresh_skipping: Immediate,
-    /// That of the records of `term::wrapper`, if the program has their type.
-    pub wrapper: Option<Header>,
-    pub watched: bool,
-}
-
-impl Module {
-    pub const TOP: ConstantId = ConstantId(4);
-}
-
-pub struct Constants {
-    pub all: Vec<Constant>,
-    immediates: FxHashMap<Immediate, ConstantId>,
-}
-
-impl Constants {
-    pub fn new() -> Constants {
-        let mut constants = Constants { all: Vec::new(), immediates: FxHashMap::default() };
-        for value in [Value::UNIT, Value::FALSE, Value::TRUE, Value::EMPTY] {
-            constants.immediate(value);
-        }
-        // The emitter fills in `*`, once it knows where `Halt` is.
-        constants.add(Constant::Immediate(Value::EMPTY));
-        constants
-    }
-
-    /// Goes on from the constants of an earlier program.
-    pub fn after(all: &[Constant]) -> Constants {
-        let immediate = |(id, constant): (u32, &Constant)| match *constant {
-            Constant::Immediate(value) => Some((value, ConstantId(id))),
-            _ => None,
-        };
-        Constants { all: all.into(), immediates: (0..).zip(all).filter_map(immediate).collect() }
-    }
-
-    pub fn add(&mut self, constant: Constant) -> ConstantId {
-        ConstantId(append(&mut self.all, constant))
-    }
-
-    pub fn immediate(&mut self, value: Immediate) -> ConstantId {
-        let add = || ConstantId(append(&mut self.all, Constant::Immediate(value)));
-        *self.immediates.entry(value).or_insert_with(add)
-    }
-
-    pub fn get(&self, atom: Atom) -> Option<&Constant> {
-        match atom {
-            Atom::Constant(id) => Some(&self.all[id.index()]),
-            _ => None,
-        }
-    }
-
-    pub fn value(&self, atom: Atom) -> Option<Immediate> {
-        match self.get(atom)? {
-            Constant::Immediate(value) => Some(*value),
-            _ => None,
-        }
-    }
-
-    /// The constant object with these fields, if they are all constant. It must not need a new identity.
-    pub fn object(&mut self, header: Header, fields: &[Atom]) -> Option<Atom> {
-        let constant = |field: &Atom| match *field {
-            Atom::Constant(id) => Some(id),
-            _ => None,
-        };
-        let fields = fields.iter().map(constant).collect::<Option<_>>()?;
-        Some(Atom::Constant(self.add(Constant::Object(header, fields))))
     }
 }

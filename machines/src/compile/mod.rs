@@ -1,50 +1,50 @@
 //! From a core term to verified bytecode.
 //!
 //! ```text
-//! term ─lower─▶ blocks ─(census ─▶ simplify)*─▶ blocks ─closures, handlers─▶ closed blocks ─emit─▶ bytecode
+//! term ─lower─▶ graph ─passes─▶ graph ─emit─▶ bytecode
 //! ```
 //!
-//! Operators are compiled from their encodings. Inlining is what turns `perform` into a push, a
-//! capture and a lookup. No pass asks which `Operator` a term is, but the front ends leave hints
-//! of a term's origin, and the compiler uses these:
+//! Operators are compiled from their encodings, and `simplify` runs those on what it knows of `F`
+//! and `M`. No pass asks which `Operator` a term is, but the front ends leave hints of a term's
+//! origin, and the compiler uses these:
 //!
-//! - `Nodes::performs` tells where each `try` is (`Site::is_try`). Only the handler of a `try` is
-//!   pushed before its body runs (`handlers::performs`), which lets `handlers` guess it and copy
-//!   its clauses. The same table gives an error the operation and the place of its `perform`.
+//! - `Nodes::performs` marks each `perform`, so that it can `Ask` a handler that is not known. The
+//!   same table gives an error the operation, and a backtrace the place of each `try`.
 //! - `Program::defines_once`, which Racket and Scheme set, lets the value of a `def` be a global
 //!   even after a `def` that may capture (`lower::functions`).
 //! - A binder's `Origin` keeps the names of encodings out of backtraces, and has a failure in the
 //!   prelude point at the user's call, which may cost a frame (`emit::blocks`).
-//! - The record that wraps a Racket procedure is known by the name of its type (`wrapped`).
+//! - The record that wraps a Racket procedure is known by the name of its type (`returns`).
 //!
-//! No hint changes an answer. The text that `refocus expand` prints lacks the first two, so it can
-//! run several times slower than its source. So can a handler that is written by hand on `shift0`.
+//! No hint changes an answer. The text that `refocus expand` prints lacks the first two.
 
-mod builder;
+mod captures;
 mod census;
+mod check;
 mod closures;
+mod constants;
 mod emit;
-mod handlers;
+mod flow;
 mod ir;
+mod jumps;
+mod links;
+mod liveness;
+mod loops;
 mod lower;
-mod matched;
+mod module;
+mod passes;
+mod print;
+mod prune;
+mod returns;
 mod simplify;
-mod wrapped;
 
-use std::ops::RangeInclusive;
+pub use captures::{Fate, Need};
 
 use crate::Cause;
 use crate::bytecode::{Code, Verified};
 use crate::heap::Symbols;
-use crate::term::Validated;
-use crate::term::{Name, Program};
-use census::Census;
-
-/// A call whose function arrives as an argument is inlined a round later. Two rounds undo the
-/// operators' encodings, and later ones gain less, so a large program goes without them.
-const ROUNDS: RangeInclusive<usize> = 2..=10;
-/// How many statements all rounds together may go through.
-const EFFORT: usize = 100_000;
+use crate::term::{Name, Program, Span, Validated};
+use module::Module;
 
 /// `watched` code is for a probe. It takes each capture and resume as it is written, and its
 /// recursion is not unrolled, so that it has a frame for each call that waits.
@@ -68,36 +68,44 @@ pub fn link(
     linkage: Option<&Linkage>,
 ) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
-    let kept = linkage.map_or(&[][..], |linkage| linkage.kept);
-    let program = Validated::new(program, kept.iter().map(|&(name, _)| name))?;
-    let mut module = tracing::debug_span!("lower")
-        .in_scope(|| lower::lower(program, optimize, watched, linkage));
-    let mut census = Census::take(&mut module);
-    let budget = 4 * census.size + 10_000;
-    let rounds = (EFFORT / census.size).clamp(*ROUNDS.start(), *ROUNDS.end());
-    // Recursion is unrolled once, when the rest has settled and the sizes are known.
-    let (mut settled, mut unrolled) = (false, watched);
-    for round in 0..if optimize { rounds } else { 0 } {
-        let _span = tracing::debug_span!("simplify", round, size = census.size).entered();
-        let unroll = settled && !unrolled;
-        settled = !simplify::simplify(&mut module, &census, budget, unroll);
-        unrolled |= unroll;
-        census = Census::take(&mut module);
-        if settled && unrolled {
-            break;
-        }
-    }
-    tracing::debug_span!("closures").in_scope(|| closures::convert(&mut module, &census))?;
-    if optimize && !watched {
-        wrapped::defer_wrappers(&mut module, &census);
-        // That needs every `perform` and `μâ` to be known, which those of other programs are not.
-        if linkage.is_none() {
-            tracing::debug_span!("handlers")
-                .in_scope(|| handlers::specialise(&mut module, &mut census));
-        }
-    }
+    let mut module = lowered(program, optimize, watched, linkage)?;
+    passes::run(&mut module, optimize, None)?;
     let code = tracing::debug_span!("emit")
-        .in_scope(|| emit::emit(module, &census, linkage.and_then(|linkage| linkage.earlier)))?;
+        .in_scope(|| emit::emit(module, linkage.and_then(|linkage| linkage.earlier)))?;
     let verified = tracing::debug_span!("verify").in_scope(|| Verified::new(code));
     Ok(verified.unwrap_or_else(|(pc, flaw)| panic!("the compiler's instruction {pc}: {flaw:?}")))
+}
+
+fn lowered(
+    program: &Program,
+    optimize: bool,
+    watched: bool,
+    linkage: Option<&Linkage>,
+) -> Result<Module, Cause> {
+    let kept = linkage.map_or(&[][..], |linkage| linkage.kept);
+    let program = Validated::new(program, kept.iter().map(|&(name, _)| name))?;
+    Ok(tracing::debug_span!("lower").in_scope(|| lower::lower(program, optimize, watched, linkage)))
+}
+
+/// The names of the passes, in their order.
+pub fn passes() -> impl Iterator<Item = &'static str> {
+    passes::PASSES.iter().map(|pass| pass.name)
+}
+
+/// A program as the compiler has it between two passes.
+pub struct Graph {
+    /// Its functions and their blocks.
+    pub text: String,
+    /// What has become of each capture so far, in the order of the source.
+    pub captures: Vec<(Span, Fate)>,
+}
+
+/// The graph of `program` after the pass that is called `last`, or after all of them.
+pub fn graph(program: &Program, optimize: bool, last: Option<&str>) -> Result<Graph, Cause> {
+    let mut module = lowered(program, optimize, false, None)?;
+    passes::run(&mut module, optimize, last)?;
+    Ok(Graph {
+        text: print::print(&module),
+        captures: module.captures.fates(&module.body, &module.sites),
+    })
 }

@@ -85,7 +85,7 @@ kinds! {
     Join = 20,
     /// Belongs to the probe, which knows what its fields mean.
     Probe = 21,
-    /// `[next, V]`: a frame that unwraps a function and applies it to `V`. See `compile::wrapped`.
+    /// `[next, V]`: a frame that unwraps a function and applies it to `V`. See `compile::returns`.
     Caller = 22,
     /// The same, after a store.
     StoringCaller = 23,

@@ -93,12 +93,16 @@ impl Translator<'_> {
 
     pub(super) fn divide(&mut self, gives_quotient: bool) {
         let ((a, b), result) = (self.integers(), self.result());
-        if let Some(divisor) = b.immediate().filter(|&divisor| divisor > 0) {
+        if let Some(signed) = b.immediate().filter(|&divisor| divisor != 0) {
+            let divisor = signed.unsigned_abs();
             divide_by_constant(&mut self.asm, a, divisor);
-            if gives_quotient {
+            if gives_quotient && signed < 0 {
+                let slow = self.slow();
+                self.asm.jump_if(Test::Overflows(Multiply, B, (-2).into()), slow);
+            } else if gives_quotient {
                 self.asm.operate(Add, B, B, B);
             } else {
-                self.asm.operate(Multiply, B, B, -divisor);
+                self.asm.operate(Multiply, B, B, (divisor as i64).wrapping_neg());
                 self.asm.operate(Add, B, B, a);
             }
             return self.asm.copy(result, B);
@@ -192,9 +196,9 @@ fn refuse_function(asm: &mut Asm, value: Operand, fine: Label, slow: Label) {
 
 /// `B := dividend / divisor`, for a divisor above 1, by a multiplication. This is Figure 5.1 of
 /// Granlund and Montgomery's "Division by invariant integers using multiplication".
-fn divide_by_constant(asm: &mut Asm, dividend: Operand, divisor: i64) {
+fn divide_by_constant(asm: &mut Asm, dividend: Operand, divisor: u64) {
     let bits = (divisor - 1).ilog2() + 1;
-    let inverse = ((1u128 << (63 + bits)) / divisor as u128 + 1) as i64;
+    let inverse = ((1u128 << (63 + bits)) / u128::from(divisor) + 1) as i64;
     asm.copy(A, dividend);
     asm.assembler().multiply_high(inverse.into());
     asm.operate(Add, B, B, dividend);

@@ -2,10 +2,10 @@
 
 use super::translator::Translator;
 use crate::asm::Operation::{Add, Subtract};
-use crate::asm::Register::{A, B, Bump, Frames, Limit};
+use crate::asm::Register::{A, B, Bump, Frames, Limit, Meta};
 use crate::asm::{Narrow, Operand, Part, Relation, Test};
-use crate::bytecode::{Code, DISCARD, Reg};
-use crate::calculi::{binding, lambda};
+use crate::bytecode::{Code, Reg};
+use crate::calculi::{Start, binding, lambda};
 use crate::heap::{Header, Kind, WORD};
 
 impl Translator<'_> {
@@ -42,18 +42,11 @@ impl Translator<'_> {
         self.call();
     }
 
-    pub(super) fn pop_argument(&mut self) {
-        let slow = self.slow();
-        lambda::emit_apply_to_argument(&mut self.asm, Frames, lambda::ARGUMENT, slow);
-        self.asm.copy(self.result(), Frames.field(lambda::NEXT + 1));
-        lambda::emit_apply(&mut self.asm);
-    }
-
     pub(super) fn ask(&mut self, under: Option<Operand>, prompt: Operand, operation: Operand) {
         let next = self.next();
         match under {
             Some(binding) => self.calculus.emit_outward(&mut self.asm, binding, prompt, next),
-            None => self.calculus.emit_near(&mut self.asm, None, prompt, next),
+            None => self.calculus.emit_near(&mut self.asm, Start::At(Meta.into()), prompt, next),
         }
         binding::emit_handler(&mut self.asm, B, A, Some(next));
         lambda::emit_reduce(&mut self.asm, B, 2, next);
@@ -65,18 +58,6 @@ impl Translator<'_> {
         binding::emit_handler(&mut self.asm, A, A, None);
         self.spend_fuel();
         self.asm.jump_by_info(A, self.table.lazy_arrivals());
-    }
-
-    pub(super) fn find(&mut self, under: Option<Operand>, header: Header, list: &[Reg]) {
-        let (prompt, target) = (self.operand(0), self.target());
-        self.calculus.emit_near(&mut self.asm, under, prompt, target);
-        binding::emit_handler(&mut self.asm, B, A, Some(target));
-        self.asm.jump_unless_header(B, header, target);
-        for (index, &register) in list.iter().enumerate().filter(|&(_, &it)| it != DISCARD) {
-            let found =
-                index.checked_sub(1).map_or(Operand::from(A), |field| B.field(field).into());
-            self.asm.copy(self.place(register.into()), found);
-        }
     }
 
     pub(super) fn apply(&mut self, list: &[Reg]) {

@@ -1,12 +1,12 @@
 //! The template of each opcode. `vm/fast.rs` has the same list for the loop.
 
 use super::translator::Translator;
-use crate::asm::Operation;
-use crate::asm::Part;
 use crate::asm::Register::{A, B, Frames, Meta};
 use crate::asm::Relation::{AtMost, Equal, Less, Unequal};
+use crate::asm::{self, Operation};
+use crate::bytecode::DISCARD;
 use crate::bytecode::Opcode::*;
-use crate::calculi::{binding, lambda, mu};
+use crate::calculi::{Start, lambda, mu};
 use crate::heap::Value;
 
 impl Translator<'_> {
@@ -14,7 +14,7 @@ impl Translator<'_> {
         let (instruction, list) = (self.instruction(), self.code.list(self.pc));
         let (opcode, header, far) =
             (instruction.opcode, instruction.header, self.code.notes[self.pc].far);
-        self.asm.start(Part::Instruction(self.pc), opcode.family());
+        self.asm.start(asm::Part::Instruction(self.pc), opcode.family());
         self.asm.note("start");
         if self.as_floats() {
             return;
@@ -119,18 +119,24 @@ impl Translator<'_> {
             }
             Ask => self.ask(None, self.operand(0), self.operand(1)),
             Forward => self.ask(Some(self.operand(0)), self.operand(1), self.operand(2)),
-            FindN => self.find(None, header, list),
-            FindUnderN => self.find(Some(self.operand(1)), header, list),
-            IfInside => {
-                let (found, target) = (self.operand(0), self.target());
-                binding::emit_below(&mut self.asm, Some(found));
-                self.asm.jump_unless_is(A, Meta, target);
+            Find1 => {
+                let (prompt, meta, target) = (self.operand(0), self.operand(1), self.target());
+                self.calculus.emit_near(&mut self.asm, Start::At(meta), prompt, target);
+                if list[0] != DISCARD {
+                    self.asm.copy(self.place(list[0].into()), A);
+                }
             }
-            PromptOf => {
-                let (result, found) = (self.result(), self.operand(0));
-                binding::emit_prompt(&mut self.asm, result, found);
+            IfNoArgument => {
+                let (frames, target) = (self.asm.in_register(self.operand(0), A), self.target());
+                lambda::emit_apply_to_argument(&mut self.asm, frames, lambda::ARGUMENT, target);
             }
-            PopArgument => self.pop_argument(),
+            Part => {
+                let object = self.asm.in_register(self.operand(0), A);
+                let index = Value::small(instruction.constant).as_count() as usize;
+                self.asm.copy(self.result(), object.field(index));
+            }
+            Bindings => self.asm.copy(self.result(), Meta),
+            Rebind => self.asm.copy(Meta, self.operand(0)),
 
             Ratio | Show | Print | NewPrompt | Halt | NoMatch | Error => self.always_slow(),
             Called | Mark | Resume => unreachable!("watched code stays on the loop"),

@@ -6,9 +6,12 @@ use super::executable::{Exit, Table};
 use super::facts::{Facts, Sort};
 use crate::asm::Register::{A, B, Bump, File, Frames, Held, Limit};
 use crate::asm::{Asm, Label, Operand, Part, Relation, Test};
-use crate::bytecode::{Arrival, FIRST_POOLED, Instruction, Pooled, Reg, Verified};
+use crate::bytecode::{Arrival, FIRST_POOLED, Flow, Instruction, Pooled, Reg, Verified};
 use crate::calculi::{Templates, lambda};
 use crate::heap::{Value, WORD};
+
+/// The time of a loop of so few instructions depends on where its code lies.
+const SHORT_LOOP: usize = 12;
 
 pub(super) struct Translator<'a> {
     pub asm: Asm<'a>,
@@ -20,6 +23,8 @@ pub(super) struct Translator<'a> {
     /// For each number of arguments, the code that applies a function which takes another number.
     pub misfits: FxHashMap<usize, Label>,
     facts: &'a [Facts],
+    /// For each instruction, whether a short loop starts there.
+    is_head: Vec<bool>,
     held: usize,
     /// Three for each instruction, which are made when they are first asked for.
     starts: Vec<Option<Label>>,
@@ -45,7 +50,19 @@ impl<'a> Translator<'a> {
             label
         });
         let labels = || vec![None; code.instructions.len()];
+        let mut is_head = vec![false; code.instructions.len()];
+        for (pc, instruction) in code.instructions.iter().enumerate() {
+            let head = instruction.destination(pc);
+            if instruction.opcode.form().flow == Flow::Call
+                && (1..=4 * SHORT_LOOP).contains(&pc.wrapping_sub(head))
+            {
+                // An outer loop that is not much longer would pay for the padding at each turn.
+                is_head[head..pc].fill(false);
+                is_head[head] = pc - head <= SHORT_LOOP;
+            }
+        }
         Translator {
+            is_head,
             held: asm.assembler().held(),
             asm,
             code,
@@ -76,6 +93,9 @@ impl<'a> Translator<'a> {
             }
             if let Some(arrival) = arrival {
                 self.arrive(arrival);
+            }
+            if self.is_head[pc] {
+                self.asm.assembler().align_loop();
             }
             if self.code.notes[pc].live > 0 || self.starts[pc].is_some() {
                 let start = self.start_of(pc);

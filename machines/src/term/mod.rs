@@ -298,6 +298,8 @@ pub struct Nodes {
 pub struct Perform {
     pub operation: Name,
     pub kind: Performer,
+    /// Whether its handler waits right outside its prompt, which is not so beside `control`.
+    pub is_plain: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -66,10 +66,13 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn equal(&mut self, how: Equality, a: Value, b: Value) -> Result<bool, Cause> {
-        // The tiers differ in which cases they decide at a glance, so a glance is free.
+        // The tiers differ in which cases they decide at a glance, so a glance is free, even once the
+        // fuel has run out.
         let (is_enough, cost) = (self.is_enough(), |work: u64| work.saturating_sub(1));
-        let (verdict, work) = equal(how, a, b, |work| is_enough(cost(work)));
-        self.spend(cost(work))?;
+        let (verdict, work) = equal(how, a, b, |work| cost(work) > 0 && is_enough(cost(work)));
+        if cost(work) > 0 {
+            self.spend(cost(work))?;
+        }
         let verdict = verdict.ok_or(Cause::Interrupted)?;
         verdict.map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))
     }

@@ -88,7 +88,7 @@ impl Run<'_> {
         let (top, bindings) = self.stacks(most, now);
         let site = |object: Value| match self.code.entries.get(&Code::pc_of(object.header())) {
             Some(&(Entry::ReturnPoint(site) | Entry::Function(site))) => Some(site),
-            Some(Entry::Partial) | None => None,
+            Some(Entry::Partial | Entry::Loop) | None => None,
         };
         // A `□ V` outside a delimiter is a state or a handler, which the last resume put back unless
         // the optimiser left it in place. A handler stands for its `try`, if the next frame does not.
@@ -129,11 +129,24 @@ impl Run<'_> {
         let lazy = running.or_else(|| {
             (1..).zip(chain(frames).take(most)).find_map(|(count, frame)| {
                 let register = self.code.notes[Code::pc_of(frame.header())].uncaptured?;
-                Some((count, frame.field(lambda::NEXT + usize::from(register))))
+                let saved = || frame.field(lambda::NEXT + usize::from(register));
+                let is_pooled = usize::from(register) >= FIRST_POOLED;
+                Some((
+                    count,
+                    if is_pooled { self.state.read(register.into(), now)? } else { saved() },
+                ))
             })
         });
         let (own, outside, meta) = match lazy {
-            Some((own, it)) => (own, binding::frames(it).field(lambda::NEXT), binding::below(it)),
+            Some((own, it)) if it.is(Kind::Binding) => {
+                let mut outside = binding::frames(it);
+                lambda::apply_to_argument(&mut outside, lambda::ARGUMENT);
+                (own, outside, binding::below(it))
+            }
+            Some((own, it)) if it.try_header().is_some_and(|it| it.kind().is_frame()) => {
+                (own, it, meta)
+            }
+            Some((own, _)) => (own, Value::EMPTY, meta),
             // The optimiser leaves `F` as it was after a `μâ`, if only an error would see that.
             None if calculi::nodes(meta).next().is_some_and(|(bound, _)| bound == frames) => {
                 (0, Value::EMPTY, meta)
@@ -165,13 +178,14 @@ impl Run<'_> {
     /// The operation or exception of the lookup at `pc`.
     fn carried<'e>(&self, now: &'e Epoch) -> Option<Value<'e>> {
         let read = |register: Reg| self.state.read(register.into(), now);
-        if let Some(operation) = self.state.note().operation {
-            return read(operation);
-        }
-        // A value that arrives at a prompt is returned next, so it is among the lookup's roots.
         let [lookup, next] = self.code.instructions[self.state.pc()..].first_chunk()?;
-        let arrives = Search::of(lookup) == Search::Arrive && next.opcode == Opcode::Return;
-        let sent = read(next.operands[0]).filter(|sent| arrives && sent.is(Kind::Construct))?;
+        let noted = self.state.note().operation;
+        if Search::of(lookup) != Search::Arrive {
+            return read(noted?);
+        }
+        // A value that arrives at a prompt and is returned next is among the lookup's roots.
+        let returned = (next.opcode == Opcode::Return).then_some(next.operands[0]);
+        let sent = read(noted.or(returned)?).filter(|sent| sent.is(Kind::Construct))?;
         let constructor = &self.code.names.constructors[sent.header().info() as usize];
         (&**constructor == EXCEPTION).then(|| sent.field(0))
     }

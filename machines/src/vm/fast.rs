@@ -430,13 +430,19 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
             Ask => unsafe { self.ask(M::near(self.meta, a(self)), b(self)) },
             // SAFETY: (sorted) likewise.
             Forward => unsafe { self.ask(M::outward(self.meta, a(self), b(self)), c(self)) },
-            FindN => self.find(self.meta, a(self), *header, list),
-            FindUnderN => self.find(binding::below(b(self)), a(self), *header, list),
-            IfInside => self.branch(Some(self.meta != binding::below(a(self)))),
-            PromptOf => self.give(binding::prompt(a(self))),
-            PopArgument => {
-                let argument = lambda::apply_to_argument(&mut self.frames, lambda::ARGUMENT);
-                self.try_give(argument)
+            Find1 => match M::near(b(self), a(self)) {
+                Some(found) => {
+                    self.set(list[0], found.into());
+                    self.next()
+                }
+                None => self.branch(Some(true)),
+            },
+            IfNoArgument => self.branch(Some(!a(self).is(Kind::Argument))),
+            Part => self.give(a(self).field(constant().as_count() as usize)),
+            Bindings => self.give(self.meta),
+            Rebind => {
+                self.meta = a(self);
+                self.next()
             }
 
             Store => {
@@ -463,14 +469,14 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
     #[inline(always)]
     #[expect(non_upper_case_globals)]
     unsafe fn vouch<const OPCODE: usize>(&self, a: impl Fn(&Self) -> Value<'e>) {
-        use crate::bytecode::numbered::{Ask, Bind, Collect, Cons, FindN, Leave, Splice};
+        use crate::bytecode::numbered::{Ask, Bind, Collect, Cons, Leave, Splice};
         use crate::bytecode::numbered::{Grab0, GrabN};
         // SAFETY: (sorted) `F` is a frame, a node of `M` has two fields at least, and a prompt has
         // three. (room) The verifier has counted those words.
         unsafe {
             match OPCODE {
                 Grab0..=GrabN => self.frames.vouch_for_fields::<1>(),
-                Leave | Collect | Ask | FindN if self.meta != Value::EMPTY => {
+                Leave | Collect | Ask if self.meta != Value::EMPTY => {
                     self.meta.vouch_for_fields::<2>();
                 }
                 Bind => {
@@ -512,19 +518,6 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
         self.limit -= WORD;
         // SAFETY: (verified) a lazy entry takes as many values as the entry that names it.
         unsafe { self.enter(handler, handler.header().with_info(entry), 0, 2) }
-    }
-
-    #[inline(always)]
-    fn find(&mut self, meta: Value<'e>, prompt: Value<'e>, header: Header, list: &[Reg]) -> Then {
-        let found = M::near(meta, prompt).and_then(|found| Some((found, binding::handler(found)?)));
-        let Some((found, handler)) = found.filter(|(_, it)| it.try_header() == Some(header)) else {
-            return self.branch(Some(true));
-        };
-        for (index, &register) in list.iter().enumerate() {
-            let value = index.checked_sub(1).map_or(found, |field| handler.field(field));
-            self.set(register, value.into());
-        }
-        self.next()
     }
 
     /// # Safety

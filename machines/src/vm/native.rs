@@ -38,7 +38,7 @@ fn symbols(code: &Code, native: &Native) -> Vec<Symbol> {
             match code.entries.get(&pc) {
                 Some(&Entry::Function(site)) => function = code.site(site).0,
                 Some(Entry::Partial) => function = "<partial application>",
-                Some(Entry::ReturnPoint(_)) | None => {}
+                Some(Entry::ReturnPoint(_) | Entry::Loop) | None => {}
             }
             function
         })

@@ -22,7 +22,7 @@ use crate::tools::bench::{self, Clock, Results, Size, Suite};
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Bench {
-    /// Built-in workloads, `.mu` or `.rkt` files, or `-` for standard input [default: all sixteen]
+    /// Built-in workloads, `.mu` or `.rkt` files, or `-` for standard input [default: all twenty]
     #[arg(value_name = "WORKLOAD|FILE")]
     workloads: Vec<PathBuf>,
     /// A program to time, in place of a file

@@ -62,7 +62,7 @@ pub(super) fn cases(args: &Bench) -> Result<Vec<Case>, Status> {
     if !named {
         if !given.is_empty() || !sweep.is_empty() || args.expect.is_some() {
             let help = "name the ones to time: `refocus bench countdown --sweep 1000,10000`";
-            return Err(mistake("no input suits all sixteen workloads", help));
+            return Err(mistake("no input suits all twenty workloads", help));
         }
         match args.suite {
             Suite::Workloads => programs.extend(all.iter().map(|it| (built_in(it), Some(it)))),

@@ -260,7 +260,11 @@ impl Encoder<'_> {
     fn perform(&mut self, a: Prompt, kind: Performer) -> TermId {
         self.lambda("v", |e, v| {
             let (shift0, leave) = (e.capturing(Operator::Shift0, a), e.nodes.commands.len() - 1);
-            let perform = refocus_machines::term::Perform { operation: v, kind };
+            let perform = refocus_machines::term::Perform {
+                operation: v,
+                kind,
+                is_plain: e.mode != Mode::Control,
+            };
             e.nodes.performs.insert(CommandId(leave as u32), perform);
             let receiver = e.lambda("k", |e, k| {
                 e.lambda("h", |e, h| {

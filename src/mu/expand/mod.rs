@@ -4,6 +4,7 @@
 //! leaves a place for each use of an operator, and `encodings` fills them in.
 
 mod arms;
+mod controlled;
 mod dynamic;
 mod encodings;
 mod files;
@@ -236,6 +237,15 @@ impl<'a> Expander<'a> {
         let unused = (0..).map(|n| if n == 0 { "r".into() } else { format!("r{n}") });
         let hidden =
             unused.into_iter().find(|name| !self.prompts.contains_key(&**name)).unwrap_or_default();
+        // Terms that stand together, as in a session, have to agree on every prompt.
+        let is_alone = self.mode == Mode::Control
+            && !self.prompts.contains_key(session::HIDDEN)
+            && self.free.is_none();
+        let spared = if is_alone {
+            controlled::spared(&self.uses, &self.nodes, &prelude)
+        } else {
+            FxHashSet::default()
+        };
         let hidden = match self.prompts.get(session::HIDDEN) {
             Some(&kept) => kept,
             None => self.prompt_name(self.arena.alloc_str(&hidden)),
@@ -247,6 +257,7 @@ impl<'a> Expander<'a> {
             Encoder { nodes, mode: self.mode, hidden, ok, exn, handled, span: Span::NONE };
         for used in self.uses.drain(..) {
             let span = used.span;
+            encoder.mode = if spared.contains(&used.place) { Mode::ManyPrompts } else { self.mode };
             encoder.fill(used);
             if encoder.nodes.terms.len() > MAX_NODES {
                 let help = format!("the limit is {} nodes", number(MAX_NODES as u64));

@@ -1,4 +1,4 @@
-//! The sixteen built-in workloads, and the applications. The first eleven workloads follow the
+//! The twenty built-in workloads, and the applications. The first eleven workloads follow the
 //! effect-handlers-bench suite.
 
 use crate::format::choice::choices;
@@ -9,14 +9,14 @@ choices! {
         Small = "small",
         /// About a second or less
         Bench = "bench",
-        /// The published input of effect-handlers-bench, which is not always above `bench`
+        /// The published input of effect-handlers-bench if it has one, which is not always above `bench`
         Large = "large",
     }
 }
 
 choices! {
     pub enum Suite {
-        /// Sixteen small programs in `.mu`, each about one cost
+        /// Twenty small programs in `.mu`, each about one cost
         Workloads = "workloads",
         /// Five whole programs in Racket
         Applications = "applications",
@@ -72,7 +72,7 @@ macro_rules! sources {
 const SOURCES: &[(&str, &str)] = sources! {
     countdown fibonacci_recursive product_early iterator nqueens generator tree_explore triples
     parsing_dollars resume_nontail handler_sieve ctak callcc_threads shift_state deep_capture
-    prompt_depth
+    prompt_depth scheduler interruptible_iterator resume_nontail_twice ackermann
 };
 
 pub fn workloads() -> Vec<Workload> {

@@ -319,6 +319,21 @@ fn aimed() -> Vec<String> {
          def guessed = hide pass
          def main = (try pass 1 with x, k -> k x end) + guessed 1"
     ));
+    // The same, with no handler further out.
+    sources.push(format!(
+        "{HIDE}def other = hide (\\f. try f () with x, k -> k x end)
+         def ask = hide (\\_. perform 1)
+         def main = try ask () with x, k -> k (perform x) end"
+    ));
+    // With one handler in the program, an operation tests for it wherever it is.
+    for node in NODES {
+        sources.push(format!(
+            "{HIDE}def ask = hide (\\n. 1 + perform ^y n)
+             def main = let p = new_prompt () in let q = new_prompt () in hide (\\_. abort0 ^(q) 0);
+               1 + reset0 ^(p) (try {} with ^y | x, k -> k x end)",
+            node.replace('@', "ask 1 + ask 2")
+        ));
+    }
     for node in between.chain(odd).chain(others) {
         for call in ["guessed 2", "unguessed (\\_. direct 2)", "direct 2"] {
             for inner in ["^a", "^z"] {
@@ -349,6 +364,9 @@ fn every_jump_of_every_template_is_both_taken_and_passed() {
     settings.reached = Some(reached.clone());
     let mut stressed = settings.clone();
     stressed.stress = true;
+    // The optimiser decides many steps on the meta-stack before they run.
+    let mut plain = settings.clone();
+    plain.optimize = false;
     for (index, source) in aimed().iter().enumerate() {
         let program = read(source, &[]);
         transcript(&program, default_machine(&program), &settings);
@@ -356,6 +374,7 @@ fn every_jump_of_every_template_is_both_taken_and_passed() {
             for calculus in Calculus::accepting(&program) {
                 transcript(&program, calculus, &settings);
                 transcript(&program, calculus, &stressed);
+                transcript(&program, calculus, &plain);
             }
         }
     }
@@ -364,6 +383,7 @@ fn every_jump_of_every_template_is_both_taken_and_passed() {
         let program = read(&Length::Short.program(&stream.next(Length::Short, None)), &[]);
         for calculus in Calculus::accepting(&program) {
             transcript(&program, calculus, &stressed);
+            transcript(&program, calculus, &plain);
         }
     }
 
@@ -373,10 +393,8 @@ fn every_jump_of_every_template_is_both_taken_and_passed() {
         .filter(|(way, _)| way.template == "SetField" && way.at.file().ends_with("arrays.rs"));
     let record_test =
         of_set_field.map(|(way, _)| way.at).min_by_key(|at| at.line()).expect("a test");
-    // The compiler writes `PopArgument` only where the frame is there, and `SetField` only where the
-    // record is. Their tests guard against a fault.
+    // The compiler writes `SetField` only where the record is. Its test guards against a fault.
     let is_missed = |(way, taken): &&(refocus::machines::Way, [bool; 2])| match way.template {
-        "PopArgument" if way.what != "start" => taken[0],
         "SetField" if way.at == record_test => taken[0],
         _ => *taken != [true; 2],
     };

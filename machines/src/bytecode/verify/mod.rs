@@ -346,13 +346,6 @@ impl Verifier<'_> {
             Match1 | Match2 | Match3 | MatchN => {
                 self.object(instruction.header, list.len()).map(|()| 0)?
             }
-            FindN | FindUnderN => {
-                self.require(
-                    instruction.header.arity() == Some(2) && !list.is_empty(),
-                    Flaw::WrongKind,
-                )?;
-                self.object(instruction.header, list.len() - 1).map(|()| 0)?
-            }
             Apply1 | Apply2 | Apply3 | ApplyN => {
                 self.require((1..=Kind::MAX_ARITY).contains(&list.len()), Flaw::ArgumentCount)?;
                 self.require(

@@ -3,11 +3,11 @@
 use super::{MuHat0, NEAR};
 use crate::asm::Register::{A, B, Frames, Meta};
 use crate::asm::{Asm, Label, Operand};
-use crate::calculi::binding::emit_below;
+use crate::calculi::binding::emit_start;
 use crate::calculi::mu_hat::{BINDING, emit_pop, emit_push};
 use crate::calculi::prompt::{self, Skipping};
 use crate::calculi::segment::{self, JOIN, SEGMENT, SPLICE};
-use crate::calculi::{BELOW, FRAMES, PROMPT, Templates, routines};
+use crate::calculi::{BELOW, FRAMES, PROMPT, Start, Templates, routines};
 use crate::heap::Value;
 
 impl Templates for MuHat0 {
@@ -116,14 +116,14 @@ impl Templates for MuHat0 {
         });
         let node = asm.in_register(binding, A);
         asm.jump_unless_is(node.field(PROMPT), prompt, other_prompt);
-        self.emit_near(asm, Some(binding), prompt, far);
+        self.emit_near(asm, Start::Under(binding), prompt, far);
         asm.bind(found);
     }
 
-    fn emit_near(&self, asm: &mut Asm, under: Option<Operand>, prompt: Operand, far: Label) {
+    fn emit_near(&self, asm: &mut Asm, start: Start, prompt: Operand, far: Label) {
         let found = asm.label();
         let unsure = asm.aside(move |asm| {
-            routines::emit_near::<MuHat0>(asm, under, prompt, far);
+            routines::emit_near::<MuHat0>(asm, start, prompt, far);
             asm.jump(found);
         });
         let [binding, other] = further(asm, unsure, move |asm, [mut binding, mut other]| {
@@ -135,7 +135,7 @@ impl Templates for MuHat0 {
                 asm.jump(found);
             }
         });
-        emit_below(asm, under);
+        emit_start(asm, start);
         emit_found(asm, prompt, far, other, binding);
         asm.bind(found);
     }

@@ -1,15 +1,10 @@
-//! One function's blocks and the edges between them.
-//!
-//! A block that a frame returns to finds its values where `Return` puts them. Any other block
-//! takes them where the first edge to it has them, and later edges move theirs to agree.
+//! One function's blocks, and how each ends.
 
 use smallvec::SmallVec;
 
-use super::assembler::Place;
-use super::liveness::Liveness;
+use super::layout::{Landing, Layout, Regs};
 use super::order::in_order;
-use super::registers::sequence;
-use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub, TOO_MANY_LIVE};
+use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub};
 use crate::Cause;
 use crate::bytecode::{
     DISCARD, Entry, FIRST_POOLED, Guard, Opcode, REGISTERS, Reg, SiteId, Variant,
@@ -17,91 +12,30 @@ use crate::bytecode::{
 use crate::compile::ir::{
     Atom, Block, Exit, FunctionId, Label, Op, Statement, Target, Test, Transfer,
 };
-use crate::compile::wrapped;
+use crate::compile::liveness::{Liveness, TOO_MANY_LIVE};
+use crate::compile::returns;
 use crate::heap::{Header, Kind};
 use crate::term::Class;
 
-pub(super) type Regs = SmallVec<[Reg; 8]>;
-type Moves = Vec<(Reg, Reg)>;
-
-/// How a block is entered.
-struct Landing {
-    place: Place,
-    /// The site of a frame that returns to it.
-    returned_to: Option<SiteId>,
-    /// The registers of its parameter, if that is used, and of its live variables in order.
-    layout: Option<(Option<Reg>, Regs)>,
-    /// Branches that have values to move on their way here.
-    detours: Vec<(Place, Moves)>,
-}
-
-pub(super) struct Layout<'a> {
-    pub id: FunctionId,
-    blocks: &'a [Block],
-    pub liveness: Liveness,
-    landings: Vec<Landing>,
-    /// The block that is written after the present one.
-    next: Option<Label>,
-}
-
 impl<'a> Emitter<'a> {
     pub(super) fn function(&mut self, id: FunctionId) -> Result<(), Cause> {
-        let function = &self.body[id];
-        let landing = |_| Landing {
-            place: self.out.place(),
-            returned_to: None,
-            layout: None,
-            detours: Vec::new(),
-        };
-        let landings = function.blocks.iter().map(landing).collect();
-        let liveness = Liveness::new(id, function, self.census)?;
-        let mut layout = Layout { id, blocks: &function.blocks, liveness, landings, next: None };
-        let reachable = in_order(&function.blocks, &self.census.edges[id.index()]);
-        for (_, block) in &reachable {
-            let pushed = block.statements.iter().filter_map(|statement| match statement.op {
-                Op::PushFrame(label) => Some((label, statement.site)),
-                _ => None,
-            });
-            let called = match block.exit.transfer {
-                Transfer::Apply(Target::Label(label)) | Transfer::Call(_, Target::Label(label)) => {
-                    Some((label, block.exit.site))
-                }
-                _ => None,
-            };
-            for (label, site) in pushed.chain(called) {
-                let returned = self.as_returned(label, &layout);
-                let landing = &mut layout.landings[label.index()];
-                landing.layout = Some(returned);
-                landing.returned_to.get_or_insert(site);
-            }
-        }
-
-        // What follows a call has its values as a return point has, so its joins take them so too.
-        for &(index, block) in &reachable {
-            if let (Transfer::Give(Target::Label(join)), Some(_)) =
-                (block.exit.transfer, layout.landings[index].returned_to)
-            {
-                layout.landings[join.index()].layout = Some(self.as_returned(join, &layout));
-            }
-            if let Transfer::Call(..) = block.exit.transfer {
-                let args = block.exit.args.iter().enumerate();
-                args.filter_map(|(position, arg)| Some((arg.var()?, position)))
-                    .for_each(|(var, position)| self.registers.want(var, position));
-            }
-        }
-
-        for (position, &(index, block)) in reachable.iter().enumerate() {
-            layout.next = reachable.get(position + 1).map(|&(index, _)| Label(index as u32));
+        let mut layout = self.layout(id)?;
+        let order = in_order(layout.blocks, &layout.edges);
+        for (position, &(index, block)) in order.iter().enumerate() {
+            layout.present = Label(index as u32);
+            layout.next = order.get(position + 1).map(|&(index, _)| Label(index as u32));
             self.registers.start_block();
-            layout
-                .liveness
-                .note_last_uses(block, |var, last| self.registers.note_last_use(var, last));
+            self.note_last_uses(block, &layout);
             if index == 0 {
                 self.enter_function(id);
             } else {
-                self.enter_block(Label(index as u32), &mut layout);
+                self.enter_block(layout.present, &mut layout);
             }
-            self.out.uncaptured = block.lazily_under.map(|binding| self.registers.of(binding));
+            // A constant that is too far for an operand would be loaded into a register that is not kept.
+            let is_near =
+                |it: &Atom| it.var().is_some() || FIRST_POOLED + self.out.pool.len() < REGISTERS;
+            self.out.uncaptured =
+                block.uncaptured.filter(is_near).map(|it| self.operand(it, &mut Regs::new()));
             for (index, statement) in block.statements.iter().enumerate() {
                 self.statement(statement, index + 1, &layout);
             }
@@ -118,28 +52,77 @@ impl<'a> Emitter<'a> {
         Ok(())
     }
 
-    fn as_returned(&mut self, label: Label, layout: &Layout) -> (Option<Reg>, Regs) {
-        (
-            Some(0),
-            (1..=layout.liveness.at(label).len())
-                .map(|number| self.registers.numbered(number))
-                .collect(),
-        )
+    fn layout(&mut self, id: FunctionId) -> Result<Layout<'a>, Cause> {
+        let (function, blocks) = (&self.body[id], &self.body[id].blocks[..]);
+        let landing = |_| Landing {
+            place: self.out.place(),
+            entry: None,
+            last_turn: None,
+            registers: None,
+            detours: vec![],
+        };
+        let (landings, liveness) = (blocks.iter().map(landing).collect(), Liveness::new(function)?);
+        let edges = vec![0; blocks.len()];
+        let mut layout =
+            Layout { id, blocks, liveness, landings, edges, present: Label(0), next: None };
+        for (from, head) in function.back_edges() {
+            let landing = &mut layout.landings[head.index()];
+            (landing.entry, landing.last_turn) = (Some(Entry::Loop), Some(from));
+        }
+        for (index, block) in blocks.iter().enumerate() {
+            block.successors().for_each(|label| layout.edges[label.index()] += 1);
+            let pushed = block.statements.iter().filter_map(|statement| match statement.op {
+                Op::PushFrame(label) => Some((label, statement.site)),
+                _ => None,
+            });
+            for (label, site) in
+                pushed.chain(block.exit.transfer.returns_to().map(|label| (label, block.exit.site)))
+            {
+                let returned = self.as_returned(label, &layout);
+                let landing = &mut layout.landings[label.index()];
+                landing.registers = Some(returned);
+                landing.entry.get_or_insert(Entry::ReturnPoint(site));
+            }
+            match (block.exit.transfer, layout.landings[index].entry) {
+                // What follows a call has its values as a return point has, so its joins take them so too.
+                (Transfer::Give(Target::Label(join)), Some(Entry::ReturnPoint(_)))
+                    if block.exit.args.len() == 1
+                        && layout.landings[join.index()].last_turn.is_none() =>
+                {
+                    layout.landings[join.index()].registers = Some(self.as_returned(join, &layout));
+                }
+                (Transfer::Call(..), _) => {
+                    let args = block.exit.args.iter().enumerate();
+                    args.filter_map(|(position, arg)| Some((arg.var()?, position)))
+                        .for_each(|(var, position)| self.registers.want(var, position));
+                }
+                _ => {}
+            }
+        }
+        Ok(layout)
+    }
+
+    /// Writes down, for each variable that `block` reads or passes on, one more than the index of
+    /// the last statement that needs it. The exit counts as a statement.
+    fn note_last_uses(&mut self, block: &Block, layout: &Layout) {
+        for (index, statement) in block.statements.iter().enumerate() {
+            layout.read_by(statement).for_each(|var| self.registers.note_last_use(var, index + 1));
+        }
+        let passed =
+            block.exit.transfer.successors().flat_map(|label| layout.liveness.at(label)).copied();
+        let read = block.exit.args.iter().chain(&block.uncaptured).filter_map(|atom| atom.var());
+        read.chain(passed).for_each(|var| self.registers.note_last_use(var, block.size()));
     }
 
     fn enter_function(&mut self, id: FunctionId) {
         let function = &self.body[id];
         let place = self.entry_of(id);
-        self.out.entry(
-            place,
-            Entry::Function(function.site),
-            function.params.len() + function.free.len(),
-        );
+        self.out.entry(place, Entry::Function(function.site), function.slots().count().max(1));
         if let Some(lazy) = function.lazy_entry {
             let place = self.entry_of(lazy);
             self.out.lazy_entry(place);
         }
-        for (number, &var) in function.params.iter().chain(&function.free).enumerate() {
+        for (number, var) in function.slots().enumerate() {
             let register = self.registers.numbered(number);
             if self.registers.outlives(var, 0) {
                 self.registers.assign(var, register);
@@ -147,72 +130,11 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn enter_block(&mut self, label: Label, layout: &mut Layout) {
-        let landing = &mut layout.landings[label.index()];
-        let mut detours = std::mem::take(&mut landing.detours).into_iter().peekable();
-        while let Some((place, moves)) = detours.next() {
-            self.out.here(place);
-            self.moves(moves);
-            if detours.peek().is_some() {
-                self.out.write(Opcode::Jump, &[], &[], SiteId(0)).jumping_to(landing.place);
-            }
-        }
-        let (param, live) = landing.layout.take().expect("an edge to a reachable block");
-        match landing.returned_to {
-            Some(site) => self.out.entry(landing.place, Entry::ReturnPoint(site), 1 + live.len()),
-            None => self.out.here(landing.place),
-        }
-        for (&var, register) in layout.liveness.at(label).iter().zip(live) {
-            self.registers.assign(var, register);
-        }
-        let var = layout.blocks[label.index()].param;
-        if let Some(register) = param.filter(|_| self.registers.outlives(var, 0)) {
-            self.registers.assign(var, register);
-        }
-    }
-
-    fn moves(&mut self, moves: Moves) {
-        for (to, from) in moves {
-            self.out.write(Opcode::Move, &[to, from], &[], SiteId(0));
-        }
-    }
-
-    /// The moves that take the present registers, and `given`, to the layout of `label`.
-    fn edge(&mut self, label: Label, given: Atom, layout: &mut Layout) -> Moves {
-        let live = layout.liveness.at(label);
-        let here: Regs = live.iter().map(|&var| self.registers.of(var)).collect();
-        let landing = &mut layout.landings[label.index()];
-        let param = layout.blocks[label.index()].param;
-        let wanted = landing.returned_to.is_some() || self.census.uses[param.index()].all > 0;
-        let source = wanted.then(|| self.operand(given, &mut Regs::new()));
-        let (param, there) = landing.layout.get_or_insert_with(|| {
-            let own = given.var().is_some_and(|var| live.binary_search(&var).is_err());
-            let param = source.map(|source| if own { source } else { self.registers.fresh() });
-            (param, here.clone())
-        });
-        let moves = there.iter().copied().zip(here).chain(param.zip(source));
-        let moves: Moves = moves.filter(|(to, from)| to != from).collect();
-        if moves.len() <= 1 {
-            return moves;
-        }
-        let highest = there.iter().copied().chain(*param).chain(self.registers.in_use()).max();
-        sequence(moves, self.registers.numbered(highest.map_or(0, usize::from) + 1))
-    }
-
-    /// Goes on to `label`, after `moves`.
-    fn go(&mut self, label: Label, moves: Moves, layout: &Layout) {
-        self.moves(moves);
-        let landing = &layout.landings[label.index()];
-        if layout.next != Some(label) || !landing.detours.is_empty() || self.out.awaits_entry() {
-            self.out.write(Opcode::Jump, &[], &[], SiteId(0)).jumping_to(landing.place);
-        }
-    }
-
     pub(super) fn push_frame(&mut self, label: Label, site: SiteId, layout: &Layout) {
         let (live, store) = (layout.liveness.at(label), self.common_store.as_ref());
         let saved: Regs = live.iter().map(|&var| self.registers.of(var)).collect();
         let kind = self.wrapper.filter(|_| !self.watched).map_or(Kind::Frame, |wrapper| {
-            wrapped::frame_kind(layout.blocks, label, live, &self.constants, (wrapper, store))
+            returns::frame_kind(layout.blocks, label, live, &self.constants, (wrapper, store))
         });
         let header = Header::new(kind, 1 + saved.len(), 0);
         let place = layout.landings[label.index()].place;
@@ -222,7 +144,10 @@ impl<'a> Emitter<'a> {
     fn exit(&mut self, exit: &Exit, layout: &mut Layout) {
         let site = exit.site;
         if let Transfer::Give(Target::Label(label)) = exit.transfer {
-            let moves = self.edge(label, exit.args[0], layout);
+            if label <= layout.present {
+                return self.go_back(label, &exit.args, site, layout);
+            }
+            let moves = self.edge(label, &exit.args, layout);
             return self.go(label, moves, layout);
         }
         match exit.transfer {
@@ -247,12 +172,8 @@ impl<'a> Emitter<'a> {
             Transfer::Error => _ = self.out.write(Opcode::Error, &args, &[], site),
             Transfer::Apply(_) => self.write_apply(args[0], &args[1..], site),
             Transfer::Call(callee, _) => {
-                self.registers.numbered(args.len());
-                let misplaced = (0..args.len()).rfind(|&index| usize::from(args[index]) != index);
                 let place = self.entry_of(callee);
-                self.out
-                    .write(Opcode::Call0, &[], &args[..misplaced.map_or(0, |last| last + 1)], site)
-                    .jumping_to(place);
+                self.write_call(args, place, site);
             }
             Transfer::ReturnClosure(id) => self.return_closure(id, &args, site),
             Transfer::ReturnWrapped(id, last) => self.return_wrapped(id, last, &args, site),
@@ -269,7 +190,7 @@ impl<'a> Emitter<'a> {
             if !self.body[id].prelude {
                 return false;
             }
-            for (_, block) in self.census.reachable(id, &self.body[id].blocks) {
+            for block in &self.body[id].blocks {
                 let captures =
                     |step: &Statement| matches!(step.op, Op::Capture | Op::Mark(_) | Op::Bind);
                 match block.exit.transfer {
@@ -313,17 +234,16 @@ impl<'a> Emitter<'a> {
                 || matches!(guard, Guard::Both(_)) && **args == [atoms[1], atoms[0]]);
         // A far constant would be loaded first.
         let all_near = FIRST_POOLED + self.out.pool.len() < REGISTERS;
-        asks && all_near
-            && layout.next == Some(yes)
-            && self.census.edges[layout.id.index()][yes.index()] == 1
+        asks && all_near && layout.next == Some(yes) && layout.edges[yes.index()] == 1
     }
 
     fn branch(&mut self, exit: &Exit, mut args: Regs, layout: &mut Layout) {
-        let Transfer::Branch { test, fields, yes, no } = exit.transfer else { return };
+        let Transfer::Branch { test, yes, no } = exit.transfer else { return };
+        let fields = || exit.fields.iter().copied();
         let jump_if = test.can_invert() && layout.next == Some(no);
         let (jumped, fallen) = if jump_if { (yes, no) } else { (no, yes) };
 
-        let moves = self.edge(jumped, Atom::UNIT, layout);
+        let moves = self.edge(jumped, &[], layout);
         let landing = &mut layout.landings[jumped.index()];
         let mut place = landing.place;
         if !moves.is_empty() {
@@ -336,20 +256,23 @@ impl<'a> Emitter<'a> {
         {
             self.out.guard = Some((guard, place));
             // The only edge to a block moves nothing.
-            self.edge(yes, Atom::UNIT, layout);
+            self.edge(yes, &[], layout);
             return;
         }
         // The fields may take the registers of what only the other way needs.
-        if fields.vars().len() > 0 {
+        if !exit.fields.is_empty() {
             self.registers.start_block();
-            let kept = layout.liveness.at(yes).iter().filter(|&&var| !fields.contains(var));
+            let kept = layout.liveness.at(yes).iter().filter(|var| !exit.fields.contains(var));
+            self.out
+                .uncaptured
+                .into_iter()
+                .filter(|&it| usize::from(it) < FIRST_POOLED)
+                .for_each(|it| self.registers.take(it));
             kept.for_each(|&var| self.registers.take(self.registers.of(var)));
         }
         let is_live = |field| layout.liveness.is_live(field, yes);
-        let obliged: SmallVec<[_; 4]> = fields
-            .vars()
-            .map(|field| is_live(field).then(|| self.registers.oblige(field))?)
-            .collect();
+        let obliged: SmallVec<[_; 4]> =
+            fields().map(|field| is_live(field).then(|| self.registers.oblige(field))?).collect();
         let unpack = |(field, obliged): (_, Option<Reg>)| {
             if !is_live(field) {
                 return DISCARD;
@@ -358,7 +281,7 @@ impl<'a> Emitter<'a> {
             self.registers.assign(field, register);
             register
         };
-        let unpacked: Regs = fields.vars().zip(obliged).map(unpack).collect();
+        let unpacked: Regs = fields().zip(obliged).map(unpack).collect();
 
         // `a < b` fails just when `b <= a` holds, but for a NaN, so a test is negated by swapping its operands.
         let has_word = exit.args.iter().any(|&atom| self.constants.value(atom).is_some());
@@ -379,10 +302,9 @@ impl<'a> Emitter<'a> {
             (Test::Guard(_), _) => (Opcode::IfNot, false),
             (Test::General(_), _) => unreachable!("each has a test on integers"),
             (Test::IsString, _) => (Opcode::MatchString, false),
-            (Test::Has(_), _) => (Opcode::Match1, false),
-            (Test::Handler(_), _) if args.len() == 1 => (Opcode::FindN, false),
-            (Test::Handler(_), _) => (Opcode::FindUnderN, false),
-            (Test::Outside, _) => (Opcode::IfInside, false),
+            (Test::Has(_) | Test::Closure(_), _) => (Opcode::Match1, false),
+            (Test::Binds, _) => (Opcode::Find1, false),
+            (Test::Argument, _) => (Opcode::IfNoArgument, false),
         };
         let mut atoms = [exit.args[0], exit.args[exit.args.len() - 1]];
         if swapped {
@@ -395,14 +317,14 @@ impl<'a> Emitter<'a> {
             Test::Has(header) => _ = self.out.header(header),
             Test::Guard(guard) => self.out.asking(guard),
             Test::General(_) => self.out.variant(Variant::General),
-            Test::Handler(id) => {
+            Test::Closure(id) => {
                 let (header, entry) = self.closure(id);
                 self.out.header(header).entering_at(entry);
             }
             _ => {}
         }
         self.out.constant(constant).rewritten(swapped).negated(!jump_if).jumping_to(place);
-        let moves = self.edge(fallen, Atom::UNIT, layout);
+        let moves = self.edge(fallen, &[], layout);
         self.go(fallen, moves, layout);
     }
 }

@@ -2,10 +2,10 @@
 
 use super::Emitter;
 use super::assembler::Place;
-use super::blocks::Regs;
+use super::layout::Regs;
 use crate::bytecode::{ConstantId, Entry, Opcode, Reg, SiteId};
 use crate::compile::ir::{Atom, FunctionId};
-use crate::compile::wrapped::UNARY;
+use crate::compile::returns::UNARY;
 use crate::heap::{Header, Kind};
 use crate::term::wrapper;
 

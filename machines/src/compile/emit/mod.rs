@@ -2,17 +2,19 @@
 
 mod assembler;
 mod blocks;
+mod edges;
 mod grabs;
-mod liveness;
+mod layout;
 mod order;
 mod registers;
 mod statements;
 
 use rustc_hash::FxHashMap;
 
-use super::census::Census;
-use super::ir::{Body, Constants, FunctionId, Module, Statement};
-use super::wrapped;
+use super::constants::Constants;
+use super::ir::{Body, FunctionId, Statement, TOP};
+use super::module::Module;
+use super::returns;
 use crate::Cause;
 use crate::bytecode::{Code, Constant, ConstantId, Entry, Opcode, Reg, SiteId, Variant};
 use crate::heap::{Header, Kind, Value};
@@ -22,17 +24,15 @@ use registers::Registers;
 /// A jump's distance in bytes has to fit an `i32`.
 const MOST_INSTRUCTIONS: usize = 1 << 25;
 const MOST_LISTED: usize = 1 << 27;
-const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values alive at once");
 
-pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<Code, Cause> {
+pub fn emit(module: Module, earlier: Option<&Code>) -> Result<Code, Cause> {
     // Frames of earlier code may stand for another store.
-    let common_store = if earlier.is_none() { wrapped::common_store(&module) } else { None };
-    let Module { body, constants, sites, names, prompts, fresh_skipping, wrapper, watched } =
+    let common_store = if earlier.is_none() { returns::common_store(&module) } else { None };
+    let Module { body, constants, sites, names, prompts, fresh_skipping, wrapper, watched, .. } =
         module;
     let start = earlier.map_or(0, |code| code.instructions.len());
     let mut emitter = Emitter {
         body: &body,
-        census,
         constants,
         out: earlier.map_or_else(Assembler::default, Assembler::after),
         registers: Registers::new(body.vars.len()),
@@ -55,10 +55,10 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
     // Later programs of a session share the first one's `*`.
     if earlier.is_none() {
         let empty = emitter.constants.immediate(Value::EMPTY);
-        emitter.constants.all[Module::TOP.index()] =
+        emitter.constants.all[TOP.index()] =
             Constant::Object(Header::new(Kind::Frame, 1, 0), [empty].into());
         let halt = emitter.stub(Stub::Halt, SiteId(0));
-        emitter.out.constant_enters_at(Module::TOP, halt);
+        emitter.out.constant_enters_at(TOP, halt);
     }
     emitter.write_stubs();
     emitter.write_storing_entries();
@@ -68,7 +68,6 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
     let Emitter { mut out, constants: Constants { all: mut constants, .. }, .. } = emitter;
     out.resolve(&mut constants);
     let Assembler { instructions, notes, entries, pool, .. } = out;
-    let top = Module::TOP;
     Ok(Code {
         start,
         prompts,
@@ -79,7 +78,7 @@ pub fn emit(module: Module, census: &Census, earlier: Option<&Code>) -> Result<C
         names,
         constants,
         pool,
-        top,
+        top: TOP,
         partials,
         fresh_skipping,
         watched,
@@ -101,7 +100,6 @@ enum Stub {
 
 struct Emitter<'a> {
     body: &'a Body,
-    census: &'a Census,
     constants: Constants,
     out: Assembler,
     registers: Registers,
@@ -113,7 +111,7 @@ struct Emitter<'a> {
     /// The largest arity of a function that is used as a value.
     widest_closure: usize,
     watched: bool,
-    /// See `wrapped`.
+    /// See `returns`.
     wrapper: Option<Header>,
     common_store: Option<Statement>,
     /// Where each starts, its function, and how many registers that takes.

@@ -4,7 +4,7 @@ use crate::compile::ir::{Block, Label, Target, Transfer};
 
 /// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
 /// way of its branch. It goes late, so that the other way needs no jump and can be fused. Cold
-/// blocks go last. `edges` counts the ways to each block.
+/// blocks go last, and so do rare ones that lead to no others. `edges` counts the ways to each block.
 pub(super) fn in_order<'a>(blocks: &'a [Block], edges: &[u32]) -> Vec<(usize, &'a Block)> {
     let ends = |label: Label| {
         let block = &blocks[label.index()];
@@ -14,19 +14,17 @@ pub(super) fn in_order<'a>(blocks: &'a [Block], edges: &[u32]) -> Vec<(usize, &'
         );
         exit && block.pushed_labels().next().is_none()
     };
-    let mut reachable: Vec<_> = blocks
-        .iter()
-        .enumerate()
-        .zip(edges)
-        .filter(|(_, edges)| **edges > 0)
-        .map(|(block, _)| block)
-        .collect();
+    let mut is_cold = vec![false; blocks.len()];
+    for (index, block) in blocks.iter().enumerate().skip(1).rev() {
+        let stays_cold =
+            block.successors().all(|label| label.index() <= index || is_cold[label.index()]);
+        is_cold[index] = block.is_cold(blocks) && block.pushed_labels().next().is_none()
+            || block.is_rare && stays_cold;
+    }
     // Whether each block is cold, whether it is late, and the block that it stands with.
-    let mut ranks: Vec<_> = (0..blocks.len()).map(|index| (false, false, index)).collect();
+    let mut ranks: Vec<_> = (0..blocks.len()).map(|index| (is_cold[index], false, index)).collect();
+    let mut reachable: Vec<_> = blocks.iter().enumerate().collect();
     for &(index, block) in &reachable {
-        if index > 0 && block.is_cold(blocks) {
-            ranks[index] = (true, false, index);
-        }
         let Transfer::Branch { test, yes, no, .. } = block.exit.transfer else { continue };
         if ends(yes) != ends(no) && (ends(no) || test.can_invert()) {
             ranks[if ends(yes) { yes } else { no }.index()].1 = true;

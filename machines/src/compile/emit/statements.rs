@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 
-use super::blocks::{Layout, Regs};
+use super::layout::{Layout, Regs};
 use super::{Emitter, Stub};
 use crate::bytecode::{Constant, List, Opcode, Pooled, Reg, SiteId, Variant};
 use crate::compile::ir::{Atom, Op, Statement};
@@ -83,6 +83,20 @@ impl Emitter<'_> {
                 with_constant = Some(self.with_constant(opcode(op), atoms));
                 self.operands(&atoms, &mut loaded)
             }
+            // It has lost all its fields.
+            (Op::Closure(id), []) => {
+                let closed = self.operand(Atom::Closed(id), &mut loaded);
+                let register = self.registers.fresh();
+                self.registers.assign(result, register);
+                loaded.into_iter().for_each(|register| self.registers.release(register));
+                self.out.write(Opcode::Move, &[register, closed], &[], site);
+                return;
+            }
+            (Op::Part(index), atoms) => {
+                with_constant =
+                    Value::integer(index.into()).as_small().map(|index| (Opcode::Part, index));
+                self.operands(atoms, &mut loaded)
+            }
             (Op::SetField(_), atoms) => {
                 let index = self.constants.value(atoms[1]).and_then(Value::as_small);
                 with_constant = index.map(|index| (Opcode::SetField, index));
@@ -105,8 +119,7 @@ impl Emitter<'_> {
         };
         let list: Regs = if has_roots { self.registers.in_use().collect() } else { list.into() };
 
-        let dying =
-            layout.liveness.read_by(statement).filter(|&var| !self.registers.outlives(var, done));
+        let dying = layout.read_by(statement).filter(|&var| !self.registers.outlives(var, done));
         loaded.extend(dying.map(|var| self.registers.of(var)));
         loaded.into_iter().for_each(|register| self.registers.release(register));
         let mut fixed = Regs::from(fixed);
@@ -178,10 +191,11 @@ fn opcode(op: Op) -> Opcode {
         Op::CheckPrompt => Opcode::CheckPrompt,
         Op::SetGlobal(_) | Op::Performs => Opcode::Store,
         Op::PushFrame(_) | Op::PushArgument => Opcode::Push0,
-        Op::PopArgument => Opcode::PopArgument,
         Op::Ask => Opcode::Ask,
         Op::Forward => Opcode::Forward,
-        Op::PromptOf => Opcode::PromptOf,
+        Op::Part(_) => Opcode::Part,
+        Op::Bindings => Opcode::Bindings,
+        Op::Rebind => Opcode::Rebind,
         Op::Capture => Opcode::Capture,
         Op::Throw => Opcode::Throw,
         Op::EndAt => Opcode::EndAt,

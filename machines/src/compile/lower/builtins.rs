@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::Lowering;
 use crate::bytecode::Guard;
-use crate::compile::ir::{Atom, Atoms, Fields, Op, Order, Target, Test, Transfer};
+use crate::compile::ir::{Atom, Atoms, Op, Order, Target, Test, Transfer};
 use crate::heap::{Header, Kind, Value};
 use crate::leaves::Arithmetic;
 use crate::term::{Builtin, Class, Constructor, Literal, NONE, SOME, Span, Term, TermId, append};
@@ -31,8 +31,7 @@ impl Lowering<'_> {
             Builtin::Integers => {
                 let args = self.require_pair(argument, span);
                 let (yes, no) = (self.blocks().label(), self.blocks().label());
-                let (test, fields) = (Test::INTEGERS, Fields::default());
-                self.exit(Transfer::Branch { test, fields, yes, no }, args, span);
+                self.exit(Transfer::Branch { test: Test::INTEGERS, yes, no }, args, span);
                 self.start(yes);
                 self.give(Atom::TRUE, to);
                 self.start(no);
@@ -96,10 +95,12 @@ impl Lowering<'_> {
             known.map_or_else(|| append(all, name.into()), |known| known as u32)
         });
         let found = self.statement(Op::Builtin(builtin), arguments, span);
-        let (yes, no, empty) =
-            (self.blocks().label(), self.blocks().label(), self.immediate(Value::EMPTY));
-        let (test, fields) = (Test::Is, Fields::default());
-        self.exit(Transfer::Branch { test, fields, yes, no }, smallvec![found, empty], span);
+        let (yes, no) = (self.blocks().label(), self.blocks().label());
+        self.exit(
+            Transfer::Branch { test: Test::Is, yes, no },
+            smallvec![found, Atom::EMPTY],
+            span,
+        );
         self.start(yes);
         let none = self.immediate(Value::constructor(Constructor(none)));
         self.give(none, to);

@@ -4,6 +4,7 @@ use smallvec::smallvec;
 
 use super::{Lowering, Meaning};
 use crate::compile::ir::{Atom, Atoms, Op, Target};
+use crate::compile::module::Bound;
 use crate::deeper;
 use crate::heap::Value;
 use crate::term::{CoTerm, Command, CommandId, Performer, Prompt, Span, Term, TermId};
@@ -26,6 +27,7 @@ impl Lowering<'_> {
             Term::Mu(Some(alpha), command) => {
                 self.captures += 1;
                 self.note_performer(command, span);
+                self.ask(command, span);
                 let with_segment = matches!(self.nodes[command], Command::Leave(_, Some(_), _));
                 let op = if self.module.watched { Op::Mark(with_segment) } else { Op::Capture };
                 self.meanings[alpha.index()] =
@@ -47,13 +49,25 @@ impl Lowering<'_> {
         let is_noted = match self.nodes.performs.get(&command).map(|perform| perform.kind) {
             Some(Performer::MayBePassedOn) => true,
             // A later program may have any handler.
-            Some(Performer::Handled) => self.is_linked,
+            Some(Performer::Handled) => self.module.is_linked,
             Some(Performer::Forwarding) | None => false,
         };
         if is_noted {
             let site = self.site(span);
             let site = self.immediate(Value::integer(site.0.into()));
             self.statement(Op::Performs, smallvec![site], span);
+        }
+    }
+
+    /// Marks the start of a `perform`. A lazy entry cancels the capture against the resumption, so
+    /// `k` has to put back all that was taken: with no `Δ`, there must be no other prompt.
+    fn ask(&mut self, id: CommandId, span: Span) {
+        let Command::Leave(prompt, delta, _) = self.nodes[id] else { return };
+        let is_plain = self.nodes.performs.get(&id).is_some_and(|perform| perform.is_plain);
+        let is_whole = delta.is_some() || matches!(self.module.bound, Bound::Only(_));
+        if self.defers && !self.module.is_linked && is_plain && is_whole {
+            let sought = self.sought(id, prompt, span);
+            self.statement(Op::Ask, sought, span);
         }
     }
 

@@ -2,11 +2,11 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::builder::Builder;
 use super::{Lowering, Meaning};
 use crate::bytecode::SiteId;
-use crate::compile::builder::Builder;
 use crate::compile::ir::{
-    Atom, Atoms, Binding as Known, Block, Body, FunctionId, Label, Op, Target, Transfer,
+    Atom, Atoms, Binding as Known, Block, Body, Exit, FunctionId, Label, Op, Target, Transfer,
 };
 use crate::heap::Kind;
 use crate::term::recursion::components;
@@ -16,7 +16,7 @@ use crate::term::{Binding, Builtin, Def, Name, Origin, Pattern, PatternId, Span,
 pub(super) struct Scope {
     pub builder: Builder,
     pub name: u32,
-    prelude: bool,
+    pub prelude: bool,
     /// The intermediate values that enclosing terms are holding.
     pub pending: usize,
     /// Where patterns that fail go, with the value that did not match. These blocks come last.
@@ -24,14 +24,14 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub fn new(body: &mut Body, name: u32, prelude: bool) -> Scope {
-        Scope { builder: Builder::new(body), name, prelude, pending: 0, mismatches: Vec::new() }
+    pub fn new(name: u32, prelude: bool) -> Scope {
+        Scope { builder: Builder::new(), name, prelude, pending: 0, mismatches: Vec::new() }
     }
 
     pub fn finish(mut self, body: &mut Body) -> Vec<Block> {
         for (label, subject, site) in self.mismatches {
             self.builder.start(label, body);
-            self.builder.exit(Transfer::NoMatch, smallvec![subject], site);
+            self.builder.exit(Exit::new(Transfer::NoMatch, smallvec![subject], site));
         }
         self.builder.finish()
     }
@@ -82,8 +82,7 @@ impl Lowering<'_> {
         let params = function.params.iter().map(|&param| Atom::Var(param)).collect();
         let (name, prelude) = (self.module.sites[function.site.index()].function, function.prelude);
         let site = function.site;
-        let outer =
-            std::mem::replace(&mut self.scope, Scope::new(&mut self.module.body, name, prelude));
+        let outer = std::mem::replace(&mut self.scope, Scope::new(name, prelude));
         if self.module.watched && name != outer.name {
             self.scope.builder.push(Op::Called, smallvec![], site, &mut self.module.body);
         }
@@ -199,7 +198,7 @@ impl Lowering<'_> {
     /// the term that is left to run.
     pub(super) fn defs(&mut self, defs: &[Def], main: TermId) -> TermId {
         // A global is stored once, and those of a session are the cells of its `def`s.
-        let mut once = self.nesting == 0 && !self.is_linked;
+        let mut once = self.nesting == 0 && !self.module.is_linked;
         for (index, def) in defs.iter().enumerate() {
             let before = self.captures;
             match *def {
@@ -213,7 +212,7 @@ impl Lowering<'_> {
                 Def::Value(name, term)
                     if index + 1 == defs.len()
                         && self.nodes[main] == Term::Var(name)
-                        && !self.is_linked =>
+                        && !self.module.is_linked =>
                 {
                     self.scope.name = self.function_name(name);
                     return term;
@@ -256,6 +255,9 @@ impl Lowering<'_> {
         }
         calls.reverse();
         let mut calls = &calls[..];
+        if self.installs(head, calls, to) {
+            return;
+        }
         let mut function = self.builtin_or_value(head);
         loop {
             let known = function.ok().and_then(|atom| self.module.body.function_of(atom));
@@ -280,6 +282,30 @@ impl Lowering<'_> {
             let Some(join) = join else { return };
             (function, calls) = (Ok(self.start(join)), later);
         }
+    }
+
+    /// A delimiter that is applied to values, such as a handler and a state. Their frames `□ V` go
+    /// under its binding from the start, and not only once a capture has been resumed.
+    fn installs(&mut self, head: TermId, calls: &[(TermId, Span)], mut to: Target) -> bool {
+        let mut spine: SmallVec<[_; 4]> = calls.iter().copied().rev().collect();
+        let mut head = self.nodes.meaning(head);
+        while let Term::Apply(function, argument) = self.nodes[head] {
+            spine.push((argument, self.nodes.span(head)));
+            head = self.nodes.meaning(function);
+        }
+        let is_delimiter = matches!(self.nodes[head], Term::MuHat(..) | Term::MuHat0(..));
+        if !self.defers || !is_delimiter || !spine.iter().all(|&(it, _)| self.is_inert(it)) {
+            return false;
+        }
+        let values = self.values(spine.iter().map(|&(argument, _)| argument));
+        if let Target::Label(join) = std::mem::replace(&mut to, Target::Return) {
+            self.statement(Op::PushFrame(join), smallvec![], spine[0].1);
+        }
+        for (value, (_, span)) in values.into_iter().zip(spine) {
+            self.statement(Op::PushArgument, smallvec![value], span);
+        }
+        self.mu(head, to);
+        true
     }
 
     fn builtin_or_value(&mut self, term: TermId) -> Result<Atom, Builtin> {

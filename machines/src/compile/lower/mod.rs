@@ -1,6 +1,7 @@
 //! From core terms to blocks. This is where the machines' *refocus* steps are taken: it fixes the
 //! order of evaluation, and names every intermediate value.
 
+mod builder;
 mod builtins;
 mod constructors;
 mod control;
@@ -11,8 +12,9 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::Linkage;
-use super::builder::Builder;
-use super::ir::{Atom, Atoms, Body, Constants, Fields, Label, Module, Op, Target, Test, Transfer};
+use super::constants::Constants;
+use super::ir::{Atom, Atoms, Body, Exit, Label, Op, Target, Test, Transfer};
+use super::module::{Bound, Module};
 use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
@@ -20,9 +22,10 @@ use crate::heap::{Header, Immediate, Kind, Value};
 use crate::leaves::Arithmetic;
 use crate::term::Validated;
 use crate::term::{
-    Binary, Builtin, Constructor, Literal, Name, Nodes, Performer, PromptName, Span, Term, TermId,
-    Unary, append, wrapper,
+    Binary, Builtin, Calculus, Constructor, Literal, Name, Nodes, Performer, PromptName, Span,
+    Term, TermId, Unary, append, wrapper,
 };
+use builder::Builder;
 use functions::{Group, Scope};
 
 /// How many intermediate values wait in registers before they are put away in a frame. Without a
@@ -63,13 +66,28 @@ pub fn lower(
     let wrapper = wrapper.map(|(id, name)| Header::record(Constructor(id), name, wrapper::SIZE));
     let mut body = Body::default();
     let main = body.declare(1, SiteId(0));
-    let scope = Scope::new(&mut body, 0, false);
+    let scope = Scope::new(0, false);
     let sites = earlier.map_or(
-        vec![Site { span: Span::NONE, function: 0, inlined_at: None, is_try: false }],
+        vec![Site {
+            span: Span::NONE,
+            function: 0,
+            inlined_at: None,
+            is_try: false,
+            is_prelude: false,
+        }],
         |code| code.sites.clone(),
     );
     let forwarding = nodes.performs.iter().filter(|(_, it)| it.kind == Performer::Forwarding);
     let tries = forwarding.filter_map(|(id, _)| Some(nodes.commands.get(id.index())?.1)).collect();
+    let accepting: Vec<_> = Calculus::accepting(program).collect();
+    let bound = match () {
+        () if linkage.is_some() => Bound::Any,
+        () if accepting.contains(&Calculus::Mu) => Bound::Nothing,
+        () if accepting.contains(&Calculus::MuTp0) => {
+            Bound::Only(Atom::Constant(prompts[PromptName::TP.index()]))
+        }
+        () => Bound::Any,
+    };
     let mut lowering = Lowering {
         nodes,
         module: Module {
@@ -78,9 +96,12 @@ pub fn lower(
             sites,
             names,
             prompts,
+            bound,
             fresh_skipping: fresh.value(),
             wrapper,
             watched,
+            is_linked: linkage.is_some(),
+            captures: Default::default(),
         },
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
         scope,
@@ -93,7 +114,7 @@ pub fn lower(
         capturing: vec![false; nodes.binders.len()],
         globals: 0,
         defines_once: program.defines_once,
-        is_linked: linkage.is_some(),
+        defers: optimize && !watched,
     };
     for &(name, global) in linkage.map_or(&[][..], |linkage| linkage.kept) {
         lowering.meanings[name.index()] = Meaning::Kept(Atom::Global(global));
@@ -134,13 +155,20 @@ struct Lowering<'a> {
     capturing: Vec<bool>,
     globals: u32,
     defines_once: bool,
-    is_linked: bool,
+    /// Whether a capture may be put off.
+    defers: bool,
 }
 
 impl Lowering<'_> {
     fn site(&mut self, span: Span) -> SiteId {
         let is_try = self.tries.contains(&span);
-        let site = Site { span, function: self.scope.name, inlined_at: None, is_try };
+        let site = Site {
+            span,
+            function: self.scope.name,
+            inlined_at: None,
+            is_try,
+            is_prelude: self.scope.prelude,
+        };
         if self.module.sites.last() != Some(&site) {
             self.module.sites.push(site);
         }
@@ -189,11 +217,11 @@ impl Lowering<'_> {
 
     fn exit(&mut self, transfer: Transfer, args: Atoms, span: Span) {
         let site = self.site(span);
-        self.blocks().exit(transfer, args, site);
+        self.blocks().exit(Exit::new(transfer, args, site));
     }
 
     fn give(&mut self, atom: Atom, to: Target) {
-        self.blocks().give(atom, to, SiteId(0));
+        self.blocks().give(atom, to);
     }
 
     fn immediate(&mut self, value: Immediate) -> Atom {
@@ -509,11 +537,7 @@ impl Lowering<'_> {
             },
             _ => (Test::True, self.values([term]), yes, no),
         };
-        self.exit(
-            Transfer::Branch { test, fields: Fields::default(), yes, no },
-            args,
-            self.nodes.span(term),
-        );
+        self.exit(Transfer::Branch { test, yes, no }, args, self.nodes.span(term));
     }
 
     fn function_name(&mut self, name: Name) -> u32 {

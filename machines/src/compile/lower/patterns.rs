@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Lowering, Meaning, tuple};
-use crate::compile::ir::{Atom, Atoms, Fields, Label, Target, Test, Transfer};
+use crate::compile::ir::{Atom, Atoms, Exit, Label, Target, Test, Transfer, Var, Vars};
 use crate::deeper;
 use crate::heap::Header;
 use crate::term::{Arm, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId};
@@ -63,14 +63,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn expect_fields(&mut self, checks: &mut Checks, fields: Fields, pattern: PatternId) {
-        for (field, &pattern) in fields.vars().zip(&self.head(pattern).1).rev() {
+    fn expect_fields(&mut self, checks: &mut Checks, fields: &[Var], pattern: PatternId) {
+        for (field, &pattern) in fields.iter().copied().zip(&self.head(pattern).1).rev() {
             self.expect(checks, Atom::Var(field), pattern);
         }
     }
 
     /// Goes to `no` unless `subject` has `head`, and otherwise opens a block with its fields.
-    fn test(&mut self, subject: Atom, head: Head, no: Label) -> Fields {
+    fn test(&mut self, subject: Atom, head: Head, no: Label) -> Vars {
         let (test, args, size) = match head {
             Head::Literal(literal) => {
                 let test =
@@ -79,9 +79,10 @@ impl<'a> Lowering<'a> {
             }
             Head::Object(header) => (Test::Has(header), smallvec![subject], header.size()),
         };
-        let fields = self.module.body.fields(size);
-        let yes = self.blocks().label();
-        self.exit(Transfer::Branch { test, fields, yes, no }, args, Span::NONE);
+        let fields = self.module.body.vars(size);
+        let (yes, site) = (self.blocks().label(), self.site(Span::NONE));
+        let transfer = Transfer::Branch { test, yes, no };
+        self.blocks().exit(Exit { transfer, args, fields: fields.clone(), site });
         self.start(yes);
         fields
     }
@@ -99,7 +100,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn require_pair(&mut self, subject: Atom, span: Span) -> Atoms {
         let no = self.mismatch(subject, span);
-        self.test(subject, Head::Object(tuple(2)), no).vars().map(Atom::Var).collect()
+        self.test(subject, Head::Object(tuple(2)), no).into_iter().map(Atom::Var).collect()
     }
 
     /// Matches the pattern of a `let` or a `λ`.
@@ -112,7 +113,7 @@ impl<'a> Lowering<'a> {
         let no = self.mismatch(subject, self.nodes.patterns[pattern.index()].1);
         while let Some((subject, pattern)) = checks.pop() {
             let fields = self.test(subject, self.head(pattern).0, no);
-            self.expect_fields(&mut checks, fields, pattern);
+            self.expect_fields(&mut checks, &fields, pattern);
         }
     }
 
@@ -171,7 +172,7 @@ impl<'a> Lowering<'a> {
                 let other = if cases.peek().is_some() { self.blocks().label() } else { later };
                 let fields = self.test(subject, head, other);
                 let members = members.into_iter().map(|(mut row, pattern)| {
-                    self.expect_fields(&mut row.checks, fields, pattern);
+                    self.expect_fields(&mut row.checks, &fields, pattern);
                     row
                 });
                 let members = members.collect();

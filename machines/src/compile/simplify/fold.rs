@@ -1,17 +1,20 @@
 //! Statements and tests whose results are known. One that would fail is left to fail at run time.
 
-use super::Round;
+use super::prompts::Identity;
+use super::values::Form;
+use super::{Global, Goal, Round};
 use crate::bytecode::{Constant, Guard, SiteId};
-use crate::compile::ir::{Atom, Atoms, Fields, Op, Test};
+use crate::compile::ir::{Atom, Atoms, Op, Test};
 use crate::heap::{Header, Kind, Value};
 use crate::leaves::{Arithmetic, Number};
 use crate::term::{Builtin, Class};
 
 impl Round<'_> {
-    /// Adds the statement to the open block, unless it can be done now. Gives its result.
-    pub(super) fn fold(&mut self, op: Op, args: Atoms, site: SiteId) -> Atom {
+    /// Adds the statement to the open block, unless it can be done now or later. Gives its result.
+    pub(super) fn fold(&mut self, mut op: Op, args: Atoms, site: SiteId) -> Atom {
         let value = |index: usize| self.constants.value(args[index]);
         let arithmetic = |operation: Arithmetic| operation.apply(value(0)?, value(1)?);
+        let is = |kind: Kind| self.header(args[0]).is_some_and(|header| header.is(kind));
         let known = match op {
             Op::Arithmetic(operation) | Op::General(operation) => arithmetic(operation),
             Op::Builtin(Builtin::Point) => {
@@ -23,80 +26,109 @@ impl Round<'_> {
                     let has = index.is_some_and(|index| (0..header.size() as i64).contains(&index));
                     has && header.is(Kind::Record) && header.can_change()
                 };
-                let op = self.header(args[0]).filter(has_field).map_or(op, Op::SetField);
-                return Atom::Var(self.builder.push(op, args, site, &mut self.new));
+                op = self.header(args[0]).filter(has_field).map_or(op, Op::SetField);
+                None
             }
             Op::Negate => arithmetic(Arithmetic::Subtract),
-            Op::CheckPrompt
-                if self.header(args[0]).is_some_and(|header| header.is(Kind::Prompt)) =>
-            {
-                return Atom::UNIT;
-            }
+            Op::CheckPrompt if is(Kind::Prompt) || self.is_prompt(args[0]) => return Atom::UNIT,
             Op::Cons
                 if value(1) == Some(Value::NIL) || self.header(args[1]) == Some(Header::CONS) =>
             {
-                return self.fold(Op::New(Header::CONS), args, site);
+                return self.object(Header::CONS, args, site);
             }
-            Op::Field if self.header(args[0]).is_some_and(|header| header.is(Kind::Tuple)) => {
+            Op::Field if is(Kind::Tuple) => {
                 let position = value(1).and_then(|at| usize::try_from(at.as_integer()?).ok());
                 if let Some(item) = position.and_then(|at| self.fields(args[0])?.get(at).copied()) {
                     return item;
                 }
                 None
             }
-            Op::New(header) => {
-                // If it has no identity, the one that was taken apart will do, or a constant.
-                let is_shared = !header.has_identity();
-                let matched = self.builder.matched.with(header, &args).filter(|_| is_shared);
-                let constant = || is_shared.then(|| self.constants.object(header, &args))?;
-                return matched.or_else(constant).unwrap_or_else(|| {
-                    let object = self.builder.push(op, args.clone(), site, &mut self.new);
-                    self.objects.insert(object, (header, args));
-                    Atom::Var(object)
-                });
+            Op::New(header) => return self.object(header, args, site),
+            Op::Closure(id) if args.is_empty() => return Atom::Closed(id),
+            Op::Closure(id) => return self.postpone(Form::Closure(id, 0), args, site),
+            Op::Performs if !self.watched => {
+                self.path.performed = Some(args[0]);
+                return Atom::UNIT;
             }
             Op::SetGlobal(global) => {
-                // What mentions the global comes later, and can have these fields for nothing.
-                let is_free =
-                    |&field: &Atom| field.var().is_none() || self.new.function_of(field).is_some();
-                let object = args[0]
-                    .var()
-                    .filter(|it| self.objects.get(it).is_some_and(|it| it.1.iter().all(is_free)));
-                self.globals.extend(object.map(|object| (global, object)));
+                self.note_global(global, args[0]);
                 None
             }
-            _ if op.touches_frames() => return self.control(op, args, site),
             _ => None,
         };
-        match known {
-            Some(value) => Atom::Constant(self.constants.immediate(value)),
-            None => Atom::Var(self.builder.push(op, args, site, &mut self.new)),
+        if let Some(value) = known {
+            return Atom::Constant(self.constants.immediate(value));
+        }
+        let made = self.force_all(&args);
+        self.may_fail();
+        let result = self.write(op, &made, site);
+        match op {
+            Op::CheckPrompt => self.learn(args[0], Form::Prompt, Atoms::new(), true),
+            Op::Arithmetic(_) | Op::General(_) if self.goal == Goal::Handlers => {
+                self.learn(result, Form::Number, Atoms::new(), true)
+            }
+            Op::NewPrompt => self.learn(result, Form::Prompt, Atoms::new(), true),
+            _ => {}
+        }
+        result
+    }
+
+    pub(super) fn note_performed(&mut self) {
+        if let Some(site) = self.path.performed.take() {
+            self.write(Op::Performs, &[site], SiteId(0));
         }
     }
 
-    /// The object that a statement has made for `atom`.
-    fn made(&self, atom: Atom) -> Option<&(Header, Atoms)> {
+    fn is_prompt(&self, atom: Atom) -> bool {
+        matches!(self.identity(atom), Identity::Fresh(_))
+            || self.view(atom, Form::Prompt).is_some()
+            || self.known(self.path.meta).any(|known| known.prompt == atom)
+    }
+
+    fn object(&mut self, header: Header, fields: Atoms, site: SiteId) -> Atom {
+        let form = Form::Data(header);
+        if header.has_identity() {
+            let fields: Atoms = fields.iter().map(|&field| self.solid(field)).collect();
+            let made = self.force_all(&fields);
+            let object = self.write(Op::New(header), &made, site);
+            self.learn(object, form, if header.can_change() { Atoms::new() } else { fields }, true);
+            return object;
+        }
+        // The one that was taken apart will do, or a constant.
+        let known = self.same(form, &fields).or_else(|| self.constants.object(header, &fields));
+        known.unwrap_or_else(|| self.postpone(form, fields, site))
+    }
+
+    /// What mentions a global comes after it is stored, and can have its constant parts for nothing.
+    fn note_global(&mut self, global: u32, value: Atom) {
+        let known = match self.made_as(value) {
+            _ if value.var().is_none() => Some(Global::Atom(value)),
+            Some((form, fields)) if fields.iter().all(|field| field.var().is_none()) => {
+                Some(Global::Object(form, fields.into()))
+            }
+            _ => None,
+        };
+        self.globals.entry(global).and_modify(|known| *known = None).or_insert(known);
+    }
+
+    /// An atom that is no variable, or the one that it is known to stand for.
+    pub(super) fn fixed(&self, atom: Atom) -> Atom {
         match atom {
-            Atom::Global(global) => self.objects.get(self.globals.get(&global)?),
-            _ => self.objects.get(&atom.var()?),
-        }
-    }
-
-    fn header(&self, atom: Atom) -> Option<Header> {
-        match (self.constants.get(atom), self.made(atom)) {
-            (Some(Constant::Object(header, _)), _) | (_, Some((header, _))) => Some(*header),
-            _ => self.builder.matched.of(atom).map(|(header, _)| header),
+            Atom::Global(global) => match self.globals.get(&global) {
+                Some(&Some(Global::Atom(known))) => known,
+                _ => atom,
+            },
+            _ => atom,
         }
     }
 
     fn fields(&self, object: Atom) -> Option<Atoms> {
-        match (self.constants.get(object), self.made(object)) {
-            _ if self.header(object)?.can_change() => None,
-            (Some(Constant::Object(_, fields)), _) => {
+        let header = self.header(object).filter(|header| !header.can_change())?;
+        match self.constants.get(object) {
+            Some(Constant::Object(_, fields)) => {
                 Some(fields.iter().map(|&id| Atom::Constant(id)).collect())
             }
-            (_, Some((_, fields))) => Some(fields.clone()),
-            _ => Some(self.builder.matched.of(object)?.1.vars().map(Atom::Var).collect()),
+            _ => self.view(object, Form::Data(header)).map(Atoms::from),
         }
     }
 
@@ -109,15 +141,31 @@ impl Round<'_> {
         }
     }
 
-    /// The outcome of a test, if it is known. A match that succeeds binds the old `fields`.
-    pub(super) fn decide(&mut self, test: Test, args: &[Atom], fields: Fields) -> Option<bool> {
+    /// The outcome of a test if it is known, and the fields of a match if it `needs_fields`.
+    pub(super) fn decide(
+        &self,
+        test: Test,
+        args: &[Atom],
+        needs_fields: bool,
+    ) -> Option<(bool, Atoms)> {
+        match test {
+            Test::Has(header) if needs_fields && self.header(args[0]) == Some(header) => {
+                Some((true, self.fields(args[0])?))
+            }
+            _ => Some((self.holds(test, args)?, Atoms::new())),
+        }
+    }
+
+    fn holds(&self, test: Test, args: &[Atom]) -> Option<bool> {
         let value = |index: usize| self.constants.value(args[index]);
         let integers = || value(0)?.doubled(value(1)?);
-        let known = self.constants.get(args[0]).is_some() || self.header(args[0]).is_some();
+        let is_known = || {
+            self.constants.get(args[0]).is_some()
+                || self.header(args[0]).is_some()
+                || self.made_as(args[0]).is_some()
+        };
         match test {
-            Test::General(_) => {
-                integers().and_then(|_| self.decide(test.on_integers(), args, fields))
-            }
+            Test::General(_) => integers().and_then(|_| self.holds(test.on_integers(), args)),
             Test::True => value(0)?.as_boolean(),
             Test::Less => integers().map(|(a, b)| a < b),
             Test::AtMost => integers().map(|(a, b)| a <= b),
@@ -127,23 +175,13 @@ impl Round<'_> {
                 [Some(false), _] | [_, Some(false)] => Some(false),
                 [first, second] => first.and(second),
             },
-            Test::Guard(Guard::Within(_)) => None,
             Test::Equal | Test::Same => Some(value(0)? == value(1)?),
-            Test::Is => known.then(|| value(0) == value(1)),
+            Test::Is => is_known().then(|| value(0) == value(1)),
             Test::IsString => {
-                known.then(|| self.constants.get(args[0]) == self.constants.get(args[1]))
+                is_known().then(|| self.constants.get(args[0]) == self.constants.get(args[1]))
             }
-            Test::Has(header) if self.header(args[0]) == Some(header) => {
-                if fields.vars().all(|field| self.uses(field) == 0) {
-                    return Some(true);
-                }
-                for (field, known) in fields.vars().zip(self.fields(args[0])?) {
-                    self.rename(field, known);
-                }
-                Some(true)
-            }
-            Test::Has(_) => known.then_some(false),
-            Test::Handler(_) | Test::Outside => None,
+            Test::Has(header) => is_known().then(|| self.header(args[0]) == Some(header)),
+            Test::Guard(Guard::Within(_)) | Test::Binds | Test::Argument | Test::Closure(_) => None,
         }
     }
 }

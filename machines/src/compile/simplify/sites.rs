@@ -1,4 +1,4 @@
-//! Sites that know which calls they were inlined at, so that a profile can show those calls.
+//! Whose place an inlined instruction has.
 
 use rustc_hash::FxHashMap;
 
@@ -6,28 +6,36 @@ use crate::bytecode::{Site, SiteId};
 use crate::deeper;
 use crate::term::{Span, append};
 
-pub(super) struct Copies<'a> {
-    sites: &'a mut Vec<Site>,
-    made: FxHashMap<(SiteId, SiteId), SiteId>,
+pub(super) struct Sites<'a> {
+    all: &'a mut Vec<Site>,
+    /// The sites that know which call they were inlined at. Only a profile asks that.
+    copies: Option<FxHashMap<(SiteId, SiteId), SiteId>>,
 }
 
-impl<'a> Copies<'a> {
-    pub fn new(sites: &'a mut Vec<Site>) -> Self {
-        Copies { sites, made: FxHashMap::default() }
+impl<'a> Sites<'a> {
+    pub fn new(all: &'a mut Vec<Site>, watched: bool) -> Self {
+        Sites { all, copies: watched.then(FxHashMap::default) }
+    }
+
+    pub fn span(&self, site: SiteId) -> Span {
+        self.all[site.index()].span
     }
 
     /// What the site `old` becomes when its function is inlined at `call`.
     pub fn inlined(&mut self, old: SiteId, call: SiteId) -> SiteId {
-        let site = self.sites[old.index()];
-        if site.span == Span::NONE {
-            return old;
+        let site = self.all[old.index()];
+        if site.is_prelude {
+            return call;
         }
-        if let Some(&copy) = self.made.get(&(old, call)) {
+        let Some(copies) = self.copies.as_ref().filter(|_| site.span != Span::NONE) else {
+            return old;
+        };
+        if let Some(&copy) = copies.get(&(old, call)) {
             return copy;
         }
         let at = site.inlined_at.map_or(call, |inner| deeper(|| self.inlined(inner, call)));
-        let copy = SiteId(append(self.sites, Site { inlined_at: Some(at), ..site }));
-        self.made.insert((old, call), copy);
+        let copy = SiteId(append(self.all, Site { inlined_at: Some(at), ..site }));
+        self.copies.get_or_insert_default().insert((old, call), copy);
         copy
     }
 }

@@ -9,7 +9,7 @@ use refocus_machines::term::Builtin;
 
 use templates::{
     BINDERS, BODIES, CLAUSES, DATA, DIALECTS, Dialect, OBJECTS, OF_HANDLERS, OPERATIONS, RICH,
-    STATEMENTS, STORED, WORK, WRONG,
+    STATEMENTS, STORED, TURNS, WORK, WRONG,
 };
 
 /// How long a generated program runs.
@@ -275,6 +275,7 @@ impl Generator<'_> {
                 return format!("{bound}\nlet {binder} = # in @I");
             }
             35 if !on_integers().is_empty() => return self.pick(&on_integers()),
+            32..35 => TURNS,
             12..20 if self.length == Length::Long => RICH,
             20..24 if self.length == Length::Long => STORED,
             36.. if !self.dialect.control.is_empty() => self.pick(self.dialect.control),

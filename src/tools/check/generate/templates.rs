@@ -108,6 +108,49 @@ const EFFECTS: &[&str] = &[
     "fst (alloc ^s := @I in @I)",
 ];
 
+/// Loops at the edges of what the compiler keeps in registers, moves out of them, and copies them for.
+pub(super) const TURNS: &[&str] = &[
+    "let @c = ref 1 in let rec go n = if n < 1 then !@C else (@C := (!@C + @I) % 1009; go (n - 1)) in go 3 + !@C",
+    // Two names for one cell, and two cells from one place.
+    "let rec go a b n = if n < 1 then !a - !b else (a := !a + n; b := !b * 2 % 1009; go a b (n - 1)) in \
+     let make n = ref n in let a = make 1 in go a (if @B then a else make 2) 3 + go a a 2",
+    "let c = ref 0 in let rec go n = if n < 1 then 0 else (c := !c + 1; (if n == 2 then print (@I + !c) else ()); \
+     go (n - 1)) in go 3 + !c",
+    "let c = ref 1 in let rec inner m = if m < 1 then 0 else (c := !c * 3 % 101; inner (m - 1)) in \
+     let rec outer n = if n < 1 then !c else (inner n; c := !c + @I; outer (n - 1)) in outer 3",
+    // Work that is the same at each turn, and may fail or never be reached.
+    "let a = @I in let rec go n t = if n < 1 then t else (print n; go (n - 1) ((t + 12 / a + a * a) % 1009)) in go (@I % 3) 0",
+    "let d = @D in let rec go n t = if n < 1 then t else match d with Some (a, b) -> go (n - 1) (t + a - b) | None -> n end in go 2 0",
+    "let rec go f g n = if n < 1 then f @I else go (if n == 2 then g else f) g (n - 1) + g n in go @F @F 3",
+    "let rec go (f, x) n = if n < 1 then x else f (go (f, x) (n - 1)) in go (@F, @I) 2",
+    "let rec go k n = if n < 1 then k @I else go (\\x. k (x + n)) (n - 1) in go @F 3",
+    "let a = @I - 2 in a / -3 + a % -1 + a / -1 + (a - 4611686018427387900) / -4611686018427387904",
+];
+
+/// State that is passed through the answer, in loops and beside what may see or repeat it.
+const PASSED: &[&str] = &[
+    "get ^s",
+    "put ^s @I; @I",
+    "get ^t + (put ^t @I; get ^s)",
+    "let rec go n = if n < 1 then @I else (put ^s ((get ^s + @I) % 1009); go (n - 1)) in go 3",
+    "let rec go n = if n < 1 then get ^t else (put ^t (get ^s + n); let x = go (n - 1) in put ^s (x + @I); get ^s) in go 2",
+    "let rec go n = if n < 1 then @I else ((if n % 2 == 0 then put ^s n else put ^t @I); go (n - 1)) in go 3",
+    "let (a, b) = alloc ^s := @I in @I in a + 2 * b",
+    "let (a, b) = alloc ^t := @I in @I in a - b",
+    "let rec go n = if n < 1 then @I else (put ^l (n :: get ^l); go (n - 1)) in length (snd (alloc ^l := [] in go 3))",
+    "(try @I with ^h | return x -> \\s. x + s | 0, k -> \\s. k s s | 1, k -> \\s. k 1 (s + 1) + k 2 s | n, k -> \\s. k s n end) 1",
+    "let rec go n = if n < 1 then @I else perform ^h n + go (n - 1) in (try go 3 with ^h | return x -> \\s. x + s % 7 \
+     | 1, k -> \\s. k 0 (s * 4611686018427387903) | 2, k -> \\s. k s (max 1 (s / 2 - 1)) | n, k -> \\s. print n; k 1 (s + n) end) (@I % 3)",
+    "let rec go n = if n < 1 then @I else perform ^h n + go (n - 1) in length ((try go 3 with ^h | return x -> \\s. x :: s \
+     | n, k -> \\s. k (length s) (n :: s) end) (if @B then @L else []))",
+    "let rec go n = if n < 1 then @I else (let (a, b) = get ^p in put ^p (b, a + n); go (n - 1)) in \
+     let (x, (a, b)) = alloc ^p := (@I, 1) in go 3 in x + a - b",
+    "let rec go n = if n < 1 then @I else perform ^h (n % 3) + go (n - 1) in go 3",
+    "let rec go n = if n < 1 then 0 else ((shift ^a \\k. @C := n; k 0); put ^s n; go (n - 1)) in reset ^a (go 2 + @I)",
+    "callcc (\\k. 1 + reset ^b (abort0 ^b (k @I)))",
+    "(!(ref \\_. @I)) ()",
+];
+
 /// Strings, structural equality, partial applications and the `prim_` functions.
 pub(super) const RICH: &[&str] = &[
     "@U; @I",
@@ -124,7 +167,7 @@ pub(super) const RICH: &[&str] = &[
     "-(@I) / 3 + @I % -7",
     "(4611686018427387903 - @I) / 2305843009213693952",
     "(@I - 2147483648) * 2147483647 % 1009",
-    // A function inside a wrapper, called as `compile::wrapped` expects, and nearly so.
+    // A function inside a wrapper, called as `compile::returns` expects, and nearly so.
     "let rec make n = if n < 1 then @O else Procedure~{1, \\@i. @I, 0}@. in let y = @I in \
      match make @I with Procedure~{1, f, _} -> f y | _ -> 7 end",
     "let rec make n = if n > 2 then make (n - 3) else if n == 0 then Procedure~{2, abs, 0} else Procedure~{1, \\x. x + n, 0} in \
@@ -340,6 +383,11 @@ const KNOWN: &[&str] = &[
     "let rec go n = if n < 1 then 0 else (print (perform @P @E); perform @P Out; go (n - 1)) in \
      let rec drive s = match s with Done n -> n | More k -> try drive (k 1) with @P @H end end in \
      drive (try go 3 with @P | return n -> Done n | Out, k -> More k end)",
+    // Where no guess reaches, a lazy entry takes the operation.
+    "let ask = !(ref \\v. perform @P v) in try ask @E + @I + ask @E with @P @H end",
+    "let rec go n = if n < 1 then @I else try go (n - 1) with @P \
+     | Put x, k -> k (if x == n then n else @I + perform @P (Put x)) end in go 3",
+    "let c = ref 0 in let rec go n = if n < 1 then !c else (c := !c + 1; c := (perform @P @E + !c) % 1009; go (n - 1)) in go 3",
     "shift0 ^tp \\k h. k 1 (\\v j. j 7)",
     "let rec go n = if n < 1 then 0 else (print (perform @P @E); \
      (shift0 @P \\k h. k 0 (if n == 2 then \\v j. j n else h)); go (n - 1)) in go 3",
@@ -383,6 +431,14 @@ pub(super) const BODIES: &[&str] = &[
     "k (12 / x)",
     "let j = if x < 2 then k else abs in j 3",
     "try k x with @P | Get, j -> j 9 end",
+];
+/// Prompts that one `new_prompt` has made, which may or may not be the same.
+const MADE: &[&str] = &[
+    "let within body = let p = new_prompt () in try body p with ^(p) @H end in \
+     within \\@p. within \\@p. perform @P @E + @I + perform @Q @E",
+    "let rec go p q n = if n < 1 then @I else perform ^(p) @E + go (if n == 2 then q else p) q (n - 1) in \
+     let a = new_prompt () in let b = if @B then a else new_prompt () in \
+     try try go a b 3 with ^(b) @H end with ^(a) | _, k -> k 5 end",
 ];
 const LOOPS: &[&str] = &[
     "let rec turn n total = if n < 1 then total else let @i = n in \
@@ -455,13 +511,18 @@ pub(super) const DIALECTS: &[Dialect] = &[
     Dialect { control: &[STORED], ..PURE },
     Dialect { control: &[STORED, STORED, MU, SHIFT], around: "reset @I", ..ONE },
     Dialect {
+        control: &[PASSED, PASSED, PASSED, PASSED, EXCEPTIONS, EFFECTS, JUMPS],
+        around: "try fst (alloc ^s := 1 in fst (alloc ^t := 2 in @I handle ^e e => e)) with ^h n, k -> k n end",
+        ..PURE
+    },
+    Dialect {
         control: &[KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, MU],
         work: &[LOOPS],
         prompts: &["^tp"],
         around: "try try @I with @H end with Put n, k -> k n | _, k -> k 1 end",
     },
     Dialect {
-        control: &[KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, FRESH, HAT],
+        control: &[KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, KNOWN, FRESH, HAT, MADE],
         work: &[LOOPS],
         prompts: &["^tp", "^a"],
         around: "try try try @I with @P @H end with Put n, k -> k n | _, k -> k (perform ^a Get) end \
@@ -469,4 +530,4 @@ pub(super) const DIALECTS: &[Dialect] = &[
     },
 ];
 /// How many of the last dialects are rich in handlers.
-pub(super) const OF_HANDLERS: usize = 2;
+pub(super) const OF_HANDLERS: usize = 3;

@@ -1,0 +1,56 @@
+//! Which variables each block needs. A frame saves these and no others, so it keeps nothing dead.
+
+use super::ir::{Function, Label, Var, Vars};
+use crate::Cause;
+
+/// The most variables alive at the starts of one function's blocks, all told.
+const MOST_LIVE: usize = 1 << 26;
+
+pub const TOO_MANY_LIVE: Cause = Cause::TooLarge("a function keeps too many values alive at once");
+
+pub struct Liveness {
+    /// Sorted, and without the block's parameters.
+    entering: Vec<Vars>,
+}
+
+impl Liveness {
+    pub fn new(function: &Function) -> Result<Liveness, Cause> {
+        let mut liveness = Liveness { entering: vec![Vars::new(); function.blocks.len()] };
+        let has_loops = function.back_edges().next().is_some();
+        while liveness.grow(function)? && has_loops {}
+        Ok(liveness)
+    }
+
+    /// Goes through the blocks once, from the last. Says whether it found more.
+    fn grow(&mut self, function: &Function) -> Result<bool, Cause> {
+        let (mut total, mut grew, mut live, mut bound) = (0, false, Vec::new(), Vars::new());
+        for (index, block) in function.blocks.iter().enumerate().rev() {
+            // Each variable is bound once and before its uses, so their order does not matter.
+            live.clear();
+            block.successors().for_each(|label| live.extend(self.at(label)));
+            live.extend(block.atoms().filter_map(|atom| atom.var()));
+            live.sort();
+            live.dedup();
+            bound.clear();
+            bound.extend(block.vars());
+            bound.sort_unstable();
+            live.retain(|var| bound.binary_search(var).is_err());
+            total += live.len();
+            if total > MOST_LIVE {
+                return Err(TOO_MANY_LIVE);
+            }
+            if live.len() > self.entering[index].len() {
+                (self.entering[index], grew) = (live[..].into(), true);
+            }
+        }
+        Ok(grew)
+    }
+
+    pub fn at(&self, label: Label) -> &[Var] {
+        &self.entering[label.index()]
+    }
+
+    pub fn is_live(&self, var: Var, label: Label) -> bool {
+        self.at(label).binary_search(&var).is_ok()
+    }
+}
