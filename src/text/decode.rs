@@ -46,6 +46,9 @@ impl Decoder {
     }
 
     fn utf8(&mut self, bytes: &[u8]) {
+        if let Some(text) = str::from_utf8(bytes).ok().filter(|text| !text.contains('\r')) {
+            return self.text.push_str(text);
+        }
         for chunk in bytes.utf8_chunks() {
             chunk.valid().chars().for_each(|character| self.push(character));
             if let [byte, ..] = chunk.invalid() {

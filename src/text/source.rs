@@ -131,8 +131,12 @@ pub struct Place<'a> {
 impl Source {
     fn lines(&self) -> &[(usize, usize)] {
         self.lines.get_or_init(|| {
-            let breaks = self.text.char_indices().enumerate().filter(|(_, (_, at))| *at == '\n');
-            let later = breaks.map(|(character, (byte, _))| (byte + 1, character + 1));
+            let (ended, is_ascii) = (self.text.split_inclusive('\n'), self.text.is_ascii());
+            let later = ended.filter(|line| line.ends_with('\n')).scan((0, 0), |start, line| {
+                let characters = if is_ascii { line.len() } else { line.chars().count() };
+                *start = (start.0 + line.len(), start.1 + characters);
+                Some(*start)
+            });
             std::iter::once((0, 0)).chain(later).collect()
         })
     }

@@ -155,12 +155,21 @@ fn a_filter_costs_the_same_wherever_its_perform_stands() {
 #[test]
 fn a_value_in_a_register_does_not_keep_the_one_before_it_alive() {
     let link = "let next = array_make 1 0 in array_set LAST 0 next";
+    let grow = |first: &str, later: &str| {
+        format!(
+            "def go LAST n = if n == 0 then 0 else ({link}; put ^s {later}; go next (n - 1))
+             def main = let h = array_make 1 0 in fst (alloc ^s := {first} in go h 300000)"
+        )
+        .replace("LAST", "last")
+    };
     for source in [
         "def main = let r = ref (array_make 1 0) in
          let rec go n = if n == 0 then 0 else (LINK; r := next; go (n - 1)) in go 300000 + array_length !r - 1"
             .replace("LINK", &link.replace("LAST", "!r")),
         "def go n = if n == 0 then 0 else (LINK; put next; go (n - 1))  def main = fst (alloc (array_make 1 0) in go 300000)"
             .replace("LINK", &link.replace("LAST", "get")),
+        grow("h", "0"),
+        grow("(\\_. h)", "(\\_. next)"),
     ] {
         let ran = refocus(&["run", "-e", &source, "--memory", "2M"]);
         assert_eq!(ran.stdout, "0\n", "{source}\n{}", ran.stderr);
@@ -210,4 +219,11 @@ fn division_by_a_constant_needs_no_divide_instruction_and_gives_the_same() {
         ]);
         assert!(!code.stdout.contains("div "), "{}", code.stdout);
     }
+}
+
+#[test]
+fn an_unbound_prompt_is_blamed_on_the_operator_that_needs_it() {
+    let source = "reset0 ^b (abort ^b (abort0 ^b 1) + 0); reset0 ^b (shift0 ^b (\\k. abort ^b 2))";
+    let ran = refocus(&["run", "-e", source]);
+    assert!(ran.stderr.contains("this `abort`") && ran.stderr.contains(":1:67"), "{}", ran.stderr);
 }

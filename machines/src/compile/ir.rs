@@ -392,7 +392,7 @@ pub fn arrange(blocks: &mut Vec<Block>, order: &[Label]) {
     }
     let mut places = vec![Label(0); blocks.len()];
     (0..).zip(order).for_each(|(place, label)| places[label.index()] = Label(place));
-    let mut old: Vec<_> = blocks.drain(..).map(Some).collect();
+    let mut old: Vec<_> = std::mem::take(blocks).into_iter().map(Some).collect();
     *blocks =
         order.iter().map(|label| old[label.index()].take().expect("one place each")).collect();
     blocks.iter_mut().for_each(|block| block.relabel(|label| places[label.index()]));

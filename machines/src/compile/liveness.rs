@@ -23,24 +23,31 @@ impl Liveness {
 
     /// Goes through the blocks once, from the last. Says whether it found more.
     fn grow(&mut self, function: &Function) -> Result<bool, Cause> {
-        let (mut total, mut grew, mut live, mut bound) = (0, false, Vec::new(), Vars::new());
+        let (mut total, mut grew, mut live, mut bound) = (0, false, Vec::new(), Vec::new());
         for (index, block) in function.blocks.iter().enumerate().rev() {
             // Each variable is bound once and before its uses, so their order does not matter.
             live.clear();
-            block.successors().for_each(|label| live.extend(self.at(label)));
-            live.extend(block.atoms().filter_map(|atom| atom.var()));
-            live.sort();
-            live.dedup();
             bound.clear();
-            bound.extend(block.vars());
+            block.vars().for_each(|var| bound.push(var));
             bound.sort_unstable();
-            live.retain(|var| bound.binary_search(var).is_err());
+            let (first, last) = (bound.first().copied(), bound.last().copied());
+            let mut add = |var: Var| {
+                if Some(var) < first || Some(var) > last || bound.binary_search(&var).is_err() {
+                    live.push(var);
+                }
+            };
+            block.successors().for_each(|label| self.at(label).iter().for_each(|&var| add(var)));
+            block.atoms().filter_map(|atom| atom.var()).for_each(add);
+            if !live.is_sorted() {
+                live.sort();
+            }
+            live.dedup();
             total += live.len();
             if total > MOST_LIVE {
                 return Err(TOO_MANY_LIVE);
             }
             if live.len() > self.entering[index].len() {
-                (self.entering[index], grew) = (live[..].into(), true);
+                (self.entering[index], grew) = (Vars::from_slice(&live), true);
             }
         }
         Ok(grew)

@@ -46,7 +46,9 @@ impl State {
     fn round(&mut self, module: &mut Module, goal: Goal) -> Result<bool, Cause> {
         let may_find_more = simplify(module, goal)?;
         let is_small = module.body.size() <= EFFORT;
-        (self.may_gain, self.may_unroll) = (is_small && may_find_more, is_small && self.is_free);
+        // The round for handlers unrolls too.
+        let is_last = self.is_free && !self.has_handlers;
+        (self.may_gain, self.may_unroll) = (is_small && may_find_more, is_small && is_last);
         Ok(true)
     }
 }

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::bytecode::SiteId;
 use crate::compile::flow::{Origin, Origins};
 use crate::compile::ir::{
-    Atom, Block, Body, Function, Label, Op, Statement, Target, Transfer, Var,
+    Atom, Block, Body, Function, Label, Op, Statement, Target, Test, Transfer, Var,
 };
 
 /// Each takes a register.
@@ -69,8 +69,20 @@ fn candidates(blocks: &[Block], nesting: &[(usize, bool)], origins: &Origins) ->
     let differ = |a: Atom, b: Atom| matches!((origins.of(a), origins.of(b)), (Origin::Cell(a), Origin::Cell(b)) if a != b);
     let turns =
         || blocks.iter().zip(nesting).filter(|it| it.1.0 > 0).map(|it| std::slice::from_ref(it.0));
+    // A handler that is guessed may use a global that has not been set when the guess fails.
+    let is_unset = |global| {
+        blocks.iter().any(|Block { statements, exit, .. }| {
+            matches!(exit.transfer, Transfer::Branch { test: Test::Closure(_), .. })
+                || statements.iter().any(|it| it.op == Op::SetGlobal(global))
+        })
+    };
+    let is_there_on_entry = |cell| match cell {
+        Atom::Var(var) => !bound.contains(&var),
+        Atom::Global(global) => !is_unset(global),
+        _ => false,
+    };
     let fits = |&cell: &Atom| {
-        cell.var().is_none_or(|var| !bound.contains(&var))
+        is_there_on_entry(cell)
             && origins.of(cell).is_cell()
             && all.iter().all(|&other| other == cell || differ(cell, other))
             && turns().flat_map(accesses).any(|used| used == cell)
@@ -129,6 +141,9 @@ impl Keeper<'_> {
                     gains |= contents != Contents::Stored
                         && head.index() <= index
                         && nesting[head.index()].0 == 1;
+                    if !changes {
+                        self.store(&mut block.statements, &mut contents);
+                    }
                     let value = self.read(&mut block.statements, &mut contents);
                     block.exit.args.push(value);
                     if changes && !matches!(contents, Contents::Taken(_)) {

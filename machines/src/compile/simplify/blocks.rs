@@ -90,7 +90,9 @@ impl<'a> Round<'a> {
     }
 
     pub(super) fn atoms(&self, old: &[Atom]) -> Atoms {
-        old.iter().map(|&atom| self.atom(atom)).collect()
+        let mut new = Atoms::from_slice(old);
+        new.iter_mut().for_each(|atom| *atom = self.atom(*atom));
+        new
     }
 
     /// The values of the variables that are alive at `label`.

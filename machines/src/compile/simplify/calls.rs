@@ -93,8 +93,7 @@ impl Round<'_> {
             return self.leave_by(Transfer::Apply, &args, false, site);
         }
         let (key, leaves) = self.affordable(id, shape, slots);
-        self.may_find_more |=
-            knows_arguments || self.census.summaries[id.index()].is_value && !summary.is_recursive;
+        self.may_find_more |= knows_arguments;
         let leaves = self.force_all(&leaves);
         let is_stale = self.hold_levels_of(&key);
         let callee = self.instance(key, self.guess_of(self.path.meta));
@@ -132,7 +131,7 @@ impl Round<'_> {
         }
         // That halves its calls and frames, and its base case needs neither. A function that is to
         // be copied for its handlers is left small.
-        let unrolls = self.goal == Goal::Unroll
+        let unrolls = matches!(self.goal, Goal::Unroll | Goal::Handlers)
             && summary.size <= SMALL
             && matches!(&self.copies[..], [own] if own.function == id)
             && !(summary.captures && self.bound != Bound::Nothing);

@@ -73,8 +73,9 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// The path at the entry of a new function.
-    pub fn start(&mut self) -> Path {
+    /// The path at the entry of a new function, which is likely to get so many `blocks`.
+    pub fn start(&mut self, blocks: usize) -> Path {
+        self.blocks.reserve(blocks);
         self.points.clear();
         self.points.push(Node::default());
         let label = self.block(Vars::new(), false);

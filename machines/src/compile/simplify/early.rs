@@ -40,6 +40,7 @@ impl<'a> Round<'a> {
                 .and_then(Value::as_integer)
                 .is_some_and(|divisor| divisor > 0),
             Op::New(header) => !header.has_identity(),
+            Op::Arithmetic(Arithmetic::Ratio) => false,
             _ => matches!(op, Op::Arithmetic(_) | Op::Cons | Op::Closure(_)),
         };
         let Some(left) =

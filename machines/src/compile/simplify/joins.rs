@@ -45,7 +45,10 @@ impl Round<'_> {
         self.path.captured = self.path.captured.filter(|&(frames, _)| self.earliest(frames) > rank);
         let copy = &mut self.copies[rank.0.0 as usize];
         assert!(copy.reached < rank.1, "an edge to a block that has been copied");
-        copy.edges.entry(rank.1).or_default().push(Edge { path: self.path, values });
+        copy.edges
+            .entry(rank.1)
+            .or_insert_with(|| Vec::with_capacity(1))
+            .push(Edge { path: self.path, values });
     }
 
     /// The edges that share each copy of their block. One that knows its handlers does not meet

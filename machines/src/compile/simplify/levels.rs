@@ -87,27 +87,25 @@ impl Round<'_> {
         all
     }
 
-    /// While its levels are stale, the register `M` would keep the old states alive. So unless those are
-    /// numbers it gets bindings with no states, which only a backtrace looks at.
+    /// While its levels are stale, the register `M` would keep the old states alive. So it gets
+    /// bindings with no states, which only a backtrace looks at.
     pub(super) fn release_states(&mut self) {
         let stale: Vec<_> = self
             .levels()
             .into_iter()
             .filter_map(|(known, replaced)| replaced.map(|_| known))
             .collect();
-        let is_state =
-            |known: &Known, position: usize| position > 0 || self.handler_of(known).is_none();
-        let is_flat =
-            |&state: &Atom| state.var().is_none() || self.view(state, Form::Number).is_some();
-        let has_object = |known: &Known| {
-            known.arguments.iter().enumerate().any(|(at, it)| is_state(known, at) && !is_flat(it))
+        let handler_in = |this: &Self, known: &Known| {
+            this.handler_of(known).filter(|it| this.is_handler(it.0)).map(|_| known.arguments[0])
         };
-        if self.path.held_meta == NAMELESS || !stale.iter().any(has_object) {
+        let has_state =
+            |known: &Known| known.arguments.len() > usize::from(handler_in(self, known).is_some());
+        if self.path.held_meta == NAMELESS || !stale.iter().any(has_state) {
             return;
         }
         let mut meta = stale[stale.len() - 1].below;
         for known in stale.iter().rev() {
-            let handler = self.handler_of(known).map(|_| known.arguments[0]);
+            let handler = handler_in(self, known);
             let kept = (0..known.arguments.len())
                 .map(|position| handler.filter(|_| position == 0).unwrap_or(Atom::UNIT));
             let frames = kept.rfold(known.outside, |next, value| {

@@ -58,7 +58,7 @@ pub enum Goal {
     Arguments,
     /// Inlines a small recursive function into itself.
     Unroll,
-    /// Copies functions for the bindings that they run under. No round can follow this one.
+    /// That too, and copies functions for the bindings that they run under. No round can follow this one.
     Handlers,
 }
 
@@ -182,7 +182,7 @@ impl Round<'_> {
     fn write_instance(&mut self, id: FunctionId, key: &Key, guess: Option<Guess>) {
         (self.current, self.entry) = (id, None);
         self.values.clear();
-        self.path = self.draft.start();
+        self.path = self.draft.start(self.census.summaries[key.function.index()].size.min(1 << 12));
         self.enter(guess);
         let (old, site) = (&self.old[key.function], self.new[id].site);
 
@@ -217,7 +217,8 @@ impl Round<'_> {
     /// Adds a statement to the open block. Its arguments are made already.
     fn write(&mut self, op: Op, args: &[Atom], site: SiteId) -> Atom {
         let result = self.new.var();
-        self.draft.push(self.path.label, Statement { result, op, args: args.into(), site });
+        self.draft
+            .push(self.path.label, Statement { result, op, args: Atoms::from_slice(args), site });
         Atom::Var(result)
     }
 }

@@ -206,7 +206,8 @@ impl Round<'_> {
     pub(super) fn past_arguments(&self, mut frames: Atom) -> Atom {
         const MOST: usize = 8;
         for _ in 0..MOST {
-            frames = self.view(frames, Form::Argument).map_or(frames, |fields| fields[0]);
+            let Some(fields) = self.view(frames, Form::Argument) else { break };
+            frames = fields[0];
         }
         frames
     }
@@ -216,7 +217,8 @@ impl Round<'_> {
     pub(super) fn uncaptured(&mut self) -> Option<Atom> {
         let Path { frames, meta, held_frames, held_meta, uncaptured, .. } = self.path;
         let base = self.base(frames);
-        let shown = match self.view(self.past_arguments(base), Form::Outside) {
+        let outside = || self.view(self.past_arguments(base), Form::Outside);
+        let shown = match (base != held_frames).then(outside).flatten() {
             _ if base == held_frames => uncaptured?,
             Some(fields) if meta != held_meta => fields[0],
             _ if self.view(base, Form::End).is_none() => base,

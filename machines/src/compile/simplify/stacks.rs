@@ -52,7 +52,14 @@ impl Round<'_> {
             }
             Op::Bindings => return meta,
             Op::Rebind => self.path.meta = args[0],
-            Op::EndAt => self.path.frames = self.numbered(Form::End, args.into(), site),
+            Op::EndAt => {
+                // If the prompt turns out to be unbound, the error blames this site.
+                let same = self.numbered(Form::End, args.into(), site);
+                self.path.frames = match self.recipe(same) {
+                    Some(it) if it.site != site => self.postpone(Form::End, args.into(), site),
+                    _ => same,
+                };
+            }
             Op::Bind if self.is_skipped(args[0]) => {}
             Op::Bind => {
                 self.path.meta = self.numbered(Form::Bound, smallvec![meta, frames, args[0]], site);

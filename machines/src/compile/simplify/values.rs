@@ -292,7 +292,9 @@ impl Round<'_> {
     }
 
     pub(super) fn force_all(&mut self, atoms: &[Atom]) -> Atoms {
-        atoms.iter().map(|&atom| self.force(atom)).collect()
+        let mut made = Atoms::from_slice(atoms);
+        made.iter_mut().for_each(|atom| *atom = self.force(*atom));
+        made
     }
 
     /// An atom of the new graph that holds `atom`. To make it may change the registers `F` and `M`.

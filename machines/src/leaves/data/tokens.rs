@@ -82,6 +82,7 @@ impl Tokens<'_> {
         {}
     }
 
+    #[inline]
     fn peek(&mut self) -> Option<char> {
         self.ahead().chars().next()
     }
@@ -246,6 +247,7 @@ impl Tokens<'_> {
             } else {
                 match self.pass(|next| !is_delimiter(next, notation) && !quotes(next)) {
                     "" => return Ok((word, is_quoted)),
+                    plain if word.is_empty() => word = plain.into(),
                     plain => word += plain,
                 }
                 if !self.peek().is_some_and(quotes) {

@@ -118,6 +118,11 @@ pub(super) const TURNS: &[&str] = &[
      go (n - 1)) in go 3 + !c",
     "let c = ref 1 in let rec inner m = if m < 1 then 0 else (c := !c * 3 % 101; inner (m - 1)) in \
      let rec outer n = if n < 1 then !c else (inner n; c := !c + @I; outer (n - 1)) in outer 3",
+    // A write before a loop that only reads, and after one.
+    "let c = ref 3 in let rec spin j = if j < !c + !@C % 3 then spin (j + 1) else j in \
+     let f x = (c := x % 5; spin 0) in (!(ref f)) @I + (!(ref f)) 4 + !c",
+    "let c = ref 3 in let rec count j = if j < 5 then count (j + 1) else j in \
+     let rec scan i = if i < !c then scan (i + 1) else (c := @I % 4; count i) in (!(ref scan)) 0 + !c",
     // Work that is the same at each turn, and may fail or never be reached.
     "let a = @I in let rec go n t = if n < 1 then t else (print n; go (n - 1) ((t + 12 / a + a * a) % 1009)) in go (@I % 3) 0",
     "let d = @D in let rec go n t = if n < 1 then t else match d with Some (a, b) -> go (n - 1) (t + a - b) | None -> n end in go 2 0",
