@@ -116,11 +116,12 @@ impl Translator<'_> {
         let (mut subject, target) = (self.asm.in_register(self.operand(0), A), self.target());
         self.asm.jump_unless_header(subject, header, target);
         let needed = || list.iter().enumerate().filter(|&(_, &register)| register != DISCARD);
-        if needed().rev().skip(1).any(|(_, &register)| register == self.read(0)) {
+        if needed().skip(1).any(|(_, &register)| register == self.read(0)) {
             self.asm.copy(A, subject);
             subject = A;
         }
-        for (index, &register) in needed() {
+        // The next turn of a loop mostly waits for the last field, so that load goes first.
+        for (index, &register) in needed().rev() {
             self.asm.copy(self.place(register.into()), subject.field(index));
         }
     }
