@@ -10,7 +10,7 @@ pub fn shorten(body: &mut Body) -> bool {
     let mut frees_any = false;
     for function in &mut body.functions {
         frees_any |= drop_idle_notes(&mut function.blocks);
-        decide_booleans(&mut function.blocks);
+        decide_booleans(function);
         drop_unreachable(&mut function.blocks);
         merge(&mut function.blocks);
         restore_tail_calls(&mut function.blocks);
@@ -31,8 +31,9 @@ fn drop_idle_notes(blocks: &mut [Block]) -> bool {
 }
 
 /// A boolean that is given to a block only to be tested can go straight to its arm.
-fn decide_booleans(blocks: &mut [Block]) {
-    let mut uses = FxHashMap::default();
+fn decide_booleans(function: &mut Function) {
+    let heads: FxHashSet<_> = function.back_edges().map(|(_, head)| head).collect();
+    let (blocks, mut uses) = (&mut function.blocks, FxHashMap::default());
     let tests =
         |block: &Block| matches!(block.exit.transfer, Transfer::Branch { test: Test::True, .. });
     let bare =
@@ -45,10 +46,6 @@ fn decide_booleans(blocks: &mut [Block]) {
         .iter()
         .flat_map(Block::atoms)
         .for_each(|atom| _ = uses.entry(atom).and_modify(|uses| *uses += 1));
-    let heads: FxHashSet<_> = (0..)
-        .zip(&*blocks)
-        .flat_map(|(at, it)| it.successors().filter(move |to| to.0 <= at))
-        .collect();
     for index in 0..blocks.len() {
         if let Transfer::Give(Target::Label(label)) = blocks[index].exit.transfer
             && let [given @ (Atom::TRUE | Atom::FALSE)] = blocks[index].exit.args[..]
