@@ -109,12 +109,12 @@ impl Program {
 
     /// The calculi whose machines accept the program. The first is its default.
     pub fn machines(&self) -> Vec<Calculus> {
-        Calculus::accepting(&self.input.program).collect()
+        self.input.machines()
     }
 
-    /// What [`Machine::run`](crate::Machine::run) takes.
+    /// What [`Machine::run`](crate::Machine::run) takes, on any of those machines.
     pub fn core(&self) -> &Core {
-        &self.input.program
+        &self.input.on(Calculus::Lambda).program
     }
 
     /// What the program probably does not mean, as the command shows it.

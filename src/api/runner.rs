@@ -85,8 +85,8 @@ impl<'a> Runner<'a> {
 
     /// Runs the program to its end, on this thread and with a heap of its own.
     pub fn run(self) -> Result<Answer, Error> {
-        let (input, mut sink) = (&self.program.input, io::sink());
         let machine = self.machine.unwrap_or_else(|| self.program.machines()[0].machine());
+        let (input, mut sink) = (self.program.input.on(machine.calculus()), io::sink());
         let output: &mut dyn Write = match self.output {
             Some(output) => output,
             None => &mut sink,

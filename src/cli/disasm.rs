@@ -12,7 +12,7 @@ use super::{Status, input, machines, report, write_out};
 use crate::run::input::Input;
 
 pub fn disasm(args: &Disasm) -> Result<(), Status> {
-    let input = input::load(&args.source, None)?;
+    let input = input::load(&args.source, None)?.kept_for(args.machine);
     let calculus = machines::choose(args.machine, &input)?;
     let mut settings = Settings::default();
     settings.optimize = !args.no_optimize;

@@ -67,7 +67,8 @@ pub fn maybe_open(applied: &Applied, options: Options) -> Result<Input, Status> 
 
 /// The program with its integers, and a warning if they are too few for it to run.
 pub fn to_run(applied: &Applied) -> Result<Input, Status> {
-    with_integers(applied, Options { counts_arguments: true, ..Options::default() })
+    let default_machine = applied.machine.is_none();
+    with_integers(applied, Options { counts_arguments: true, default_machine, ..Options::default() })
 }
 
 fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
@@ -85,7 +86,7 @@ fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {
     if applied.strategy == Strategy::Name {
         load::by_name(&mut input).map_err(|error| input.refuse(error))?;
     }
-    Ok(input)
+    Ok(input.kept_for(applied.machine))
 }
 
 pub fn root(source: &Source) -> Result<File, Status> {

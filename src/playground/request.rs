@@ -93,7 +93,7 @@ impl Request {
         {
             return Err(Mistakes { errors: vec![error], sources: input.sources });
         }
-        Ok((input, warnings))
+        Ok((input.kept_for(self.machine().filter(|_| is_applied)), warnings))
     }
 
     fn file(&self) -> File {

@@ -6,7 +6,7 @@ use super::choice::within_mu;
 use super::input::Input;
 use crate::format::choice::choices;
 use crate::mu::expand::{self, Loaded, Options};
-use crate::scheme::{self, Dialect};
+use crate::scheme::{self, Dialect, Machines};
 use crate::text::diagnostic::Diagnostic;
 use crate::text::source::{File, Reader, Sources};
 
@@ -69,13 +69,16 @@ pub fn load(
     } else if options.arguments.is_some_and(|given| !given.is_empty()) {
         mistake("a Racket or Scheme program takes no integers", "write them in the file")
     } else {
-        scheme::load(root, dialect.unwrap_or(Dialect::Racket), &mut sources, read).map(|program| {
-            Loaded { program, warnings: Vec::new(), free: Vec::new(), mode: Default::default() }
-        })
+        let dialect = dialect.unwrap_or(Dialect::Racket);
+        let machines = if options.default_machine { Machines::OnlyDefault } else { Machines::All };
+        match scheme::load(root, (dialect, machines), &mut sources, read) {
+            Ok(encoded) => return Ok((Input::of_racket(encoded, sources), Vec::new())),
+            Err(errors) => Err(errors),
+        }
     };
     match loaded {
         Ok(Loaded { program, warnings, free, mode }) => {
-            Ok((Input { program, sources, is_racket, free, mode }, warnings))
+            Ok((Input { program, sources, is_racket, free, mode, flat: None }, warnings))
         }
         Err(errors) => Err(Mistakes { errors, sources }),
     }

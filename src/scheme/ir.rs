@@ -20,6 +20,8 @@ pub struct Variable<'a> {
     pub is_assigned: bool,
     /// Whether it is used other than by being called.
     pub escapes: bool,
+    /// Whether the library calls it only off the common path.
+    pub is_rare: bool,
     /// Whether it may be used before its definition has run.
     pub is_early: bool,
     /// Whether it has one location however often its definition returns, as in `letrec`.
@@ -64,15 +66,26 @@ pub enum Form<'a> {
     /// On the core's data. The subject may be several values.
     Match(Expr<'a>, &'a [(Shape<'a>, Expr<'a>)]),
     Primitive(Primitive<'a>, &'a [Expr<'a>]),
-    /// `μq.[q']t`.
-    Mu(Option<CoTerm>, CoTerm, Expr<'a>),
+    /// `μq.c`, where the command `c` ends in this term.
+    Mu(Option<CoTerm>, Command, Expr<'a>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum CoTerm {
     Var(Var),
     Tp,
+    /// The prompt that a variable holds.
+    Prompt(Var),
     Top,
+}
+
+/// A command, without its term.
+#[derive(Clone, Copy)]
+pub enum Command {
+    /// `[q]`, or `[Δ][q]`.
+    Send(Option<Var>, CoTerm),
+    /// `[â]₀Δ.`, for the prompt that a variable holds.
+    Leave(Var, Option<Var>),
 }
 
 /// A number that is no small integer.
@@ -194,6 +207,8 @@ pub enum Primitive<'a> {
     Deref,
     /// Of a function of the core.
     Call,
+    /// A named prompt, as a value.
+    Prompt(&'a str),
     /// Its operand, which may be several values and is taken to stand in tail position.
     Opaque,
     /// The number of the line on which the library's macro is used.

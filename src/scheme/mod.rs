@@ -20,6 +20,7 @@ mod syntax;
 use std::path::Path;
 
 use bumpalo::Bump;
+use refocus_machines::Calculus;
 use refocus_machines::term::{Program, Span};
 use rustc_hash::FxHashSet;
 
@@ -54,6 +55,7 @@ const SHARED: &[&str] = &[
     include_str!("library/format.rkt"),
     include_str!("library/reader.rkt"),
     include_str!("library/contexts.rkt"),
+    include_str!("library/slices.rkt"),
     include_str!("library/control.rkt"),
     include_str!("library/parameters.rkt"),
     include_str!("library/tables.rkt"),
@@ -84,25 +86,37 @@ type Features<'a> = FxHashSet<&'a str>;
 /// What a session prints just before its latest input.
 pub const LATEST: &str = "\0latest\0";
 
+/// A program, and the same one for the machines that have no named prompts, if that differs.
+pub type Encoded = (Program, Option<Program>);
+
+/// Which machines a program is encoded for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Machines {
+    #[default]
+    All,
+    /// This saves the time of a second encoding.
+    OnlyDefault,
+}
+
 /// Reads the program in `root`, and adds the library, it and the files that it needs to `sources`.
 pub fn load(
     root: File,
-    dialect: Dialect,
+    (dialect, machines): (Dialect, Machines),
     sources: &mut Sources,
     read: &source::Reader,
-) -> Result<Program, Vec<Diagnostic>> {
+) -> Result<Encoded, Vec<Diagnostic>> {
     let dialect = Dialect::declared(&root).unwrap_or(dialect);
-    program(Root::File(root), dialect, sources, read)
+    program(Root::File(root), (dialect, machines), sources, read)
 }
 
 /// The inputs of a REPL so far as one script, which prints its values. There is at least one.
 pub fn load_session(
     inputs: &[File],
-    dialect: Dialect,
+    (dialect, machines): (Dialect, Machines),
     sources: &mut Sources,
     read: &source::Reader,
-) -> Result<Program, Vec<Diagnostic>> {
-    program(Root::Session(inputs), dialect, sources, read)
+) -> Result<Encoded, Vec<Diagnostic>> {
+    program(Root::Session(inputs), (dialect, machines), sources, read)
 }
 
 /// Whether more text at the end could make `text` whole.
@@ -152,31 +166,36 @@ fn library<'a>(
 
 fn program(
     root: Root,
-    dialect: Dialect,
+    (dialect, machines): (Dialect, Machines),
     sources: &mut Sources,
     read: &source::Reader,
-) -> Result<Program, Vec<Diagnostic>> {
+) -> Result<Encoded, Vec<Diagnostic>> {
     let (arena, is_session) = (Bump::new(), matches!(root, Root::Session(_)));
     let library = library(dialect, sources, &arena).map_err(|error| vec![error])?;
     let path = root.last().path.as_ref().unwrap_or(&root.last().name).display().to_string();
     let (files, mut errors) = Files::read(root, dialect, sources, read, &arena)?;
-    let mut features = Features::from_iter(files.root().language.features().iter().copied());
-    features.extend(is_session.then_some("session"));
-    loop {
-        let _span = tracing::info_span!("expand").entered();
-        let (module, lacked) = match expand::module(&library, &files, &features, &arena) {
-            Ok(expanded) if errors.is_empty() => expanded,
-            expanded => {
-                errors.extend(expanded.err().into_iter().flatten());
-                errors.iter_mut().for_each(|error| dialect.name_itself(error));
-                return Err(in_order(errors));
+    let mut encode = |extra: Option<&'static str>| {
+        let mut features = Features::from_iter(files.root().language.features().iter().copied());
+        features.extend(is_session.then_some("session").into_iter().chain(extra));
+        loop {
+            let _span = tracing::info_span!("expand").entered();
+            let (module, lacked) = match expand::module(&library, &files, &features, &arena) {
+                Ok(expanded) if errors.is_empty() => expanded,
+                expanded => {
+                    errors.extend(expanded.err().into_iter().flatten());
+                    errors.iter_mut().for_each(|error| dialect.name_itself(error));
+                    return Err(in_order(std::mem::take(&mut errors)));
+                }
+            };
+            let program = lower::program(&module, &mut features, sources, &path);
+            if features.is_disjoint(&lacked) {
+                return program.map_err(|error| vec![error]);
             }
-        };
-        let program = lower::program(&module, &mut features, sources, &path);
-        if features.is_disjoint(&lacked) {
-            return program.map_err(|error| vec![error]);
         }
-    }
+    };
+    let program = encode(None)?;
+    let has_named_prompts = machines == Machines::All && Calculus::MuTp.obstacle(&program).is_some();
+    Ok((program, has_named_prompts.then(|| encode(Some("flat"))).transpose()?))
 }
 
 fn outside(what: &str, span: Span) -> Diagnostic {

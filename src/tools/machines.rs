@@ -24,7 +24,7 @@ pub fn table(input: Option<&Input>) -> String {
 
 /// Why the machine refuses the program, if it does.
 pub fn objection(calculus: Calculus, input: &Input) -> Option<String> {
-    let (span, construct) = obstacle(calculus, input)?;
+    let (span, construct) = obstacle(calculus, input.on(calculus))?;
     let place = input.sources.position(span).map_or(String::new(), |place| format!(" at {place}"));
     Some(format!("{}{place} needs {}", culprit(span, input), needed(construct)))
 }

@@ -55,16 +55,14 @@ impl Transforming {
         }
         printable("the transform", GROWTH * input.size())?;
         let first = choose(self.machine, input)?;
-        let accepting: Vec<_> = self
-            .machine
-            .map_or_else(|| Calculus::accepting(&input.program).collect(), |_| vec![first]);
+        let accepting = self.machine.map_or_else(|| input.machines(), |_| vec![first]);
         let wanted = |variant: &&Variant| {
-            accepting.contains(&variant.calculus)
-                && self.transform.is_none_or(|transform| transform == variant.transform)
+            self.transform.is_none_or(|transform| transform == variant.transform)
                 && (self.stage == Stage::Lambda || variant.transform.is_through_dynamic_binding())
         };
         let help = "`refocus cps --list` with the program says which transforms fit it";
-        let Some(variant) = VARIANTS.iter().find(wanted) else {
+        let of_machine = |&machine| VARIANTS.iter().filter(move |it| it.calculus == machine);
+        let Some(variant) = accepting.iter().flat_map(of_machine).find(wanted) else {
             let name = self
                 .transform
                 .map_or(String::new(), |transform| format!(" `{}`", transform.name()));
@@ -76,6 +74,7 @@ impl Transforming {
             )
             .into());
         };
+        let input = input.on(variant.calculus);
         let fit = if self.unapplied { Variant::fit_unapplied } else { Variant::fit };
         match (fit(*variant, &input.program), self.stage) {
             (Fit::No(why), _) => {
@@ -107,7 +106,7 @@ pub fn list(input: Option<&Input>) -> String {
     let mut columns = vec![("machine", false), ("transform", false), ("figures", false)];
     columns.extend(input.is_some().then_some(("fits", false)));
     let row = |variant: &Variant| {
-        let fit = input.map(|input| match variant.fit(&input.program) {
+        let fit = input.map(|input| match variant.fit(&input.on(variant.calculus).program) {
             Fit::Yes => "yes".into(),
             Fit::Unless(when) => format!("unless {when}"),
             Fit::No(why) => format!("no: {why}"),

@@ -15,6 +15,7 @@ pub const SMALL: usize = 24;
 pub struct Summary {
     pub calls: u32,
     pub is_value: bool,
+    pub is_rare: bool,
     /// Whether its calls can lead back to it, and whether one does so at once.
     pub is_recursive: bool,
     pub calls_itself: bool,
@@ -31,11 +32,11 @@ pub struct Summary {
 
 impl Summary {
     pub fn is_called_once(&self) -> bool {
-        self.calls == 1 && !self.is_value && !self.calls_itself
+        self.calls == 1 && !self.is_value && !self.calls_itself && !self.is_rare
     }
 
     pub fn is_small(&self) -> bool {
-        !self.is_recursive && self.size <= SMALL
+        !self.is_recursive && !self.is_rare && self.size <= SMALL
     }
 }
 
@@ -116,7 +117,7 @@ fn summaries(body: &Body) -> Vec<Summary> {
 /// The summary of a function as if it called nothing.
 fn alone(id: FunctionId, function: &Function) -> Summary {
     let is_steady = vec![true; function.slots().count()];
-    let mut summary = Summary { is_calm: true, is_steady, ..Summary::default() };
+    let mut summary = Summary { is_calm: true, is_rare: function.is_rare, is_steady, ..Summary::default() };
     for block in &function.blocks {
         summary.size += match block.exit.transfer {
             // These cost next to nothing where it matters: see `emit`.

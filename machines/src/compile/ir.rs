@@ -426,6 +426,8 @@ pub struct Function {
     /// Whether it can mention itself, before closure conversion.
     pub recursive: bool,
     pub prelude: bool,
+    /// It is never copied, so that it leaves its callers small.
+    pub is_rare: bool,
 }
 
 impl Function {
@@ -505,6 +507,7 @@ impl Body {
             lazy_entry: None,
             recursive: false,
             prelude: false,
+            is_rare: false,
         };
         let id = FunctionId(append(&mut self.functions, function));
         self.vars[var.index()] = Binding::Function(id);

@@ -79,6 +79,12 @@ fn argument(blocks: &[Block], block: &Block, constants: &Constants, header: Head
     if let Transfer::Give(Target::Label(next)) = first.exit.transfer {
         first = bare(next).filter(passes_on)?;
     }
+    // A wrapper fails the test for another kind of object, such as the one for several values.
+    if let Transfer::Branch { test: Test::Has(other), no, .. } = first.exit.transfer
+        && other != header
+    {
+        first = bare(no).filter(|next| next.exit.args == first.exit.args)?;
+    }
     let Transfer::Branch { test: Test::Has(has), yes, .. } = first.exit.transfer else {
         return None;
     };

@@ -18,7 +18,7 @@ pub mod wrapper;
 use std::borrow::Cow;
 use std::ops::Index;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use builtin::Builtin;
 pub use calculus::{Calculus, Construct};
@@ -292,6 +292,8 @@ pub struct Nodes {
     pub performs: FxHashMap<CommandId, Perform>,
     /// Those of each [`Term::Operator`], for the direct semantics.
     pub operands: FxHashMap<TermId, Operands>,
+    /// The functions that are called only off the common path. This changes no meaning either.
+    pub rare: FxHashSet<Name>,
 }
 
 #[derive(Clone, Copy, Debug)]

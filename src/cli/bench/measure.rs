@@ -149,7 +149,7 @@ fn in_process(
             let _ = ended.recv_timeout(args.timeout);
             overdue.store(true, Ordering::Relaxed);
         });
-        calculus.machine().run(&case.input.program, &settings, &mut printed)
+        calculus.machine().run(&case.input.on(calculus).program, &settings, &mut printed)
     });
     match outcome.answer {
         Ok(answer) => {
@@ -166,7 +166,7 @@ fn in_process(
         }
         Err(failure) => {
             bar.finish_and_clear();
-            Err(report::failure(&failure, &case.input, &settings))
+            Err(report::failure(&failure, case.input.on(calculus), &settings))
         }
     }
 }

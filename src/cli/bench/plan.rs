@@ -92,7 +92,7 @@ pub(super) fn cases(args: &Bench) -> Result<Vec<Case>, Status> {
             if machines.is_empty() {
                 // A workload that was asked for by name gets the reason.
                 if named {
-                    machines::choose(args.machine[0], &input)?;
+                    machines::choose(args.machine[0], input.on(Calculus::Lambda))?;
                 }
                 refused.push(file.name.display().to_string());
                 continue;
@@ -144,7 +144,7 @@ fn chosen(wanted: &[Option<Calculus>], input: &Input) -> Vec<Calculus> {
             || wanted.contains(&Some(calculus))
             || index == 0 && wanted.contains(&None)
     };
-    Calculus::accepting(&input.program)
+    input.machines().into_iter()
         .enumerate()
         .filter(is_wanted)
         .map(|(_, calculus)| calculus)

@@ -243,6 +243,7 @@ impl<'a> State<'a> {
     /// Lends the session's sources to `act`.
     fn with<T>(&mut self, loaded: Loaded, act: impl FnOnce(&mut Self, &Input) -> T) -> T {
         let input = Input {
+            flat: None,
             program: loaded.program,
             sources: std::mem::take(&mut self.session.sources),
             is_racket: false,

@@ -63,6 +63,8 @@ pub struct Options<'a> {
     pub library: bool,
     /// Warn if `main` has more parameters than there are arguments.
     pub counts_arguments: bool,
+    /// Only the program's default machine will run it.
+    pub default_machine: bool,
 }
 
 impl Options<'_> {

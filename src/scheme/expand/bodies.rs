@@ -155,7 +155,7 @@ impl<'a> Expander<'a> {
             ("%if", [feature, yes, no]) => {
                 pending.push(if self.has(feature.word()) { *yes } else { *no })
             }
-            ("%module" | "%share" | "%alias" | "%inline", _) => {
+            ("%module" | "%share" | "%alias" | "%inline" | "%rare", _) => {
                 self.library_directive(special, operands)?
             }
             _ => items.push(Item::Expression(form)),

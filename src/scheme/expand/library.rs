@@ -130,7 +130,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// `%module`, `%share`, `%alias` and `%inline`.
+    /// `%module`, `%share`, `%alias`, `%rare` and `%inline`.
     pub(super) fn library_directive(
         &mut self,
         special: &str,
@@ -146,6 +146,12 @@ impl<'a> Expander<'a> {
             }
             ("%alias", [new, old]) => {
                 self.bind(new, self.meaning(old).ok_or_else(|| self.unbound(old))?)?
+            }
+            ("%rare", _) => {
+                for function in operands {
+                    let function = self.library_variable(function.word());
+                    self.variables[function.index()].is_rare = true;
+                }
             }
             ("%inline", [function, rules @ ..]) => {
                 let index = self.parse_rules(

@@ -158,6 +158,7 @@ impl<'a> Expander<'a> {
             origin,
             is_assigned: false,
             escapes: false,
+            is_rare: false,
             is_early: false,
             is_shared: false,
             fallback: None,

@@ -7,7 +7,7 @@ use refocus_machines::term::{Binary, Builtin, Span};
 use super::quote::atom;
 use super::scope::Binding;
 use super::{Expanded, Expander, bad};
-use crate::scheme::ir::{Atom, CoTerm, Compound, Expr, Form, Primitive, Shape};
+use crate::scheme::ir::{Atom, CoTerm, Command, Compound, Expr, Form, Primitive, Shape, Var};
 use crate::scheme::syntax::{Datum, Syntax};
 
 const OPERATIONS: &[(&str, Primitive)] = &[
@@ -46,6 +46,7 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
         "%lambda",
         "%match",
         "%mu",
+        "%named",
         "%void",
         "%use",
         "%if",
@@ -54,6 +55,7 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
         "%share",
         "%alias",
         "%inline",
+        "%rare",
         "%instance",
     ];
     static BUILTINS: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -116,19 +118,14 @@ impl<'a> Expander<'a> {
             ("%instance", [Syntax { datum: Datum::Integer(index), .. }, parts @ ..]) => {
                 return Ok(self.tagged(self.layouts[*index as usize].tag, parts, whole.span));
             }
-            ("%mu", [binder, target, body]) => self.scoped(|this| {
+            ("%named", [name]) => Form::Primitive(Primitive::Prompt(name.word()), &[]),
+            ("%mu", [binder, command, body]) => self.scoped(|this| -> Expanded<_> {
                 let binder = match binder.word() {
                     "_" => None,
-                    "tp" => Some(CoTerm::Tp),
+                    "" | "tp" => Some(this.co_term(binder)?),
                     _ => Some(CoTerm::Var(this.declare(binder)?)),
                 };
-                let target = match (target.word(), this.meaning(target)) {
-                    ("tp", _) => CoTerm::Tp,
-                    ("*", _) => CoTerm::Top,
-                    (_, Some(Binding::Variable(var))) => CoTerm::Var(var),
-                    _ => return Err(bad("a co-term", target)),
-                };
-                Ok(Form::Mu(binder, target, this.expression(body)))
+                Ok(Form::Mu(binder, this.command(command)?, this.expression(body)))
             })?,
             ("%match", [subject, arms @ ..]) => {
                 let subject = self.expression(subject);
@@ -154,6 +151,34 @@ impl<'a> Expander<'a> {
             }
         };
         Ok(self.node(form, whole.span))
+    }
+
+    fn bound(&mut self, name: &Syntax<'a>) -> Expanded<Var> {
+        match self.meaning(name) {
+            Some(Binding::Variable(var)) => Ok(var),
+            _ => Err(bad("a variable", name)),
+        }
+    }
+
+    fn co_term(&mut self, syntax: &Syntax<'a>) -> Expanded<CoTerm> {
+        Ok(match (syntax.word(), syntax.list()) {
+            ("tp", _) => CoTerm::Tp,
+            ("*", _) => CoTerm::Top,
+            (_, Some([_, prompt])) => CoTerm::Prompt(self.bound(prompt)?),
+            _ => CoTerm::Var(self.bound(syntax)?),
+        })
+    }
+
+    fn command(&mut self, syntax: &Syntax<'a>) -> Expanded<Command> {
+        Ok(match syntax.list() {
+            Some([head, prompt, segment]) if head.word() == "%out" => {
+                let prompt = self.bound(prompt)?;
+                let segment = (segment.word() != "_").then(|| self.declare(segment));
+                Command::Leave(prompt, segment.transpose()?)
+            }
+            Some([_, segment, to]) => Command::Send(Some(self.bound(segment)?), self.co_term(to)?),
+            _ => Command::Send(None, self.co_term(syntax)?),
+        })
     }
 
     /// One of the core's equalities, which with an atom is a pattern.

@@ -6,8 +6,8 @@
 (%module r7rs)
 
 (define %no-handlers (%cell '()))
-(define (%current-handlers) (%get (%binding %handlers %no-handlers)))
-(define (%under handlers body) (%binding-all (%rebind (%local-bindings) %handlers (%cell handlers)) body))
+(define (%current-handlers) (%get (%binding 3 %no-handlers)))
+(define (%under handlers body) (%binding-all #f (%list (%tuple 3 (%cell handlers))) body))
 
 (define (%condition kind text) (Condition~ kind (%string text) '()))
 (define (error@r7rs [message "error"] . irritants) (raise (Condition~ Fail message irritants)))
@@ -33,9 +33,7 @@
     [_ (%++ #"uncaught exception: " (%brief value))]))
 
 ;; As in Guile, the `after` thunks run once an error has been reported.
-(define (%unwound message)
-  (let search ([node (%get %context)])
-    (%match (%kind node) [#f message] [(Wind _ _) (%warn message) (exit@r7rs 1)] [_ (search (%below node))])))
+(define (%unwound message) (if (%wind-of (%get %context)) (begin (%warn message) (exit@r7rs 1)) message))
 
 ;; It gives the message that ends the run, unless a handler jumps.
 (define (%raise-in-scheme value)
@@ -77,14 +75,16 @@
 
 ;; The clauses run outside the body. If none fits, `again` goes back in to raise the same object there.
 (define (%guarding clauses body)
-  (let* ([key (%cell #f)] [entry (%entry key (Prompt (%lambda (next) (%call next)) 1))])
+  (let ([key (%fresh-prompt)] [own (%cell #f)])
+    (define (enter body) (%match (%enter-as own key Catches key body) [(Left next) (%call next)] [result (%opaque result)]))
     (define (handler raised)
       (%call (%with-frames back
-               (let* ([path (%extent (%find key))]
-                      [reraise (%lambda () (%call back (%lambda () (raise-continuable raised))))]
-                      [again (%lambda () (%count-jump!) (%enter entry (%lambda () (%rewind path reraise))))])
-                 (%abort key (%lambda () (%call clauses raised again)))))))
-    (%enter entry (%lambda () (%with-handler handler body)))))
+               (%take-off (%find key)
+                          (%lambda (slice stop)
+                            (let* ([reraise (%lambda () (%call back (%lambda () (raise-continuable raised))))]
+                                   [again (%lambda () (enter (%lambda () (%resume slice reraise))))])
+                              (%leave stop (Left (%lambda () (%call clauses raised again))))))))))
+    (enter (%lambda () (%with-handler handler body)))))
 
 (define-syntax-rule (assert test message ...) (or test (error@r7rs "assertion failed:" 'test)))
 
@@ -148,7 +148,7 @@
   (%delimit tag (%lambda (result) (%apply handler (%listed result))) (%lambda () (thunk))))
 
 (define (abort-to-prompt tag . all)
-  (%with-frames back (%abort-to #"abort-to-prompt" tag (%cons (%composable back tag) all))))
+  (%with-frames back (%abort-with back #"abort-to-prompt" tag (%lambda (k) (%cons k all)))))
 (define (abort@r7rs . all) (apply abort-to-prompt %default all))
 (define (reset* thunk) (reset (thunk)))
 (define (shift* receiver) (shift k (receiver k)))

@@ -1,263 +1,284 @@
-;;; The general encoding of continuations.
+;;; The context of a program: its prompts, winds, handlers, parameters and marks.
 ;;;
-;;; A context is frames, divided by entries. An entry is `Entry~{key, kind}`, and its kind is
+;;; The machine holds the frames. Each *entry* of the context is a binding on its meta-stack, and also a node in the list
+;;; `%context`, which says what the binding is. So the library can ask what a jump would cross without making the jump.
+;;; The kinds of entry are
 ;;;
-;;;   (Prompt handler copies)   also for `let/ec` and the handlers of exceptions, under keys of their own
-;;;   (Wind before after)
-;;;   (Calls handler)           a handler of exceptions that runs where the exception is raised
-;;;   Barrier
-;;;   Seam                      where a composable continuation was called
+;;;   Default, Handled, Module   a prompt, with the default handler, with another, or around a form of the module
+;;;   Reset                      a `reset` that `%record!` has given an entry
+;;;   Catches                    `with-handlers`, `let/ec` or `guard`
+;;;   (Calls handler)            a handler of exceptions that runs where the exception is raised
+;;;   (Wind before after), Barrier
+;;;   (Binds changes)            Scheme's `parameterize`
+;;;   (Yields state)             a generator
+;;;   Seam                       where a composable continuation was called
 ;;;
-;;; Each entry is a binding of t̂p. `%context` is the node of the innermost one. A node has an `outside`,
-;;; which runs a thunk in the frames that wait for the entry, so a capture pops nothing. A program with
-;;; no prompt of its own keeps the frames there alone, and runs on λμ.
+;;; The commonest things need no entry. A `reset` only binds t̂p, as it does in a program that has nothing else. Marks and
+;;; Racket's parameters are in `%local`, and the frame that sets one puts back what was there before.
 ;;;
-;;; Marks and parameters make no entries, so no capture pays for them. `%local` has those that are set
-;;; inside the innermost entry, and the frame that sets one puts back what was there before.
+;;; With the feature `flat`, for a machine that has no named prompts, each node holds the frames that wait for it.
 
 (%module racket/base)
 
-(define %context (%cell #f))
+(define-syntax-rule (%prompt-named name) (%if flat 'name (%named name)))
+(define-syntax-rule (%fresh-prompt) (%if flat (%cell #f) (%new_prompt (%void))))
 
-;; The marks of each frame that has set something, innermost first, and the bindings of parameters or #f.
-;; If there are any marks, the last are those of the frame directly inside the entry.
-(define-syntax-rule (%nothing-local) (%tuple '() #f))
-(define %local (%cell (%nothing-local)))
-(define-syntax-rule (%locals) (%if locals (%get %local) #f))
-(define-syntax-rule (%restore! local) (%if locals (%set! %local local) (%void)))
+(define %default-key (%prompt-named default))
+(define %handlers (%prompt-named handler))
+(define %winds (%prompt-named wind))
 
-;; #t if no frame lies inside the innermost entry, and `Marked` if the innermost frame has set
-;; something local. Lowering keeps it if the feature is `tails`.
-(define %empty (%cell #f))
-(define-syntax-rule (%empty? state) (%if tails (eq? (%get %empty) state) #f))
+;;; What is set inside the innermost entry
 
-;; How many continuations have been called. If a winding thunk called one, its context may differ.
-(define %jumps (%cell 0))
+;; `Local~{frames, bindings, top}` has the marks of each frame that has set something, and the parameters or #f. `top` is
+;; `Marked` if the innermost frame is such a one. With the feature `edges`, it is #t if the entry has no frame inside it.
+(define %nothing-local (Local~ '() #f (%if edges #t #f)))
+(define %local (%cell %nothing-local))
+(define-syntax-rule (%locals) (%if locals (%get %local) %nothing-local))
+(define-syntax-rule (%bare?) (%if locals (%prim_same (%get %local) %nothing-local) #t))
 
-(define %default-key 0)
-(define %handlers -1)
-(define %no-key -2)
+;; It is #t if there is a `reset` inside the innermost entry. Otherwise it is the slice that `call/cc` last took, or #f if
+;; anything but the frames may have changed since.
+(define %inside (%cell #f))
+(define-syntax-rule (%in-reset?) (%if edges #f (%if resets (eq? (%get %inside) #t) #f)))
 
-;; Scheme's `call/cc` sees no prompt but that of its top-level form, whose node is in `%base`.
-(define %form-key -3)
-(define %base (%cell #f))
+(define-syntax-rule (%restore! local) (begin (%if locals (%set! %local local) (%void)) (%set! %inside #f)))
 
-(define (%entry key kind) (%use control) (%use general) (Entry~ key kind))
+;; Lowering puts these around an expression that a frame waits for, if it may ask for `top`.
+(define (%wait) (%match (%get %local) [(Local~ _ _ #f) #f] [local (and (not (%in-reset?)) (%covered local))]))
+(define (%covered local) (%match local [(Local~ frames bindings _) (%restore! (Local~ frames bindings #f)) local]))
+(define (%waited local) (when local (%restore! local)))
+(%rare %covered)
 
-;; The context is a list of nodes, one for each entry, from the innermost outward. It ends in #f.
-;; A node is `Node~{entry, outside, empty, local, bindings, below, further, depth}`:
-;;
-;;   entry      the entry itself
-;;   outside    a function that runs a thunk in the frames that wait for the entry
-;;   empty      what `%empty` held just outside the entry; leaving the entry puts it back
-;;   local      what `%local` held there; leaving the entry puts that back too
-;;   bindings   the bindings of all the parameters that are in force there
-;;   below      the next node outward, or #f
-;;   further    the next node outward that has a key, or #f. A search for a prompt follows this
-;;              field, and so never visits a wind, a barrier or a seam.
-;;   depth      how many nodes lie below
-;;
-;; `%push!` makes a node on top of `below`, and makes it the context. It is given the first four
-;; fields, and works out the others from `below`.
-(define-syntax-rule (%push! entry outside empty local below)
-  (%set! %context
-         (%match below
-           [(Node~ (Entry~ below-key _) _ _ _ below-bindings _ below-further below-depth)
-            (Node~ entry outside empty local
-                   (%inherited local below-bindings)
-                   below
-                   (if (%prim_same below-key %no-key) below-further below)
-                   (%+ below-depth 1))]
-           ;; Nothing lies below: this is the outermost node.
-           [_ (Node~ entry outside empty local (%inherited local '()) #f #f 0)])))
-
-;; A step is the first four fields of a node. `%push!` works out the rest, so a step is all that is
-;; needed to enter the entry again on top of another context.
-(define (%step node)
-  (%match node [(Node~ entry outside empty local _ _ _ _) (%tuple entry outside empty local)]))
-
-;; Single fields of a node and of its entry. `%kind` also takes the empty context, and gives #f.
-(define (%below node) (%match node [(Node~ _ _ _ _ _ below _ _) below]))
-(define (%depth node) (%match node [(Node~ _ _ _ _ _ _ _ depth) depth]))
-(define (%kind node) (%match node [(Node~ (Entry~ _ kind) _ _ _ _ _ _ _) kind] [_ #f]))
-(define (%key-of node) (%match node [(Node~ (Entry~ key _) _ _ _ _ _ _ _) key]))
-
-(define (%pop!)
-  (%match (%get %context)
-    [(Node~ _ _ empty local _ below _ _) (%set! %context below) (%set! %empty empty) (%restore! local)]))
-
-(define-syntax-rule (%start-afresh!) (begin (%set! %empty #t) (%restore! (%nothing-local))))
-
-;; Calls the thunk `body` inside `entry`.
-(define (%enter entry body)
-  (%mu here here
-       (let ([local (%locals)] [below (%get %context)])
-         (%push! entry (%lambda (next) (%mu _ here (%call next))) (%get %empty) local below)
-         (%start-afresh!)
-         (%if delimited
-              (%match (%opaque (%mu tp tp (%call body)))
-                [(Left next) (%pop!) (%call next)]
-                [result (%pop!) (%opaque result)])
-              (%mu _ * (%match (%opaque (%call body)) [result (%leave (%lambda () (%opaque result)))]))))))
-
-;; Drops the innermost entry with the frames inside it, and calls `next`.
-(define (%leave next)
-  (%if delimited
-       (%mu _ tp (Left next))
-       (%match (%get %context) [(Node~ _ outside _ _ _ _ _ _) (%pop!) (%call outside next)])))
-
-;; Calls `body` with `entry` in place of the innermost one, which has no frame inside it.
-(define (%replace entry body)
-  (%match (%get %context) [(Node~ _ outside empty local _ below _ _) (%push! entry outside empty local below)])
-  (%call body))
+(define-syntax-rule (%track-edges) (begin (%use edges) (%use locals) (%use tails)))
 
 ;; Calls `body` with `marks` in the innermost frame that sets something, and with `bindings`.
 (define-syntax-rule (%locally (marks bindings) new-marks new-bindings body)
-  (%match (%get %local)
-    [(%tuple frames bindings)
-     (%use locals)
-     (%use control)
-     (%use general)
-     (if (%empty? Marked)
-         (%match frames
-           [(%link marks outer) (%set! %local (%tuple (%link new-marks outer) new-bindings)) (%call body)])
-         (let ([marks '()] [outer (if (and (null? frames) (not (%empty? #t))) (%list '()) frames)])
-           (%in-frame (%tuple (%link new-marks outer) new-bindings) body)))]))
+  (begin
+    (%use locals) (%use tails) (%use control) (%use general)
+    (%record!)
+    (%match (%get %local)
+      [(Local~ frames bindings Marked)
+       (%restore! (Local~ (%if marks (%match frames [(Frame!~ marks outer _) (Frame!~ new-marks outer '())]) '())
+                          new-bindings Marked))
+       (%call body)]
+      [(Local~ frames bindings is-edge?)
+       ;; The last frame with marks is the one directly inside the entry, even if it has none.
+       (let ([marks '()] [outer (%if marks (if (and (null? frames) (not is-edge?)) (Frame!~ '() '() '()) frames) '())])
+         (%in-frame (Local~ (%if marks (Frame!~ new-marks outer '()) '()) new-bindings Marked) body))])))
 
 (define (%in-frame local body)
-  (let ([outer (%get %local)] [empty (%get %empty)])
-    (%set! %local local)
-    (%set! %empty Marked)
-    (%match (%opaque (%call body)) [result (%set! %local outer) (%set! %empty empty) (%opaque result)])))
+  (let ([outer (%get %local)])
+    (%restore! local)
+    (%match (%opaque (%call body)) [result (%restore! outer) (%opaque result)])))
+
+;;; Nodes
+
+;; A node is `Node~{key, kind, exit, own, local, below, further, wind, depth, bindings, seen}`:
+;;
+;;   key        what a search finds it by, or #f
+;;   exit       the prompt that it binds; with `flat`, a function that returns to the frames that wait for it
+;;   own        a cell that its copies share, and that tells it from every other entry. See `%loose?` for its content.
+;;   local      what `%local` held just outside the entry; leaving the entry puts it back
+;;   below      the next node outward
+;;   further    the next node outward that has a key, or #f
+;;   wind       the next wind or barrier outward, or #f
+;;   depth      how many nodes lie below
+;;   bindings   the parameters that are in force just inside the entry
+;;   seen       a cell of the marks that searches have found outside the entry
+(define %root (Node~ #f Root #f (%cell #f) %nothing-local #f #f #f 0 '() (%cell '())))
+(define %context (%cell %root))
+
+(define (%key-of node) (%match node [(Node~ key _ _ _ _ _ _ _ _ _ _) key]))
+(define (%kind node) (%match node [(Node~ _ kind _ _ _ _ _ _ _ _ _) kind]))
+(define (%exit-of node) (%match node [(Node~ _ _ exit _ _ _ _ _ _ _ _) exit]))
+(define (%own node) (%match node [(Node~ _ _ _ own _ _ _ _ _ _ _) own]))
+(define (%outer-local node) (%match node [(Node~ _ _ _ _ local _ _ _ _ _ _) local]))
+(define (%below node) (%match node [(Node~ _ _ _ _ _ below _ _ _ _ _) below]))
+(define (%further node) (%match node [(Node~ _ _ _ _ _ _ further _ _ _ _) further]))
+(define (%outer-wind node) (%match node [(Node~ _ _ _ _ _ _ _ wind _ _ _) wind]))
+(define (%depth node) (%match node [(Node~ _ _ _ _ _ _ _ _ depth _ _) depth]))
+
+;; The first wind or barrier, from `node` outward.
+(define (%wind-of node)
+  (%if winds (%match (%kind node) [(Wind _ _) node] [Barrier node] [_ (%outer-wind node)]) #f))
+
+(define (%node key kind exit own local below)
+  (%match below
+    [(Node~ below-key _ _ _ _ _ further _ depth bindings _)
+     (Node~ key kind exit own local below (if below-key below further) (%wind-of below) (%+ depth 1)
+            (%inherited kind local bindings) (%if marks (%cell '()) #f))]))
+
+;; Whether bindings that have no entry may lie directly inside `node`. Those end with no code to notice it.
+(define (%loose? node) (%get (%own node)))
+(define (%loosen! node) (%set! (%own node) #t) (%set! %inside #f))
 
 ;; The first node of `key`, from `node` outward.
 (define (%search-from node key)
   (%match node
-    [(Node~ (Entry~ own _) _ _ _ _ _ further _) (if (%prim_same own key) node (%search-from further key))]
+    [(Node~ own _ _ _ _ _ further _ _ _ _) (if (%prim_same own key) node (%search-from further key))]
     [_ #f]))
 
+;; Scheme's `call/cc` sees no prompt but that of its top-level form, which has the key `Form`.
+(define %form-node (%cell #f))
+
 (define (%find key)
-  (if (%if scheme (%prim_same key %form-key) #f) (%get %base) (%search-from (%get %context) key)))
+  (%record!)
+  (%match key [Form (%get %form-node)] [_ (%search-from (%get %context) key)]))
 
-;; The steps from just inside `stop` to `node`, outermost first.
-(define (%path node stop)
-  (let gather ([node node] [inner '()])
-    (if (%prim_same node stop) inner (gather (%below node) (%link (%step node) inner)))))
+;;; Entering and leaving
 
-(define (%extent stop) (%path (%get %context) stop))
+(define-syntax-rule (%push! key kind exit own)
+  (begin (%set! %context (%node key kind exit own (%locals) (%get %context)))
+         (%restore! %nothing-local)))
 
-(define (%has-barrier? path)
-  (%if Barrier
-       (%match path [(%link (%tuple (Entry~ _ Barrier) _ _ _) _) #t] [(%link _ inner) (%has-barrier? inner)] [_ #f])
-       #f))
+;; `bound` makes the binding, and evaluates `body` in it. The value is that of `body`, or what `%leave` sends.
+(define-syntax-rule (%entering key kind exit own body bound)
+  (begin
+    (%use control) (%use general)
+    (%match (%opaque
+             (%if flat
+                  (%mu here * (begin (%push! key kind (%lambda (result) (%mu _ here result)) own) (%ending body)))
+                  (begin (%push! key kind exit own) bound)))
+      [result (%match (%get %context)
+                [(Node~ _ _ _ _ local below _ _ _ _ _) (%set! %context below) (%restore! local)])
+              (%opaque result)])))
 
-;; Leaves the innermost entry. If its `after` thunk called a continuation, `again` goes on in place
-;; of `next`.
+(define-syntax-rule (%ending body) (%match (%opaque body) [result (%leave (%get %context) result)]))
+
+(define (%enter-as own key kind exit body)
+  (%record!)
+  (%entering key kind exit own (%call body) (%mu (^ exit) (^ exit) (%call body))))
+
+(define (%enter key kind exit body) (%enter-as (%cell #f) key kind exit body))
+
+;; Frames inside a prompt end in t̂p and not in its tag, so that a composable continuation can return without a prompt.
+(define-syntax-rule (%under-prompt exit body) (%mu tp tp (%mu (^ exit) tp body)))
+
+(define (%enter-prompt key kind exit body)
+  (%entering key kind exit (%cell #f) (%call body) (%under-prompt exit (%call body))))
+
+(define (%enter-seam body) (%entering #f Seam #f (%cell #f) (%call body) (%mu tp tp (%call body))))
+
+;; Drops the entry `node` with all that is inside it, and gives `result` as its value. No wind is noticed.
+(define (%leave node result)
+  (let ([exit (%exit-of node)])
+    (%set! %context node)
+    (%if flat (%call exit result) (%mu _ (^ exit) result))))
+
+;; Drops all that is inside the prompt `node`, and calls `next` there.
+(define (%within node next)
+  (let ([exit (%exit-of node)])
+    (%set! %context node)
+    (%restore! %nothing-local)
+    (%if flat (%mu _ * (%ending (%call next))) (%mu _ (%out exit _) (%mu (^ exit) tp (%call next))))))
+
+;; `enter` binds t̂p.
+(define (%resetting enter)
+  (%use control) (%use delimited) (%use resets)
+  (%if flat (%track-edges) (%void))
+  (if (eq? (%get %inside) #t)
+      (%call enter)
+      (begin (%set! %inside #t) (begin0 (%call enter) (%set! %inside #f)))))
+
+;; Whatever needs the innermost `reset` to have an entry does this first. It moves the present frames into a new prompt
+;; directly inside that one, which no program can notice. `(Left next)` takes it away again.
+(define-syntax-rule (%record!) (if (%in-reset?) (%promote) (%void)))
+
+(define (%promote)
+  (%mu here tp
+       (%match (%enter-prompt %default-key Reset %default-key (%lambda () (%mu _ here (%void))))
+         [(Left next) (%set! %inside #t) (%opaque (%call next))]
+         [result (%set! %inside #t) (%opaque result)]))
+  (%void))
+(%rare %promote)
+
+;;; Winds
+
+(define (%wind own kind body)
+  (%use winds)
+  (%match (%enter-as own #f kind %winds body) [(Left next) (%call next)] [result (%opaque result)]))
+
+;; Leaves the innermost wind. If its `after` thunk returns to another context, `again` goes on in place of `next`.
 (define (%unwind-one next again)
-  (%match (%kind (%get %context))
-    [(Wind _ after)
-     (%leave (%lambda ()
-               (let ([jumps (%get %jumps)])
-                 (after)
-                 (%call (if (%= jumps (%get %jumps)) next again)))))]
-    [_ (%leave next)]))
+  (let ([wind (%wind-of (%get %context))])
+    (%leave wind
+            (Left (%lambda ()
+                    (%match (%kind wind) [(Wind _ after) (after) (%void)] [_ (%void)])
+                    (%record!)
+                    (%call (if (%prim_same (%get %context) (%below wind)) next again)))))))
+(%rare %unwind-one)
 
-;; Leaves all that is inside the prompt of `key`, and calls `next` there.
-(define (%unwind key next)
-  (if (%prim_same (%key-of (%get %context)) key)
-      (%call next)
-      (%unwind-one (%lambda () (%unwind key next))
+(define (%winds-inside? stop) (not (%prim_same (%wind-of (%get %context)) (%wind-of stop))))
+
+;; Leaves the winds inside the entry `stop`, and gives `next` that entry.
+(define (%unwind stop next)
+  (if (%if winds (%winds-inside? stop) #f)
+      (%unwind-one (%lambda () (%unwind stop next))
                    (%lambda ()
-                     (unless (%find key)
-                       (%error Continuation
-                               #"abort-current-continuation: lost target;\n abort in progress, but the current continuation includes no prompt with\n the given tag after a `dynamic-wind' post-thunk return"))
-                     (%unwind key next)))))
+                     (%unwind (or (%find (%key-of stop))
+                                  (%error Continuation
+                                          #"abort-current-continuation: lost target;\n abort in progress, but the current continuation includes no prompt with\n the given tag after a `dynamic-wind' post-thunk return"))
+                              next)))
+      (%call next stop)))
 
-;; Puts back the entries of `path`, and calls `finish` inside them.
-(define (%rewind path finish)
-  (%match path
-    [(%link (%tuple entry outside empty local) inner)
-     (%call outside
-            (%lambda ()
-              (%set! %empty empty)
-              (%restore! local)
-              (%match entry [(Entry~ _ (Wind before _)) (before) (%void)] [_ (%void)])
-              (%enter entry (%lambda () (%rewind inner finish)))))]
-    [_ (%call finish)]))
+(define (%escape stop result) (%unwind stop (%lambda (stop) (%leave stop result))))
 
-(define (%count-jump!) (%if Wind (%set! %jumps (%+ (%get %jumps) 1)) (%void)))
+;;; Prompts
 
-;; Puts what lies from `stop` to `target` in place of all that is inside the prompt of `key`. The entries
-;; that they share stay, and the nodes that they share are not even looked at.
-(define (%jump key target stop finish)
-  (define (share present wanted)
-    (%match (%tuple present wanted)
-      [(%tuple (%link (%tuple a _ _ _) inner-present) (%link (%tuple b _ _ _) inner-wanted))
-       (if (%prim_same a b) (share inner-present inner-wanted) (cross present wanted))]
-      [_ (cross present wanted)]))
-  (define (cross present wanted)
-    (when (%has-barrier? wanted)
-      (%error Continuation #"continuation application: attempt to cross a continuation barrier"))
-    (let depart ([left present])
-      (%match left
-        [(%link _ more) (%unwind-one (%lambda () (depart more)) (%lambda () (%jump key target stop finish)))]
-        [_ (%rewind wanted finish)])))
-  (let ([prompt (%find key)])
-    (unless prompt
-      (%error Continuation #"continuation application: no corresponding prompt in the current continuation"))
-    (%count-jump!)
-    (if (%prim_same prompt stop)
-        (let meet ([a (%get %context)] [b target] [present '()] [wanted '()])
-          (cond [(%prim_same a b) (share present wanted)]
-                [(%> (%depth a) (%depth b)) (meet (%below a) b (%link (%step a) present) wanted)]
-                [else (meet a (%below b) present (%link (%step b) wanted))]))
-        (share (%extent prompt) (%path target stop)))))
-
-;; Puts `path` inside the present context.
-(define (%compose path finish)
-  (%use tails)
-  (%count-jump!)
-  (if (%empty? #t) (%rewind path finish) (%enter (%entry %no-key Seam) (%lambda () (%rewind path finish)))))
-
-;; The handler is a function of the core, `Default` or `Module`. A `Default` prompt directly inside
-;; its like is only counted, so that a loop of `shift`s does not pile them up.
+;; `handler` is a function of the core, or `Default`. A prompt with that one is never left by its own tag. So directly
+;; inside its like it needs no entry, and a loop of `shift`s piles up nothing.
 (define (%prompt key handler body)
-  (%match (%tuple handler (and (%empty? #t) (%kind (%get %context))))
-    [(%tuple Default (Prompt Default copies))
-     (if (%prim_same (%key-of (%get %context)) key)
-         (%replace (%entry key (Prompt Default (%+ copies 1))) body)
-         (%enter (%entry key (Prompt handler 1)) body))]
-    [_ (%enter (%entry key (Prompt handler 1)) body)]))
+  (%use delimited)
+  (%if flat (%track-edges) (%if edges (%use tails) (%void)))
+  (%match handler
+    [Default
+     (cond [(%if edges #f (%prim_same key %default-key)) (%resetting (%lambda () (%mu tp tp (%call body))))]
+           [(%repeats? key)
+            (%if winds (%if jumps (%renew!) (%void)) (%void))
+            (%if edges (%call body) (begin (%loosen! (%get %context)) (%under-prompt key (%call body))))]
+           [else (%new-prompt key Default (%lambda (next) (%call next)) body)])]
+    [_ (%new-prompt key Handled handler body)]))
 
-;; Takes `result`, which may be several values, to the handler of the prompt of `key`.
-(define (%abort key result)
-  (%unwind key
-           (%lambda ()
-             (%match (%kind (%get %context))
-               [(Prompt handler 1) (%leave (%lambda () (%handle key handler result)))]
-               [(Prompt handler copies)
-                (%leave (%lambda ()
-                          (%enter (%entry key (Prompt handler (%- copies 1)))
-                                  (%lambda () (%handle key handler result)))))]))))
+(define (%repeats? key)
+  (%match (%get %context)
+    [(Node~ own Default _ _ _ _ _ _ _ _ _) (and (%prim_same own key) (not (%in-reset?)) (%bare?))]
+    [_ #f]))
 
-(define (%handle key handler result)
+;; A jump shares the winds inside a prompt only with a continuation that has the very same prompt.
+(define (%renew!)
+  (%match (%get %context)
+    [(Node~ key kind exit own local below _ _ _ _ _)
+     (%set! %context (%node key kind exit (%cell (%get own)) local below))
+     (%set! %inside #f)]))
+
+(define (%new-prompt key kind handler body)
+  (%record!)
+  (%match (%enter-prompt key kind (%match key [(Named _) (%fresh-prompt)] [_ key]) body)
+    [(Left result) (%call handler result)]
+    [result (%opaque result)]))
+
+;; Calls `next` in place of all that is inside the prompt `stop`, which has no wind inside it.
+(define (%in-place stop next) (%match (%kind stop) [Reset (%leave stop (Left next))] [_ (%within stop next)]))
+
+;; Takes `result`, which may be several values, to the handler of the prompt `stop`.
+(define (%abort stop result) (%unwind stop (%lambda (stop) (%handle stop result))))
+
+(define (%handle stop result)
+  (%match (%kind stop)
+    [Default (%handle-by-default stop result)]
+    [Reset (%handle-by-default stop result)]
+    [_ (%leave stop (Left result))]))
+
+(define (%handle-by-default stop result)
   (%if scheme
-       (%match handler
-         [Default (%prompt key Default (%lambda () (%apply (lambda (k receiver) (receiver k)) (%listed result))))]
-         [Module (%stop #"abort-to-prompt: no prompt encloses this")]
-         [_ (%call handler result)])
-       (%match handler
-         [Default
-          (%match result
-            [(Values all) (%miscount 1 result)]
-            [(%procedure _ _ _) (%prompt key Default (%lambda () (result)))]
-            [_ (%wrong #"default-continuation-prompt-handler" #"(procedure-arity-includes/c 0)" result)])]
-         [Module
-          (%match result
-            [(Values all)
-             (%warn (%++ #"handler: arity mismatch;\n an abort gives the module's prompt one thunk\n  given: "
-                         (%show (%length all))))
-             (%mu _ * (%void))]
-            [_ (%prompt key Default (%lambda () (result)))
-               (%stop #"the module stops, since an abort reached its prompt")])]
-         [_ (%call handler result)])))
+       (%in-place stop (%lambda () (%apply (lambda (k receiver) (receiver k)) (%listed result))))
+       (%match result
+         [(%procedure _ _ _) (%in-place stop (%lambda () (result)))]
+         [_ (let ([complain (%lambda ()
+                              (%loosen! (%get %context))
+                              (%match result
+                                [(Values _) (%miscount 1 result)]
+                                [_ (%wrong #"default-continuation-prompt-handler"
+                                           #"(procedure-arity-includes/c 0)" result)]))])
+              ;; The error is outside the prompt, so it does not stop there.
+              (if (%prim_same (%key-of stop) %default-key) (%leave stop (Left complain)) (%within stop complain)))])))

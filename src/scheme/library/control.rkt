@@ -1,13 +1,13 @@
 ;;; The control operators.
 ;;;
-;;; A program gets the first of three encodings that has all it uses: `call/cc` alone is λμ's; with
-;;; `shift` and `reset` it is λμt̂p's; anything more is `general`, and builds on `contexts.rkt`.
+;;; `call/cc` is λμ's, and `shift` and `reset` are λμt̂p's. A program that uses anything more has the feature `general`.
+;;; Then `shift` and a jump first look whether they would cross anything, and only if so go on to `slices.rkt`.
 
 (%module racket/base)
 
-;; `stop` is the node of its prompt. It keeps its marks only if the program can ask for them.
-(define-syntax-rule (%resuming name stop code) (%procedure 1 code (Resumes name (%if inspects (%marks-to stop) #f))))
-(define-syntax-rule (%continuation name stop (result) jump) (%resuming name stop (%lambda (result) jump)))
+;; It keeps its slice only if the program can ask for its marks.
+(define-syntax-rule (%resuming name slice code) (%procedure 1 code (Resumes name (%if inspects slice #f))))
+(define-syntax-rule (%continuation name slice (result) jump) (%resuming name slice (%lambda (result) jump)))
 
 ;; What Racket calls the continuation of a `shift`.
 (define %shift-name #".../racket/control.rkt:158:23")
@@ -17,35 +17,53 @@
 ;; On λμ, the rest of the module.
 (define %next-form (%cell #f))
 
-;; With `shift` and `reset` alone, whether the nearest prompt is the module's.
-(define %outermost (%cell #t))
-
 (define (%form body)
   (%if general
-       (%enter (%entry %default-key (Prompt Module 1))
-               (%if scheme (%lambda () (%set! %base (%get %context)) (%call body)) body))
+       (%match (%enter-prompt %default-key Module (%prompt-named module)
+                              (%if scheme (%lambda () (%set! %form-node (%get %context)) (%call body)) body))
+         [(Left result) (%abort-module result)]
+         [result result])
        (%if delimited
             (%mu tp tp (%call body))
             (%mu next * (begin (%set! %next-form (%lambda () (%mu _ next (%void))))
                                (%call body)
                                (%call (%get %next-form)))))))
 
+(define (%abort-module result)
+  (%if scheme
+       (%stop #"abort-to-prompt: no prompt encloses this")
+       (%match result
+         [(Values all)
+          (%warn (%++ #"handler: arity mismatch;\n an abort gives the module's prompt one thunk\n  given: "
+                      (%show (%length all))))
+          (%mu _ * (%void))]
+         [_ (%new-prompt %default-key Default (%lambda (next) (%call next)) (%lambda () (result)))
+            (%stop #"the module stops, since an abort reached its prompt")])))
+
 ;; Reports an error and aborts to the nearest prompt. It gives back the message if the run can end
 ;; at once.
 (define (%uncaught message)
-  (%if scheme (%if Wind (%unwound message) message) (%if general
-       (let search ([node (%get %context)])
-         (%match (%kind node)
-           [(Prompt Module _) message]
-           [#f message]
-           [kind (if (or (%prim_same (%key-of node) %default-key) (%match kind [(Wind _ _) #t] [_ #f]))
-                     (begin (%warn message) (%abort %default-key void))
-                     (search (%below node)))]))
-       (%if delimited (if (%get %outermost) message (begin (%warn message) (%mu _ tp (%void)))) message))))
+  (%if scheme
+       (%if Wind (%unwound message) message)
+       (%if general
+            (let ([prompt (%find %default-key)])
+              (if (and prompt (%match (%kind prompt) [Module (%has-wind? prompt)] [_ #t]))
+                  (begin (%warn message) (%abort prompt void))
+                  message))
+            (%if delimited (if (%get %inside) (begin (%warn message) (%mu _ tp (%void))) message) message))))
+
+(define (%has-wind? stop)
+  (%if Wind (ormap (lambda (wind) (%match (%kind wind) [(Wind _ _) #t] [_ #f])) (%winds-between (%get %context) stop)) #f))
 
 ;;; Prompts and continuations
 
-(define (make-continuation-prompt-tag [name '||]) (Tag~ (%cell #f) (%name #"make-continuation-prompt-tag" name)))
+(define (make-continuation-prompt-tag [name '||]) (make-continuation-prompt-tag name))
+
+;; A profile knows a prompt by the place where it is made.
+(%inline make-continuation-prompt-tag
+  [(_) (Tag~ (%fresh-prompt) #"")]
+  [(_ name) (Tag~ (%fresh-prompt) (%name #"make-continuation-prompt-tag" name))])
+
 (define %default (Tag~ %default-key #"default"))
 (define (default-continuation-prompt-tag) %default)
 (define (continuation-prompt-tag? value) (%match value [(Tag~ _ _) #t] [_ #f]))
@@ -53,10 +71,12 @@
   (%match tag [(Tag~ key _) key] [_ (%if scheme (Named tag) (%wrong who #"continuation-prompt-tag?" tag))]))
 
 ;; The node of the prompt of `tag`.
-(define (%present who tag)
+(define (%present who tag) (%present-key who (%key who tag) tag))
+
+(define (%present-key who key tag)
   (%use control)
   (%use general)
-  (or (%find (%key who tag))
+  (or (%find key)
       (%error Continuation #"~a: no corresponding prompt in the continuation\n  tag: ~e" (%string who) tag)))
 
 (define continuation-prompt-available?
@@ -70,9 +90,7 @@
           (or (eq? tag %default) (and found (or (not stop) (%>= (%depth found) (%depth stop))))))]
        [_ (continuation-prompt-available? tag)])]))
 
-(define (%delimit tag handler body)
-  (%use delimited)
-  (%prompt (%key #"call-with-continuation-prompt" tag) handler body))
+(define (%delimit tag handler body) (%prompt (%key #"call-with-continuation-prompt" tag) handler body))
 
 (define (call-with-continuation-prompt f [tag %default] [handler #f] . arguments)
   (%function #"call-with-continuation-prompt" f)
@@ -82,51 +100,44 @@
             (if handler (%lambda (result) (%apply handler (%listed result))) Default)
             (%lambda () (%apply f arguments))))
 
-(define (%abort-to who tag all)
-  (%match (%values all) [result (%abort (%key-of (%present who tag)) result)]))
+(define (%abort-to who tag all) (%match (%values all) [result (%abort (%present who tag) result)]))
 
 (define (abort-current-continuation tag . all) (%abort-to #"abort-current-continuation" tag all))
 
-;; A continuation that is given `(Thunk next)` calls that in its place.
-(define-syntax-rule (%arriving result) (%match result [(Thunk next) (%call next)] [_ result]))
-
-;; The captures are macros, so that a profile shows them where they are written. `back` is a
-;; function of the core that returns to the frames inside the innermost entry.
-(define-syntax-rule (%with-frames back body)
-  (%mu here here
-       (let* ([local (%locals)]
-              [empty (%if Thunk (%get %empty) #f)]
-              [back (%lambda (result)
-                      (%mu _ here
-                           (begin (%restore! local) (%if Thunk (%set! %empty empty) (%void)) (%arriving result))))])
-         body)))
-
-(define (%full back key stop)
-  (let ([target (%get %context)])
-    (%continuation #"" stop (result) (%jump key target stop (%lambda () (%call back result))))))
-
 (define (%full-to back tag)
-  (let ([stop (%present #"call-with-current-continuation" tag)]) (%full back (%key-of stop) stop)))
+  (let* ([stop (%present #"call-with-current-continuation" tag)] [key (%key-of stop)])
+    (%match (%opaque (%slice-in stop))
+      [slice (%continuation #"" slice (result) (%jump key slice (%lambda () (%call back result))))])))
 
-;; A function of the core that composes the continuation up to the node `stop`.
-(define (%delimited back stop)
-  (%use delimited)
-  (let ([path (%extent stop)])
-    (when (%has-barrier? path)
-      (%error Continuation #"call-with-composable-continuation: cannot capture past continuation barrier"))
-    (%lambda (result) (%compose path (%lambda () (%call back result))))))
+(define (%composing back slice)
+  (let ([own (%detached slice)]) (%continuation #"" slice (result) (%compose own (%lambda () (%call back result))))))
 
 (define (%composable back tag)
-  (let ([stop (%present #"call-with-composable-continuation" tag)]) (%resuming #"" stop (%delimited back stop))))
+  (let ([stop (%present #"call-with-composable-continuation" tag)])
+    (%refuse-barriers stop)
+    (%match (%opaque (%slice-in stop)) [slice (%composing back slice)])))
+
+;; Aborts to the prompt of `tag`, with the values that `given` makes of the continuation up to there.
+(define (%abort-with back who tag given)
+  (let ([stop (%present who tag)])
+    (%refuse-barriers stop)
+    (%take-off stop (%lambda (slice stop) (%match (%values (%call given (%composing back slice))) [result (%handle stop result)])))))
+
+(define (%jump-to place back result)
+  (%jump (%callcc-key) (%slice-at place) (%lambda () (%arrive! (%slice-at place)) (%call back result))))
+(%rare %jump-to)
 
 (define-syntax-rule (%with-continuation k body)
-  (%with-frames back
-    (let ([k (%if general
-                  (%if scheme (%full back %form-key (%get %base)) (%full-to back %default))
-                  (%resuming #"" #f back))])
-      (%use control)
-      (%if scheme (%if delimited (%use general) (%void)) (%void))
-      body)))
+  (%match (%if general (%place) #f)
+    [place
+     (%capturing here
+       (let ([k (%continuation #"" place (result)
+                  (if (%if general (%prim_same place (%get %inside)) #t)
+                      (%mu _ here (%arriving result))
+                      (%if general (%jump-to place (%lambda (result) (%mu _ here (%arriving result))) result) #f)))])
+         (%use control)
+         (%if scheme (%if delimited (%use general) (%void)) (%void))
+         body))]))
 
 (define call-with-current-continuation
   (case-lambda [(f) (call/cc (%given #"call/cc" f 1))] [(f tag) (call/cc (%given #"call/cc" f 1) tag)]))
@@ -148,14 +159,13 @@
 (define (call-with-escape-continuation f) (%escaping (%given #"call-with-escape-continuation" f 1)))
 
 (define (%escaping f)
-  (let ([key (%cell #f)])
-    (%enter (%entry key (Prompt (%lambda (result) (%arriving result)) 1))
-            (%lambda ()
-              (f (%continuation #"" #f (result)
-                   (if (%find key)
-                       (%abort key result)
-                       (%error Continuation
-                               #"continuation application: attempt to jump into an escape continuation"))))))))
+  (let* ([key (%fresh-prompt)]
+         [escape (%lambda (result)
+                   (%escape (or (%find key)
+                                (%error Continuation #"continuation application: attempt to jump into an escape continuation"))
+                            result))])
+    (%match (%enter key Catches key (%lambda () (f (%resuming #"" (Slice~ #f (%get %context) (%locals) #f) escape))))
+      [result (%opaque (%arriving result))])))
 
 (define-syntax-rule (let/ec k first rest ...) (%escaping (lambda (k) first rest ...)))
 
@@ -165,11 +175,11 @@
 (define (dynamic-wind before body after)
   (%if guile (%taking #"dynamic-wind" after 0) (%void))
   (before)
-  (begin0 (%enter (%entry %no-key (Wind before after)) (%lambda () (body))) (after)))
+  (begin0 (%wind (%cell #f) (Wind before after) (%lambda () (body))) (after)))
 
 (define (call-with-continuation-barrier thunk)
   (%taking #"call-with-continuation-barrier" thunk 0)
-  (%enter (%entry %no-key Barrier) (%lambda () (thunk))))
+  (%wind (%cell #f) Barrier (%lambda () (thunk))))
 
 (define (call-in-continuation k thunk)
   (%use general)
@@ -191,7 +201,7 @@
 
 (define (%handling clauses body)
   (%use handlers)
-  (%enter (%entry %handlers (Prompt (%lambda (raised) (%select clauses raised)) 1)) body))
+  (%match (%enter %handlers Catches %handlers body) [(Left raised) (%select clauses raised)] [result (%opaque result)]))
 
 (define (%select clauses raised)
   (%match clauses
@@ -199,13 +209,13 @@
     [_ (raise raised)]))
 
 ;; The key of the entries that `raise` calls, and does not jump to.
-(define %callers -4)
+(define %callers (%prompt-named exception_handler))
 
 (define (call-with-exception-handler handler thunk)
   (%use handlers)
   (%calling handler (%lambda () (thunk))))
 
-(define (%calling handler body) (%enter (%entry %callers (Calls handler)) body))
+(define (%calling handler body) (%enter %callers (Calls handler) %callers body))
 
 (define (%nested-handler raised)
   (%stop (%uncaught (%++ #"exception raised by exception handler: " (%described raised)))))
@@ -213,11 +223,11 @@
 ;; Gives `value` to each handler from `node` outward. If none jumps, it gives what the last returned.
 (define (%offer value node barrier?)
   (%match node
-    [(Node~ (Entry~ _ (Calls handler)) _ _ _ _ _ further _)
+    [(Node~ _ (Calls handler) _ _ _ _ further _ _ _ _)
      (let ([ask (lambda () (call-with-exception-handler %nested-handler (lambda () (handler value))))])
        (%offer (if barrier? (call-with-continuation-barrier ask) (ask)) further barrier?))]
-    [(Node~ (Entry~ key _) _ _ _ _ _ further _)
-     (if (%prim_same key %handlers) (%abort %handlers value) (%offer value further barrier?))]
+    [(Node~ key _ _ _ _ _ further _ _ _ _)
+     (if (%prim_same key %handlers) (%escape (%find key) (Left value)) (%offer value further barrier?))]
     [_ value]))
 
 (%module racket/control)
@@ -235,7 +245,7 @@
   [(_ value) (fcontrol value #:tag %default)]
   [(_ value #:tag tag) (let ([given value] [up-to tag]) (%with-frames back (%fcontrol back given up-to)))])
 
-(define (%fcontrol back value tag) (%abort-to #"fcontrol" tag (list value (%composable back tag))))
+(define (%fcontrol back value tag) (%abort-with back #"call-with-composable-continuation" tag (%lambda (k) (list value k))))
 
 (define-syntax %
   (syntax-rules ()
@@ -243,23 +253,27 @@
     [(_ body handler) (call/prompt (lambda () body) %default handler)]
     [(_ body handler #:tag tag) (call/prompt (lambda () body) tag handler)]))
 
-;; With `shift` and `reset` alone: `enter` binds t̂p, so no error in it ends the module.
-(define (%nested enter)
-  (%use control)
-  (%use delimited)
-  (if (%get %outermost)
-      (begin (%set! %outermost #f) (begin0 (%call enter) (%set! %outermost #t)))
-      (%call enter)))
-
 (define-syntax-rule (reset first rest ...)
-  (%if general (reset-at %default first rest ...) (%nested (%lambda () (%mu tp tp (let () first rest ...))))))
+  (%if edges
+       (%prompt %default-key Default (%lambda () first rest ...))
+       (%resetting (%lambda () (%mu tp tp (let () first rest ...))))))
+
+(define-syntax-rule (%shift-in-reset k body)
+  (%mu here tp
+       (let ([k (%continuation %shift-name #f (result) (%resetting (%lambda () (%mu tp here (%arriving result)))))])
+         body)))
 
 (define-syntax-rule (shift k first rest ...)
   (%if general
-       (shift-at %default k first rest ...)
-       (%mu here tp
-            (let ([k (%continuation %shift-name #f (result) (%nested (%lambda () (%mu tp here result))))])
-              first rest ...))))
+       (let ([body (%lambda (k) first rest ...)])
+         (%use resets)
+         (if (%in-reset?)
+             (%shift-in-reset k (%call body k))
+             (%with-frames back (%shift-across back body))))
+       (%shift-in-reset k (let () first rest ...))))
+
+(define (%shift-across back body) (%operator back %default #t (%with-prompt Default) body))
+(%rare %shift-across)
 
 ;; The handler of `reset0`, which does not put its prompt back.
 (define (%removing) (%lambda (thunk) (%match thunk [(Values all) (%arity #"handler" #"1" all)] [_ (thunk)])))
@@ -273,27 +287,33 @@
 (%alias prompt0-at reset0-at)
 
 ;; The four operators. The body of one that `keeps` its prompt runs inside it; the others give the
-;; prompt's handler a thunk. The continuation brings a prompt with `handler`, unless that is #f.
-(define (%operator back tag keeps? handler body)
-  (let* ([stop (%present #"call-with-composable-continuation" tag)]
-         [key (%key-of stop)]
-         [resume (%delimited back stop)]
-         [k (if handler
-                (%continuation %shift-name stop (result) (%prompt key handler (%lambda () (%call resume result))))
-                (%resuming #"" stop resume))])
-    (if keeps?
-        (%unwind key (%lambda () (%start-afresh!) (%mu _ tp (%call body k))))
-        (%abort key (lambda () (%call body k))))))
+;; prompt's handler a thunk. `resuming` makes the continuation, with a prompt or without.
+(define (%operator back tag keeps? resuming body)
+  (let* ([stop (%present #"call-with-composable-continuation" tag)] [key (%key-of stop)])
+    (%refuse-barriers stop)
+    (%take-off stop
+               (%lambda (slice stop)
+                 (let ([k (%call resuming back slice key)])
+                   (if keeps?
+                       (%in-place stop (%lambda () (%call body k)))
+                       (%handle stop (lambda () (%call body k)))))))))
 
-(define-syntax-rule (%define-operator name keeps? handler)
+(define-syntax-rule (%with-prompt handler)
+  (%lambda (back slice key)
+    (let ([own (%detached slice)])
+      (%continuation %shift-name slice (result) (%resume-under key handler own (%lambda () (%call back result)))))))
+
+(define-syntax-rule (%without-prompt) (%lambda (back slice key) (%composing back slice)))
+
+(define-syntax-rule (%define-operator name keeps? resuming)
   (define-syntax-rule (name tag k first . rest)
     (let ([up-to tag])
-      (%with-frames back (%operator back up-to keeps? handler (%lambda (k) first . rest))))))
+      (%with-frames back (%operator back up-to keeps? resuming (%lambda (k) first . rest))))))
 
-(%define-operator shift-at #t Default)
-(%define-operator control-at #t #f)
-(%define-operator shift0-at #f (%removing))
-(%define-operator control0-at #f #f)
+(%define-operator shift-at #t (%with-prompt Default))
+(%define-operator control-at #t (%without-prompt))
+(%define-operator shift0-at #f (%with-prompt (%removing)))
+(%define-operator control0-at #f (%without-prompt))
 (define-syntax-rule (control . rest) (control-at %default . rest))
 (define-syntax-rule (shift0 . rest) (shift0-at %default . rest))
 (define-syntax-rule (control0 . rest) (control0-at %default . rest))

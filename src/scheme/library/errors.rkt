@@ -49,7 +49,7 @@
   (%if handlers (%raise (%if scheme (%condition kind text) (%exception kind (%string text))) #t) (%uncaught text)))
 
 (define (%exception kind message)
-  (let ([marks (%if marks (current-continuation-marks) (Marks~ (%nothing-local) #f #f))])
+  (let ([marks (%if marks (current-continuation-marks) (Marks~ %nothing-local %root #f))])
     (%match kind
       [Contract (exn:fail:contract message marks)]
       [Range (exn:fail:contract message marks)]

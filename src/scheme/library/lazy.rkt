@@ -152,24 +152,22 @@
 (%module racket/generator)
 
 ;; A generator runs inside an entry of this key. Its name is `(Generating state)`.
-(define %generator-key -5)
+(define %generator-key (%prompt-named generator))
 
 (define-syntax-rule (generator formals first rest ...) (%generator (lambda formals first rest ...)))
 (define-syntax-rule (infinite-generator first rest ...) (generator () (let again () first rest ... (again))))
 
-;; The state is `Fresh`, `Running`, `(Suspended path back)` or `(Finished result)`.
+;; The state is `Fresh`, `Running`, `(Suspended slice back)` or `(Finished result)`.
 (define (%generator start)
   (let* ([state (%cell Fresh)]
-         [entry (%entry %generator-key (Yields state))]
-         [run (%lambda (body) (%set! state Running) (%enter entry body))])
+         [kind (Yields state)]
+         [own (%cell #f)]
+         [run (%lambda (body) (%set! state Running) (%enter-as own %generator-key kind %generator-key body))])
     (%procedure -1
                 (%lambda (arguments)
                   (%match (%get state)
-                    [(Suspended path back)
-                     (%count-jump!)
-                     (%call run
-                            (%lambda ()
-                              (%rewind path (%lambda () (%match (%sent arguments) [sent (%call back sent)])))))]
+                    [(Suspended slice back)
+                     (%call run (%lambda () (%resume slice (%lambda () (%match (%sent arguments) [sent (%call back sent)])))))]
                     [Fresh
                      (unless (%takes? start (%length arguments)) (%arity #"generator" #"" arguments))
                      (%call run (%lambda ()
@@ -186,10 +184,11 @@
 (define (%yield result)
   (%with-frames back
     (let ([stop (%find %generator-key)])
-      (%match (%kind stop)
+      (%match (and stop (%kind stop))
         [(Yields state)
-         (%set! state (Suspended (%extent stop) back))
-         (%unwind %generator-key (%lambda () (%leave (%lambda () (%opaque result)))))]
+         (%cutting stop slice
+               (begin (%set! state (Suspended (%detached slice) back))
+                      (if (%winds-inside? stop) (%splice slice (%lambda () (%escape stop result))) (%leave stop result))))]
         [_ (%error Fail #"yield: must be called in the context of a generator")]))))
 
 (define yield (case-lambda [(value) (%yield value)] [all (%match (%values all) [result (%yield result)])]))

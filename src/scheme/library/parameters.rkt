@@ -1,39 +1,46 @@
-;;; Parameters. Their bindings are a list of the core, of `(key cell)`, with each key once.
+;;; Parameters. Each has a number, and those that are bound are a tree of `(number cell even odd)`, which branches on
+;;; the bits of the number from the lowest.
 
 (%module racket/base)
 
-(define (%lookup bindings key otherwise)
-  (%match bindings
-    [(%link (%tuple own value) more) (if (%prim_same own key) value (%lookup more key otherwise))]
+;; The first are those of the three ports, and of Scheme's handlers.
+(define %parameter-count (%cell 4))
+
+(define (%bound-in tree number path otherwise)
+  (%match tree
+    [(%tuple own cell even odd)
+     (if (%= own number) cell (%bound-in (if (%= (%rem path 2) 0) even odd) number (%/ path 2) otherwise))]
     [_ otherwise]))
 
-(define (%rebind bindings key value)
-  (%match bindings
-    [(%link binding more)
-     (if (%prim_same (%field binding 0) key) (%link (%tuple key value) more) (%link binding (%rebind more key value)))]
-    [_ (%list (%tuple key value))]))
+(define (%bind-in tree number path cell)
+  (%match tree
+    [(%tuple own old even odd)
+     (cond [(%= own number) (%tuple own cell even odd)]
+           [(%= (%rem path 2) 0) (%tuple own old (%bind-in even number (%/ path 2) cell) odd)]
+           [else (%tuple own old even (%bind-in odd number (%/ path 2) cell))])]
+    [_ (%tuple number cell '() '())]))
 
-;; The bindings that hold where `local` ones are inside `outer` ones. In Racket the local ones are
-;; complete, so a composable continuation takes all of them along. In Scheme it takes only its own.
-(define-syntax-rule (%inherited local outer)
-  (%if locals (%match local [(%tuple _ #f) outer] [(%tuple _ own) (%if scheme (%overlaid own outer) own)]) #f))
+;; `changes` is a list of the core, of `(number cell)`, the last first.
+(define (%changed tree changes)
+  (%match changes [(%link (%tuple number cell) earlier) (%bind-in (%changed tree earlier) number number cell)] [_ tree]))
 
-(define (%overlaid own outer)
-  (%match own [(%link (%tuple key cell) more) (%overlaid more (%rebind outer key cell))] [_ outer]))
+;; The bindings inside an entry. In Racket the local ones are complete, so a composable continuation takes all of them
+;; along. In Scheme it takes only its own.
+(define-syntax-rule (%inherited kind local outer)
+  (%if scheme
+       (%match kind [(Binds changes) (%changed outer changes)] [_ outer])
+       (%if locals (%match local [(Local~ _ own _) (or own outer)]) outer)))
 
-(define (%outer-bindings) (%match (%get %context) [(Node~ _ _ _ _ bindings _ _ _) bindings] [_ '()]))
+(define (%bindings)
+  (%match (%get %context) [(Node~ _ _ _ _ _ _ _ _ _ outer _) (%inherited #f (%locals) outer)]))
 
-(define (%binding key global)
-  (%if locals
-       (%match (%get %local)
-         [(%tuple _ #f) (%lookup (%outer-bindings) key global)]
-         [(%tuple _ own)
-          (%if scheme (or (%lookup own key #f) (%lookup (%outer-bindings) key global)) (%lookup own key global))])
-       global))
+(define (%binding number global) (%if binds (%bound-in (%bindings) number number global) global))
 
-(define (%local-bindings) (%match (%get %local) [(%tuple _ own) (or own (%if scheme '() (%outer-bindings)))]))
-
-(define (%binding-all bindings body) (%locally (marks outer) marks bindings body))
+(define (%binding-all bindings changes body)
+  (%use binds)
+  (%if scheme
+       (%enter #f (Binds changes) (%prompt-named parameters) body)
+       (%locally (marks outer) marks (%changed bindings changes) body)))
 
 ;; Guile gives back the value that was there.
 (define (%exchange! cell new) (let ([old (%get cell)]) (%set! cell new) (%if guile old (%void))))
@@ -41,24 +48,25 @@
 (define (make-parameter initial [guard #f] [name 'parameter-procedure] [realm 'racket])
   (when guard (%given #"make-parameter" guard 1))
   (%name #"make-parameter" realm)
-  (let ([global (%cell initial)])
+  (let ([global (%cell initial)] [number (%get %parameter-count)])
+    (%set! %parameter-count (%+ number 1))
     (%procedure (%coded 3)
                 (%lambda (arguments)
                   (%match arguments
-                    ['() (%get (%binding global global))]
-                    [(%cons new '()) (let ([new (if guard (guard new) new)]) (%exchange! (%binding global global) new))]
+                    ['() (%get (%binding number global))]
+                    [(%cons new '()) (let ([new (if guard (guard new) new)]) (%exchange! (%binding number global) new))]
                     [_ (%arity #"parameter-procedure" #"" arguments)]))
-                (Parameter (%name #"make-parameter" name) global guard))))
+                (Parameter (%name #"make-parameter" name) number guard))))
 
-;; The key and the guard. The parameters for the ports are procedures of the library, known by their names.
+;; The number and the guard. The parameters for the ports are procedures of the library, known by their names.
 (define (%parameter-parts value)
   (%match value
-    [(%procedure _ _ (Parameter _ key guard)) (%tuple key guard)]
+    [(%procedure _ _ (Parameter _ number guard)) (%tuple number guard)]
     [(%procedure _ _ name)
      (%match (%if redirects name #f)
-       [#"current-output-port" (%tuple name (lambda (port) (%output-port name port)))]
-       [#"current-error-port" (%tuple name (lambda (port) (%output-port name port)))]
-       [#"current-input-port" (%tuple name (lambda (port) (%input-port name port)))]
+       [#"current-input-port" (%tuple 0 (lambda (port) (%input-port name port)))]
+       [#"current-output-port" (%tuple 1 (lambda (port) (%output-port name port)))]
+       [#"current-error-port" (%tuple 2 (lambda (port) (%output-port name port)))]
        [_ #f])]
     [_ #f]))
 
@@ -68,19 +76,18 @@
   (syntax-rules ()
     [(_ () first rest ...) (let () first rest ...)]
     [(_ ([parameter value] ...) first rest ...)
-     (let ([bindings (%local-bindings)])
-       (%parameterize bindings (list (%cons parameter value) ...) (%lambda () first rest ...)))]))
+     (let ([bindings (%bindings)])
+       (%binding-all bindings (%changes (list (%cons parameter value) ...) '()) (%lambda () first rest ...)))]))
 
 (define-syntax parameterize*
   (syntax-rules ()
     [(_ () . body) (let () . body)]
     [(_ (first . rest) . body) (parameterize (first) (parameterize* rest . body))]))
 
-(define (%parameterize bindings changes body)
-  (%if scheme (%void) (%use tails))
-  (%match changes
+(define (%changes given changes)
+  (%match given
     [(%cons (%cons parameter value) more)
      (%match (%parameter-parts parameter)
-       [(%tuple key guard) (%parameterize (%rebind bindings key (%cell (if guard (guard value) value))) more body)]
+       [(%tuple number guard) (%changes more (%link (%tuple number (%cell (if guard (guard value) value))) changes))]
        [_ (%wrong #"extend-parameterization" #"parameter?" parameter)])]
-    [_ (%binding-all bindings body)]))
+    [_ changes]))

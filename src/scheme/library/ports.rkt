@@ -18,15 +18,15 @@
   %stdin)
 
 ;; A program that cannot change these parameters never looks them up.
-(define-syntax-rule (%define-port name key check global)
+(define-syntax-rule (%define-port name number who check global)
   (define name
     (case-lambda
-      [() (%if redirects (%get (%binding key global)) (%get global))]
-      [(port) (%use redirects) (%exchange! (%binding key global) (check key port))])))
+      [() (%if redirects (%get (%binding number global)) (%get global))]
+      [(port) (%use redirects) (%exchange! (%binding number global) (check who port))])))
 
-(%define-port current-input-port #"current-input-port" %input-port (%standard-input))
-(%define-port current-output-port #"current-output-port" %output-port %stdout)
-(%define-port current-error-port #"current-error-port" %output-port %stderr)
+(%define-port current-input-port 0 #"current-input-port" %input-port (%standard-input))
+(%define-port current-output-port 1 #"current-output-port" %output-port %stdout)
+(%define-port current-error-port 2 #"current-error-port" %output-port %stderr)
 
 (define (input-port? value) (%match value [(Input!~ _ _ _ _ _ _) #t] [_ #f]))
 (define (output-port? value) (%match value [Stdout #t] [Stderr #t] [(Output!~ _ _ _ _) #t] [_ #f]))

@@ -358,7 +358,7 @@
 (define (exit@r7rs [status #t])
   (%if Wind
        (let leave ()
-         (if (%match (%kind (%get %context)) [(Prompt Module _) #t] [_ #f])
-             (emergency-exit status)
-             (%unwind-one (%lambda () (leave)) (%lambda () (leave)))))
+         (if (%wind-of (%get %context))
+             (%unwind-one (%lambda () (leave)) (%lambda () (leave)))
+             (emergency-exit status)))
        (emergency-exit status)))

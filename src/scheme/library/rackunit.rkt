@@ -3,14 +3,14 @@
 (%module rackunit)
 
 ;; A failure ends the test case that it is in.
-(define %test-case-key -6)
+(define %test-case-key (%prompt-named test_case))
 
 (define (%failed name message details)
   (eprintf "--------------------\nFAILURE\nname:       ~a\n~a~a--------------------\n"
            name
            (if message (format "message:    ~a\n" message) "")
            (apply string-append (map (lambda (value) (format "value:      ~v\n" value)) details)))
-  (when (%find %test-case-key) (%abort %test-case-key (%void))))
+  (%match (%find %test-case-key) [#f (%void)] [test-case (%escape test-case (%void))]))
 
 (define-syntax-rule (%define-checks [(name operand ...) test] ...)
   (begin (define (name operand ... [message #f])
@@ -52,7 +52,7 @@
      (let ([found value]) (unless (match found [pattern test] [_ #f]) (%failed 'check-match #f (list found))))]))
 
 (define-syntax-rule (test-begin form ...)
-  (%enter (%entry %test-case-key (Prompt (%lambda (result) result) 1))
+  (%enter %test-case-key Catches %test-case-key
           (%lambda ()
             (with-handlers ([(lambda (raised) #t)
                              (lambda (raised)

@@ -7,7 +7,7 @@ use refocus_machines::deeper;
 use refocus_machines::term::{Binary, Builtin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::scheme::ir::{Atom, Clause, Compound, Expr, Form, Module, Primitive, Step};
+use crate::scheme::ir::{Atom, Clause, Compound, Expr, Form, Lambda, Module, Primitive, Step};
 
 /// A set of possibilities.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -18,6 +18,9 @@ const BOOLEAN: u8 = 2;
 const OTHER: u8 = 4;
 const SEVERAL: u8 = 8;
 const CAPTURES: u8 = 16;
+/// It may ask whether it is in tail position, as `with-continuation-mark` does.
+const ASKS: u8 = 32;
+const EFFECTS: u8 = CAPTURES | ASKS;
 const ANYTHING: u8 = OTHER | SEVERAL | CAPTURES;
 
 impl Facts {
@@ -36,6 +39,10 @@ impl Facts {
     pub fn may_capture(self) -> bool {
         self.0 & CAPTURES != 0
     }
+
+    pub fn may_ask_for_tail(self) -> bool {
+        self.0 & ASKS != 0
+    }
 }
 
 pub struct Analysis<'m, 'a> {
@@ -46,13 +53,30 @@ pub struct Analysis<'m, 'a> {
     callers: FxHashMap<u32, Vec<Expr<'a>>>,
     /// The body that is being gone through for the first time.
     newcomer: Option<Expr<'a>>,
+    /// Of a call whose procedure is not known.
+    unknown: u8,
 }
 
 impl<'m, 'a> Analysis<'m, 'a> {
     /// The least facts that hold, by the number of each node.
     pub fn of(module: &'m Module<'a>) -> Vec<Facts> {
-        let known = vec![Facts::default(); module.nodes as usize];
-        let mut this = Analysis { module, known, callers: FxHashMap::default(), newcomer: None };
+        let known = Analysis::assuming(module, ANYTHING);
+        let only_called = module.variables.iter().filter(|variable| !variable.escapes);
+        let only_called: FxHashSet<_> =
+            only_called.filter_map(|variable| variable.function).map(std::ptr::from_ref).collect();
+        let asks = |clause: &Clause| known[clause.body.id as usize].may_ask_for_tail();
+        let is_asking_value = |&lambda: &&Lambda<'a>| {
+            lambda.clauses.iter().any(asks) && !only_called.contains(&std::ptr::from_ref(lambda))
+        };
+        match module.lambdas.iter().any(is_asking_value) {
+            true => Analysis::assuming(module, ANYTHING | ASKS),
+            false => known,
+        }
+    }
+
+    fn assuming(module: &'m Module<'a>, unknown: u8) -> Vec<Facts> {
+        let (known, callers) = (vec![Facts::default(); module.nodes as usize], Default::default());
+        let mut this = Analysis { module, known, callers, newcomer: None, unknown };
         let clauses = module.lambdas.iter().flat_map(|lambda| lambda.clauses);
         let mut waiting: VecDeque<_> = clauses.map(|clause| (clause.body, true)).collect();
         let mut again = FxHashSet::default();
@@ -73,7 +97,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
     }
 
     fn effects(&mut self, all: impl IntoIterator<Item = Expr<'a>>) -> u8 {
-        all.into_iter().fold(0, |facts, expr| facts | self.visit(expr) & CAPTURES)
+        all.into_iter().fold(0, |facts, expr| facts | self.visit(expr) & EFFECTS)
     }
 
     fn steps(&mut self, steps: &[Step<'a>]) -> u8 {
@@ -101,7 +125,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
             Form::Set(_, value) => self.effects([value]) | VOID,
             Form::Call(function, arguments) => {
                 let callee = self.module.callee(function, arguments.len());
-                let result = callee.map_or(ANYTHING, |(_, clause)| self.result(clause));
+                let result = callee.map_or(self.unknown, |(_, clause)| self.result(clause));
                 self.effects([function]) | self.effects(arguments.iter().copied()) | result
             }
             Form::If(test, yes, no) => self.effects([test]) | self.visit(yes) | self.visit(no),
@@ -119,7 +143,8 @@ impl<'m, 'a> Analysis<'m, 'a> {
                 let effects = self.effects(operands.iter().copied());
                 match primitive {
                     Primitive::Builtin(Builtin::Error) => 0,
-                    Primitive::Opaque => OTHER | SEVERAL,
+                    Primitive::Opaque => effects & CAPTURES | OTHER | SEVERAL,
+                    Primitive::Call => effects | self.unknown,
                     _ => effects | given_by(primitive),
                 }
             }
@@ -133,7 +158,7 @@ fn given_by(primitive: Primitive) -> u8 {
     use Binary::{Assign, Equal, Greater, GreaterEqual, Less, LessEqual};
     use Builtin::{Alike, ArraySet, Both, Integers, Same, TableSet, Warn, Within, Write};
     match primitive {
-        Primitive::Call => ANYTHING,
+        Primitive::Use("tails") => ASKS | OTHER,
         Primitive::Make(Compound::Tagged("Values")) => OTHER | SEVERAL,
         Primitive::Binary(Assign) | Primitive::Builtin(Write | Warn | ArraySet | TableSet) => VOID,
         Primitive::Binary(Equal | Less | LessEqual | Greater | GreaterEqual)

@@ -18,7 +18,7 @@ use crate::text::source::Sources;
 #[rustfmt::skip]
 pub const HELPERS: &[&str] = &[
     "%one", "%miscount", "%arity", "%spread", "%defined", "%assign", "%define-constant",
-    "%settled", "%form", "%print-values", "%empty", "%failure", "%start", "%keywords-given", "%after-keywords",
+    "%settled", "%form", "%print-values", "%wait", "%waited", "%failure", "%start", "%keywords-given", "%after-keywords",
 ];
 
 #[derive(Default)]
@@ -129,6 +129,7 @@ impl<'a> Lowering<'_, 'a> {
         let key = (std::ptr::from_ref(lambda), position);
         if let (Some(var), false) = (owner, self.procedures.entries.contains_key(&key)) {
             let name = self.binder(var, Sort::Var);
+            self.nodes.rare.extend(self.module[var].is_rare.then_some(name));
             self.procedures.entries.insert(key, name);
             self.linked.waiting.push((var, position, name));
         }

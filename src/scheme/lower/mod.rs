@@ -8,13 +8,13 @@ mod procedures;
 
 use refocus_machines::deeper;
 use refocus_machines::term::{
-    self, Arm, Binary, Builtin, Command, Literal, Name, Nodes, Origin, Pattern, Prompt, Sort, Span,
+    self, Arm, Binary, Builtin, Command, Literal, Name, Nodes, Origin, Pattern, Prompt, PromptName, Sort, Span,
     Term, TermId, Unary,
 };
 use rustc_hash::FxHashMap;
 
 use super::Features;
-use super::ir::{Atom, CoTerm, Expr, Form, Module, Primitive, Shape, Var};
+use super::ir::{self, Atom, CoTerm, Expr, Form, Module, Primitive, Shape, Var};
 use crate::mu::expand::MAX_NODES;
 use crate::text::source::Sources;
 use definitions::Place;
@@ -137,31 +137,23 @@ impl<'a> Lowering<'_, 'a> {
             Form::Group(steps, last) => this.group(steps, last),
             Form::Match(subject, arms) => this.match_arms(subject, arms),
             Form::Primitive(primitive, operands) => this.primitive(primitive, operands),
-            Form::Mu(binder, target, body) => this.mu(binder, target, body),
+            Form::Mu(binder, command, body) => this.mu(binder, command, body),
         })
     }
 
     /// `expr`, where a frame waits for it. `library/contexts.rkt` may need to know that one does.
     fn waited(&mut self, expr: Expr<'a>) -> TermId {
         let term = self.term(expr);
-        if !self.features.contains("tails") || !self.facts(expr).may_capture() {
+        if !self.features.contains("tails") || !self.facts(expr).may_ask_for_tail() {
             return term;
         }
         self.at(expr.span, |this| {
-            let (was, result) = (this.temporary("empty"), this.temporary("v"));
-            let set_then = |this: &mut Self, value, rest| {
-                let flag = this.read(this.module.helpers["%empty"]);
-                let set = this.add(Term::Binary(Binary::Assign, flag, value));
-                this.add(Term::Sequence([set].into(), rest))
-            };
+            let (was, result) = (this.temporary("local"), this.temporary("v"));
             let (restored, given) = (this.var(was), this.var(result));
-            let after = set_then(this, restored, given);
-            let (cleared, during) =
-                (this.atom(Atom::Bool(false)), this.let_in(result, term, after));
-            let (body, flag) =
-                (set_then(this, cleared, during), this.read(this.module.helpers["%empty"]));
-            let before = this.add(Term::Unary(Unary::Deref, flag));
-            this.let_in(was, before, body)
+            let restore = this.helper("%waited", &[restored]);
+            let after = this.add(Term::Sequence([restore].into(), given));
+            let (before, during) = (this.helper("%wait", &[]), this.let_in(result, term, after));
+            this.let_in(was, before, during)
         })
     }
 
@@ -245,6 +237,10 @@ impl<'a> Lowering<'_, 'a> {
             Primitive::Binary(operator) => self.add(Term::Binary(operator, terms[0], terms[1])),
             Primitive::Deref => self.add(Term::Unary(Unary::Deref, terms[0])),
             Primitive::Call => self.apply(terms[0], &terms[1..]),
+            Primitive::Prompt(name) => {
+                let prompt = self.named_prompt(name);
+                self.add(Term::Prompt(prompt))
+            }
             Primitive::Opaque => terms[0],
             Primitive::Line => {
                 let line = self.sources.place(self.span).map_or(0, |place| place.line);
@@ -257,23 +253,52 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    fn mu(&mut self, binder: Option<CoTerm>, target: CoTerm, body: Expr<'a>) -> TermId {
-        let mut alpha = None;
-        if let Some(CoTerm::Var(var)) = binder {
-            let name = *alpha.insert(self.nodes.binder("α", Sort::CoVar, Origin::Encoding));
-            self.places.insert(var, Place::Value(name));
-        }
-        let target = match target {
+    fn named_prompt(&mut self, name: &str) -> Prompt {
+        let prompts = &mut self.nodes.prompts;
+        let index = prompts.iter().position(|known| **known == *name).unwrap_or_else(|| {
+            prompts.push(name.into());
+            prompts.len() - 1
+        });
+        Prompt::Named(PromptName(index as u32))
+    }
+
+    fn co_term(&mut self, q: CoTerm) -> term::CoTerm {
+        match q {
             CoTerm::Var(var) => term::CoTerm::CoVar(self.places[&var].name()),
             CoTerm::Tp => term::CoTerm::Prompt(Prompt::TP),
+            CoTerm::Prompt(var) => term::CoTerm::Prompt(Prompt::Computed(self.place(var).name())),
             CoTerm::Top => term::CoTerm::Top,
+        }
+    }
+
+    fn mu(&mut self, binder: Option<CoTerm>, command: ir::Command, body: Expr<'a>) -> TermId {
+        let mut bind = |var, text, sort| {
+            let name = self.nodes.binder(text, sort, Origin::Encoding);
+            self.places.insert(var, Place::Value(name));
+            name
         };
-        let body = self.term(body);
-        let command = self.nodes.command(Command::Send(target, body), self.span);
-        self.add(if binder == Some(CoTerm::Tp) {
-            Term::MuHat(Prompt::TP, command)
-        } else {
-            Term::Mu(alpha, command)
-        })
+        if let Some(CoTerm::Var(var)) = binder {
+            bind(var, "α", Sort::CoVar);
+        }
+        let command = match command {
+            ir::Command::Leave(prompt, segment) => {
+                let segment = segment.map(|var| bind(var, "Δ", Sort::Segment));
+                Command::Leave(Prompt::Computed(self.place(prompt).name()), segment, self.term(body))
+            }
+            ir::Command::Send(segment, q) => {
+                let send = Command::Send(self.co_term(q), self.term(body));
+                match segment.map(|var| self.places[&var].name()) {
+                    Some(segment) => Command::Reinstall(segment, self.nodes.command(send, self.span)),
+                    None => send,
+                }
+            }
+        };
+        let command = self.nodes.command(command, self.span);
+        let term = match binder.map(|q| self.co_term(q)) {
+            Some(term::CoTerm::Prompt(prompt)) => Term::MuHat(prompt, command),
+            Some(term::CoTerm::CoVar(alpha)) => Term::Mu(Some(alpha), command),
+            _ => Term::Mu(None, command),
+        };
+        self.add(term)
     }
 }

@@ -73,6 +73,7 @@ impl Lowering<'_> {
         let id = self.module.body.declare(arity, site);
         self.module.body[id].prelude = self.scope.prelude
             || name.is_some_and(|name| self.nodes[name].origin == Origin::Prelude);
+        self.module.body[id].is_rare = name.is_some_and(|name| self.nodes.rare.contains(&name));
         id
     }
 

@@ -59,7 +59,10 @@ impl Round<'_> {
         site: SiteId,
     ) {
         let (summary, arity) = (&self.census.summaries[id.index()], self.old[id].params.len());
-        if self.inlines(id, &slots) {
+        if summary.is_rare {
+            self.path.is_rare = true;
+            self.draft.get(self.path.label).is_rare = true;
+        } else if self.inlines(id, &slots) {
             if summary.size > UNFRAMED && !self.is_lazy() {
                 self.hold_frames(self.path.frames);
             }

@@ -86,6 +86,7 @@ impl Draft {
     pub fn finish(&mut self) -> Vec<Block> {
         let mut blocks = std::mem::take(&mut self.blocks);
         arrange(&mut blocks, &self.order);
+        blocks.shrink_to_fit();
         self.order.clear();
         self.is_placed.clear();
         blocks

@@ -172,7 +172,7 @@ impl Round<'_> {
         }
         let old = &self.old[key.function];
         let id = self.new.declare(0, old.site);
-        self.new[id].prelude = old.prelude;
+        (self.new[id].prelude, self.new[id].is_rare) = (old.prelude, old.is_rare);
         self.lineage.push((key.function, self.current));
         self.instances.insert(key.clone(), id);
         self.waiting.push_back((id, key, guess));
