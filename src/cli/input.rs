@@ -68,7 +68,10 @@ pub fn maybe_open(applied: &Applied, options: Options) -> Result<Input, Status> 
 /// The program with its integers, and a warning if they are too few for it to run.
 pub fn to_run(applied: &Applied) -> Result<Input, Status> {
     let default_machine = applied.machine.is_none();
-    with_integers(applied, Options { counts_arguments: true, default_machine, ..Options::default() })
+    with_integers(
+        applied,
+        Options { counts_arguments: true, default_machine, ..Options::default() },
+    )
 }
 
 fn with_integers(applied: &Applied, options: Options) -> Result<Input, Status> {

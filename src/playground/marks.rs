@@ -38,7 +38,9 @@ pub fn review(request: &Request) -> Review {
         Ok((input, warnings)) => {
             let verdict =
                 |&it: &Calculus| Verdict { name: it.name(), objection: objection(it, &input) };
-            let refusal = choose(request.machine(), request.machine().map_or(&input, |it| input.on(it))).err();
+            let refusal =
+                choose(request.machine(), request.machine().map_or(&input, |it| input.on(it)))
+                    .err();
             let all = refusal.into_iter().chain(warnings).chain(free(&input)).collect();
             (all, Calculus::ALL.iter().map(verdict).collect(), input.sources)
         }

@@ -194,7 +194,8 @@ fn program(
         }
     };
     let program = encode(None)?;
-    let has_named_prompts = machines == Machines::All && Calculus::MuTp.obstacle(&program).is_some();
+    let has_named_prompts =
+        machines == Machines::All && Calculus::MuTp.obstacle(&program).is_some();
     Ok((program, has_named_prompts.then(|| encode(Some("flat"))).transpose()?))
 }
 

@@ -57,7 +57,7 @@ pub fn respell(program: &mut Program) {
 }
 
 pub(super) fn stem(name: &str) -> String {
-    if name == "α" {
+    if let "α" | "Δ" = name {
         return name.into();
     }
     let mut words = String::new();

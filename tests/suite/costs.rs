@@ -275,7 +275,7 @@ fn a_key_that_comes_and_goes_costs_the_same_each_time() {
 
 #[test]
 fn reading_a_big_integer_costs_its_length() {
-    let source = looping("prim_less big 0", "0", "loop n");
+    let source = looping("prim_less big big", "0", "loop n");
     assert!(turns(&format!("def big = prim_math \"shift\" 1 6400  {source}"), 0)[0] >= 100 * 1000);
 }
 

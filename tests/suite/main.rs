@@ -11,6 +11,7 @@ mod docs;
 mod equal;
 mod files;
 mod generate;
+mod growth;
 mod handlers;
 mod harness;
 mod kit;

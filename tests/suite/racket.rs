@@ -25,9 +25,12 @@ fn a_program_gets_the_smallest_machine() {
         ("(map add1 '(1))", "lambda"),
         ("(define (shift k) k) (shift (make-parameter 1))", "lambda"),
         ("(let/cc k (k 1))", "mu"),
-        ("(with-handlers ([void void]) (dynamic-wind void (lambda () (let/ec k 1)) void))", "mu"),
+        (
+            "(with-handlers ([void void]) (dynamic-wind void (lambda () (let/ec k 1)) void))",
+            "mu-hat0",
+        ),
         ("(reset (shift k 1))", "mu-tp"),
-        ("(prompt0-at (make-continuation-prompt-tag) (control0 k 1))", "mu-tp"),
+        ("(prompt0-at (make-continuation-prompt-tag) (control0 k 1))", "mu-hat0"),
     ] {
         let listed = piped(&["machines", "-"], module(body)).stdout;
         let default = listed.lines().find(|line| line.contains("the default")).expect("a default");

@@ -85,7 +85,12 @@ fn so_it_does_unoptimised_under_stress() {
 
 #[test]
 fn and_on_the_other_machines() {
-    let ways = [["--tier", "loop"], ["--machine", "mu-hat0"], ["--engine", "machine"]];
+    let ways = [
+        ["--tier", "loop"],
+        ["--machine", "mu-tp"],
+        ["--engine", "machine"],
+        ["--machine", "mu-hat0"],
+    ];
     for (number, sample) in samples().iter().filter(|sample| !sample.is_long()).enumerate() {
         for (_, flags) in ways.iter().enumerate().filter(|(way, _)| is_due(number + way)) {
             sample.expect(&sample.path, flags);

@@ -117,7 +117,8 @@ fn summaries(body: &Body) -> Vec<Summary> {
 /// The summary of a function as if it called nothing.
 fn alone(id: FunctionId, function: &Function) -> Summary {
     let is_steady = vec![true; function.slots().count()];
-    let mut summary = Summary { is_calm: true, is_rare: function.is_rare, is_steady, ..Summary::default() };
+    let mut summary =
+        Summary { is_calm: true, is_rare: function.is_rare, is_steady, ..Summary::default() };
     for block in &function.blocks {
         summary.size += match block.exit.transfer {
             // These cost next to nothing where it matters: see `emit`.

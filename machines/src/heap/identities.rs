@@ -1,14 +1,21 @@
 //! A number for each object that has been hashed by its identity. An address would not do, since
 //! objects move, and a word in every object would be wasted on nearly all of them.
+//!
+//! Beside it is a *note*, where a built-in keeps what it took a long walk to learn of the object.
 
+use super::Heap;
+use super::object::require;
 use super::roster::{Keyed, Roster};
-use super::space::Extent;
 use super::value::{Value, Word};
 
+/// It starts as zeros, and its meaning depends on the kind of the object.
+pub type Note = [u32; 3];
+
 #[derive(Clone, Copy)]
-struct Identity {
+pub(super) struct Identity {
     object: Word,
-    number: u32,
+    pub number: u32,
+    note: Note,
 }
 
 impl Keyed for Identity {
@@ -27,22 +34,33 @@ pub(super) struct Identities {
     latest: u32,
 }
 
-impl Identities {
+impl Heap {
     /// An object is given one when it is first asked for.
-    ///
-    /// # Safety
-    ///
-    /// `nursery` is the heap's, so that each collection finds the objects that it moves.
-    pub unsafe fn of(&mut self, object: Value, nursery: Extent) -> u32 {
-        let (is_young, object) = (nursery.contains(object.address()), Word::from(object));
-        let roster = if is_young { &mut self.young } else { &mut self.old };
+    pub(super) fn identity(&mut self, object: Value) -> &mut Identity {
+        let Identities { young, old, latest } = &mut self.identities;
+        let roster = if self.nursery.whole().contains(object.address()) { young } else { old };
+        let object = Word::from(object);
         let entry = roster.enter(&object, || {
-            self.latest = self.latest.wrapping_add(1);
-            Identity { object, number: self.latest }
+            *latest = latest.wrapping_add(1);
+            Identity { object, number: *latest, note: Note::default() }
         });
-        roster.get(entry).number
+        roster.get_mut(entry)
     }
 
+    pub fn note(&mut self, object: Value) -> &mut Note {
+        require(object.is_object());
+        &mut self.identity(object).note
+    }
+
+    /// The same, but it takes no memory.
+    pub(super) fn noted(&self, object: Value) -> Note {
+        let Identities { young, old, .. } = &self.identities;
+        let roster = if self.nursery.whole().contains(object.address()) { young } else { old };
+        roster.find(&object.into()).map_or(Note::default(), |identity| identity.note)
+    }
+}
+
+impl Identities {
     /// `now` says where an object is after the collection, unless it has died.
     ///
     /// # Safety

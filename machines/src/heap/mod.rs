@@ -21,6 +21,7 @@ mod arrays;
 mod barrier;
 mod bump;
 mod census;
+mod chains;
 mod collect;
 mod copy;
 mod epoch;
@@ -50,7 +51,7 @@ pub(crate) use header::{counted_kinds, internal_kinds};
 pub use object::WORD;
 pub use statics::{Constant, ConstantId};
 pub use symbols::Symbols;
-pub use table::{Sought, Table, Unsought};
+pub use table::{Keys, Sought, Table, Unsought};
 pub use value::{Immediate, SmallInteger, Value, Word};
 
 use crate::run::{Cause, Stats};

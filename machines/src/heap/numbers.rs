@@ -27,6 +27,16 @@ impl Value<'_> {
         }
     }
 
+    /// The same, but of a long integer only its sign, its lowest 64 bits and that it is not small.
+    pub fn abridged(self) -> Option<Number> {
+        match self.is(Kind::BigInteger).then(|| self.bytes()) {
+            Some(bytes @ [.., highest]) if bytes.len() > 16 => {
+                Some(Number::integer_of(&[&bytes[..8], &[1, highest & 0x80]].concat()))
+            }
+            _ => self.as_number(),
+        }
+    }
+
     #[inline(always)]
     pub fn is_in(self, class: Class) -> bool {
         let Some(header) = self.try_header() else {

@@ -43,6 +43,11 @@ impl<T: Keyed> Roster<T> {
         self.slots[slot] as usize - 1
     }
 
+    pub fn find(&self, key: &T::Key) -> Option<&T> {
+        let slot = (self.slots.len() > 0).then(|| self.seek(key, |entry| entry.key() == key))?;
+        Some(self.get(self.slots[slot].checked_sub(1)? as usize))
+    }
+
     /// The first slot for `key` that is free, or whose entry `is_sought`.
     fn seek(&self, key: &T::Key, is_sought: impl Fn(&T) -> bool) -> usize {
         let mask = self.slots.len() - 1;
@@ -67,6 +72,11 @@ impl<T: Keyed> Roster<T> {
 
     pub fn get(&self, number: usize) -> &T {
         &self.entries[number]
+    }
+
+    /// The entry has to keep its key.
+    pub fn get_mut(&mut self, number: usize) -> &mut T {
+        &mut self.entries[number]
     }
 
     /// Replaces each entry or drops it, which changes the numbers.

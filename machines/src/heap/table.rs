@@ -1,20 +1,24 @@
 //! Hash tables that keep the order of insertion.
 //!
 //! ```text
-//!  table    [entries, index, used, size]      `info` is 1 if `prim_alike` compares its keys
-//!  entries  │ hash key value │ … │ free │     an array; a removed entry has the key •
-//!  index    │ 0 │ 3 │ 0 │ 1 │ …               bytes; each word is 0, or the number of an entry from 1
+//!  table    [entries, index, used, size, added]     `info` is its `Keys`
+//!  entries  │ hash key value number │ … │ free │    an array
+//!  index    │ 0 │ 3 │ 0 │ 1 │ …                     bytes; each word is 0, or the number of an entry from 1
 //! ```
 //!
 //! An entry keeps its hash, so growing compares no keys. The index has two words for each entry
 //! there is room for, and is probed in order from the hash.
+//!
+//! An entry's number says how many were added before it, and so outlasts a move. One that is removed
+//! has the key •, and in place of its value a later entry, before which all are removed too.
 
 use std::hash::{Hash, Hasher};
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Heap;
 use super::bump::Bump;
+use super::chains::follow;
 use super::epoch::Epoch;
 use super::equal::{Equality, equal};
 use super::header::{Header, Kind};
@@ -27,20 +31,40 @@ const ENTRIES: usize = 0;
 const INDEX: usize = 1;
 const USED: usize = 2;
 const SIZE: usize = 3;
+const ADDED: usize = 4;
 
 const HASH: usize = 0;
 const KEY: usize = 1;
 const ITEM: usize = 2;
-const ENTRY: usize = 3;
+const NUMBER: usize = 3;
+const ENTRY: usize = 4;
 
 const SLOT: usize = size_of::<u32>();
 
 /// A search pays for the slots that it looks at beyond these.
 const FREE_PROBES: usize = 8;
 
-/// How many parts of a key go into its hash, if the key may be cyclic. No more identities go into
-/// any hash, since each takes memory and a search cannot collect.
+/// How many parts or branches of a key go into its hash, if the key may be cyclic. No more identities
+/// go into any hash, since each takes memory and a search cannot collect.
 const HASHED: u64 = 256;
+
+/// How a table compares its keys, and how much of one it hashes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keys {
+    /// By `prim_same`, and the whole.
+    Same,
+    /// By `prim_alike`, and the first parts.
+    AlikeByStart,
+    /// By `prim_alike`, and the first *branches*, each to its end. A branch is a chain that starts
+    /// at the key, or in a field that is not the last.
+    AlikeByBranches,
+}
+
+impl Keys {
+    fn equality(self) -> Equality {
+        if self == Keys::Same { Equality::Same } else { Equality::Alike }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Table<'e>(Value<'e>);
@@ -60,12 +84,12 @@ pub enum Unsought<'e> {
 }
 
 impl<'e> Table<'e> {
-    pub const WORDS: usize = 5;
+    pub const WORDS: usize = 6;
 
     /// It has room for no entry.
-    pub fn empty(how: Equality, bump: &mut Bump<'e>) -> Value<'e> {
-        let header = Header::new(Kind::Table, 4, u32::from(how == Equality::Alike));
-        bump.object(header, [Value::UNIT, Value::UNIT, Value::integer(0), Value::integer(0)])
+    pub fn empty(keys: Keys, bump: &mut Bump<'e>) -> Value<'e> {
+        let (header, zero) = (Header::new(Kind::Table, 5, keys as u32), Value::integer(0));
+        bump.object(header, [Value::UNIT, Value::UNIT, zero, zero, zero])
     }
 
     pub fn of(value: Value<'e>) -> Option<Self> {
@@ -85,7 +109,7 @@ impl<'e> Table<'e> {
     }
 
     /// How many entries there are, with those that are removed.
-    pub fn used(self) -> usize {
+    fn used(self) -> usize {
         self.count(USED)
     }
 
@@ -106,9 +130,46 @@ impl<'e> Table<'e> {
         })
     }
 
-    pub fn items(self) -> impl DoubleEndedIterator<Item = [Value<'e>; 2]> {
-        let all = (0..self.used()).map(move |entry| [KEY, ITEM].map(|part| self.part(entry, part)));
-        all.filter(|[key, _]| *key != Value::EMPTY)
+    /// The first entry from `start` on that is not removed. The next search skips those at once.
+    fn kept_from(self, start: usize, work: &mut u64) -> Option<usize> {
+        let (used, has_gaps) = (self.used(), self.size() < self.used());
+        let later = |entry: usize| {
+            let is_removed = has_gaps && entry < used && self.part(entry, KEY) == Value::EMPTY;
+            is_removed.then(|| self.part(entry, ITEM).as_count() as usize)
+        };
+        let (mut entry, mut kept) = (start, start);
+        while let Some(next) = later(kept) {
+            (kept, *work) = (next, *work + 1);
+        }
+        while let Some(next) = later(entry) {
+            self.0.field(ENTRIES).set_immediate(ENTRY * entry + ITEM, Value::integer(kept as i64));
+            entry = next;
+        }
+        (kept < used).then_some(kept)
+    }
+
+    /// The entries that are not removed.
+    pub fn kept(self, work: &mut u64) -> Vec<usize> {
+        let first = self.kept_from(0, work);
+        std::iter::successors(first, |entry| self.kept_from(entry + 1, work)).collect()
+    }
+
+    /// The first that is not removed, of those that were added after `count` others.
+    pub fn after(self, count: usize, work: &mut u64) -> Option<usize> {
+        let moved_out = self.count(ADDED) - self.used();
+        let (mut low, mut high) = (count.saturating_sub(moved_out), count.min(self.used()));
+        while low < high {
+            let middle = low.midpoint(high);
+            let is_before = (self.part(middle, NUMBER).as_count() as usize) < count;
+            (low, high) = if is_before { (middle + 1, high) } else { (low, middle) };
+        }
+        self.kept_from(low, work)
+    }
+
+    /// Its key, its value, and how many had been added with it.
+    pub fn entry(self, entry: usize) -> [Value<'e>; 3] {
+        let count = self.part(entry, NUMBER).as_count() as i64 + 1;
+        [self.part(entry, KEY), self.part(entry, ITEM), Value::integer(count)]
     }
 
     /// Adds its work to `work`, and gives up when that is `enough`.
@@ -119,8 +180,9 @@ impl<'e> Table<'e> {
         work: &mut u64,
         enough: impl Fn(u64) -> bool,
     ) -> Result<Sought, Unsought<'e>> {
-        let how = if self.0.header().info() == 1 { Equality::Alike } else { Equality::Same };
-        let hash = heap.hash(how, key, work, &enough)?;
+        let keys = [Keys::Same, Keys::AlikeByStart, Keys::AlikeByBranches];
+        let keys = keys[self.0.header().info() as usize];
+        let (how, hash) = (keys.equality(), heap.hash(keys, key, work, &enough)?);
         for (step, entry) in self.probe(hash).map_while(|(_, entry)| entry).enumerate() {
             *work += u64::from(step >= FREE_PROBES);
             if self.part(entry, HASH) != Value::integer(hash.into()) {
@@ -147,9 +209,10 @@ impl<'e> Table<'e> {
     pub fn remove(self, sought: Sought) {
         if let Some(entry) = sought.entry {
             let entries = self.0.field(ENTRIES);
-            [HASH, KEY, ITEM]
-                .iter()
-                .for_each(|part| entries.set_immediate(ENTRY * entry + part, Value::EMPTY));
+            let later = Value::integer(entry as i64 + 1);
+            for (part, value) in [(HASH, Value::EMPTY), (KEY, Value::EMPTY), (ITEM, later)] {
+                entries.set_immediate(ENTRY * entry + part, value);
+            }
             self.set_count(SIZE, self.size() - 1);
         }
     }
@@ -166,16 +229,18 @@ impl<'e> Table<'e> {
         let bytes = u32::try_from(2 * SLOT * (length as usize / ENTRY));
         let header = Header::counted(Kind::Bytes, bytes.map_err(|_| Cause::OutOfMemory)?);
         let index = heap.zeros(header, now)?;
-        let (old, used) = (self.0.field(ENTRIES), self.used());
+        let (old, used, added) = (self.0.field(ENTRIES), self.used(), self.count(ADDED));
         heap.store(self.0, ENTRIES, entries);
         heap.store(self.0, INDEX, index);
         [USED, SIZE].iter().for_each(|&field| self.set_count(field, 0));
         for entry in 0..used {
             let [hash, key, item] = [HASH, KEY, ITEM].map(|part| old.part(ENTRY * entry + part));
             if key != Value::EMPTY {
+                self.0.set_immediate(ADDED, old.part(ENTRY * entry + NUMBER));
                 self.set(Sought { hash: hash.as_count() as u32, entry: None }, key, item, heap);
             }
         }
+        self.set_count(ADDED, added);
         Ok(())
     }
 
@@ -191,6 +256,8 @@ impl<'e> Table<'e> {
             self.0.field(INDEX).set_bytes(SLOT * slot, (entry as u32 + 1).to_ne_bytes());
             entries.set_immediate(ENTRY * entry + HASH, Value::integer(sought.hash.into()));
             heap.store(entries, ENTRY * entry + KEY, key);
+            entries.set_immediate(ENTRY * entry + NUMBER, self.0.field(ADDED));
+            self.set_count(ADDED, self.count(ADDED) + 1);
             self.set_count(USED, entry + 1);
             self.set_count(SIZE, self.size() + 1);
             entry
@@ -203,16 +270,19 @@ impl Heap {
     /// No address goes into it, so it is the same after a collection, and in every run.
     fn hash<'e>(
         &mut self,
-        how: Equality,
+        keys: Keys,
         key: Value<'e>,
         work: &mut u64,
         enough: impl Fn(u64) -> bool,
     ) -> Result<u32, Unsought<'e>> {
-        let mut hasher = KeyHasher::default();
-        let mut pending: SmallVec<[Value; 16]> = smallvec![key];
-        let mut left = if how == Equality::Alike { HASHED } else { u64::MAX };
-        let mut identities_left = HASHED;
-        while let Some(part) = pending.pop().filter(|_| left > 0) {
+        let (mut hasher, how) = (KeyHasher::default(), keys.equality());
+        // Each object that is open, with its next field, and its place in its branch.
+        let mut pending: SmallVec<[(Value, usize, u64); 16]> = SmallVec::new();
+        let limit = |limited: Keys| if keys == limited { HASHED } else { u64::MAX };
+        let (mut left, mut branches_left) =
+            (limit(Keys::AlikeByStart), limit(Keys::AlikeByBranches));
+        let (mut next, mut identities_left) = (Some((key, 0)), HASHED);
+        while let Some((part, place)) = next.filter(|_| left > 0) {
             (*work, left) = (*work + 1, left - 1);
             match part.try_header() {
                 _ if enough(*work) => return Err(Unsought::Enough),
@@ -222,23 +292,43 @@ impl Heap {
                 Some(header) if how.stops_at(header) && identities_left == 0 => {}
                 Some(header) if how.stops_at(header) => {
                     identities_left -= 1;
-                    // SAFETY: (fresh) that is this heap's nursery.
-                    unsafe { self.identities.of(part, self.nursery.whole()) }.hash(&mut hasher);
+                    self.identity(part).number.hash(&mut hasher);
                 }
                 Some(Header::FLOAT) => part.as_float().map(Number::key).hash(&mut hasher),
                 Some(header) if header.is_counted() && !header.is(Kind::Array) => {
                     *work += header.bytes() / WORD as u64;
                     part.hash_bytes(&mut hasher);
                 }
+                Some(_) if place == 0 && branches_left == 0 => {}
+                Some(_) if place == HASHED && how == Equality::Alike && is_endless(part, work) => {
+                    break;
+                }
                 Some(header) => {
+                    branches_left -= u64::from(place == 0);
                     header.info().hash(&mut hasher);
-                    let reached = left.min(header.values() as u64) as usize;
-                    pending.extend((0..reached).rev().map(|at| part.part(at)));
+                    pending.extend((header.values() > 0).then_some((part, 0, place)));
                 }
             }
+            next = match pending.last_mut() {
+                Some((object, at, _)) if *at + 1 < object.header().values() => {
+                    *at += 1;
+                    Some((object.part(*at - 1), 0))
+                }
+                _ => pending.pop().map(|(object, at, place)| (object.part(at), place + 1)),
+            };
         }
         // The index uses the low bits, and those of a product depend on too little.
         let bits = hasher.finish();
         Ok(((bits ^ bits >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32)
     }
+}
+
+/// Whether `prim_alike` could go from last field to last field for ever.
+fn is_endless(first: Value, work: &mut u64) -> bool {
+    let (end, steps) = follow(first, |link, _| {
+        let header = link.try_header().filter(|it| !Equality::Alike.stops_at(*it));
+        Some(link.part(header.filter(|_| !link.is_function())?.values().checked_sub(1)?))
+    });
+    *work += steps;
+    end.is_none()
 }

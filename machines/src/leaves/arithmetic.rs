@@ -1,5 +1,6 @@
 //! The operations on two numbers that have instructions of their own.
 
+use dashu_base::BitTest;
 use dashu_int::IBig;
 
 use super::number::{Number, Pay, allow, product_work, quadratic_work};
@@ -81,17 +82,19 @@ impl Arithmetic {
             pay(if is_linear { 0 } else { product_work(a.bits(), b.bits()) })?;
             return Ok(Number::Integer(self.on_integers(x, y)));
         }
-        // A common divisor takes quadratic time.
         allow(a.bits() + b.bits())?;
-        let words = a.words() + b.words();
-        pay(quadratic_work(words, words))?;
+        pay(product_work(a.bits(), b.bits()))?;
         let [x, y] = [a, b].map(|number| number.exact().expect("an exact number"));
-        Ok(Number::from(match self {
+        let result = match self {
             Add => x + y,
             Subtract => x - y,
             Multiply => x * y,
             _ => x / y,
-        }))
+        };
+        // A common divisor takes quadratic time.
+        let [above, below] = [result.numerator().bit_len(), result.denominator().bit_len()];
+        pay(quadratic_work(above / 64 + 1, below / 64 + 1))?;
+        Ok(result.into())
     }
 
     fn on_integers(self, a: &IBig, b: &IBig) -> IBig {

@@ -2,7 +2,7 @@
 
 use dashu_base::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
+use dashu_ratio::Relaxed;
 
 use super::number::{Number, Pay, allow, product_work, quadratic_work};
 use super::numerals::Style;
@@ -40,10 +40,11 @@ pub fn math(name: &str, a: &Number, b: &Number, pay: Pay) -> Result<Option<Numbe
     };
     Ok(match (name, a, b) {
         ("inexact", ..) => Some(Number::Float(a.float())),
-        ("exact", ..) => a.exact().map(Number::from),
-        ("floor", ..) => Some(rounded(a, f64::floor, RBig::floor, pay)?),
-        ("ceiling", ..) => Some(rounded(a, f64::ceil, RBig::ceil, pay)?),
-        ("truncate", ..) => Some(rounded(a, f64::trunc, RBig::trunc, pay)?),
+        ("exact", Number::Float(_), _) => a.exact().map(Number::from),
+        ("exact", ..) => Some(a.clone()),
+        ("floor", ..) => Some(rounded(a, f64::floor, Relaxed::floor, pay)?),
+        ("ceiling", ..) => Some(rounded(a, f64::ceil, Relaxed::ceil, pay)?),
+        ("truncate", ..) => Some(rounded(a, f64::trunc, Relaxed::trunc, pay)?),
         ("round", ..) => Some(rounded(a, f64::round_ties_even, round_to_even, pay)?),
         ("numerator", ..) => a.exact().map(|it| Number::Integer(it.into_parts().0)),
         ("denominator", ..) => a.exact().map(|it| Number::Integer(it.into_parts().1.into())),
@@ -96,7 +97,7 @@ pub fn math(name: &str, a: &Number, b: &Number, pay: Pay) -> Result<Option<Numbe
 fn rounded(
     number: &Number,
     float: fn(f64) -> f64,
-    exact: fn(&RBig) -> IBig,
+    exact: fn(&Relaxed) -> IBig,
     pay: Pay,
 ) -> Result<Number, Cause> {
     Ok(match number {
@@ -109,7 +110,7 @@ fn rounded(
     })
 }
 
-fn round_to_even(fraction: &RBig) -> IBig {
+fn round_to_even(fraction: &Relaxed) -> IBig {
     if *fraction.denominator() != UBig::from(2u8) {
         return fraction.round();
     }
@@ -134,7 +135,8 @@ fn square_root(number: &Number, pay: Pay) -> Result<Option<Number>, Cause> {
     let roots = [above.sqrt(), below.sqrt()];
     let is_exact = roots[0].sqr() == *above && roots[1].sqr() == below;
     let [root_above, root_below] = roots;
-    let near = Number::from(RBig::from_parts(root_above.into(), root_below));
+    pay(quadratic_work(root_above.bit_len() / 64, root_below.bit_len() / 64))?;
+    let near = Number::from(Relaxed::from_parts(root_above.into(), root_below));
     Ok(Some(match number.float() {
         _ if is_exact => near,
         f64::INFINITY => Number::Float(near.float()),
@@ -155,9 +157,11 @@ fn power(base: &Number, exponent: &IBig, pay: Pay) -> Result<Option<Number>, Cau
     pay(product_work(bits, bits))?;
     let times = times as isize;
     let exact = base.exact().expect("an exact number");
-    let result = Number::from(exact.pow(if is_inverse { -times } else { times }));
-    // So that no fraction is made that its fuel could not read.
-    pay(result.reading_work())?;
+    // The powers of two numbers have no common divisor if they have none.
+    let result = exact.pow(if is_inverse { -times } else { times });
+    let is_whole = result.denominator().is_one();
+    let result =
+        if is_whole { Number::Integer(result.into_parts().0) } else { Number::Fraction(result) };
     Ok(Some(result))
 }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use dashu_base::BitTest;
 use dashu_int::IBig;
-use dashu_ratio::RBig;
+use dashu_ratio::Relaxed;
 
 use crate::run::Cause;
 use crate::term::{Class, MAX_INTEGER};
@@ -18,8 +18,9 @@ pub type Pay<'a> = &'a mut dyn FnMut(u64) -> Result<(), Cause>;
 #[derive(Clone, Debug)]
 pub enum Number {
     Integer(IBig),
-    /// Its denominator is not 1.
-    Fraction(RBig),
+    /// It is in lowest terms, and its denominator is not 1. The type does not know that, so it can be
+    /// read from the heap without a search for a common divisor.
+    Fraction(Relaxed),
     Float(f64),
 }
 
@@ -29,9 +30,14 @@ impl From<i64> for Number {
     }
 }
 
-impl From<RBig> for Number {
-    fn from(exact: RBig) -> Number {
-        if exact.is_int() { Number::Integer(exact.into_parts().0) } else { Number::Fraction(exact) }
+impl From<Relaxed> for Number {
+    fn from(exact: Relaxed) -> Number {
+        let exact = exact.canonicalize();
+        if exact.is_int() {
+            Number::Integer(exact.into_parts().0)
+        } else {
+            Number::Fraction(exact.relax())
+        }
     }
 }
 
@@ -85,11 +91,11 @@ impl Number {
     }
 
     /// There is none for an infinity or a NaN.
-    pub(super) fn exact(&self) -> Option<RBig> {
+    pub(super) fn exact(&self) -> Option<Relaxed> {
         match self {
             Number::Integer(n) => Some(n.clone().into()),
             Number::Fraction(fraction) => Some(fraction.clone()),
-            Number::Float(float) => RBig::try_from(*float).ok(),
+            Number::Float(float) => Relaxed::try_from(*float).ok(),
         }
     }
 
@@ -105,12 +111,9 @@ impl Number {
         self.bits() / 64 + 1
     }
 
-    /// What it takes to read this from the heap. A fraction is reduced again, in quadratic time.
+    /// What it takes to read this from the heap.
     pub(super) fn reading_work(&self) -> u64 {
-        match self {
-            Number::Fraction(_) => quadratic_work(self.words(), self.words()),
-            _ => self.words() as u64 - 1,
-        }
+        self.words() as u64 - 1
     }
 
     /// By their exact values. A NaN is in no order.
@@ -154,7 +157,10 @@ impl Number {
     pub(crate) fn fraction_of(bytes: &[u8]) -> Number {
         let (length, rest) = bytes.split_first_chunk().expect("what `to_bytes` gave");
         let (above, below) = rest.split_at(u32::from_le_bytes(*length) as usize);
-        RBig::from_parts(IBig::from_le_bytes(above), dashu_int::UBig::from_le_bytes(below)).into()
+        Number::Fraction(Relaxed::from_parts(
+            IBig::from_le_bytes(above),
+            dashu_int::UBig::from_le_bytes(below),
+        ))
     }
 }
 

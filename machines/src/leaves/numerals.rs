@@ -2,7 +2,7 @@
 
 use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
+use dashu_ratio::Relaxed;
 
 use super::number::{Number, Pay, allow, product_work};
 use crate::run::Cause;
@@ -218,7 +218,7 @@ impl Real {
         let scale = UBig::from(radix).pow(UnsignedAbs::unsigned_abs(exponent) as usize);
         let (above, below) =
             if exponent < 0 { (above, below * scale) } else { (above * scale, below) };
-        let size = RBig::from_parts(IBig::from(above), below);
+        let size = Relaxed::from_parts(IBig::from(above), below);
         Ok(if is_exact {
             Some(if is_negative { -size } else { size }.into())
         } else {

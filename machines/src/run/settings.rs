@@ -54,6 +54,12 @@ pub trait Host: std::fmt::Debug + Sync + std::panic::RefUnwindSafe {
 
     /// As `prim_environment` gives it.
     fn environment(&self) -> String;
+
+    /// What `prim_clock` gives on a fast machine in place of the time, so that a program can count
+    /// the fuel of its parts.
+    fn clock(&self, _fuel_used: u64) -> Option<i64> {
+        None
+    }
 }
 
 /// A function that a run reports to.

@@ -55,9 +55,10 @@ fn result(
         ArrayMake | ArrayGet | ArraySet | ArrayLength | Make | Chars | Freeze | Slice | Copy => {
             store::call(builtin, arguments, span, world)?.ok_or_else(wrong)?
         }
-        TableMake | Table | TableGet | TableSet | TableRemove | TableItems | TableSize => {
+        TableMake | Table | TableGet | TableSet | TableRemove | TableItems | TableSize | Entry => {
             table::call(builtin, arguments, span, world)?.ok_or_else(wrong)?
         }
+        Chain => literal(Literal::Bool(store::is_chain(argument, world)?)),
         Both => {
             literal(Literal::Bool(arguments[1].is_in(class()?) && arguments[2].is_in(class()?)))
         }

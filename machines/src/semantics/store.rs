@@ -4,7 +4,7 @@ use std::cell::{Cell, Ref, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bytes::Counted;
 use super::show::Equality;
@@ -104,6 +104,22 @@ impl Object {
             .as_ref()
             .map_or_else(|| self.items.take(), |entries| entries.borrow_mut().give_up())
     }
+}
+
+/// `prim_chain`.
+pub(super) fn is_chain(first: &Tree, world: &mut World) -> Result<bool, Cause> {
+    let shape =
+        |link: &Tree| Some((link.object()?.record_type()?.clone(), link.object()?.items().len()));
+    let (mut link, mut seen) = (first.clone(), FxHashSet::default());
+    while let Some(record) =
+        link.object().filter(|_| shape(first).is_some() && shape(&link) == shape(first))
+    {
+        world.charge(1)?;
+        let next = record.items().last().cloned().filter(|_| seen.insert(record.number));
+        let Some(next) = next else { return Ok(false) };
+        link = next;
+    }
+    Ok(matches!(link.form, Form::Literal(Literal::Nil)))
 }
 
 impl Node {

@@ -75,12 +75,27 @@ pub(super) fn call(
         let entries =
             Entries { how, all: BTreeMap::new(), by_hash: FxHashMap::default(), inserted: 0 };
         let make = || Object::new(Class::Table, Vec::new(), world).with_entries(entries).tree(span);
-        return Ok(matches!(arguments[0].form, Form::Literal(Literal::Unit)).then(make));
+        let fits = matches!(
+            (builtin, &arguments[0].form),
+            (_, Form::Literal(Literal::Unit))
+                | (Builtin::Table, Form::Literal(Literal::Bool(true)))
+        );
+        return Ok(fits.then(make));
     }
     let Some(entries) = arguments[0].object().and_then(|it| it.entries.as_ref()) else {
         return Ok(None);
     };
     let entries = &mut *entries.borrow_mut();
+    if builtin == Builtin::Entry {
+        let count = arguments[1].integer().and_then(|count| u64::try_from(count).ok());
+        return Ok(count.map(|count| match entries.all.range(count + 1..).next() {
+            Some((&number, ([key, item], _))) => {
+                let number = literal(Literal::Integer(number as i64));
+                Tree::new(Form::Tuple, [key.clone(), item.clone(), number], span)
+            }
+            None => literal(Literal::Bool(false)),
+        }));
+    }
     let sought = arguments.get(1).map(|key| entries.seek(key, world)).transpose()?;
     Ok(Some(match (builtin, sought) {
         (Builtin::TableGet, Some((_, number))) => {

@@ -149,8 +149,12 @@ builtins! {
     Slice     "prim_slice"    3 None, Some("an array and two indices"), ALLOCATES | ACTS;
     /// Copies the whole of its last array into its first, at an index.
     Copy      "prim_copy"     3 None, Some("an array that can change, an index and an array like it"), ACTS;
-    /// `table_make`, for keys that `prim_alike` compares.
-    Table     "prim_table"    1 None, Some("`()`"), ALLOCATES | ACTS;
+    /// `table_make`, for keys that `prim_alike` compares. It is told whether to hash more than their start.
+    Table     "prim_table"    1 None, Some("`()` or `true`"), ALLOCATES | ACTS;
+    /// The first entry of a table that was added after so many others, with its own count; or `false`.
+    Entry     "prim_entry"    2 None, Some("a table and a count"), ALLOCATES | ACTS;
+    /// Whether records of one type lead to `[]` by their last fields. `true` promises that those stay.
+    Chain     "prim_chain"    2 None, None, ACTS;
 }
 
 impl Builtin {

@@ -30,6 +30,10 @@ impl<'a> Run<'a> {
             Both => guard(Guard::Both),
             Within => guard(Guard::Within),
             Alike => Some(Value::boolean(self.equal(Equality::Alike, a, b)?)),
+            Chain => {
+                let (verdict, work) = self.state.heap.is_chain(a, b == Value::TRUE);
+                self.spend(work).map(|()| Some(Value::boolean(verdict)))?
+            }
             Float | Floor | Sqrt | Exp | Log | Sin | Cos | Math | Numeral | Number => {
                 self.on_numbers(builtin, now)?
             }
@@ -39,7 +43,7 @@ impl<'a> Run<'a> {
                 self.on_array(builtin, [a, b, c])?
             }
             TableGet => self.table_get(a, b)?,
-            TableMake | Table | TableSet | TableRemove | TableItems | TableSize => {
+            TableMake | Table | TableSet | TableRemove | TableItems | TableSize | Entry => {
                 self.on_tables(builtin, now)?
             }
             StringLength | Substring | Characters | Join | ParseInt | ParseFloat | Explode
@@ -70,9 +74,7 @@ impl<'a> Run<'a> {
         // fuel has run out.
         let (is_enough, cost) = (self.is_enough(), |work: u64| work.saturating_sub(1));
         let (verdict, work) = equal(how, a, b, |work| cost(work) > 0 && is_enough(cost(work)));
-        if cost(work) > 0 {
-            self.spend(cost(work))?;
-        }
+        self.spend(cost(work))?;
         let verdict = verdict.ok_or(Cause::Interrupted)?;
         verdict.map_err(|(a, b)| Cause::ComparedFunction(self.brief(a), self.brief(b)))
     }
@@ -136,7 +138,10 @@ impl<'a> Run<'a> {
             (Builtin::Environment, ..) => self
                 .text(&self.host.map_or(String::new(), |host| host.environment()), now)
                 .map(Some),
-            (Builtin::Clock, ..) => Ok(Some(Value::integer(microseconds_since_1970()))),
+            (Builtin::Clock, ..) => {
+                let own = self.host.and_then(|host| host.clock(self.fuel_used));
+                Ok(Some(Value::integer(own.unwrap_or_else(microseconds_since_1970))))
+            }
             (Builtin::Exit, _, Some(status @ 1..=255)) => Err(Cause::Exit(status as u8)),
             _ => Ok(None),
         }

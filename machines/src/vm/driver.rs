@@ -147,7 +147,7 @@ impl Run<'_> {
 
     /// The machine is at an entry, and has reached its limit.
     fn safe_point(&mut self, now: &mut Epoch) -> Result<(), Cause> {
-        self.charge(0)?;
+        self.check_limits()?;
         if self.printed.is_some_and(|since| since.elapsed() >= FLUSH_AFTER) {
             self.printed = None;
             self.output.flush()?;

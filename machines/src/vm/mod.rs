@@ -149,12 +149,17 @@ impl<'a> Run<'a> {
         self.spend(work as u64)
     }
 
-    /// The same, for work that the size of memory does not bound.
+    /// The same, for work that the size of memory does not bound. What is free never fails, since
+    /// the other tier may do it without asking.
     fn spend(&mut self, work: u64) -> Result<(), Cause> {
+        self.fuel_used += work;
+        if work == 0 { Ok(()) } else { self.check_limits() }
+    }
+
+    fn check_limits(&self) -> Result<(), Cause> {
         if self.is_interrupted() {
             return Err(Cause::Interrupted);
         }
-        self.fuel_used += work;
         if self.fuel_used > self.fuel { Err(Cause::OutOfFuel) } else { Ok(()) }
     }
 }

@@ -11,6 +11,10 @@ use crate::leaves::{self, Arithmetic, Number};
 use crate::run::Cause;
 use crate::term::Builtin;
 
+fn numbers(a: Value, b: Value, are_abridged: bool) -> Option<(Number, Number)> {
+    if are_abridged { a.abridged().zip(b.abridged()) } else { a.as_number().zip(b.as_number()) }
+}
+
 impl Run<'_> {
     /// The result of the instruction at `pc`. The verifier has left room for it in the slack.
     pub(super) fn float<'e>(&mut self, float: f64, now: &'e Epoch) -> Value<'e> {
@@ -72,8 +76,13 @@ impl Run<'_> {
         };
         if is_general {
             let (class, takes) = operation.takes();
-            let numbers =
-                a.as_number().zip(b.as_number()).filter(|_| a.is_in(class) && b.is_in(class));
+            let is_mask = |it: Value| it.as_integer().is_some_and(|n| n >= 0);
+            let needs_little = match operation {
+                Arithmetic::And => is_mask(a) || is_mask(b),
+                Arithmetic::Remainder => b == Value::integer(2),
+                _ => false,
+            };
+            let numbers = numbers(a, b, needs_little).filter(|_| a.is_in(class) && b.is_in(class));
             let (a, b) = numbers.ok_or_else(|| self.expected(takes, &[a, b]))?;
             let result = operation.on_numbers(&a, &b, &mut |work| self.spend(work))?;
             return self.number(result, now);
@@ -100,7 +109,7 @@ impl Run<'_> {
         ) {
             (_, Some((a, b)), _) => a.partial_cmp(&b),
             _ if instruction.is_general() => {
-                let numbers = a.as_number().zip(b.as_number());
+                let numbers = numbers(a, b, a.as_integer().or(b.as_integer()).is_some());
                 let (a, b) =
                     numbers.ok_or_else(|| self.expected(Builtin::Less.takes(), &written))?;
                 a.compare(&b, &mut |work| self.spend(work))?

@@ -8,6 +8,9 @@ use crate::leaves::{self, data, numerals};
 use crate::run::Cause;
 use crate::term::Builtin;
 
+/// A string of fewer bytes is counted again each time.
+const LONG: usize = 256;
+
 fn character(point: Value) -> Option<char> {
     char::from_u32(point.as_integer()?.try_into().ok()?)
 }
@@ -19,7 +22,7 @@ fn spelling<'a>(value: Value<'a>, symbols: &'a Symbols) -> Option<&'a str> {
 
 impl Run<'_> {
     pub(super) fn on_strings<'e>(&mut self, builtin: Builtin, now: &'e mut Epoch) -> Called<'e> {
-        let [a, b, c] = self.state.operands(now);
+        let [a, b, _] = self.state.operands(now);
         let text = match (builtin, a.as_text()) {
             (Builtin::Char, _) => return Ok(character(a).map(Value::character)),
             (Builtin::Point, _) => return Ok(a.as_character().map(|it| Value::integer(it as i64))),
@@ -27,15 +30,14 @@ impl Run<'_> {
                 return self.join(builtin == Builtin::Implode, now);
             }
             (Builtin::Chars, _) => return self.characters(now),
+            (Builtin::StringLength | Builtin::Substring, Some(_)) => {
+                return self.by_position(builtin, now);
+            }
             (_, Some(text)) => text,
             (_, None) => return Ok(None),
         };
         self.charge(text.len() / WORD)?;
-        Ok(Some(match (builtin, b.as_integer().zip(c.as_integer()), b.as_text()) {
-            (Builtin::StringLength, ..) => Value::integer(text.chars().count() as i64),
-            (Builtin::Substring, Some((from, to)), _) => {
-                self.text(&String::from(text::substring(text, from, to)?), now)?
-            }
+        Ok(Some(match (builtin, b.as_text()) {
             (Builtin::ParseInt, ..) => {
                 numerals::small_integer(text).map_or(Value::EMPTY, Value::integer)
             }
@@ -43,7 +45,7 @@ impl Run<'_> {
                 numerals::float(text).map_or(Value::EMPTY, |it| self.float(it, now))
             }
             (Builtin::Symbol, ..) => Value::symbol(self.state.heap.symbols.intern(text)),
-            (Builtin::Unicode, _, Some(subject)) => match text::unicode(text, subject) {
+            (Builtin::Unicode, Some(subject)) => match text::unicode(text, subject) {
                 Some(Reply::Text(text)) => self.text(&text, now)?,
                 Some(Reply::Truth(truth)) => {
                     self.charge(subject.len() / WORD).map(|()| Value::boolean(truth))?
@@ -55,6 +57,44 @@ impl Run<'_> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// The note of a long string has the number of its characters, and the position and the offset of
+    /// the one that was last sought.
+    fn by_position<'e>(&mut self, builtin: Builtin, now: &'e mut Epoch) -> Called<'e> {
+        let [string, from, to] = self.state.operands(now);
+        let (text, mut unkept, mut bytes) = (string.text(), [0; 3], 0);
+        let note = if text.len() < LONG { &mut unkept } else { self.state.heap.note(string) };
+        if note[0] == 0 {
+            (note[0], bytes) = (text.chars().count() as u32, text.len());
+        }
+        let [count, mut position, mut offset] = note.map(|it| it as usize);
+        if builtin == Builtin::StringLength {
+            return self.charge(bytes / WORD).map(|()| Some(Value::integer(count as i64)));
+        }
+        let Some((from, to)) = from.as_integer().zip(to.as_integer()) else { return Ok(None) };
+        let span = text::span(from, to, count)?;
+        let [start, end] = [span.start, span.end].map(|sought| {
+            if count == text.len() {
+                return sought;
+            }
+            let known = [(0, 0), (count, text.len()), (position, offset)];
+            let nearer = |a: (usize, _), b: (usize, _)| {
+                if a.0.abs_diff(sought) < b.0.abs_diff(sought) { a } else { b }
+            };
+            (position, offset) = known.into_iter().fold(known[0], nearer);
+            while position != sought {
+                offset = if position < sought { offset + 1 } else { offset - 1 };
+                if text.is_char_boundary(offset) {
+                    position = if position < sought { position + 1 } else { position - 1 };
+                }
+                bytes += 1;
+            }
+            offset
+        });
+        *note = [count, position, offset].map(|it| it as u32);
+        self.charge(bytes / WORD)?;
+        self.text(&String::from(&text[start..end]), now).map(Some)
     }
 
     pub(super) fn read<'e>(&mut self, now: &'e mut Epoch) -> Called<'e> {

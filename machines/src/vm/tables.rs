@@ -2,9 +2,12 @@
 
 use super::Run;
 use super::builtins::{Called, PAIR};
-use crate::heap::{Epoch, Equality, Header, Kind, Sought, Table, Unsought, Value};
+use crate::heap::{Epoch, Header, Keys, Kind, Sought, Table, Unsought, Value};
+use crate::leaves::natural;
 use crate::run::Cause;
 use crate::term::Builtin;
+
+const TRIPLE: Header = Header::new(Kind::Tuple, 3, 0);
 
 impl Run<'_> {
     pub(super) fn table_get<'e>(&mut self, table: Value<'e>, key: Value<'e>) -> Called<'e> {
@@ -15,10 +18,15 @@ impl Run<'_> {
     pub(super) fn on_tables<'e>(&mut self, builtin: Builtin, now: &'e mut Epoch) -> Called<'e> {
         let [a, key, _] = self.state.operands(now);
         Ok(Some(match (builtin, Table::of(a)) {
-            (Builtin::TableMake | Builtin::Table, _) if a == Value::UNIT => {
-                let how = if builtin == Builtin::Table { Equality::Alike } else { Equality::Same };
+            (Builtin::TableMake | Builtin::Table, _) => {
+                let keys = match builtin {
+                    Builtin::TableMake if a == Value::UNIT => Keys::Same,
+                    Builtin::Table if a == Value::UNIT => Keys::AlikeByStart,
+                    Builtin::Table if a == Value::TRUE => Keys::AlikeByBranches,
+                    _ => return Ok(None),
+                };
                 self.reserve(Table::WORDS, now)?;
-                self.state.heap.fill(Table::WORDS, now, |bump| Table::empty(how, bump))
+                self.state.heap.fill(Table::WORDS, now, |bump| Table::empty(keys, bump))
             }
             (Builtin::TableSize, Some(table)) => Value::integer(table.size() as i64),
             (Builtin::TableRemove, Some(table)) => {
@@ -37,15 +45,27 @@ impl Run<'_> {
             }
             (Builtin::TableItems, Some(table)) => {
                 let words = table.size() * (PAIR.words() + Header::CONS.words());
-                self.charge(table.used() - table.size())?;
                 self.reserve(words, now)?;
-                let items = self.table(now).items();
+                let (table, mut work) = (self.table(now), 0);
+                let kept = table.kept(&mut work);
+                self.spend(work)?;
                 self.state.heap.fill(words, now, |bump| {
-                    items.rfold(Value::NIL, |rest, item| {
-                        let pair = bump.object(PAIR, item);
+                    kept.iter().rfold(Value::NIL, |rest, &entry| {
+                        let [key, item, _] = table.entry(entry);
+                        let pair = bump.object(PAIR, [key, item]);
                         bump.object(Header::CONS, [pair, rest])
                     })
                 })
+            }
+            (Builtin::Entry, Some(table)) => {
+                let Some(count) = key.as_integer().and_then(natural) else { return Ok(None) };
+                let mut work = 0;
+                let found = table.after(count, &mut work);
+                self.spend(work)?;
+                let Some(entry) = found else { return Ok(Some(Value::FALSE)) };
+                self.reserve(TRIPLE.words(), now)?;
+                let parts = self.table(now).entry(entry);
+                self.state.heap.fill(TRIPLE.words(), now, |bump| bump.object(TRIPLE, parts))
             }
             _ => return Ok(None),
         }))

@@ -144,7 +144,9 @@ fn chosen(wanted: &[Option<Calculus>], input: &Input) -> Vec<Calculus> {
             || wanted.contains(&Some(calculus))
             || index == 0 && wanted.contains(&None)
     };
-    input.machines().into_iter()
+    input
+        .machines()
+        .into_iter()
         .enumerate()
         .filter(is_wanted)
         .map(|(_, calculus)| calculus)

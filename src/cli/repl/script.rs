@@ -14,7 +14,7 @@ use crate::cli::input::{self, Input};
 use crate::cli::{Status, machines, report, try_show};
 use crate::run::failure;
 use crate::run::load::Mistakes;
-use crate::scheme::{self, Machines, Dialect, LATEST};
+use crate::scheme::{self, Dialect, LATEST, Machines};
 use crate::text::source::{File, Sources};
 
 /// Whether the run under way has come to the latest input.
@@ -77,8 +77,13 @@ impl Script {
     fn run(&self, machine: Option<Calculus>, mut settings: Settings) -> Result<(), Status> {
         let mut sources = Sources::default();
         let machines = if machine.is_some() { Machines::All } else { Machines::OnlyDefault };
-        let encoded = scheme::load_session(&self.inputs, (self.dialect, machines), &mut sources, &input::read)
-            .map_err(|errors| input::refuse(Mistakes { errors, sources: sources.clone() }))?;
+        let encoded = scheme::load_session(
+            &self.inputs,
+            (self.dialect, machines),
+            &mut sources,
+            &input::read,
+        )
+        .map_err(|errors| input::refuse(Mistakes { errors, sources: sources.clone() }))?;
         let input = Input::of_racket(encoded, sources.clone()).kept_for(machine);
         settings.host = Some(&Hushed(()));
         settings.warn = Some(Tell(Arc::new(move |failure| {

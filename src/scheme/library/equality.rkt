@@ -40,11 +40,22 @@
   (and (%prim_same (%hash-kind a) (%hash-kind b))
        (eq? (immutable? a) (immutable? b))
        (= (hash-count a) (hash-count b))
-       (andmap (lambda (pair)
-                 (and (hash-has-key? b (car pair))
-                      (let ([x (cdr pair)] [y (hash-ref b (car pair))])
-                        (or (%glance x y search) (%alike-in? x y search)))))
-               (hash->list a))))
+       (%every-entry? #"equal?" a
+                      (%lambda (key x)
+                        (%match (%hash-value #"equal?" b key)
+                          [Missing #f]
+                          [y (or (%glance x y search) (%alike-in? x y search))])))))
+
+;; It may be wrong to say so of a very large value, but then it does of all that are equal to that.
+(define (%may-hold-table? value)
+  (define (each parts left) (if (and left (pair? parts)) (each (cdr parts) (look (car parts) left)) left))
+  (define (look value left)
+    (and left (%> left 0) (not (hash? value))
+         (%match value
+           [(%cons first rest) (look rest (look first (%- left 1)))]
+           [(Set~ _) #f]
+           [_ (each (or (%visible value) (%contents value)) (%- left 1))])))
+  (not (look value 10000)))
 
 ;; The core is much faster on a part that holds no table. A glance that fails may have gone through
 ;; all that is left, so only a few may fail.

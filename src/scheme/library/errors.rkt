@@ -158,8 +158,11 @@
           (%details #"raise-arguments-error" "\n  ~a: ~e" fields)))
 
 ;; Racket shows no more of a value in a message.
-(define (%brief value) (%shortened (%render value (%if scheme Write Print))))
-(define (%shortened text) (if (%> (%string_length text) 256) (%++ (%substring text 0 253) #"...") text))
+(define (%brief value) (%shortened value (%if scheme Write Print)))
+
+(define (%shortened value mode)
+  (let ([text (%render-within value mode 258)])
+    (if (%> (%string_length text) 256) (%++ (%substring text 0 253) #"...") text)))
 
 (define (%defined cell message)
   (%match (%get cell)

@@ -40,10 +40,10 @@
              [(%if scheme #f (%= letter 46))
               (%match more
                 [(%link letter more)
-                 (unless (memq (%lower letter) '(97 115 118)) (ill-formed))
-                 (%match rest
-                   [(%cons value later) (each more later (%+ wanted 1) (%link (%shortened (text letter value)) out))]
-                   [_ (each more rest (%+ wanted 1) out)])]
+                 (let ([mode (case (%lower letter) [(97) Display] [(115) Write] [(118) Print] [else (ill-formed)])])
+                   (%match rest
+                     [(%cons value later) (each more later (%+ wanted 1) (%link (%shortened value mode) out))]
+                     [_ (each more rest (%+ wanted 1) out)]))]
                 [_ (ill-formed)])]
              [else (%if scheme (%outside #"this directive of `format` is") (ill-formed))])]
       [(%link 126 _) (ill-formed)]

@@ -79,14 +79,14 @@
 
 (define (list-update items index f)
   (%unary #"list-update" f)
-  (let ([item (list-ref (%proper #"list-update" items) index)])
+  (let ([item (list-ref (%known-list #"list-update" items) index)])
     (append (%front items index) (%cons (f item) (list-tail items (%+ index 1))))))
 
 (define (list-set items index item) (list-update items index (lambda (old) item)))
 
 (define (index-where items found?)
   (%unary #"index-where" found?)
-  (let search ([rest (%proper #"index-where" items)] [at 0])
+  (let search ([rest (%known-list #"index-where" items)] [at 0])
     (%match rest [(%cons first more) (if (found? first) at (search more (%+ at 1)))] [_ #f])))
 
 (define (index-of items value [same? equal?])
@@ -112,31 +112,72 @@
   (let walk ([tree tree] [later '()])
     (%match tree [(%cons first rest) (walk first (walk rest later))] ['() later] [_ (%cons tree later)])))
 
-(define (remove-duplicates items [same? equal?] #:key [key #f])
-  (let each ([rest (%proper #"remove-duplicates" items)] [kept '()] [seen '()])
-    (%match rest
-      [(%cons first more)
-       (let ([own (if key (key first) first)])
-         (if (%member #"remove-duplicates" (other seen) (same? own other))
-             (each more kept seen)
-             (each more (%cons first kept) (%cons own seen))))]
-      [_ (%reverse kept)])))
+;; An equality that a table can stand for is named `(Hashed looks-inside?)`. The library's own mention of a procedure is
+;; not `eq?` to the program's, so one that is given is recognised at the call.
+(define-syntax-rule (%hashed same? looks-inside?) (%procedure 2 (%lambda (a b) (same? a b)) (Hashed looks-inside?)))
 
-(define (check-duplicates items [same? equal?] #:key [key values] #:default [none #f])
+(define-syntax-rule (%recognised given)
+  (let ([same? given])
+    (cond [(eq? same? equal?) (%hashed equal? #t)] [(or (eq? same? eqv?) (eq? same? eq?)) (%hashed eq? #f)] [else same?])))
+
+(define-syntax-rule (%recognise-in name no-key)
+  (%inline name [(_ items same?) (name items same? #:key no-key)]
+                [(_ items same? #:key key) (let* ([all items] [own (%recognised same?)]) (name all #:key key own))]))
+
+(define (%suits-table? items same?)
+  (%match same?
+    [(%procedure _ _ (Hashed _))
+     (let long? ([rest items] [n 16]) (and (pair? rest) (or (%= n 0) (long? (cdr rest) (%- n 1)))))]
+    [_ #f]))
+
+;; A function of the core that files an item under a key. For a new key it gives the cell of its items, the last first.
+(define (%filer same?)
+  (let* ([looks-inside? (%match same? [(%procedure _ _ (Hashed inside?)) inside?])]
+         [table (if looks-inside? (%prim_table #t) (%table_make (%void)))]
+         [unhashed (%cell '())])
+    ;; The first that was met of those like `key`, where the core cannot tell.
+    (define (earliest key)
+      (%match (member key (%get unhashed))
+        [(%cons found _) found]
+        [_ (%set! unhashed (%cons key (%get unhashed))) key]))
+    (%lambda (own item)
+      (let ([key (if (%if compares-tables (and looks-inside? (%may-hold-table? own)) #f) (earliest own) own)])
+        (%match (%table_get table key)
+          [(Some items) (%set! items (%cons item (%get items))) #f]
+          [_ (let ([items (%cell (list item))]) (%table_set table key items) items)])))))
+
+(define (remove-duplicates items [same? (%hashed equal? #t)] #:key [key #f])
+  (let ([file (and (%suits-table? items same?) (%filer same?))])
+    (let each ([rest (%proper #"remove-duplicates" items)] [kept '()] [seen '()])
+      (%match rest
+        [(%cons first more)
+         (let ([own (if key (key first) first)])
+           (if (if file (not (%call file own #f)) (%member #"remove-duplicates" (other seen) (same? own other)))
+               (each more kept seen)
+               (each more (%cons first kept) (%cons own seen))))]
+        [_ (%reverse kept)]))))
+
+(define (check-duplicates items [same? (%hashed equal? #t)] #:key [key values] #:default [none #f])
   (%unary #"check-duplicates" key)
   (%taking #"check-duplicates" same? 2)
-  (let each ([rest (%proper #"check-duplicates" items)] [seen '()])
-    (%match rest
-      [(%cons first more) (let ([own (key first)]) (if (member own seen same?) first (each more (%cons own seen))))]
-      [_ (if (procedure? none) (none) none)])))
+  (let ([file (and (%suits-table? items same?) (%filer same?))])
+    (let each ([rest (%known-list #"check-duplicates" items)] [seen '()])
+      (%match rest
+        [(%cons first more)
+         (let ([own (key first)])
+           (if (if file (not (%call file own #f)) (member own seen same?)) first (each more (%cons own seen))))]
+        [_ (if (procedure? none) (none) none)]))))
 
-(%define-mapping (filter-map f) #"filter-map" (items call)
+(%recognise-in remove-duplicates #f)
+(%recognise-in check-duplicates values)
+
+(%define-mapping (filter-map f) #"filter-map" %proper (items call)
   (let each ([items items])
     (%match items
       [(%cons first rest) (let ([found (call first)]) (if found (%cons found (each rest)) (each rest)))]
       [_ '()])))
 
-(%define-mapping (count f) #"count" (items call)
+(%define-mapping (count f) #"count" %proper (items call)
   (let each ([items items] [n 0])
     (%match items [(%cons first rest) (each rest (if (call first) (%+ n 1) n))] [_ n])))
 
@@ -180,7 +221,7 @@
 (define (argmin score items) (%best #"argmin" < score items))
 (define (argmax score items) (%best #"argmax" > score items))
 
-(define (group-by key items [same? equal?])
+(define (group-by key items [same? (%hashed equal? #t)])
   (define (add groups name item)
     (%match groups
       [(%cons (%cons other members) more)
@@ -190,8 +231,14 @@
       [_ (list (list name item))]))
   (%unary #"group-by" key)
   (%taking #"group-by" same? 2)
-  (%map (%lambda (group) (%reverse (cdr group)))
-        (for/fold ([groups '()]) ([item (in-list items)]) (add groups (key item) item))))
+  (if (%suits-table? items same?)
+      (let* ([names (map key items)] [file (%filer same?)])
+        (%map (%lambda (group) (%reverse (%get group)))
+              (filter values (for/list ([name (in-list names)] [item (in-list items)]) (%call file name item)))))
+      (%map (%lambda (group) (%reverse (cdr group)))
+            (for/fold ([groups '()]) ([item (in-list items)]) (add groups (key item) item)))))
+
+(%inline group-by [(_ key items same?) ((values group-by) key items (%recognised same?))])
 
 (define (cartesian-product . lists)
   (foldr (lambda (firsts rests) (for*/list ([first (in-list firsts)] [rest (in-list rests)]) (%cons first rest)))
@@ -210,7 +257,7 @@
 
 (define (list-prefix? front whole [same? equal?])
   (%taking #"list-prefix?" same? 2)
-  (let each ([front (%proper #"list-prefix?" front)] [whole (%proper #"list-prefix?" whole)])
+  (let each ([front (%known-list #"list-prefix?" front)] [whole (%known-list #"list-prefix?" whole)])
     (or (null? front) (and (pair? whole) (same? (car front) (car whole)) (each (cdr front) (cdr whole))))))
 
 ;; Each item goes to a random place among those so far, as in Racket.

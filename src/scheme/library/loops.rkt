@@ -113,7 +113,7 @@
                more)]
     [(_ (in-list items) name all next (run ...) more)
      (%clauses all next
-               (run ... [([from (%proper #"in-list" items)]) at from (pair? at) name (car at) (cdr at)])
+               (run ... [([from (%known-list #"in-list" items)]) at from (pair? at) name (car at) (cdr at)])
                more)]
     [(_ (in-vector items) . rest) (%sequence #:array (%vector #"in-vector" items) . rest)]
     [(_ (in-string items) . rest) (%sequence #:array (%chars #"in-string" items) . rest)]

@@ -52,7 +52,7 @@
 
 ;; Of two zeros it is the second.
 (define-syntax-rule (%extreme first? a b)
-  (let ([n (if first? a b)]) (if (%integers? a b) n (%infected (if (%prim_equal a a) n a) a b))))
+  (let ([n (if first? a b)]) (if (%integers? a b) n (%infected (if (and (flonum? a) (nan? a)) a n) a b))))
 
 ;; Racket checks every argument, even after the answer is known.
 (define-syntax-rule (%both here later)
@@ -170,7 +170,7 @@
 
 (%define-each (number? complex? real?) (lambda (v) (%is #"number" v)))
 (%define-each (flonum? inexact-real?) (lambda (v) (%is #"float" v)))
-(define (rational? v) (and (number? v) (%prim_equal (%prim_multiply v 0.0) 0)))
+(define (rational? v) (if (flonum? v) (%prim_equal (%prim_multiply v 0.0) 0) (number? v)))
 (define (integer? v) (%is #"whole" v))
 (define (exact-integer? v) (%is #"integer" v))
 (define (exact-nonnegative-integer? v) (and (exact-integer? v) (%at-least v 0)))
@@ -180,16 +180,16 @@
 (define (inexact? n) (flonum? (%number #"inexact?" n)))
 
 (define-syntax-rule (%define-rounding [name who] ...)
-  (begin (define (name n) (if (%integers? n n) n (%math who (%real who n)))) ...))
+  (begin (define (name n) (if (exact-integer? n) n (%math who (%real who n)))) ...))
 
 (%define-rounding [floor #"floor"] [ceiling #"ceiling"] [round #"round"] [truncate #"truncate"])
 
 (define (numerator n) (if (integer? n) n (%infected (%math #"numerator" (%rational #"numerator" n)) n n)))
-(define (denominator n) (%infected (%math #"denominator" (%rational #"denominator" n)) n n))
+(define (denominator n) (if (exact-integer? n) 1 (%infected (%math #"denominator" (%rational #"denominator" n)) n n)))
 (define (exact->inexact n) (if (%integers? n n) (%float n) (%math #"inexact" (%number #"exact->inexact" n))))
 
 (define (inexact->exact n)
-  (or (%math #"exact" (%number #"inexact->exact" n))
+  (or (if (flonum? n) (%math #"exact" n) (%number #"inexact->exact" n))
       (%error Range #"exact: no exact representation for ~a" n)))
 
 ;; The simplest fraction within `margin` of `n`.
@@ -234,7 +234,10 @@
       (%wrong who (%if scheme #"(integer-in 2 36)" #"(integer-in 2 16)") radix)))
 
 (define (%parsed string radix)
-  (%match (%prim_number (%radix #"string->number" radix) (%text #"string->number" string)) [#t (%or-complex #f)] [n n]))
+  (%radix #"string->number" radix)
+  ;; What starts with a letter is not read to its end.
+  (and (not (and (%<= radix 10) (non-empty-string? string) (%> (%prim_point (string-ref string 0)) 64)))
+       (%match (%prim_number radix (%text #"string->number" string)) [#t (%or-complex #f)] [n n])))
 
 (define (%one-of who value choices) (if (memq value choices) value (%wrong who (%brief (%cons 'or/c choices)) value)))
 
@@ -260,7 +263,7 @@
 (define (natural? v) (exact-nonnegative-integer? v))
 (define (nonnegative-integer? v) (and (integer? v) (>= v 0)))
 (define (positive-integer? v) (and (integer? v) (> v 0)))
-(define (nan? n) (not (%of-reals #"nan?" %prim_equal n n)))
+(define (nan? n) (and (flonum? (%real #"nan?" n)) (not (%prim_equal n n))))
 (define (infinite? n) (not (or (nan? n) (rational? n))))
 (define (exact-round n) (inexact->exact (round n)))
 (define (exact-floor n) (inexact->exact (floor n)))

@@ -7,19 +7,17 @@
 (define (cons first rest) (%cons first rest))
 (define (pair? value) (%match value [(%cons _ _) #t] [_ #f]))
 (define (null? value) (%match value ['() #t] [_ #f]))
-(define (list? value) (null? (%end-of value)))
 (define (list . items) items)
 
-;; What follows the last pair, or `Circular`.
-(define (%end-of value)
-  (%if changes-pairs
-       (let race ([fast value] [slow value])
-         (%match fast
-           [(%cons _ (%cons _ faster)) (if (eq? faster (cdr slow)) Circular (race faster (cdr slow)))]
-           [(%cons _ end) end]
-           [end end]))
-       (%match value [(%cons _ rest) (%end-of rest)] [end end])))
+;; The core goes through what is long or circular. It may remember the answer, unless the program can change a pair.
+(define (%list? value remember?)
+  (let walk ([rest value] [left 200])
+    (%match rest
+      [(%cons _ more) (if (%= left 0) (%prim_chain rest remember?) (walk more (%- left 1)))]
+      ['() #t]
+      [_ #f])))
 
+(define (list? value) (%list? value (%if scheme (%if changes-pairs #f #t) #t)))
 
 (define-syntax-rule (%define-path name who x shape expected)
   (define (name pair) (%match pair [shape x] [_ (%wrong who expected pair)])))
@@ -79,7 +77,9 @@
 (%define-path cddddr #"cddddr" x (%cons _ (%cons _ (%cons _ (%cons _ x))))
               #"(cons/c any/c (cons/c any/c (cons/c any/c pair?)))")
 
-(define (%proper who items) (if (list? items) items (%wrong who #"list?" items)))
+;; The first is for what then goes through the whole list, and the second for what may stop early.
+(define (%proper who items) (if (%list? items #f) items (%wrong who #"list?" items)))
+(define (%known-list who items) (if (list? items) items (%wrong who #"list?" items)))
 
 (define (%length items)
   (let count ([items items] [n 0]) (%match items [(%cons _ rest) (count rest (%+ n 1))] [_ n])))
@@ -188,13 +188,13 @@
 (define-syntax-rule (%check-fit who f count) (unless (%takes? f count) (%unfit who f count)))
 
 ;; `body` has `(call item extra ...)` for the call of `f` on an item of one list, or of several.
-(define-syntax-rule (%define-mapping (name f extra ...) who (items call) body)
+(define-syntax-rule (%define-mapping (name f extra ...) who check (items call) body)
   (define name
     (case-lambda
       [(f extra ... one)
        (%check-fit who f (%plus-one-each 1 extra ...))
        (let-syntax ([call (syntax-rules () [(_ . arguments) (f . arguments)])])
-         (let ([items (%proper who one)]) body))]
+         (let ([items (check who one)]) body))]
       [(f extra ... one . more)
        (let-syntax ([call
                      (syntax-rules () [(_ row) (%apply f row)] [(_ row last) (%apply f (append row (list last)))])])
@@ -202,25 +202,25 @@
            (%check-fit who f (%plus-one-each (%+ 1 (%length more)) extra ...))
            body))])))
 
-(%define-mapping (map f) #"map" (items call)
+(%define-mapping (map f) #"map" %proper (items call)
   (let each ([items items]) (%match items [(%cons first rest) (%cons (call first) (each rest))] [_ '()])))
 
-(%define-mapping (for-each f) #"for-each" (items call)
+(%define-mapping (for-each f) #"for-each" %known-list (items call)
   (let each ([items items]) (%match items [(%cons first rest) (call first) (each rest)] [_ (%void)])))
 
-(%define-mapping (andmap f) #"andmap" (items call)
+(%define-mapping (andmap f) #"andmap" %known-list (items call)
   (let each ([items items])
     (%match items [(%cons last '()) (call last)] [(%cons first rest) (and (call first) (each rest))] [_ #t])))
 
-(%define-mapping (ormap f) #"ormap" (items call)
+(%define-mapping (ormap f) #"ormap" %known-list (items call)
   (let each ([items items])
     (%match items [(%cons last '()) (call last)] [(%cons first rest) (or (call first) (each rest))] [_ #f])))
 
-(%define-mapping (foldl f init) #"foldl" (items call)
+(%define-mapping (foldl f init) #"foldl" %proper (items call)
   (let each ([items items] [result init])
     (%match items [(%cons first rest) (each rest (call first result))] [_ result])))
 
-(%define-mapping (foldr f init) #"foldr" (items call)
+(%define-mapping (foldr f init) #"foldr" %proper (items call)
   (let each ([items items]) (%match items [(%cons first rest) (call first (each rest))] [_ init])))
 
 (define (%keep keep? items)
@@ -271,7 +271,7 @@
 
 (define (remove value items [same? equal?])
   (%taking #"remove" same? 2)
-  (let search ([rest (%proper #"remove" items)] [passed '()])
+  (let search ([rest (%known-list #"remove" items)] [passed '()])
     (%match rest
       [(%cons first more) (if (same? value first) (%reverse passed more) (search more (%cons first passed)))]
       [_ items])))
@@ -290,10 +290,15 @@
   (%proper #"sort" items)
   (%taking #"sort" less? 2)
   (when key (%unary #"sort" key))
-  (cond [(not key) (%sort items less?)]
+  (cond [(not key) (%sort-unless-sorted items less?)]
         [cache? (map cdr (%sort (map (lambda (item) (%cons (key item) item)) items)
                                 (lambda (a b) (less? (car a) (car b)))))]
-        [else (%sort items (lambda (a b) (less? (key a) (key b))))]))
+        [else (%sort-unless-sorted items (lambda (a b) (less? (key a) (key b))))]))
+
+;; Racket takes a list that is in order for its own result.
+(define (%sort-unless-sorted items less?)
+  (define (in-order? items) (%match items [(%cons a (%cons b _)) (and (not (less? b a)) (in-order? (cdr items)))] [_ #t]))
+  (if (and (%> (%length items) 3) (in-order? items)) items (%sort items less?)))
 
 (define (%sort items less?)
   (define (merge left right)
@@ -302,11 +307,12 @@
        (if (less? b a) (%cons b (merge left more-right)) (%cons a (merge more-left right)))]
       [(%tuple '() _) right]
       [_ left]))
-  (let sorted ([items (%proper #"sort" items)] [count (%length items)])
+  (define (sorted items count)
     (cond [(%= count 0) '()]
           [(%= count 1) (list (car items))]
           [else (let ([half (%/ count 2)])
-                  (merge (sorted items half) (sorted (list-tail items half) (%- count half))))])))
+                  (merge (sorted items half) (sorted (list-tail items half) (%- count half))))]))
+  (sorted items (%length (%proper #"sort" items))))
 
 (define (mcons first rest) (Mpair! first rest))
 (define (mpair? value) (%match value [(Mpair! _ _) #t] [_ #f]))

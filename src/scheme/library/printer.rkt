@@ -5,45 +5,81 @@
 
 (%module racket/base)
 
-;; While cyclic data is being printed, a table of what has a label: its number, or #f until it is printed.
-(define %labelled (%cell #f))
+;; How many more values may be put, or a negative number if all are.
+(define %room (%cell -1))
+
+;; What `%survey` found of the value that is being printed, or #f if there was no need for one.
+(define %surveyed (%cell #f))
 (define %next-label (%cell 0))
 
-(define (%render value mode)
+(define (%render value mode) (%render-within value mode -1))
+
+;; With `room`, the text may be wrong after that many characters. Its cost is then that of the value, however often
+;; its parts are shared.
+(define (%render-within value mode room)
   (let ([mode (%if prints-plainly (%match mode [Print Write] [_ mode]) mode)])
-    (or (%if cycles (and (%cyclic? value #f 1 2) (%render-shared value mode (%if scheme #f #t))) #f)
-        (%implode (%reverse-links (%put value mode '()))))))
+    (%if cycles (%use labels) (%void))
+    (%text-of value mode room
+              (and (if (%< room 0)
+                       (or (%if cycles (%cyclic? value #f 1 2) #f)
+                           (and (eq? mode Print) (%large? value) (not (%quotable? value))))
+                       (and (%if cycles #t (eq? mode Print)) (%large? value)))
+                   (%survey value mode #f)))))
 
-;; With a label on what is met twice, if `all?` or if it contains itself.
-(define (%render-shared value mode all?)
-  (%use labels)
-  (when (eq? mode Print) (%outside #"printing data that contains itself is"))
-  (let ([open? (%table_make (%void))] [labels (%table_make (%void))])
+(define (%text-of value mode room survey)
+  (%set! %room room)
+  (%set! %surveyed survey)
+  (begin0 (%implode (%reverse-links (%put value mode '()))) (%set! %surveyed #f)))
+
+(define (%large? value)
+  (define (count value left) (%match (and (%>= left 0) (%parts value)) [#f left] [parts (each parts (%- left 1))]))
+  (define (each parts left) (%match parts [(%cons first rest) (each rest (count first left))] [_ left]))
+  (%< (count value 200) 0))
+
+;; Meets each container once, and gives `(quotable labels)`. The first is a table of whether each can be quoted. The
+;; second is #f, or a table of those that have a label: its number, or #f until it is printed. What contains itself has
+;; one. What is met twice has one too if `shares?`, or in Racket if there is a cycle.
+(define (%survey value mode shares?)
+  (let ([quotable (%table_make (%void))] [labels (%table_make (%void))] [labels? shares?])
     (let visit ([value value])
-      (let ([parts (%parts value)])
-        (when parts
-          (%match (%table_get open? value)
-            [(Some inside?) (when (or inside? all?) (%table_set labels value #f))]
-            [_ (%table_set open? value #t) (for-each visit parts) (%table_set open? value #f)]))))
-    (%set! %labelled labels)
-    (%set! %next-label 0)
-    (begin0 (%implode (%reverse-links (%put value mode '()))) (%set! %labelled #f))))
+      (%match (%table_get quotable value)
+        [(Some Open) (set! labels? #t) (%table_set labels value #f) #f]
+        [(Some known) (when (%if scheme shares? #t) (%table_set labels value #f)) known]
+        [_ (%match (%parts value)
+             [#f #t]
+             [parts (%table_set quotable value Open)
+                    (let each ([parts parts] [all? (not (%constructed? value))])
+                      (%match parts
+                        [(%cons first rest) (each rest (and (visit first) all?))]
+                        [_ (%table_set quotable value all?) all?]))])]))
+    (when labels?
+      (when (eq? mode Print) (%outside #"printing data that contains itself is"))
+      (%set! %next-label 0))
+    (%tuple quotable (and labels? labels))))
 
-(define-syntax-rule (%label-of value) (%if labels (and (%get %labelled) (%table_get (%get %labelled) value)) #f))
+(define-syntax-rule (%labels-found) (%match (%get %surveyed) [(%tuple _ labels) labels] [_ #f]))
+(define-syntax-rule (%label-of value) (%if labels (%match (%labels-found) [#f #f] [labels (%table_get labels value)]) #f))
 
 (define (%put value mode out)
-  (%match (%tuple mode (%label-of value))
-    [(%tuple Print _) (%if prints-plainly (%put-datum value Write out) (%put-expression value out))]
-    [(%tuple _ (Some #f))
-     (let ([number (%get %next-label)])
-       (%set! %next-label (%+ number 1))
-       (%table_set (%get %labelled) value number)
-       (%put-datum value mode (%link (%implode (%list #"#" (%show number) #"=")) out)))]
-    [(%tuple _ (Some number)) (%link (%implode (%list #"#" (%show number) #"#")) out)]
-    [_ (%put-datum value mode out)]))
+  (%match (%get %room)
+    [0 out]
+    [room
+     (%set! %room (%- room 1))
+     (%match (%tuple mode (%label-of value))
+       [(%tuple Print _) (%if prints-plainly (%put-datum value Write out) (%put-expression value out))]
+       [(%tuple _ (Some #f))
+        (let ([number (%get %next-label)])
+          (%set! %next-label (%+ number 1))
+          (%table_set (%labels-found) value number)
+          (%put-datum value mode (%link (%implode (%list #"#" (%show number) #"=")) out)))]
+       [(%tuple _ (Some number)) (%link (%implode (%list #"#" (%show number) #"#")) out)]
+       [_ (%put-datum value mode out)])]))
 
 (define (%put-expression value out)
-  (cond [(not (%quotable? value)) (%put-constructed value out)]
+  (cond [(%match (%match (%get %surveyed) [(%tuple quotable _) (%table_get quotable value)] [_ #f])
+           [(Some known) (not known)]
+           [_ (not (%quotable? value))])
+         (%put-constructed value out)]
         [(%needs-quote? value) (%put-datum value Quoted (%link #"'" out))]
         [(%property value 'custom-write) (%put-struct value Print out)]
         [else (%put-datum value Quoted out)]))
@@ -71,12 +107,13 @@
 
 (define (%parts value) (%match value [(%cons first rest) (list first rest)] [_ (%contents value)]))
 
+;; Whether a container cannot be quoted, whatever it holds.
+(define (%constructed? value) (%match value [(Mpair! _ _) #t] [(Set~ _) #t] [_ (%type-of value)]))
+
 (define (%quotable? value)
   (%match value
     [(%cons first rest) (and (%quotable? first) (%quotable? rest))]
-    [(Mpair! _ _) #f]
-    [(Set~ _) #f]
-    [_ (let ([contents (%contents value)]) (or (not contents) (and (not (%type-of value)) (%quotable? contents))))]))
+    [_ (let ([contents (%contents value)]) (or (not contents) (and (not (%constructed? value)) (%quotable? contents))))]))
 
 ;; `mark` is an enclosing container, which moves in at each power of two.
 (define (%cyclic? value mark depth next)
@@ -92,7 +129,7 @@
 
 ;; Each item after a space, then a bracket.
 (define (%put-rest items mode out)
-  (%match items
+  (%match (if (%= (%get %room) 0) '() items)
     [(%cons first rest)
      (if (or (%abbreviation items mode) (%match (%label-of items) [(Some _) #t] [_ #f]))
          (%link #")" (%put items mode (%link #" . " out)))
@@ -142,8 +179,13 @@
     [(%cons first rest) (%put-each rest mode (%put first mode (%link #"(" (%link prefix out))))]
     [_ (%link #"()" (%link prefix out))]))
 
+;; The writer prints too.
 (define (%custom-text value writer mode)
-  (call-with-output-string (lambda (port) (writer value port (%match mode [Display #f] [Write #t] [Print 0] [_ 1])))))
+  (let ([room (%get %room)] [survey (%get %surveyed)])
+    (begin0 (call-with-output-string
+             (lambda (port) (writer value port (%match mode [Display #f] [Write #t] [Print 0] [_ 1]))))
+            (%set! %room room)
+            (%set! %surveyed survey))))
 
 (define (%put-struct value mode out)
   (%match (%tuple (%property value 'custom-write) (%property value 'labels))

@@ -45,13 +45,17 @@
 
 (define apply
   (case-lambda
-    [(f all) (%apply f (%proper #"apply" all))]
+    [(f all) (%apply f (%arguments #"apply" all))]
     [(f first . rest) (%apply f (%spliced #"apply" (%cons first rest)))]
     [(f) (%miscalled #"apply" #"at least 2" 1)]))
 
+;; A procedure may change the list of its arguments, which is then its own.
+(define-syntax-rule (%arguments who all)
+  (%if scheme (%if changes-pairs (list-copy (%proper who all)) (%proper who all)) (%proper who all)))
+
 ;; The items, where the last is a list of more.
 (define (%spliced who all)
-  (%match all [(%cons last '()) (%proper who last)] [(%cons first rest) (%cons first (%spliced who rest))] [_ '()]))
+  (%match all [(%cons last '()) (%arguments who last)] [(%cons first rest) (%cons first (%spliced who rest))] [_ '()]))
 
 ;;; A procedure that takes keywords has the name `(Keyed name requires?)`. Its list of arguments may
 ;;; start with `(Keywords given)`, where `given` pairs each keyword with its value.
@@ -203,7 +207,8 @@
 (define true #t)
 (define false #f)
 (define (false? value) (not value))
-(define (symbol=? a b) (%name #"symbol=?" a) (%name #"symbol=?" b) (%prim_same a b))
+(define (symbol=? a b)
+  (if (and (symbol? a) (symbol? b)) (%prim_same a b) (%wrong #"symbol=?" #"symbol?" (if (symbol? a) b a))))
 (define (boolean=? a b)
   (if (and (boolean? a) (boolean? b)) (%= a b) (%wrong #"boolean=?" #"boolean?" (if (boolean? a) b a))))
 (define-syntax-rule (nand test ...) (not (and test ...)))

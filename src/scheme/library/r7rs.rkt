@@ -295,7 +295,8 @@
 (%alias u8-ready? char-ready?)
 (define (flush-output-port [port (current-output-port)]) (flush-output port))
 (define (write-string@r7rs string . rest) (apply write-string string rest) (%void))
-(%define-output (write-shared value) #"write-shared" (%render-shared value Write #t)
+(%define-output (write-shared value) #"write-shared"
+                (begin (%use labels) (%text-of value Write -1 (%survey value Write #t)))
                 [(value port ignored) (write-shared value port)])
 (%define-output (write-simple value) #"write-simple" (%render value Write))
 

@@ -65,12 +65,19 @@
         (%array_set halves half (+ (%array_get halves half) (arithmetic-shift (char->integer char) (* 8 (%rem at 4)))))))
     (+ (%rem (%array_get halves 0) 4294967296) (* (%rem (%array_get halves 1) 4294967296) 4294967296))))
 
+;; `n`, with `count` more draws below it.
+(define (%with-words n count)
+  (%match count
+    [0 n]
+    [1 (+ (* n 4294967296) (%next-bits!))]
+    [_ (let* ([half (%/ count 2)] [upper (%with-words n (%- count half))])
+         (+ (arithmetic-shift upper (%* 32 half)) (%with-words 0 half)))]))
+
 (define (%random-in-scheme limit)
   (cond [(flonum? limit) (* limit (/ (+ (/ (%next-bits!) 4294967295.0) (%next-bits!)) 4294967295.0))]
         [(exact-positive-integer? limit)
          (let* ([length (integer-length limit)] [lower (%/ (%- length 1) 32)])
-           (let more ([n (bitwise-and (%next-bits!) (- (arithmetic-shift 1 (%- length (%* 32 lower))) 1))] [left lower])
-             (cond [(%> left 0) (more (+ (* n 4294967296) (%next-bits!)) (%- left 1))]
-                   [(< n limit) n]
-                   [else (%random-in-scheme limit)])))]
+           (let* ([top (bitwise-and (%next-bits!) (- (arithmetic-shift 1 (%- length (%* 32 lower))) 1))]
+                  [n (%with-words top lower)])
+             (if (< n limit) n (%random-in-scheme limit))))]
         [else (%wrong #"random" #"(integer-in 1 #f)" limit)]))

@@ -1,6 +1,7 @@
-;;; Regular expressions, by backtracking. One is `(Regexp perl? pattern)`, and is parsed when it is used.
+;;; Regular expressions, by backtracking. One is `(Regexp perl? pattern)`, and is parsed when it is used, unless
+;;; it was also the last to be.
 ;;;
-;;; A node is `(Test char?)`, `(Place at?)`, `(All nodes)`, `(Either a b)`, `(Repeat node least most greedy?)`,
+;;; A node is `(Test char?)`, `Start`, `(Place at?)`, `(All nodes)`, `(Either a b)`, `(Repeat node least most greedy?)`,
 ;;; `(Ahead node wanted?)`, or `Lacked` for what stops the run.
 
 (%module racket/base)
@@ -96,7 +97,7 @@
       [(#\[) (range)]
       [(#\\) (escaped (next!))]
       [(#\.) (Test (lambda (char) #t))]
-      [(#\^) (Place (lambda (string at start end) (%= at start)))]
+      [(#\^) Start]
       [(#\$) (Place (lambda (string at start end) (%= at end)))]
       [(#\* #\+ #\?) (bad (format "`~a` follows nothing in pattern" char))]
       [else (literal char)]))
@@ -104,11 +105,22 @@
     (when (peek) (bad "unmatched `)` in pattern"))
     (if fault (Bad fault) node)))
 
+;; A regular expression, paired with its node.
+(define %last-parsed (%cell #f))
+
+(define (%node-of regexp)
+  (%match regexp
+    [(Regexp perl? pattern)
+     (unless (eq? (%first-of (%get %last-parsed)) regexp)
+       (%set! %last-parsed (%cons regexp (%parse-regexp pattern perl?))))
+     (cdr (%get %last-parsed))]))
+
 ;; The start and the end of the first match from `from` on, in the part of `string` from `start` to `end`.
 (define (%regexp-search regexp string from start end)
   (define (try node at then)
     (%match node
       [(Test fits?) (and (%< at end) (fits? (%array_get string at)) (then (%+ at 1)))]
+      [Start (and (%= at start) (then at))]
       [(Place fits?) (and (fits? string at start end) (then at))]
       [(All nodes)
        (let each ([nodes nodes] [at at])
@@ -122,9 +134,9 @@
                 (try inner at (lambda (later) (and (or (%> later at) (< count least)) (again (%+ count 1) later))))))
          (cond [(< count least) (more)] [greedy? (or (more) (then at))] [else (or (then at) (more))]))]
       [_ (%outside #"this regular expression is")]))
-  (let ([node (%match regexp [(Regexp perl? pattern) (%parse-regexp pattern perl?)])])
+  (let* ([node (%node-of regexp)] [latest (%match node [(All (%cons Start _)) start] [_ end])])
     (let search ([at from])
-      (and (%<= at end) (%match (try node at values) [#f (search (%+ at 1))] [last (%tuple at last)])))))
+      (and (%<= at latest) (%match (try node at values) [#f (search (%+ at 1))] [last (%tuple at last)])))))
 
 (define (regexp-match? pattern input [start 0] [end #f] [output #f] [prefix Missing])
   (let ([compiled (if (regexp? pattern) pattern (regexp pattern))])

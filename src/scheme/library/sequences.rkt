@@ -11,11 +11,11 @@
   (%match sequence
     [(Sequence~ (Starting start) _) (%call start)]
     [(Sequence~ cursor _) cursor]
-    [(Set~ table) (hash-keys table)]
+    [(Set~ table) (%first-entry #"for" table KeyAlone)]
     [(Stream~ _ _) (Streaming sequence)]
     [(Later~ _) (Streaming sequence)]
-    [(Table~ _ _) (Entries (hash->list sequence))]
-    [(Frozen~ _ _ _ _) (Entries (hash->list sequence))]
+    [(Table~ _ _) (%first-entry #"for" sequence KeyAndValue)]
+    [(Frozen~ _ _ _ _) (%first-entry #"for" sequence KeyAndValue)]
     [(Queue!~ first _ _) first]
     [(Mpair! _ _) sequence]
     [(Input!~ _ _ _ _ _ _) (Producer %read-byte (list sequence) eof-object?)]
@@ -52,7 +52,7 @@
     [(Range at end step) (%short-of? at end step)]
     [(Indexed at end step _) (%short-of? at end step)]
     [(Count _) #t]
-    [(Entries pairs) (pair? pairs)]
+    [(Entry _ _ _ _) #t]
     [(Producer _ _ _) #t]
     [(Streaming stream) (%if scheme #f (not (stream-empty? stream)))]
     [(Together cursors) (andmap %more? cursors)]
@@ -64,7 +64,10 @@
     [(Mpair! first _) first]
     [(Range at _ _) at]
     [(Indexed at _ _ array) (%array_get array at)]
-    [(Entries (%cons (%cons key value) _)) (Values (list key value))]
+    [(Entry KeyAndValue key value _) (Values (list key value))]
+    [(Entry KeyAlone key _ _) key]
+    [(Entry ValueAlone _ value _) value]
+    [(Entry AsPair key value _) (%cons key value)]
     [(Producer produce arguments stop?)
      (%match (%apply produce arguments) [item (if (and stop? (%apply stop? (%listed item))) Done (%opaque item))])]
     [(Streaming stream) (%if scheme #f (stream-first stream))]
@@ -77,7 +80,7 @@
     [(Mpair! _ rest) (%match rest [(Mpair! _ _) rest] [_ '()])]
     [(Range at end step) (Range (%prim_add at step) end step)]
     [(Indexed at end step array) (Indexed (%prim_add at step) end step array)]
-    [(Entries (%cons _ rest)) (Entries rest)]
+    [(Entry view _ _ later) (%next-entry view later)]
     [(Producer _ _ _) cursor]
     [(Streaming stream) (%if scheme #f (Streaming (stream-rest stream)))]
     [(Together cursors) (Together (map %advance cursors))]
@@ -90,7 +93,7 @@
     [(start end step) (%check-range start end step) (Sequence~ (Range start end step) #"#<stream>")]))
 
 (define (in-naturals [start 0]) (Sequence~ (Count (%count #"in-naturals" start)) #"#<stream>"))
-(define (in-list items) (Sequence~ (%proper #"in-list" items) #"#<stream>"))
+(define (in-list items) (Sequence~ (%known-list #"in-list" items) #"#<stream>"))
 
 (define (%in-items items) (Sequence~ items #"#<sequence>"))
 (define (in-value value) (%in-items (list value)))

@@ -13,13 +13,21 @@
 (%define-rewriting string-upcase@r7rs #"string-upcase" (part) (string-upcase part))
 (%define-rewriting string-downcase@r7rs #"string-downcase" (part) (string-downcase part))
 
-(define-syntax-rule (%define-of-two (name a b start) body)
+;; `body` has the part of `first` from `start` to `end`, and that of `second` from `from` to `to`.
+(define-syntax-rule (%define-of-two (name first second start end from to) who body)
   (define (name first second [start 0] [end (string-length first)] [from 0] [to (string-length second)])
-    (let ([a (substring first start end)] [b (substring second from to)]) body)))
+    (%check-span who 'string start end (%chars who first))
+    (%check-span who 'string from to (%chars who second))
+    body))
 
-(%define-of-two (string-prefix?@r7rs part string start) (string-prefix? string part))
-(%define-of-two (string-suffix?@r7rs part string start) (string-suffix? string part))
-(%define-of-two (string-contains string part start) (let ([at (%occurrence string part 0)]) (and at (%+ start at))))
+(%define-of-two (string-prefix?@r7rs part string start end from to) #"string-prefix?"
+  (and (%<= (%- end start) (%- to from)) (%agrees? part start end string from)))
+
+(%define-of-two (string-suffix?@r7rs part string start end from to) #"string-suffix?"
+  (and (%<= (%- end start) (%- to from)) (%agrees? part start end string (%- to (%- end start)))))
+
+(%define-of-two (string-contains string part start end from to) #"string-contains"
+  (%occurrence string start end part from to))
 
 (define (%char-test who wanted) (if (char? wanted) (lambda (char) (eq? char wanted)) (%function who wanted)))
 

@@ -20,7 +20,7 @@
 (define (hash-table-keys table) (hash-keys table))
 (define (hash-table-values table) (hash-values table))
 (define (hash-table->alist table) (hash->list table))
-(define (hash-table-walk table f) (for-each (lambda (pair) (f (car pair) (cdr pair))) (hash->list table)))
+(define (hash-table-walk table f) (%walk-table #"hash-table-walk" table f))
 
 (define (hash-table-ref/default table key none)
   (%match (%hash-value #"hash-table-ref/default" table key) [Missing none] [value value]))

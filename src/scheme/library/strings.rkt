@@ -127,10 +127,19 @@
 (define (string-foldcase string) (%string (%prim_unicode #"fold" (%text #"string-foldcase" string))))
 
 (%define-order string=? (a b) (%prim_alike (%chars #"string=?" a) (%chars #"string=?" b)))
-(%define-order string<? (a b) (%< (%text #"string<?" a) (%text #"string<?" b)))
-(%define-order string>? (a b) (%> (%text #"string>?" a) (%text #"string>?" b)))
-(%define-order string<=? (a b) (%<= (%text #"string<=?" a) (%text #"string<=?" b)))
-(%define-order string>=? (a b) (%>= (%text #"string>=?" a) (%text #"string>=?" b)))
+(%define-order string<? (a b) (%< (%compare #"string<?" a b) 0))
+(%define-order string>? (a b) (%> (%compare #"string>?" a b) 0))
+(%define-order string<=? (a b) (%<= (%compare #"string<=?" a b) 0))
+(%define-order string>=? (a b) (%>= (%compare #"string>=?" a b) 0))
+
+;; A number whose sign is their order.
+(define (%compare who a b)
+  (let ([size (%array_length (%chars who a))] [other (%array_length (%chars who b))])
+    (let next ([at 0])
+      (if (and (%< at size) (%< at other))
+          (let ([x (string-ref a at)] [y (string-ref b at)])
+            (if (eq? x y) (next (%+ at 1)) (%- (%prim_point x) (%prim_point y))))
+          (%- size other)))))
 
 (define-syntax-rule (%define-folded fold [name plain] ...)
   (begin (%define-order name (a b) (plain (fold a) (fold b))) ...))
@@ -181,22 +190,24 @@
              [(%cons first (%cons _ _)) (list* first separator (join (cdr strings)))]
              [_ (append strings (list end))]))))
 
+;; Whether `string` has at `at` what `part` has from `start` to `end`. It is long enough.
+(define (%agrees? part start end string at)
+  (or (%= start end)
+      (and (eq? (string-ref part start) (string-ref string at)) (%agrees? part (%+ start 1) end string (%+ at 1)))))
+
 (define (%occurs-at? string part at)
-  (and (%between? 0 at (%- (string-length string) (string-length part)))
-       (for/and ([offset (in-range (string-length part))])
-         (char=? (string-ref string (%+ at offset)) (string-ref part offset)))
-       #t))
+  (and (%between? 0 at (%- (string-length string) (string-length part))) (%agrees? part 0 (%array_length part) string at)))
 
 (define (string-prefix? string part) (%occurs-at? string part 0))
 (define (string-suffix? string part) (%occurs-at? string part (%- (string-length string) (string-length part))))
 
-;; Where `part` first occurs in `string`, from `start` on.
-(define (%occurrence string part start)
-  (cond [(%> start (%- (string-length string) (string-length part))) #f]
-        [(%occurs-at? string part start) start]
-        [else (%occurrence string part (%+ start 1))]))
+;; Where `string`, from `start` to `end`, first has what `part` has from `from` to `to`.
+(define (%occurrence string start end part from to)
+  (cond [(%> (%- to from) (%- end start)) #f]
+        [(%agrees? part from to string start) start]
+        [else (%occurrence string (%+ start 1) end part from to)]))
 
-(define (string-contains? string part) (and (%occurrence string part 0) #t))
+(define (string-contains? string part) (and (%occurrence string 0 (string-length string) part 0 (string-length part)) #t))
 
 ;; A function of the core that gives the start and the end of the first match of `pattern` in `string` from a
 ;; place on, or #f. The pattern is a string, a regular expression, or `Missing` for a run of ASCII blanks.
@@ -209,7 +220,8 @@
       [Missing (let search ([at from])
                  (cond [(blank-at? at) (%tuple at (let skip ([end at]) (if (blank-at? end) (skip (%+ end 1)) end)))]
                        [else (and (%< at (string-length string)) (search (%+ at 1)))]))]
-      [_ (let ([at (%occurrence string pattern from)]) (and at (%tuple at (%+ at (string-length pattern)))))]))
+      [_ (let* ([size (string-length pattern)] [at (%occurrence string from (string-length string) pattern 0 size)])
+           (and at (%tuple at (%+ at size))))]))
   (define (repeated start end)
     (%match (and repeat? (once end))
       [(%tuple next later) (if (and (%= next end) (%> later end)) (repeated start later) (%tuple start end))]
@@ -250,7 +262,7 @@
       (%match (and left? edge)
         [#f 0]
         [Missing (let skip ([at 0]) (if (and (%< at size) (blank? at)) (skip (%+ at 1)) at))]
-        [_ (%match (%call find 0) [(%tuple 0 end) end] [_ 0])]))
+        [_ (%match (and (or (not (string? edge)) (%occurs-at? string edge 0)) (%call find 0)) [(%tuple 0 end) end] [_ 0])]))
     (define end
       (%match (and right? edge)
         [#f size]
@@ -263,7 +275,7 @@
                (cond [(not (and (%< before at) (%occurs-at? string edge before))) at]
                      [repeat? (skip before)]
                      [else before])))]))
-    (if (%< start end) (substring string start end) (string-copy ""))))
+    (cond [(%= (%- end start) size) string] [(%< start end) (substring string start end)] [else (string-copy "")])))
 
 (define (string-split string [separator Missing] #:trim? [trim? #t] #:repeat? [repeat? #f])
   (let* ([inner (if trim? (%trim string separator #t #t repeat?) string)]

@@ -1,14 +1,14 @@
 ;;; Hash tables. A mutable one is `Table~{kind, table}`, around a table of the core.
 ;;;
 ;;; An immutable one is `Frozen~{kind, numbers, tree, count}`. All that come from the same first one share
-;;; `numbers`, a table of the core that numbers their keys. The bits of that number lead through the tree,
-;;; whose nodes are `(number key value left right)`. A key that is removed has the value `Missing`.
+;;; `numbers`, a table of the core that numbers their keys. The tree is #f, `(Leaf number key value)` or
+;;; `(Fork split low high)`. The numbers under a fork agree above the lowest bit of `split`, and that bit parts them.
 
 (%module racket/base)
 
 (define (%new-table kind)
   (%if scheme (%void) (%use compares-tables))
-  (%match kind ['equal (%prim_table (%void))] [_ (%table_make (%void))]))
+  (%match kind ['equal (%prim_table (%if scheme (%void) #t))] [_ (%table_make (%void))]))
 (define (hash? value) (%match value [(Table~ _ _) #t] [(Frozen~ _ _ _ _) #t] [_ #f]))
 (define (%hash-kind table) (%match table [(Table~ kind _) kind] [(Frozen~ kind _ _ _) kind]))
 
@@ -37,44 +37,66 @@
   (%mutable-table #"hash-clear!" table)
   (for-each (lambda (key) (hash-remove! table key)) (hash-keys table)))
 
-(define (%tree-value tree number bits)
+(define (%tree-value tree number)
   (%match tree
-    [(%tuple own _ value left right)
-     (if (%= own number) value (%tree-value (if (%= (%rem bits 2) 0) left right) number (%/ bits 2)))]
+    [(Fork split low high) (%tree-value (if (%< number split) low high) number)]
+    [(Leaf own _ value) (if (%= own number) value Missing)]
     [_ Missing]))
 
-(define (%tree-with tree number bits key value)
+(define (%tree-with tree number leaf)
   (%match tree
-    [(%tuple own other held left right)
-     (cond [(%= own number) (%tuple own key value left right)]
-           [(%= (%rem bits 2) 0) (%tuple own other held (%tree-with left number (%/ bits 2) key value) right)]
-           [else (%tuple own other held left (%tree-with right number (%/ bits 2) key value))])]
-    [_ (%tuple number key value #f #f)]))
+    [(Fork split low high)
+     (cond [(%> (%bit_xor number split) (%bit_xor split (%- split 1))) (%forked split tree number leaf)]
+           [(%< number split) (Fork split (%tree-with low number leaf) high)]
+           [else (Fork split low (%tree-with high number leaf))])]
+    [(Leaf own _ _) (if (%= own number) leaf (%forked own tree number leaf))]
+    [_ leaf]))
+
+;; Joins two trees that lie apart, around these numbers.
+(define (%forked a low b high)
+  (let ([rounder (%bit_and b (%- b 1))])
+    (cond [(%> a b) (%forked b high a low)] [(%> rounder a) (%forked a low rounder high)] [else (Fork b low high)])))
+
+;; The tree has that number.
+(define (%tree-without tree number)
+  (%match tree
+    [(Fork split low high)
+     (if (%< number split)
+         (%match (%tree-without low number) [#f high] [low (Fork split low high)])
+         (%match (%tree-without high number) [#f low] [high (Fork split low high)]))]
+    [_ #f]))
 
 ;; The value of `key`, or `Missing`.
 (define (%hash-value who table key)
   (%match table
     [(Table~ _ inner) (%match (%table_get inner key) [(Some value) value] [_ Missing])]
     [(Frozen~ _ numbers tree _)
-     (%match (%table_get numbers key) [(Some number) (%tree-value tree number number)] [_ Missing])]
+     (%match (%table_get numbers key) [(Some number) (%tree-value tree number)] [_ Missing])]
     [_ (%wrong who #"hash?" table)]))
 
 (define (%hash-with who table key value)
   (%match table
     [(Frozen~ kind shared tree count)
-     (let* ([numbers (if tree shared (%new-table kind))]
-            [number (%match (%table_get numbers (%checked-key kind key))
-                      [(Some number) number]
-                      [_ (let ([number (%table_size numbers)]) (%table_set numbers key number) number)])]
-            [weight (%lambda (value) (%match value [Missing 0] [_ 1]))])
-       (Frozen~ kind numbers (%tree-with tree number number key value)
-                (%+ count (%- (%call weight value) (%call weight (%tree-value tree number number))))))]
+     (let ([numbers (if tree shared (%new-table kind))])
+       (define (with number added)
+         (Frozen~ kind numbers (%tree-with tree number (Leaf number key value)) (%+ count added)))
+       (%match (%table_get numbers (%checked-key kind key))
+         [(Some number) (with number (%match (%tree-value tree number) [Missing 1] [_ 0]))]
+         [_ (let ([number (%table_size numbers)]) (%table_set numbers key number) (with number 1))]))]
     [_ (%wrong who #"(and/c hash? immutable?)" table)]))
 
 (define (hash-set table key value) (%hash-with #"hash-set" table key value))
 
 (define (hash-remove table key)
-  (if (and (immutable? table) (not (hash-has-key? table key))) table (%hash-with #"hash-remove" table key Missing)))
+  (%match table
+    [(Frozen~ kind numbers tree count)
+     (%match (%table_get numbers key)
+       [(Some number)
+        (%match (%tree-value tree number)
+          [Missing table]
+          [_ (Frozen~ kind numbers (%tree-without tree number) (%- count 1))])]
+       [_ table])]
+    [_ (%wrong #"hash-remove" #"(and/c hash? immutable?)" table)]))
 
 (define (hash-has-key? table key) (%match (%hash-value #"hash-has-key?" table key) [Missing #f] [_ #t]))
 
@@ -118,26 +140,52 @@
      (let each ([items (%table_items inner)])
        (%match items [(%link (%tuple key value) more) (%cons (%cons key value) (each more))] [_ '()]))]
     [(Frozen~ _ _ tree _)
-     (%map (%lambda (node) (%cons (%field node 1) (%field node 2)))
-           (%sort (let gather ([tree tree] [others '()])
-                    (%match tree
-                      [(%tuple _ _ value left right)
-                       (gather left (gather right (%match value [Missing others] [_ (%cons tree others)])))]
-                      [_ others]))
-                  (lambda (a b) (%< (%field a 0) (%field b 0)))))]
+     (let gather ([tree tree] [later '()])
+       (%match tree
+         [(Fork _ low high) (gather low (gather high later))]
+         [(Leaf _ key value) (%cons (%cons key value) later)]
+         [_ later]))]
     [_ (%wrong #"hash->list" #"hash?" table)]))
 
 (define (hash->list table [ordered? #f]) (if ordered? (%in-order (%entries-of table)) (%entries-of table)))
 (define (hash-keys table [ordered? #f]) (map car (hash->list table ordered?)))
 (define (hash-values table [ordered? #f]) (map cdr (hash->list table ordered?)))
 
-(define-syntax-rule (%define-walk-of-table name who walk)
-  (define (name table f [ordered? #f])
-    (%taking who f 2)
-    (walk (lambda (pair) (f (car pair) (cdr pair))) (hash->list table ordered?))))
+;; A position in a table is `(Entry view key value later)`, or '() past its end. `view` says what a loop gets of it.
+(define (%first-entry who table view)
+  (%match table
+    [(Table~ _ inner) (%next-entry view (Added inner 0 (%table_size inner)))]
+    [(Frozen~ _ _ tree _) (%next-entry view (%link tree '()))]
+    [_ (%wrong who #"hash?" table)]))
 
-(%define-walk-of-table hash-map #"hash-map" map)
-(%define-walk-of-table hash-for-each #"hash-for-each" for-each)
+;; A walk that adds keys still ends, as it takes no more steps than there were keys at its start.
+(define (%next-entry view later)
+  (%match later
+    [(Added inner count left)
+     (%match (and (%> left 0) (%prim_entry inner count))
+       [(%tuple key value count) (Entry view key value (Added inner count (%- left 1)))]
+       [_ '()])]
+    [(%link (Fork _ low high) more) (%next-entry view (%link low (%link high more)))]
+    [(%link (Leaf _ key value) more) (Entry view key value more)]
+    [_ '()]))
+
+(define (%every-entry? who table test)
+  (let each ([at (%first-entry who table #f)])
+    (%match at [(Entry _ key value later) (and (%call test key value) (each (%next-entry #f later)))] [_ #t])))
+
+(define (%walk-table who table f)
+  (%every-entry? who table (%lambda (key value) (f key value) #t))
+  (%void))
+
+(define (hash-map table f [ordered? #f])
+  (%taking #"hash-map" f 2)
+  (map (lambda (pair) (f (car pair) (cdr pair))) (hash->list table ordered?)))
+
+(define (hash-for-each table f [ordered? #f])
+  (%taking #"hash-for-each" f 2)
+  (if ordered?
+      (for-each (lambda (pair) (f (car pair) (cdr pair))) (hash->list table #t))
+      (%walk-table #"hash-for-each" table f)))
 
 ;; Racket orders keys by their kind first, unless one is of no kind that it knows.
 (define (%rank key)
@@ -189,11 +237,15 @@
   (unless (and (hash? table) (immutable? table)) (%wrong #"hash-set*" #"(and/c hash? immutable?)" table))
   (for/fold ([table table]) ([pair (%paired 'hash-set* all)]) (hash-set table (car pair) (cdr pair))))
 
-;; These go through the entries that there are at the start, so none can turn out to be gone.
-(define (in-hash table [gone #f]) (Sequence~ (Entries (hash->list table)) #"#<sequence>"))
-(define (in-hash-keys table [gone #f]) (%in-items (hash-keys table)))
-(define (in-hash-values table [gone #f]) (%in-items (hash-values table)))
-(define (in-hash-pairs table [gone #f]) (%in-items (hash->list table)))
+;; These pass over an entry that is gone.
+(define (%in-table who table view)
+  (unless (hash? table) (%wrong who #"hash?" table))
+  (%in-items (Starting (%lambda () (%first-entry who table view)))))
+
+(define (in-hash table [gone #f]) (%in-table #"in-hash" table KeyAndValue))
+(define (in-hash-keys table [gone #f]) (%in-table #"in-hash-keys" table KeyAlone))
+(define (in-hash-values table [gone #f]) (%in-table #"in-hash-values" table ValueAlone))
+(define (in-hash-pairs table [gone #f]) (%in-table #"in-hash-pairs" table AsPair))
 
 (define-syntax-rule (%add-entry made table) (let-values ([(key value) made]) (hash-set table key value)))
 (%define-loops (for/hash for*/hash) (clauses body)

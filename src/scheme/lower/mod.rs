@@ -8,8 +8,8 @@ mod procedures;
 
 use refocus_machines::deeper;
 use refocus_machines::term::{
-    self, Arm, Binary, Builtin, Command, Literal, Name, Nodes, Origin, Pattern, Prompt, PromptName, Sort, Span,
-    Term, TermId, Unary,
+    self, Arm, Binary, Builtin, Command, Literal, Name, Nodes, Origin, Pattern, Prompt, PromptName,
+    Sort, Span, Term, TermId, Unary,
 };
 use rustc_hash::FxHashMap;
 
@@ -283,12 +283,18 @@ impl<'a> Lowering<'_, 'a> {
         let command = match command {
             ir::Command::Leave(prompt, segment) => {
                 let segment = segment.map(|var| bind(var, "Δ", Sort::Segment));
-                Command::Leave(Prompt::Computed(self.place(prompt).name()), segment, self.term(body))
+                Command::Leave(
+                    Prompt::Computed(self.place(prompt).name()),
+                    segment,
+                    self.term(body),
+                )
             }
             ir::Command::Send(segment, q) => {
                 let send = Command::Send(self.co_term(q), self.term(body));
                 match segment.map(|var| self.places[&var].name()) {
-                    Some(segment) => Command::Reinstall(segment, self.nodes.command(send, self.span)),
+                    Some(segment) => {
+                        Command::Reinstall(segment, self.nodes.command(send, self.span))
+                    }
                     None => send,
                 }
             }

@@ -43,6 +43,7 @@ impl Support {
             match term {
                 Term::Tuple(items) => _ = shapes.insert(tuple_arm(items.len())),
                 Term::Builtin(Builtin::TableItems) => _ = shapes.insert(tuple_arm(2)),
+                Term::Builtin(Builtin::Entry) => _ = shapes.insert(tuple_arm(3)),
                 Term::Construct(name, _) => _ = names.insert(&nodes[*name]),
                 Term::Builtin(builtin) | Term::Call(builtin, _) if builtin.is_optional() => {
                     _ = names.insert(SOME)

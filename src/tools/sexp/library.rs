@@ -216,8 +216,13 @@ impl World {
         let text = format!("{language}\n(write (list ({name}{quoted})))");
         let file = File { name: "<step>".into(), path: None, bytes: text.into() };
         let no_files = |_: &std::path::Path| Err(std::io::ErrorKind::Unsupported.into());
-        let (program, _) = scheme::load(file, (self.dialect, scheme::Machines::OnlyDefault), &mut Sources::default(), &no_files)
-            .map_err(|errors| Cause::Error(errors[0].message().into()))?;
+        let (program, _) = scheme::load(
+            file,
+            (self.dialect, scheme::Machines::OnlyDefault),
+            &mut Sources::default(),
+            &no_files,
+        )
+        .map_err(|errors| Cause::Error(errors[0].message().into()))?;
         let (mut settings, mut written) = (self.settings.clone(), Vec::new());
         (settings.fuel, settings.warn, settings.host) = (Some(FUEL), None, None);
         let calculus = Calculus::accepting(&program).next().unwrap_or(Calculus::MuHat0);

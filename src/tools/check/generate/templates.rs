@@ -262,7 +262,7 @@ pub(super) const OBJECTS: &[(char, &[&str])] = &[
         ],
     ),
     ('M', &["array_make 3 0", "array_make 3 @I", "if @B then @M else @M", "prim_slice @M 0 3"]),
-    ('Y', &["table_make ()", "prim_table ()", "let t = @Y in table_set t @V @I; t"]),
+    ('Y', &["table_make ()", "prim_table true", "let t = @Y in table_set t @V @I; t"]),
     ('Z', &["Node!{0, ()}", "Node!{@I, @O}", "if @B then @Z else @Z"]),
 ];
 
