@@ -116,6 +116,8 @@ pub enum Atom<'a> {
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
     Functions(&'a [Var]),
+    /// Where the definition of a known procedure stands, if it is early. Its function is made before that.
+    Reached(Var),
     Define(Definition<'a>),
     Run(Expr<'a>),
 }

@@ -38,6 +38,75 @@ fn a_program_gets_the_smallest_machine() {
     }
 }
 
+/// The fuel of `source`, with `size` for the `SIZE` in it.
+fn fuel(source: &str, size: u64) -> u64 {
+    let ran = piped(&["run", "--stats", "-"], source.replace("SIZE", &size.to_string()));
+    let line = ran.stderr.lines().find_map(|line| line.strip_prefix("fuel used"));
+    line.and_then(|line| line.trim().parse().ok()).unwrap_or_else(|| panic!("{}", ran.stderr))
+}
+
+#[test]
+fn a_loop_pays_nothing_for_what_it_does_not_cross() {
+    let groups = [
+        ("ctak", "28", [22, 23]),
+        ("shift_queens", "12", [6, 7]),
+        ("shift_state", "20000000", [500, 1000]),
+    ];
+    for (group, size, [small, large]) in groups {
+        let more = |path: &std::path::Path| {
+            let source = read_to_string(path).expect("a program").replace(size, "SIZE");
+            fuel(&source, large) - fuel(&source, small)
+        };
+        let folder = std::path::Path::new("benches/spellings").join(group);
+        let base = more(&folder.join("base.rkt"));
+        for path in folder.read_dir().expect("a group").map(|it| it.expect("a file").path()) {
+            let own = more(&path);
+            assert!(2 * own <= 3 * base, "{}: {own} for {base}", path.display());
+        }
+    }
+}
+
+#[test]
+fn an_operator_pays_nothing_for_the_entries_outside_its_prompt() {
+    let nest = "(define (nest n wrap thunk) (if (= n 0) (thunk) (wrap n (lambda () (add1 (nest (- n 1) wrap thunk))))))
+        (define-values (p tag) (values (make-parameter 0) (make-continuation-prompt-tag)))";
+    let turns = [
+        "(reset (shift k (k 1)))",
+        "(let/ec k (k 1))",
+        "(with-handlers ([void void]) (raise 1))",
+        "(parameterize ([p 1]) (p))",
+        "(continuation-mark-set-first #f 'absent)",
+        "(reset-at tag (shift-at tag k (k 1)))",
+    ];
+    let wraps = [
+        "(dynamic-wind void next void)",
+        "(with-handlers ([string? void]) (next))",
+        "(with-continuation-mark n n (next))",
+        "(parameterize ([(make-parameter 0) n]) (next))",
+        "(call/prompt next (make-continuation-prompt-tag))",
+    ];
+    for wrap in wraps {
+        let work = format!("(lambda () (for ([turn SIZE]) {}) 0)", turns.join(" "));
+        let [shallow, deep] = [30, 3000].map(|depth| {
+            let source = module(&format!("{nest} (nest {depth} (lambda (n next) {wrap}) {work})"));
+            fuel(&source, 200) - fuel(&source, 100)
+        });
+        assert!(2 * deep <= 3 * shallow, "{wrap}: {shallow} then {deep}");
+    }
+}
+
+#[test]
+fn a_procedure_that_is_mentioned_before_its_definition_is_a_known_call() {
+    let source = module(
+        "(define run (let ([start 0]) (lambda () (count start))))
+         (define (count n) (if (= n SIZE) n (count (step n))))
+         (define (step n) (+ n 1))
+         (run)",
+    );
+    let turn = (fuel(&source, 2000) - fuel(&source, 1000)) / 1000;
+    assert!(turn <= 1, "{turn}");
+}
+
 #[test]
 fn only_what_is_used_is_linked() {
     let expansion = |body| piped(&["expand", "-"], module(body)).stdout;
@@ -160,8 +229,8 @@ fn the_other_commands_take_it() {
     assert!(output(&["bench", "--expect", "20", "--repeats", "1"]).contains("mu-tp"));
     assert_eq!(piped(&["run", "-"], output(&["cps"])).stdout, "20\n");
     let (short, whole) = (output(&["trace"]), output(&["trace", "--expand"]));
-    assert!(short.contains("prints 20") && !short.contains("%put-datum 20"));
-    assert!(whole.contains("%put-datum 20"));
+    assert!(short.contains("prints 20") && !short.contains("%render 20"));
+    assert!(whole.contains("%render 20"));
 }
 
 #[test]

@@ -45,6 +45,7 @@ impl Sample {
             "marks-tail",
             "promises",
             "library-amb",
+            "large-data",
         ];
         long.iter().any(|part| self.path.contains(part))
     }

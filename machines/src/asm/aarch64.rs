@@ -248,6 +248,7 @@ impl Assembler for Aarch64 {
             Floating::LoadX(from) => self.load_float(0, from),
             Floating::LoadY(from) => self.load_float(1, from),
             Floating::Convert(from) => emit!(self; scvtf d0, X(number(from))),
+            Floating::Duplicate => emit!(self; fmov d1, d0),
             Floating::Add => emit!(self; fadd d0, d0, d1),
             Floating::Subtract => emit!(self; fsub d0, d0, d1),
             Floating::Multiply => emit!(self; fmul d0, d0, d1),

@@ -25,6 +25,8 @@ pub enum Floating {
     LoadY(Operand),
     /// `X := ` the float nearest to this word.
     Convert(Register),
+    /// `Y := X`.
+    Duplicate,
     /// `X := X + Y`, and so on.
     Add,
     Subtract,
@@ -69,6 +71,14 @@ impl Relation {
             NotBelow => NotAbove,
             NotAbove => NotBelow,
         }
+    }
+
+    /// What holds just when this does not.
+    pub fn negated(self) -> Option<Relation> {
+        use Relation::*;
+        let pairs = [(Equal, Unequal), (Less, AtLeast), (AtMost, Greater)];
+        let mut both_ways = pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
+        both_ways.find(|pair| pair.0 == self).map(|pair| pair.1)
     }
 
     pub fn holds(self, a: i64, b: i64) -> bool {

@@ -11,7 +11,7 @@ mod x64;
 
 pub use assembler::{Assembler, Floating, Label, Narrow, Operation, Relation, Test};
 pub use operand::{Address, Operand, Register};
-pub use state::State;
+pub use state::{Routine, State};
 pub use writer::{Asm, Part, Parts};
 
 /// Makes an assembler, for the templates of so many instructions.

@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use super::assembler::Assembler;
 use super::operand::Register::{self, C, File};
-use crate::heap::{Bump, Immediate, Value, WORD};
+use crate::heap::{Bump, Epoch, Heap, Immediate, Value, WORD};
 
 pub struct State<'e> {
     pub frames: Value<'e>,
@@ -17,6 +17,11 @@ pub struct State<'e> {
     pub b: Value<'e>,
     /// The address at which native code goes on when it is entered.
     pub resume: usize,
+    /// The heap whose nursery and barrier are on loan. Only `native::executable` may use it.
+    pub lender: *mut Heap,
+    pub now: &'e Epoch,
+    /// How many prompts `new_prompt` has made.
+    pub fresh_prompts: u64,
 }
 
 /// Rust that a template calls for what is too long to write out. It takes its operands from `a`

@@ -299,6 +299,7 @@ impl Assembler for X64 {
             Floating::Convert(from) => {
                 emit!(self; xorps xmm0, xmm0; cvtsi2sd xmm0, Rq(number(from)))
             }
+            Floating::Duplicate => emit!(self; movaps xmm1, xmm0),
             Floating::Add => emit!(self; addsd xmm0, xmm1),
             Floating::Subtract => emit!(self; subsd xmm0, xmm1),
             Floating::Multiply => emit!(self; mulsd xmm0, xmm1),

@@ -129,6 +129,8 @@ pub struct Note {
     pub uncaptured: Option<Reg>,
     /// What a `perform` is taking to its handler.
     pub operation: Option<Reg>,
+    /// Whether few runs come here, so that its native code can be out of the way.
+    pub is_rare: bool,
     pub list: Box<[Reg]>,
 }
 
@@ -146,6 +148,7 @@ impl Note {
             guard: Guard::INTEGERS,
             uncaptured: None,
             operation: None,
+            is_rare: false,
             list,
         }
     }

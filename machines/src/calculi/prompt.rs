@@ -11,6 +11,7 @@ use crate::term::{Command, Nodes, Prompt, PromptName, Term};
 const BIT: usize = 0;
 const SKIPPING: usize = 1;
 const SERIAL: usize = 2;
+pub const WORDS: usize = 4;
 /// The field of the co-term `â` that holds the prompt.
 pub(super) const END: usize = 1;
 /// Named and fresh prompts have this many bits each, which together fit an integer.
@@ -92,7 +93,7 @@ pub fn named(name: PromptName, skipping: Skipping) -> (Header, [Immediate; 3]) {
 }
 
 /// The prompt that the instruction at `pc` makes. `serial` counts from 1.
-pub fn fresh<'e>(serial: u64, pc: usize, skipping: Immediate, bump: &mut Bump<'e>) -> Value<'e> {
+pub fn fresh<'e>(serial: u64, pc: usize, skipping: Value<'e>, bump: &mut Bump<'e>) -> Value<'e> {
     let bit = Value::integer(1 << (BITS + serial % BITS));
     let header = Header::new(Kind::Prompt, 3, FRESH | pc as u32);
     bump.object(header, [bit, skipping, Value::count(serial as i64)])

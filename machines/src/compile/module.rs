@@ -16,6 +16,8 @@ pub struct Module {
     pub fresh_skipping: Immediate,
     /// That of the records of `term::wrapper`, if the program has their type.
     pub wrapper: Option<Header>,
+    /// That of its several values, if it has wrappers too.
+    pub several: Option<Header>,
     pub watched: bool,
     /// Whether it is one of the programs of a session, which see each other's frames and cells.
     pub is_linked: bool,

@@ -49,11 +49,16 @@ impl Heap {
         built
     }
 
+    /// Whether the array with `header` starts in the nursery.
+    pub fn is_small(&self, header: Header) -> bool {
+        header.counted_words() <= (self.least_nursery_bytes / WORD) as u64
+    }
+
     /// Makes room for the array with `header`.
     pub fn reserve_array(&mut self, header: Header, roots: &mut Roots) -> Result<(), Cause> {
         let bytes = header.words().saturating_mul(WORD);
         match bytes {
-            _ if bytes <= self.least_nursery_bytes => self.reserve(header.words(), roots),
+            _ if self.is_small(header) => self.reserve(header.words(), roots),
             _ if bytes > self.budget => Err(Cause::OutOfMemory),
             _ => self.collect_for(Wanted { old: 0, apart: bytes }, roots),
         }
@@ -78,12 +83,35 @@ impl Heap {
     }
 
     /// An array of bytes or of characters, which are all 0. It needs no room to be made.
+    #[inline]
     pub fn zeros<'e>(&mut self, header: Header, _: &'e Epoch) -> Result<Value<'e>, Cause> {
         require((header.is(Kind::Bytes) || header.is(Kind::Chars)) && header.size() == 0);
         let array = self.counted(header)?;
         // SAFETY: (fresh) it has these words, and none of them is a value.
         unsafe {
             word_at(array.address()).add(1).write_bytes(0, header.words() - 1);
+            Ok(array.fresh())
+        }
+    }
+
+    /// The array of the characters of a string or a symbol, which has `header`. It needs no room to be made.
+    #[inline(always)]
+    pub fn characters<'e>(
+        &mut self,
+        spelled: Value,
+        header: Header,
+        _: &'e Epoch,
+    ) -> Result<Value<'e>, Cause> {
+        require(header == Header::counted(Kind::Chars, header.info()));
+        let (array, length) = (self.counted(header)?, header.info() as usize);
+        let mut characters = self.spelling(spelled).unwrap_or_default().chars();
+        // SAFETY: (fresh) it has these items, and is given out only once they are set.
+        unsafe {
+            let items = word_at(array.address()).add(1).cast::<u32>();
+            for index in 0..length {
+                let item = Value::character(characters.next().unwrap_or_default());
+                items.add(index).write(item.bits() as u32);
+            }
             Ok(array.fresh())
         }
     }
@@ -107,12 +135,19 @@ impl Heap {
     }
 
     /// As [`Bump::claim`], in the nursery short of its slack, or else apart.
+    #[inline(always)]
     fn counted(&mut self, header: Header) -> Result<Word, Cause> {
-        let bytes = header.words().saturating_mul(WORD);
+        let words = usize::try_from(header.counted_words()).unwrap_or(usize::MAX);
+        let bytes = words.saturating_mul(WORD);
         if bytes <= self.least_nursery_bytes && self.nursery.used() + bytes <= self.nursery_bytes {
             // SAFETY: (fresh) no value comes of this.
-            return Ok(unsafe { self.nursery.bump() }.claim(header, header.words()));
+            return Ok(unsafe { self.nursery.bump() }.claim(header, words));
         }
+        self.set_apart(header, bytes)
+    }
+
+    #[cold]
+    fn set_apart(&mut self, header: Header, bytes: usize) -> Result<Word, Cause> {
         assert!(header.values() == 0 || self.nursery.used() == 0, "it could point at a young one");
         if (self.outside() + self.old.used()).saturating_add(bytes) > self.budget {
             return Err(Cause::OutOfMemory);

@@ -9,6 +9,8 @@ use super::value::Value;
 use crate::run::Cause;
 
 const CHAR: usize = size_of::<u32>();
+/// So many items are set one by one, before it pays to fill an array by copying them.
+const SINGLY: usize = 16;
 
 impl<'e> Value<'e> {
     /// That of an array or a record.
@@ -66,10 +68,12 @@ impl Heap {
             return self.array_of(header.info(), now, |_| item);
         }
         let (array, length) = (self.zeros(header, now)?, header.info() as usize);
-        if length > 0 {
-            self.set_element(array, 0, item);
+        if length == 0 || item == Value::integer(0) {
+            return Ok(array);
         }
-        for filled in (0..).map(|round| 1 << round).take_while(|&it| it < length) {
+        let singly = length.min(SINGLY);
+        (0..singly).for_each(|index| self.set_element(array, index, item));
+        for filled in (0..).map(|round| singly << round).take_while(|&it| it < length) {
             self.copy_elements(array, filled, array, 0..filled.min(length - filled));
         }
         Ok(array)
@@ -89,6 +93,18 @@ impl Heap {
         let slice = self.zeros(Header::counted(kind, length), now)?;
         self.copy_elements(slice, 0, from, range);
         Ok(slice)
+    }
+
+    /// The text of a string, or the name of a symbol.
+    #[inline(always)]
+    pub(super) fn spelling<'a>(&'a self, value: Value<'a>) -> Option<&'a str> {
+        value.as_text().or_else(|| Some(self.symbols.name(value.as_symbol()?)))
+    }
+
+    #[inline(always)]
+    pub fn count_characters(&self, spelled: Value) -> Option<usize> {
+        let text = self.spelling(spelled)?;
+        Some(if text.is_ascii() { text.len() } else { text.chars().count() })
     }
 
     /// `index` is below the length, and `item` is one that the kind can hold.

@@ -33,7 +33,11 @@ impl Barrier {
 
     /// Whether the list had to grow, as a store cannot collect. Then a collection is due.
     pub(super) fn has_overflowed(&self) -> bool {
-        self.count > Barrier::usual_places(self.young.bytes())
+        !self.has_room(0)
+    }
+
+    pub(super) fn has_room(&self, places: usize) -> bool {
+        self.count + places <= Barrier::usual_places(self.young.bytes())
     }
 
     #[inline(always)]
@@ -109,7 +113,7 @@ impl Barrier {
     /// # Safety
     ///
     /// `words` are what [`Barrier::lend`] last gave, moved on past places that hold young objects.
-    pub unsafe fn take_back(&mut self, words: &[Word]) {
+    pub(super) unsafe fn take_back(&mut self, words: &[Word]) {
         self.count = (words[Barrier::NEXT].bits() as usize - self.places.as_ptr().addr())
             / size_of::<usize>();
         assert!(self.count <= self.places.len(), "native code overran the remembered places");

@@ -197,10 +197,24 @@ impl Heap {
 
     /// # Safety
     ///
-    /// `bump` is what [`Heap::lend`] last gave.
-    pub unsafe fn hand_back(&mut self, bump: Bump) {
+    /// `bump` is what [`Heap::lend`] last gave, and is not used again. Native code gives back the
+    /// `words` of the barrier too: see [`Barrier::take_back`].
+    #[inline]
+    pub unsafe fn hand_back(&mut self, bump: &Bump, words: Option<&[Word]>) {
         // SAFETY: (room) it has filled the nursery up to there with objects.
-        unsafe { self.nursery.set_top(bump.address()) }
+        unsafe {
+            self.nursery.set_top(bump.address());
+            words.into_iter().for_each(|words| self.barrier.take_back(words));
+        }
+    }
+
+    pub fn remembered(&self) -> usize {
+        self.barrier.bytes()
+    }
+
+    /// Whether so many stores are sure not to make a collection due.
+    pub fn can_remember(&self, stores: usize) -> bool {
+        self.barrier.has_room(stores)
     }
 
     /// `passing` is what a collection holds only until it ends.

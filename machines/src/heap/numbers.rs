@@ -12,8 +12,8 @@ impl Value<'_> {
     }
 
     /// For a float that nothing else can see yet.
-    pub(super) fn set_float(self, float: f64) {
-        debug_assert_eq!(self.header(), Header::FLOAT);
+    pub fn set_float(self, float: f64) {
+        super::object::require(self.header() == Header::FLOAT);
         self.set_bytes(0, float.to_ne_bytes());
     }
 

@@ -29,23 +29,27 @@ impl<T> Default for Roster<T> {
 }
 
 impl<T: Keyed> Roster<T> {
-    /// The number of the entry with this key, which is `new` if there was none.
+    /// The number of the entry with this key, which is `new` if there was none. Only a new one takes memory.
     pub fn enter(&mut self, key: &T::Key, new: impl FnOnce() -> T) -> usize {
-        let count = self.entries.len();
-        if 2 * count >= self.slots.len() {
-            self.index();
-        }
-        let slot = self.seek(key, |entry| entry.key() == key);
-        if self.slots[slot] == 0 {
+        self.number(key).unwrap_or_else(|| {
+            let count = self.entries.len();
+            if 2 * count >= self.slots.len() {
+                self.index();
+            }
+            let slot = self.seek(key, |_| false);
             self.entries.push(new());
             self.slots[slot] = count as u32 + 1;
-        }
-        self.slots[slot] as usize - 1
+            count
+        })
+    }
+
+    fn number(&self, key: &T::Key) -> Option<usize> {
+        let slot = (self.slots.len() > 0).then(|| self.seek(key, |entry| entry.key() == key))?;
+        (self.slots[slot] as usize).checked_sub(1)
     }
 
     pub fn find(&self, key: &T::Key) -> Option<&T> {
-        let slot = (self.slots.len() > 0).then(|| self.seek(key, |entry| entry.key() == key))?;
-        Some(self.get(self.slots[slot].checked_sub(1)? as usize))
+        self.number(key).map(|number| self.get(number))
     }
 
     /// The first slot for `key` that is free, or whose entry `is_sought`.

@@ -173,6 +173,7 @@ impl<'e> Table<'e> {
     }
 
     /// Adds its work to `work`, and gives up when that is `enough`.
+    #[inline]
     pub fn seek(
         self,
         key: Value<'e>,
@@ -182,7 +183,16 @@ impl<'e> Table<'e> {
     ) -> Result<Sought, Unsought<'e>> {
         let keys = [Keys::Same, Keys::AlikeByStart, Keys::AlikeByBranches];
         let keys = keys[self.0.header().info() as usize];
-        let (how, hash) = (keys.equality(), heap.hash(keys, key, work, &enough)?);
+        let (how, mut hasher) = (keys.equality(), KeyHasher::default());
+        if key.is_object() {
+            heap.hash(keys, key, &mut hasher, work, &enough)?;
+        } else {
+            *work += 1;
+            key.hash(&mut hasher);
+        }
+        // The index uses the low bits, and those of a product depend on too little.
+        let bits = hasher.finish();
+        let hash = ((bits ^ bits >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32;
         for (step, entry) in self.probe(hash).map_while(|(_, entry)| entry).enumerate() {
             *work += u64::from(step >= FREE_PROBES);
             if self.part(entry, HASH) != Value::integer(hash.into()) {
@@ -244,6 +254,7 @@ impl<'e> Table<'e> {
         Ok(())
     }
 
+    #[inline]
     pub fn set(self, sought: Sought, key: Value, item: Value, heap: &mut Heap) {
         let entries = self.0.field(ENTRIES);
         let entry = sought.entry.unwrap_or_else(|| {
@@ -268,14 +279,16 @@ impl<'e> Table<'e> {
 
 impl Heap {
     /// No address goes into it, so it is the same after a collection, and in every run.
+    #[inline]
     fn hash<'e>(
         &mut self,
         keys: Keys,
         key: Value<'e>,
+        hasher: &mut KeyHasher,
         work: &mut u64,
         enough: impl Fn(u64) -> bool,
-    ) -> Result<u32, Unsought<'e>> {
-        let (mut hasher, how) = (KeyHasher::default(), keys.equality());
+    ) -> Result<(), Unsought<'e>> {
+        let how = keys.equality();
         // Each object that is open, with its next field, and its place in its branch.
         let mut pending: SmallVec<[(Value, usize, u64); 16]> = SmallVec::new();
         let limit = |limited: Keys| if keys == limited { HASHED } else { u64::MAX };
@@ -286,18 +299,18 @@ impl Heap {
             (*work, left) = (*work + 1, left - 1);
             match part.try_header() {
                 _ if enough(*work) => return Err(Unsought::Enough),
-                None => part.hash(&mut hasher),
+                None => part.hash(hasher),
                 Some(_) if part.is_function() && how == Equality::Alike => {}
                 Some(_) if part.is_function() => return Err(Unsought::Function(part)),
                 Some(header) if how.stops_at(header) && identities_left == 0 => {}
                 Some(header) if how.stops_at(header) => {
                     identities_left -= 1;
-                    self.identity(part).number.hash(&mut hasher);
+                    self.identity(part).number.hash(hasher);
                 }
-                Some(Header::FLOAT) => part.as_float().map(Number::key).hash(&mut hasher),
+                Some(Header::FLOAT) => part.as_float().map(Number::key).hash(hasher),
                 Some(header) if header.is_counted() && !header.is(Kind::Array) => {
                     *work += header.bytes() / WORD as u64;
-                    part.hash_bytes(&mut hasher);
+                    part.hash_bytes(hasher);
                 }
                 Some(_) if place == 0 && branches_left == 0 => {}
                 Some(_) if place == HASHED && how == Equality::Alike && is_endless(part, work) => {
@@ -305,7 +318,7 @@ impl Heap {
                 }
                 Some(header) => {
                     branches_left -= u64::from(place == 0);
-                    header.info().hash(&mut hasher);
+                    header.info().hash(hasher);
                     pending.extend((header.values() > 0).then_some((part, 0, place)));
                 }
             }
@@ -317,9 +330,7 @@ impl Heap {
                 _ => pending.pop().map(|(object, at, place)| (object.part(at), place + 1)),
             };
         }
-        // The index uses the low bits, and those of a product depend on too little.
-        let bits = hasher.finish();
-        Ok(((bits ^ bits >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32)
+        Ok(())
     }
 }
 

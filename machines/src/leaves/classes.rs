@@ -10,11 +10,13 @@ use rustc_hash::FxHashMap;
 /// Union-find. An object that has no parent stands for its class.
 pub struct Classes<T>(FxHashMap<T, T>);
 
-impl<T: Copy + Eq + Hash> Classes<T> {
-    pub fn new() -> Self {
+impl<T> Default for Classes<T> {
+    fn default() -> Self {
         Classes(FxHashMap::default())
     }
+}
 
+impl<T: Copy + Eq + Hash> Classes<T> {
     pub fn are_joined(&mut self, a: T, b: T) -> bool {
         self.root(a) == self.root(b)
     }

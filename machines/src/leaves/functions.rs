@@ -4,7 +4,7 @@ use dashu_base::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::Relaxed;
 
-use super::number::{Number, Pay, allow, product_work, quadratic_work};
+use super::number::{Number, Pay, allow, nearest_float, product_work, quadratic_work};
 use super::numerals::Style;
 use crate::run::Cause;
 use crate::term::{Builtin, MAX_INTEGER};
@@ -167,6 +167,6 @@ fn power(base: &Number, exponent: &IBig, pay: Pay) -> Result<Option<Number>, Cau
 
 /// The sign comes from the exponent itself, which a float would round to an even number.
 fn float_power(base: f64, exponent: &IBig) -> f64 {
-    let size = base.abs().powf(exponent.to_f64().value());
+    let size = base.abs().powf(nearest_float(exponent));
     if base.is_sign_negative() && exponent.bit(0) { -size } else { size }
 }

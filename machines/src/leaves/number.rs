@@ -84,7 +84,7 @@ impl Number {
     /// The nearest float.
     pub(super) fn float(&self) -> f64 {
         match self {
-            Number::Integer(n) => n.to_f64().value(),
+            Number::Integer(n) => nearest_float(n),
             Number::Fraction(fraction) => fraction.to_f64().value(),
             Number::Float(float) => *float,
         }
@@ -162,6 +162,11 @@ impl Number {
             dashu_int::UBig::from_le_bytes(below),
         ))
     }
+}
+
+pub(super) fn nearest_float(n: &IBig) -> f64 {
+    // The processor rounds alike, and is many times as fast.
+    i64::try_from(n).map_or_else(|_| n.to_f64().value(), |n| n as f64)
 }
 
 /// Refuses a result that is too large.

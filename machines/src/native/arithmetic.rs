@@ -7,6 +7,7 @@ use crate::asm::Register::{self, A, B};
 use crate::asm::{Asm, Label, Operand, Relation, Test};
 use crate::bytecode::Variant;
 use crate::heap::{Kind, Value};
+use crate::term::Builtin;
 
 /// The bit that only an integer lacks.
 const TAG: Operand = Operand::Word(1);
@@ -118,8 +119,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn if_ordered(&mut self, relation: Relation) {
-        let ((a, b), target) = (self.integers(), self.target());
-        self.asm.jump_if(Test::Compare(a, relation, b), target);
+        let (a, b) = self.integers();
+        self.branch(a, relation, b);
     }
 
     pub(super) fn if_boolean(&mut self, jumps: Value, goes_on: Value) {
@@ -179,8 +180,14 @@ impl Translator<'_> {
         let (target, by_word) = (self.target(), self.asm.label());
         if self.may_be_object(0) && self.may_be_object(1) {
             let (a, slow) = (self.asm.in_register(self.operand(0), A), self.slow());
+            let (call, next) = (self.direct_call(Builtin::Same, slow), self.next());
+            let by_contents = self.asm.aside(move |asm| {
+                call(asm);
+                asm.jump_if(Test::Compare(A.into(), relation, Value::TRUE.into()), target);
+                asm.jump(next);
+            });
             self.asm.jump_if(Test::NoObject(a), by_word);
-            self.asm.jump_if(Test::Kind(a, Relation::Greater, Kind::LAST_IN_STORE), slow);
+            self.asm.jump_if(Test::Kind(a, Relation::Greater, Kind::LAST_IN_STORE), by_contents);
         }
         self.asm.bind(by_word);
         self.asm.jump_if(Test::Compare(self.operand(0), relation, self.operand(1)), target);

@@ -4,9 +4,10 @@ use super::translator::Translator;
 use crate::asm::Operation::{Add, And, Subtract};
 use crate::asm::Register::{self, A, B, File};
 use crate::asm::Relation::{NotAbove, NotBelow};
-use crate::asm::{Address, Narrow, Operand, Test};
-use crate::bytecode::BARRIER;
+use crate::asm::{Address, Label, Narrow, Operand, Test};
+use crate::bytecode::{BARRIER, Variant};
 use crate::heap::{Barrier, Header, Kind, Value, WORD};
+use crate::term::Builtin;
 
 fn barrier(word: usize) -> Address {
     File.plus((BARRIER + word) * WORD)
@@ -16,7 +17,7 @@ impl Translator<'_> {
     /// The register that `a` is in, once it is known to be a cell.
     fn cell(&mut self) -> Register {
         let cell = self.asm.in_register(self.operand(0), A);
-        if !self.is_cell(0) {
+        if !self.is(0, Kind::Cell) {
             let slow = self.slow();
             self.asm.jump_unless_object(cell, Kind::Cell, slow);
         }
@@ -35,7 +36,9 @@ impl Translator<'_> {
 
     pub(super) fn set_field(&mut self, header: Header, index: usize) {
         let (record, slow) = (self.asm.in_register(self.operand(0), A), self.slow());
-        self.asm.jump_unless_header(record, header, slow);
+        if !self.has(header) {
+            self.asm.jump_unless_header(record, header, slow);
+        }
         self.store(record.field(index), 2);
     }
 
@@ -75,20 +78,39 @@ impl Translator<'_> {
         self.asm.copy(B.plus(0), value);
     }
 
-    /// The place of the item `b` of the array `a`, which has this `kind`. `A` is free after it.
-    fn element(&mut self, kind: Kind, changes: bool) -> Address {
-        let (array, position, slow) =
-            (self.asm.in_register(self.operand(0), A), self.operand(1), self.slow());
-        self.asm.jump_unless_object(array, kind, slow);
+    /// The register of `a`, once that is known to be an array of this `kind` with an item `b`.
+    pub(super) fn within(&mut self, kind: Kind, changes: bool, otherwise: Label) -> Register {
+        let (array, position) = (self.asm.in_register(self.operand(0), A), self.operand(1));
+        if !self.is(0, kind) {
+            self.asm.jump_unless_object(array, kind, otherwise);
+        }
         if changes {
-            self.asm.jump_if(Test::ShareABit(array.header().into(), Header::FROZEN.into()), slow);
+            let is_frozen = Test::ShareABit(array.header().into(), Header::FROZEN.into());
+            self.asm.jump_if(is_frozen, otherwise);
         }
         if !self.is_integer(1) {
-            self.asm.jump_if(Test::ShareABit(position, 1.into()), slow);
+            self.asm.jump_if(Test::ShareABit(position, 1.into()), otherwise);
         }
         self.asm.assembler().load_narrow(Narrow::Half, B, array.info());
         self.asm.operate(Add, B, B, B);
-        self.asm.jump_if(Test::Compare(position, NotBelow, B.into()), slow);
+        self.asm.jump_if(Test::Compare(position, NotBelow, B.into()), otherwise);
+        array
+    }
+
+    /// The place of that item. `A` is free after it. With no guard, it may well be another kind of array.
+    fn element(&mut self, kind: Kind, changes: bool) -> Address {
+        let mut other = self.slow();
+        if self.instruction().variant != Variant::Guarded {
+            let builtin = if changes { Builtin::ArraySet } else { Builtin::ArrayGet };
+            let (call, next) = (self.direct_call(builtin, other), self.next());
+            let result = if changes { A.into() } else { self.result() };
+            other = self.asm.aside(move |asm| {
+                call(asm);
+                asm.copy(result, A);
+                asm.jump(next);
+            });
+        }
+        let (array, position) = (self.within(kind, changes, other), self.operand(1));
         // The position is doubled already.
         let index = if kind == Kind::Bytes {
             self.asm.copy(B, position);

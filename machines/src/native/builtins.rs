@@ -1,10 +1,12 @@
-//! The templates of `prim_both`, and of the built-ins that take only a few instructions.
+//! The templates of the guards, and of the built-ins that have no opcode.
 
+use super::executable::Direct;
 use super::translator::Translator;
+use super::{direct, routines};
 use crate::asm::Operation::{Add, And, Multiply, Subtract};
 use crate::asm::Register::{A, B, Bump, Limit};
 use crate::asm::Relation::{Greater, Less, NotBelow};
-use crate::asm::{Floating, Label, Narrow, Test};
+use crate::asm::{Asm, Floating, Label, Narrow, Test};
 use crate::bytecode::Guard;
 use crate::heap::{Header, Kind, Value, WORD};
 use crate::term::{Builtin, Class};
@@ -14,19 +16,36 @@ const SHORT_ARRAY: i64 = 256;
 /// The code points below this are all characters.
 const FIRST_SURROGATE: i64 = 0xD800;
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
     pub(super) fn if_not(&mut self, guard: Guard) {
-        let Guard::Both(class) = guard else { return self.always_slow() };
         let target = self.target();
-        for index in 0..1 + usize::from(self.read(0) != self.read(1)) {
-            self.jump_unless_in(class, index, target);
+        match guard {
+            Guard::Both(class) => {
+                for index in 0..1 + usize::from(self.read(0) != self.read(1)) {
+                    self.jump_unless_in(class, index, target);
+                }
+            }
+            Guard::Within(class) => match class.of_arrays().zip(Kind::of_class(class)) {
+                Some(((_, changes), kind)) => _ = self.within(kind, changes, target),
+                None => self.asm.jump(target),
+            },
         }
+    }
+
+    pub(super) fn new_prompt(&mut self) {
+        let slow = self.slow();
+        self.asm.copy(A, Value::count(self.pc as i64));
+        self.asm.copy(B, self.code.fresh_skipping);
+        self.asm.try_call(routines::new_prompt, slow);
+        self.asm.copy(self.result(), A);
     }
 
     fn jump_unless_in(&mut self, class: Class, index: usize, to: Label) {
         let value = self.asm.in_register(self.operand(index), A);
         if let Some(kind) = Kind::of_class(class) {
-            self.asm.jump_unless_object(value, kind, to);
+            if !self.is(index, kind) {
+                self.asm.jump_unless_object(value, kind, to);
+            }
             if class.of_arrays().is_some_and(|(_, is_mutable)| is_mutable) {
                 self.asm.jump_if(Test::ShareABit(value.header().into(), Header::FROZEN.into()), to);
             }
@@ -50,12 +69,37 @@ impl Translator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin) {
         let (a, result) = (self.operand(0), self.result());
         match (builtin, self.source(0).filter(|_| self.code.has_floats())) {
-            (Builtin::ArrayMake, _) => self.array_make(),
+            (Builtin::ArrayMake, _) => self.array_make(0),
+            (Builtin::Make, _)
+                if self.first_text().and_then(Class::named) == Some(Class::Array) =>
+            {
+                self.array_make(1)
+            }
+            (Builtin::Alike, _) => {
+                // What is no object is like itself alone.
+                let (by_word, done) = (self.asm.label(), self.asm.label());
+                for index in 0..2 {
+                    let value = self.asm.in_register(self.operand(index), A);
+                    self.asm.jump_if(Test::NoObject(value), by_word);
+                }
+                let b = self.operand(1);
+                self.call_directly(builtin);
+                self.asm.jump(done);
+                self.asm.bind(by_word);
+                self.asm.copy(A, Value::TRUE);
+                self.asm.jump_if_is(a, b, done);
+                self.asm.copy(A, Value::FALSE);
+                self.asm.bind(done);
+                self.asm.copy(result, A);
+            }
             (Builtin::ArrayLength, _) => {
-                let (array, slow) = (self.asm.in_register(a, A), self.slow());
-                self.asm.jump_if(Test::NoObject(array), slow);
-                self.asm.jump_if(Test::Kind(array, Less, Kind::Array.tag()), slow);
-                self.asm.jump_if(Test::Kind(array, Greater, Kind::Chars.tag()), slow);
+                let array = self.asm.in_register(a, A);
+                if !self.is(0, Kind::Array) {
+                    let slow = self.slow();
+                    self.asm.jump_if(Test::NoObject(array), slow);
+                    self.asm.jump_if(Test::Kind(array, Less, Kind::Array.tag()), slow);
+                    self.asm.jump_if(Test::Kind(array, Greater, Kind::Chars.tag()), slow);
+                }
                 self.asm.assembler().load_narrow(Narrow::Half, A, array.info());
                 self.asm.operate(Add, A, A, A);
                 self.asm.copy(result, A);
@@ -68,13 +112,13 @@ impl Translator<'_> {
                 self.asm.copy(result, A);
             }
             (Builtin::Char, _) => {
-                self.integer_below(Some(FIRST_SURROGATE));
+                self.integer_below(0, Some(FIRST_SURROGATE));
                 self.asm.operate(Multiply, A, A, 4);
                 self.asm.operate(Add, A, A, Value::CHAR_TAG);
                 self.asm.copy(result, A);
             }
             (Builtin::Float, _) => {
-                self.integer_below(None);
+                self.integer_below(0, None);
                 self.asm.assembler().shift_right(A, 1);
                 self.asm.assembler().float(Floating::Convert(A));
                 self.destination().give(&mut self.asm);
@@ -85,24 +129,70 @@ impl Translator<'_> {
                 self.asm.assembler().float(Floating::Root);
                 self.destination().give(&mut self.asm);
             }
+            (Builtin::Math, _) if self.shift_by_constant() => {}
+            _ if direct::routine(builtin, self.first_text()).is_some() => {
+                self.call_directly(builtin);
+                self.asm.copy(result, A);
+            }
             _ => self.always_slow(),
         }
     }
 
-    /// `A := a`, once that is known to be an integer, and with a `bound` to be from 0 up to that.
-    fn integer_below(&mut self, bound: Option<i64>) {
+    fn first_text(&self) -> Option<&'a str> {
+        self.constant(0)?.as_text()
+    }
+
+    /// `A := ` its result. It has a routine in `direct`.
+    fn call_directly(&mut self, builtin: Builtin) {
         let slow = self.slow();
-        self.asm.copy(A, self.operand(0));
+        self.direct_call(builtin, slow)(&mut self.asm);
+    }
+
+    /// What writes that, now or aside.
+    pub(super) fn direct_call(&self, builtin: Builtin, slow: Label) -> impl Fn(&mut Asm) + use<> {
+        let routine = direct::routine(builtin, self.first_text()).expect("a direct built-in");
+        let operands = Direct::naming([0, 1, 2].map(|at| self.read(at.min(builtin.arity() - 1))));
+        let writes = self.instruction().opcode.form().writes;
+        let scratch = writes.then(|| self.destination().scratch()).flatten();
+        move |asm| {
+            asm.copy(A, operands);
+            asm.copy(B, scratch.unwrap_or(Value::UNIT.into()));
+            asm.call(routine);
+            asm.jump_if_is(B, Value::FALSE, slow);
+        }
+    }
+
+    /// Writes `prim_math "shift"` of a small integer, and says so, if the distance is short and known.
+    fn shift_by_constant(&mut self) -> bool {
+        let by = self.constant(2).and_then(Value::as_integer).filter(|by| by.abs() < 62);
+        let Some(by) = by.filter(|_| self.first_text() == Some("shift")) else { return false };
+        let slow = self.slow();
+        self.integer_below(1, None);
+        if by < 0 {
+            self.asm.assembler().shift_right(A, -by as u8);
+            self.asm.operate(And, A, A, -2);
+        } else {
+            self.asm.jump_if(Test::Overflows(Multiply, A, (1i64 << by).into()), slow);
+        }
+        self.asm.copy(self.result(), A);
+        true
+    }
+
+    /// `A := ` an operand, once that is known to be an integer, and with a `bound` to be from 0 up to that.
+    fn integer_below(&mut self, index: usize, bound: Option<i64>) {
+        let slow = self.slow();
+        self.asm.copy(A, self.operand(index));
         self.asm.jump_if(Test::ShareABit(A.into(), 1.into()), slow);
         if let Some(bound) = bound {
             self.asm.jump_if(Test::Compare(A.into(), NotBelow, Value::integer(bound).into()), slow);
         }
     }
 
-    /// It is made only if it stays within the limit, so that it is the driver that collects.
-    fn array_make(&mut self) {
-        let (item, slow, filled) = (self.operand(1), self.slow(), self.asm.label());
-        self.integer_below(Some(SHORT_ARRAY));
+    /// It is made only if it stays within the limit, so that it is the driver that collects. Its
+    /// operands start at the index `length`.
+    fn array_make(&mut self, length: usize) {
+        let (item, slow, filled) = (self.operand(length + 1), self.slow(), self.asm.label());
+        self.integer_below(length, Some(SHORT_ARRAY));
         // `B` is its last word.
         self.asm.assembler().index(B, Bump, A, 2);
         self.asm.jump_if(Test::Compare(B.into(), NotBelow, Limit.into()), slow);

@@ -1,11 +1,13 @@
 //! The templates that make data and take it apart.
 
+use smallvec::SmallVec;
+
 use super::routines;
 use super::translator::Translator;
 use crate::asm::Operation::{Add, Multiply};
 use crate::asm::Register::{A, B, Bump, C, Limit};
 use crate::asm::Relation::{AtLeast, Greater, Less};
-use crate::asm::{Address, Label, Operand, Test};
+use crate::asm::{Address, Asm, Label, Operand, Test};
 use crate::bytecode::{DISCARD, Reg};
 use crate::heap::{Header, Kind, Value, WORD};
 
@@ -113,16 +115,31 @@ impl Translator<'_> {
     }
 
     pub(super) fn match_object(&mut self, header: Header, list: &[Reg]) {
-        let (mut subject, target) = (self.asm.in_register(self.operand(0), A), self.target());
-        self.asm.jump_unless_header(subject, header, target);
+        let (subject, target) = (self.asm.in_register(self.operand(0), A), self.target());
         let needed = || list.iter().enumerate().filter(|&(_, &register)| register != DISCARD);
-        if needed().skip(1).any(|(_, &register)| register == self.read(0)) {
-            self.asm.copy(A, subject);
-            subject = A;
-        }
+        let is_overwritten = needed().skip(1).any(|(_, &register)| register == self.read(0));
         // The next turn of a loop mostly waits for the last field, so that load goes first.
-        for (index, &register) in needed().rev() {
-            self.asm.copy(self.place(register.into()), subject.field(index));
+        let loads = needed().rev().map(|(index, &register)| (index, self.place(register.into())));
+        let loads: SmallVec<[_; 4]> = loads.collect();
+        let unpack = move |asm: &mut Asm| {
+            let object = if is_overwritten { A } else { subject };
+            asm.copy(object, subject);
+            loads.iter().for_each(|&(index, place)| asm.copy(place, object.field(index)));
+        };
+        if self.has(header) {
+            return unpack(&mut self.asm);
         }
+        if !self.is_inverted() {
+            self.asm.jump_unless_header(subject, header, target);
+            return unpack(&mut self.asm);
+        }
+        let next = self.next();
+        let matched = self.asm.aside(move |asm| {
+            unpack(asm);
+            asm.jump(next);
+        });
+        self.asm.jump_if(Test::NoObject(subject), target);
+        self.asm.jump_if_is(subject.header(), header, matched);
+        self.goes_to = Some(self.instruction().destination(self.pc));
     }
 }

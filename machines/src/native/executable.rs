@@ -3,13 +3,14 @@
 
 use std::io;
 use std::mem::offset_of;
+use std::ptr::with_exposed_provenance_mut;
 
 use dynasmrt::cache_control::{prepare_for_execution, synchronize_icache};
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
 use crate::asm::{Part, Parts, State};
-use crate::bytecode::Instruction;
-use crate::heap::{Immediate, Value};
+use crate::bytecode::{BARRIER, Instruction, Reg};
+use crate::heap::{Epoch, Heap, Immediate, Value, WORD, Word};
 
 /// Where the code of one instruction is. It is as long as the instruction, so that the `info` of a
 /// header finds it as it finds the instruction.
@@ -106,5 +107,67 @@ impl Native {
             .iter()
             .zip(ends)
             .map(|(&(start, part), end)| (part, start, &self.code[start..end]))
+    }
+}
+
+/// The instruction that a template gives to Rust without handing over.
+pub(super) struct Direct<'h, 'e> {
+    pub heap: &'h mut Heap,
+    pub now: &'e Epoch,
+    pub operands: [Value<'e>; 3],
+    /// The scratch float of its result, or else `()`. The template puts that in `B`.
+    pub scratch: Value<'e>,
+    /// The words that it may allocate and its other work, together.
+    pub allowance: u64,
+}
+
+impl<'e> Direct<'_, 'e> {
+    /// What the template puts in `A`. It repeats a register for an operand that it lacks.
+    pub fn naming(registers: [Reg; 3]) -> Immediate {
+        Value::count(registers.iter().rfold(0, |all, &one| all << Reg::BITS | i64::from(one)))
+    }
+
+    /// Lends the heap back to `act`, which gives a result and its work beyond what it has allocated,
+    /// or else has done nothing. Then `b` says which. It cannot collect, as it only borrows the epoch.
+    /// Unless it `stores`, it leaves the barrier alone.
+    #[inline(always)]
+    pub fn call(
+        state: &mut State<'e>,
+        stores: bool,
+        act: impl FnOnce(Direct<'_, 'e>) -> Option<(Value<'e>, u64)>,
+    ) {
+        let scratch = std::mem::replace(&mut state.b, Value::FALSE);
+        let Some(allowance) = state.allowance() else { return };
+        let (file, named) = (with_exposed_provenance_mut::<Word>(state.file), state.a.as_count());
+        // SAFETY: (verified) the template names operands of its instruction, which are written, and the
+        // call has put the held registers in the file. (room) The bump and the words of the barrier are
+        // those that the lender last gave, and nothing else uses it while native code runs.
+        unsafe {
+            let operand = |index: u32| {
+                file.add(usize::from((named >> (index * Reg::BITS)) as Reg)).read().fresh()
+            };
+            let operands = [operand(0), operand(1), operand(2)];
+            let (heap, words) = (&mut *state.lender, file.add(BARRIER).cast::<[Word; 4]>());
+            heap.hand_back(&state.bump, stores.then(|| words.read()).as_ref().map(|it| &it[..]));
+            let before = heap.remembered();
+            let done = act(Direct {
+                heap,
+                now: state.now,
+                operands,
+                scratch,
+                allowance: allowance as u64,
+            });
+            debug_assert!(stores || heap.remembered() == before, "a store has gone unannounced");
+            let barrier;
+            (state.bump, barrier) = heap.lend(state.now);
+            if stores {
+                words.write(barrier.lend());
+            }
+            if let Some((result, work)) = done {
+                state.limit -= work as usize * WORD;
+                (state.a, state.b) = (result, Value::TRUE);
+            }
+        }
+        debug_assert!(state.allowance().is_some(), "a direct call has passed the limit");
     }
 }

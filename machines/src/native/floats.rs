@@ -16,6 +16,8 @@ pub(super) enum Source {
     Known(Operand),
     /// It may be any value.
     Unknown(Operand),
+    /// The same, but an integer stands for a float if the other operand is one.
+    Number(Operand),
 }
 
 /// Where one goes: to this place, and in this scratch float or else in a new object.
@@ -34,9 +36,11 @@ impl Source {
             Source::Constant(float) => {
                 return asm.assembler().float(into((float.to_bits() as i64).into()));
             }
-            Source::Known(operand) | Source::Unknown(operand) => asm.in_register(operand, A),
+            Source::Known(operand) | Source::Unknown(operand) | Source::Number(operand) => {
+                asm.in_register(operand, A)
+            }
         };
-        if let Source::Unknown(_) = self {
+        if let Source::Unknown(_) | Source::Number(_) = self {
             asm.jump_unless_object(object, Kind::Float, slow);
         }
         asm.assembler().float(into(object.field(0).into()));
@@ -44,6 +48,10 @@ impl Source {
 }
 
 impl Destination {
+    pub fn scratch(self) -> Option<Operand> {
+        self.1
+    }
+
     /// Gives `X`.
     pub fn give(self, asm: &mut Asm) {
         let Destination(result, scratch) = self;
@@ -61,9 +69,39 @@ impl Destination {
     }
 }
 
+/// `X := ` an integer that a float holds exactly. An exact zero is not always like an inexact one.
+fn convert(asm: &mut Asm, integer: Operand, slow: Label) {
+    const WIDEST: i64 = 1 << 30;
+    asm.operate(Add, A, integer, WIDEST);
+    asm.jump_if(Test::ShareABit(A.into(), (!(2 * WIDEST - 2)).into()), slow);
+    asm.copy(A, integer);
+    asm.jump_if_is(A, 0, slow);
+    asm.assembler().shift_right(A, 1);
+    asm.assembler().float(Floating::Convert(A));
+}
+
 fn write(asm: &mut Asm, [a, b]: [Source; 2], action: Action, slow: Label) {
-    a.load(asm, Floating::LoadX, slow);
-    b.load(asm, Floating::LoadY, slow);
+    let loaded = asm.label();
+    let other_first = match a {
+        Source::Number(integer) => asm.aside(move |asm| {
+            convert(asm, integer, slow);
+            b.load(asm, Floating::LoadY, slow);
+            asm.jump(loaded);
+        }),
+        _ => slow,
+    };
+    let other_second = match b {
+        Source::Number(integer) => asm.aside(move |asm| {
+            convert(asm, integer, slow);
+            asm.assembler().float(Floating::Duplicate);
+            a.load(asm, Floating::LoadX, slow);
+            asm.jump(loaded);
+        }),
+        _ => slow,
+    };
+    a.load(asm, Floating::LoadX, other_first);
+    b.load(asm, Floating::LoadY, other_second);
+    asm.bind(loaded);
     match action {
         Action::Compute(step, destination) => {
             asm.assembler().float(step);
@@ -123,10 +161,18 @@ impl Translator<'_> {
                 [true, false, true] => Relation::Unequal,
             }),
         };
-        let sources = match [0, 1].map(|index| self.source(index)) {
-            [None, None] => return None,
-            [a, b] => [a.or_else(|| self.stand_in(0))?, b.or_else(|| self.stand_in(1))?],
+        let given = [0, 1].map(|index| self.source(index));
+        let source = |index: usize| {
+            let mixes =
+                instruction.is_general() && self.mixes_numbers && given[1 - index].is_some();
+            match (given[index], self.constant(index)) {
+                (None | Some(Source::Unknown(_)), None) if mixes => {
+                    Some(Source::Number(self.operand(index)))
+                }
+                (source, _) => source.or_else(|| given[1 - index].and(self.stand_in(index))),
+            }
         };
+        let sources = [source(0)?, source(1)?];
         let action = match step {
             Ok(step) => Action::Compute(step, self.destination()),
             Err(relation) => Action::Jump(

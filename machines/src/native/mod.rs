@@ -9,6 +9,7 @@ mod arrays;
 mod builtins;
 mod calls;
 mod data;
+mod direct;
 mod executable;
 mod facts;
 mod floats;

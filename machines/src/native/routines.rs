@@ -2,6 +2,7 @@
 //! it is the driver that stops for fuel and that collects.
 
 use crate::asm::State;
+use crate::calculi::prompt;
 use crate::heap::{self, Equality, Kind, Value, WORD};
 
 /// `a == b`, for two objects.
@@ -37,4 +38,15 @@ pub(super) extern "C" fn append_strings(state: &mut State) {
         && b.is(Kind::String)
         && state.allowance() > Some((a.text().len() + b.text().len()).div_ceil(WORD));
     state.a = if fits { state.bump.string(&[a.text(), b.text()]) } else { State::DECLINED };
+}
+
+/// The prompt of the instruction `a`, whose skipping is `b`.
+pub(super) extern "C" fn new_prompt(state: &mut State) {
+    if state.allowance() < Some(prompt::WORDS) {
+        state.a = State::DECLINED;
+        return;
+    }
+    state.fresh_prompts += 1;
+    let (pc, skipping) = (state.a.as_count() as usize, state.b);
+    state.a = prompt::fresh(state.fresh_prompts, pc, skipping, &mut state.bump);
 }

@@ -46,11 +46,7 @@ impl Translator<'_> {
             }
             CheckPrompt => self.check_prompt(),
 
-            Jump if instruction.destination(self.pc) == self.pc + 1 && self.runs_into_next() => {}
-            Jump => {
-                let target = self.target();
-                self.asm.jump(target);
-            }
+            Jump => self.goes_to = Some(instruction.destination(self.pc)),
             IfLess | IfBelow => self.if_ordered(Less),
             IfAtMost | IfReaches => self.if_ordered(AtMost),
             IfEqual | IfEqualTo => self.if_equal(true),
@@ -64,14 +60,8 @@ impl Translator<'_> {
             IfNotSame => self.if_same(Unequal),
             IfTrue => self.if_boolean(Value::TRUE, Value::FALSE),
             IfFalse => self.if_boolean(Value::FALSE, Value::TRUE),
-            IfIs => {
-                let target = self.target();
-                self.asm.jump_if_is(self.operand(0), self.operand(1), target);
-            }
-            IfIsNot => {
-                let target = self.target();
-                self.asm.jump_unless_is(self.operand(0), self.operand(1), target);
-            }
+            IfIs => self.branch(self.operand(0), Equal, self.operand(1)),
+            IfIsNot => self.branch(self.operand(0), Unequal, self.operand(1)),
             MatchString => self.match_string(),
             Match1 | Match2 | Match3 | MatchN => self.match_object(header, list),
 
@@ -138,13 +128,9 @@ impl Translator<'_> {
             Bindings => self.asm.copy(self.result(), Meta),
             Rebind => self.asm.copy(Meta, self.operand(0)),
 
-            Ratio | Show | Print | NewPrompt | Halt | NoMatch | Error => self.always_slow(),
+            NewPrompt => self.new_prompt(),
+            Ratio | Show | Print | Halt | NoMatch | Error => self.always_slow(),
             Called | Mark | Resume => unreachable!("watched code stays on the loop"),
         }
-    }
-
-    /// Whether the next instruction's code comes straight after this one's.
-    fn runs_into_next(&self) -> bool {
-        self.code.notes[self.pc + 1].live == 0
     }
 }

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::executable::{Exit, Table};
-use super::facts::{Facts, Sort};
+use super::facts::{Known, Sort};
 use crate::asm::Register::{A, B, Bump, File, Frames, Held, Limit};
 use crate::asm::{Asm, Label, Operand, Part, Relation, Test};
-use crate::bytecode::{Arrival, FIRST_POOLED, Flow, Instruction, Pooled, Reg, Verified};
+use crate::bytecode::{Arrival, Constant, FIRST_POOLED, Flow, Instruction, Pooled, Reg, Verified};
 use crate::calculi::{Templates, lambda};
-use crate::heap::{Value, WORD};
+use crate::heap::{Header, Kind, Value, WORD};
 
 /// The time of a loop of so few instructions depends on where its code lies.
 const SHORT_LOOP: usize = 12;
@@ -20,9 +20,15 @@ pub(super) struct Translator<'a> {
     pub table: &'a mut Table,
     /// The instruction that is being translated.
     pub pc: usize,
+    /// The one that is written next, if control can run into that.
+    follower: Option<usize>,
+    /// The one at which control goes on from the end of the template.
+    pub goes_to: Option<usize>,
     /// For each number of arguments, the code that applies a function which takes another number.
     pub misfits: FxHashMap<usize, Label>,
-    facts: &'a [Facts],
+    /// Whether the program writes a float, so that it is worth the code to add one to an integer.
+    pub mixes_numbers: bool,
+    facts: &'a Known,
     /// For each instruction, whether a short loop starts there.
     is_head: Vec<bool>,
     held: usize,
@@ -39,7 +45,7 @@ impl<'a> Translator<'a> {
     pub fn new(
         mut asm: Asm<'a>,
         code: &'a Verified,
-        facts: &'a [Facts],
+        facts: &'a Known,
         calculus: &'a dyn Templates,
         table: &'a mut Table,
     ) -> Self {
@@ -69,7 +75,10 @@ impl<'a> Translator<'a> {
             calculus,
             table,
             pc: 0,
+            follower: None,
+            goes_to: None,
             misfits: FxHashMap::default(),
+            mixes_numbers: code.constants.iter().any(|it| matches!(it, Constant::Float(_))),
             facts,
             starts: labels(),
             arrivals: labels(),
@@ -81,14 +90,26 @@ impl<'a> Translator<'a> {
     }
 
     pub fn write_all(mut self) -> Asm<'a> {
-        let mut falls_in = false;
-        for (pc, instruction) in self.code.instructions.iter().enumerate() {
-            (self.pc, self.slow) = (pc, None);
-            let arrival = self.code.arrival(pc);
-            if falls_in && arrival.is_some() {
-                let start = self.start_of(pc);
-                self.asm.jump(start);
-            } else if !falls_in && self.code.notes[pc].live > 0 {
+        let (code, mut falls_in) = (self.code, false);
+        let all = 0..code.instructions.len();
+        let (rare, mut order): (Vec<_>, Vec<_>) = all.partition(|&pc| code.notes[pc].is_rare);
+        // These go back to instructions that are written before them.
+        for &pc in &rare {
+            let (instruction, flow) =
+                (&code.instructions[pc], code.instructions[pc].opcode.form().flow);
+            let jumps =
+                matches!(flow, Flow::Branch | Flow::Jump).then(|| instruction.destination(pc));
+            let later = [jumps, flow.goes_on().then_some(pc + 1), code.notes[pc].fallback];
+            later.into_iter().flatten().for_each(|pc| _ = self.start_of(pc));
+        }
+        order.extend(rare);
+        for (position, &pc) in order.iter().enumerate() {
+            let follower = order.get(position + 1).copied();
+            let follower = follower.filter(|&pc| code.arrival(pc).is_none());
+            (self.pc, self.slow, self.follower) = (pc, None, follower);
+            self.goes_to = code.instructions[pc].opcode.form().flow.goes_on().then_some(pc + 1);
+            let arrival = code.arrival(pc);
+            if !falls_in && code.notes[pc].live > 0 && !code.notes[pc].is_rare {
                 self.asm.assembler().align();
             }
             if let Some(arrival) = arrival {
@@ -103,7 +124,11 @@ impl<'a> Translator<'a> {
             }
             self.table.0[pc].start = self.asm.assembler().offset();
             self.template();
-            falls_in = instruction.opcode.form().flow.goes_on();
+            falls_in = follower.is_some() && self.goes_to == follower;
+            if let Some(next) = self.goes_to.filter(|_| !falls_in) {
+                let start = self.start_of(next);
+                self.asm.jump(start);
+            }
         }
         for (pc, instruction) in self.code.instructions.iter().enumerate() {
             self.table.0[pc].lazy_arrival =
@@ -174,19 +199,30 @@ impl<'a> Translator<'a> {
     pub fn is_integer(&self, index: usize) -> bool {
         match self.constant(index) {
             Some(constant) => constant.as_integer().is_some(),
-            None => self.facts[self.pc].is(self.read(index), Sort::Integer),
+            None => self.facts.is(self.pc, self.read(index), Sort::Integer),
         }
     }
 
     pub fn is_float(&self, index: usize) -> bool {
         match self.constant(index) {
             Some(constant) => constant.as_float().is_some(),
-            None => self.facts[self.pc].is(self.read(index), Sort::Float),
+            None => self.facts.is(self.pc, self.read(index), Sort::Float),
         }
     }
 
-    pub fn is_cell(&self, index: usize) -> bool {
-        self.facts[self.pc].is(self.read(index), Sort::Cell)
+    /// Whether an operand is sure to be an object of this kind.
+    pub fn is(&self, index: usize, kind: Kind) -> bool {
+        let sort = match kind {
+            Kind::Cell => Sort::Cell,
+            Kind::Array => Sort::Array,
+            _ => return false,
+        };
+        self.facts.is(self.pc, self.read(index), sort)
+    }
+
+    /// Whether `a` is sure to have this header.
+    pub fn has(&self, header: Header) -> bool {
+        self.facts.common == Some(header) && self.facts.is(self.pc, self.read(0), Sort::Common)
     }
 
     pub fn may_be_object(&self, index: usize) -> bool {
@@ -207,6 +243,25 @@ impl<'a> Translator<'a> {
 
     pub fn target(&mut self) -> Label {
         self.start_of(self.instruction().destination(self.pc))
+    }
+
+    /// Whether the target comes straight after this branch, and the next instruction is elsewhere.
+    pub fn is_inverted(&self) -> bool {
+        let destination = self.instruction().destination(self.pc);
+        self.follower == Some(destination) && destination != self.pc + 1
+    }
+
+    /// Ends a branch, which jumps if `a` and `b` are in this `relation`.
+    #[track_caller]
+    pub fn branch(&mut self, a: Operand, relation: Relation, b: Operand) {
+        let (relation, to) = match relation.negated().filter(|_| self.is_inverted()) {
+            Some(negated) => {
+                self.goes_to = self.follower;
+                (negated, self.next())
+            }
+            None => (relation, self.target()),
+        };
+        self.asm.jump_if(Test::Compare(a, relation, b), to);
     }
 
     /// Hands over at the safe point of the entry at `pc`.
@@ -238,6 +293,7 @@ impl<'a> Translator<'a> {
     /// The same, for an instruction that has no other case.
     pub fn always_slow(&mut self) {
         hand_over(&mut self.asm, self.pc, self.to_slow_path);
+        self.goes_to = None;
     }
 }
 

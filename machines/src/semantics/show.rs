@@ -145,7 +145,7 @@ pub(super) enum Equality {
 }
 
 pub(super) fn equal(how: Equality, a: &Tree, b: &Tree, world: &mut World) -> Result<bool, Cause> {
-    let (mut pending, mut opened) = (vec![(a.clone(), b.clone())], Classes::new());
+    let (mut pending, mut opened) = (vec![(a.clone(), b.clone())], Classes::default());
     while let Some((a, b)) = pending.pop() {
         world.charge(u64::from(!a.parts.is_empty()))?;
         if a.is_function() || b.is_function() {

@@ -4,6 +4,8 @@
 //! taken apart at once.
 
 pub const TYPE: &str = "Procedure~";
+/// The constructor under which such a function gives a list of several values.
+pub const SEVERAL: &str = "Values";
 pub const SIZE: usize = 3;
 pub const ARITY: usize = 0;
 pub const FUNCTION: usize = 1;

@@ -118,7 +118,9 @@ impl Run<'_> {
         let (stop, spent) = unsafe {
             let (registers, heap, watcher) = self.state.open(now);
             let (stop, spent) = match (native, watcher) {
-                (Some(native), _) => run_natively(native, registers, heap, limit, now),
+                (Some(native), _) => {
+                    run_natively(native, registers, heap, &mut self.fresh_prompts, limit, now)
+                }
                 (None, None) => fast::run::<M, _>(self.code, registers, heap, (), limit, now),
                 (None, Some(watcher)) => {
                     let probe = Watching::new(watcher);
@@ -179,6 +181,7 @@ unsafe fn run_natively(
     native: &Native,
     registers: &mut Registers,
     heap: &mut Heap,
+    fresh_prompts: &mut u64,
     limit: Limit,
     now: &Epoch,
 ) -> (Stop, usize) {
@@ -198,6 +201,9 @@ unsafe fn run_natively(
             a: Value::UNIT,
             b: Value::UNIT,
             resume: 0,
+            lender: heap,
+            now,
+            fresh_prompts: *fresh_prompts,
         };
         let stop;
         (stop, registers.pc) = match native.run(registers.pc, &mut state) {
@@ -206,8 +212,8 @@ unsafe fn run_natively(
         };
         (registers.frames, registers.meta) = (state.frames.into(), state.meta.into());
         let spent = (state.bump.address() - start) + (limit.address() - state.limit);
-        barrier.take_back(&registers.file[BARRIER..]);
-        heap.hand_back(state.bump);
+        *fresh_prompts = state.fresh_prompts;
+        heap.hand_back(&state.bump, Some(&registers.file[BARRIER..]));
         (stop, spent)
     }
 }

@@ -123,7 +123,7 @@ pub(super) unsafe fn run<'e, M: MetaStack, P: Probing<'e>>(
     let spent = (machine.bump.address() - start) + (limit.address() - machine.limit);
     let bump = machine.bump;
     // SAFETY: (room) it is the one that was lent.
-    unsafe { heap.hand_back(bump) };
+    unsafe { heap.hand_back(&bump, None) };
     (stop, spent)
 }
 

@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::builtins::{Called, PAIR};
-use crate::heap::{Epoch, Header, Kind, Symbols, Value, WORD};
+use crate::heap::{Epoch, Header, Kind, Value, WORD};
 use crate::leaves::text::{self, Reply};
 use crate::leaves::{self, data, numerals};
 use crate::run::Cause;
@@ -13,11 +13,6 @@ const LONG: usize = 256;
 
 fn character(point: Value) -> Option<char> {
     char::from_u32(point.as_integer()?.try_into().ok()?)
-}
-
-/// That of a string or a symbol.
-fn spelling<'a>(value: Value<'a>, symbols: &'a Symbols) -> Option<&'a str> {
-    value.as_text().or_else(|| Some(symbols.name(value.as_symbol()?)))
 }
 
 impl Run<'_> {
@@ -134,15 +129,10 @@ impl Run<'_> {
 
     fn characters<'e>(&mut self, now: &'e mut Epoch) -> Called<'e> {
         let [spelled, ..] = self.state.operands(now);
-        let Some(text) = spelling(spelled, &self.state.heap.symbols) else { return Ok(None) };
-        let header = self.reserve_array(Kind::Chars, text.chars().count() as u64, now)?;
-        let ([spelled, ..], array) =
-            (self.state.operands(now), self.state.heap.zeros(header, now)?);
-        let text = spelling(spelled, &self.state.heap.symbols).expect("the text that was there");
-        for (at, character) in text.chars().enumerate() {
-            array.set_character(at, Value::character(character));
-        }
-        Ok(Some(array))
+        let Some(count) = self.state.heap.count_characters(spelled) else { return Ok(None) };
+        let header = self.reserve_array(Kind::Chars, count as u64, now)?;
+        let [spelled, ..] = self.state.operands(now);
+        self.state.heap.characters(spelled, header, now).map(Some)
     }
 
     fn explode<'e>(

@@ -2,7 +2,8 @@
 //!
 //! The core lets only functions see each other. So each function waits until something that runs
 //! needs it, and by then the values that it mentions mostly exist. A variable that is needed before
-//! its definition is *early*: it gets a cell, and its uses are checked.
+//! its definition is *early*: it gets a cell, and its uses are checked. An early function is made as soon
+//! as it is needed, so its calls stay known. Its cell only says whether its definition has been reached.
 
 use refocus_machines::term::recursion::components;
 
@@ -92,7 +93,8 @@ impl<'a> Expander<'a> {
         }
         let (mut steps, mut is_placed) = (Vec::new(), vec![false; items.len()]);
         for item in 0..=items.len() {
-            if item < items.len() && function(self, item).is_some() {
+            if let Some(var) = (item < items.len()).then(|| function(self, item)).flatten() {
+                steps.extend(self.variables[var.index()].is_early.then_some(Step::Reached(var)));
                 continue;
             }
             let (mut needed, mut functions) = (std::mem::take(&mut mentions[item]), Vec::new());
@@ -100,9 +102,12 @@ impl<'a> Expander<'a> {
                 if other >= item {
                     for var in vars(other) {
                         let variable = &mut self.variables[var.index()];
-                        (variable.is_early, variable.function) = (true, None);
+                        variable.is_early = true;
+                        variable.function =
+                            variable.function.filter(|_| variable.fallback.is_none());
                     }
-                } else if let Some(var) = function(self, other)
+                }
+                if let Some(var) = function(self, other)
                     && !std::mem::replace(&mut is_placed[other], true)
                 {
                     functions.push((other, var));

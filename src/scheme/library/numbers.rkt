@@ -26,6 +26,8 @@
       [(a) one]
       [(a b) two]
       [(a b c) (name (name a b) c)]
+      [(a b c d) (name (name a b c) d)]
+      [(a b c d e) (name (name a b c d) e)]
       [(a . rest) (%fold-numbers (%lambda (a b) (name a b)) a rest)])))
 
 (%define-fold + (a b) (%of-numbers #"+" %prim_add a b) (%number #"+" a) [() 0])
@@ -133,7 +135,8 @@
         [(and (eqv? base 0) (positive? power)) 0]
         [else (%or-complex (%prim_math #"expt" base power))]))
 
-(define (sqrt n) (%or-complex (%math #"sqrt" (%number #"sqrt" n))))
+(define (sqrt n) (if (and (flonum? n) (%at-least n 0.0)) (%sqrt n) (%square-root n)))
+(define (%square-root n) (%or-complex (%math #"sqrt" (%number #"sqrt" n))))
 
 (define (integer-sqrt n)
   (unless (integer? n) (%wrong #"integer-sqrt" #"integer?" n))
@@ -186,7 +189,8 @@
 
 (define (numerator n) (if (integer? n) n (%infected (%math #"numerator" (%rational #"numerator" n)) n n)))
 (define (denominator n) (if (exact-integer? n) 1 (%infected (%math #"denominator" (%rational #"denominator" n)) n n)))
-(define (exact->inexact n) (if (%integers? n n) (%float n) (%math #"inexact" (%number #"exact->inexact" n))))
+(define (exact->inexact n)
+  (cond [(%integers? n n) (%float n)] [(flonum? n) n] [else (%math #"inexact" (%number #"exact->inexact" n))]))
 
 (define (inexact->exact n)
   (or (if (flonum? n) (%math #"exact" n) (%number #"inexact->exact" n))

@@ -157,23 +157,29 @@
 
 (define (%map f items) (%match items [(%cons first rest) (%cons (%call f first) (%map f rest))] [_ '()]))
 
+;; `size`, if that is the length of `items`.
+(define (%same-size who f size items)
+  (if (%= (%length items) size)
+      size
+      (%error Contract #"~a: all lists must have same size\n  first list length: ~a\n  other list length: ~a\n  procedure: ~e"
+              (%string who) size (%length items) f)))
+
 ;; The list of the first items of `lists`, then that of the second items, and so on.
 (define (%rows who f lists)
   (%function who f)
-  (%match (%map (%lambda (items) (%length (%proper who items))) lists)
-    [(%cons size others)
-     (let check ([others others])
-       (%match others
-         [(%cons other more)
-          (if (%= other size)
-              (check more)
-              (%error Contract #"~a: all lists must have same size\n  first list length: ~a\n  other list length: ~a\n  procedure: ~e"
-                      (%string who) size other f))]
-         [_ (%void)]))])
+  (%map (%lambda (items) (%proper who items)) lists)
+  (let ([size (%length (car lists))]) (%map (%lambda (items) (%same-size who f size items)) (cdr lists)))
   (let rows ([lists lists])
     (if (null? (car lists))
         '()
         (%cons (%map (%lambda (items) (car items)) lists) (rows (%map (%lambda (items) (cdr items)) lists))))))
+
+;; The same for two lists, with a tuple for each row.
+(define (%pairs-of who f one two)
+  (%function who f)
+  (%same-size who f (%length (%proper who one)) (%proper who two))
+  (let rows ([one one] [two two])
+    (%match (%tuple one two) [(%tuple (%cons a as) (%cons b bs)) (%cons (%tuple a b) (rows as bs))] [_ '()])))
 
 (define (%unfit who f count)
   (%function who f)
@@ -195,6 +201,11 @@
        (%check-fit who f (%plus-one-each 1 extra ...))
        (let-syntax ([call (syntax-rules () [(_ . arguments) (f . arguments)])])
          (let ([items (check who one)]) body))]
+      [(f extra ... one two)
+       (let-syntax ([call (syntax-rules () [(_ row . last) (%match row [(%tuple a b) (f a b . last)])])])
+         (let ([items (%pairs-of who f one two)])
+           (%check-fit who f (%plus-one-each 2 extra ...))
+           body))]
       [(f extra ... one . more)
        (let-syntax ([call
                      (syntax-rules () [(_ row) (%apply f row)] [(_ row last) (%apply f (append row (list last)))])])

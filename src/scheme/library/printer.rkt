@@ -12,7 +12,10 @@
 (define %surveyed (%cell #f))
 (define %next-label (%cell 0))
 
-(define (%render value mode) (%render-within value mode -1))
+(define (%render value mode)
+  (cond [(number? value) (%numeral value 10)]
+        [(and (string? value) (eq? mode Display)) (%implode (%list value))]
+        [else (%render-within value mode -1)]))
 
 ;; With `room`, the text may be wrong after that many characters. Its cost is then that of the value, however often
 ;; its parts are shared.

@@ -150,19 +150,19 @@
 ;;; Strings, vectors and bytevectors
 
 ;; `body` has the part of `array` from `start` to `end`, once those are checked.
-(define-syntax-rule (%define-ranged (name array extra ...) who check noun (start end) body)
+(define-syntax-rule (%define-ranged (name array extra ...) who check noun (start end) body ...)
   (define (name array extra ... [start 0] [end (%array_length (check who array))])
     (%check-span who 'noun start end (check who array))
-    body))
+    (let () body ...)))
 
 (define (%bytes who value) (if (bytevector? value) value (%wrong who #"bytevector?" value)))
 (define (%byte who value) (if (and (%integers? value 0) (%between? 0 value 255)) value (%wrong who #"byte?" value)))
 
 (%define-ranged (string->list@r7rs string) #"string->list" %chars string (start end)
-  (%array->list string start end '()))
+  (%string->list string start end '()))
 (%define-ranged (string-copy@r7rs string) #"string-copy" %chars string (start end) (%prim_slice string start end))
 (%define-ranged (string->vector string) #"string->vector" %chars string (start end)
-  (list->vector (%array->list string start end '())))
+  (list->vector (%string->list string start end '())))
 (%define-ranged (vector->list@r7rs vector) #"vector->list" %vector vector (start end)
   (%array->list vector start end '()))
 (%define-ranged (vector->string vector) #"vector->string" %vector vector (start end)
@@ -194,12 +194,26 @@
 (define (%strings-or-part string more)
   (if (and (pair? more) (not (string? (car more)))) (list (apply string-copy@r7rs string more)) (%cons string more)))
 
-(define (string-map f string . more)
-  (list->string (%mapped #"string-map" %chars f (%strings-or-part string more))))
-(define (string-for-each f string . more)
-  (%walked #"string-for-each" %chars f (%strings-or-part string more)))
-(define (vector-map@r7rs f vector . more) (list->vector (%mapped #"vector-map" %vector f (%cons vector more))))
-(define (vector-for-each f vector . more) (%walked #"vector-for-each" %vector f (%cons vector more)))
+;; Goes through each `item` of one array. `done` starts as `initial`, and `next` is its next value.
+(define-syntax-rule (%fold-items class array item (done initial) next)
+  (let each ([at 0] [done initial])
+    (if (%prim_within class array at) (let ([item (%array_get array at)]) (each (%+ at 1) next)) done)))
+
+(define-syntax-rule (%define-array-walks mapping walking who-maps who-walks class check gather (first more) all)
+  (begin
+    (define mapping
+      (case-lambda
+        [(f one) (check who-maps one) (gather (%reverse (%fold-items class one item (done '()) (%cons (f item) done))))]
+        [(f first . more) (gather (%mapped who-maps check f all))]))
+    (define walking
+      (case-lambda
+        [(f one) (check who-walks one) (%fold-items class one item (done (%void)) (begin (f item) done))]
+        [(f first . more) (%walked who-walks check f all)]))))
+
+(%define-array-walks string-map string-for-each #"string-map" #"string-for-each" #"chars" %chars list->string
+                     (string more) (%strings-or-part string more))
+(%define-array-walks vector-map@r7rs vector-for-each #"vector-map" #"vector-for-each" #"array" %vector %list->vector
+                     (vector more) (%cons vector more))
 
 ;; The digits of a script lie together, from zero.
 (define (digit-value char)
@@ -208,7 +222,7 @@
          (if (char-numeric? (integer->char (- point 1))) (back (- point 1) (+ count 1)) (remainder count 10)))))
 
 (define (bytevector? value) (%is #"bytes" value))
-(define (%list->bytes items) (%list->array #"bytes" 0 (%map (%lambda (item) (%byte #"bytevector" item)) items)))
+(define (%list->bytes items) (%array-of #"bytes" #"mutable bytes" 0 (item items) (%byte #"bytevector" item)))
 (define (bytevector . items) (%list->bytes items))
 (define (make-bytevector count [byte 0])
   (%prim_make #"bytes" (%natural #"make-bytevector" count)
@@ -233,33 +247,45 @@
           end))
 
 (define (%utf8-length point) (cond [(%< point 128) 1] [(%< point 2048) 2] [(%< point 65536) 3] [else 4]))
+(define (%utf8-lead size) (%match size [2 192] [3 224] [_ 240]))
 
 (%define-ranged (string->utf8 string) #"string->utf8" %chars string (start end)
-  (let ([bytes
-         (make-bytevector (for/sum ([at (in-range start end)]) (%utf8-length (char->integer (string-ref string at)))))])
-    (for/fold ([to 0]) ([at (in-range start end)])
-      (let* ([point (char->integer (string-ref string at))] [size (%utf8-length point)])
-        (let put ([left point] [at (+ to size -1)])
-          (if (%= at to)
-              (bytevector-u8-set! bytes at (+ left (%match size [1 0] [2 192] [3 224] [_ 240])))
-              (begin (bytevector-u8-set! bytes at (+ 128 (%rem left 64))) (put (%/ left 64) (%- at 1)))))
-        (+ to size)))
-    bytes))
+  (define-syntax-rule (point-at at) (%prim_point (%element #"chars" string at)))
+  (define (size-from at size) (if (%< at end) (size-from (%+ at 1) (%+ size (%utf8-length (point-at at)))) size))
+  (let ([bytes (%prim_make #"bytes" (size-from start 0) 0)])
+    (define-syntax-rule (put! at byte) (%set-element! #"mutable bytes" bytes at byte))
+    (let each ([at start] [to 0])
+      (%match (and (%< at end) (point-at at))
+        [#f bytes]
+        [point
+         (if (%< point 128)
+             (begin (put! to point) (each (%+ at 1) (%+ to 1)))
+             (let ([size (%utf8-length point)])
+               (let spread ([left point] [last (%+ to (%- size 1))])
+                 (if (%= last to)
+                     (put! to (%+ left (%utf8-lead size)))
+                     (begin (put! last (%+ 128 (%rem left 64))) (spread (%/ left 64) (%- last 1)))))
+               (each (%+ at 1) (%+ to size))))]))))
 
 (%define-ranged (utf8->string bytes) #"utf8->string" %bytes bytevector (start end)
-  (let each ([at start] [chars '()])
-    (define (invalid) (throw 'decoding-error "utf8->string" "the bytes are not UTF-8" #f bytes))
-    (define (following at)
-      (if (and (%< at end) (%between? 128 (%array_get bytes at) 191)) (%- (%array_get bytes at) 128) (invalid)))
-    (if (%< at end)
-        (let* ([lead (%array_get bytes at)]
-               [size (cond [(%< lead 128) 1] [(%< lead 192) (invalid)] [(%< lead 224) 2] [(%< lead 240) 3] [else 4])]
-               [point (for/fold ([point (%- lead (%match size [1 0] [2 192] [3 224] [_ 240]))])
-                                ([next (in-range (%+ at 1) (%+ at size))])
-                        (%+ (%* point 64) (following next)))])
-          (unless (and (%= (%utf8-length point) size) (%<= point 1114111) (not (%between? 55296 point 57343))) (invalid))
-          (each (%+ at size) (%cons (%prim_char point) chars)))
-        (list->string (%reverse chars)))))
+  (define-syntax-rule (byte-at at) (%element #"bytes" bytes at))
+  (define-syntax-rule (follows? at) (%= (%bit_and (byte-at at) 192) 128))
+  (define (invalid) (throw 'decoding-error "utf8->string" "the bytes are not UTF-8" #f bytes))
+  (define (count-from at count) (if (%< at end) (count-from (%+ at 1) (if (follows? at) count (%+ count 1))) count))
+  (define (decoded at size)
+    (let ([point (for/fold ([point (%- (byte-at at) (%utf8-lead size))]) ([next (in-range (%+ at 1) (%+ at size))])
+                   (if (and (%< next end) (follows? next)) (%+ (%* point 64) (%- (byte-at next) 128)) (invalid)))])
+      (if (and (%= (%utf8-length point) size) (%<= point 1114111) (not (%between? 55296 point 57343))) point (invalid))))
+  (let ([string (%prim_make #"chars" (count-from start 0) #\nul)])
+    (define-syntax-rule (put! at point) (%set-element! #"mutable chars" string at (%prim_char point)))
+    (let each ([at start] [to 0])
+      (%match (and (%< at end) (byte-at at))
+        [#f string]
+        [lead (if (%< lead 128)
+                  (begin (put! to lead) (each (%+ at 1) (%+ to 1)))
+                  (let ([size (cond [(%< lead 192) (invalid)] [(%< lead 224) 2] [(%< lead 240) 3] [else 4])])
+                    (put! to (decoded at size))
+                    (each (%+ at size) (%+ to 1))))]))))
 
 ;;; Ports
 

@@ -90,12 +90,21 @@
 (define-syntax-rule (%links (item items) result)
   (let each ([rest items]) (%match rest [(%cons item more) (%link result (each more))] [_ '()])))
 
-(define (string-append . strings)
-  (%join #"chars" #\nul (%map (%lambda (string) (%chars #"string-append" string)) strings)))
-(define (%spell who chars) (%list->array #"chars" #\nul (%map (%lambda (char) (%char who char)) chars)))
+(define string-append
+  (case-lambda
+    [(a b) (let* ([at (%array_length (%chars #"string-append" a))]
+                  [whole (%prim_make #"chars" (%+ at (%array_length (%chars #"string-append" b))) #\nul)])
+             (%prim_copy whole 0 a)
+             (%prim_copy whole at b)
+             whole)]
+    [strings (%join #"chars" #\nul (%map (%lambda (string) (%chars #"string-append" string)) strings))]))
+
+(define (%spell who chars) (%array-of #"chars" #"mutable chars" #\nul (char chars) (%char who char)))
 (define (string . chars) (%spell #"string" chars))
 (define (list->string chars) (%spell #"list->string" (%proper #"list->string" chars)))
-(define (string->list string) (%array->list string 0 (%array_length (%chars #"string->list" string)) '()))
+(define (%string->list string start end later)
+  (if (%= start end) later (%string->list string start (%- end 1) (%cons (%element #"chars" string (%- end 1)) later))))
+(define (string->list string) (%string->list string 0 (%array_length (%chars #"string->list" string)) '()))
 (define (string-copy string) (%prim_slice string 0 (%array_length (%chars #"string-copy" string))))
 
 (define (string->immutable-string string)

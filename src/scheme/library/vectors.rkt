@@ -28,13 +28,22 @@
 
 ;; What follows serves the arrays of every class.
 
+;; These two are for an index that is in range. The test costs nothing, and tells the compiler the class.
+(define-syntax-rule (%element class array at)
+  (let ([index at]) (if (%prim_within class array index) (%array_get array index) (%stop index))))
+(define-syntax-rule (%set-element! class array at value)
+  (let ([index at] [item value]) (if (%prim_within class array index) (%array_set array index item) (%stop index))))
+
 (define (%array->list array start end later)
   (if (%= start end) later (%array->list array start (%- end 1) (%cons (%array_get array (%- end 1)) later))))
 
-(define (%list->array class filler items)
+;; The array of `result` for each `item` of the list `items`.
+(define-syntax-rule (%array-of class mutable filler (item items) result)
   (let ([array (%prim_make class (%length items) filler)])
-    (let fill ([items items] [at 0])
-      (%match items [(%cons item more) (%array_set array at item) (fill more (%+ at 1))] [_ array]))))
+    (let fill ([rest items] [at 0])
+      (%match rest [(%cons item more) (%set-element! mutable array at result) (fill more (%+ at 1))] [_ array]))))
+
+(define (%list->vector items) (%array-of #"array" #"mutable array" 0 (item items) item))
 
 (define (%part who noun array start end) (%check-span who noun start end array) (%prim_slice array start end))
 
@@ -47,15 +56,16 @@
     (%check-span who noun at (+ (%natural who at) (%array_length part)) target)
     (%prim_copy target at part)))
 
-(define (%join class filler arrays)
-  (let ([whole (%prim_make class
-                           (let sum ([rest arrays] [n 0])
-                             (%match rest [(%cons array more) (sum more (%+ n (%array_length array)))] [_ n]))
-                           filler)])
-    (let fill ([rest arrays] [at 0])
-      (%match rest
-        [(%cons array more) (%prim_copy whole at array) (fill more (%+ at (%array_length array)))]
-        [_ whole]))))
+(define-syntax-rule (%join class filler all)
+  (let ([arrays all]) (%joined (%prim_make class (%total-length arrays 0) filler) 0 arrays)))
+
+(define (%total-length arrays sum)
+  (%match arrays [(%cons array more) (%total-length more (%+ sum (%array_length array)))] [_ sum]))
+
+(define (%joined whole at arrays)
+  (%match arrays
+    [(%cons array more) (%prim_copy whole at array) (%joined whole (%+ at (%array_length array)) more)]
+    [_ whole]))
 
 (define (vector? value) (%is #"array" value))
 (define (%vector who value) (if (vector? value) value (%wrong who #"vector?" value)))
@@ -65,18 +75,18 @@
   (%use cycles)
   (if (%is #"mutable array" value) value (%wrong who #"(and/c vector? (not/c immutable?))" value)))
 
-(define (vector . items) (%list->array #"array" 0 items))
+(define (vector . items) (%list->vector items))
 
 (define-syntax %filled
   (syntax-rules ()
     [(_ count () (item at) ...) (let ([new (%array_make count 0)]) (%array_set new at item) ... new)]
     [(_ count (first . rest) done ...) (let ([item first]) (%filled (%+ count 1) rest done ... (item count)))]))
 
-(%inline vector [(_ a b c d e f g h . more) (%list->array #"array" 0 (list a b c d e f g h . more))]
+(%inline vector [(_ a b c d e f g h . more) (%list->vector (list a b c d e f g h . more))]
                 [(_ . items) (%filled 0 items)])
 
 (define (make-vector count [item 0]) (%array_make (%natural #"make-vector" count) item))
-(define (list->vector items) (%list->array #"array" 0 (%proper #"list->vector" items)))
+(define (list->vector items) (%list->vector (%proper #"list->vector" items)))
 (define (vector-length vector) (%size #"vector-length" vector))
 
 ;; As in Racket, a continuation that re-enters `f` fills the same vector again.
@@ -122,7 +132,9 @@
     (%check-fit #"vector-map" f (%length all))
     (unless (andmap (lambda (vector) (%= (%size #"vector-map" vector) count)) rest)
       (%error Contract #"vector-map: all vectors must have same size"))
-    (build-vector count (lambda (at) (apply f (map (lambda (vector) (vector-ref vector at)) all))))))
+    (build-vector count
+                  (lambda (at)
+                    (if (null? rest) (f (vector-ref first at)) (apply f (map (lambda (vector) (vector-ref vector at)) all)))))))
 
 (define (vector-append . vectors)
   (%join #"array" 0 (%map (%lambda (vector) (%vector #"vector-append" vector)) vectors)))

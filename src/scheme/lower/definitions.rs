@@ -74,9 +74,21 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn read(&mut self, var: Var) -> TermId {
-        if let Some(lambda) = self.module[var].function {
-            return self.known_procedure(var, lambda);
+        let Some(lambda) = self.module[var].function else { return self.read_place(var) };
+        let procedure = self.known_procedure(var, lambda);
+        self.once_reached(var, procedure)
+    }
+
+    /// `term`, which uses the known procedure `var`, with a check first if that may not be defined yet.
+    pub(super) fn once_reached(&mut self, var: Var, term: TermId) -> TermId {
+        if !self.places.contains_key(&var) {
+            return term;
         }
+        let check = self.read_place(var);
+        self.add(Term::Sequence([check].into(), term))
+    }
+
+    fn read_place(&mut self, var: Var) -> TermId {
         let place = self.place(var);
         let term = self.var(place.name());
         let lack = match place {
@@ -170,9 +182,14 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn steps(&mut self, steps: &[Step<'a>], is_module: bool) -> Vec<Bound> {
         let (mut out, module) = (Vec::new(), self.module);
         for step in steps {
-            let Step::Define((vars, value)) = *step else { continue };
-            // A script's definition may be skipped, or made again.
-            let is_loose = is_module && self.is_script() && self.may_reenter(value);
+            let (vars, is_loose) = match step {
+                // A script's definition may be skipped, or made again.
+                &Step::Define((vars, value)) => {
+                    (vars, is_module && self.is_script() && self.may_reenter(value))
+                }
+                Step::Reached(var) => (std::slice::from_ref(var), false),
+                _ => continue,
+            };
             for &var in vars.iter().filter(|&&var| is_loose || module[var].is_early) {
                 let initial = match module[var].fallback.filter(|_| module[var].is_early) {
                     Some(fallback) => self.read(fallback),
@@ -184,6 +201,13 @@ impl<'a> Lowering<'_, 'a> {
         for &step in steps {
             match step {
                 Step::Functions(vars) => self.functions(vars, &mut out),
+                Step::Reached(var) => {
+                    // What is lowered from here on needs no check.
+                    let cell = self.places.remove(&var).expect("the cell of an early variable");
+                    let reach =
+                        Term::Binary(Binary::Assign, self.var(cell.name()), self.atom(Atom::Void));
+                    out.push(Bound::Effect(self.add(reach)));
+                }
                 Step::Define((vars, value)) => {
                     self.at(value.span, |this| this.define(vars, value, is_module, &mut out))
                 }
@@ -236,12 +260,17 @@ impl<'a> Lowering<'_, 'a> {
             }
         }
         let mut own = Vec::new();
-        for (&var, value) in vars.iter().zip(self.receive(vars.len(), value, &mut own)) {
+        for (&var, mut value) in vars.iter().zip(self.receive(vars.len(), value, &mut own)) {
             let Some(cell) = self.places.get(&var).copied().map(|place| self.var(place.name()))
             else {
                 self.bind(var, value, &mut own);
                 continue;
             };
+            // Nothing can give it another value, so what is lowered from here on needs no cell.
+            if is_module && !is_delimited && !module[var].is_assigned {
+                self.bind(var, value, &mut own);
+                value = self.read(var);
+            }
             own.push(Bound::Effect(
                 if is_delimited && !module[var].is_assigned && !self.is_script() {
                     let name = self.text(module[var].name);

@@ -103,7 +103,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
     fn steps(&mut self, steps: &[Step<'a>]) -> u8 {
         self.effects(steps.iter().filter_map(|step| match *step {
             Step::Define((_, expr)) | Step::Run(expr) => Some(expr),
-            Step::Functions(_) => None,
+            Step::Functions(_) | Step::Reached(_) => None,
         }))
     }
 

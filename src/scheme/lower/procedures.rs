@@ -275,13 +275,14 @@ impl<'a> Lowering<'_, 'a> {
             && let Some(lambda) = self.module[var].function
         {
             let arguments = self.each_one(arguments);
-            return match lambda.clause_for(arguments.len()) {
+            let call = match lambda.clause_for(arguments.len()) {
                 Some(clause) => self.enter(Some(var), lambda, clause, arguments, None, None),
                 None => {
                     let given = self.list(&arguments);
                     self.wrong_count(lambda, given)
                 }
             };
+            return self.at(function.span, |this| this.once_reached(var, call));
         }
         let operands = [vec![self.one(function)], self.each_one(arguments)].concat();
         let caller = self.caller(arguments.len());

@@ -38,6 +38,8 @@ pub(super) struct Assembler {
     pub guard: Option<(Guard, Place)>,
     /// The [`Note::uncaptured`] of the instructions that are being written.
     pub uncaptured: Option<Reg>,
+    /// Their [`Note::is_rare`].
+    pub is_rare: bool,
     /// The lengths of all long lists together.
     pub listed: usize,
 }
@@ -96,7 +98,8 @@ impl Assembler {
         let opcode = opcode.sized(list.len());
         let mut instruction = Instruction::new(opcode, fixed);
         let live = std::mem::take(&mut self.entering);
-        let mut note = Note { live, uncaptured: self.uncaptured, ..Note::at(site) };
+        let mut note =
+            Note { live, uncaptured: self.uncaptured, is_rare: self.is_rare, ..Note::at(site) };
         if let List::Reads(Some(_)) | List::Writes(Some(_)) = opcode.form().list {
             instruction.operands[fixed.len()..][..list.len()].copy_from_slice(list);
         } else {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::layout::{Landing, Layout, Regs};
-use super::order::in_order;
+use super::order::{in_order, rare};
 use super::{Emitter, MOST_INSTRUCTIONS, MOST_LISTED, Stub};
 use crate::Cause;
 use crate::bytecode::{
@@ -21,7 +21,9 @@ impl<'a> Emitter<'a> {
     pub(super) fn function(&mut self, id: FunctionId) -> Result<(), Cause> {
         let mut layout = self.layout(id)?;
         let order = in_order(layout.blocks, &layout.edges);
+        let is_rare = rare(layout.blocks, self.wrapper, self.several);
         for (position, &(index, block)) in order.iter().enumerate() {
+            self.out.is_rare = is_rare[index];
             layout.present = Label(index as u32);
             layout.next = order.get(position + 1).map(|&(index, _)| Label(index as u32));
             self.registers.start_block();
@@ -48,6 +50,7 @@ impl<'a> Emitter<'a> {
                 return Err(Cause::TooLarge("it needs too many instructions"));
             }
         }
+        self.out.is_rare = false;
         self.write_stubs();
         Ok(())
     }

@@ -28,8 +28,18 @@ const MOST_LISTED: usize = 1 << 27;
 pub fn emit(module: Module, earlier: Option<&Code>) -> Result<Code, Cause> {
     // Frames of earlier code may stand for another store.
     let common_store = if earlier.is_none() { returns::common_store(&module) } else { None };
-    let Module { body, constants, sites, names, prompts, fresh_skipping, wrapper, watched, .. } =
-        module;
+    let Module {
+        body,
+        constants,
+        sites,
+        names,
+        prompts,
+        fresh_skipping,
+        wrapper,
+        several,
+        watched,
+        ..
+    } = module;
     let start = earlier.map_or(0, |code| code.instructions.len());
     let mut emitter = Emitter {
         body: &body,
@@ -43,6 +53,7 @@ pub fn emit(module: Module, earlier: Option<&Code>) -> Result<Code, Cause> {
         widest_closure: 0,
         watched,
         wrapper,
+        several,
         common_store,
         storing_entries: Vec::new(),
     };
@@ -113,6 +124,7 @@ struct Emitter<'a> {
     watched: bool,
     /// See `returns`.
     wrapper: Option<Header>,
+    several: Option<Header>,
     common_store: Option<Statement>,
     /// Where each starts, its function, and how many registers that takes.
     storing_entries: Vec<(Place, FunctionId, usize)>,
@@ -176,7 +188,9 @@ impl Emitter<'_> {
         self.out.write(Opcode::Apply1, &[function], args, site);
         if args.len() > 1 {
             let place = self.out.place();
+            let was_rare = std::mem::replace(&mut self.out.is_rare, true);
             self.write_stub(Stub::Argument, place, site);
+            self.out.is_rare = was_rare;
         }
     }
 

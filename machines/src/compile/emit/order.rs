@@ -1,6 +1,8 @@
 //! The order in which a function's blocks are written. Jumps still go forward in it.
 
-use crate::compile::ir::{Block, Label, Target, Transfer};
+use crate::compile::ir::{Atom, Block, Label, Target, Test, Transfer};
+use crate::heap::Header;
+use crate::term::wrapper;
 
 /// A block that only returns or fails is mostly the end of a loop or recursion, and so the rarer
 /// way of its branch. It goes late, so that the other way needs no jump and can be fused. Cold
@@ -36,4 +38,41 @@ pub(super) fn in_order<'a>(blocks: &'a [Block], edges: &[u32]) -> Vec<(usize, &'
     }
     reachable.sort_by_key(|&(index, _)| ranks[index]);
     reachable
+}
+
+/// For each block, whether few runs come there: it is sure to fail, or each way to it takes a rare turn.
+/// A wrapped function is mostly called with as many arguments as it takes, and gives one value.
+pub(super) fn rare(
+    blocks: &[Block],
+    wrapped: Option<Header>,
+    several: Option<Header>,
+) -> Vec<bool> {
+    let mut fails = vec![false; blocks.len()];
+    for (index, block) in blocks.iter().enumerate().rev() {
+        let mut later = block.exit.transfer.successors().peekable();
+        fails[index] = matches!(block.exit.transfer, Transfer::Error | Transfer::NoMatch)
+            || later.peek().is_some() && later.all(|label| fails[label.index()]);
+    }
+    let (mut is_rare, mut misfits) = (vec![true; blocks.len()], vec![false; blocks.len()]);
+    is_rare[0] = false;
+    for (index, Block { exit, .. }) in blocks.iter().enumerate() {
+        let (mut unlikely, is_doomed) = (None, fails[index] && index > 0);
+        if let Transfer::Branch { test: Test::Has(header), yes, no } = exit.transfer {
+            let next = &blocks[yes.index()].exit;
+            if let Transfer::Branch { test: Test::Is, no: misfit, .. } = next.transfer
+                && Some(header) == wrapped
+                && exit.fields.get(wrapper::ARITY).is_some_and(|&it| next.args[0] == Atom::Var(it))
+            {
+                (misfits[misfit.index()], unlikely) = (true, Some(no));
+            } else if Some(header) == several {
+                unlikely = Some(yes);
+            }
+        }
+        is_rare[index] |= is_doomed || misfits[index] || blocks[index].is_rare;
+        if !is_rare[index] {
+            let likely = blocks[index].successors().filter(|&label| Some(label) != unlikely);
+            likely.for_each(|label| is_rare[label.index()] = false);
+        }
+    }
+    is_rare
 }

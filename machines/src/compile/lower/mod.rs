@@ -64,6 +64,8 @@ pub fn lower(
     };
     let wrapper = (0..).zip(&nodes.constructors).find(|(_, name)| ***name == *wrapper::TYPE);
     let wrapper = wrapper.map(|(id, name)| Header::record(Constructor(id), name, wrapper::SIZE));
+    let several = nodes.constructors.iter().position(|name| **name == *wrapper::SEVERAL);
+    let several = wrapper.and(several).map(|id| Header::new(Kind::Construct, 1, id as u32));
     let mut body = Body::default();
     let main = body.declare(1, SiteId(0));
     let scope = Scope::new(0, false);
@@ -99,6 +101,7 @@ pub fn lower(
             bound,
             fresh_skipping: fresh.value(),
             wrapper,
+            several,
             watched,
             is_linked: linkage.is_some(),
             captures: Default::default(),

@@ -1,0 +1,16 @@
+#lang racket/base
+;; The state monad in direct style.
+(require racket/control)
+
+(define (get) (shift k (lambda (s) ((k s) s))))
+(define (put v) (shift k (lambda (_) ((k (void)) v))))
+
+(define (countdown)
+  (let ([i (get)])
+    (cond [(= i 0) i]
+          [else (put (- i 1))
+                (countdown)])))
+
+;; The work is done under a prompt with a tag.
+(define tag (make-continuation-prompt-tag))
+(call-with-continuation-prompt (lambda () ((reset (let ([x (countdown)]) (lambda (_) x))) 20000000)) tag void)
