@@ -29,7 +29,7 @@ use std::io::Write;
 
 use calculi::{MetaStack, with_meta_stack};
 #[doc(hidden)]
-pub use compile::{Fate, Graph, Need, graph, passes};
+pub use compile::{Fate, Graph, Need, fates, graph, passes};
 use probe::Profile;
 #[doc(inline)]
 pub use probe::{Control, Event, Probe};
@@ -43,9 +43,11 @@ use semantics::{Literally, Semantics};
 pub use term::{Calculus, Program as Core};
 #[doc(hidden)]
 pub use term::{Construct, STACK_GROWS, deeper};
+use vm::Vm;
+#[doc(hidden)]
+pub use vm::Watch;
 #[doc(hidden)]
 pub use vm::{Piece, Session, machine_code};
-use vm::{Vm, Watch};
 
 /// A machine for one calculus. [`Calculus::machine`] gives the six fast ones, and
 /// [`Calculus::literal_machine`] the paper's own. To write another, start from [`kit`].
@@ -85,7 +87,10 @@ impl<M: MetaStack> Machine for Vm<M> {
         output: &mut dyn Write,
         probe: &mut dyn Probe,
     ) -> Option<Outcome> {
-        Some(Self::start(program, settings, output, Watch::CountsAndTells(probe)).0)
+        Some(
+            Self::start(program, settings, output, Watch::Counts(Default::default(), Some(probe)))
+                .0,
+        )
     }
 }
 
@@ -111,7 +116,7 @@ impl Calculus {
         with_meta_stack!(self, M => &const { Literally(Semantics::Machine, M::CALCULUS) })
     }
 
-    /// Runs `program` on the fast machine, and counts what it does. There is no profile if the
+    /// Runs `program` on the fast machine, and counts or times what it does. There is no profile if the
     /// run does not start.
     #[doc(hidden)]
     pub fn profile(
@@ -119,9 +124,8 @@ impl Calculus {
         program: &Core,
         settings: &Settings,
         output: &mut dyn Write,
-        probe: Option<&mut dyn Probe>,
+        watch: Watch,
     ) -> (Outcome, Option<Profile>) {
-        let watch = probe.map_or(Watch::Counts, Watch::CountsAndTells);
         with_meta_stack!(self, M => Vm::<M>::start(program, settings, output, watch))
     }
 }
@@ -129,7 +133,8 @@ impl Calculus {
 /// The bytecode of `program`, as text.
 #[doc(hidden)]
 pub fn disassemble(program: &Core, settings: &Settings) -> Result<String, Cause> {
-    compile::compile(program, settings.optimize, false).map(|code| code.to_string())
+    compile::compile(program, settings.optimize, compile::Purpose::Running)
+        .map(|code| code.to_string())
 }
 
 /// The names of the templates of native code.

@@ -19,6 +19,7 @@ export interface Choices {
   topPrompt: boolean;
   byName: boolean;
   onlyReduce: boolean;
+  time: boolean;
   steps: number;
   fuel: number | null;
 }
@@ -34,6 +35,7 @@ export const DEFAULTS: Choices = {
   topPrompt: false,
   byName: false,
   onlyReduce: false,
+  time: false,
   steps: 1000,
   fuel: null,
 };
@@ -72,6 +74,7 @@ export function readDraft(draft: Partial<Draft>): { choices: Choices; mistake: s
     topPrompt: flag("topPrompt"),
     byName: flag("byName"),
     onlyReduce: flag("onlyReduce"),
+    time: flag("time"),
     steps: count("steps") ?? DEFAULTS.steps,
     fuel: count("fuel") ?? DEFAULTS.fuel,
   };

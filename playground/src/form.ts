@@ -4,7 +4,7 @@ import { DEFAULTS, type Draft, hasFormats, readDraft, toDraft, type View, VIEWS 
 import { byId } from "./dom.ts";
 import { state, watch } from "./state.ts";
 
-const FLAGS = ["topPrompt", "byName", "onlyReduce", "steps", "fuel"] as const;
+const FLAGS = ["topPrompt", "byName", "onlyReduce", "time", "steps", "fuel"] as const;
 const UNSET = toDraft(DEFAULTS);
 
 const form = byId("choices", HTMLFormElement);

@@ -13,12 +13,12 @@ const packed = (program) => deflateSync(program).toString("base64url");
 test("links of version 1 open as they always did", async () => {
   assert.deepEqual(await fromFragment("#v=1&program=eJwzVNBWMAIAAm0Azw"), {
     program: "1 + 2", language: "mu", integers: "", machine: "default", view: "run", format: "html",
-    topPrompt: false, byName: false, onlyReduce: false, steps: 1000, fuel: null,
+    topPrompt: false, byName: false, onlyReduce: false, time: false, steps: 1000, fuel: null,
   });
   const fields = "language=scheme&integers=1+-2&machine=mu-tp0&view=trace&format=text&topPrompt=true&byName=true&onlyReduce=true";
   assert.deepEqual(await fromFragment(`#v=1&${fields}&steps=7&fuel=0&program=eJwzVNBWMAIAAm0Azw`), {
     program: "1 + 2", language: "scheme", integers: "1 -2", machine: "mu-tp0", view: "trace", format: "text",
-    topPrompt: true, byName: true, onlyReduce: true, steps: 7, fuel: 0,
+    topPrompt: true, byName: true, onlyReduce: true, time: false, steps: 7, fuel: 0,
   });
 });
 

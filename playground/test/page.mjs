@@ -221,3 +221,15 @@ test("on a phone the result stays in sight when the refusals above it come after
     },
     { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true },
   ));
+
+test("a profile fits its pane, and outlasts a program that prints a lot", () =>
+  withPage(async (page) => {
+    await page.setViewportSize({ width: 1280, height: 800 });
+    await enter(page, "def main = reset (iter (\\n. print (shift \\k. k n)) (range 0 20000))");
+    await press(page, "profile");
+    const frame = page.frameLocator("iframe");
+    assert.equal(await frame.locator("dl div", { hasText: "captures" }).locator("dd").innerText(), "20,000");
+    assert.match(await page.locator(".lines").first().innerText(), /the rest of what the program prints is left out/);
+    const hidden = await frame.locator(".scroll").evaluateAll((all) => all.map((it) => it.scrollWidth - it.clientWidth));
+    assert.deepEqual(new Set(hidden), new Set([0]));
+  }));

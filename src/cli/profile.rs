@@ -1,10 +1,11 @@
 //! `refocus profile`.
 
 use std::io::{self, BufWriter, Write};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use refocus_machines::probe::Probe;
+use refocus_machines::probe::{Event, Probe};
 use refocus_machines::term::Span;
 use refocus_machines::{Calculus, Settings};
 
@@ -15,7 +16,7 @@ use super::{Status, interrupt, machines, report, run, show, write_err, write_out
 use crate::format::units::number;
 use crate::run::engine::Engine;
 use crate::text::diagnostic::Diagnostic;
-use crate::tools::profile::{self, Chrome, Log, Profiled, Report};
+use crate::tools::profile::{self, Chrome, Firefox, Log, Mode, Profiled, Stored};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true, after_help = EXIT_STATUS)]
@@ -36,12 +37,18 @@ pub struct Profile {
     outputs: Outputs,
     /// Compare two profiles that `--format json` wrote, and run nothing
     #[arg(long, num_args = 2, value_names = ["A.json", "B.json"])]
-    #[arg(conflicts_with_all = ["file", "term", "html", "folded", "chrome_trace"])]
+    #[arg(conflicts_with_all = ["file", "term", "html", "folded", "chrome_trace", "firefox", "time"])]
     diff: Option<Vec<PathBuf>>,
 }
 
 #[derive(Args, Default)]
 pub struct Outputs {
+    /// Sample the time of the code that `run` executes, and count nothing
+    #[arg(long, conflicts_with = "chrome_trace")]
+    time: bool,
+    /// Show the functions, captures and prompts of the library, and do not charge them to your calls
+    #[arg(long)]
+    expand: bool,
     /// Discard what the program prints, which otherwise goes to standard error
     #[arg(short, long)]
     quiet: bool,
@@ -57,6 +64,9 @@ pub struct Outputs {
     /// Write a trace for Perfetto, with prompts as spans and captures linked to their resumes
     #[arg(long, value_name = "FILE")]
     chrome_trace: Option<PathBuf>,
+    /// Write a profile for the Firefox Profiler, with markers for captures, resumes and collections
+    #[arg(long, value_name = "FILE")]
+    firefox: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -69,7 +79,12 @@ enum Format {
 pub fn profile(args: &Profile) -> Result<(), Status> {
     if let Some([before, after]) = args.diff.as_deref() {
         let (before, after) = (saved(before)?, saved(after)?);
-        let diff = profile::diff(&before, &after);
+        let diff = profile::diff(&before, &after).ok_or_else(|| {
+            report::mistake(
+                "only one of these profiles is of time",
+                "make both with `--time`, or both without",
+            )
+        })?;
         return write_out(&match args.outputs.format {
             Format::Text => diff.text(),
             Format::Json => serde_json::to_string_pretty(&diff).expect("plain data") + "\n",
@@ -100,14 +115,22 @@ pub fn watch(
     let (html, folded, trace) =
         (open(&outputs.html)?, open(&outputs.folded)?, open(&outputs.chrome_trace)?);
 
-    let Input { program, sources, .. } = input;
-    let (mut chrome, mut log) =
-        (trace.as_ref().map(|_| Chrome::new(sources)), Log::wanted(sources));
-    let probe = chrome.as_mut().map(|chrome| chrome as &mut dyn Probe);
-    let probe = probe.or(log.as_mut().map(|log| log as &mut dyn Probe));
+    let (viewer, sources) = (open(&outputs.firefox)?, &input.sources);
+    let mut chrome =
+        trace.as_ref().map(|_| Chrome::new(sources, input.is_racket && !outputs.expand));
+    let (mut firefox, mut log) =
+        (viewer.as_ref().map(|_| Firefox::default()), Log::wanted(sources));
+    let probes = [
+        chrome.as_mut().map(|it| it as &mut dyn Probe),
+        firefox.as_mut().map(|it| it as &mut dyn Probe),
+        log.as_mut().map(|it| it as &mut dyn Probe),
+    ];
+    let mut probes = Several(probes.into_iter().flatten().collect());
     let mut printed: Box<dyn Write> =
         if outputs.quiet { Box::new(io::sink()) } else { Box::new(BufWriter::new(io::stderr())) };
-    let (outcome, profile) = calculus.profile(program, settings, &mut printed, probe);
+    let mode = Mode { times: outputs.time, expands: outputs.expand };
+    let run = Profiled::new(input, calculus, settings, mode, &mut printed, Some(&mut probes));
+    let outcome = run.as_ref().map_or_else(|outcome| &**outcome, |run| &run.outcome);
     let ended = match &outcome.answer {
         Ok(answer) => {
             if answer != "()" && !outputs.quiet {
@@ -120,26 +143,32 @@ pub fn watch(
     if stats {
         write_err(&run::statistics(calculus, &outcome.stats));
     }
-    let Some(profile) = &profile else { return ended };
+    let Ok(run) = run else { return ended };
 
-    let run = Profiled {
-        program,
-        sources,
-        is_racket: input.is_racket,
-        calculus,
-        outcome: &outcome,
-        profile,
-    };
     let report = run.report();
-    if chrome.as_ref().is_some_and(Chrome::is_cut) {
-        let message =
-            format!("the trace holds the first {} steps of control", number(Chrome::MOST as u64));
+    let cuts = [
+        (
+            chrome.as_ref().is_some_and(Chrome::is_cut),
+            "the trace holds",
+            Chrome::MOST,
+            "steps of control",
+        ),
+        (
+            firefox.as_ref().is_some_and(Firefox::is_cut),
+            "the markers are of",
+            Firefox::MOST,
+            "captures and resumes",
+        ),
+    ];
+    for (_, what, most, steps) in cuts.into_iter().filter(|cut| cut.0) {
+        let message = format!("{what} the first {} {steps}", number(most as u64));
         show(&Diagnostic::warning(message, Span::NONE), sources);
     }
     // One that fails does not cost the others.
     let written = [
         html.map(|file| file.write(&profile::page(&run, &report))),
-        folded.map(|file| file.write(&profile::folded(profile))),
+        folded.map(|file| file.write(&profile::folded(&run))),
+        viewer.zip(firefox).map(|(file, firefox)| file.write(&firefox.finish(&run))),
         trace.zip(chrome).map(|(file, chrome)| file.write(&chrome.finish(&report))),
         Some(write_out(&match outputs.format {
             Format::Text => profile::text(&report),
@@ -149,9 +178,19 @@ pub fn watch(
     written.into_iter().flatten().fold(ended, Result::and)
 }
 
-fn saved(path: &Path) -> Result<Report, Status> {
+/// Each hears of the steps until it has had enough.
+struct Several<'a>(Vec<&'a mut dyn Probe>);
+
+impl Probe for Several<'_> {
+    fn event(&mut self, event: &Event) -> ControlFlow<()> {
+        self.0.retain_mut(|probe| probe.event(event).is_continue());
+        if self.0.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+fn saved(path: &Path) -> Result<Stored, Status> {
     let read = input::read(path).map_err(|error| error.to_string());
-    read.and_then(|file| Report::from_json(&file.bytes)).map_err(|why| {
+    read.and_then(|file| Stored::from_json(&file.bytes)).map_err(|why| {
         report::mistake(
             format!("cannot read `{}`: {why}", path.display()),
             "save a profile with `refocus profile FILE --format json > A.json`",

@@ -27,9 +27,17 @@ pub fn run(args: &Run) -> Result<(), Status> {
     settings.map = args.perf_map.then(perf_map::writer);
     let mut output = BufWriter::new(io::stdout().lock());
     let (outcome, tree) = match Log::wanted(&input.sources).filter(|_| args.engine == Engine::Vm) {
-        Some(mut log) => {
-            (calculus.profile(&input.program, &settings, &mut output, Some(&mut log)).0, None)
-        }
+        Some(mut log) => (
+            calculus
+                .profile(
+                    &input.program,
+                    &settings,
+                    &mut output,
+                    refocus_machines::Watch::Counts(Default::default(), Some(&mut log)),
+                )
+                .0,
+            None,
+        ),
         None => args.engine.run(calculus, &input.program, &settings, &mut output),
     };
     drop(output);

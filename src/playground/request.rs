@@ -31,6 +31,8 @@ pub struct Request {
     top_prompt: bool,
     by_name: bool,
     pub only_reduce: bool,
+    #[serde(default)]
+    pub time: bool,
     pub steps: u64,
     pub fuel: Option<u64>,
     /// Run nothing, and give what the editor marks.

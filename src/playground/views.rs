@@ -29,6 +29,35 @@ const MEMORY: u64 = 256 << 20;
 /// This is added to a status that the program asked for. WASI's have more than eight bits.
 const OWN_STATUS: i32 = 256;
 
+/// Standard error, up to so many lines or bytes. The page would end a run that printed more, and lose its profile.
+struct Start {
+    lines: usize,
+    bytes: usize,
+}
+
+impl io::Write for Start {
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        for line in text.split_inclusive(|&byte| byte == b'\n') {
+            if self.lines == 0 {
+                break;
+            }
+            if self.lines == 1 || line.len() > self.bytes {
+                self.lines = 0;
+                eprintln!("… the rest of what the program prints is left out");
+            } else {
+                io::stderr().write_all(line)?;
+                self.lines -= usize::from(line.ends_with(b"\n"));
+                self.bytes -= line.len();
+            }
+        }
+        Ok(text.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// A program reads no input here, and has no environment.
 #[derive(Debug)]
 struct Page;
@@ -159,14 +188,14 @@ impl Viewer<'_> {
     }
 
     fn profile(&self) -> Result<i32, Refusal> {
-        let &Input { ref program, ref sources, is_racket, .. } = self.input;
         let calculus = choose(self.request.machine(), self.input)?;
-        let printed = &mut BufWriter::new(io::stderr());
-        let (outcome, profile) = calculus.profile(program, &self.settings, printed, None);
-        let status = self.end(&outcome, |answer| eprintln!("{answer}"));
-        if let Some(profile) = &profile {
-            let run =
-                Profiled { program, sources, is_racket, calculus, outcome: &outcome, profile };
+        let mode = profile::Mode { times: self.request.time, expands: false };
+        let mut printed = BufWriter::new(Start { lines: 2000, bytes: 200_000 });
+        let run = Profiled::new(self.input, calculus, &self.settings, mode, &mut printed, None);
+        drop(printed);
+        let outcome = run.as_ref().map_or_else(|outcome| &**outcome, |run| &run.outcome);
+        let status = self.end(outcome, |answer| eprintln!("{answer}"));
+        if let Ok(run) = run {
             match self.request.format {
                 Format::Html => print!("{}", profile::page(&run, &run.report())),
                 _ => print!("{}", profile::text(&run.report())),

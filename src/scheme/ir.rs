@@ -213,6 +213,8 @@ pub enum Primitive<'a> {
     Prompt(&'a str),
     /// Its operand, which may be several values and is taken to stand in tail position.
     Opaque,
+    /// Its operand, a `μ` that the library makes for itself.
+    Incidental,
     /// The number of the line on which the library's macro is used.
     Line,
     /// Says that the program needs a feature of the library.

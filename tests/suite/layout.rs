@@ -228,6 +228,15 @@ fn only_the_heap_the_loop_and_the_entry_to_native_code_may_be_unsafe() {
     assert_eq!(allowing("src"), [""; 0]);
     assert_eq!(
         allowing("machines/src"),
-        ["heap", "native::executable", "vm", "vm::driver", "vm::fast", "vm::session", "vm::state"]
+        [
+            "heap",
+            "native::executable",
+            "native::ticks",
+            "vm",
+            "vm::driver",
+            "vm::fast",
+            "vm::session",
+            "vm::state"
+        ]
     );
 }

@@ -145,12 +145,9 @@ fn a_trace_and_a_profile_need_no_command() {
     assert!(matches!(tracing.write(&input, &settings, &mut text).unwrap(), Ended::Answered));
     assert!(String::from_utf8(text).unwrap().ends_with("⟨4⟩done\n"));
 
-    let (outcome, profile) = calculus.profile(&input.program, &settings, &mut Vec::new(), None);
-    let (program, sources, profile) = (&input.program, &input.sources, &profile.unwrap());
-    let report =
-        Profiled { program, sources, is_racket: false, calculus, outcome: &outcome, profile }
-            .report();
-    assert_eq!((report.captures, report.resumes), (1, 2));
+    let run = Profiled::new(&input, calculus, &settings, Default::default(), &mut Vec::new(), None);
+    let report = run.expect("a profile").report().to_json();
+    assert!(report.contains("\"captures\": 1,") && report.contains("\"resumes\": 2,"));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod bench;
 mod cases;
 mod command;
 mod costs;
+mod diagnoses;
 mod diagnostics;
 mod direct;
 mod docs;

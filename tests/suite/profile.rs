@@ -129,7 +129,12 @@ fn compare(source: &str) -> [u64; 4] {
         let Some(literal) = literal_counts(&program, calculus) else { continue };
         for settings in every_setting() {
             let (mut printed, mut expected) = (Vec::new(), Vec::new());
-            let (outcome, profile) = calculus.profile(&program, &settings, &mut printed, None);
+            let (outcome, profile) = calculus.profile(
+                &program,
+                &settings,
+                &mut printed,
+                refocus::machines::Watch::Counts(Default::default(), None),
+            );
             let (profile, context) =
                 (profile.expect("a profile"), format!("{calculus} {settings:?}\n{source}"));
             assert_eq!(counts(&profile), literal, "{context}");
@@ -238,7 +243,7 @@ fn findings_need_their_evidence() {
         ("nqueens", "5", "never_resumed"),
         ("prompt_depth", "50", "far_lookup one_shot"),
         ("deep_capture", "10000", "one_shot"),
-        ("resume_nontail", "1000", "one_shot"),
+        ("resume_nontail", "1000", "hot_spot one_shot"),
         ("product_early", "100", "smaller_machine"),
     ] {
         assert_eq!(kinds(workload(name, input)), expected, "{name}");

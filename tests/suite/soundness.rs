@@ -46,7 +46,12 @@ fn every_slow_path_may_come_at_each_return_of_a_deep_recursion() {
             settings.memory = 2 << 20;
             let (text, _) = transcript(&program, calculus, &settings);
             assert!(text.ends_with("8000"), "{step} with {settings:?}");
-            let (watched, _) = calculus.profile(&program, &settings, &mut std::io::sink(), None);
+            let (watched, _) = calculus.profile(
+                &program,
+                &settings,
+                &mut std::io::sink(),
+                refocus::machines::Watch::Counts(Default::default(), None),
+            );
             assert_eq!(watched.answer.ok().as_deref(), Some("8000"), "{step} with {settings:?}");
         }
     }

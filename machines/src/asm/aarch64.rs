@@ -101,6 +101,8 @@ fn assembler(instructions: usize, is_far: bool) -> Box<dyn Assembler> {
 
     emit!(this; =>trampoline; stp x16, x30, [sp, -16]!; mov x2, x24);
     state::save(&mut this);
+    emit!(this; mov x0, x30);
+    this.store(Register::File.plus(State::CALLER), Register::A.into());
     emit!(this; ldr x16, [sp]; mov x0, x24; blr x16; mov x2, x24);
     state::restore(&mut this);
     emit!(this; ldp x16, x30, [sp], 16; ret);

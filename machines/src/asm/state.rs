@@ -31,6 +31,8 @@ pub type Routine = extern "C" fn(&mut State);
 impl State<'_> {
     /// What a routine leaves in `a` if it has done nothing.
     pub const DECLINED: Immediate = Value::EMPTY;
+    /// The offset in the file of the address that the latest routine was called from. Only a timer reads it.
+    pub const CALLER: usize = ((40 << 10) + 8) * WORD;
     pub(super) const RESUME: usize = offset_of!(State, resume);
 
     /// The words of work that can be done without passing the limit. There are none past it.

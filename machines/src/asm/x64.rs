@@ -91,6 +91,7 @@ pub fn assembler(instructions: usize) -> Box<dyn Assembler> {
     // The routine's address aligns it again.
     emit!(this; =>trampoline; push rcx; mov rcx, [rsp + 16]);
     state::save(&mut this);
+    emit!(this; mov rax, [rsp + 8]; mov [r12 + State::CALLER as i32], rax);
     emit!(this; mov rdi, rcx; call QWORD [rsp]; mov rcx, [rsp + 16]);
     state::restore(&mut this);
     emit!(this; pop rcx; ret);

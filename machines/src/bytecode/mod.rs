@@ -36,6 +36,8 @@ pub const FIRST_POOLED: usize = 2 * TEMPORARIES + 256;
 pub const DISCARD: Reg = 2 * TEMPORARIES as Reg;
 /// The first of the registers in which native code keeps the words of the barrier.
 pub const BARRIER: usize = 2 * TEMPORARIES + 1;
+/// Where it keeps the address that the latest routine was called from.
+pub const CALLER: usize = BARRIER + 7;
 /// Every `Reg` is an index into a file of at least this size.
 pub const REGISTERS: usize = 1 << Reg::BITS;
 
@@ -44,7 +46,7 @@ pub const MAX_FIXED_WORDS: usize = 5;
 /// The most words that a lookup allocates in the loop. One that needs more is a slow path.
 pub const LOOKUP_WORDS: usize = 91;
 /// The most words that a probe allocates for one instruction in the loop.
-pub const PROBE_WORDS: usize = 128;
+pub const PROBE_WORDS: usize = 176;
 
 identities! {
     SiteId,
@@ -66,12 +68,14 @@ pub struct Site {
     pub span: Span,
     /// An index into [`Names::functions`].
     pub function: u32,
-    /// In watched code, the call that this copy of the function stands for.
+    /// In code for a profile, the call that this copy of the function stands for.
     pub inlined_at: Option<SiteId>,
     /// Whether the span is that of a `try`.
     pub is_try: bool,
     /// Whether it is in a function of the prelude, for which the user's call takes the blame.
     pub is_prelude: bool,
+    /// Whether it is one of [`Nodes::incidental`](crate::term::Nodes::incidental).
+    pub is_incidental: bool,
 }
 
 /// The words that errors and listings use.
@@ -280,7 +284,16 @@ impl Code {
     }
 
     pub fn site(&self, site: SiteId) -> (&str, Span) {
-        let Site { span, function, .. } = self.sites[site.index()];
+        let Site { span, function, .. } = self.blamed(site);
         (&self.names.functions[function as usize], span)
+    }
+
+    /// Code for a profile keeps the sites of the prelude where that is inlined. This is the one that other code has.
+    pub fn blamed(&self, site: SiteId) -> Site {
+        let mut site = self.sites[site.index()];
+        while let Some(call) = site.inlined_at.filter(|_| site.is_prelude) {
+            site = self.sites[call.index()];
+        }
+        site
     }
 }

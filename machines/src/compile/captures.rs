@@ -84,5 +84,7 @@ impl Captures {
 
 fn spans(body: &Body, sites: &[Site], op: Op) -> impl Iterator<Item = Span> {
     let found = body.blocks().flat_map(|block| &block.statements).filter(move |it| it.op == op);
-    found.map(|statement| sites[statement.site.index()].span).filter(|&span| span != Span::NONE)
+    let sites =
+        found.map(|statement| sites[statement.site.index()]).filter(|site| !site.is_incidental);
+    sites.map(|site| site.span).filter(|&span| span != Span::NONE)
 }

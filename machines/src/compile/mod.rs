@@ -37,6 +37,7 @@ mod print;
 mod prune;
 mod returns;
 mod simplify;
+mod sites;
 
 pub use captures::{Fate, Need};
 
@@ -46,10 +47,19 @@ use crate::heap::Symbols;
 use crate::term::{Name, Program, Span, Validated};
 use module::Module;
 
-/// `watched` code is for a probe. It takes each capture and resume as it is written, and its
-/// recursion is not unrolled, so that it has a frame for each call that waits.
-pub fn compile(program: &Program, optimize: bool, watched: bool) -> Result<Verified, Cause> {
-    link(program, optimize, watched, None)
+/// What code is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Running,
+    /// The same instructions, whose sites say which calls they were inlined at.
+    Timing,
+    /// Such code is *watched*, by a probe. It takes each capture and resume as it is written, and its
+    /// recursion is not unrolled, so that it has a frame for each call that waits.
+    Counting,
+}
+
+pub fn compile(program: &Program, optimize: bool, purpose: Purpose) -> Result<Verified, Cause> {
+    link(program, optimize, purpose, None)
 }
 
 /// What a program of a session shares with those before and after it.
@@ -64,11 +74,11 @@ pub struct Linkage<'a> {
 pub fn link(
     program: &Program,
     optimize: bool,
-    watched: bool,
+    purpose: Purpose,
     linkage: Option<&Linkage>,
 ) -> Result<Verified, Cause> {
     let _span = tracing::info_span!("compile").entered();
-    let mut module = lowered(program, optimize, watched, linkage)?;
+    let mut module = lowered(program, optimize, purpose, linkage)?;
     passes::run(&mut module, optimize, None)?;
     let code = tracing::debug_span!("emit")
         .in_scope(|| emit::emit(module, linkage.and_then(|linkage| linkage.earlier)))?;
@@ -79,12 +89,12 @@ pub fn link(
 fn lowered(
     program: &Program,
     optimize: bool,
-    watched: bool,
+    purpose: Purpose,
     linkage: Option<&Linkage>,
 ) -> Result<Module, Cause> {
     let kept = linkage.map_or(&[][..], |linkage| linkage.kept);
     let program = Validated::new(program, kept.iter().map(|&(name, _)| name))?;
-    Ok(tracing::debug_span!("lower").in_scope(|| lower::lower(program, optimize, watched, linkage)))
+    Ok(tracing::debug_span!("lower").in_scope(|| lower::lower(program, optimize, purpose, linkage)))
 }
 
 /// The names of the passes, in their order.
@@ -102,10 +112,17 @@ pub struct Graph {
 
 /// The graph of `program` after the pass that is called `last`, or after all of them.
 pub fn graph(program: &Program, optimize: bool, last: Option<&str>) -> Result<Graph, Cause> {
-    let mut module = lowered(program, optimize, false, None)?;
+    let mut module = lowered(program, optimize, Purpose::Running, None)?;
     passes::run(&mut module, optimize, last)?;
     Ok(Graph {
         text: print::print(&module),
         captures: module.captures.fates(&module.body, &module.sites),
     })
+}
+
+/// What becomes of each capture of `program` in a run, by the place where it is written.
+pub fn fates(program: &Program, optimize: bool) -> Result<Vec<(Span, Fate)>, Cause> {
+    let mut module = lowered(program, optimize, Purpose::Timing, None)?;
+    passes::run(&mut module, optimize, None)?;
+    Ok(module.captures.fates(&module.body, &module.sites))
 }

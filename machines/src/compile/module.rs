@@ -19,6 +19,8 @@ pub struct Module {
     /// That of its several values, if it has wrappers too.
     pub several: Option<Header>,
     pub watched: bool,
+    /// Whether each site says which calls it was inlined at.
+    pub keeps_calls: bool,
     /// Whether it is one of the programs of a session, which see each other's frames and cells.
     pub is_linked: bool,
     pub captures: Captures,

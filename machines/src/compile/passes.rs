@@ -3,6 +3,7 @@
 use super::loops::{cells, invariants, make_loops, nest};
 use super::module::{Bound, Module};
 use super::simplify::{Goal, simplify};
+use super::sites::Sites;
 use super::{check, closures, jumps, print, prune, returns};
 use crate::Cause;
 
@@ -22,7 +23,7 @@ pub const PASSES: &[Pass] = &[
     Pass { name: "loops",      is_due: |it| it.is_free,      run: |it, _| Ok(make_loops(&mut it.body)) },
     Pass { name: "inner-cells", is_due: |it| it.is_whole,     run: |it, _| Ok(cells::keep(&mut it.body, nest::can_move)) },
     Pass { name: "invariants", is_due: |it| it.is_free,      run: |it, _| Ok(invariants::hoist(&mut it.body)) },
-    Pass { name: "nest",       is_due: |it| it.is_free,      run: |it, _| Ok(nest::nest(&mut it.body, &it.sites)) },
+    Pass { name: "nest",       is_due: |it| it.is_free,      run: |it, _| Ok(nest::nest(&mut it.body, &mut Sites::new(&mut it.sites, it.keeps_calls))) },
     Pass { name: "cells",      is_due: |it| it.is_whole,     run: |it, _| Ok(cells::keep(&mut it.body, |_| true)) },
     Pass { name: "jumps",      is_due: |it| it.optimizes,    run: |it, _| Ok(jumps::shorten(&mut it.body)) },
     Pass { name: "returns",    is_due: |_| true,             run: |it, state| Ok(returns::defer(it, state.is_free)) },

@@ -1,16 +1,22 @@
-//! How much of the heap is live, found without moving anything.
+//! A walk of the live heap that moves nothing.
 
-use super::{Heap, Kind, Value, WORD};
+use super::{Heap, Value, WORD};
 
 impl Heap {
-    /// The bytes that `roots` reach, but for a probe's own, and the steps that it took to find them.
-    pub fn live(&self, roots: Vec<Value>) -> (u64, u64) {
+    /// Visits each object that `roots` reach, from the last root, and says how many steps that took. `visit` is
+    /// given what it gave for the object that it came from.
+    pub fn walk<'e, S: Copy>(
+        &self,
+        roots: Vec<Value<'e>>,
+        start: S,
+        mut visit: impl FnMut(Value<'e>, S) -> S,
+    ) -> u64 {
         let spaces = [&self.nursery, &self.old];
         let mut seen = spaces.map(|space| vec![0u64; space.used() / WORD / 64 + 1]);
         let mut steps = (seen[0].len() + seen[1].len()) as u64 / 16;
-        let (mut pending, mut bytes) = (roots, 0);
+        let mut pending: Vec<_> = roots.into_iter().map(|root| (root, start)).collect();
         let mut seen_apart = rustc_hash::FxHashSet::default();
-        while let Some(value) = pending.pop() {
+        while let Some((value, state)) = pending.pop() {
             steps += 1;
             let holds = |&index: &usize| spaces[index].filled().contains(value.address());
             let is_new = match (0..2).find(holds) {
@@ -23,13 +29,13 @@ impl Heap {
                 None => self.apart.has(value.into()) && seen_apart.insert(value),
             };
             if is_new {
-                let header = value.header();
-                bytes += if header.is(Kind::Probe) { 0 } else { header.words() * WORD };
+                let (header, state) = (value.header(), visit(value, state));
                 steps += header.values() as u64 / 16;
                 let fields = (0..header.values()).map(|index| value.part(index));
-                pending.extend(fields.filter(|field| field.is_object()));
+                pending
+                    .extend(fields.filter(|field| field.is_object()).map(|field| (field, state)));
             }
         }
-        (bytes as u64, steps)
+        steps
     }
 }

@@ -76,7 +76,9 @@ impl Heap {
             roots.update(|root| copier.keep(root));
             self.barrier.drain(|place| copier.keep_at(place));
             copier.finish();
-            self.identities.after_minor(|object| copier.survivor(object));
+            for notes in [&mut self.identities, &mut self.origins] {
+                notes.after_minor(|object| copier.survivor(object));
+            }
             self.nursery.clear();
         }
         self.promoted += (self.old.used() - before) as u64;
@@ -101,7 +103,9 @@ impl Heap {
                 }
             }
             let apart = &self.apart;
-            self.identities.after_major(|it| copier.survivor(it).filter(|_| !apart.is_doomed(it)));
+            for notes in [&mut self.identities, &mut self.origins] {
+                notes.after_major(|it| copier.survivor(it).filter(|_| !apart.is_doomed(it)));
+            }
         }
         self.note_peak(to.used());
         let mut emptied = std::mem::replace(&mut self.old, to);

@@ -6,6 +6,7 @@
 use super::Heap;
 use super::object::require;
 use super::roster::{Keyed, Roster};
+use super::space::Extent;
 use super::value::{Value, Word};
 
 /// It starts as zeros, and its meaning depends on the kind of the object.
@@ -37,14 +38,7 @@ pub(super) struct Identities {
 impl Heap {
     /// An object is given one when it is first asked for.
     pub(super) fn identity(&mut self, object: Value) -> &mut Identity {
-        let Identities { young, old, latest } = &mut self.identities;
-        let roster = if self.nursery.whole().contains(object.address()) { young } else { old };
-        let object = Word::from(object);
-        let entry = roster.enter(&object, || {
-            *latest = latest.wrapping_add(1);
-            Identity { object, number: *latest, note: Note::default() }
-        });
-        roster.get_mut(entry)
+        self.identities.of(object, self.nursery.whole())
     }
 
     pub fn note(&mut self, object: Value) -> &mut Note {
@@ -54,13 +48,37 @@ impl Heap {
 
     /// The same, but it takes no memory.
     pub(super) fn noted(&self, object: Value) -> Note {
-        let Identities { young, old, .. } = &self.identities;
+        self.note_in(&self.identities, object)
+    }
+
+    /// A probe keeps notes of its own.
+    pub fn origin(&self, object: Value) -> Note {
+        self.note_in(&self.origins, object)
+    }
+
+    pub fn origin_mut(&mut self, object: Value) -> &mut Note {
+        require(object.is_object());
+        &mut self.origins.of(object, self.nursery.whole()).note
+    }
+
+    fn note_in(&self, Identities { young, old, .. }: &Identities, object: Value) -> Note {
         let roster = if self.nursery.whole().contains(object.address()) { young } else { old };
         roster.find(&object.into()).map_or(Note::default(), |identity| identity.note)
     }
 }
 
 impl Identities {
+    fn of(&mut self, object: Value, nursery: Extent) -> &mut Identity {
+        let Identities { young, old, latest } = self;
+        let roster = if nursery.contains(object.address()) { young } else { old };
+        let object = Word::from(object);
+        let entry = roster.enter(&object, || {
+            *latest = latest.wrapping_add(1);
+            Identity { object, number: *latest, note: Note::default() }
+        });
+        roster.get_mut(entry)
+    }
+
     /// `now` says where an object is after the collection, unless it has died.
     ///
     /// # Safety

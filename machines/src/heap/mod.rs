@@ -91,6 +91,7 @@ pub struct Heap {
     apart: Apart,
     barrier: Barrier,
     identities: Identities,
+    origins: Identities,
     pub symbols: Symbols,
     /// The size that the old space may reach before it is collected.
     threshold: usize,
@@ -140,6 +141,7 @@ impl Heap {
             statics,
             apart: Apart::default(),
             identities: Identities::default(),
+            origins: Identities::default(),
             symbols: Symbols::default(),
             threshold,
             outside_threshold: policy::SMALL_OLD.min(budget / 4),
@@ -221,6 +223,10 @@ impl Heap {
     fn note_peak(&mut self, passing: usize) {
         let bytes = self.nursery.capacity() + self.old.used() + passing + self.outside();
         self.stats.peak_heap = self.stats.peak_heap.max(bytes as u64);
+    }
+
+    pub fn major_collections(&self) -> u64 {
+        self.stats.major_collections
     }
 
     pub fn promoted(&self) -> u64 {

@@ -40,7 +40,7 @@ pub(super) struct Wanted {
 impl Heap {
     /// The bytes that count against the limit, and need no room for a copy.
     pub(super) fn outside(&self) -> usize {
-        self.apart.bytes() + self.identities.bytes() + self.symbols.bytes()
+        self.apart.bytes() + self.identities.bytes() + self.origins.bytes() + self.symbols.bytes()
     }
 
     /// The size that the old space may never pass, with `coming` more bytes outside it.

@@ -168,7 +168,7 @@ impl<'e> Table<'e> {
 
     /// Its key, its value, and how many had been added with it.
     pub fn entry(self, entry: usize) -> [Value<'e>; 3] {
-        let count = self.part(entry, NUMBER).as_count() as i64 + 1;
+        let count = self.part(entry, NUMBER).as_count() + 1;
         [self.part(entry, KEY), self.part(entry, ITEM), Value::integer(count)]
     }
 

@@ -100,6 +100,12 @@ impl Native {
         if state.b == Exit::SAFE_POINT { Exit::SafePoint(pc) } else { Exit::SlowPath(pc) }
     }
 
+    pub(super) fn part_at(&self, address: usize) -> Option<Part> {
+        let offset =
+            address.checked_sub(self.code.as_ptr().addr()).filter(|&it| it < self.code.len())?;
+        Some(self.parts[self.parts.partition_point(|part| part.0 <= offset) - 1].1)
+    }
+
     /// The whole code in order, as what each stretch is for, its offset and its bytes.
     pub fn parts(&self) -> impl Iterator<Item = (Part, usize, &[u8])> {
         let ends = self.parts.iter().skip(1).map(|&(offset, _)| offset).chain([self.code.len()]);

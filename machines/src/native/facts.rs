@@ -177,6 +177,19 @@ impl Analysis<'_> {
         }
     }
 
+    fn constant(&self, register: Reg) -> Option<i64> {
+        let Pooled::Constant(id) =
+            self.code.pool[usize::from(register).checked_sub(FIRST_POOLED)?]
+        else {
+            return None;
+        };
+        if let Constant::Immediate(value) = self.code.constants[id.index()] {
+            value.as_integer()
+        } else {
+            None
+        }
+    }
+
     fn written(&self, known: Facts, register: usize, sorts: Sorts) -> Facts {
         known.with(self.known.slot(register), sorts)
     }
@@ -239,6 +252,11 @@ impl Analysis<'_> {
             }
             Remainder | And | Or | Xor if instruction.is_general() => {
                 gives[Sort::Integer as usize] = integers[0] && integers[1]
+            }
+            // Only a division by -1 can overflow.
+            Divide if instruction.is_general() => {
+                gives[Sort::Integer as usize] =
+                    integers[0] && self.constant(read[1]).is_some_and(|it| it != -1)
             }
             _ if instruction.is_general() => {}
             Remainder | And | Or | Xor => (next, gives) = (tested, only(Sort::Integer)),

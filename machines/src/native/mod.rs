@@ -16,11 +16,13 @@ mod floats;
 mod moves;
 mod routines;
 mod templates;
+mod ticks;
 mod translator;
 
 use std::sync::Arc;
 
 pub use executable::{Exit, Native};
+pub use ticks::Ticks;
 
 use crate::asm::{self, Asm, Register};
 use crate::bytecode::Verified;

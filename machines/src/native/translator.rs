@@ -252,7 +252,6 @@ impl<'a> Translator<'a> {
     }
 
     /// Ends a branch, which jumps if `a` and `b` are in this `relation`.
-    #[track_caller]
     pub fn branch(&mut self, a: Operand, relation: Relation, b: Operand) {
         let (relation, to) = match relation.negated().filter(|_| self.is_inverted()) {
             Some(negated) => {

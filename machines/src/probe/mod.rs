@@ -2,18 +2,26 @@
 //!
 //! A watched program is compiled so that each capture, resume and call of a named function is an
 //! instruction, which `watcher` counts as it runs. `shadow` keeps the meta-stack as the calculus
-//! has it, and `samples` looks at the stacks and the heap now and then.
+//! has it, and the watcher looks at the stacks and the heap now and then. The `sampler` needs
+//! none of that, and times the code of an ordinary run. Both speak of the user's `places`.
 
 mod event;
+mod places;
 mod profile;
-mod samples;
+mod sampler;
 mod shadow;
 mod stacks;
 mod watcher;
 
 pub use event::{Control, Event, Probe};
-pub use profile::{Captures, Function, Label, Lookups, Moment, Profile, Spot};
+pub use places::{Naming, Reading, Role};
+pub use profile::{
+    Captures, Collection, Function, Lookups, Moment, Period, Profile, Sample, Signals, Spot,
+};
+pub(crate) use sampler::Sampler;
+pub use stacks::Label;
 pub(crate) use stacks::Stacks;
+pub use watcher::{Holder, Survivors};
 pub(crate) use watcher::{Watcher, Watching};
 
 use crate::bytecode::{Instruction, Opcode, Variant};
@@ -53,8 +61,21 @@ pub(crate) trait Probing<'e> {
     #[inline(always)]
     fn stop(&mut self) {}
 
+    /// One more field for the frame that is about to be pushed.
     #[inline(always)]
-    fn push(&mut self, _frame: Header) {}
+    fn note(&mut self, _frame: Header) -> Option<Value<'e>> {
+        None
+    }
+
+    #[inline(always)]
+    fn push(&mut self, _frame: Value<'e>) {}
+
+    /// The loop has allocated data or a closure.
+    #[inline(always)]
+    fn made(&mut self, _object: Value<'e>) {}
+
+    #[inline(always)]
+    fn stored(&mut self, _object: Value<'e>) {}
 
     #[inline(always)]
     fn pop(&mut self, _frame: Value<'e>) {}

@@ -1,10 +1,12 @@
 //! The meta-stack as the calculus has it, kept beside the machine's own.
 //!
 //! ```text
-//!  RUN    [below, â, frames, end, copies]     `copies` bindings; `info` is `real` and `pc`
-//!  SPLICE [below, Δ]
-//!  JOIN   [lower, upper, frames, bindings, real, summary…]
+//!  RUN    [below, â, whole, frames, end, copies, local, path]     `copies` bindings; `info` is `real` and `account`
+//!  SPLICE [below, Δ, whole]
+//!  JOIN   [lower, upper, whole, frames, bindings, real, roles…, summary…]
 //! ```
+//!
+//! `whole` is the path of the node with all that it holds, or `•` until that is asked for.
 //!
 //! It has the bindings that the machine skips, as runs so that they take no room, and it knows the
 //! size of each part. Otherwise it is laid out as `calculi::segment` is, and for the same reasons.
@@ -14,24 +16,31 @@ use std::ops::{Add, Sub};
 
 use smallvec::SmallVec;
 
+use super::places::Role;
+use super::stacks::{Local, NO_LABELS, Path, Paths};
 use crate::calculi::Summary;
 use crate::heap::{Bump, Header, Kind, Value};
 
 const BELOW: usize = 0;
 const PROMPT: usize = 1;
-const FRAMES: usize = 2;
-const END: usize = 3;
-const COPIES: usize = 4;
-pub(super) const RUN_SIZE: usize = 5;
+const WHOLE: usize = 2;
+const FRAMES: usize = 3;
+const END: usize = 4;
+const COPIES: usize = 5;
+const LOCAL: usize = 6;
+/// It has the role too.
+const PATH: usize = 7;
+pub(super) const RUN_SIZE: usize = 8;
 
-const SPLICE: Header = Header::new(Kind::Probe, 2, 0);
+const SPLICE: Header = Header::new(Kind::Probe, 3, 0);
 const SEGMENT: usize = 1;
 
 const JOIN: Header = Header::new(Kind::Probe, SUMMARY + Summary::FIELDS, 0);
 const LOWER: usize = 0;
 const UPPER: usize = 1;
-const SIZE: usize = 2;
-const SUMMARY: usize = 5;
+const SIZE: usize = 3;
+const ROLES: usize = 6;
+const SUMMARY: usize = ROLES + Role::COUNTED;
 
 /// The most words that one part takes to rebuild: two runs and a join.
 const PART: usize = 2 * (1 + RUN_SIZE) + 1 + JOIN.size();
@@ -52,6 +61,7 @@ pub(super) struct Size {
     pub bindings: i64,
     /// Those that the machine has.
     pub real: i64,
+    pub roles: [i64; Role::COUNTED],
 }
 
 impl Size {
@@ -62,6 +72,7 @@ impl Size {
                 frames: counted(part, SIZE),
                 bindings: counted(part, SIZE + 1),
                 real: counted(part, SIZE + 2),
+                roles: std::array::from_fn(|role| counted(part, ROLES + role)),
             },
             _ => Run::of(part).size(),
         }
@@ -73,6 +84,7 @@ impl Size {
             frames: with(self.frames, other.frames),
             bindings: with(self.bindings, other.bindings),
             real: with(self.real, other.real),
+            roles: std::array::from_fn(|role| with(self.roles[role], other.roles[role])),
         }
     }
 }
@@ -105,8 +117,13 @@ pub(super) struct Run<'e> {
     pub copies: i64,
     /// Whether the machine has one of them.
     pub real: bool,
-    /// The instruction that pushed it.
-    pub pc: usize,
+    /// Who pushed it.
+    pub account: usize,
+    pub role: Role,
+    /// What the watcher knew of `F`, packed.
+    pub local: i64,
+    /// That of `F`, and then of the prompt.
+    pub path: Path,
 }
 
 impl<'e> Run<'e> {
@@ -118,27 +135,41 @@ impl<'e> Run<'e> {
             end: node.field(END),
             copies: counted(node, COPIES),
             real: node.header().info() & 1 == 1,
-            pc: node.header().info() as usize >> 1,
+            account: node.header().info() as usize >> 1,
+            role: Role::OF_BINDINGS[counted(node, PATH) as usize & 7],
+            local: counted(node, LOCAL),
+            path: (counted(node, PATH) >> 3) as Path,
         }
     }
 
     #[inline(always)]
     pub fn size(self) -> Size {
-        Size { frames: self.frames, bindings: self.copies, real: self.real.into() }
+        let shown = i64::from(self.role != Role::Hidden);
+        let mut roles =
+            std::array::from_fn(|role| if role == self.role as usize { self.copies } else { 0 });
+        roles[Role::Parameter as usize] += Local::of(self.local).parameters;
+        Size {
+            frames: self.frames,
+            bindings: shown * self.copies,
+            real: shown * i64::from(self.real),
+            roles,
+        }
     }
 
     #[inline(always)]
     fn on(self, below: Value<'e>, bump: &mut Bump<'e>) -> Value<'e> {
-        let Run { prompt, frames, end, copies, real, pc } = self;
-        let header = Header::new(Kind::Probe, RUN_SIZE, (pc as u32) << 1 | u32::from(real));
-        bump.object(header, [below, prompt, Value::count(frames), end, Value::count(copies)])
+        let Run { prompt, frames, end, copies, real, account, role, local, path } = self;
+        let header = Header::new(Kind::Probe, RUN_SIZE, (account as u32) << 1 | u32::from(real));
+        let [frames, copies, local, path] =
+            [frames, copies, local, i64::from(path) << 3 | role as i64].map(Value::count);
+        bump.object(header, [below, prompt, Value::EMPTY, frames, end, copies, local, path])
     }
 
     /// This and the run `node` as one, if at most one of them is real and they are alike.
     #[inline(always)]
     fn merged(self, node: Value<'e>) -> Option<Run<'e>> {
         let other = (self.end != Value::EMPTY && is_run(node)).then(|| Run::of(node))?;
-        let alike = (self.prompt, self.end) == (other.prompt, other.end);
+        let alike = (self.prompt, self.end, self.role) == (other.prompt, other.end, other.role);
         let copies = self.copies.wrapping_add(other.copies);
         (alike && !(self.real && other.real)).then_some(Run {
             copies,
@@ -163,6 +194,37 @@ fn may_bind(join: Value, prompt: Value) -> bool {
     !Summary::lacks(join, SUMMARY, prompt)
 }
 
+#[inline(always)]
+fn whole(node: Value) -> Option<Path> {
+    if node == Value::EMPTY {
+        return Some(NO_LABELS);
+    }
+    node.field(WHOLE).as_integer().map(|path| path as Path)
+}
+
+fn find_whole(top: Value, paths: &mut Paths) -> Path {
+    let mut pending: SmallVec<[Value; 8]> = smallvec::smallvec![top];
+    // In a segment, a run stands for itself alone.
+    let of_part = |part: Value| if is_run(part) { Some(Run::of(part).path) } else { whole(part) };
+    while let Some(&node) = pending.last() {
+        let [first, second] = [node.field(LOWER), node.field(UPPER)];
+        let known = match node.header() {
+            JOIN => [of_part(first), of_part(second)],
+            SPLICE => [whole(first), of_part(second)],
+            _ => [whole(first), of_part(node)],
+        };
+        match known {
+            [Some(lower), Some(upper)] => {
+                node.set_immediate(WHOLE, Value::integer(paths.join(lower, upper).into()));
+                pending.pop();
+            }
+            [None, _] => pending.push(first),
+            [_, None] => pending.push(second),
+        }
+    }
+    whole(top).expect("it has just been found")
+}
+
 pub(super) struct Shadow<'e> {
     pub top: Value<'e>,
     pub size: Size,
@@ -177,6 +239,12 @@ pub(super) struct Cut<'e> {
 }
 
 impl<'e> Shadow<'e> {
+    /// The functions and prompts of all the bindings.
+    #[inline(always)]
+    pub fn path(&self, paths: &mut Paths) -> Path {
+        whole(self.top).unwrap_or_else(|| find_whole(self.top, paths))
+    }
+
     /// From the top.
     pub fn runs(&self) -> impl Iterator<Item = Run<'e>> {
         let mut pending = vec![self.top];
@@ -209,7 +277,7 @@ impl<'e> Shadow<'e> {
             return self.push(Run::of(segment), bump);
         }
         self.size = self.size + Size::of(segment);
-        self.top = bump.object(SPLICE, [self.top, segment]);
+        self.top = bump.object(SPLICE, [self.top, segment, Value::EMPTY]);
     }
 
     /// [`Shadow::cut`], if the top run binds `prompt`.
@@ -304,9 +372,10 @@ fn join<'e>(
     {
         (lower, upper) = (both.on(Value::EMPTY, bump), upper.field(UPPER));
     }
-    let Size { frames, bindings, real } = Size::of(lower) + Size::of(upper);
-    let [frames, bindings, real] = [frames, bindings, real].map(|n| Value::count(n.min(MOST)));
-    let own = [lower, upper, frames, bindings, real];
+    let Size { frames, bindings, real, roles } = Size::of(lower) + Size::of(upper);
+    let count = |n: i64| Value::count(n.min(MOST));
+    let ([frames, bindings, real], roles) = ([frames, bindings, real].map(count), roles.map(count));
+    let own = [lower, upper, Value::EMPTY, frames, bindings, real, roles[0], roles[1], roles[2]];
     let summary = summary(lower).join(summary(upper), absent).fields();
     let field = |index| if index < SUMMARY { own[index] } else { summary[index - SUMMARY] };
     bump.object_of(JOIN, JOIN.size(), field)

@@ -1,143 +1,128 @@
-//! The stacks of a flame graph.
-//!
-//! How many instructions each function ran is counted, inlined or not. Only who was waiting for it is
-//! sampled, and its count is shared out among those. So the graph agrees with the table of functions.
+//! The stacks of a flame graph. Each has a number, so that a frame can say what waits under it.
 
-use std::collections::BTreeMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Label;
-use crate::bytecode::{Code, Entry, SiteId};
-use crate::calculi::{self, lambda, prompt};
+use crate::calculi::lambda;
 use crate::heap::{Kind, Value};
 
 /// A walk stops after this many frames and bindings, since they may be shared without limit.
 pub(super) const MOST_STEPS: usize = 1 << 24;
 /// The longest cycle of labels that is folded into one turn.
 const LONGEST_CYCLE: usize = 6;
-/// A longer stack keeps half as many labels at each end.
-const MOST_LABELS: usize = 96;
+/// Beyond so many labels, or so many paths, a path keeps each label only once.
+const MOST_LABELS: usize = 48;
+const MANY_PATHS: usize = 1 << 15;
+/// Beyond these, a new path keeps only its top.
+const MOST_PATHS: usize = 1 << 17;
+const MOST_JOINS: usize = 1 << 20;
 
-/// Labels from the top.
-type Stack = Vec<Label>;
+/// One level of a stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Label {
+    /// An index into `Profile::functions`.
+    Function(u32),
+    /// An index into `Profile::prompts`.
+    Prompt(u32),
+    Collector,
+    Omitted,
+}
 
-/// A machine at a safe point.
+/// The number of a list of labels, from the bottom of the stack.
+pub(super) type Path = u32;
+pub(super) const NO_LABELS: Path = 0;
+/// A path fits in so many bits.
+pub(super) const PATH_BITS: u32 = 24;
+
+/// A machine whose `F` and `M` can be looked at.
 pub(crate) struct Stacks<'e> {
     pub pc: usize,
     pub frames: Value<'e>,
     pub meta: Value<'e>,
 }
 
-#[derive(Default)]
-pub(super) struct Callers {
-    /// Where the code of each compiled function starts, in order.
-    starts: Vec<usize>,
-    /// For each of those, the stacks that were found under it, with their weights.
-    found: BTreeMap<usize, BTreeMap<Stack, u64>>,
-    /// The last sample, and the instructions up to it.
-    last: Option<(usize, Stack, u64)>,
+/// What the frames of `F` come to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Local {
+    pub path: Path,
+    pub parameters: i64,
 }
 
-impl Callers {
-    pub fn new(code: &Code) -> Callers {
-        let functions = code.entries.iter().filter(|(_, it)| !matches!(it, Entry::ReturnPoint(_)));
-        let mut starts: Vec<_> = functions.map(|(&pc, _)| pc).collect();
-        starts.sort_unstable();
-        Callers { starts, ..Callers::default() }
+pub(super) fn path_in(packed: i64) -> Path {
+    (packed & ((1 << PATH_BITS) - 1)) as Path
+}
+
+impl Local {
+    #[inline(always)]
+    pub fn packed(self) -> i64 {
+        self.parameters << PATH_BITS | i64::from(self.path)
     }
 
-    fn owner(&self, pc: usize) -> usize {
-        self.starts.partition_point(|&start| start <= pc)
-    }
-
-    /// Says how many steps it took.
-    pub fn sample(&mut self, stacks: &Stacks, code: &Code, instructions: u64) -> u64 {
-        self.close(instructions);
-        let (stack, steps) = callers(stacks, code);
-        self.last = Some((self.owner(stacks.pc), stack, instructions));
-        steps
-    }
-
-    /// Weighs the last sample by the instructions since it was taken.
-    pub fn close(&mut self, instructions: u64) {
-        if let Some((owner, stack, since)) = self.last.take().filter(|last| instructions > last.2) {
-            *self.found.entry(owner).or_default().entry(stack).or_default() += instructions - since;
-        }
-    }
-
-    /// The instructions of each stack, given the site of each instruction and how often it ran.
-    pub fn share_out(&self, ran: &[(usize, SiteId, u64)], code: &Code) -> Vec<(Stack, u64)> {
-        let mut own: BTreeMap<(usize, Stack), u64> = BTreeMap::new();
-        for &(pc, site, runs) in ran {
-            *own.entry((self.owner(pc), functions(site, code).collect())).or_default() += runs;
-        }
-        let (unseen, mut all) = (BTreeMap::from([(vec![Label::Omitted], 1)]), BTreeMap::new());
-        for ((owner, top), runs) in own {
-            let found = self.found.get(&owner).unwrap_or(&unseen);
-            let total: u128 = found.values().map(|&weight| u128::from(weight)).sum();
-            let (mut weighed, mut given) = (0, 0);
-            for (below, &weight) in found {
-                weighed += u128::from(weight);
-                let share = (u128::from(runs) * weighed / total) as u64 - given;
-                if share > 0 {
-                    *all.entry(folded(top.iter().chain(below).copied())).or_default() += share;
-                    given += share;
-                }
-            }
-        }
-        all.into_iter().collect()
+    #[inline(always)]
+    pub fn of(packed: i64) -> Local {
+        Local { path: path_in(packed), parameters: packed >> PATH_BITS }
     }
 }
 
-/// The function of `site`, and those that it was inlined into.
-fn functions(site: SiteId, code: &Code) -> impl Iterator<Item = Label> {
-    let calls = std::iter::successors(Some(site), |site| code.sites[site.index()].inlined_at);
-    let functions = calls.map(|site| code.sites[site.index()].function).take(MOST_LABELS);
-    // The program itself is below everything, which goes without saying.
-    let named = functions.enumerate().filter(|&(depth, function)| depth == 0 || function != 0);
-    named.map(|(_, function)| Label::Function(function))
+pub(super) struct Paths {
+    pub all: Vec<Box<[Label]>>,
+    numbers: FxHashMap<Box<[Label]>, Path>,
+    joins: FxHashMap<[Path; 2], Path>,
 }
 
-/// The frames from `top` down, without the prompt that they may end in.
-pub(super) fn waiting<'e>(top: Value<'e>) -> impl Iterator<Item = Value<'e>> {
-    let is_waiting = |frame: &Value| frame.is_object() && !frame.is(Kind::End);
-    let below = move |frame: &Value<'e>| Some(frame.field(lambda::NEXT)).filter(is_waiting);
-    std::iter::successors(Some(top).filter(is_waiting), below)
-}
-
-/// The functions and prompts that are waiting, and how many frames and bindings that is.
-fn callers(stacks: &Stacks, code: &Code) -> (Stack, u64) {
-    let frames = |top| waiting(top).map(Ok);
-    let bound = calculi::nodes(stacks.meta)
-        .flat_map(|(top, prompt)| std::iter::once(Err(prompt)).chain(frames(top)));
-    let (mut labels, mut steps, mut last) = (Vec::new(), 0, None);
-    for level in frames(stacks.frames).chain(bound).take(MOST_STEPS) {
-        steps += 1;
-        let header = level.ok().map(Value::header);
-        // Recursion repeats one frame, whose function need be looked up only once.
-        let repeats = std::mem::replace(&mut last, header) == header;
-        match level {
-            Err(prompt) => {
-                let name = prompt.map_or(Some(0), |it| prompt::name(it).map(|name| name.0));
-                fold(&mut labels, Label::Prompt(name));
-            }
-            // A `□ V` is mostly a handler, which whoever resumed has put back.
-            Ok(frame) if repeats || !frame.is(Kind::Frame) => {}
-            Ok(frame) => {
-                if let Some(&Entry::ReturnPoint(site)) =
-                    code.entries.get(&Code::pc_of(frame.header()))
-                    && site.index() > 0
-                {
-                    functions(site, code).for_each(|label| fold(&mut labels, label));
-                }
-            }
-        }
+impl Default for Paths {
+    fn default() -> Paths {
+        let numbers = [(Box::default(), NO_LABELS)].into_iter().collect();
+        Paths { all: vec![Box::default()], numbers, joins: FxHashMap::default() }
     }
-    labels.extend((steps == MOST_STEPS).then_some(Label::Omitted));
-    (folded(labels.into_iter()), steps as u64)
+}
+
+impl Paths {
+    /// Recursion is folded. Every label stays on the path, and the top stays the top.
+    pub fn of(&mut self, all: impl IntoIterator<Item = Label>) -> Path {
+        let mut labels = Vec::new();
+        all.into_iter().for_each(|label| fold(&mut labels, label));
+        if let Some(&known) = self.numbers.get(&labels[..]) {
+            return known;
+        }
+        let top = labels[labels.len() - 1];
+        if self.all.len() >= MOST_PATHS {
+            labels = vec![Label::Omitted, top];
+        } else if labels.len() > MOST_LABELS || self.all.len() >= MANY_PATHS {
+            let (mut seen, before) = (FxHashSet::from_iter([Label::Omitted]), labels.len() - 1);
+            labels.truncate(before);
+            labels.retain(|&label| seen.insert(label));
+            // The outermost are what a function's total needs most.
+            labels.truncate(2 * MOST_LABELS);
+            labels.extend((labels.len() < before).then_some(Label::Omitted));
+            labels.push(top);
+        }
+        *self.numbers.entry(labels.into()).or_insert_with_key(|labels| {
+            self.all.push(labels.clone());
+            self.all.len() as Path - 1
+        })
+    }
+
+    #[inline]
+    pub fn join(&mut self, lower: Path, upper: Path) -> Path {
+        if lower == NO_LABELS || upper == NO_LABELS {
+            return lower | upper;
+        }
+        self.joins.get(&[lower, upper]).copied().unwrap_or_else(|| self.join_anew(lower, upper))
+    }
+
+    #[cold]
+    fn join_anew(&mut self, lower: Path, upper: Path) -> Path {
+        if self.joins.len() >= MOST_JOINS {
+            self.joins.clear();
+        }
+        let joined = self.of([&self.all[lower as usize][..], &self.all[upper as usize]].concat());
+        self.joins.insert([lower, upper], joined);
+        joined
+    }
 }
 
 /// Adds `label`, and takes away the cycle that it completes a second time.
-fn fold(labels: &mut Stack, label: Label) {
+fn fold(labels: &mut Vec<Label>, label: Label) {
     labels.push(label);
     let repeats = |&cycle: &usize| {
         let (earlier, last) = labels.split_at(labels.len() - cycle);
@@ -148,11 +133,11 @@ fn fold(labels: &mut Stack, label: Label) {
     }
 }
 
-fn folded(all: impl Iterator<Item = Label>) -> Stack {
-    let mut labels = Vec::new();
-    all.for_each(|label| fold(&mut labels, label));
-    if labels.len() > MOST_LABELS {
-        labels.splice(MOST_LABELS / 2..labels.len() - MOST_LABELS / 2, [Label::Omitted]);
-    }
-    labels
+/// The frames from `top` down, without the prompt that they may end in.
+pub(super) fn waiting<'e>(top: Value<'e>) -> impl Iterator<Item = Value<'e>> {
+    let is_waiting = |frame: &Value| {
+        frame.try_header().is_some_and(|it| it.kind().is_frame() && !it.is(Kind::End))
+    };
+    let below = move |frame: &Value<'e>| Some(frame.field(lambda::NEXT)).filter(is_waiting);
+    std::iter::successors(Some(top).filter(is_waiting), below)
 }

@@ -294,6 +294,8 @@ pub struct Nodes {
     pub operands: FxHashMap<TermId, Operands>,
     /// The functions that are called only off the common path. This changes no meaning either.
     pub rare: FxHashSet<Name>,
+    /// Nor do these: the captures, bindings and functions that a front end makes for itself, which a profile does not count.
+    pub incidental: FxHashSet<TermId>,
 }
 
 #[derive(Clone, Copy, Debug)]

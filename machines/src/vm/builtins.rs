@@ -126,7 +126,7 @@ impl<'a> Run<'a> {
             (Builtin::Complain, Some(text), _) => {
                 self.charge(text.len() / WORD)?;
                 self.output.flush()?;
-                self.host.map_or(Ok(()), |host| host.complain(text))?;
+                self.host.filter(|_| !self.is_silent).map_or(Ok(()), |host| host.complain(text))?;
                 Ok(Some(Value::UNIT))
             }
             (Builtin::Input, _, Some(number)) => {

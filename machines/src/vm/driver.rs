@@ -20,10 +20,10 @@ use super::fast::{self, Stop};
 use super::state::Registers;
 use super::{Run, show};
 use crate::asm;
-use crate::bytecode::BARRIER;
+use crate::bytecode::{BARRIER, CALLER};
 use crate::calculi::MetaStack;
-use crate::heap::{Epoch, Heap, Limit, Value, WORD};
-use crate::native::{Exit, Native};
+use crate::heap::{Epoch, Heap, Limit, Value, WORD, Word};
+use crate::native::{Exit, Native, Ticks};
 use crate::probe::{Stacks, Watching};
 use crate::run::data::Data;
 use crate::run::{Cause, Outcome, Settings, Stats, Stopwatch, Tier};
@@ -46,8 +46,16 @@ impl Run<'_> {
         let (compile_time, started) = (started.elapsed(), Stopwatch::start());
         // SAFETY: (fresh) a run is finished once, so this is the only epoch of its heap.
         let now = &mut unsafe { Epoch::begin() };
+        if let Some(timer) = &mut self.timer {
+            // SAFETY: the file stays where it is for the run, and the timer ends just below or is dropped before it.
+            timer.ticks =
+                native.as_ref().and_then(|_| unsafe { Ticks::start(self.state.caller()) });
+            (timer.sampler.clock, timer.sampler.has_ticks) =
+                (Stopwatch::start(), timer.ticks.is_some());
+        }
         // SAFETY: (verified) the code was translated for this run just above.
         let halted = unsafe { self.run_to_halt::<M>(native.as_ref(), now) };
+        self.timer.iter_mut().for_each(|timer| timer.ticks = None);
         let answer = halted.and_then(|()| {
             let [value, ..] = self.state.operands(now);
             Ok((value, self.show(value)?))
@@ -77,14 +85,19 @@ impl Run<'_> {
         loop {
             // SAFETY: (room) the start and each safe point leave the slack free, and the verifier's
             // bound covers what a slow path takes of it. (sorted) The slow paths do what the loop would.
-            match unsafe { self.stretch::<M>(native, now) } {
+            let (stop, pc) = (unsafe { self.stretch::<M>(native, now) }, self.state.pc());
+            match stop {
                 Stop::SafePoint => {
                     self.sample(now);
+                    self.time(pc, native, now);
                     self.safe_point(now)?;
+                    self.time(pc, native, now);
                     self.plan_pause(now);
                 }
                 Stop::SlowPath => {
-                    if self.counted_slow_path(now)?.is_break() {
+                    let finished = self.counted_slow_path(now);
+                    self.time(pc, native, now);
+                    if finished?.is_break() {
                         return Ok(());
                     }
                     // It may have allocated more than it spent. If `Heap::limit` were left to cut
@@ -103,6 +116,7 @@ impl Run<'_> {
     fn plan_pause(&mut self, now: &Epoch) {
         let full = self.fuel_when_full();
         let due = self.state.watcher(now).map_or(u64::MAX, |watcher| watcher.due());
+        let due = self.timer.as_ref().map_or(due, |timer| timer.sampler.due);
         self.pause_after = self.fuel.min(full).min(due.max(self.fuel_used));
     }
 
@@ -136,13 +150,17 @@ impl Run<'_> {
 
     #[inline(always)]
     fn counted_slow_path(&mut self, now: &mut Epoch) -> Result<ControlFlow<()>, Cause> {
-        let pc = self.state.pc();
+        if !self.code.watched {
+            return self.slow_path(now);
+        }
+        let (pc, [first, ..]) = (self.state.pc(), self.state.operands(now));
         if let Some((watcher, heap)) = self.state.watched(now) {
-            watcher.before_slow_path(pc, heap.allocated());
+            watcher.before_slow_path(pc, heap.allocated(), self.fuel_used, first);
         }
         let finished = self.slow_path(now);
+        let result = self.state.result_of(pc, now);
         if let Some((watcher, heap)) = self.state.watched(now) {
-            watcher.after_slow_path(heap.allocated());
+            watcher.after_slow_path(heap, self.fuel_used, result);
         }
         finished
     }
@@ -154,19 +172,28 @@ impl Run<'_> {
             self.printed = None;
             self.output.flush()?;
         }
-        if self.state.heap.wants_collection() { self.state.collect(now) } else { Ok(()) }
+        if !self.state.heap.wants_collection() {
+            return Ok(());
+        }
+        let majors = self.state.heap.major_collections();
+        self.state.collect(now)?;
+        if let Some((watcher, heap)) = self.state.watched(now) {
+            watcher.collected(heap.major_collections() > majors);
+        }
+        Ok(())
     }
 
     /// Lets the probe, if there is one, look at a machine that is at an entry.
     fn sample(&mut self, now: &Epoch) {
+        self.time_safe_point(now);
         let (work, promoted) = (self.fuel_used, self.state.heap.promoted());
         let Some(watcher) = self.state.watcher(now) else { return };
-        let live = watcher.wants_heap(work, promoted);
-        let live = live.then(|| self.state.heap.live(self.state.live(now)));
+        let roots = watcher.wants_heap(work, promoted).then(|| self.state.live(now));
         let (pc, (frames, meta)) = (self.state.pc(), self.state.stacks(now));
-        let Some(watcher) = self.state.watcher(now) else { return };
-        if let Some(live) = live {
-            watcher.sample_heap(work, promoted, live);
+        let Some((watcher, heap)) = self.state.watched(now) else { return };
+        watcher.tell_origins(heap);
+        if let Some(roots) = roots {
+            watcher.sample_heap(work, heap, roots);
         }
         watcher.sample(work, &Stacks { pc, frames, meta });
     }
@@ -213,6 +240,8 @@ unsafe fn run_natively(
         (registers.frames, registers.meta) = (state.frames.into(), state.meta.into());
         let spent = (state.bump.address() - start) + (limit.address() - state.limit);
         *fresh_prompts = state.fresh_prompts;
+        // A tick that comes from here on is in no routine.
+        (&raw mut registers.file[CALLER]).write_volatile(Word::UNIT);
         heap.hand_back(&state.bump, Some(&registers.file[BARRIER..]));
         (stop, spent)
     }

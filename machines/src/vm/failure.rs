@@ -95,7 +95,7 @@ impl Run<'_> {
         let bound = bindings.flat_map(move |(mut frames, _)| {
             let handler = lambda::apply_to_argument(&mut frames, lambda::ARGUMENT);
             let of_try = |object: Value| {
-                let site = site(object).map(|site| self.code.sites[site.index()]);
+                let site = site(object).map(|site| self.code.blamed(site));
                 site.filter(|site| site.is_try && !object.is(Kind::End)).map(|site| site.span)
             };
             let stands = |&it: &Value| {

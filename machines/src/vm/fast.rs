@@ -243,10 +243,12 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
                     self.bump.vouch_for(*header, list.len());
                     self.bump.object_of(*header, list.len(), listed(self.registers, list))
                 };
+                self.probe.made(object);
                 self.give(object)
             }
             Cons if b(self).is_list() => {
                 let cell = self.bump.object(Header::CONS, [a(self), b(self)]);
+                self.probe.made(cell);
                 self.give(cell)
             }
             Deref if a(self).is(Kind::Cell) => {
@@ -313,12 +315,21 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
 
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
                 // SAFETY: (verified) the list is written, and fits the header. (room).
-                unsafe {
+                let saved = unsafe {
                     self.bump.vouch_for(*header, 1 + list.len());
-                    let saved = listed(self.registers, list);
-                    lambda::refocus(&mut self.frames, *header, list.len(), saved, &mut self.bump);
+                    listed(self.registers, list)
+                };
+                let (frames, count, bump) = (&mut self.frames, list.len(), &mut self.bump);
+                match self.probe.note(*header) {
+                    None => lambda::refocus(frames, *header, count, saved, bump),
+                    // A return puts it in a register that is dead.
+                    Some(note) => {
+                        let header = Header::new(Kind::Frame, count + 2, header.info());
+                        let field = move |index| if index < count { saved(index) } else { note };
+                        lambda::refocus(frames, header, count + 1, field, bump)
+                    }
                 }
-                self.probe.push(*header);
+                self.probe.push(self.frames);
                 self.next()
             }
             Return => {
@@ -494,7 +505,8 @@ impl<'a, 'e, M: MetaStack, P: Probing<'e>> Loop<'a, 'e, M, P> {
     ///
     /// As for [`Barrier::try_store`].
     #[inline(always)]
-    unsafe fn store(&mut self, object: Value, index: usize, value: Value) -> Then {
+    unsafe fn store(&mut self, object: Value<'e>, index: usize, value: Value) -> Then {
+        self.probe.stored(object);
         // SAFETY: (fresh) the caller says so.
         if unsafe { self.barrier.try_store(object, index, value) } { self.next() } else { SLOW }
     }

@@ -18,6 +18,7 @@ mod slow;
 mod state;
 mod strings;
 mod tables;
+mod timing;
 
 use std::io::Write;
 use std::marker::PhantomData;
@@ -25,13 +26,14 @@ use std::sync::atomic::AtomicBool;
 
 use crate::bytecode::Verified;
 use crate::calculi::MetaStack;
-use crate::compile;
-use crate::probe::{Probe, Profile};
+use crate::compile::{self, Purpose};
+use crate::probe::{Probe, Profile, Reading};
 use crate::run::{Cause, Failure, Outcome, Settings, Stopwatch, Tell, is_interrupted};
 use crate::term::Program;
 pub use native::{Piece, machine_code};
 pub use session::Session;
 use state::{Memory, State};
+use timing::Timer;
 
 pub struct Vm<M>(PhantomData<M>);
 
@@ -40,10 +42,13 @@ impl<M> Vm<M> {
 }
 
 /// What is kept of the steps of a run.
+#[allow(missing_docs)]
 pub enum Watch<'a> {
     Nothing,
-    Counts,
-    CountsAndTells(&'a mut dyn Probe),
+    /// The same, and nothing goes to standard error either.
+    Silently,
+    Counts(Reading, Option<&'a mut dyn Probe>),
+    Time(Reading),
 }
 
 impl<M: MetaStack> Vm<M> {
@@ -67,27 +72,36 @@ impl<M: MetaStack> Vm<M> {
             return Err(Cause::Refused(M::CALCULUS));
         }
         let started = Stopwatch::start();
-        let code = compile::compile(program, settings.optimize, !matches!(watch, Watch::Nothing))?;
+        let purpose = match watch {
+            Watch::Nothing | Watch::Silently => Purpose::Running,
+            Watch::Counts(..) => Purpose::Counting,
+            Watch::Time(_) => Purpose::Timing,
+        };
+        let code = compile::compile(program, settings.optimize, purpose)?;
         let compile_time = started.elapsed();
 
         let _span = tracing::info_span!("run", machine = M::CALCULUS.name()).entered();
         let mut run = Run::new(&code, settings, output)?;
         match watch {
             Watch::Nothing => {}
-            Watch::Counts => run.state.watch(None),
-            Watch::CountsAndTells(probe) => run.state.watch(Some(probe)),
+            Watch::Silently => (run.warn, run.is_silent) = (None, true),
+            Watch::Counts(reading, probe) => run.state.watch(reading, probe.map(|it| it as _)),
+            Watch::Time(reading) => run.timer = Some(Box::new(Timer::new(&code, reading))),
         }
         // SAFETY: (sorted) the code is that of a valid program which `M` accepts, and is watched just if
         // there is a watcher. (room) The run is new.
         #[expect(unsafe_code)]
         let mut outcome = unsafe { run.finish::<M>(settings) };
         outcome.stats.compile_time += compile_time;
-        Ok((outcome, run.state.into_profile()))
+        Ok((outcome, run.timer.map(|timer| timer.finish()).or(run.state.into_profile())))
     }
 }
 
 /// A machine between two stretches of its loop.
 struct Run<'a> {
+    /// It comes first, and so is dropped before the registers that it reads.
+    timer: Option<Box<Timer<'a>>>,
+    is_silent: bool,
     code: &'a Verified,
     state: State<'a>,
     interrupt: Option<&'a AtomicBool>,
@@ -123,6 +137,8 @@ impl<'a> Run<'a> {
         output: &'a mut dyn Write,
     ) -> Self {
         Run {
+            timer: None,
+            is_silent: false,
             code,
             state: State::new(code, memory),
             interrupt: settings.interrupt.as_deref(),

@@ -73,7 +73,8 @@ pub fn machine_code(
     calculus: Calculus,
     settings: &Settings,
 ) -> Result<Option<Vec<Piece>>, Cause> {
-    let (code, mut sink) = (compile::compile(program, settings.optimize, false)?, io::sink());
+    let (code, mut sink) =
+        (compile::compile(program, settings.optimize, compile::Purpose::Running)?, io::sink());
     let run = Run::new(&code, settings, &mut sink)?;
     let native = with_meta_stack!(calculus, M => run.translate(M::TEMPLATES, settings));
     let piece = |(part, start, bytes): (Part, usize, &[u8])| {

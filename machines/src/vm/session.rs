@@ -76,8 +76,12 @@ impl Session {
         }
         let earlier = self.code.as_deref();
         let symbols = self.memory.as_ref().map(|memory| &memory.heap().symbols);
-        let code =
-            link(program, settings.optimize, false, Some(&Linkage { earlier, kept, symbols }))?;
+        let code = link(
+            program,
+            settings.optimize,
+            crate::compile::Purpose::Running,
+            Some(&Linkage { earlier, kept, symbols }),
+        )?;
         // What was verified of the constants has to hold of the objects that are on the heap already.
         assert!(earlier.is_none_or(|earlier| code.constants.starts_with(&earlier.constants)));
         match &mut self.memory {

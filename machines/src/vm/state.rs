@@ -10,7 +10,7 @@ use crate::bytecode::{
     Verified,
 };
 use crate::heap::{Epoch, Header, Heap, Roots, Value, Word};
-use crate::probe::{Probe, Profile, Watcher};
+use crate::probe::{Probe, Profile, Reading, Watcher};
 use crate::run::{Cause, Settings};
 
 /// What a run leaves to the next one of its session.
@@ -139,8 +139,8 @@ impl<'a> State<'a> {
         Memory { heap, file, pool: code.pool.clone(), globals }
     }
 
-    pub fn watch(&mut self, probe: Option<&'a mut dyn Probe>) {
-        self.watcher = Some(Box::new(Watcher::new(self.code, probe)));
+    pub fn watch(&mut self, reading: Reading, probe: Option<&'a mut dyn Probe>) {
+        self.watcher = Some(Box::new(Watcher::new(self.code, reading, probe)));
     }
 
     pub fn into_profile(self) -> Option<Profile> {
@@ -208,6 +208,24 @@ impl<'a> State<'a> {
         // instruction collects.
         let value = |&register: &Reg| unsafe { self.registers.file[usize::from(register)].fresh() };
         [0, 1, 2].map(|index| read.get(index).map_or(Value::UNIT, value))
+    }
+
+    /// What the instruction at `pc` has just given, if it is the one before this. Otherwise `()`.
+    pub fn result_of<'e>(&self, pc: usize, _: &'e Epoch) -> Value<'e> {
+        let instruction = &self.code.instructions[pc];
+        if !instruction.opcode.form().writes
+            || self.pc() != pc + 1
+            || self.code.notes[pc].fallback == Some(pc + 1)
+        {
+            return Value::UNIT;
+        }
+        // SAFETY: (verified) control has gone on from it, and nothing has collected since.
+        unsafe { self.registers.file[usize::from(instruction.operands[0])].fresh() }
+    }
+
+    /// The register that a timer reads. It does not move during a run.
+    pub fn caller(&mut self) -> *mut Word {
+        self.registers.file.as_mut_ptr().wrapping_add(crate::bytecode::CALLER)
     }
 
     /// The values of the list `x…`, which the instruction reads.

@@ -38,6 +38,7 @@ const OPERATIONS: &[(&str, Primitive)] = &[
     ("%get", Primitive::Deref),
     ("%call", Primitive::Call),
     ("%opaque", Primitive::Opaque),
+    ("%incidental", Primitive::Incidental),
     ("%line", Primitive::Line),
 ];
 

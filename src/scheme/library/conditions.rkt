@@ -7,7 +7,10 @@
 
 (define %no-handlers (%cell '()))
 (define (%current-handlers) (%get (%binding 3 %no-handlers)))
-(define (%under handlers body) (%binding-all #f (%list (%tuple 3 (%cell handlers))) body))
+(define (%handled-by handlers exit body) (%use binds) (%enter #f (Binds (%list (%tuple 3 (%cell handlers)))) exit body))
+
+;; A handler runs under those outside it.
+(define (%under handlers body) (%handled-by handlers (%prompt-named handling) body))
 
 (define (%condition kind text) (Condition~ kind (%string text) '()))
 (define (error@r7rs [message "error"] . irritants) (raise (Condition~ Fail message irritants)))
@@ -56,7 +59,7 @@
 
 (define (%with-handler handler body)
   (%use handlers)
-  (%under (%link handler (%current-handlers)) body))
+  (%handled-by (%link handler (%current-handlers)) %handlers body))
 
 (define (with-exception-handler handler thunk . options)
   (%match options
@@ -71,7 +74,10 @@
     [(_ (name clause ... [else result ...]) first rest ...)
      (%guarding (%lambda (name again) (cond clause ... [else result ...])) (%lambda () first rest ...))]
     [(_ (name clause ...) first rest ...)
-     (%guarding (%lambda (name again) (cond clause ... [else (%call again)])) (%lambda () first rest ...))]))
+     (%guarding (%lambda (name again) (cond clause ... [else (%pass-on again)])) (%lambda () first rest ...))]))
+
+;; A profile counts the calls of this.
+(define (%pass-on again) (%call again))
 
 ;; The clauses run outside the body. If none fits, `again` goes back in to raise the same object there.
 (define (%guarding clauses body)

@@ -23,6 +23,9 @@
 (define-syntax-rule (%prompt-named name) (%if flat 'name (%named name)))
 (define-syntax-rule (%fresh-prompt) (%if flat (%cell #f) (%new_prompt (%void))))
 
+;; A capture or a binding that the user has not written, and that a profile does not count.
+(define-syntax-rule (%own-mu . parts) (%incidental (%mu . parts)))
+
 (define %default-key (%prompt-named default))
 (define %handlers (%prompt-named handler))
 (define %winds (%prompt-named wind))
@@ -137,7 +140,7 @@
     (%use control) (%use general)
     (%match (%opaque
              (%if flat
-                  (%mu here * (begin (%push! key kind (%lambda (result) (%mu _ here result)) own) (%ending body)))
+                  (%own-mu here * (begin (%push! key kind (%lambda (result) (%mu _ here result)) own) (%ending body)))
                   (begin (%push! key kind exit own) bound)))
       [result (%match (%get %context)
                 [(Node~ _ _ _ _ local below _ _ _ _ _) (%set! %context below) (%restore! local)])
@@ -152,12 +155,12 @@
 (define (%enter key kind exit body) (%enter-as (%cell #f) key kind exit body))
 
 ;; Frames inside a prompt end in t̂p and not in its tag, so that a composable continuation can return without a prompt.
-(define-syntax-rule (%under-prompt exit body) (%mu tp tp (%mu (^ exit) tp body)))
+(define-syntax-rule (%under-prompt exit body) (%own-mu tp tp (%mu (^ exit) tp body)))
 
 (define (%enter-prompt key kind exit body)
   (%entering key kind exit (%cell #f) (%call body) (%under-prompt exit (%call body))))
 
-(define (%enter-seam body) (%entering #f Seam #f (%cell #f) (%call body) (%mu tp tp (%call body))))
+(define (%enter-seam body) (%entering #f Seam #f (%cell #f) (%call body) (%own-mu tp tp (%call body))))
 
 ;; Drops the entry `node` with all that is inside it, and gives `result` as its value. No wind is noticed.
 (define (%leave node result)
@@ -185,7 +188,7 @@
 (define-syntax-rule (%record!) (if (%in-reset?) (%promote) (%void)))
 
 (define (%promote)
-  (%mu here tp
+  (%own-mu here tp
        (%match (%enter-prompt %default-key Reset %default-key (%lambda () (%mu _ here (%void))))
          [(Left next) (%set! %inside #t) (%opaque (%call next))]
          [result (%set! %inside #t) (%opaque result)]))

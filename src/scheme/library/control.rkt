@@ -24,8 +24,8 @@
          [(Left result) (%abort-module result)]
          [result result])
        (%if delimited
-            (%mu tp tp (%call body))
-            (%mu next * (begin (%set! %next-form (%lambda () (%mu _ next (%void))))
+            (%own-mu tp tp (%call body))
+            (%own-mu next * (begin (%set! %next-form (%lambda () (%mu _ next (%void))))
                                (%call body)
                                (%call (%get %next-form)))))))
 

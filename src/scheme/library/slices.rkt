@@ -34,7 +34,7 @@
 (define (%splice slice next) (%match slice [(Slice~ _ _ _ #f) (%call next)] [(Slice~ _ _ _ splice) (%call splice next)]))
 
 ;; The slice inside `stop`, which stays where it is.
-(define (%slice-in stop) (%mu here here (%cutting stop slice (%splice slice (%lambda () (%mu _ here slice))))))
+(define (%slice-in stop) (%own-mu here here (%cutting stop slice (%splice slice (%lambda () (%mu _ here slice))))))
 
 ;; Leaves the winds inside `stop`, and gives `next` the slice that was there and the entry. `next` does not return.
 (define (%take-off stop next)
@@ -115,7 +115,7 @@
   (%if flat (%track-edges) (%void))
   (%record!)
   (if (%bare?)
-      (%if flat (%resume slice next) (begin (%loosen! (%get %context)) (%mu tp tp (%resume slice next))))
+      (%if flat (%resume slice next) (begin (%loosen! (%get %context)) (%own-mu tp tp (%resume slice next))))
       (%enter-seam (%lambda () (%resume slice next)))))
 
 ;; The same, with a prompt between.

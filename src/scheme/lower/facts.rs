@@ -139,6 +139,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
                 .iter()
                 .fold(self.effects([subject]), |facts, &(_, body)| facts | self.visit(body)),
             Form::Mu(_, _, body) => self.visit(body) | ANYTHING,
+            Form::Primitive(Primitive::Incidental, operands) => self.visit(operands[0]),
             Form::Primitive(primitive, operands) => {
                 let effects = self.effects(operands.iter().copied());
                 match primitive {

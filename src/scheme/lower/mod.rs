@@ -228,7 +228,9 @@ impl<'a> Lowering<'_, 'a> {
 
     fn primitive(&mut self, primitive: Primitive<'a>, operands: &[Expr<'a>]) -> TermId {
         let terms = match primitive {
-            Primitive::Opaque | Primitive::Builtin(Builtin::Error) => vec![self.term(operands[0])],
+            Primitive::Opaque | Primitive::Incidental | Primitive::Builtin(Builtin::Error) => {
+                vec![self.term(operands[0])]
+            }
             _ => self.each_one(operands),
         };
         match primitive {
@@ -242,6 +244,10 @@ impl<'a> Lowering<'_, 'a> {
                 self.add(Term::Prompt(prompt))
             }
             Primitive::Opaque => terms[0],
+            Primitive::Incidental => {
+                self.nodes.incidental.insert(terms[0]);
+                terms[0]
+            }
             Primitive::Line => {
                 let line = self.sources.place(self.span).map_or(0, |place| place.line);
                 self.atom(Atom::Integer(line as i64))

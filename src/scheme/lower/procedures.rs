@@ -120,7 +120,10 @@ impl<'a> Lowering<'_, 'a> {
         }
         let subject = positional(self);
         let body = self.add(Term::Match(subject, arms.into()));
-        self.lambda(&[all], body)
+        // The clause counts the call.
+        let spread = self.lambda(&[all], body);
+        self.nodes.incidental.insert(spread);
+        spread
     }
 
     fn wrong_count(&mut self, lambda: &'a Lambda<'a>, arguments: TermId) -> TermId {
@@ -262,7 +265,18 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn anonymous(&mut self, lambda: &'a Lambda<'a>) -> TermId {
         if let Some(only) = lambda.fixed() {
             let function = self.clause(only);
-            return if lambda.is_raw { function } else { self.procedure(lambda, function) };
+            if lambda.is_raw {
+                return function;
+            }
+            // A function of the core has a name only from its binder.
+            let Some(name) = lambda.name.get().filter(|_| self.sources.is_users(lambda.span))
+            else {
+                return self.procedure(lambda, function);
+            };
+            let name = self.nodes.binder(name.to_string(), Sort::Var, Origin::Source);
+            let named = self.var(name);
+            let procedure = self.procedure(lambda, named);
+            return self.let_in(name, function, procedure);
         }
         let entries = self.entries(&[(None, lambda)]);
         let spread = self.entry(None, lambda, lambda.clauses.len());

@@ -152,7 +152,14 @@ pub fn long_runs(program: &Program, chosen: Chosen, settings: &Settings) -> Vec<
             (settings.memory, settings.optimize) = (small.memory, false)
         });
         runs.push(Run::of(calculus, "vm, profiled".into(), |output| {
-            calculus.profile(program, &small, output, None).0
+            calculus
+                .profile(
+                    program,
+                    &small,
+                    output,
+                    refocus_machines::Watch::Counts(Default::default(), None),
+                )
+                .0
         }));
     }
     runs

@@ -8,11 +8,13 @@ use refocus_machines::probe::{Control, Event, Probe};
 use refocus_machines::term::Span;
 use serde_json::{Value, json};
 
-use super::{Report, prompt_name};
+use super::{Stored, terms};
 use crate::text::source::Sources;
 
 pub struct Chrome<'a> {
     sources: &'a Sources,
+    /// See [`terms::named_prompt`].
+    translates: bool,
     /// The trace's events, each followed by a comma.
     out: String,
     heard: usize,
@@ -29,9 +31,10 @@ impl<'a> Chrome<'a> {
     pub const MOST: usize = 100_000;
     const STEP: f64 = 0.125;
 
-    pub fn new(sources: &'a Sources) -> Self {
+    pub fn new(sources: &'a Sources, translates: bool) -> Self {
         Chrome {
             sources,
+            translates,
             out: String::new(),
             heard: 0,
             now: 0.0,
@@ -72,7 +75,10 @@ impl<'a> Chrome<'a> {
         }
     }
 
-    pub fn finish(mut self, report: &Report) -> String {
+    pub fn finish(mut self, report: &Stored) -> String {
+        let Stored::Counts(report) = report else {
+            unreachable!("only a counted run tells its steps")
+        };
         if !self.is_cut() {
             self.now = self.now.max(report.instructions as f64);
         }
@@ -127,9 +133,11 @@ impl Probe for Chrome<'_> {
                 }
                 self.slice("resume", event.place, json!({ "id": id, "tail": tail }));
             }
-            Control::Bind { prompt, .. } => {
-                self.reach(event.meta_depth, &prompt_name(prompt), event.place)
-            }
+            Control::Bind { prompt, .. } => self.reach(
+                event.meta_depth,
+                &terms::named_prompt(prompt, self.translates),
+                event.place,
+            ),
             _ => self.reach(event.meta_depth, "Δ", event.place),
         }
         ControlFlow::Continue(())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Finding, Report, position};
+use super::{Finding, Report, Stored, position};
 use crate::format::table::Table;
 use crate::format::units::number;
 
@@ -13,6 +13,8 @@ const ROWS: usize = 5;
 
 #[derive(Serialize)]
 pub struct Diff<'a> {
+    #[serde(skip)]
+    unit: &'static str,
     totals: Vec<Change>,
     /// Their instructions, captures and skipped bindings: those that changed, the most first.
     functions: Vec<Change>,
@@ -29,8 +31,12 @@ struct Change {
     after: u64,
 }
 
-fn totals(report: &Report) -> [(&'static str, u64); 12] {
-    [
+fn totals(report: &Stored) -> Vec<(&'static str, u64)> {
+    let report = match report {
+        Stored::Counts(report) => report,
+        Stored::Time(timed) => return vec![("nanoseconds", timed.time_ns)],
+    };
+    vec![
         ("instructions", report.instructions),
         ("frames pushed", report.frames.pushed),
         ("peak frames", report.peak_frames),
@@ -46,9 +52,18 @@ fn totals(report: &Report) -> [(&'static str, u64); 12] {
     ]
 }
 
-/// Things are matched by name and not by place, since an edit moves them.
-pub fn diff<'a>(before: &'a Report, after: &'a Report) -> Diff<'a> {
-    let changes = |of: fn(&Report) -> Vec<(String, u64)>| {
+fn counted(report: &Stored, of: fn(&Report) -> Vec<(String, u64)>) -> Vec<(String, u64)> {
+    if let Stored::Counts(report) = report { of(report) } else { Vec::new() }
+}
+
+/// Things are matched by name and not by place, since an edit moves them. A count cannot be compared with a time.
+pub fn diff<'a>(before: &'a Stored, after: &'a Stored) -> Option<Diff<'a>> {
+    let unit = match (before, after) {
+        (Stored::Counts(_), Stored::Counts(_)) => "instructions of",
+        (Stored::Time(_), Stored::Time(_)) => "nanoseconds of",
+        _ => return None,
+    };
+    let changes = |of: fn(&Stored) -> Vec<(String, u64)>| {
         let mut both: BTreeMap<String, [u64; 2]> = BTreeMap::new();
         for (side, report) in [before, after].into_iter().enumerate() {
             for (name, count) in of(report) {
@@ -62,8 +77,8 @@ pub fn diff<'a>(before: &'a Report, after: &'a Report) -> Diff<'a> {
         changes.sort_by_key(|change| std::cmp::Reverse(change.before.abs_diff(change.after)));
         changes
     };
-    let only = |these: &'a Report, those: &Report| {
-        let mut others: Vec<_> = those.findings.iter().map(|finding| &finding.kind).collect();
+    let only = |these: &'a Stored, those: &Stored| {
+        let mut others: Vec<_> = those.findings().iter().map(|finding| &finding.kind).collect();
         let unmatched = |finding: &&Finding| {
             others
                 .iter()
@@ -71,37 +86,45 @@ pub fn diff<'a>(before: &'a Report, after: &'a Report) -> Diff<'a> {
                 .map(|at| others.remove(at))
                 .is_none()
         };
-        these.findings.iter().filter(unmatched).collect()
+        these.findings().iter().filter(unmatched).collect()
     };
     let total = |((name, before), (_, after)): ((&str, u64), (&str, u64))| Change {
         name: name.into(),
         before,
         after,
     };
-    Diff {
+    Some(Diff {
+        unit,
         totals: totals(before).into_iter().zip(totals(after)).map(total).collect(),
-        functions: changes(|report| {
-            report
-                .functions
-                .iter()
-                .map(|function| (function.name.clone(), function.instructions))
-                .collect()
+        functions: changes(|report| match report {
+            Stored::Counts(it) => {
+                it.functions.iter().map(|it| (it.name.clone(), it.instructions)).collect()
+            }
+            Stored::Time(it) => {
+                it.functions.iter().map(|it| (it.name.clone(), it.self_ns)).collect()
+            }
         }),
         capture_sites: changes(|report| {
-            let sites = report.capture_sites.iter();
-            sites.map(|site| (format!("{}: {}", site.function, site.text), site.captures)).collect()
+            counted(report, |report| {
+                let sites = report.capture_sites.iter();
+                sites
+                    .map(|site| (format!("{}: {}", site.function, site.text), site.captures))
+                    .collect()
+            })
         }),
         prompts: changes(|report| {
-            report
-                .meta_stack
-                .prompts
-                .iter()
-                .map(|prompt| (prompt.name.clone(), prompt.bindings_skipped))
-                .collect()
+            counted(report, |report| {
+                report
+                    .meta_stack
+                    .prompts
+                    .iter()
+                    .map(|it| (it.name.clone(), it.bindings_skipped))
+                    .collect()
+            })
         }),
         findings_gone: only(before, after),
         findings_new: only(after, before),
-    }
+    })
 }
 
 impl Change {
@@ -123,7 +146,7 @@ impl Diff<'_> {
     pub fn text(&self) -> String {
         let tables = [
             ("total", &self.totals, usize::MAX),
-            ("instructions of", &self.functions, ROWS),
+            (self.unit, &self.functions, ROWS),
             ("captures at", &self.capture_sites, ROWS),
             ("skipped for", &self.prompts, ROWS),
         ];

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use refocus_machines::probe::Spot;
+use refocus_machines::probe::{Moment, Spot};
 use refocus_machines::term::{CoTerm, Command, Operator, Origin, Prompt, PromptName, Span, Term};
 use refocus_machines::{Calculus, Construct};
 
-use super::{End, Finding, Moment, Profiled, Report, advice, prompt_name};
+use super::run::Profiled;
+use super::{End, Finding, Kept, Report, advice, hot, position, terms};
 use crate::format::units::{bytes, number, several};
 
 /// The least depth, and the least live heap, that count as growth.
@@ -20,7 +21,18 @@ const FAR: u64 = 10;
 
 pub(super) fn find(run: &Profiled, report: &Report) -> Vec<Finding> {
     let mut findings = Findings { run, report, found: Vec::new() };
-    findings.growth();
+    findings.stack_growth();
+    let has_deep_stack = !findings.found.is_empty();
+    // The handlers that forward are what fills the heap then, so the cause comes first.
+    findings.forwarding();
+    if !has_deep_stack {
+        findings.heap_growth();
+    }
+    // Where something else is wrong, the line that it keeps busy is no news.
+    let is_news = findings.found.is_empty();
+    findings
+        .found
+        .extend(hot::spot(run).filter(|&(_, rises)| rises || is_news).map(|(finding, _)| finding));
     findings.far_lookups();
     // A continuation that was cut short might have been resumed later.
     if report.end == End::Answer {
@@ -57,15 +69,14 @@ impl Findings<'_> {
     }
 
     /// Whether the peak of each stretch is clearly above the last one's, and the low point too, up
-    /// to where the last stretch may unwind.
-    fn rises(&self, of: fn(&Moment) -> Option<u64>) -> bool {
+    /// to where the last stretch may unwind. `of` gives both for a moment. The stretches stop at `end`.
+    fn rises(&self, end: u64, of: fn(&Moment) -> Option<(u64, u64)>) -> bool {
         let mut ranges = [None; STRETCHES as usize];
-        for moment in &self.report.timeline {
-            let Some(value) = of(moment) else { continue };
-            let stretch = u128::from(moment.instructions * STRETCHES)
-                / u128::from(self.report.instructions + 1);
-            let (low, high) = ranges[stretch as usize].get_or_insert((value, value));
-            (*low, *high) = (value.min(*low), value.max(*high));
+        for moment in self.run.profile.timeline.iter().filter(|moment| moment.instructions <= end) {
+            let Some((least, most)) = of(moment) else { continue };
+            let stretch = u128::from(moment.instructions * STRETCHES) / u128::from(end + 1);
+            let (low, high) = ranges[stretch as usize].get_or_insert((least, most));
+            (*low, *high) = (least.min(*low), most.max(*high));
         }
         let ranges: Vec<(u64, u64)> = ranges.into_iter().flatten().collect();
         let above = |earlier: u64, later: u64| later > earlier + earlier / 32;
@@ -74,27 +85,79 @@ impl Findings<'_> {
         ranges.len() >= 3 && peaks && lows
     }
 
-    fn growth(&mut self) {
-        let Report { peak_frames, peak_meta_depth, ref memory, .. } = *self.report;
-        if peak_meta_depth >= DEEP && self.rises(|moment| Some(moment.meta_depth)) {
+    fn stack_growth(&mut self) {
+        let Report { peak_frames, peak_meta_depth, instructions: end, .. } = *self.report;
+        // To leave many bindings may take as long as to make them, and may pass no safe point.
+        let rising =
+            self.run.profile.timeline.iter().take_while(|it| it.meta_depth < peak_meta_depth);
+        let deepest =
+            rising.last().map(|it| it.instructions).filter(|&at| at >= end / 4).unwrap_or(end);
+        if peak_meta_depth >= DEEP && self.rises(deepest, |it| Some((it.lows[1], it.meta_depth))) {
             let message = format!(
-                "the meta-stack grows without bound here: it rose all through the run, to {}",
-                several(peak_meta_depth, "binding")
+                "the meta-stack grows without bound here: it rose all through the run, to {}{}",
+                several(peak_meta_depth, "binding"),
+                (self.report.meta_stack.contexts.iter())
+                    .find(|it| 2 * it.peak_depth >= peak_meta_depth)
+                    .map_or(String::new(), |it| format!(
+                        ", with {} {} in force",
+                        number(it.peak_depth),
+                        it.kind
+                    ))
             );
             self.add("meta_stack_grows", self.most(|spot| spot.bindings_waiting), message);
-        } else if peak_frames >= DEEP && self.rises(|moment| Some(moment.frames)) {
+        } else if peak_frames >= DEEP && self.rises(end, |it| Some((it.lows[0], it.frames))) {
             let message = format!(
                 "frames pile up here: they rose all through the run, to {}",
                 number(peak_frames)
             );
             self.add("frames_grow", self.most(|spot| spot.frames_waiting), message);
-        } else if memory.peak_live >= LARGE && self.rises(|moment| moment.live_bytes) {
+        }
+    }
+
+    fn heap_growth(&mut self) {
+        let Report { ref memory, instructions: end, .. } = *self.report;
+        if memory.peak_live >= LARGE && self.rises(end, |it| it.live_bytes.zip(it.live_bytes)) {
+            let (place, cause) = self.keeper();
             let message = format!(
-                "the live heap rose all through the run, to {}; this place allocated the most",
+                "the live heap rose all through the run, to {}; {cause}",
                 bytes(memory.peak_live)
             );
-            self.add("heap_grows", self.most(|spot| spot.bytes), message);
+            self.found.push(Finding { kind: "heap_grows".into(), place, message });
         }
+    }
+
+    /// What holds the most of the live heap, and the place that has most to do with that.
+    fn keeper(&self) -> (Option<super::Place>, String) {
+        let (kept, at) =
+            (&self.report.memory.kept, |place: Option<&super::Place>| position(place, ""));
+        let alike = |row: &'_ Kept| {
+            let is_alike = |it: &&Kept| (&it.captured, &it.holder) == (&row.captured, &row.holder);
+            kept.iter().filter(is_alike).collect::<Vec<_>>()
+        };
+        let sum = |rows: &[&Kept]| rows.iter().map(|row| row.bytes).sum::<u64>();
+        let Some(rows) = kept.iter().rev().map(alike).max_by_key(|rows| sum(rows)) else {
+            return (
+                self.run.place(self.most(|spot| spot.bytes)),
+                "this place allocated the most".into(),
+            );
+        };
+        let mut made: Vec<String> = Vec::new();
+        for row in rows.iter().filter(|row| row.made.is_some() && 50 * row.bytes >= sum(&rows)) {
+            let place = at(row.made.as_ref());
+            made.extend((made.len() < 3 && !made.contains(&place)).then_some(place));
+        }
+        let (first, whole) = (rows[0], kept.iter().map(|row| row.bytes).sum::<u64>());
+        let stored = first.holder.as_ref().and_then(|holder| holder.stored.as_ref());
+        let cause = format!(
+            "about {}% of that is {}{} and kept by {}{}",
+            100 * sum(&rows) / whole,
+            first.kind,
+            if made.is_empty() { String::new() } else { format!(" made at {}", made.join(", ")) },
+            first.held(at),
+            stored
+                .map_or(String::new(), |place| format!(", which {} stores into", at(Some(place))))
+        );
+        (first.captured.as_ref().or(stored).or(first.made.as_ref()).cloned(), cause)
     }
 
     fn far_lookups(&mut self) {
@@ -120,7 +183,6 @@ impl Findings<'_> {
             );
             self.add("far_lookup", span, message);
         }
-        self.forwarding();
     }
 
     /// An operation that a handler has no clause for is performed again by its `try`.
@@ -147,7 +209,27 @@ impl Findings<'_> {
                  performs it again{advice}",
                 number(passes / operations)
             );
-            self.add("forwarding", passed[0].0, message);
+            return self.add("forwarding", passed[0].0, message);
+        }
+        let total = |of: fn(&Spot) -> u64| self.run.profile.spots.values().map(of).sum::<u64>();
+        let hops = |again: u64, all: u64| {
+            Some(again / (all - again).max(1)).filter(|&hops| hops >= FAR && again >= FAR * FAR)
+        };
+        let captured: fn(&Spot) -> u64 = |spot| spot.signals.captured_again;
+        let raised: fn(&Spot) -> u64 = |spot| spot.signals.raised_again;
+        if let Some(hops) = hops(total(captured), self.report.captures) {
+            let message = format!(
+                "a value is passed outward through {} generators or handlers on average, and this place captures \
+                 again at each",
+                number(hops)
+            );
+            self.add("forwarding", self.most(captured), message);
+        } else if let Some(hops) = hops(total(raised), total(|spot| spot.signals.raises)) {
+            let message = format!(
+                "an exception passes {} handlers on average, and is raised again here at each",
+                number(hops)
+            );
+            self.add("forwarding", self.most(raised), message);
         }
     }
 
@@ -159,7 +241,8 @@ impl Findings<'_> {
             use Operator::{Callcc, Capture, Control, Control0, Perform, Shift, Shift0, Try};
             match self.operator_at(span) {
                 Some(Callcc | Capture | Shift | Shift0 | Control | Control0 | Perform | Try) => {}
-                None if !self.run.is_racket || self.run.sources.is_users(span) => {}
+                None if !self.run.is_racket
+                    || self.run.sources.is_users(span) && spot.written.contains(&span) => {}
                 // These capture only as a part of their encoding.
                 _ => continue,
             }
@@ -178,7 +261,10 @@ impl Findings<'_> {
         let sites = self.run.capturing();
         let again = sites.iter().any(|(_, spot)| spot.captures.resumed_again > 0);
         // `callcc` leaves its frames in place, so one that returns and is resumed uses them twice.
-        let copies = |&(span, spot): &(Span, &Spot)| spot.captures.resumed > 0 && self.stays(span);
+        let copies = |&(span, spot): &(Span, &Spot)| {
+            spot.captures.resumed > 0
+                && spot.written.iter().chain([&span]).any(|&it| self.stays(it))
+        };
         if self.report.resumes > 0 && !again && !sites.iter().any(copies) {
             let message = "every continuation is used at most once, so a one-shot runtime could host this program";
             self.add("one_shot", sites[0].0, message.into());
@@ -197,7 +283,7 @@ impl Findings<'_> {
     }
 
     fn smaller_machine(&mut self) {
-        let Profiled { program, calculus, profile, .. } = *self.run;
+        let &Profiled { program, calculus, ref profile, .. } = self.run;
         let least = Calculus::accepting(program).next().unwrap_or(calculus);
         if least < calculus {
             let message = format!("this program would run on a smaller machine, `{least}`");
@@ -234,7 +320,7 @@ impl Findings<'_> {
         } else if let Some((name, span)) = self.only_prompt() {
             let message = format!(
                 "`{}` is the only prompt; with `^tp` in its place this program would run on a smaller machine",
-                prompt_name(Some(&program.nodes[name]))
+                terms::named_prompt(Some(&program.nodes[name]), false)
             );
             self.add("smaller_machine", span, message);
         }

@@ -2,68 +2,40 @@
 
 use std::cmp::Reverse;
 
-use refocus_machines::probe::{Profile, Spot};
-use refocus_machines::term::{Program, Span};
-use refocus_machines::{Calculus, Cause, Outcome};
+use refocus_machines::probe::{Spot, Survivors};
+use refocus_machines::term::Span;
+use refocus_machines::{Fate, Need};
 
+use super::run::{Profiled, share};
 use super::{
-    Bucket, CaptureSite, End, FORMAT, Frames, Function, Memory, MetaStack, Moment, Place, Prompt,
-    Report, SCHEMA, findings, prompt_name,
+    Bucket, CaptureSite, Context, FORMAT, Frames, Function, Holder, InRun, Kept, Memory, MetaStack,
+    Moment, Prompt, Report, SCHEMA, terms,
 };
-use crate::run::failure::ErrorKind;
-use crate::text::source::Sources;
 
-/// How many characters of the source name a capture, and of an answer are kept.
-const EXCERPT: usize = 24;
-const ANSWER: usize = 200;
-
-/// A run that has been watched.
-pub struct Profiled<'a> {
-    pub program: &'a Program,
-    pub sources: &'a Sources,
-    pub is_racket: bool,
-    pub calculus: Calculus,
-    pub outcome: &'a Outcome,
-    pub profile: &'a Profile,
-}
-
-pub(super) fn cut(text: &str, most: usize) -> String {
-    match text.char_indices().nth(most) {
-        Some((at, _)) => format!("{}…", text[..at].trim_end()),
-        None => text.into(),
-    }
-}
+/// How many kinds of surviving object are listed.
+const KEPT: usize = 20;
 
 fn mean(sum: u128, count: u64) -> f64 {
     (sum as f64 / count.max(1) as f64 * 100.0).round() / 100.0
 }
 
 impl Profiled<'_> {
-    pub fn report(&self) -> Report {
-        let Profiled { profile, outcome, .. } = *self;
-        let (end, said) = match &outcome.answer {
-            Ok(answer) => (End::Answer, cut(answer, ANSWER)),
-            Err(failure) => {
-                let end = match failure.cause {
-                    Cause::Interrupted => End::Interrupt,
-                    ref cause if ErrorKind::of(cause) == ErrorKind::Limit => End::Limit,
-                    _ => End::Failure,
-                };
-                (end, cut(&failure.to_string(), ANSWER))
-            }
-        };
+    /// With no findings yet.
+    pub(super) fn counts(&self) -> Report {
+        let (profile, (end, said)) = (&self.profile, self.ending());
         let prompts = self.prompts();
         let total = |of: fn(&Prompt) -> u64| prompts.iter().map(of).fold(0, u64::saturating_add);
-        let mut report = Report {
+        Report {
             format: FORMAT.into(),
             schema: SCHEMA,
             refocus: env!("CARGO_PKG_VERSION").into(),
-            program: self.sources.all().nth(1).map_or(String::new(), |root| root.name.clone()),
+            program: self.name(),
             machine: self.calculus.to_string(),
             end,
             outcome: said,
             instructions: profile.instructions,
             captures: profile.captures,
+            library_captures: profile.library_captures,
             resumes: profile.spots.values().map(|spot| spot.captures.resumes).sum(),
             lookups: total(|prompt| prompt.lookups),
             bindings_skipped: total(|prompt| prompt.bindings_skipped),
@@ -76,35 +48,17 @@ impl Profiled<'_> {
                 reinstalled: profile.reinstalled,
                 pops: profile.meta_pops,
                 prompts,
+                contexts: (terms::CONTEXTS.iter().zip(profile.peak_contexts))
+                    .filter(|&(_, peak_depth)| peak_depth > 0)
+                    .map(|(&kind, peak_depth)| Context { kind: kind.into(), peak_depth })
+                    .collect(),
             },
             functions: self.functions(),
             capture_sites: self.capture_sites(),
             memory: self.memory(),
             findings: Vec::new(),
             timeline: profile.timeline.iter().map(Moment::from).collect(),
-        };
-        report.findings = findings::find(self, &report);
-        report
-    }
-
-    pub(super) fn place(&self, span: Span) -> Option<Place> {
-        let place = self.sources.place(span)?;
-        Some(Place { file: place.file.into(), line: place.line, column: place.column })
-    }
-
-    /// The source from `span` to the end of its line or of its brackets.
-    pub(super) fn excerpt(&self, span: Span) -> String {
-        let Some(source) = self.sources.containing(span) else { return String::new() };
-        let (rest, mut depth) = (&source.text[source.range(span).start..], 0);
-        let within = |&character: &char| {
-            depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
-            depth >= 0 && !character.is_control() && (depth > 0 || character != ';')
-        };
-        let text: String = rest.chars().take_while(within).take(4 * EXCERPT).collect();
-        let ends =
-            [" in ", " then ", " else ", " with ", " end", " --"].map(|word| text.find(word));
-        let text = text[..ends.into_iter().flatten().min().unwrap_or(text.len())].trim_end();
-        cut(text.strip_suffix(" in").unwrap_or(text), EXCERPT)
+        }
     }
 
     fn frames(&self) -> Frames {
@@ -123,35 +77,61 @@ impl Profiled<'_> {
     }
 
     fn prompts(&self) -> Vec<Prompt> {
-        let sought = self.profile.prompts.iter().filter(|(_, lookups)| lookups.count > 0);
-        let mut prompts: Vec<_> = sought
-            .map(|(name, lookups)| Prompt {
-                name: prompt_name(name.as_deref()),
-                lookups: lookups.count,
-                bindings_skipped: lookups.skipped,
-            })
-            .collect();
+        let mut prompts: Vec<Prompt> = Vec::new();
+        for (index, (_, lookups)) in
+            self.profile.prompts.iter().enumerate().filter(|it| it.1.1.count > 0)
+        {
+            let name = self.prompt(index);
+            let row = prompts.iter().position(|row| row.name == name).unwrap_or_else(|| {
+                prompts.push(Prompt { name, lookups: 0, bindings_skipped: 0 });
+                prompts.len() - 1
+            });
+            let Prompt { lookups: count, bindings_skipped: skipped, .. } = &mut prompts[row];
+            (*count, *skipped) =
+                (count.wrapping_add(lookups.count), skipped.saturating_add(lookups.skipped));
+        }
         prompts.sort_by_key(|prompt| Reverse((prompt.bindings_skipped, prompt.lookups)));
         prompts
     }
 
     fn functions(&self) -> Vec<Function> {
-        let ran = self
-            .profile
-            .functions
+        let whole = self.cost();
+        let row = |costs: super::run::Costs| Function {
+            place: self.place(costs.place),
+            name: costs.name,
+            calls: costs.calls,
+            instructions: costs.instructions,
+            bytes: costs.bytes,
+            self_share: share(costs.own, whole),
+            total_share: share(costs.total, whole),
+        };
+        self.costs().into_iter().map(row).collect()
+    }
+
+    /// What `run` does with the captures that are `written` at these places, and why.
+    fn in_run(&self, written: &[Span]) -> (InRun, Option<String>) {
+        let fates = written
             .iter()
-            .filter(|function| function.instructions + function.calls > 0);
-        let mut functions: Vec<_> = ran
-            .map(|function| Function {
-                name: function.name.to_string(),
-                place: self.place(function.place),
-                calls: function.calls,
-                instructions: function.instructions,
-                bytes: function.bytes,
-            })
-            .collect();
-        functions.sort_by_key(|function| Reverse(function.instructions));
-        functions
+            .map(|span| self.fates.get(span).copied().unwrap_or(Fate::Made(Need::Unknown)));
+        let (mut in_run, mut why) = (None, None);
+        for fate in fates {
+            let (own, need) = match fate {
+                Fate::Removed => (InRun::Removed, None),
+                Fate::PutOff(need) => (InRun::PutOff, Some(need)),
+                Fate::Made(need) => (InRun::Made, Some(need)),
+            };
+            (in_run, why) = (
+                Some(if in_run.is_none_or(|it| it == own) { own } else { InRun::PutOff }),
+                why.or(need),
+            );
+        }
+        let reason = |need| match need {
+            Need::Unknown => "the compiler cannot tell which delimiter or handler is nearest here",
+            Need::Escapes => "the continuation is stored, returned, or passed to another function",
+            Need::Call => "the continuation is held across a call that may capture too",
+            Need::Moves => "the continuation is resumed in another context than it was taken from",
+        };
+        (in_run.unwrap_or(InRun::Made), why.map(|need| reason(need).into()))
     }
 
     /// The places that captured, the busiest first.
@@ -163,7 +143,9 @@ impl Profiled<'_> {
     }
 
     fn capture_sites(&self) -> Vec<CaptureSite> {
-        let site = |(span, Spot { function, captures, .. }): (Span, &Spot)| CaptureSite {
+        let site = |(span, Spot { function, captures, written, .. }): (Span, &Spot)| CaptureSite {
+            in_run: Some(self.in_run(written).0),
+            reason: self.in_run(written).1,
             place: self.place(span),
             function: self.profile.functions[*function as usize].name.to_string(),
             text: self.excerpt(span),
@@ -181,6 +163,44 @@ impl Profiled<'_> {
         self.capturing().into_iter().map(site).collect()
     }
 
+    fn kept(&self) -> Vec<Kept> {
+        let mut rows: Vec<Kept> = Vec::new();
+        for &Survivors { bytes, made, are_frames, captured, holder } in &self.profile.survivors.1 {
+            let holder = holder.map(|it| Holder {
+                kind: if it.is_table {
+                    "table"
+                } else if it.is_cell {
+                    "cell"
+                } else {
+                    "data"
+                }
+                .into(),
+                name: terms::bound_to(it.made, self.sources).map(String::from),
+                place: self.place(it.made),
+                stored: self.place(it.stored),
+            });
+            let kind = if are_frames { "frames" } else { "data" }.into();
+            let row = Kept {
+                bytes,
+                kind,
+                made: self.place(made),
+                captured: self.place(captured),
+                holder,
+            };
+            let is_alike = |it: &&mut Kept| {
+                (&it.kind, &it.made, &it.captured, &it.holder)
+                    == (&row.kind, &row.made, &row.captured, &row.holder)
+            };
+            match rows.iter_mut().find(is_alike) {
+                Some(known) => known.bytes += bytes,
+                None => rows.extend((rows.len() < 10 * KEPT).then_some(row)),
+            }
+        }
+        rows.sort_by_key(|row| Reverse(row.bytes));
+        rows.truncate(KEPT);
+        rows
+    }
+
     fn memory(&self) -> Memory {
         let [frames, closures, continuations, data] = self.profile.allocated;
         let live = self.profile.timeline.iter().filter_map(|moment| moment.live_bytes);
@@ -189,6 +209,8 @@ impl Profiled<'_> {
             closures,
             continuations,
             data,
+            in_run: self.allocated_in_run,
+            kept: self.kept(),
             peak_live: live.max().unwrap_or(0),
             minor_collections: self.outcome.stats.minor_collections,
             major_collections: self.outcome.stats.major_collections,
@@ -200,8 +222,9 @@ impl Profiled<'_> {
 
 impl From<&refocus_machines::probe::Moment> for Moment {
     fn from(moment: &refocus_machines::probe::Moment) -> Moment {
-        let refocus_machines::probe::Moment { instructions, frames, meta_depth, live_bytes } =
-            *moment;
+        let refocus_machines::probe::Moment {
+            instructions, frames, meta_depth, live_bytes, ..
+        } = *moment;
         Moment { instructions, frames, meta_depth, live_bytes }
     }
 }

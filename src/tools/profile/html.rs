@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::gather::cut;
-use super::text::{Section, headline, sections};
-use super::{Moment, Profiled, Report, flame, position};
+use super::run::{Profiled, cut, share};
+use super::text::{Section, headline, percent, sections};
+use super::{Moment, Report, Stored, flame, position};
 use crate::format::escape::html;
 use crate::format::html::head;
 use crate::format::units::{bytes, number};
@@ -19,38 +19,46 @@ const LINE: usize = 240;
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 100.0;
 
-pub fn page(run: &Profiled, report: &Report) -> String {
+pub fn page(run: &Profiled, report: &Stored) -> String {
     let mut out = format!(
         "{}<h1>{}</h1>\n<p class=\"faint\"><code>{}</code></p>\n",
-        head(&cut(&report.program, CELL), include_str!("page.css")),
+        head(&cut(report.program(), CELL), include_str!("page.css")),
         html(&headline(report)),
-        html(&report.outcome)
+        html(&run.ending().1)
     );
-    out += "<dl>";
-    for (name, count) in [
-        ("captures", report.captures),
-        ("resumes", report.resumes),
-        ("peak frames", report.peak_frames),
-        ("peak meta-stack", report.peak_meta_depth),
-        ("bindings skipped", report.bindings_skipped),
-    ] {
-        let _ = write!(out, "<div><dt>{name}</dt><dd>{}</dd></div>", number(count));
+    let counts = if let Stored::Counts(counts) = report { Some(counts) } else { None };
+    if let Some(report) = counts {
+        out += "<dl>";
+        for (name, count) in [
+            ("captures", report.captures),
+            ("resumes", report.resumes),
+            ("peak frames", report.peak_frames),
+            ("peak meta-stack", report.peak_meta_depth),
+            ("bindings skipped", report.bindings_skipped),
+        ] {
+            let _ = write!(out, "<div><dt>{name}</dt><dd>{}</dd></div>", number(count));
+        }
+        out += "</dl>\n";
     }
-    out += "</dl>\n";
     out += &findings(run, report);
-    out += "<h2>Over time</h2>\n<div class=\"charts\">\n";
-    out += &chart("Frames", report, |moment| Some(moment.frames), number);
-    out += &chart("Meta-stack", report, |moment| Some(moment.meta_depth), number);
-    out += &chart("Live heap", report, |moment| moment.live_bytes, bytes);
+    if let Some(report) = counts {
+        out += "<h2>Over time</h2>\n<div class=\"charts\">\n";
+        out += &chart("Frames", report, |moment| Some(moment.frames), number);
+        out += &chart("Meta-stack", report, |moment| Some(moment.meta_depth), number);
+        out += &chart("Live heap", report, |moment| moment.live_bytes, bytes);
+        out += "</div>\n";
+    }
     let _ = writeln!(
         out,
-        "</div>\n<h2>Flame graph <span>Sampled, with recursion folded. Prompts are violet. Click to zoom.</span></h2>\n\
+        "<h2>Flame graph <span>Recursion is folded. Prompts are violet. Click to zoom.</span></h2>\n\
          <div id=\"flame\">{}</div>",
-        flame::html(run.profile)
+        flame::html(run)
     );
     for Section { title, lines, table } in sections(report, ROWS) {
         let _ = writeln!(out, "<h2>{title}</h2>");
-        lines.iter().for_each(|line| _ = writeln!(out, "<p>{}</p>", html(line)));
+        lines
+            .iter()
+            .for_each(|line| _ = writeln!(out, "<p>{}</p>", with_code(&cut(line, 2 * CELL))));
         if let Some(mut table) = table {
             table.rows.iter_mut().flatten().for_each(|cell| *cell = cut(cell, CELL));
             let _ = writeln!(out, "<div class=\"scroll\">{}</div>", table.html());
@@ -60,22 +68,26 @@ pub fn page(run: &Profiled, report: &Report) -> String {
     out + "<script>\n" + include_str!("page.js") + "</script>\n"
 }
 
-fn findings(run: &Profiled, report: &Report) -> String {
+fn findings(run: &Profiled, report: &Stored) -> String {
     let mut out = String::new();
-    for finding in report.findings.iter().take(ROWS) {
+    for finding in report.findings().iter().take(ROWS) {
         out += "<li>";
         if let Some(place) = &finding.place {
             let file = run.sources.all().position(|source| source.name == place.file).unwrap_or(0);
-            let text = html(&cut(&position(Some(place), &report.program), CELL));
+            let text = html(&cut(&position(Some(place), report.program()), CELL));
             let _ = write!(out, "<a href=\"#line-{file}-{}\">{text}</a> ", place.line);
         }
-        for (index, piece) in cut(&finding.message, 2 * CELL).split('`').enumerate() {
-            out +=
-                &if index % 2 == 0 { html(piece) } else { format!("<code>{}</code>", html(piece)) };
-        }
+        out += &with_code(&cut(&finding.message, 6 * CELL));
         out += "</li>\n";
     }
     if out.is_empty() { out } else { format!("<h2>Findings</h2>\n<ul>\n{out}</ul>\n") }
+}
+
+/// What is between backquotes is code.
+fn with_code(text: &str) -> String {
+    let piece =
+        |(index, it)| if index % 2 == 0 { html(it) } else { format!("<code>{}</code>", html(it)) };
+    text.split('`').enumerate().map(piece).collect()
 }
 
 /// A peak is drawn over the whole stretch that it ends. The live heap has samples, which are joined.
@@ -111,19 +123,23 @@ fn chart(
     )
 }
 
-/// Each file that ran, with its counts in the margin. A long one keeps its busiest lines.
+/// Each file that ran, with its costs in the margin. A long one keeps its busiest lines.
 fn listing(run: &Profiled) -> String {
-    let mut counts: BTreeMap<(u32, usize), [u64; 4]> = BTreeMap::new();
+    let (mut counts, whole): (BTreeMap<_, [u64; 5]>, _) = (BTreeMap::new(), run.cost());
     for (&span, spot) in &run.profile.spots {
-        let Some((source, place)) = run.sources.containing(span).zip(run.sources.place(span))
-        else {
-            continue;
-        };
-        let more =
-            [spot.instructions, spot.captures.count, spot.captures.resumes, spot.lookups.skipped];
-        let line = counts.entry((source.start, place.line)).or_default();
+        let Some(line) = run.line(span) else { continue };
+        let more = [spot.cost, 0, spot.captures.count, spot.captures.resumes, spot.lookups.skipped];
+        let line = counts.entry(line).or_default();
         line.iter_mut().zip(more).for_each(|(sum, more)| *sum = sum.saturating_add(more));
     }
+    for costs in run.costs() {
+        if let Some(line) = run.line(costs.place) {
+            let total = &mut counts.entry(line).or_default()[1];
+            *total = costs.total.max(*total);
+        }
+    }
+    let headings =
+        &["own", "total", "captures", "resumes", "skipped"][..if run.mode.times { 2 } else { 5 }];
     let busiest = counts.values().map(|line| line[0]).max().unwrap_or(0).max(1);
 
     // The prelude is first among the sources, and is shown last and only where it ran.
@@ -140,8 +156,12 @@ fn listing(run: &Profiled) -> String {
     rows.sort_by_key(|&(place, _, _, counts)| (std::cmp::Reverse(counts[0]), place));
     let (all, mut room, mut kept) = (rows.len(), LISTING, BTreeMap::new());
     for ((order, line), file, text, counts) in rows {
-        let cells = counts
-            .map(|count| format!("<td>{}", if count > 0 { number(count) } else { String::new() }));
+        let cell = |(column, &count): (usize, &u64)| match (column, count) {
+            (_, 0) => "<td>".into(),
+            (0 | 1, _) => format!("<td>{}", percent(share(count, whole))),
+            _ => format!("<td>{}", number(count)),
+        };
+        let cells: Vec<String> = counts[..headings.len()].iter().enumerate().map(cell).collect();
         let row = format!(
             "<tr id=\"line-{file}-{line}\" style=\"--heat:{:.2}\">{}<td>{line}<td>{}\n",
             counts[0] as f64 / busiest as f64,
@@ -155,7 +175,8 @@ fn listing(run: &Profiled) -> String {
         kept.insert((order, line), (file, row));
     }
 
-    let mut out = String::from("<h2>Source</h2>\n");
+    let mut out =
+        String::from("<h2>Source <span>A function has its total on its first line.</span></h2>\n");
     if kept.len() < all {
         let _ = writeln!(
             out,
@@ -164,13 +185,18 @@ fn listing(run: &Profiled) -> String {
             number(all as u64)
         );
     }
-    out += "<div class=\"scroll\"><table id=\"source\">\n<tr><th>instructions<th>captures<th>resumes<th>skipped<th>line<th>\n";
+    let _ = writeln!(
+        out,
+        "<div class=\"scroll\"><table id=\"source\">\n<tr><th>{}<th>line<th>",
+        headings.join("<th>")
+    );
     let mut last = None;
     for (file, row) in kept.into_values() {
         if last.replace(file) != Some(file) && out.len() < LISTING + LISTING / 4 {
             let _ = writeln!(
                 out,
-                "<tr class=\"file\"><td colspan=\"5\"><td>{}",
+                "<tr class=\"file\"><td colspan=\"{}\"><td>{}",
+                headings.len() + 1,
                 html(&cut(&sources[file].1.name, CELL))
             );
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use refocus_machines::probe::{Control, Event, Probe};
 use tracing::Level;
 
-use super::prompt_name;
+use super::terms::named_prompt;
 use crate::text::source::Sources;
 
 const TARGET: &str = "refocus::control";
@@ -31,10 +31,10 @@ impl Probe for Log<'_> {
             Control::Capture { id, frames, bindings, .. } => emit!("capture", id, frames, bindings),
             Control::Resume { id, tail, .. } => emit!("resume", id, tail),
             Control::Bind { prompt, skipped, .. } => {
-                emit!("bind", prompt = %prompt_name(prompt), skipped)
+                emit!("bind", prompt = %named_prompt(prompt, false), skipped)
             }
             Control::Lookup { prompt, skipped, count, .. } => {
-                emit!("lookup", prompt = %prompt_name(prompt), skipped, count);
+                emit!("lookup", prompt = %named_prompt(prompt, false), skipped, count);
             }
             Control::Reinstall { bindings, .. } => emit!("reinstall", bindings),
             _ => {}

@@ -4,24 +4,75 @@ mod advice;
 mod chrome;
 mod diff;
 mod findings;
+#[cfg(feature = "cli")]
+mod firefox;
 mod flame;
 mod gather;
+mod hot;
 mod html;
 mod log;
+mod run;
+mod terms;
 mod text;
+mod timed;
 
 use serde::{Deserialize, Serialize};
 
 pub use chrome::Chrome;
 pub use diff::diff;
+#[cfg(feature = "cli")]
+pub use firefox::Firefox;
 pub use flame::folded;
-pub use gather::Profiled;
 pub use html::page;
 pub use log::Log;
+pub use run::{Mode, Profiled};
 pub use text::text;
 
 const FORMAT: &str = "refocus-profile";
 const SCHEMA: u64 = 1;
+
+#[derive(Serialize)]
+#[serde(tag = "mode", rename_all = "snake_case")]
+pub enum Stored {
+    Counts(Box<Report>),
+    Time(Box<Timed>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Timed {
+    pub format: String,
+    pub schema: u64,
+    pub refocus: String,
+    pub program: String,
+    pub machine: String,
+    pub end: End,
+    pub outcome: String,
+    pub time_ns: u64,
+    pub samples: u64,
+    /// Whether a timer took the samples. Otherwise they were taken at calls and returns.
+    pub by_timer: bool,
+    pub functions: Vec<TimedFunction>,
+    pub lines: Vec<TimedLine>,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct TimedFunction {
+    pub name: String,
+    pub place: Option<Place>,
+    pub self_ns: u64,
+    pub total_ns: u64,
+    pub self_share: f64,
+    pub total_share: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct TimedLine {
+    pub place: Option<Place>,
+    pub text: String,
+    pub self_ns: u64,
+    pub self_share: f64,
+}
 
 /// `docs/profiling.md` says what each field means. Those of a released schema never change.
 #[derive(Serialize, Deserialize)]
@@ -36,6 +87,8 @@ pub struct Report {
     pub outcome: String,
     pub instructions: u64,
     pub captures: u64,
+    #[serde(default)]
+    pub library_captures: u64,
     pub resumes: u64,
     pub lookups: u64,
     pub bindings_skipped: u64,
@@ -80,6 +133,14 @@ pub struct MetaStack {
     pub reinstalled: u64,
     pub pops: u64,
     pub prompts: Vec<Prompt>,
+    #[serde(default)]
+    pub contexts: Vec<Context>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Context {
+    pub kind: String,
+    pub peak_depth: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -96,6 +157,10 @@ pub struct Function {
     pub calls: u64,
     pub instructions: u64,
     pub bytes: u64,
+    #[serde(default)]
+    pub self_share: f64,
+    #[serde(default)]
+    pub total_share: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -114,6 +179,55 @@ pub struct CaptureSite {
     pub resumed_many: u64,
     pub tail_resumes: u64,
     pub other_resumes: u64,
+    /// An older profile has none.
+    pub in_run: Option<InRun>,
+    pub reason: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum InRun {
+    Made,
+    PutOff,
+    Removed,
+}
+
+/// Live objects that were made at one place, and are held in one way.
+#[derive(Serialize, Deserialize)]
+pub struct Kept {
+    pub bytes: u64,
+    pub kind: String,
+    pub made: Option<Place>,
+    pub captured: Option<Place>,
+    pub holder: Option<Holder>,
+}
+
+#[derive(PartialEq, Eq, Serialize, Deserialize)]
+pub struct Holder {
+    pub kind: String,
+    pub name: Option<String>,
+    pub place: Option<Place>,
+    pub stored: Option<Place>,
+}
+
+impl Kept {
+    /// What holds them, with `at` for each place.
+    fn held(&self, at: impl Fn(Option<&Place>) -> String) -> String {
+        let holder =
+            self.holder.as_ref().map(|Holder { kind, name, place, .. }| match (name, &**kind) {
+                (Some(name), "table") => format!("the table `{name}`"),
+                (Some(name), _) => format!("`{name}`"),
+                (None, _) => format!("the {kind} made at {}", at(place.as_ref())),
+            });
+        let captured =
+            self.captured.as_ref().map(|it| format!("continuations captured at {}", at(Some(it))));
+        match (captured, holder) {
+            (Some(captured), Some(holder)) => format!("{captured}, in {holder}"),
+            (captured, holder) => {
+                captured.or(holder).unwrap_or_else(|| "the variables in use".into())
+            }
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -122,6 +236,10 @@ pub struct Memory {
     pub closures: u64,
     pub continuations: u64,
     pub data: u64,
+    /// What `run` allocates, if that is known.
+    pub in_run: Option<u64>,
+    #[serde(default)]
+    pub kept: Vec<Kept>,
     pub peak_live: u64,
     pub minor_collections: u64,
     pub major_collections: u64,
@@ -167,21 +285,45 @@ fn position(place: Option<&Place>, program: &str) -> String {
     })
 }
 
-/// A prompt as it is written, given its name.
-fn prompt_name(name: Option<&str>) -> String {
-    name.map_or("<prompt>".into(), |name| format!("^{name}"))
+impl Profiled<'_> {
+    pub fn report(&self) -> Stored {
+        if self.mode.times {
+            return Stored::Time(Box::new(self.timed()));
+        }
+        let mut report = self.counts();
+        report.findings = findings::find(self, &report);
+        Stored::Counts(Box::new(report))
+    }
 }
 
-impl Report {
+impl Stored {
+    fn program(&self) -> &str {
+        match self {
+            Stored::Counts(report) => &report.program,
+            Stored::Time(timed) => &timed.program,
+        }
+    }
+
+    fn findings(&self) -> &[Finding] {
+        match self {
+            Stored::Counts(report) => &report.findings,
+            Stored::Time(timed) => &timed.findings,
+        }
+    }
+
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("plain data") + "\n"
     }
 
-    pub fn from_json(bytes: &[u8]) -> Result<Report, String> {
+    pub fn from_json(bytes: &[u8]) -> Result<Stored, String> {
         let value: serde_json::Value =
             serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
         match value["schema"].as_u64().filter(|_| value["format"] == FORMAT) {
-            Some(SCHEMA) => serde_json::from_slice(bytes).map_err(|error| error.to_string()),
+            Some(SCHEMA) => match value["mode"] == "time" {
+                true => serde_json::from_slice(bytes).map(Stored::Time),
+                false => serde_json::from_slice(bytes).map(Stored::Counts),
+            }
+            .map_err(|error| error.to_string()),
             Some(schema) => Err(format!("it has schema {schema}, and this refocus reads {SCHEMA}")),
             None => Err("it is not a profile".into()),
         }

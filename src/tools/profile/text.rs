@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{End, Report, position};
+use super::{End, InRun, Report, Stored, Timed, position};
 use crate::format::table::Table;
 use crate::format::units::{bytes, duration, number, several};
 
@@ -16,7 +16,7 @@ pub(super) struct Section {
     pub table: Option<Table>,
 }
 
-pub fn text(report: &Report) -> String {
+pub fn text(report: &Stored) -> String {
     let mut out = plain(&headline(report)) + "\n";
     for Section { title, lines, table } in sections(report, ROWS) {
         out += "\n";
@@ -30,13 +30,13 @@ pub fn text(report: &Report) -> String {
             out += &format!("  {line}\n");
         }
     }
-    out += if report.findings.is_empty() { "\nFindings    none\n" } else { "\nFindings\n" };
-    for finding in report.findings.iter().take(ROWS) {
+    out += if report.findings().is_empty() { "\nFindings    none\n" } else { "\nFindings\n" };
+    for finding in report.findings().iter().take(ROWS) {
         let place = finding.place.as_ref().map(|place| position(Some(place), "") + ": ");
         out += &format!("  {}\n", plain(&(place.unwrap_or_default() + &finding.message)));
     }
-    if report.findings.len() > ROWS {
-        out += &format!("  and {} more\n", report.findings.len() - ROWS);
+    if report.findings().len() > ROWS {
+        out += &format!("  and {} more\n", report.findings().len() - ROWS);
     }
     out
 }
@@ -45,15 +45,26 @@ fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-pub(super) fn headline(report: &Report) -> String {
-    let end = match report.end {
+fn time(nanoseconds: u64) -> String {
+    duration(Duration::from_nanos(nanoseconds))
+}
+
+pub(super) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+pub(super) fn headline(report: &Stored) -> String {
+    let (machine, end, length) = match report {
+        Stored::Counts(it) => (&it.machine, it.end, several(it.instructions, "instruction")),
+        Stored::Time(it) => (&it.machine, it.end, time(it.time_ns)),
+    };
+    let end = match end {
         End::Answer => "answered",
         End::Failure => "failed",
         End::Limit => "reached a limit",
         End::Interrupt => "was interrupted",
     };
-    let instructions = several(report.instructions, "instruction");
-    format!("{} on {} {end} after {instructions}", report.program, report.machine)
+    format!("{} on {machine} {end} after {length}", report.program())
 }
 
 fn decimal(mean: f64) -> String {
@@ -81,8 +92,46 @@ fn table<T>(
     (!rows.is_empty()).then(|| Table { columns: columns.into(), rows })
 }
 
-pub(super) fn sections(report: &Report, most: usize) -> [Section; 4] {
-    [frames(report, most), meta_stack(report, most), captures(report, most), memory(report)]
+pub(super) fn sections(report: &Stored, most: usize) -> Vec<Section> {
+    match report {
+        Stored::Counts(it) => {
+            vec![frames(it, most), meta_stack(it, most), captures(it, most), memory(it, most)]
+        }
+        Stored::Time(it) => timed(it, 2 * most).into(),
+    }
+}
+
+fn timed(report: &Timed, most: usize) -> [Section; 2] {
+    let mut lines = vec![several(report.samples, "sample")];
+    if report.samples < 100 {
+        lines[0] += ", which are too few to say much; give the program more to do";
+    }
+    if !report.by_timer {
+        lines.push(
+            "taken at calls and returns, so code that allocates seems costlier than it is".into(),
+        );
+    }
+    let columns =
+        [("function", false), ("at", false), ("own time", true), ("own", true), ("total", true)];
+    let functions = table(&columns, &report.functions, most, |it| {
+        let place = position(it.place.as_ref(), &report.program);
+        vec![
+            it.name.clone(),
+            place,
+            time(it.self_ns),
+            percent(it.self_share),
+            percent(it.total_share),
+        ]
+    });
+    let columns = [("at", false), ("own", true), ("source", false)];
+    let busiest = table(&columns, &report.lines, most / 2, |it| {
+        vec![position(it.place.as_ref(), &report.program), percent(it.self_share), plain(&it.text)]
+    });
+    let note = vec!["each with the time of the library that it calls".into()];
+    [
+        Section { title: "Functions", lines, table: functions },
+        Section { title: "Lines", lines: note, table: busiest },
+    ]
 }
 
 fn frames(report: &Report, most: usize) -> Section {
@@ -110,6 +159,8 @@ fn frames(report: &Report, most: usize) -> Section {
         ("at", false),
         ("calls", true),
         ("instructions", true),
+        ("own", true),
+        ("total", true),
         ("allocated", true),
     ];
     let table = table(&columns, &report.functions, most, |function| {
@@ -119,6 +170,8 @@ fn frames(report: &Report, most: usize) -> Section {
             place,
             number(function.calls),
             number(function.instructions),
+            percent(function.self_share),
+            percent(function.total_share),
             bytes(function.bytes),
         ]
     });
@@ -139,15 +192,40 @@ fn meta_stack(report: &Report, most: usize) -> Section {
     let table = table(&columns, &meta.prompts, most, |prompt| {
         vec![prompt.name.clone(), number(prompt.lookups), number(prompt.bindings_skipped)]
     });
-    Section { title: "Meta-stack", lines: vec![line], table }
+    let depths =
+        meta.contexts.iter().map(|it| format!("{} {} deep", it.kind, number(it.peak_depth)));
+    let depths = Some(depths.collect::<Vec<_>>().join(", ")).filter(|all| !all.is_empty());
+    let lines = [line].into_iter().chain(depths.map(|all| all + " at the peak")).collect();
+    Section { title: "Meta-stack", lines, table }
 }
 
 fn captures(report: &Report, most: usize) -> Section {
-    let line =
-        format!("{}, {}", several(report.captures, "capture"), several(report.resumes, "resume"));
+    let mut lines = vec![format!(
+        "{}, {}",
+        several(report.captures, "capture"),
+        several(report.resumes, "resume")
+    )];
+    let sites = &report.capture_sites;
+    if !sites.is_empty() && sites.iter().all(|site| site.in_run == Some(InRun::Removed)) {
+        lines[0] += "; `run` makes none of them";
+    }
+    if report.library_captures > 0 {
+        lines[0] +=
+            &format!("; the library makes {} more for itself", number(report.library_captures));
+    }
+    let made = sites.iter().filter(|site| site.in_run == Some(InRun::Made));
+    for site in made.take(most / ROWS) {
+        let place = position(site.place.as_ref(), &report.program);
+        lines.extend(
+            site.reason.iter().map(|reason| format!("`run` makes the one at {place}, as {reason}")),
+        );
+    }
     let numbers = ["captures", "frames", "bindings", "never", "once", "many", "tail", "not tail"];
-    let columns: Vec<_> =
-        [("place", false)].into_iter().chain(numbers.map(|name| (name, true))).collect();
+    let columns: Vec<_> = [("place", false)]
+        .into_iter()
+        .chain(numbers.map(|name| (name, true)))
+        .chain([("in run", false)])
+        .collect();
     let table = table(&columns, &report.capture_sites, most, |site| {
         let place = format!("{} {}", position(site.place.as_ref(), &report.program), site.text);
         let held =
@@ -159,16 +237,20 @@ fn captures(report: &Report, most: usize) -> Section {
             site.tail_resumes,
             site.other_resumes,
         ];
-        held.into_iter().chain(resumed.map(number)).collect()
+        let in_run = site.in_run.map_or("", |it| match it {
+            InRun::Made => "made",
+            InRun::PutOff => "put off",
+            InRun::Removed => "removed",
+        });
+        held.into_iter().chain(resumed.map(number)).chain([in_run.into()]).collect()
     });
-    Section { title: "Captures", lines: vec![line], table }
+    Section { title: "Captures", lines, table }
 }
 
-fn memory(report: &Report) -> Section {
+fn memory(report: &Report, most: usize) -> Section {
     let memory = &report.memory;
     let [frames, closures, continuations, data] =
         [memory.frames, memory.closures, memory.continuations, memory.data].map(bytes);
-    let time = |nanoseconds| duration(Duration::from_nanos(nanoseconds));
     let collections = match memory.minor_collections {
         0 => "no collections".into(),
         count => format!(
@@ -179,7 +261,7 @@ fn memory(report: &Report) -> Section {
             time(memory.pause_longest_ns)
         ),
     };
-    let lines = vec![
+    let mut lines = vec![
         format!(
             "{} allocated: frames {frames}, closures {closures}, continuations {continuations}, data {data}",
             bytes(memory.allocated())
@@ -187,7 +269,13 @@ fn memory(report: &Report) -> Section {
         format!("live over time {}, up to {}", live_sparks(report), bytes(memory.peak_live)),
         collections,
     ];
-    Section { title: "Memory", lines, table: None }
+    lines.splice(1..1, memory.in_run.map(|it| format!("`run` allocates {}", bytes(it))));
+    let at = |place: Option<&super::Place>| position(place, &report.program);
+    let columns = [("live, about", true), ("of", false), ("made at", false), ("kept by", false)];
+    let table = table(&columns, &memory.kept, most / 2, |it| {
+        vec![bytes(it.bytes), it.kind.clone(), at(it.made.as_ref()), plain(&it.held(at))]
+    });
+    Section { title: "Memory", lines, table }
 }
 
 fn live_sparks(report: &Report) -> String {

@@ -317,7 +317,8 @@ impl Verifier<'_> {
             Push0 | Push1 | Push2 | Push3 | Push4 | PushN => {
                 self.require(instruction.header.kind().is_frame(), Flaw::PushOfNoFrame)?;
                 self.object(instruction.header, 1 + list.len())?;
-                2 + list.len()
+                // A probe adds a note.
+                2 + list.len() + usize::from(self.code.watched)
             }
             ArrayGet | ArraySet => {
                 let is_array =

@@ -1,10 +1,11 @@
 //! Puts a loop in place of its call, where it then needs no frame.
 
 use super::rebind;
-use crate::bytecode::{Site, SiteId};
+use crate::bytecode::SiteId;
 use crate::compile::ir::{
     Block, Body, Exit, Function, FunctionId, Label, Target, Transfer, arrange, drop_unreachable,
 };
+use crate::compile::sites::Sites;
 use crate::term::recursion::components;
 
 /// The most statements and exits of a loop that is moved to its only call, and of one that is copied to
@@ -12,7 +13,7 @@ use crate::term::recursion::components;
 const MOVED: usize = 300;
 const COPIED: usize = 60;
 
-pub fn nest(body: &mut Body, sites: &[Site]) -> bool {
+pub fn nest(body: &mut Body, sites: &mut Sites) -> bool {
     let callees: Vec<Vec<u32>> =
         body.functions.iter().map(|it| it.callees().map(|id| id.0).collect()).collect();
     let mut uses = vec![0; callees.len()];
@@ -71,7 +72,7 @@ fn copy_in(
     to: Target,
     (blocks, index): (&mut Vec<Block>, usize),
     body: &mut Body,
-    sites: &[Site],
+    sites: &mut Sites,
 ) {
     let first = blocks.len() as u32;
     let call =
@@ -80,8 +81,7 @@ fn copy_in(
     let (mut copies, renamed) =
         (body[callee].blocks.clone(), body[callee].slots().zip(call.args).collect());
     rebind(&mut copies, renamed, body);
-    // The user's call takes the blame for the prelude.
-    let blamed = |site: SiteId| if sites[site.index()].is_prelude { call.site } else { site };
+    let mut blamed = |site: SiteId| sites.inlined(site, call.site);
     for mut block in copies {
         block.relabel(|label| Label(first + label.0));
         block.statements.iter_mut().for_each(|statement| statement.site = blamed(statement.site));

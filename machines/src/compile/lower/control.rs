@@ -30,18 +30,25 @@ impl Lowering<'_> {
                 self.ask(command, span);
                 let with_segment = matches!(self.nodes[command], Command::Leave(_, Some(_), _));
                 let op = if self.module.watched { Op::Mark(with_segment) } else { Op::Capture };
-                self.meanings[alpha.index()] =
-                    Meaning::Value(self.statement(op, smallvec![], span));
+                self.meanings[alpha.index()] = Meaning::Value(self.opening(term, op, smallvec![]));
                 self.command(command, Some(CoTerm::CoVar(alpha)));
             }
             Term::MuHat(prompt, command) | Term::MuHat0(prompt, command) => {
                 let prompt = self.prompt(prompt, span);
-                self.statement(Op::Bind, smallvec![prompt], span);
+                self.opening(term, Op::Bind, smallvec![prompt]);
                 self.command(command, None);
             }
             ref other => unreachable!("{other:?} is no μ"),
         }
         self.scope.pending = pending;
+    }
+
+    /// The statement that the `μ` at `term` starts with.
+    fn opening(&mut self, term: TermId, op: Op, args: Atoms) -> Atom {
+        self.is_incidental = self.nodes.incidental.contains(&term);
+        let result = self.statement(op, args, self.nodes.span(term));
+        self.is_incidental = false;
+        result
     }
 
     /// An error for an operation that every handler passed on points at the latest `perform`.

@@ -66,25 +66,25 @@ impl Lowering<'_> {
 
     fn declare(&mut self, name: Option<Name>, arity: usize, span: Span) -> FunctionId {
         let name = name.filter(|&name| self.nodes[name].origin != Origin::Encoding);
-        let outer = self.scope.name;
-        self.scope.name = name.map_or(outer, |name| self.function_name(name));
+        let outer = (self.scope.name, self.scope.prelude);
+        self.scope.name = name.map_or(outer.0, |name| self.function_name(name));
+        self.scope.prelude |= name.is_some_and(|name| self.nodes[name].origin == Origin::Prelude);
         let site = self.site(span);
-        self.scope.name = outer;
         let id = self.module.body.declare(arity, site);
-        self.module.body[id].prelude = self.scope.prelude
-            || name.is_some_and(|name| self.nodes[name].origin == Origin::Prelude);
+        self.module.body[id].prelude = self.scope.prelude;
+        (self.scope.name, self.scope.prelude) = outer;
         self.module.body[id].is_rare = name.is_some_and(|name| self.nodes.rare.contains(&name));
         id
     }
 
     /// Lets `build` make the blocks of a declared function from its parameters.
-    fn fill(&mut self, id: FunctionId, build: impl FnOnce(&mut Self, Atoms)) {
+    fn fill(&mut self, id: FunctionId, is_counted: bool, build: impl FnOnce(&mut Self, Atoms)) {
         let function = &self.module.body[id];
         let params = function.params.iter().map(|&param| Atom::Var(param)).collect();
         let (name, prelude) = (self.module.sites[function.site.index()].function, function.prelude);
         let site = function.site;
         let outer = std::mem::replace(&mut self.scope, Scope::new(name, prelude));
-        if self.module.watched && name != outer.name {
+        if self.module.watched && is_counted && name != outer.name {
             self.scope.builder.push(Op::Called, smallvec![], site, &mut self.module.body);
         }
         self.nesting += 1;
@@ -96,7 +96,7 @@ impl Lowering<'_> {
 
     fn fill_lambda(&mut self, id: FunctionId, lambda: TermId) {
         let (patterns, body) = self.parameters(lambda);
-        self.fill(id, |this, params| {
+        self.fill(id, !self.nodes.incidental.contains(&lambda), |this, params| {
             for (pattern, param) in patterns.into_iter().zip(params) {
                 this.bind(pattern, param);
             }
@@ -120,7 +120,7 @@ impl Lowering<'_> {
             }
             Term::Builtin(builtin) => {
                 let id = self.declare(name, 1, span);
-                self.fill(id, |this, params| {
+                self.fill(id, true, |this, params| {
                     this.builtin(builtin, params[0], Target::Return, span)
                 });
                 self.define(id)
@@ -133,7 +133,7 @@ impl Lowering<'_> {
         let id = self.declare(Some(name), 1, self.nodes.span(body));
         self.module.body[id].recursive = recursive;
         self.meanings[name.index()] = Meaning::Thunk(Atom::Var(self.module.body[id].var));
-        self.fill(id, |this, _| this.tail(body, Target::Return));
+        self.fill(id, true, |this, _| this.tail(body, Target::Return));
         self.define(id)
     }
 
@@ -220,7 +220,9 @@ impl Lowering<'_> {
                 }
                 Def::Value(name, term) => {
                     let outer = self.scope.name;
-                    self.scope.name = self.function_name(name);
+                    if self.nodes[name].origin != Origin::Encoding {
+                        self.scope.name = self.function_name(name);
+                    }
                     let data = once.then(|| self.data(term)).flatten();
                     let mut value = data.unwrap_or_else(|| self.named_value(Some(name), term));
                     self.scope.name = outer;

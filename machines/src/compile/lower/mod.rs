@@ -11,10 +11,10 @@ mod patterns;
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use super::Linkage;
 use super::constants::Constants;
 use super::ir::{Atom, Atoms, Body, Exit, Label, Op, Target, Test, Transfer};
 use super::module::{Bound, Module};
+use super::{Linkage, Purpose};
 use crate::bytecode::{Constant, Names, Site, SiteId};
 use crate::calculi::prompt::{self, Skipping};
 use crate::deeper;
@@ -35,9 +35,10 @@ const MAX_PENDING: usize = 32;
 pub fn lower(
     program: Validated,
     optimize: bool,
-    watched: bool,
+    purpose: Purpose,
     linkage: Option<&Linkage>,
 ) -> Module {
+    let watched = purpose == Purpose::Counting;
     let thunked = program.by_name.then(|| program.with_thunks());
     let program = thunked.as_ref().unwrap_or(&program);
     let nodes = &program.nodes;
@@ -76,6 +77,7 @@ pub fn lower(
             inlined_at: None,
             is_try: false,
             is_prelude: false,
+            is_incidental: false,
         }],
         |code| code.sites.clone(),
     );
@@ -103,12 +105,14 @@ pub fn lower(
             wrapper,
             several,
             watched,
+            keeps_calls: purpose != Purpose::Running,
             is_linked: linkage.is_some(),
             captures: Default::default(),
         },
         meanings: vec![Meaning::Value(Atom::UNIT); nodes.binders.len()],
         scope,
         nesting: 0,
+        is_incidental: false,
         tries,
         // Another program of a session may use a constructor in another way.
         sizes: constructors::sizes(nodes, optimize && linkage.is_none()),
@@ -150,6 +154,8 @@ struct Lowering<'a> {
     nesting: usize,
     /// The place of each `try`, which is that of its clause for all other operations.
     tries: FxHashSet<Span>,
+    /// That of the statement which is being added.
+    is_incidental: bool,
     /// See `constructors`.
     sizes: Vec<usize>,
     groups: Vec<Group>,
@@ -171,6 +177,7 @@ impl Lowering<'_> {
             inlined_at: None,
             is_try,
             is_prelude: self.scope.prelude,
+            is_incidental: self.is_incidental,
         };
         if self.module.sites.last() != Some(&site) {
             self.module.sites.push(site);

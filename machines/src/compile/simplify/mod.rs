@@ -25,7 +25,6 @@ mod levels;
 mod prompts;
 mod registers;
 mod shapes;
-mod sites;
 mod stacks;
 mod values;
 
@@ -39,6 +38,7 @@ use super::constants::Constants;
 use super::flow::Origins;
 use super::ir::{Atom, Atoms, Block, Body, FunctionId, Op, Statement};
 use super::module::{Bound, Module};
+use super::sites::Sites;
 use crate::Cause;
 use crate::bytecode::SiteId;
 use blocks::Copy;
@@ -46,7 +46,6 @@ use draft::{Draft, Path};
 use entries::LazyEntry;
 use prompts::Guess;
 use shapes::{Key, Token};
-use sites::Sites;
 use values::{Form, Values};
 
 /// What a round does, beyond inlining and folding.
@@ -83,7 +82,7 @@ pub fn simplify(module: &mut Module, goal: Goal) -> Result<bool, Cause> {
         watched: module.watched,
         new: Body::default(),
         constants: &mut module.constants,
-        sites: Sites::new(&mut module.sites, module.watched),
+        sites: Sites::new(&mut module.sites, module.keeps_calls),
         captures: &mut module.captures,
         instances: FxHashMap::default(),
         lineage: Vec::new(),

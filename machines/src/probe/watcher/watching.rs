@@ -1,11 +1,11 @@
 //! The watcher as the probe parameter of the loop.
 
-use super::{FOUND_WORDS, Watcher};
+use super::{FOUND_WORDS, Local, Watcher};
 use crate::bytecode::{Opcode, PROBE_WORDS};
 use crate::heap::unlikely;
-use crate::heap::{Bump, Header, Value};
+use crate::heap::{Bump, Header, Kind, Value};
 use crate::probe::shadow::Size;
-use crate::probe::{Probing, Search};
+use crate::probe::{Probing, Role, Search};
 
 pub(crate) struct Watching<'w, 'a, 'e> {
     watcher: &'w mut Watcher<'a, 'e>,
@@ -25,12 +25,26 @@ impl<'e> Probing<'e> for Watching<'_, '_, 'e> {
     #[inline(always)]
     fn instruction<const OPCODE: usize>(&mut self, pc: usize, bump: &Bump<'e>) {
         use Opcode::*;
-        self.watcher.runs[pc] += 1;
-        self.instructions += u64::from(OPCODE != Called as usize);
-        match const { Opcode::ALL[OPCODE] } {
-            Push0 | Push1 | Push2 | Push3 | Push4 | PushN => self.watcher.pc = pc,
+        let (opcode, watcher) = (const { Opcode::ALL[OPCODE] }, &mut *self.watcher);
+        let row = &mut watcher.rows[pc];
+        row.runs += 1;
+        let is_lent = row.is_lent;
+        if row.starts | is_lent {
+            watcher.arrive(pc, self.instructions, opcode != Called);
+        }
+        self.instructions += u64::from(opcode != Called);
+        match opcode {
+            Push0 | Push1 | Push2 | Push3 | Push4 | PushN => watcher.pc = pc,
+            New1 | New2 | New3 | New4 | NewN | Cons | Assign | ArraySet | SetField => {
+                watcher.pc = pc
+            }
+            Call0 | Call1 | Call2 | Call3 | Call4 | Call5 | CallN if !is_lent => watcher.blame = pc,
+            Apply1 | Apply2 | Apply3 | ApplyN if !is_lent => watcher.blame = pc,
+            Called if matches!(watcher.rows[pc].role, Role::Raise | Role::Relay) => {
+                watcher.raises(pc)
+            }
             Mark | Resume | Bind | Leave | Collect | Splice => {
-                (self.watcher.pc, self.watcher.before) = (pc, bump.address());
+                (watcher.pc, watcher.before) = (pc, bump.address());
                 self.stop();
             }
             _ => {}
@@ -43,8 +57,23 @@ impl<'e> Probing<'e> for Watching<'_, '_, 'e> {
     }
 
     #[inline(always)]
-    fn push(&mut self, frame: Header) {
+    fn note(&mut self, frame: Header) -> Option<Value<'e>> {
+        frame.is(Kind::Frame).then(|| self.watcher.note_frame(frame))
+    }
+
+    #[inline(always)]
+    fn push(&mut self, frame: Value<'e>) {
         self.watcher.push(frame);
+    }
+
+    #[inline(always)]
+    fn made(&mut self, object: Value<'e>) {
+        self.watcher.made(object);
+    }
+
+    #[inline(always)]
+    fn stored(&mut self, object: Value<'e>) {
+        self.watcher.origins.stored(object, self.watcher.account());
     }
 
     #[inline(always)]
@@ -54,7 +83,7 @@ impl<'e> Probing<'e> for Watching<'_, '_, 'e> {
 
     #[inline(always)]
     fn jump(&mut self) {
-        self.watcher.drop_to(0);
+        self.watcher.drop_to(0, Local::default());
     }
 
     #[inline(always)]

@@ -13,8 +13,8 @@ pub(super) struct Sites<'a> {
 }
 
 impl<'a> Sites<'a> {
-    pub fn new(all: &'a mut Vec<Site>, watched: bool) -> Self {
-        Sites { all, copies: watched.then(FxHashMap::default) }
+    pub fn new(all: &'a mut Vec<Site>, keeps_calls: bool) -> Self {
+        Sites { all, copies: keeps_calls.then(FxHashMap::default) }
     }
 
     pub fn span(&self, site: SiteId) -> Span {
@@ -24,11 +24,8 @@ impl<'a> Sites<'a> {
     /// What the site `old` becomes when its function is inlined at `call`.
     pub fn inlined(&mut self, old: SiteId, call: SiteId) -> SiteId {
         let site = self.all[old.index()];
-        if site.is_prelude {
-            return call;
-        }
         let Some(copies) = self.copies.as_ref().filter(|_| site.span != Span::NONE) else {
-            return old;
+            return if site.is_prelude { call } else { old };
         };
         if let Some(&copy) = copies.get(&(old, call)) {
             return copy;
