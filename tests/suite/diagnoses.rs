@@ -269,7 +269,11 @@ fn a_timed_run_has_the_answer_of_run_and_shares_that_add_up() {
 
 #[test]
 fn timing_changes_no_instruction() {
-    for path in ["benches/applications/autodiff.rkt", "benches/spellings/queens/base.mu"] {
+    // Its two copies of `abort` share a frame, though a profile tells them apart.
+    let twice = "def cell = ref (λx. x)  def abort t = μ_.[^a] t ()
+        def main = μ^a.[^a] 1 + abort (λ_. (!cell) 1 + abort (λ_. (!cell) 2))";
+    let twice = folder("shared_end", &[("twice.mu", twice)]).join("twice.mu").display().to_string();
+    for path in ["benches/applications/autodiff.rkt", "benches/spellings/queens/base.mu", &twice] {
         let counts = |command: &[&str]| {
             let stderr = refocus(&[command, &["--stats", path]].concat()).stderr;
             let lines =

@@ -284,15 +284,17 @@ impl Code {
     }
 
     pub fn site(&self, site: SiteId) -> (&str, Span) {
-        let Site { span, function, .. } = self.blamed(site);
+        let Site { span, function, .. } = site.blamed(&self.sites);
         (&self.names.functions[function as usize], span)
     }
+}
 
+impl SiteId {
     /// Code for a profile keeps the sites of the prelude where that is inlined. This is the one that other code has.
-    pub fn blamed(&self, site: SiteId) -> Site {
-        let mut site = self.sites[site.index()];
+    pub fn blamed(self, sites: &[Site]) -> Site {
+        let mut site = sites[self.index()];
         while let Some(call) = site.inlined_at.filter(|_| site.is_prelude) {
-            site = self.sites[call.index()];
+            site = sites[call.index()];
         }
         site
     }

@@ -129,14 +129,15 @@ pub enum Start {
     Under(Operand),
 }
 
-/// The nodes of a meta-stack from the top, as their frames and their prompt, if they name one.
-pub fn nodes(meta: Value) -> impl Iterator<Item = (Value, Option<Value>)> {
-    segment::bindings(meta).map(frames_and_prompt)
+/// The nodes of a meta-stack from the top, as their frames and their prompt, if they name one. One that only
+/// joins others is `None`.
+pub fn nodes(meta: Value) -> impl Iterator<Item = Option<(Value, Option<Value>)>> {
+    segment::bindings(meta).map(|node| node.map(frames_and_prompt))
 }
 
-/// The same, with a node as many times as the bindings that it stands for.
+/// Its bindings alone, with a node as many times as it stands for.
 pub fn bindings(meta: Value) -> impl Iterator<Item = (Value, Option<Value>)> {
-    segment::bindings(meta).flat_map(|node| {
+    segment::bindings(meta).flatten().flat_map(|node| {
         let copies = usize::try_from(segment::copies(node)).unwrap_or(usize::MAX);
         std::iter::repeat_n(frames_and_prompt(node), copies)
     })

@@ -106,22 +106,22 @@ pub(super) fn top(meta: Value) -> Option<Value> {
     }
 }
 
-/// Every binding of a meta-stack, from the top.
-pub(super) fn bindings(meta: Value) -> impl Iterator<Item = Value> {
+/// Every binding of a meta-stack, from the top, with a `None` for each other node on the way. So each item takes
+/// constant time.
+pub(super) fn bindings(meta: Value) -> impl Iterator<Item = Option<Value>> {
     let mut pending = vec![meta];
     std::iter::from_fn(move || {
-        loop {
-            let node = pending.pop()?;
-            match node.try_header() {
-                None => {}
-                Some(SPLICE) => pending.extend([node.field(BELOW), node.field(SEGMENT)]),
-                Some(JOIN) => pending.extend([node.field(LOWER), node.field(UPPER)]),
-                Some(_) => {
-                    pending.push(node.field(BELOW));
-                    return Some(node);
-                }
+        let (node, header) =
+            std::iter::from_fn(|| pending.pop()).find_map(|it| Some((it, it.try_header()?)))?;
+        match header {
+            SPLICE => pending.extend([node.field(BELOW), node.field(SEGMENT)]),
+            JOIN => pending.extend([node.field(LOWER), node.field(UPPER)]),
+            _ => {
+                pending.push(node.field(BELOW));
+                return Some(Some(node));
             }
         }
+        Some(None)
     })
 }
 

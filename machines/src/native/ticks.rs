@@ -4,7 +4,7 @@
 //! whose registers may be half updated.
 #![allow(unsafe_code)]
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, compiler_fence};
 
 use super::Native;
@@ -24,27 +24,37 @@ const _: () = assert!(crate::asm::State::CALLER == crate::bytecode::CALLER * cra
 /// The address of the register `CALLER`.
 static CALLER: AtomicUsize = AtomicUsize::new(0);
 
+/// The right to the statics.
+struct Claim;
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        IS_TAKEN.store(false, Release);
+    }
+}
+
 pub struct Ticks {
+    /// It is dropped before the claim.
     _timer: system::Timer,
+    _claim: Claim,
     started: u64,
     taken: usize,
 }
 
 impl Ticks {
-    /// There is none if the system has no such timer, or another run has it.
+    /// There is none if the system has no such timer, its signal is blocked, or another run has it.
     ///
     /// # Safety
     ///
     /// `caller` can be read until this is dropped, on this thread, where the native code runs too.
     pub unsafe fn start(caller: *const Word) -> Option<Ticks> {
-        if IS_TAKEN.swap(true, Relaxed) {
+        if IS_TAKEN.swap(true, Acquire) {
             return None;
         }
+        let _claim = Claim;
         COUNT.store(0, Relaxed);
         CALLER.store(caller.expose_provenance(), Relaxed);
-        let timer = system::Timer::start();
-        IS_TAKEN.store(timer.is_some(), Relaxed);
-        timer.map(|timer| Ticks { _timer: timer, started: system::now(), taken: 0 })
+        Some(Ticks { _timer: system::Timer::start()?, _claim, started: system::now(), taken: 0 })
     }
 
     #[inline(always)]
@@ -55,7 +65,7 @@ impl Ticks {
     /// The time of the next from the start, and its instruction if it came in native code or a routine.
     pub fn next(&mut self, native: &Native) -> Option<(u64, Option<usize>)> {
         let count = Some(COUNT.load(Relaxed)).filter(|&count| count != self.taken)?;
-        compiler_fence(std::sync::atomic::Ordering::Acquire);
+        compiler_fence(Acquire);
         self.taken = self.taken.max(count.saturating_sub(WAITING));
         let [time, address, caller] =
             TICKS[self.taken % WAITING].each_ref().map(|it| it.load(Relaxed));
@@ -109,7 +119,7 @@ mod system {
         for (place, word) in TICKS[count % WAITING].iter().zip([now(), address, caller]) {
             place.store(word, Relaxed);
         }
-        compiler_fence(std::sync::atomic::Ordering::Release);
+        compiler_fence(Release);
         COUNT.store(count + 1, Relaxed);
     }
 
@@ -124,8 +134,11 @@ mod system {
                 action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART;
                 (event.sigev_notify, event.sigev_signo) = (libc::SIGEV_THREAD_ID, libc::SIGPROF);
                 event.sigev_notify_thread_id = libc::syscall(libc::SYS_gettid) as libc::c_int;
-                let (mut timer, mut earlier) = (null_mut(), zeroed());
-                if libc::timer_create(libc::CLOCK_MONOTONIC, &mut event, &mut timer) != 0 {
+                let (mut timer, mut earlier, mut blocked) = (null_mut(), zeroed(), zeroed());
+                libc::pthread_sigmask(libc::SIG_BLOCK, std::ptr::null(), &mut blocked);
+                if libc::sigismember(&blocked, libc::SIGPROF) != 0
+                    || libc::timer_create(libc::CLOCK_MONOTONIC, &mut event, &mut timer) != 0
+                {
                     return None;
                 }
                 libc::sigaction(libc::SIGPROF, &action, &mut earlier);
@@ -144,7 +157,6 @@ mod system {
                 libc::timer_delete(self.timer);
                 libc::sigaction(libc::SIGPROF, &self.earlier, null_mut());
             }
-            IS_TAKEN.store(false, Relaxed);
         }
     }
 }

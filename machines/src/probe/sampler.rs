@@ -20,7 +20,9 @@ use crate::term::Span;
 
 /// The time between two stops, and the time that pays for one step of a walk.
 const INTERVAL: u64 = 150_000;
-const PRICE: u64 = 100;
+const PRICE: u64 = 250;
+/// This is the time of several ticks.
+const LOST: u64 = 2_000_000;
 /// A walk can always take so many steps.
 const SHORT: usize = 48;
 /// With more samples, each two become one.
@@ -124,7 +126,7 @@ impl<'a> Sampler<'a> {
         self.stops += 1;
         let gap = (done.saturating_mul(INTERVAL) / time.max(1)).clamp(16, 4 * done + 256);
         let jitter = self.stops.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-        (self.stopped, self.due) = ((now, work), work + gap / 2 + jitter % gap);
+        (self.stopped, self.due) = ((self.now(), work), work + gap / 2 + jitter % gap);
     }
 
     /// Notes who waits for the function at `stacks.pc`.
@@ -148,12 +150,15 @@ impl<'a> Sampler<'a> {
     }
 
     fn walk(&mut self, stacks: &Stacks, most: usize) -> (Callers, usize) {
-        let frames = |top| waiting(top).map(Ok);
-        let bound = calculi::nodes(stacks.meta)
-            .flat_map(|(top, prompt)| std::iter::once(Err(prompt)).chain(frames(top)));
+        let frames = |top| waiting(top).map(|frame| Some(Ok(frame)));
+        let bound = calculi::nodes(stacks.meta).flat_map(|node| {
+            let below = node.into_iter().flat_map(move |(top, _)| frames(top));
+            std::iter::once(node.map(|(_, prompt)| Err(prompt))).chain(below)
+        });
         let (mut path, mut place, mut steps, mut last) = (NO_LABELS, Span::NONE, 0, None);
         for level in frames(stacks.frames).chain(bound).take(most) {
             steps += 1;
+            let Some(level) = level else { continue };
             let header = level.ok().map(Value::header);
             // Recursion repeats one frame, whose function need be looked up only once.
             if std::mem::replace(&mut last, header) == header && header.is_some() {
@@ -200,6 +205,13 @@ impl<'a> Sampler<'a> {
         if self.samples.len() == MOST_SAMPLES && self.stride.1 == 0 {
             self.samples = self.samples.chunks(2).map(|two| merged(two[0], two[1])).collect();
             self.stride.0 *= 2;
+        }
+    }
+
+    /// The same, if that is so long since the last tick that some must have been lost.
+    pub fn catch_up(&mut self, at: u64, pc: usize) {
+        if at > self.sampled + LOST {
+            self.tick(at, Some(pc));
         }
     }
 

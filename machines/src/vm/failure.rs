@@ -95,7 +95,7 @@ impl Run<'_> {
         let bound = bindings.flat_map(move |(mut frames, _)| {
             let handler = lambda::apply_to_argument(&mut frames, lambda::ARGUMENT);
             let of_try = |object: Value| {
-                let site = site(object).map(|site| self.code.blamed(site));
+                let site = site(object).map(|site| site.blamed(&self.code.sites));
                 site.filter(|site| site.is_try && !object.is(Kind::End)).map(|site| site.span)
             };
             let stands = |&it: &Value| {
@@ -148,7 +148,7 @@ impl Run<'_> {
             }
             Some((own, _)) => (own, Value::EMPTY, meta),
             // The optimiser leaves `F` as it was after a `μâ`, if only an error would see that.
-            None if calculi::nodes(meta).next().is_some_and(|(bound, _)| bound == frames) => {
+            None if calculi::bindings(meta).next().is_some_and(|(bound, _)| bound == frames) => {
                 (0, Value::EMPTY, meta)
             }
             None => (usize::MAX, Value::EMPTY, meta),

@@ -56,7 +56,8 @@ impl Run<'_> {
         while let Some((at, found)) =
             ticks.as_mut().zip(native).and_then(|(it, native)| it.next(native))
         {
-            if pause.is_some_and(|start| at >= start) {
+            if let Some(start) = pause.filter(|&start| at >= start) {
+                sampler.catch_up(start, pc);
                 sampler.tick(at, None);
                 continue;
             }

@@ -85,16 +85,31 @@ impl Findings<'_> {
         ranges.len() >= 3 && peaks && lows
     }
 
-    fn stack_growth(&mut self) {
-        let Report { peak_frames, peak_meta_depth, instructions: end, .. } = *self.report;
-        // To leave many bindings may take as long as to make them, and may pass no safe point.
-        let rising =
-            self.run.profile.timeline.iter().take_while(|it| it.meta_depth < peak_meta_depth);
-        let deepest =
+    /// For how long a depth rose to its `peak`, in words. `of` gives its least and its most at a moment.
+    fn rise_to(&self, peak: u64, of: fn(&Moment) -> Option<(u64, u64)>) -> Option<String> {
+        let (end, timeline) = (self.report.instructions, &self.run.profile.timeline);
+        let rising = timeline.iter().take_while(|it| of(it).is_some_and(|(_, most)| most < peak));
+        let top =
             rising.last().map(|it| it.instructions).filter(|&at| at >= end / 4).unwrap_or(end);
-        if peak_meta_depth >= DEEP && self.rises(deepest, |it| Some((it.lows[1], it.meta_depth))) {
+        (peak >= DEEP && self.rises(top, of)).then(|| match end - top <= end / STRETCHES {
+            true => "all through the run".into(),
+            false => format!("for {:.0}% of the run", 100.0 * top as f64 / end as f64),
+        })
+    }
+
+    fn stack_growth(&mut self) {
+        let Report { peak_frames, peak_meta_depth, instructions: end, ref memory, .. } =
+            *self.report;
+        let frames: fn(&Moment) -> _ = |it| Some((it.lows[0], it.frames));
+        // A recursion that comes back is a fault only if it fills the heap.
+        let fills_heap = memory.peak_live >= LARGE
+            && memory.kept.first().is_some_and(|it| {
+                it.kind == "frames" && it.captured.is_none() && it.holder.is_none()
+            });
+        // To leave many bindings may take as long as to make them, and may pass no safe point.
+        if let Some(long) = self.rise_to(peak_meta_depth, |it| Some((it.lows[1], it.meta_depth))) {
             let message = format!(
-                "the meta-stack grows without bound here: it rose all through the run, to {}{}",
+                "the meta-stack grows without bound here: it rose {long}, to {}{}",
                 several(peak_meta_depth, "binding"),
                 (self.report.meta_stack.contexts.iter())
                     .find(|it| 2 * it.peak_depth >= peak_meta_depth)
@@ -105,11 +120,12 @@ impl Findings<'_> {
                     ))
             );
             self.add("meta_stack_grows", self.most(|spot| spot.bindings_waiting), message);
-        } else if peak_frames >= DEEP && self.rises(end, |it| Some((it.lows[0], it.frames))) {
-            let message = format!(
-                "frames pile up here: they rose all through the run, to {}",
-                number(peak_frames)
-            );
+        } else if let Some(long) = match peak_frames >= DEEP && self.rises(end, frames) {
+            true => Some("all through the run".into()),
+            false => self.rise_to(peak_frames, frames).filter(|_| fills_heap),
+        } {
+            let message =
+                format!("frames pile up here: they rose {long}, to {}", number(peak_frames));
             self.add("frames_grow", self.most(|spot| spot.frames_waiting), message);
         }
     }

@@ -56,7 +56,9 @@ impl Round<'_> {
                 // If the prompt turns out to be unbound, the error blames this site.
                 let same = self.numbered(Form::End, args.into(), site);
                 self.path.frames = match self.recipe(same) {
-                    Some(it) if it.site != site => self.postpone(Form::End, args.into(), site),
+                    Some(it) if self.sites.blamed(it.site) != self.sites.blamed(site) => {
+                        self.postpone(Form::End, args.into(), site)
+                    }
                     _ => same,
                 };
             }

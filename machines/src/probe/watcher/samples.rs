@@ -138,7 +138,7 @@ impl Watcher<'_, '_> {
         };
         let deeper = |depth: u64, before: u64| depth > before + before / 4;
         if deeper(frames, self.samples.deepest[0].0) {
-            let bound = calculi::nodes(stacks.meta).take(MOST_STEPS).map(|(top, _)| top);
+            let bound = calculi::nodes(stacks.meta).take(MOST_STEPS).flatten().map(|(top, _)| top);
             let all = std::iter::once(stacks.frames).chain(bound).flat_map(waiting);
             self.samples.deepest[0] = (frames, tally(&mut all.filter_map(blamed)));
         }
