@@ -45,6 +45,31 @@ fn mini_ml_s_traces_and_derivations_compile() {
     }
 }
 
+#[test]
+fn a_table_of_times_compiles() {
+    let mut refocus = Command::new(env!("CARGO_BIN_EXE_refocus"));
+    refocus.args([
+        "bench",
+        "-e",
+        "\\n. n",
+        "--sweep",
+        "1,2",
+        "--repeats",
+        "3",
+        "--format",
+        "latex",
+    ]);
+    let table = refocus
+        .args(["--against", "[$&%#_{}\\input é数=sh -c 'echo $0' {} '\n\\input{x}'"])
+        .output();
+    let table = String::from_utf8(table.expect("refocus runs").stdout).expect("UTF-8");
+    assert!(table.contains("\\begin{tabular}"), "{table}");
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench.tex");
+    let whole = format!("\\documentclass{{article}}\\begin{{document}}\n{table}\\end{{document}}");
+    std::fs::write(&path, whole).expect("a file");
+    compile(&path);
+}
+
 fn compile(latex: &Path) {
     let mut pdflatex = Command::new("pdflatex");
     pdflatex.args(["-interaction=nonstopmode", "-halt-on-error"]).arg(latex);

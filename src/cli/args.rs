@@ -69,6 +69,9 @@ pub struct Run {
     /// Collect wherever a collection is possible, to test the collector
     #[arg(long, hide = true)]
     pub gc_stress: bool,
+    /// Give the `bench` that started it the statistics, and the exact time of the run
+    #[arg(long, hide = true)]
+    pub for_bench: bool,
 }
 
 #[derive(Args)]

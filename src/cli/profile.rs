@@ -37,7 +37,7 @@ pub struct Profile {
     outputs: Outputs,
     /// Compare two profiles that `--format json` wrote, and run nothing
     #[arg(long, num_args = 2, value_names = ["A.json", "B.json"])]
-    #[arg(conflicts_with_all = ["file", "term", "html", "folded", "chrome_trace", "firefox", "time"])]
+    #[arg(conflicts_with_all = ["file", "term", "html", "folded", "chrome_trace", "firefox", "time", "strategies"])]
     diff: Option<Vec<PathBuf>>,
 }
 
@@ -49,6 +49,9 @@ pub struct Outputs {
     /// Show the functions, captures and prompts of the library, and do not charge them to your calls
     #[arg(long)]
     expand: bool,
+    /// Model the frames that other runtimes would copy, and the words that they would allocate
+    #[arg(long, conflicts_with_all = ["time", "expand"])]
+    strategies: bool,
     /// Discard what the program prints, which otherwise goes to standard error
     #[arg(short, long)]
     quiet: bool,
@@ -128,7 +131,7 @@ pub fn watch(
     let mut probes = Several(probes.into_iter().flatten().collect());
     let mut printed: Box<dyn Write> =
         if outputs.quiet { Box::new(io::sink()) } else { Box::new(BufWriter::new(io::stderr())) };
-    let mode = Mode { times: outputs.time, expands: outputs.expand };
+    let mode = Mode { times: outputs.time, expands: outputs.expand, models: outputs.strategies };
     let run = Profiled::new(input, calculus, settings, mode, &mut printed, Some(&mut probes));
     let outcome = run.as_ref().map_or_else(|outcome| &**outcome, |run| &run.outcome);
     let ended = match &outcome.answer {

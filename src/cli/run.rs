@@ -52,7 +52,10 @@ pub fn run(args: &Run) -> Result<(), Status> {
         },
         Err(failure) => Err(report::failure(&failure, &input, &settings)),
     };
-    if args.stats {
+    if args.for_bench && result.is_ok() {
+        let (stats, time) = (statistics(calculus, &outcome.stats), outcome.stats.run_time);
+        write_err(&format!("\n{stats}{}{}\n", super::bench::RUN_TIME, time.as_nanos()));
+    } else if args.stats {
         write_err(&statistics(calculus, &outcome.stats));
     }
     result

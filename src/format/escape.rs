@@ -76,7 +76,8 @@ pub fn folded(text: &str) -> String {
 
 const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi \
     ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega \
-    ⟨langle ⟩rangle □square •bullet ⊛circledast ↦mapsto →rightarrow ⇒Rightarrow …ldots ⋄diamond ↪hookrightarrow ′prime";
+    ⟨langle ⟩rangle □square •bullet ⊛circledast ↦mapsto →rightarrow ⇒Rightarrow …ldots ⋄diamond ↪hookrightarrow ′prime \
+    ×times ±pm";
 
 /// Letters that TeX has a command for.
 const LETTERS: &str = "ßss æae ÆAE œoe ŒOE øo ØO ıi";

@@ -52,6 +52,34 @@ impl Table {
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
 
+    /// A `tabular` that needs no package. Numbers and headings are ours, and the rest is in typewriter type.
+    pub fn latex(&self) -> String {
+        let line = |(index, cells): (usize, &Vec<String>)| {
+            let cell = |(text, &(_, numbers)): (&String, &(&str, bool))| match index == 0 || numbers
+            {
+                // Braces keep a bracket from being read as an option of the line break before it.
+                true => {
+                    format!("{{{}}}", text.replace("{\\char45}", "-").replace("{\\char37}", "\\%"))
+                }
+                false => format!("\\texttt{{{text}}}"),
+            };
+            let cells: Vec<_> = cells.iter().zip(&self.columns).map(cell).collect();
+            format!("{} \\\\{}\n", cells.join(" & "), if index == 0 { " \\hline" } else { "" })
+        };
+        let lines: String = self.lines(escape::latex).iter().enumerate().map(line).collect();
+        let sides: String = self.columns.iter().map(|it| if it.1 { 'r' } else { 'l' }).collect();
+        format!("\\begin{{tabular}}{{{sides}}} \\hline\n{lines}\\hline\n\\end{{tabular}}\n")
+    }
+
+    pub fn without(&self, headings: &[&str]) -> Table {
+        let is_kept = |at: &usize| !headings.contains(&self.columns[*at].0);
+        let kept = || (0..self.columns.len()).filter(is_kept);
+        Table {
+            columns: kept().map(|at| self.columns[at]).collect(),
+            rows: self.rows.iter().map(|row| kept().map(|at| row[at].clone()).collect()).collect(),
+        }
+    }
+
     pub fn csv(&self) -> String {
         self.lines(escape::csv).iter().map(|line| line.join(",") + "\n").collect()
     }

@@ -189,7 +189,7 @@ impl Viewer<'_> {
 
     fn profile(&self) -> Result<i32, Refusal> {
         let calculus = choose(self.request.machine(), self.input)?;
-        let mode = profile::Mode { times: self.request.time, expands: false };
+        let mode = profile::Mode { times: self.request.time, ..Default::default() };
         let mut printed = BufWriter::new(Start { lines: 2000, bytes: 200_000 });
         let run = Profiled::new(self.input, calculus, &self.settings, mode, &mut printed, None);
         drop(printed);

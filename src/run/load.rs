@@ -66,12 +66,15 @@ pub fn load(
             "each form of a Racket or Scheme program has a prompt already",
             "leave out `--top-prompt`",
         )
-    } else if options.arguments.is_some_and(|given| !given.is_empty()) {
-        mistake("a Racket or Scheme program takes no integers", "write them in the file")
     } else {
         let dialect = dialect.unwrap_or(Dialect::Racket);
         let machines = if options.default_machine { Machines::OnlyDefault } else { Machines::All };
-        match scheme::load(root, (dialect, machines), &mut sources, read) {
+        match scheme::load(
+            (root, options.arguments.unwrap_or(&[])),
+            (dialect, machines),
+            &mut sources,
+            read,
+        ) {
             Ok(encoded) => return Ok((Input::of_racket(encoded, sources), Vec::new())),
             Err(errors) => Err(errors),
         }

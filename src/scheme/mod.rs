@@ -99,14 +99,15 @@ pub enum Machines {
 }
 
 /// Reads the program in `root`, and adds the library, it and the files that it needs to `sources`.
+/// The `arguments` are its command line.
 pub fn load(
-    root: File,
+    (root, arguments): (File, &[i64]),
     (dialect, machines): (Dialect, Machines),
     sources: &mut Sources,
     read: &source::Reader,
 ) -> Result<Encoded, Vec<Diagnostic>> {
     let dialect = Dialect::declared(&root).unwrap_or(dialect);
-    program(Root::File(root), (dialect, machines), sources, read)
+    program((Root::File(root), arguments), (dialect, machines), sources, read)
 }
 
 /// The inputs of a REPL so far as one script, which prints its values. There is at least one.
@@ -116,7 +117,7 @@ pub fn load_session(
     sources: &mut Sources,
     read: &source::Reader,
 ) -> Result<Encoded, Vec<Diagnostic>> {
-    program(Root::Session(inputs), (dialect, machines), sources, read)
+    program((Root::Session(inputs), &[]), (dialect, machines), sources, read)
 }
 
 /// Whether more text at the end could make `text` whole.
@@ -153,25 +154,27 @@ pub fn with_data<T>(
 }
 
 fn library<'a>(
-    dialect: Dialect,
+    (dialect, arguments): (Dialect, &[i64]),
     sources: &mut Sources,
     arena: &'a Bump,
 ) -> Result<Vec<Syntax<'a>>, Diagnostic> {
     let own = if dialect == Dialect::Scheme { SCHEME } else { RACKET };
-    let text = [SHARED, own].concat().concat();
+    let strings: String = arguments.iter().map(|argument| format!(" \"{argument}\"")).collect();
+    let given = format!("(define (%given-arguments) (%use arguments) '#({strings}))\n");
+    let text = [SHARED, own, &[&given]].concat().concat();
     let source = sources.add(Path::new("<racket>"), text.into())?;
     let written = (Context::LIBRARY, Dialect::Racket);
     Reader::new(arena.alloc_str(&source.text), source.start, written, arena).forms()
 }
 
 fn program(
-    root: Root,
+    (root, arguments): (Root, &[i64]),
     (dialect, machines): (Dialect, Machines),
     sources: &mut Sources,
     read: &source::Reader,
 ) -> Result<Encoded, Vec<Diagnostic>> {
     let (arena, is_session) = (Bump::new(), matches!(root, Root::Session(_)));
-    let library = library(dialect, sources, &arena).map_err(|error| vec![error])?;
+    let library = library((dialect, arguments), sources, &arena).map_err(|error| vec![error])?;
     let path = root.last().path.as_ref().unwrap_or(&root.last().name).display().to_string();
     let (files, mut errors) = Files::read(root, dialect, sources, read, &arena)?;
     let mut encode = |extra: Option<&'static str>| {
@@ -189,6 +192,9 @@ fn program(
             };
             let program = lower::program(&module, &mut features, sources, &path);
             if features.is_disjoint(&lacked) {
+                if program.is_ok() && !arguments.is_empty() && !features.contains("arguments") {
+                    return Err(vec![unread_arguments(dialect)]);
+                }
                 return program.map_err(|error| vec![error]);
             }
         }
@@ -197,6 +203,17 @@ fn program(
     let has_named_prompts =
         machines == Machines::All && Calculus::MuTp.obstacle(&program).is_some();
     Ok((program, has_named_prompts.then(|| encode(Some("flat"))).transpose()?))
+}
+
+fn unread_arguments(dialect: Dialect) -> Diagnostic {
+    let first = match dialect {
+        Dialect::Racket => "(vector-ref (current-command-line-arguments) 0)",
+        Dialect::Scheme => "(cadr (command-line))",
+    };
+    Diagnostic::mistake(
+        "this program takes no integers, since it never reads its command line",
+        format!("the first is `(string->number {first})`"),
+    )
 }
 
 fn outside(what: &str, span: Span) -> Diagnostic {

@@ -401,7 +401,7 @@
          arity-at-least-value identity const negate make-struct-type-property prop:custom-write prop:procedure
          port? input-port? output-port? current-input-port current-output-port current-error-port open-output-string
          close-input-port close-output-port eof eof-object? pretty-print pretty-display
-         current-inexact-milliseconds current-milliseconds current-seconds
+         current-inexact-milliseconds current-milliseconds current-seconds current-command-line-arguments
          exn? exn-message exn-continuation-marks exn:fail? exn:fail:user? exn:fail:contract? exn:fail:contract:arity?
          exn:fail:contract:continuation? exn:fail:contract:divide-by-zero? exn:fail:contract:variable?
          exn:fail:contract:variable-id exn:fail:read? exn:fail:read-srclocs exn:fail:read:eof? exn:misc:match?

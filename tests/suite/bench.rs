@@ -69,6 +69,13 @@ fn a_wrong_answer_or_a_failure_is_never_timed() {
         (&["countdwon"], 2, "did you mean `countdown`?"),
         (&["countdown", "--machine", "mu"], 2, "beyond the machine `mu`"),
         (&["--sweep", "1,2"], 2, "no input suits all"),
+        (&["countdown", "--arg", "{}"], 2, "add `--sweep"),
+        (&["countdown", "--variants"], 2, "has no variant"),
+        (&["-e", "1", "--against", "echo 1"], 2, "NAME=COMMAND"),
+        (&["-e", "1", "--against", "a=echo '1"], 2, "not closed"),
+        (&["-e", "1", "--against", "mu=echo 1"], 2, "already names"),
+        (&["-e", "1", "--against", "a=echo 2"], 1, "on a printed `2`"),
+        (&["docs/programs/leaves.rkt", "--sweep", "1,2"], 2, "never reads its command line"),
         (&["countdown", "--html", "no/such/folder.html"], 2, "cannot write"),
         (&["countdown", "--baseline", "README.md"], 2, "cannot use the baseline"),
     ] {
@@ -193,8 +200,11 @@ fn peers_are_checked_and_their_absence_is_reported() {
     assert!(
         chart.starts_with("<svg")
             && chart.contains(">iterator<")
-            && chart.contains("× ocaml-native<")
+            && chart.contains(">ocaml-native<")
     );
+    let several = cache.join("several.svg");
+    bench(&["iterator", "ctak", "--chart", several.to_str().expect("UTF-8")]);
+    assert!(std::fs::read_to_string(several).expect("a chart").contains("× ocaml-native<"));
     let wrong = bench(&["countdown"]);
     assert!(wrong.status == 1 && wrong.stderr.contains("on ocaml-native printed `7`"), "{wrong:?}");
 }
@@ -209,4 +219,121 @@ fn both_tiers_can_be_timed_and_a_run_too_short_to_time_is_marked() {
         table.contains("too short\n") && table.contains("Warning: 1 row is too short"),
         "{table}"
     );
+}
+
+#[test]
+fn each_ratio_has_an_interval_that_holds_it() {
+    let all = results(&["shift_state", "--size", "small"]);
+    for row in all["results"].as_array().expect("rows") {
+        for fields in
+            [["ratio_low", "ratio", "ratio_high"], ["median_low_ns", "median_ns", "median_high_ns"]]
+        {
+            assert!(fields.map(|it| row[it].as_f64().expect("a number")).is_sorted(), "{row}");
+        }
+    }
+    let once =
+        refocus(&["bench", "-e", "1", "-m", "mu,mu-tp", "--repeats", "1", "--format", "json"]);
+    assert!(once.stdout.contains("\"ratio_low\": null") && once.stderr.contains("needs 3 runs"));
+}
+
+#[test]
+fn a_spent_budget_ends_the_sampling_at_five_runs() {
+    let ran = refocus(&["bench", "-e", "1", "-m", "mu", "--budget", "0.000001", "--format", "csv"]);
+    assert!(ran.stdout.contains("\n<term>,,mu,ok,5,"), "{ran:?}");
+}
+
+#[test]
+fn any_argument_of_any_language_can_be_swept() {
+    let sweep = ["--arg", "3", "--arg", "{}", "--sweep", "10,20", "-m", "default"];
+    for program in [
+        "\\a b. a + b",
+        "#lang racket\n(for/sum ([it (current-command-line-arguments)]) (string->number it))",
+    ] {
+        let all = results(&[&["-e", program], &sweep[..]].concat());
+        assert_eq!(column(&all, "/arguments"), json!([[3, 10], [3, 20]]));
+        assert!(all["results"][1]["growth"].is_number());
+    }
+    results(&["benches/models/capture.scm", "--arg", "3", "--sweep", "4", "--expect", "7"]);
+}
+
+#[test]
+fn a_failure_names_its_input_and_keeps_the_rows_before_it() {
+    let saved = folder("stopped", &[]).join("saved.json").display().to_string();
+    let sweep = ["-e", "\\n. 6 / (3 - n)", "-m", "mu", "--save", &saved, "--sweep"];
+    let ran = refocus(&[QUICK, &sweep, &["1,2,3,4"]].concat());
+    assert!(ran.status == 1 && ran.stderr.contains("stopped at `<term> 3`"), "{ran:?}");
+    assert_eq!(ran.stdout.lines().filter(|line| line.starts_with("<term>")).count(), 2);
+    let before = std::fs::read_to_string(&saved).expect("a file");
+    let all: Value = serde_json::from_str(&before).expect("JSON");
+    assert_eq!(
+        (column(&all, "/arguments"), &all["stopped_at"]),
+        (json!([[1], [2]]), &json!("<term> 3"))
+    );
+    refocus(&[QUICK, &sweep, &["1,3", "--baseline", &saved]].concat());
+    assert_eq!(std::fs::read_to_string(&saved).expect("a file"), before);
+}
+
+#[test]
+fn variants_are_compared_with_the_first_and_must_agree_with_it() {
+    let files = [("a.mu", "\\n. n + n"), ("b.mu", "\\n. reset (2 * n)"), ("c.mu", "\\n. n")];
+    let folder = folder("variants", &files);
+    let [a, b, c, chart] =
+        ["a.mu", "b.mu", "c.mu", "chart.svg"].map(|it| folder.join(it).display().to_string());
+    let all = results(&[&a, &b, "--variants", "--sweep", "1,2", "--chart", &chart]);
+    assert_eq!(column(&all, "/workload"), json!([a, b, a, b]));
+    let median = |row: usize| all["results"][row]["median_ns"].as_f64().expect("a time");
+    let ratio = all["results"][3]["ratio"].as_f64().expect("a ratio");
+    assert!((ratio * median(2) / median(3) - 1.0).abs() < 1e-9);
+    assert_eq!(all["summary"][0]["machine"], format!("{b} on mu-tp"));
+    let chart = std::fs::read_to_string(chart).expect("a chart");
+    assert_eq!(
+        (chart.matches("<polyline").count(), chart.matches("class=\"range\"").count()),
+        (2, 4)
+    );
+    let ran = refocus(&[QUICK, &[&a, &c, "--variants", "--arg", "1"]].concat());
+    assert!(ran.status == 1 && ran.stderr.contains("a.mu` on lambda"), "{ran:?}");
+}
+
+#[test]
+fn a_regression_can_fail_the_command() {
+    let flags = ["shift_state", "--size", "small", "--baseline", "tests/cases/bench-v1.json"];
+    let status = |machine| {
+        refocus(&[QUICK, &flags, &["--fail-on", "slower", "-m", machine]].concat()).status
+    };
+    // They are slower, faster, and not in the baseline.
+    assert_eq!(["mu-tp", "mu-hat", "mu-tp0"].map(status), [1, 0, 2]);
+}
+
+#[cfg(unix)]
+#[test]
+fn any_command_is_a_peer_and_gets_whole_words_and_the_input() {
+    let name = "a b;$(x).scm";
+    let program = "(display (length (cdr (command-line)))) (display (read-line)) (newline)";
+    let folder = folder("against", &[(name, program)]);
+    let against = [
+        r#"--against=words=sh -c 'test -f "$1" && shift && echo $#$(cat)' sh {file} {}"#,
+        r#"--against=word=sh -c 'test "$1" = "n=4 5" && echo 2$(cat)' sh n={}"#,
+        "--against=missing=./no-such-command",
+    ];
+    let flags = [name, "--arg", "4", "--arg", "5", "-m", "default", "--format", "json"];
+    let mut command = command(&[QUICK, &flags, &against].concat());
+    command.current_dir(folder);
+    let ran = finish(command, "typed\n");
+    let all: Value = serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{ran:?}"));
+    assert_eq!(column(&all, "/status"), json!(["ok", "ok", "ok", "failed"]), "{}", ran.stderr);
+    assert!(ran.stderr.contains("cannot run `./no-such-command`") && all["clock"] == "process_cpu");
+}
+
+#[cfg(unix)]
+#[test]
+fn an_input_that_never_ends_or_a_process_that_lingers_holds_nothing_up() {
+    let mut command =
+        command(&[QUICK, &["-e", "1", "--against", "a=sh -c 'sleep 600 & echo 1'"]].concat());
+    let piped = std::process::Stdio::piped;
+    let mut child =
+        command.stdin(piped()).stdout(piped()).stderr(piped()).spawn().expect("it starts");
+    let _open = child.stdin.take();
+    let output =
+        String::from_utf8(child.wait_with_output().expect("it ends").stdout).expect("UTF-8");
+    assert!(output.contains("a: sh -c") && !output.contains("timed out"), "{output}");
 }

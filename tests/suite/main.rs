@@ -34,4 +34,5 @@ mod semantics;
 mod size;
 mod soundness;
 mod step;
+mod strategies;
 mod streams;

@@ -21,7 +21,7 @@ pub use profile::{
 pub(crate) use sampler::Sampler;
 pub use stacks::Label;
 pub(crate) use stacks::Stacks;
-pub use watcher::{Holder, Survivors};
+pub use watcher::{Holder, Survivors, Traffic};
 pub(crate) use watcher::{Watcher, Watching};
 
 use crate::bytecode::{Instruction, Opcode, Variant};

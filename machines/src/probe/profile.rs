@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::places::{Naming, Places, Role};
-use super::{Label, Survivors, Watcher};
+use super::{Label, Survivors, Traffic, Watcher};
 use crate::bytecode::{Code, Entry, Flow, Opcode};
 use crate::heap::Header;
 use crate::heap::unlikely;
@@ -46,6 +46,7 @@ pub struct Profile {
     pub collections: Vec<Collection>,
     /// The live bytes at the latest look at what they are, and what they were.
     pub survivors: (u64, Vec<Survivors>),
+    pub traffic: Traffic,
     /// Whether a timer has said where a timed run was.
     pub has_ticks: bool,
 }
@@ -110,6 +111,7 @@ impl Profile {
             samples: Vec::new(),
             collections: Vec::new(),
             survivors: Default::default(),
+            traffic: Traffic::default(),
             has_ticks: false,
         }
     }
@@ -247,10 +249,20 @@ impl Watcher<'_, '_> {
         self.last_sample();
         let (survivors, last) = (self.survivors(), self.periods().collect());
         let Watcher {
-            code, mut profile, samples, rows, tallies, places, paths, mut weights, ..
+            code,
+            mut profile,
+            samples,
+            rows,
+            tallies,
+            places,
+            paths,
+            mut weights,
+            ages,
+            ..
         } = self;
         (profile.pause_total, profile.pause_longest) = pauses;
         (profile.timeline, profile.survivors) = (samples.timeline, survivors);
+        profile.traffic = ages.finish(&places);
         weights.resize(paths.all.len(), 0);
         profile.stacks = paths.all.into_iter().zip(weights).collect();
         let peak = |of: fn(&Moment) -> u64| profile.timeline.iter().map(of).max().unwrap_or(0);

@@ -1,254 +1,215 @@
-//! Timing. Each round runs every machine and peer once, so that a noisy stretch hits them alike.
+//! Timing. Each round runs every machine, variant and peer once, so that a noisy stretch hits them alike.
 
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::Instant;
 
-use indicatif::ProgressBar;
-use refocus_machines::{Calculus, Cause, Tier};
+use refocus_machines::{Calculus, Tier};
 
 use super::Bench;
-use super::peers::Peer;
+use super::feed::Feed;
+use super::peers::{Lack, Peer};
 use super::plan::Case;
-use super::process::{self, Ended};
-use crate::cli::report::{self, mistake};
-use crate::cli::{Status, progress_bar, write_err};
-use crate::tools::bench::{self, Row};
+use super::process::Patience;
+use super::runs::{Runs, Sample};
+use super::scripts::Scripts;
+use crate::cli::report::mistake;
+use crate::cli::{Status, interrupt, progress_bar, write_err};
+use crate::tools::bench::{self, Clock, Row};
 use crate::tools::check::printed::Printed;
 
-#[derive(Clone, Copy)]
-enum Runner<'a> {
+/// Without `--repeats`: the rounds that are run whatever they cost, those before an interval is believed, and the most.
+const LEAST_ROUNDS: u32 = 5;
+const SETTLED_ROUNDS: u32 = 10;
+const MOST_ROUNDS: u32 = 1000;
+
+enum Runner {
     Machine(Calculus, Tier),
-    Peer(&'a Peer),
+    Peer(Box<Command>),
+    Nobody,
 }
 
-struct Sample {
-    time: Duration,
-    printed: Printed,
-    peak_heap: Option<u64>,
-    tier: Option<String>,
+/// What ended the measuring early, and at which case.
+pub(super) struct Stop {
+    pub status: Status,
+    pub case: String,
 }
 
-/// A sample, or why the row has none. A failure of ours ends the whole command.
-type Attempt = Result<Result<Sample, bench::Status>, Status>;
+struct Measuring<'a> {
+    runs: Runs<'a>,
+    clock: Clock,
+    peers: &'a [Peer],
+    scripts: Scripts,
+}
 
-pub(super) fn measure(cases: &[Case], peers: &[Peer], args: &Bench) -> Result<Vec<Row>, Status> {
-    let rounds = u64::from(args.warmup) + u64::from(args.repeats);
-    let tiers: Vec<Tier> = Tier::ALL.iter().copied().filter(|it| args.tier.contains(it)).collect();
-    let runs =
-        cases.iter().map(|case| case.machines.len() * tiers.len() + peers.len()).sum::<usize>()
-            as u64
-            * rounds;
-    let bar = progress_bar(runs);
-    let mut all = Vec::new();
-    for case in cases {
-        let runners = case
-            .machines
-            .iter()
-            .flat_map(|&calculus| tiers.iter().map(move |&tier| Runner::Machine(calculus, tier)))
-            .chain(peers.iter().map(Runner::Peer));
-        let mut rows: Vec<_> = runners.map(|runner| (runner, row(case, runner))).collect();
-        let mut expected =
-            case.expected.as_ref().map(|text| (Printed::line(text), "is expected".to_string()));
-        for round in 0..rounds {
-            for (runner, row) in &mut rows {
-                bar.set_message(format!("{} on {}", row.workload, row.runner()));
-                bar.inc(1);
-                if row.status != bench::Status::Ok {
-                    continue;
-                }
-                let attempt = match *runner {
-                    Runner::Machine(calculus, tier) if args.peers => {
-                        own_process(case, calculus, tier, args, &bar)
-                    }
-                    Runner::Machine(calculus, tier) => in_process(case, calculus, tier, args, &bar),
-                    Runner::Peer(peer) => Ok(peer_process(case, peer, args.timeout, &bar)),
-                };
-                match attempt? {
-                    Err(status) => {
-                        (row.status, row.samples_ns, row.peak_heap_bytes) =
-                            (status, Vec::new(), None)
-                    }
-                    Ok(sample) => {
-                        row.tier = sample.tier;
-                        check(&sample.printed, &mut expected, row, &bar)?;
-                        row.peak_heap_bytes = row.peak_heap_bytes.max(sample.peak_heap);
-                        row.samples_ns.extend(
-                            (round >= args.warmup.into()).then_some(sample.time.as_nanos() as u64),
-                        );
-                    }
-                }
+/// The rows of the groups that were finished.
+pub(super) fn measure(
+    groups: &[&[Case]],
+    peers: &[Peer],
+    clock: Clock,
+    args: &Bench,
+) -> (Vec<Row>, Option<Stop>) {
+    let (bar, interrupted) = (progress_bar(groups.len() as u64), interrupt::on_ctrl_c());
+    let patience = Patience { timeout: args.timeout, interrupted: &interrupted };
+    let runs = Runs {
+        args,
+        bar: &bar,
+        patience,
+        standard_input: Feed::standard_input(args.limits.memory),
+    };
+    let (mut measuring, mut all) =
+        (Measuring { runs, clock, peers, scripts: Scripts::default() }, Vec::new());
+    for group in groups {
+        match measuring.group(group) {
+            Ok(rows) => all.extend(rows),
+            Err(stop) => {
+                bar.finish_and_clear();
+                write_err(&format!(
+                    "note: the measuring stopped at `{}`\n",
+                    stop.case.escape_debug()
+                ));
+                return (all, Some(stop));
             }
         }
-        all.extend(rows.into_iter().map(|(_, row)| row));
+        bar.inc(1);
     }
-    Ok(all)
+    (all, None)
 }
 
-fn row(case: &Case, runner: Runner) -> Row {
-    let workload = case.file.name.display().to_string();
-    let (machine, status) = match runner {
-        Runner::Machine(calculus, _) => (calculus.name(), bench::Status::Ok),
-        Runner::Peer(peer) if peer.version.is_none() => (peer.name, bench::Status::Absent),
-        Runner::Peer(peer) if peer.program(case).is_some() => (peer.name, bench::Status::Ok),
-        Runner::Peer(peer) => (peer.name, bench::Status::Unavailable),
-    };
-    Row {
-        workload,
-        arguments: case.arguments.clone(),
-        machine: machine.into(),
-        tier: if let Runner::Machine(_, tier) = runner { Some(tier.to_string()) } else { None },
-        status,
-        ..Row::default()
-    }
-}
-
-/// Where no output is known, every run has to agree with the first.
-fn check(
-    printed: &Printed,
-    expected: &mut Option<(Printed, String)>,
-    row: &Row,
-    bar: &ProgressBar,
-) -> Result<(), Status> {
-    if expected.is_none() && *printed == Printed::line("<fun>") {
-        bar.finish_and_clear();
-        let message =
-            format!("`{}` answers with a function, so its work has not started", row.workload);
-        return Err(mistake(message, "give `main` its integers with `--arg N`"));
-    }
-    let (expected, source) = expected
-        .get_or_insert_with(|| (printed.clone(), format!("was printed on {}", row.runner())));
-    if printed == expected {
-        return Ok(());
-    }
-    bar.finish_and_clear();
-    let case = format!("{} {}", row.workload, row.input());
-    let message = format!(
-        "wrong answer: `{}` on {} printed {printed}, but {expected} {source}",
-        case.trim_end(),
-        row.runner()
-    );
-    mistake(message, "no time is reported for a wrong answer");
-    Err(Status::Failed)
-}
-
-fn in_process(
-    case: &Case,
-    calculus: Calculus,
-    tier: Tier,
-    args: &Bench,
-    bar: &ProgressBar,
-) -> Attempt {
-    let (mut settings, overdue) = (args.limits.settings(), Arc::new(AtomicBool::new(false)));
-    (settings.tier, settings.interrupt) = (tier, Some(overdue.clone()));
-    let mut printed = Printed::default();
-    let outcome = std::thread::scope(|scope| {
-        let (_running, ended) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            let _ = ended.recv_timeout(args.timeout);
-            overdue.store(true, Ordering::Relaxed);
-        });
-        calculus.machine().run(&case.input.on(calculus).program, &settings, &mut printed)
-    });
-    match outcome.answer {
-        Ok(answer) => {
-            printed.answer(&answer);
-            Ok(Ok(Sample {
-                time: outcome.stats.run_time,
-                printed,
-                peak_heap: Some(outcome.stats.peak_heap),
-                tier: outcome.stats.tier.map(|tier| tier.to_string()),
-            }))
+impl Measuring<'_> {
+    fn rows(&mut self, case: &Case, first: &Case) -> Vec<(Runner, Row)> {
+        let args = self.runs.args;
+        let row = |machine: &str| Row {
+            workload: case.file.name.display().to_string(),
+            variant_of: args.variants.then(|| first.file.name.display().to_string()),
+            arguments: case.arguments.clone(),
+            machine: machine.into(),
+            ..Row::default()
+        };
+        let mut rows = Vec::new();
+        for &calculus in &case.machines {
+            for &tier in Tier::ALL.iter().filter(|tier| args.tier.contains(tier)) {
+                let row = Row { tier: Some(tier.to_string()), ..row(calculus.name()) };
+                rows.push((Runner::Machine(calculus, tier), row));
+            }
         }
-        Err(failure) if matches!(failure.cause, Cause::Interrupted) => {
-            Ok(Err(bench::Status::TimedOut))
-        }
-        Err(failure) => {
-            bar.finish_and_clear();
-            Err(report::failure(&failure, case.input.on(calculus), &settings))
-        }
-    }
-}
-
-fn own_process(
-    case: &Case,
-    calculus: Calculus,
-    tier: Tier,
-    args: &Bench,
-    bar: &ProgressBar,
-) -> Attempt {
-    let limits = &args.limits;
-    let ended = std::env::current_exe().and_then(|executable| {
-        let mut command = Command::new(executable);
-        command.args([
-            "run",
-            "--stats",
-            "--machine",
-            calculus.name(),
-            "--tier",
-            tier.name(),
-            "--memory",
-            &limits.memory.to_string(),
-        ]);
-        command.args(limits.fuel.map(|fuel| format!("--fuel={fuel}")));
-        command
-            .args(limits.no_optimize.then_some("--no-optimize"))
-            .args(args.top_prompt.then_some("--top-prompt"));
-        // A file is read where it is, for the sake of its imports.
-        let on_disk = case.file.path.as_ref().is_some_and(|path| path.is_file());
-        command.arg("--").arg(if on_disk { case.file.name.as_os_str() } else { "-".as_ref() });
-        command.args(case.arguments.iter().map(i64::to_string)).env_remove("RUST_LOG");
-        process::run(command, if on_disk { &[] } else { &case.file.bytes }, args.timeout)
-    });
-    match ended {
-        Ok(None) => Ok(Err(bench::Status::TimedOut)),
-        Ok(Some(Ended { status: Some(0), time, printed, errors })) => {
-            let stat = |name| {
-                errors
-                    .lines()
-                    .rev()
-                    .find_map(|line| line.strip_prefix(name)?.split_whitespace().next())
+        // A short limit on each run is not meant for a compiler.
+        let patience = Patience { timeout: args.timeout.max(super::TIMEOUT), ..self.runs.patience };
+        for peer in self.peers {
+            self.runs.bar.set_message(format!("compiling {case} for {}", peer.name()));
+            let (runner, status) = match peer.command(case, &mut self.scripts, patience) {
+                Ok(command) => (Runner::Peer(command.into()), bench::Status::Ok),
+                Err(Lack::Absent) => (Runner::Nobody, bench::Status::Absent),
+                Err(Lack::Uncompiled(why)) if !patience.is_interrupted() => {
+                    (Runner::Nobody, self.runs.failed(case, peer.name(), &why))
+                }
+                Err(_) => (Runner::Nobody, bench::Status::Unavailable),
             };
-            let peak_heap = stat("peak heap").and_then(|bytes| bytes.parse().ok());
-            Ok(Ok(Sample { time, printed, peak_heap, tier: stat("tier").map(String::from) }))
+            rows.push((runner, Row { status, ..row(peer.name()) }));
         }
-        Ok(Some(Ended { status, errors, .. })) => {
-            bar.finish_and_clear();
-            write_err(&errors);
-            Err(if status == Some(Status::Limit.code().into()) {
-                Status::Limit
-            } else {
-                Status::Failed
-            })
-        }
-        Err(error) => {
-            bar.finish_and_clear();
-            mistake(
-                format!("cannot time a process: {error}"),
-                "without `--peers`, runs are timed in this one",
-            );
-            Err(Status::Failed)
-        }
+        rows
     }
-}
 
-fn peer_process(
-    case: &Case,
-    peer: &Peer,
-    timeout: Duration,
-    bar: &ProgressBar,
-) -> Result<Sample, bench::Status> {
-    let workload = case.file.name.display().to_string();
-    let program = peer.program(case).ok_or(bench::Status::Unavailable)?;
-    let why = match process::run(peer.command(&program, &case.arguments), &[], timeout) {
-        Ok(None) => return Err(bench::Status::TimedOut),
-        Ok(Some(Ended { status: Some(0), time, printed, .. })) => {
-            return Ok(Sample { time, printed, peak_heap: None, tier: None });
+    fn group(&mut self, group: &[Case]) -> Result<Vec<Row>, Stop> {
+        let mut rows = Vec::new();
+        for case in group {
+            rows.extend(
+                self.rows(case, &group[0]).into_iter().map(|(runner, row)| (case, runner, row)),
+            );
         }
-        Ok(Some(ended)) => ended.errors.lines().next().unwrap_or("it said nothing").to_string(),
-        Err(error) => error.to_string(),
-    };
-    bar.suspend(|| write_err(&format!("warning: {} failed on {workload}: {why}\n", peer.name)));
-    Err(bench::Status::Failed)
+        let known = group.iter().find_map(|case| case.expected.as_ref());
+        let mut expected = known.map(|text| (Printed::line(text), "is expected".to_string()));
+        let (args, mut started) = (self.runs.args, Instant::now());
+        for round in 0u32.. {
+            let timed = round.checked_sub(args.warmup.into());
+            let is_enough = |timed: u32| match args.repeats {
+                Some(repeats) => timed >= repeats.into(),
+                None if timed < LEAST_ROUNDS => false,
+                None if timed >= MOST_ROUNDS || started.elapsed() >= args.budget => true,
+                None => timed >= SETTLED_ROUNDS && rows.iter().all(|it| it.2.is_tight()),
+            };
+            if timed.is_some_and(is_enough) {
+                break;
+            }
+            for (case, runner, row) in rows.iter_mut().filter(|it| it.2.status == bench::Status::Ok)
+            {
+                self.runs.bar.set_message(format!("{case} on {}, run {}", row.runner(), round + 1));
+                let taken = self.sample(case, runner, row, &mut expected, timed.is_some());
+                taken.map_err(|status| Stop { status, case: case.to_string() })?;
+            }
+            // The budget is for the timed runs.
+            started = if timed.is_none() { Instant::now() } else { started };
+        }
+        Ok(rows.into_iter().map(|it| it.2).collect())
+    }
+
+    fn sample(
+        &self,
+        case: &Case,
+        runner: &mut Runner,
+        row: &mut Row,
+        expected: &mut Option<(Printed, String)>,
+        is_timed: bool,
+    ) -> Result<(), Status> {
+        let attempt = match runner {
+            &mut Runner::Machine(calculus, tier) if self.clock == Clock::Run => {
+                self.runs.in_process(case, calculus, tier)
+            }
+            &mut Runner::Machine(calculus, tier) => self.runs.own_process(case, calculus, tier),
+            Runner::Peer(command) => self.runs.peer_process(case, &row.machine, command),
+            Runner::Nobody => return Ok(()),
+        };
+        if self.runs.patience.is_interrupted() {
+            return Err(Status::Chosen(interrupt::INTERRUPTED));
+        }
+        let Sample { time, startup, printed, peak_heap, tier } = match attempt? {
+            Ok(sample) => sample,
+            Err(status) => {
+                (row.status, row.peak_heap_bytes) = (status, None);
+                (row.samples_ns, row.startup_samples_ns) = Default::default();
+                return Ok(());
+            }
+        };
+        (row.tier, row.peak_heap_bytes) = (tier, row.peak_heap_bytes.max(peak_heap));
+        self.check(&printed, expected, case, row)?;
+        if is_timed {
+            let apart = startup.filter(|_| self.clock == Clock::RunCpu).unwrap_or_default();
+            row.samples_ns.push((time - apart).as_nanos() as u64);
+            row.startup_samples_ns.extend(startup.map(|it| it.as_nanos() as u64));
+        }
+        Ok(())
+    }
+
+    /// Where no output is known, every run has to agree with the first.
+    fn check(
+        &self,
+        printed: &Printed,
+        expected: &mut Option<(Printed, String)>,
+        case: &Case,
+        row: &Row,
+    ) -> Result<(), Status> {
+        if expected.is_none() && *printed == Printed::line("<fun>") {
+            self.runs.bar.finish_and_clear();
+            let message =
+                format!("`{}` answers with a function, so its work has not started", row.workload);
+            return Err(mistake(message, "give `main` its integers with `--arg N`"));
+        }
+        let by = if row.variant_of.is_some() {
+            format!("by `{}` ", row.workload)
+        } else {
+            String::new()
+        };
+        let (expected, source) = expected.get_or_insert_with(|| {
+            (printed.clone(), format!("was printed {by}on {}", row.runner()))
+        });
+        if printed == expected {
+            return Ok(());
+        }
+        self.runs.bar.finish_and_clear();
+        let message = format!(
+            "wrong answer: `{case}` on {} printed {printed}, but {expected} {source}",
+            row.runner()
+        );
+        mistake(message, "no time is reported for a wrong answer");
+        Err(Status::Failed)
+    }
 }

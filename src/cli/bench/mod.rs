@@ -1,9 +1,13 @@
 //! `refocus bench`.
 
+mod against;
+mod feed;
 mod measure;
 mod peers;
 mod plan;
 mod process;
+mod runs;
+mod scripts;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -17,12 +21,18 @@ use super::output::Output;
 use super::report::mistake;
 use super::{Status, input, write_err, write_out};
 use crate::format::table::Table;
-use crate::tools::bench::{self, Clock, Results, Size, Suite};
+use crate::tools::bench::{self, Clock, Results, Size, Suite, Verdict};
+use against::Against;
+use plan::{Case, Origin};
+pub use process::RUN_TIME;
+
+/// The default of `--timeout`.
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Bench {
-    /// Built-in workloads, `.mu` or `.rkt` files, or `-` for standard input [default: all twenty]
+    /// Built-in workloads, `.mu`, Racket or Scheme files, or `-` for standard input [default: all twenty]
     #[arg(value_name = "WORKLOAD|FILE")]
     workloads: Vec<PathBuf>,
     /// A program to time, in place of a file
@@ -43,30 +53,40 @@ pub struct Bench {
     /// The input of the built-in workloads
     #[arg(long, value_parser = super::args::choice::<Size>(), default_value = "bench")]
     size: Size,
-    /// An integer for `main`; repeat the flag for more
+    /// An integer for the program, or `{}` for that of the sweep; repeat the flag for more
     #[arg(long, value_name = "N", conflicts_with = "size")]
     arg: Vec<OsString>,
-    /// Time each of these as the first integer, and show how the cost grows
+    /// Time each of these as the first integer, or in place of `--arg {}`, and show how the cost grows
     #[arg(long, value_name = "N,N,…", value_delimiter = ',', conflicts_with = "size")]
     sweep: Vec<OsString>,
+    /// Compare the programs with each other, as variants of the first
+    #[arg(long)]
+    variants: bool,
     /// What the program must print [default: for your own, what its first run prints]
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     expect: Option<String>,
     /// Runs that are checked but not timed
     #[arg(long, value_name = "N", default_value_t = 1)]
     warmup: u16,
-    /// Timed runs
-    #[arg(long, visible_alias = "runs", value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
-    repeats: u16,
+    /// Timed runs [default: until each median is known within 2%, or the budget is spent]
+    #[arg(long, visible_alias = "runs", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    repeats: Option<u16>,
+    /// Start no more rounds of one program and input after this long
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, conflicts_with = "repeats")]
+    budget: Duration,
     /// Give up on a run after this long
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     timeout: Duration,
     /// Time Racket, Guile, Chez Scheme, Effekt and OCaml too, and everything as whole processes
     #[arg(long)]
     peers: bool,
-    /// With --peers, only these
-    #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "peers", value_parser = peers::names())]
+    /// Time these other systems too; your own Racket and Scheme files need no set-up
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = peers::names())]
     peer: Vec<String>,
+    /// Time any command as a peer, with `{}` for the input and `{file}` for the file; no shell reads it
+    #[arg(long, value_name = "NAME=COMMAND", value_parser = Against::parse)]
+    against: Vec<Against>,
+    /// The form of standard output
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
     /// Save the results, for --baseline
@@ -75,11 +95,14 @@ pub struct Bench {
     /// Say what changed by more than the noise since these saved results
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
+    /// End with status 1 if a row has this verdict against the baseline
+    #[arg(long, value_enum, value_name = "VERDICT", requires = "baseline")]
+    fail_on: Option<FailOn>,
     /// Write a self-contained page with charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// With --peers, draw each workload beside its fastest peer, as SVG
-    #[arg(long, value_name = "FILE", requires = "peers")]
+    /// Draw the times and their intervals, as SVG
+    #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
     /// Put a `reset` around each program
     #[arg(long)]
@@ -94,6 +117,12 @@ enum Format {
     Json,
     Csv,
     Markdown,
+    Latex,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FailOn {
+    Slower,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -108,22 +137,32 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     if args.list {
         return list(args.suite, args.format);
     }
-    let clock = if args.peers { Clock::ProcessCpu } else { Clock::Run };
+    let mut cases = plan::cases(args)?;
+    let clock = clock(args, &cases);
     let baseline = args.baseline.as_deref().map(|path| read_baseline(path, clock)).transpose()?;
-    let cases = plan::cases(args)?;
+    let peers = peers::find(args, &cases)?;
+    let groups = plan::groups(args, &mut cases)?;
     let open = |path: &Option<PathBuf>| path.as_deref().map(Output::new).transpose();
     let (save, html, chart) = (open(&args.save)?, open(&args.html)?, open(&args.chart)?);
     if cfg!(debug_assertions) {
         write_err("warning: this is a debug build, so its times say little\n");
     }
 
-    let peers = if args.peers { peers::find(&args.peer) } else { Vec::new() };
-    let rows = measure::measure(&cases, &peers, args)?;
-    let peers = peers
-        .iter()
-        .map(|peer| bench::Peer { name: peer.name.into(), version: peer.version.clone() });
-    let mut results = Results::new(clock, !args.limits.no_optimize, host(), peers.collect(), rows);
+    let (rows, stop) = measure::measure(&groups, &peers, clock, args);
+    if let Some(stop) = stop.as_ref().filter(|_| rows.is_empty()) {
+        return Err(stop.status);
+    }
+    let peers = peers.iter().map(peers::Peer::stored).collect();
+    let mut results = Results::new(clock, !args.limits.no_optimize, host(), peers, rows);
+    results.stopped_at = stop.as_ref().map(|stop| stop.case.clone());
     results.analyse(baseline.as_ref());
+    let whole = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
+    let loses_rows =
+        stop.is_some() && whole(&args.save).is_some_and(|it| Some(it) == whole(&args.baseline));
+    if loses_rows {
+        write_err("note: the baseline is not replaced by incomplete results\n");
+    }
+    let save = save.filter(|_| !loses_rows);
 
     // Each result is written even if another cannot be.
     let written = [
@@ -135,18 +174,61 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
             Format::Json => results.json(),
             Format::Csv => bench::csv(&results),
             Format::Markdown => bench::markdown(&results),
+            Format::Latex => bench::latex(&results),
         }),
     ];
     // The other formats have these among their notes.
-    if matches!(args.format, Format::Json | Format::Csv) {
+    if matches!(args.format, Format::Json | Format::Csv | Format::Latex) {
         results.warnings().iter().for_each(|warning| write_err(&format!("warning: {warning}\n")));
     }
-    written.into_iter().collect::<Result<(), _>>()?;
-    let ours =
-        |row: &&bench::Row| Calculus::ALL.iter().any(|calculus| calculus.name() == row.machine);
-    if results.results.iter().filter(ours).any(|row| row.status == bench::Status::TimedOut) {
+    // A reader that has gone away changes no verdict.
+    let unwritten =
+        written.into_iter().find_map(Result::err).filter(|it| !matches!(it, Status::Unread));
+    if let Some(status) = stop.map(|stop| stop.status).or(unwritten) {
+        return Err(status);
+    }
+    let is_late =
+        |row: &bench::Row| row.status == bench::Status::TimedOut && results.peer_of(row).is_none();
+    if results.results.iter().any(is_late) {
         mistake("a run of refocus timed out", "raise the limit with `--timeout SECONDS`");
         return Err(Status::Limit);
+    }
+    args.fail_on.map_or(Ok(()), |FailOn::Slower| refuse_regressions(&results))
+}
+
+/// Start-up is set apart only if every row can tell it. `--peers` asks for whole processes.
+fn clock(args: &Bench, cases: &[Case]) -> Clock {
+    let has_workloads = cases.iter().any(|case| case.origin == Origin::Workload);
+    match args.peers || !args.against.is_empty() || !args.peer.is_empty() && has_workloads {
+        true => Clock::ProcessCpu,
+        false if args.peer.is_empty() => Clock::Run,
+        false => Clock::RunCpu,
+    }
+}
+
+/// A peer that refocus knows is not the user's work, so it cannot regress.
+fn refuse_regressions(results: &Results) -> Result<(), Status> {
+    let rows = results
+        .results
+        .iter()
+        .filter(|row| results.peer_of(row).is_none_or(|peer| peer.command.is_some()));
+    let verdicts: Vec<_> =
+        rows.filter_map(|row| Some((row.figures.change.as_ref()?.verdict, row))).collect();
+    let name = |row: &bench::Row| {
+        format!("`{}` on {}", format!("{} {}", row.workload, row.input()).trim_end(), row.runner())
+    };
+    let slower: Vec<_> =
+        verdicts.iter().filter(|it| it.0 == Verdict::Slower).map(|it| name(it.1)).collect();
+    if !slower.is_empty() {
+        mistake(
+            format!("slower than the baseline: {}", slower.join(", ")),
+            "if that is expected, save a new baseline",
+        );
+        return Err(Status::Failed);
+    }
+    if verdicts.iter().all(|it| matches!(it.0, Verdict::TooFewRuns | Verdict::NotInBaseline)) {
+        let help = "time the same programs and inputs as it has, at least 3 times each";
+        return Err(mistake("`--fail-on` found nothing to compare with the baseline", help));
     }
     Ok(())
 }
@@ -192,6 +274,7 @@ fn list(suite: Suite, format: Format) -> Result<(), Status> {
         Format::Table => table.text(),
         Format::Markdown => table.markdown(),
         Format::Csv => table.csv(),
+        Format::Latex => table.latex(),
         Format::Json => table.json(),
     })
 }
@@ -205,10 +288,10 @@ fn read_baseline(path: &Path, clock: Clock) -> Result<Results, Status> {
         mistake(unusable(&why), "a baseline is written by `refocus bench --save FILE`")
     })?;
     if results.clock != clock {
-        let help = if clock == Clock::Run {
-            "add `--peers`, as when it was saved"
-        } else {
-            "leave out `--peers`, as when it was saved"
+        let help = match results.clock {
+            Clock::Run => "leave out `--peers`, `--peer` and `--against`, as when it was saved",
+            Clock::ProcessCpu => "add `--peers` or `--against`, as when it was saved",
+            Clock::RunCpu => "give `--peer` without `--peers` or `--against`, as when it was saved",
         };
         return Err(mistake(
             unusable(&format!("its times are the {}", results.clock.describe())),

@@ -12,7 +12,7 @@ use crate::text::source::Sources;
 /// The names of the values that a program in `language` can import, as the recordings have them.
 fn exported(language: Language) -> Vec<String> {
     let (arena, files) = (Bump::new(), Files { units: Vec::new(), named: Default::default() });
-    let forms = library(language.dialect(), &mut Sources::default(), &arena);
+    let forms = library((language.dialect(), &[]), &mut Sources::default(), &arena);
     let features = Features::from_iter(language.features().iter().copied());
     let expander = expander(&forms.expect("a library"), &files, &features, &arena);
     let named = |(module, name)| match module {

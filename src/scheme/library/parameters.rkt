@@ -3,8 +3,8 @@
 
 (%module racket/base)
 
-;; The first are those of the three ports, and of Scheme's handlers.
-(define %parameter-count (%cell 4))
+;; The first are those of the three ports, of Scheme's handlers, and of the command line.
+(define %parameter-count (%cell 5))
 
 (define (%bound-in tree number path otherwise)
   (%match tree
@@ -67,6 +67,7 @@
        [#"current-input-port" (%tuple 0 (lambda (port) (%input-port name port)))]
        [#"current-output-port" (%tuple 1 (lambda (port) (%output-port name port)))]
        [#"current-error-port" (%tuple 2 (lambda (port) (%output-port name port)))]
+       [#"current-command-line-arguments" (%tuple 4 (lambda (strings) (%if arguments (%command-words name strings) #f)))]
        [_ #f])]
     [_ #f]))
 

@@ -28,6 +28,17 @@
 (%define-port current-output-port 1 #"current-output-port" %output-port %stdout)
 (%define-port current-error-port 2 #"current-error-port" %output-port %stderr)
 
+(define %command-line (%cell #f))
+(define (%initial-command-line)
+  (unless (%get %command-line) (%set! %command-line (%given-arguments)))
+  %command-line)
+
+(define (%command-words who strings)
+  (unless (and (vector? strings) (andmap string? (vector->list strings))) (%wrong who #"(vectorof string?)" strings))
+  (%prim_freeze (list->vector (map string->immutable-string (vector->list strings)))))
+
+(%define-port current-command-line-arguments 4 #"current-command-line-arguments" %command-words (%initial-command-line))
+
 (define (input-port? value) (%match value [(Input!~ _ _ _ _ _ _) #t] [_ #f]))
 (define (output-port? value) (%match value [Stdout #t] [Stderr #t] [(Output!~ _ _ _ _) #t] [_ #f]))
 (define (port? value) (or (input-port? value) (output-port? value)))

@@ -371,7 +371,7 @@
 (define (current-second) (/ (current-jiffy) 1e6))
 (define (features) '(r7rs refocus ratios exact-closed exact-rational full-unicode ieee-float))
 
-(define (command-line) (list "refocus"))
+(define (command-line) (%cons "refocus" (vector->list (%given-arguments))))
 
 (define (get-environment-variables)
   (for/list ([entry (in-list (drop-right (%pieces (%string (%prim_environment (%void))) (string #\nul)) 1))])

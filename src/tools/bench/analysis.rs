@@ -2,23 +2,48 @@
 
 use serde::Serialize;
 
-use super::{Results, Row, Status};
+use super::statistics::{Interval, Ratio, Samples, quotient};
+use super::{Results, Row};
 
-/// Medians closer than this are the same, however tight the samples.
-const LEAST_CHANGE: f64 = 0.05;
-/// Fewer samples say nothing of the noise.
-const LEAST_SAMPLES: usize = 3;
-/// A greater spread is noise enough to mislead.
-pub(super) const MOST_SPREAD: f64 = 0.25;
+/// A median is measured well enough if its interval reaches no further than the first, and is noisy beyond the second.
+pub(super) const TIGHT: f64 = 0.02;
+pub(super) const NOISY: f64 = 0.1;
+
+/// The interval of a ratio, as JSON has it.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Bounds {
+    pub ratio_low: Option<f64>,
+    pub ratio_high: Option<f64>,
+}
+
+impl Bounds {
+    fn of(interval: Option<Interval>) -> Bounds {
+        Bounds { ratio_low: interval.map(|it| it.low), ratio_high: interval.map(|it| it.high) }
+    }
+
+    pub(super) fn both(self) -> Option<(f64, f64)> {
+        self.ratio_low.zip(self.ratio_high)
+    }
+}
 
 #[derive(Debug, Default, Serialize)]
 pub struct Figures {
     pub median_ns: Option<u64>,
+    pub median_low_ns: Option<u64>,
+    pub median_high_ns: Option<u64>,
+    /// How far that interval reaches, as a fraction of the median.
+    #[serde(skip)]
+    pub uncertainty: Option<f64>,
     pub best_ns: Option<u64>,
+    /// The median of the times of start-up.
+    pub startup_ns: Option<u64>,
+    pub outliers: usize,
     /// Half the range of the samples, as a fraction of the median.
     pub spread: Option<f64>,
     /// The median over that of the case's first row.
     pub ratio: Option<f64>,
+    #[serde(flatten)]
+    pub bounds: Bounds,
     /// The same for the best times.
     pub best_ratio: Option<f64>,
     /// In a sweep, `e` such that the median grew as `inputᵉ` since the input before.
@@ -36,8 +61,11 @@ pub struct Figures {
 #[derive(Debug, Serialize)]
 pub struct Fastest {
     pub name: String,
-    /// Its median over the row's, and its best time over the row's.
+    /// Its median over the row's.
     pub ratio: f64,
+    #[serde(flatten)]
+    pub bounds: Bounds,
+    /// The same for the best times.
     pub best_ratio: f64,
     pub tie: bool,
 }
@@ -47,6 +75,8 @@ pub struct Change {
     pub verdict: Verdict,
     /// The median over the baseline's.
     pub ratio: Option<f64>,
+    #[serde(flatten)]
+    pub bounds: Bounds,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -77,6 +107,8 @@ pub struct Mean {
     pub machine: String,
     pub cases: usize,
     pub ratio: f64,
+    #[serde(flatten)]
+    pub bounds: Bounds,
     pub best_ratio: f64,
     /// The median of the ratios of best times, and the one that is worst for refocus: the least of
     /// a peer's, and the greatest of another machine's.
@@ -84,108 +116,130 @@ pub struct Mean {
     pub worst_best_ratio: f64,
 }
 
+/// What one case adds to a mean.
+#[derive(Clone, Copy)]
+struct Part {
+    ratio: f64,
+    bounds: Bounds,
+    best_ratio: f64,
+}
+
 impl Mean {
-    /// Of pairs of `ratio` and `best_ratio`.
-    fn of(machine: String, ratios: &[(f64, f64)], is_peer: bool) -> Option<Mean> {
-        let mut bests: Vec<f64> = ratios.iter().map(|ratio| ratio.1).collect();
+    fn of(machine: String, parts: &[Part], is_peer: bool) -> Option<Mean> {
+        let mut bests: Vec<f64> = parts.iter().map(|part| part.best_ratio).collect();
         bests.sort_by(f64::total_cmp);
         let cases = bests.len();
-        let mean = |part: fn(&(f64, f64)) -> f64| {
-            (ratios.iter().map(|it| part(it).ln()).sum::<f64>() / cases as f64).exp()
+        let mean = |of: fn(&Part) -> f64| {
+            (parts.iter().map(|it| of(it).ln()).sum::<f64>() / cases as f64).exp()
         };
+        // The errors of the cases are independent, so their squares add up.
+        let error = |end: fn(&Part) -> Option<f64>| {
+            let squares = parts.iter().map(|it| Some((end(it)? / it.ratio).ln().powi(2)));
+            Some((squares.sum::<Option<f64>>()?.sqrt() / cases as f64).exp())
+        };
+        let ratio = mean(|it| it.ratio);
         Some(Mean {
             worst_best_ratio: *if is_peer { bests.first() } else { bests.last() }?,
             median_best_ratio: (bests[(cases - 1) / 2] * bests[cases / 2]).sqrt(),
-            ratio: mean(|it| it.0),
-            best_ratio: mean(|it| it.1),
+            ratio,
+            bounds: Bounds {
+                ratio_low: error(|it| it.bounds.ratio_low).map(|error| ratio / error),
+                ratio_high: error(|it| it.bounds.ratio_high).map(|error| ratio * error),
+            },
+            best_ratio: mean(|it| it.best_ratio),
             machine,
             cases,
         })
     }
 }
 
-/// Two rows tie if their samples overlap, or their medians are all but the same.
-fn ties([least, median, greatest]: [u64; 3], other: [u64; 3]) -> bool {
-    least <= other[2] && other[0] <= greatest
-        || (quotient(median, other[1]) - 1.0).abs() <= LEAST_CHANGE
-}
-
-/// The least, the median and the greatest.
-pub(super) fn range(row: &Row) -> Option<[u64; 3]> {
-    let mut sorted = row.samples_ns.clone();
-    sorted.sort_unstable();
-    let (&least, &greatest) =
-        sorted.first().zip(sorted.last()).filter(|_| row.status == Status::Ok)?;
-    Some([least, sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]), greatest])
-}
-
-fn quotient(time: u64, other: u64) -> f64 {
-    time.max(1) as f64 / other.max(1) as f64
-}
-
-/// A change is beyond the noise if every sample is on one side of all the baseline's.
 fn change(row: &Row, baseline: &Results) -> Option<Change> {
-    let [least, median, greatest] = range(row)?;
-    let alike =
-        baseline.results.iter().filter(|old| old.same_case(row) && old.machine == row.machine);
-    let old = alike.min_by_key(|old| old.tier != row.tier);
-    let Some((old, [old_least, old_median, old_greatest])) = old.zip(old.and_then(range)) else {
-        return Some(Change { verdict: Verdict::NotInBaseline, ratio: None });
+    let samples = row.samples()?;
+    let alike = baseline.results.iter().filter(|old| {
+        (&old.workload, &old.arguments, &old.machine)
+            == (&row.workload, &row.arguments, &row.machine)
+    });
+    let Some(old) = alike.min_by_key(|old| old.tier != row.tier).and_then(Row::samples) else {
+        return Some(Change {
+            verdict: Verdict::NotInBaseline,
+            ratio: None,
+            bounds: Bounds::default(),
+        });
     };
-    let ratio = quotient(median, old_median);
-    let verdict = if row.samples_ns.len().min(old.samples_ns.len()) < LEAST_SAMPLES {
+    let ratio = samples.over(&old);
+    let verdict = if ratio.interval.is_none() {
         Verdict::TooFewRuns
-    } else if greatest < old_least && ratio < 1.0 - LEAST_CHANGE {
-        Verdict::Faster
-    } else if least > old_greatest && ratio > 1.0 + LEAST_CHANGE {
-        Verdict::Slower
-    } else {
+    } else if ratio.is_tie() {
         Verdict::WithinNoise
+    } else if ratio.value < 1.0 {
+        Verdict::Faster
+    } else {
+        Verdict::Slower
     };
-    Some(Change { verdict, ratio: Some(ratio) })
+    Some(Change { verdict, ratio: Some(ratio.value), bounds: Bounds::of(ratio.interval) })
 }
 
 fn growth(row: &Row, earlier: &[Row]) -> Option<f64> {
     let before = earlier
         .iter()
         .rfind(|before| before.workload == row.workload && before.runner() == row.runner())?;
-    let inputs = *row.arguments.first()? as f64 / *before.arguments.first()? as f64;
-    let exponent = quotient(range(row)?[1], range(before)?[1]).ln() / inputs.ln();
+    let swept = row.swept(before)?;
+    let inputs = row.arguments[swept] as f64 / before.arguments[swept] as f64;
+    let exponent = quotient(row.samples()?.median, before.samples()?.median).ln() / inputs.ln();
     (inputs.is_normal() && exponent.is_finite()).then_some(exponent)
 }
 
 impl Results {
-    pub(super) fn is_peer(&self, row: &Row) -> bool {
-        self.peers.iter().any(|peer| peer.name == row.machine)
+    pub fn peer_of(&self, row: &Row) -> Option<&super::Peer> {
+        self.peers.iter().find(|peer| peer.name == row.machine)
+    }
+
+    fn fastest_peer_of(&self, row: &Row, own: &Samples) -> Option<Fastest> {
+        let is_rival = |other: &&Row| {
+            other.same_case(row) && other.workload == row.workload && self.peer_of(other).is_some()
+        };
+        let peers = self.results.iter().filter(is_rival).filter(|_| self.peer_of(row).is_none());
+        let timed = peers.filter_map(|peer| Some((peer.samples()?, &peer.machine)));
+        let (peer, name) = timed.min_by_key(|(samples, _)| samples.best)?;
+        let ratio = peer.over(own);
+        Some(Fastest {
+            name: name.clone(),
+            ratio: ratio.value,
+            bounds: Bounds::of(ratio.interval),
+            best_ratio: quotient(peer.best, own.best),
+            tie: ratio.is_tie(),
+        })
     }
 
     fn figures(&self, index: usize, baseline: Option<&Results>) -> Option<Figures> {
         let row = &self.results[index];
-        let own @ [best, median, worst] = range(row)?;
-        let case = || self.results.iter().filter(|other| other.same_case(row));
-        let first = case().next()?;
-        let reference = range(first);
-        let spread =
-            (row.samples_ns.len() > 1).then(|| (worst - best) as f64 / 2.0 / median.max(1) as f64);
-        let peers = case().filter(|other| self.is_peer(other) && !self.is_peer(row));
-        let fastest = peers.filter_map(|peer| Some((range(peer)?, &peer.machine))).min();
+        let own @ Samples { best, median, worst, outliers, .. } = &row.samples()?;
+        let first = self.results.iter().find(|other| other.same_case(row))?;
+        let (reference, is_first) = (first.samples(), std::ptr::eq(first, row));
+        let ratio = match is_first {
+            true => Some(Ratio { value: 1.0, interval: Some(Interval { low: 1.0, high: 1.0 }) }),
+            false => reference.as_ref().map(|reference| own.over(reference)),
+        };
+        let (interval, uncertainty) = (own.median_interval(), own.uncertainty());
         Some(Figures {
-            median_ns: Some(median),
-            best_ns: Some(best),
-            spread,
-            ratio: reference.map(|reference| quotient(median, reference[1])),
-            best_ratio: reference.map(|reference| quotient(best, reference[0])),
+            median_ns: Some(*median),
+            median_low_ns: interval.map(|it| it.low.round() as u64),
+            median_high_ns: interval.map(|it| it.high.round() as u64),
+            uncertainty,
+            best_ns: Some(*best),
+            startup_ns: Samples::new(&row.startup_samples_ns).map(|it| it.median),
+            outliers: *outliers,
+            spread: (row.samples_ns.len() > 1)
+                .then(|| (worst - best) as f64 / 2.0 / *median.max(&1) as f64),
+            ratio: ratio.map(|it| it.value),
+            bounds: Bounds::of(ratio.and_then(|it| it.interval)),
+            best_ratio: reference.map(|reference| quotient(*best, reference.best)),
             growth: growth(row, &self.results[..index]),
             change: baseline.and_then(|baseline| change(row, baseline)),
-            tie: reference.filter(|_| !std::ptr::eq(first, row)).map(|other| ties(own, other)),
-            noisy: spread.is_some_and(|spread| spread > MOST_SPREAD),
-            too_short: median < self.clock.least(),
-            fastest_peer: fastest.map(|(peer, name)| Fastest {
-                name: name.clone(),
-                ratio: quotient(peer[1], median),
-                best_ratio: quotient(peer[0], best),
-                tie: ties(peer, own),
-            }),
+            tie: ratio.filter(|_| !is_first).map(Ratio::is_tie),
+            noisy: uncertainty.is_some_and(|it| it > NOISY),
+            too_short: *median < self.clock.least(),
+            fastest_peer: self.fastest_peer_of(row, own),
         })
     }
 
@@ -197,19 +251,26 @@ impl Results {
 
         // A reference row would only add a ratio of 1.
         let cases = || self.results.chunk_by(Row::same_case);
-        let mut runners: Vec<(&Row, Vec<(f64, f64)>)> = Vec::new();
+        let mut series: Vec<(&Row, Vec<Part>)> = Vec::new();
         for row in cases().flat_map(|case| &case[1..]) {
-            let Some(ratios) = row.figures.ratio.zip(row.figures.best_ratio) else { continue };
-            match runners.iter_mut().find(|(first, _)| first.runner() == row.runner()) {
-                Some((_, all)) => all.push(ratios),
-                None => runners.push((row, vec![ratios])),
+            let Figures { ratio: Some(ratio), bounds, best_ratio: Some(best_ratio), .. } =
+                row.figures
+            else {
+                continue;
+            };
+            let part = Part { ratio, bounds, best_ratio };
+            match series.iter_mut().find(|(first, _)| first.series() == row.series()) {
+                Some((_, all)) => all.push(part),
+                None => series.push((row, vec![part])),
             }
         }
-        let mean =
-            |(row, ratios): &(&Row, Vec<_>)| Mean::of(row.runner(), ratios, self.is_peer(row));
+        let mean = |(row, parts): &(&Row, Vec<_>)| {
+            Mean::of(row.series(), parts, self.peer_of(row).is_some())
+        };
         let fastest = cases().filter_map(|case| case[0].figures.fastest_peer.as_ref());
-        let fastest: Vec<_> = fastest.map(|peer| (peer.ratio, peer.best_ratio)).collect();
-        self.summary = runners.iter().filter_map(mean).collect();
+        let part = |&Fastest { ratio, bounds, best_ratio, .. }| Part { ratio, bounds, best_ratio };
+        let fastest: Vec<_> = fastest.map(part).collect();
+        self.summary = series.iter().filter_map(mean).collect();
         self.fastest_peer = Mean::of("fastest peer".into(), &fastest, true);
     }
 }
@@ -259,15 +320,17 @@ mod tests {
     fn the_fastest_peer_ties_and_warnings() {
         const MS: u64 = 1_000_000;
         let mut all = results(&[
-            (1, "a", &[10 * MS, 11 * MS]),
-            (1, "slow", &[80 * MS, 90 * MS]),
-            (1, "quick", &[5 * MS, 6 * MS]),
-            (2, "a", &[10 * MS, 30 * MS]),
-            (2, "slow", &[20 * MS, 21 * MS]),
-            (3, "a", &[100, 100]),
-            (3, "slow", &[400, 400]),
+            (1, "a", &[10 * MS, 11 * MS, 11 * MS]),
+            (1, "slow", &[80 * MS, 85 * MS, 90 * MS]),
+            (1, "quick", &[5 * MS, 5 * MS, 5 * MS]),
+            (2, "a", &[10 * MS, 15 * MS, 30 * MS]),
+            (2, "slow", &[20 * MS, 21 * MS, 21 * MS]),
+            (3, "a", &[100, 100, 100]),
+            (3, "slow", &[400, 400, 400]),
         ]);
-        all.peers = ["slow", "quick"].map(|name| Peer { name: name.into(), version: None }).into();
+        all.peers = ["slow", "quick"]
+            .map(|name| Peer { name: name.into(), version: None, command: None })
+            .into();
         all.analyse(None);
         let fastest = all.results.iter().filter_map(|row| row.figures.fastest_peer.as_ref());
         let fastest: Vec<_> = fastest.map(|it| (&*it.name, it.best_ratio, it.tie)).collect();
@@ -287,10 +350,11 @@ mod tests {
     fn a_change_has_to_clear_the_noise() {
         let baseline = results(&[(1, "a", &[1000, 1010, 1020])]);
         for (machine, samples, verdict) in [
-            ("a", &[1200, 1300, 1400][..], Verdict::Slower),
-            ("a", &[700, 800, 900], Verdict::Faster),
+            ("a", &[1270, 1300, 1330][..], Verdict::Slower),
+            ("a", &[780, 800, 820], Verdict::Faster),
             ("a", &[1015, 1300, 1400], Verdict::WithinNoise),
             ("a", &[1030, 1031, 1032], Verdict::WithinNoise),
+            ("a", &[1000, 1290, 1300, 1301, 1305, 1310], Verdict::Slower),
             ("a", &[5000, 5000], Verdict::TooFewRuns),
             ("b", &[1, 2, 3], Verdict::NotInBaseline),
         ] {

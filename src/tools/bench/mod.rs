@@ -2,16 +2,19 @@
 
 mod analysis;
 mod chart;
+mod figures;
 mod html;
+mod statistics;
 mod tables;
 mod workloads;
 
 use refocus_machines::Tier;
 use serde::{Deserialize, Serialize};
 
+pub use analysis::Verdict;
 pub use chart::chart;
 pub use html::html;
-pub use tables::{csv, markdown, table};
+pub use tables::{csv, latex, markdown, table};
 pub use workloads::{APPLICATIONS, Application, Size, Suite, Workload, workloads};
 
 const FORMAT: &str = "refocus-bench";
@@ -29,6 +32,9 @@ pub struct Results {
     pub host: String,
     pub peers: Vec<Peer>,
     pub results: Vec<Row>,
+    /// The program and the input at which a failure ended the measuring.
+    #[serde(default)]
+    pub stopped_at: Option<String>,
     /// Worked out anew whenever the results are shown.
     #[serde(skip_deserializing)]
     pub summary: Vec<analysis::Mean>,
@@ -44,6 +50,8 @@ pub enum Clock {
     Run,
     /// The user and system time of a whole process.
     ProcessCpu,
+    /// The same, less its start-up.
+    RunCpu,
 }
 
 impl Clock {
@@ -51,7 +59,7 @@ impl Clock {
     pub fn least(self) -> u64 {
         match self {
             Clock::Run => 1_000_000,
-            Clock::ProcessCpu => 20_000_000,
+            Clock::ProcessCpu | Clock::RunCpu => 20_000_000,
         }
     }
 
@@ -59,6 +67,7 @@ impl Clock {
         match self {
             Clock::Run => "elapsed time of the run, without compiling",
             Clock::ProcessCpu => "CPU time of whole processes",
+            Clock::RunCpu => "CPU time of the run, without start-up and compiling",
         }
     }
 }
@@ -68,12 +77,18 @@ pub struct Peer {
     pub name: String,
     /// `None` if it is not set up.
     pub version: Option<String>,
+    /// As the user gave it, if it is none that refocus knows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
 }
 
 /// One workload at one input on one machine or peer. The first row of each is its reference.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Row {
     pub workload: String,
+    /// The first of the workloads that are compared with each other, as one case.
+    #[serde(default)]
+    pub variant_of: Option<String>,
     pub arguments: Vec<i64>,
     pub machine: String,
     /// The tier that ran. A peer has none, nor has a row from before there were two.
@@ -81,6 +96,9 @@ pub struct Row {
     pub tier: Option<String>,
     pub status: Status,
     pub samples_ns: Vec<u64>,
+    /// What each of those processes spent outside the run, if it can tell.
+    #[serde(default)]
+    pub startup_samples_ns: Vec<u64>,
     pub peak_heap_bytes: Option<u64>,
     #[serde(flatten, skip_deserializing)]
     pub figures: analysis::Figures,
@@ -125,8 +143,35 @@ impl Row {
         }
     }
 
+    /// What tells it from the other rows of its case.
+    fn series(&self) -> String {
+        match self.variant_of {
+            Some(_) => format!("{} on {}", self.workload, self.runner()),
+            None => self.runner(),
+        }
+    }
+
+    fn subject(&self) -> &str {
+        self.variant_of.as_ref().unwrap_or(&self.workload)
+    }
+
     fn same_case(&self, other: &Row) -> bool {
-        self.workload == other.workload && self.arguments == other.arguments
+        self.subject() == other.subject() && self.arguments == other.arguments
+    }
+
+    /// Which of the integers differs, in a sweep.
+    fn swept(&self, other: &Row) -> Option<usize> {
+        self.arguments.iter().zip(&other.arguments).position(|(a, b)| a != b)
+    }
+
+    fn samples(&self) -> Option<statistics::Samples> {
+        statistics::Samples::new(&self.samples_ns).filter(|_| self.status == Status::Ok)
+    }
+
+    /// Whether more runs would tell little more of its median.
+    pub fn is_tight(&self) -> bool {
+        let uncertainty = self.samples().and_then(|samples| samples.uncertainty());
+        uncertainty.is_none_or(|it| it <= analysis::TIGHT)
     }
 }
 
@@ -148,6 +193,7 @@ impl Results {
             host,
             peers,
             results,
+            stopped_at: None,
             summary: Vec::new(),
             fastest_peer: None,
         }

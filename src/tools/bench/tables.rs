@@ -1,11 +1,12 @@
-//! Results as aligned text, Markdown and CSV.
+//! Results as aligned text, Markdown, LaTeX and CSV.
 
 use std::time::Duration;
 
-use super::analysis::{Figures, MOST_SPREAD, Mean, Verdict};
-use super::{Results, Row, Status};
+use super::analysis::{Bounds, Figures, Mean, NOISY, Verdict};
+use super::statistics::{LEAST_SAMPLES, SMALLEST_EFFECT};
+use super::{Clock, Peer, Results, Row, Status};
 use crate::format::table::Table;
-use crate::format::units;
+use crate::format::{escape, units};
 
 pub(super) fn time(nanoseconds: u64) -> String {
     units::duration(Duration::from_nanos(nanoseconds))
@@ -15,9 +16,26 @@ fn or_blank<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
     value.map_or(String::new(), show)
 }
 
-pub(super) fn ratio(ratio: f64, is_tie: bool) -> String {
-    format!("{}{ratio:.2}×", if is_tie { "tie " } else { "" })
+/// With two digits that count, at least.
+fn factor(ratio: f64) -> String {
+    let places =
+        if ratio >= 100.0 { 0 } else { (1.0 - ratio.log10().floor()).clamp(2.0, 9.0) as usize };
+    format!("{ratio:.places$}")
 }
+
+pub(super) fn ratio(ratio: f64, is_tie: bool) -> String {
+    format!("{}{}×", if is_tie { "tie " } else { "" }, factor(ratio))
+}
+
+fn interval(bounds: Bounds) -> String {
+    or_blank(bounds.both(), |(low, high)| format!("[{}, {}]", factor(low), factor(high)))
+}
+
+fn words(parts: &[String]) -> String {
+    parts.iter().filter(|part| !part.is_empty()).cloned().collect::<Vec<_>>().join(" ")
+}
+
+const SETUP: &str = "`benches/peers/setup` in the source of refocus";
 
 type Column = (&'static str, bool, fn(&Row) -> String);
 
@@ -26,25 +44,34 @@ const COLUMNS: &[Column] = &[
     ("input", true, Row::input),
     ("machine", false, Row::runner),
     ("median", true, |row| row.figures.median_ns.map_or(row.status.describe().into(), time)),
-    ("spread", true, |row| {
-        or_blank(row.figures.spread, |spread| format!("±{:.0}%", 100.0 * spread))
-    }),
+    ("within", true, |row| or_blank(row.figures.uncertainty, |it| format!("±{:.1}%", 100.0 * it))),
     ("best", true, |row| or_blank(row.figures.best_ns, time)),
+    ("runs", true, |row| or_blank(row.figures.median_ns, |_| row.samples_ns.len().to_string())),
+    ("outliers", true, |row| {
+        or_blank(Some(row.figures.outliers).filter(|&it| it > 0), |it| it.to_string())
+    }),
+    ("start-up", true, |row| or_blank(row.figures.startup_ns, time)),
     ("peak heap", true, |row| or_blank(row.peak_heap_bytes, units::bytes)),
     ("ratio", true, |row| {
         or_blank(row.figures.ratio, |it| ratio(it, row.figures.tie == Some(true)))
     }),
+    ("95% interval", true, |row| or_blank(row.figures.tie, |_| interval(row.figures.bounds))),
     ("fastest peer", false, |row| {
         or_blank(row.figures.fastest_peer.as_ref(), |peer| {
-            format!("{} {}", peer.name, ratio(peer.best_ratio, peer.tie))
+            words(&[peer.name.clone(), ratio(peer.ratio, peer.tie)])
         })
     }),
     ("growth", true, |row| or_blank(row.figures.growth, |exponent| format!("n^{exponent:.2}"))),
     ("since baseline", false, |row| {
         or_blank(row.figures.change.as_ref(), |change| {
-            let percent =
-                or_blank(change.ratio, |ratio| format!("{:+.0}% ", 100.0 * (ratio - 1.0)));
-            percent + change.verdict.describe()
+            let percent = |ratio: f64| format!("{:+.0}%", 100.0 * (ratio - 1.0));
+            let bounds = |(low, high)| format!("[{}, {}]", percent(low), percent(high));
+            let verdict = change.verdict.describe().into();
+            words(&[
+                or_blank(change.ratio, percent),
+                or_blank(change.bounds.both(), bounds),
+                verdict,
+            ])
         })
     }),
     ("warning", false, |row| {
@@ -65,16 +92,17 @@ impl Results {
         let mut tables = vec![tabulate(&columns, &rows)];
         if self.summary.iter().any(|mean| mean.cases > 1) {
             let row = |mean: &Mean| {
-                let ratios =
-                    [mean.ratio, mean.best_ratio, mean.median_best_ratio, mean.worst_best_ratio];
-                let ratios = ratios.map(|it| ratio(it, false));
-                [mean.machine.clone(), mean.cases.to_string()].into_iter().chain(ratios).collect()
+                let bests = [mean.best_ratio, mean.median_best_ratio, mean.worst_best_ratio];
+                let medians = [ratio(mean.ratio, false), interval(mean.bounds)];
+                let all = [mean.machine.clone(), mean.cases.to_string()].into_iter().chain(medians);
+                all.chain(bests.map(|it| ratio(it, false))).collect()
             };
             tables.push(Table {
                 columns: vec![
                     ("over all cases", false),
                     ("cases", true),
                     ("mean of medians", true),
+                    ("95% interval", true),
                     ("mean of bests", true),
                     ("median of bests", true),
                     ("worst of bests", true),
@@ -97,39 +125,60 @@ impl Results {
             1 => Some("1 row is".to_string()),
             count => Some(format!("{count} rows are")),
         };
-        let (spread, least) = (100.0 * MOST_SPREAD, time(self.clock.least()));
+        let (spread, least) = (100.0 * NOISY, time(self.clock.least()));
         let noisy = rows(|it| it.noisy).map(|rows| {
-            format!("{rows} noisy, with a spread above ±{spread:.0}%; quieten the machine, or raise `--repeats`")
+            format!("{rows} noisy, with a median that is not known within ±{spread:.0}%; quieten the machine, or raise `--budget` or `--repeats`")
         });
         let short = rows(|it| it.too_short).map(|rows| {
             format!(
                 "{rows} too short to time, at under {least}; a larger input gives a ratio to trust"
             )
         });
-        noisy.into_iter().chain(short).collect()
+        let few = rows(|it| it.median_ns.is_some() && it.uncertainty.is_none())
+            .map(|rows| format!("{rows} without an interval, which needs {LEAST_SAMPLES} runs"));
+        let stopped = self.stopped_at.as_ref().map(|case| {
+            format!("these results are incomplete, since they stopped at `{}`", case.escape_debug())
+        });
+        [stopped, noisy, short, few].into_iter().flatten().collect()
     }
 
     pub(super) fn notes(&self) -> Vec<String> {
+        let any = |has: fn(&Row) -> bool| self.results.iter().any(has);
         let mut notes = vec![format!(
-            "Times are the {}. A ratio is to the first row of its workload and input.",
-            self.clock.describe()
+            "Times are the {}. A ratio is of medians, to the first row of its {}input.",
+            self.clock.describe(),
+            if any(|row| row.variant_of.is_some()) { "" } else { "workload and " }
         )];
-        if self.results.iter().any(|row| row.figures.tie == Some(true)) {
-            notes.push("In a tie the samples overlap, or the medians are within 5%.".into());
+        if self.clock == Clock::ProcessCpu && any(|row| row.figures.startup_ns.is_some()) {
+            notes.push("The times include start-up, since not every row can tell it apart.".into());
+        }
+        if any(|row| row.figures.tie == Some(true)) {
+            notes.push(format!(
+                "In a tie the interval reaches to about 1, or the medians are within {:.0}%.",
+                100.0 * SMALLEST_EFFECT
+            ));
+        }
+        if any(|row| row.figures.outliers > 0) {
+            notes.push("Outliers are left out of the intervals and the verdicts.".into());
         }
         if self.fastest_peer.is_some() {
-            notes.push("Beside the fastest peer is its best time over the row's, so above 1 refocus is faster.".into());
+            notes.push("Beside the fastest peer is its median over the row's, so above 1 refocus is faster.".into());
         }
         if self.summary.iter().any(|mean| mean.cases > 1) {
             notes.push("Means are geometric. The worst ratio is a peer's least, and another machine's greatest.".into());
         }
         notes.extend(self.warnings().iter().map(|warning| format!("Warning: {warning}.")));
-        let peer = |peer: &super::Peer| match &peer.version {
-            Some(version) => format!("{}: {version}", peer.name),
-            None => format!(
-                "{}: absent; `benches/peers/setup` in the source of refocus installs it",
-                peer.name
-            ),
+        let peer = |peer: &Peer| {
+            let name = &peer.name;
+            let lacks = |row: &Row| row.machine == *name && row.status == Status::Absent;
+            match (&peer.command, &peer.version) {
+                (Some(command), _) => format!("{name}: {command}"),
+                (_, Some(version)) if self.results.iter().any(lacks) => {
+                    format!("{name}: {version}; for the built-in workloads it needs {SETUP}")
+                }
+                (_, Some(version)) => format!("{name}: {version}"),
+                (_, None) => format!("{name}: absent; install it, or run {SETUP}"),
+            }
         };
         notes.extend(self.peers.iter().map(peer));
         let verdicts: Vec<_> = self
@@ -149,7 +198,7 @@ impl Results {
                 counts.into_iter().flatten().collect::<Vec<_>>().join(", ")
             ));
         }
-        notes
+        notes.iter().map(|note| note.replace(char::is_control, " ")).collect()
     }
 }
 
@@ -160,7 +209,24 @@ pub fn table(results: &Results) -> String {
 
 pub fn markdown(results: &Results) -> String {
     let tables: String = results.tables().iter().map(|table| table.markdown() + "\n").collect();
-    tables + &results.notes().iter().map(|note| format!("- {note}\n")).collect::<String>()
+    tables
+        + &results
+            .notes()
+            .iter()
+            .map(|note| format!("- {}\n", escape::markdown(&note.replace('`', ""))))
+            .collect::<String>()
+}
+
+/// The notes are comments, from which to write a caption.
+pub fn latex(results: &Results) -> String {
+    let host = format!("refocus {} on {}", results.refocus, results.host);
+    let notes: String =
+        [host].iter().chain(&results.notes()).map(|note| format!("% {note}\n")).collect();
+    // A page has no room for these.
+    let narrow = |table: &Table| {
+        table.without(&["best", "runs", "outliers", "peak heap", "fastest peer"]).latex()
+    };
+    notes + &results.tables().iter().map(narrow).collect::<Vec<_>>().join("\n")
 }
 
 pub fn csv(results: &Results) -> String {
@@ -200,6 +266,18 @@ pub fn csv(results: &Results) -> String {
         }),
         ("fastest_peer_best_ratio", true, |row| {
             fraction(row.figures.fastest_peer.as_ref().map(|it| it.best_ratio))
+        }),
+        ("ratio_low", true, |row| fraction(row.figures.bounds.ratio_low)),
+        ("ratio_high", true, |row| fraction(row.figures.bounds.ratio_high)),
+        ("median_low_ns", true, |row| whole(row.figures.median_low_ns)),
+        ("median_high_ns", true, |row| whole(row.figures.median_high_ns)),
+        ("outliers", true, |row| row.figures.outliers.to_string()),
+        ("startup_ns", true, |row| whole(row.figures.startup_ns)),
+        ("baseline_ratio_low", true, |row| {
+            fraction(row.figures.change.as_ref().and_then(|change| change.bounds.ratio_low))
+        }),
+        ("baseline_ratio_high", true, |row| {
+            fraction(row.figures.change.as_ref().and_then(|change| change.bounds.ratio_high))
         }),
     ];
     tabulate(FIELDS, &results.results.iter().collect::<Vec<_>>()).csv()

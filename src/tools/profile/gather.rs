@@ -58,6 +58,7 @@ impl Profiled<'_> {
             memory: self.memory(),
             findings: Vec::new(),
             timeline: profile.timeline.iter().map(Moment::from).collect(),
+            strategies: None,
         }
     }
 

@@ -12,6 +12,7 @@ mod hot;
 mod html;
 mod log;
 mod run;
+mod strategies;
 mod terms;
 mod text;
 mod timed;
@@ -101,6 +102,8 @@ pub struct Report {
     pub memory: Memory,
     pub findings: Vec<Finding>,
     pub timeline: Vec<Moment>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub strategies: Option<Vec<strategies::Strategy>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -292,6 +295,7 @@ impl Profiled<'_> {
         }
         let mut report = self.counts();
         report.findings = findings::find(self, &report);
+        report.strategies = self.mode.models.then(|| self.strategies(&report));
         Stored::Counts(Box::new(report))
     }
 }

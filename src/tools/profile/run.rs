@@ -23,6 +23,8 @@ pub struct Mode {
     pub times: bool,
     /// Whether the library is shown as if it were the user's.
     pub expands: bool,
+    /// Whether the report has the models of other runtimes.
+    pub models: bool,
 }
 
 pub struct Profiled<'a> {

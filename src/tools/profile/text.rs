@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::{End, InRun, Report, Stored, Timed, position};
+use super::strategies::{Reuse, Strategy};
+use super::{End, InRun, Place, Report, Stored, Timed, position};
 use crate::format::table::Table;
 use crate::format::units::{bytes, duration, number, several};
 
@@ -95,7 +96,9 @@ fn table<T>(
 pub(super) fn sections(report: &Stored, most: usize) -> Vec<Section> {
     match report {
         Stored::Counts(it) => {
-            vec![frames(it, most), meta_stack(it, most), captures(it, most), memory(it, most)]
+            let counted =
+                [frames(it, most), meta_stack(it, most), captures(it, most), memory(it, most)];
+            counted.into_iter().chain(strategies(it)).collect()
         }
         Stored::Time(it) => timed(it, 2 * most).into(),
     }
@@ -276,6 +279,38 @@ fn memory(report: &Report, most: usize) -> Section {
         vec![bytes(it.bytes), it.kind.clone(), at(it.made.as_ref()), plain(&it.held(at))]
     });
     Section { title: "Memory", lines, table }
+}
+
+fn strategies(report: &Report) -> Option<Section> {
+    let strategies = report.strategies.as_ref()?;
+    let mut lines = vec!["a model of other runtimes, and not a measurement".to_string()];
+    for Strategy { name, resumed_twice, .. } in strategies {
+        let at = |place: &Option<Place>| position(place.as_ref(), &report.program);
+        lines.extend(resumed_twice.as_ref().map(|Reuse { place, captured }| {
+            format!(
+                "{name} cannot run it: {} uses the continuation from {} a second time",
+                at(place),
+                at(captured)
+            )
+        }));
+    }
+    let row = |it: &Strategy| {
+        let shown = |count| if it.can_run { number(count) } else { "cannot run".into() };
+        vec![
+            it.name.clone(),
+            it.model_of.clone(),
+            shown(it.frames_copied),
+            shown(it.words_allocated),
+        ]
+    };
+    let columns = vec![
+        ("strategy", false),
+        ("model of", false),
+        ("frames copied", true),
+        ("words allocated", true),
+    ];
+    let table = Table { columns, rows: strategies.iter().map(row).collect() };
+    Some(Section { title: "Strategies", lines, table: Some(table) })
 }
 
 fn live_sparks(report: &Report) -> String {

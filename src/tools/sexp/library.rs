@@ -217,7 +217,7 @@ impl World {
         let file = File { name: "<step>".into(), path: None, bytes: text.into() };
         let no_files = |_: &std::path::Path| Err(std::io::ErrorKind::Unsupported.into());
         let (program, _) = scheme::load(
-            file,
+            (file, &[]),
             (self.dialect, scheme::Machines::OnlyDefault),
             &mut Sources::default(),
             &no_files,

@@ -13,6 +13,9 @@ use crate::probe::stacks::{NO_LABELS, PATH_BITS, Path, Paths, path_in};
 
 /// A built-in costs one more for each word that it handles beyond these.
 const FREE_WORK: u64 = 16;
+/// Above its path, a note has a bit for a parameter, a bit for an old frame that has been returned to, and its account.
+const RETURNED: i64 = 1 << (PATH_BITS + 1);
+const ACCOUNT: u32 = PATH_BITS + 2;
 const NO_KEY: Path = Path::MAX;
 
 /// What is known of one instruction.
@@ -23,6 +26,8 @@ pub(in crate::probe) struct Row {
     pub is_lent: bool,
     pub starts: bool,
     pub role: Role,
+    /// Whether it is a capture whose own operator resumes it at once, as in `callcc â`, or is that resume.
+    pub puts_back: bool,
     /// What it allocates, if that is always the same.
     pub bytes: u32,
     /// What else it has allocated, and the part of that which is frames `□ V`.
@@ -44,6 +49,7 @@ pub(super) fn rows(places: &Places, paths: &mut Paths) -> Vec<Row> {
         is_lent: false,
         starts: true,
         role: Role::Plain,
+        puts_back: false,
         bytes: 0,
         varying: 0,
         argument_bytes: 0,
@@ -60,8 +66,24 @@ pub(super) fn rows(places: &Places, paths: &mut Paths) -> Vec<Row> {
         (row.own, row.is_lent, row.role) = (own, own == NO_LABELS, places.role(pc));
         (row.starts, row.bytes) = (code.notes[pc].live > 0, (allocation(code, pc).1 * WORD) as u32);
     }
+    let mut capture = None;
     for (pc, instruction) in code.instructions.iter().enumerate() {
         let flow = instruction.opcode.form().flow;
+        let place = |pc: usize| {
+            let site = code.sites[code.notes[pc].site.index()];
+            (site.span, site.inlined_at)
+        };
+        match instruction.opcode {
+            Opcode::Mark => capture = Some(pc),
+            Opcode::Resume => {
+                if let Some(capture) =
+                    capture.take().filter(|&it| !rows[it].is_lent && place(it) == place(pc))
+                {
+                    (rows[capture].puts_back, rows[pc].puts_back) = (true, true);
+                }
+            }
+            _ => capture = capture.filter(|_| flow == Flow::Next),
+        }
         let jumps = matches!(flow, Flow::Branch | Flow::Jump).then(|| instruction.destination(pc));
         for next in
             [jumps, flow.goes_on().then_some(pc + 1), code.notes[pc].fallback].into_iter().flatten()
@@ -76,7 +98,15 @@ pub(super) fn rows(places: &Places, paths: &mut Paths) -> Vec<Row> {
 
 /// The account in the note of `frame`.
 pub(super) fn blamed(frame: Value) -> Option<usize> {
-    note(frame).map(|note| (note >> (PATH_BITS + 1)) as usize)
+    note(frame).map(|note| (note >> ACCOUNT) as usize)
+}
+
+/// Says whether it had the mark already.
+pub(super) fn mark_returned(frame: Value) -> bool {
+    note(frame).is_some_and(|note| {
+        frame.set_immediate(frame.header().size() - 1, Value::count(note | RETURNED));
+        note & RETURNED != 0
+    })
 }
 
 /// The frame at the very bottom has none.
@@ -152,7 +182,7 @@ impl<'e> Watcher<'_, 'e> {
         }
         self.own_bytes += WORD as u64;
         Value::count(
-            ((account as i64) << 1 | i64::from(is_parameter)) << PATH_BITS | i64::from(below),
+            (account as i64) << ACCOUNT | i64::from(is_parameter) << PATH_BITS | i64::from(below),
         )
     }
 
@@ -161,7 +191,7 @@ impl<'e> Watcher<'_, 'e> {
         if let Some(note) = note(frame) {
             self.local.path = path_in(note);
             self.local.parameters -= note >> PATH_BITS & 1;
-            self.blame = (note >> (PATH_BITS + 1)) as usize;
+            self.blame = (note >> ACCOUNT) as usize;
         }
     }
 

@@ -4,12 +4,15 @@
 mod accounts;
 mod samples;
 mod survivors;
+mod traffic;
 mod watching;
 
 use accounts::Row;
 use samples::Samples;
 use survivors::Origins;
 pub use survivors::{Holder, Survivors};
+use traffic::Ages;
+pub use traffic::Traffic;
 pub(crate) use watching::Watching;
 
 use super::places::{Places, Reading, Role};
@@ -62,6 +65,7 @@ pub(crate) struct Watcher<'a, 'e> {
     pub(super) places: Places<'a>,
     pub(super) paths: Paths,
     origins: Origins<'e>,
+    pub(super) ages: Ages,
     pub(super) rows: Vec<Row>,
     pub(super) tallies: Vec<Tally>,
     /// For each path, its cost as the whole stack, up to so many instructions.
@@ -118,6 +122,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
             profile: Profile::of(&places),
             samples: Samples::default(),
             origins: Origins::new(rows.len()),
+            ages: Ages::default(),
             tallies: vec![Tally::default(); rows.len()],
             weights: vec![0; paths.all.len()],
             weighed: 0,
@@ -233,6 +238,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
     fn push(&mut self, frame: Value<'e>) {
         let header = frame.header();
         self.made(frame);
+        self.ages.old = self.ages.old.min(self.depth);
         self.depth += 1;
         self.recent += i64::from(header.is(Kind::Frame));
         self.profile.depth_sum += u128::from(self.depth as u64);
@@ -244,6 +250,10 @@ impl<'a, 'e> Watcher<'a, 'e> {
     pub fn pop(&mut self, frame: Value<'e>) {
         let kind = frame.header().kind();
         self.return_to(frame);
+        // The frame at the very bottom has no depth.
+        if self.depth <= self.ages.old && self.depth > 0 && kind != Kind::End {
+            self.return_to_old(accounts::mark_returned(frame));
+        }
         self.depth -= i64::from(kind != Kind::End);
         self.recent = (self.recent - i64::from(kind == Kind::Frame)).max(0);
     }
@@ -320,6 +330,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
         ];
         if is_shown {
             self.recent = 0;
+            self.ages.capture(self.depth);
             let (tally, depth) = (&mut self.tallies[account], self.shadow.size.real);
             tally.captures.count += 1;
             tally.written = self.code.sites[self.code.notes[self.pc].site.index()].span;
@@ -337,6 +348,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
 
     #[inline(always)]
     fn captured(&mut self, account: usize, frames: i64, bindings: i64) {
+        self.ages.hold(frames);
         let (id, frames, bindings) = (self.profile.captures, frames as u64, bindings as u64);
         self.tallies[account].captures.hold(frames, bindings);
         self.tell(account, |_| Control::Capture { id, frames, bindings });
@@ -351,6 +363,9 @@ impl<'a, 'e> Watcher<'a, 'e> {
         self.note_frames();
 
         let state = counted(captured, STATE);
+        let account = (state > 0).then_some(captured.header().info() as usize);
+        let uses = (state & 3) - account.map_or(0, |it| i64::from(self.rows[it].puts_back));
+        self.note_resume(account, counted(captured, HELD), uses > 0);
         if state > 0 {
             (self.operation, self.unfinished) = (None, None);
             let site = &mut self.tallies[captured.header().info() as usize].captures;
@@ -391,6 +406,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
         if run.role == Role::Hidden {
             return;
         }
+        self.ages.bind();
         *if pushed { &mut self.profile.meta_pushes } else { &mut self.profile.pushes_skipped } += 1;
         if (role as usize) < Role::COUNTED {
             self.raised_under.take_if(|_| role == Role::Handler);
@@ -460,6 +476,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
             && self.places.user_site(account).map(|it| it.span)
                 == self.places.user_site(self.account()).map(|it| it.span)
         {
+            self.ages.hold(passed.frames);
             self.tallies[account].captures.extend(
                 held as u64,
                 passed.frames as u64,
@@ -509,6 +526,7 @@ impl<'a, 'e> Watcher<'a, 'e> {
         let mut size = Size::default();
         if collected != Value::EMPTY && collected.field(1) != Value::EMPTY {
             size = Size::of(collected.field(1));
+            self.ages.splice(size.frames);
             let held = self.depth - self.shadow.size.frames;
             self.own(bump, |this, bump| this.shadow.splice(collected.field(1), bump));
             self.depth = self.shadow.size.frames + held;
