@@ -74,8 +74,15 @@ fn a_script_of_r7rs_runs_in_guile_and_chez() {
 
 #[test]
 fn a_script_may_define_a_name_again_and_a_peer_that_lacks_one_says_so() {
-    let again = "(define x (cdr (command-line))) (define x (length x)) (display x)";
-    assert_eq!(statuses(&[("again.scm", again)], "guile,chez").0, json!(["ok", "ok", "ok"]));
+    let again = r#"(load "x.scm") (define x (length x)) (display x)"#;
+    assert_eq!(
+        statuses(
+            &[("again.scm", again), ("x.scm", "(define x (cdr (command-line)))")],
+            "guile,chez"
+        )
+        .0,
+        json!(["ok", "ok", "ok"])
+    );
     let (found, errors) =
         statuses(&[("lacks.scm", "(display (tenth (iota 10))) (command-line)")], "guile,chez");
     assert_eq!(

@@ -70,6 +70,17 @@ fn a_table_of_times_compiles() {
     compile(&path);
 }
 
+#[test]
+fn the_figure_of_a_machine_compiles() {
+    for program in [&["examples/eval_mu_tp.mu"][..], &["examples/parser.mu"], &["-e", HOSTILE]] {
+        let mut refocus = Command::new(env!("CARGO_BIN_EXE_refocus"));
+        let output = refocus.args(["defunctionalize", "--format=latex"]).args(program).output();
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("machine.tex");
+        std::fs::write(&path, output.expect("refocus runs").stdout).expect("a file");
+        compile(&path);
+    }
+}
+
 fn compile(latex: &Path) {
     let mut pdflatex = Command::new("pdflatex");
     pdflatex.args(["-interaction=nonstopmode", "-halt-on-error"]).arg(latex);

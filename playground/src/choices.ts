@@ -2,7 +2,7 @@
 
 export const LANGUAGES = ["mu", "racket", "scheme"] as const;
 export const MACHINES = ["default", "lambda", "mu", "mu-tp", "mu-hat", "mu-tp0", "mu-hat0"] as const;
-export const VIEWS = ["run", "step", "trace", "profile", "expand", "cps", "type", "machines"] as const;
+export const VIEWS = ["run", "step", "trace", "profile", "expand", "cps", "defunctionalize", "type", "machines"] as const;
 export const FORMATS = ["html", "text"] as const;
 
 export type Language = (typeof LANGUAGES)[number];

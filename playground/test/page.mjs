@@ -25,6 +25,7 @@ test("each view shows its text or its page", () =>
     assert.equal((await press(page, "run")).text, "3\n");
     assert.match((await press(page, "expand")).text, /μα\.\[α\]/);
     assert.match((await press(page, "cps")).text, /λ/);
+    assert.match((await press(page, "defunctionalize")).text, /^[^λ]*⟩main[^λ]*$/);
     assert.equal((await press(page, "type")).text, "int\n");
     assert.match((await press(page, "machines")).text, /^mu +λμ +yes \(the default\)$/m);
     for (const [view, rule, last] of /** @type {const} */ ([["step", "callcc", "3"], ["trace", "command", "⟨3⟩"]])) {

@@ -34,6 +34,8 @@ pub enum Command {
     Reduce(super::reduce::Reduce),
     /// Print a program's CPS transform
     Cps(super::cps::Cps),
+    /// Derive an abstract machine from an evaluator
+    Defunctionalize(super::defunctionalize::Defunctionalize),
     /// Run a program, or generated ones, on every engine and machine, and compare
     Check(super::check::Check),
     /// Infer the type of each `def`, or of the term

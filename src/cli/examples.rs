@@ -11,8 +11,8 @@ macro_rules! examples {
 }
 
 pub const EXAMPLES: &[(&str, &str)] = examples! {
-    amb autodiff exceptions generators hierarchy indifference_fails indifference_repaired monads
-    paper parser particles printf queens shift_or_control state threads transactions
+    amb autodiff eval_by_name eval_by_value eval_mu eval_mu_tp exceptions generators hierarchy
+    indifference_fails indifference_repaired monads paper parser particles printf queens shift_or_control state threads transactions
 };
 
 #[derive(clap::Args)]

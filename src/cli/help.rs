@@ -12,6 +12,10 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("profile", "refocus examples queens | refocus profile - 8 --html queens.html"),
     ("reduce", r"refocus reduce -e '(\x. f x) (mu a. [a] y)'"),
     ("cps", r"refocus cps -e 'callcc (\k. 1 + throw k 2)'"),
+    (
+        "defunctionalize",
+        "refocus examples eval_by_value | refocus defunctionalize - --format rules",
+    ),
     ("check", r"refocus check -e 'reset0 (1 + shift0 (\k. k 2))'"),
     ("type", r"refocus type -e '\f. callcc (\k. f (\x. throw k x))'"),
     ("derive", r"refocus derive -e '(\x. S x) Z'"),

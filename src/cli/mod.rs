@@ -6,6 +6,7 @@ mod check;
 mod commands;
 mod completions;
 mod cps;
+mod defunctionalize;
 mod derive;
 mod disasm;
 mod distinguish;
@@ -110,6 +111,7 @@ fn dispatch() -> ExitCode {
         Command::Profile(args) => profile::profile(&args),
         Command::Reduce(args) => reduce::reduce(&args),
         Command::Cps(args) => cps::cps(&args),
+        Command::Defunctionalize(args) => defunctionalize::defunctionalize(args),
         Command::Check(args) => check::check(&args),
         Command::Type(args) => types::types(&args),
         Command::Derive(args) => derive::derive(&args),

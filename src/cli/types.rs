@@ -25,6 +25,10 @@ pub struct Type {
 pub fn types(args: &Type) -> Result<(), Status> {
     let options = Options { arguments: Some(&[]), library: true, ..Options::default() };
     let input = input::load_with(&args.source, &options)?.only_mu("type")?;
-    let system = if args.answer { System::Answer } else { System::HindleyMilner };
+    let system = match (args.answer, args.cps) {
+        (true, _) => System::Answer,
+        (_, true) => System::HindleyMilner,
+        _ => System::Full,
+    };
     input.write(typing::of_defs(&input, system, args.cps))
 }

@@ -49,6 +49,7 @@ pub enum View {
     Profile,
     Expand,
     Cps,
+    Defunctionalize,
     Type,
     Machines,
 }
@@ -84,6 +85,10 @@ impl Request {
                 let arguments = plain.arguments.filter(|given| !given.is_empty());
                 Options { arguments, parameters: true, open: true, ..plain }
             }
+            View::Defunctionalize => {
+                let arguments = plain.arguments.filter(|given| !given.is_empty());
+                Options { arguments, parameters: true, ..plain }
+            }
             View::Type => Options { library: true, ..plain },
             View::Expand | View::Machines => Options { arguments: None, ..plain },
         };
@@ -91,6 +96,7 @@ impl Request {
             load::closed_if_it_can_be(self.file(), None, &options, &no_files)?;
         if self.by_name
             && is_applied
+            && self.view != View::Defunctionalize
             && let Err(error) = load::by_name(&mut input)
         {
             return Err(Mistakes { errors: vec![error], sources: input.sources });

@@ -15,6 +15,7 @@ use refocus::run::refusal::{Refusal, advised};
 use refocus::text::diagnostic::Diagnostic;
 use refocus::text::source::Sources;
 use refocus::theory::types::System;
+use refocus::tools::defunctionalize::{self, Deriving};
 use refocus::tools::profile::{self, Profiled};
 use refocus::tools::trace::{self, Ended, Format, Tracing};
 use refocus::tools::transform::{Stage, Transforming};
@@ -140,9 +141,19 @@ impl Viewer<'_> {
             }
             .apart(input, |warning| eprint!("{warning}"))
             .map(program_first)?,
+            View::Defunctionalize => {
+                let text = |format| {
+                    let stage = defunctionalize::Stage::Machine;
+                    Deriving { stage, format, wishes: Default::default(), ascii: false }.text(input)
+                };
+                // As comments, the rules leave it a program that runs.
+                let rules = text(defunctionalize::Format::Rules)?;
+                let rules: String = rules.lines().map(|line| format!("-- {line}\n")).collect();
+                format!("{}\n{rules}", text(defunctionalize::Format::Mu)?)
+            }
             View::Type => {
                 only_mu(input, "type")?;
-                typing::of_defs(input, System::HindleyMilner, false)?
+                typing::of_defs(input, System::Full, false)?
             }
             View::Machines => machines::table(Some(input)),
         };

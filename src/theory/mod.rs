@@ -5,5 +5,6 @@ pub mod derivation;
 pub mod distinguish;
 pub mod equal;
 pub mod fragment;
+pub mod machine;
 pub mod pair;
 pub mod types;

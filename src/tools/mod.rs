@@ -2,6 +2,7 @@
 
 pub mod bench;
 pub mod check;
+pub mod defunctionalize;
 pub mod expansion;
 pub mod machines;
 pub mod profile;

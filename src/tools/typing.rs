@@ -31,7 +31,7 @@ pub fn of_defs(input: &Input, system: System, translated: bool) -> Result<String
         text.extend(name.map(|name: Name| format!("{} : ", input.program.nodes[name].text)));
         // Nothing uses `main` or the term later, so nothing will settle their variables.
         let is_last = name.is_none_or(|name| input.program.nodes[name].text == "main");
-        let mut writer = Writer::new(&table, system == System::HindleyMilner && !is_last, room);
+        let mut writer = Writer::new(&table, system != System::Answer && !is_last, room);
         text += &(writer.text(of) + "\n");
         room = writer.room;
         printable("the type", MAX_PRINTED + 1 - room)?;
@@ -42,7 +42,7 @@ pub fn of_defs(input: &Input, system: System, translated: bool) -> Result<String
 /// The type of the program's last term alone.
 pub fn of_term(input: &Input) -> Result<String, Refusal> {
     let mut table = Types::default();
-    let main = infer(input, System::HindleyMilner, &mut table)?.main;
+    let main = infer(input, System::Full, &mut table)?.main;
     let mut writer = Writer::new(&table, false, MAX_PRINTED + 1);
     let text = writer.text(main) + "\n";
     printable("the type", MAX_PRINTED + 1 - writer.room)?;

@@ -70,6 +70,7 @@ fn a_wrong_answer_or_a_failure_is_never_timed() {
         (&["countdown", "--machine", "mu"], 2, "beyond the machine `mu`"),
         (&["--sweep", "1,2"], 2, "no input suits all"),
         (&["countdown", "--arg", "{}"], 2, "add `--sweep"),
+        (&["examples/amb.mu", "--html", "same", "--chart", "./same"], 2, "another result"),
         (&["countdown", "--variants"], 2, "has no variant"),
         (&["-e", "1", "--against", "echo 1"], 2, "NAME=COMMAND"),
         (&["-e", "1", "--against", "a=echo '1"], 2, "not closed"),
@@ -336,4 +337,27 @@ fn an_input_that_never_ends_or_a_process_that_lingers_holds_nothing_up() {
     let output =
         String::from_utf8(child.wait_with_output().expect("it ends").stdout).expect("UTF-8");
     assert!(output.contains("a: sh -c") && !output.contains("timed out"), "{output}");
+}
+
+#[test]
+fn a_baseline_outlives_a_change_of_machine_and_a_failed_command() {
+    let old = r#"{"format": "refocus-bench", "version": 1, "refocus": "0.1.0", "clock": "run", "optimized": true,
+        "host": "", "peers": [], "results": [{"workload": "p.mu", "arguments": [], "machine": "lambda",
+        "status": "ok", "samples_ns": [1, 1, 1, 1, 1], "peak_heap_bytes": 0}]}"#;
+    let folder = folder("edited", &[("p.mu", "reset 1"), ("old.json", old)]);
+    let bench = |flags: &[&str]| {
+        let mut command =
+            command(&[&["bench", "./p.mu", "-m", "default", "--repeats", "9"], flags].concat());
+        command.current_dir(&folder);
+        finish(command, "").status
+    };
+    assert_eq!(bench(&["--baseline", "old.json", "--save", "old.json", "--fail-on", "slower"]), 1);
+    assert_eq!(bench(&["--save", "p.mu"]), 2);
+    let read = |name| std::fs::read_to_string(folder.join(name)).expect("a file");
+    assert_eq!([read("old.json"), read("p.mu")], [old, "reset 1"]);
+}
+
+#[test]
+fn the_last_line_break_need_not_be_printed() {
+    results(&["-e", "#lang racket\n(display 2)", "-m", "default", "--expect", "2"]);
 }

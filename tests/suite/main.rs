@@ -5,6 +5,7 @@ mod bench;
 mod cases;
 mod command;
 mod costs;
+mod defunctionalize;
 mod diagnoses;
 mod diagnostics;
 mod direct;

@@ -51,6 +51,14 @@ fn the_frames_under_other_delimiters_count_too() {
 }
 
 #[test]
+fn call_cc_takes_the_frames_outside_a_handler_too() {
+    let program = "(define (down n) (if (= n 0) (guard (e (#t 0)) (call/cc (lambda (k) (k 0)))) (+ 1 (down (- n 1)))))
+        (display (down 1000))";
+    let counts = copied(&["--lang", "scheme", "-e", program]);
+    assert!((2000..2020).contains(&counts[1]) && (1000..1010).contains(&counts[4]), "{counts:?}");
+}
+
+#[test]
 fn a_second_resume_copies_again_only_what_it_returns_to() {
     let with = |after: &str| {
         let program = format!(

@@ -34,6 +34,8 @@ pub enum Role {
     Raise,
     /// A call of the function says that the next exception is an old one, which no clause took.
     Relay,
+    /// A call of the function says that the next capture is of the whole stack, though it takes only `F`.
+    Undelimited,
 }
 
 impl Role {

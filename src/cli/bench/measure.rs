@@ -88,7 +88,8 @@ impl Measuring<'_> {
         let mut rows = Vec::new();
         for &calculus in &case.machines {
             for &tier in Tier::ALL.iter().filter(|tier| args.tier.contains(tier)) {
-                let row = Row { tier: Some(tier.to_string()), ..row(calculus.name()) };
+                let is_default = calculus == case.input.machines()[0];
+                let row = Row { tier: Some(tier.to_string()), is_default, ..row(calculus.name()) };
                 rows.push((Runner::Machine(calculus, tier), row));
             }
         }
@@ -161,7 +162,7 @@ impl Measuring<'_> {
         if self.runs.patience.is_interrupted() {
             return Err(Status::Chosen(interrupt::INTERRUPTED));
         }
-        let Sample { time, startup, printed, peak_heap, tier } = match attempt? {
+        let Sample { time, startup, mut printed, peak_heap, tier } = match attempt? {
             Ok(sample) => sample,
             Err(status) => {
                 (row.status, row.peak_heap_bytes) = (status, None);
@@ -170,6 +171,7 @@ impl Measuring<'_> {
             }
         };
         (row.tier, row.peak_heap_bytes) = (tier, row.peak_heap_bytes.max(peak_heap));
+        printed.end_line();
         self.check(&printed, expected, case, row)?;
         if is_timed {
             let apart = startup.filter(|_| self.clock == Clock::RunCpu).unwrap_or_default();

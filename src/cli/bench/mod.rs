@@ -57,7 +57,13 @@ pub struct Bench {
     #[arg(long, value_name = "N", conflicts_with = "size")]
     arg: Vec<OsString>,
     /// Time each of these as the first integer, or in place of `--arg {}`, and show how the cost grows
-    #[arg(long, value_name = "N,N,…", value_delimiter = ',', conflicts_with = "size")]
+    #[arg(
+        long,
+        value_name = "N,N,…",
+        value_delimiter = ',',
+        conflicts_with = "size",
+        allow_hyphen_values = true
+    )]
     sweep: Vec<OsString>,
     /// Compare the programs with each other, as variants of the first
     #[arg(long)]
@@ -141,6 +147,7 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     let clock = clock(args, &cases);
     let baseline = args.baseline.as_deref().map(|path| read_baseline(path, clock)).transpose()?;
     let peers = peers::find(args, &cases)?;
+    refuse_to_overwrite(args, &cases)?;
     let groups = plan::groups(args, &mut cases)?;
     let open = |path: &Option<PathBuf>| path.as_deref().map(Output::new).transpose();
     let (save, html, chart) = (open(&args.save)?, open(&args.html)?, open(&args.chart)?);
@@ -156,13 +163,17 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     let mut results = Results::new(clock, !args.limits.no_optimize, host(), peers, rows);
     results.stopped_at = stop.as_ref().map(|stop| stop.case.clone());
     results.analyse(baseline.as_ref());
+    let is_late =
+        |row: &bench::Row| row.status == bench::Status::TimedOut && results.peer_of(row).is_none();
+    let timed_out = results.results.iter().any(is_late);
+    let regresses = args.fail_on.is_some() && judged(&results).any(|it| it.0 == Verdict::Slower);
     let whole = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
-    let loses_rows =
-        stop.is_some() && whole(&args.save).is_some_and(|it| Some(it) == whole(&args.baseline));
-    if loses_rows {
-        write_err("note: the baseline is not replaced by incomplete results\n");
+    let keeps_baseline = (stop.is_some() || timed_out || regresses)
+        && whole(&args.save).is_some_and(|it| Some(it) == whole(&args.baseline));
+    if keeps_baseline {
+        write_err("note: the baseline is not replaced, since this command fails\n");
     }
-    let save = save.filter(|_| !loses_rows);
+    let save = save.filter(|_| !keeps_baseline);
 
     // Each result is written even if another cannot be.
     let written = [
@@ -187,9 +198,7 @@ pub fn bench(args: &Bench) -> Result<(), Status> {
     if let Some(status) = stop.map(|stop| stop.status).or(unwritten) {
         return Err(status);
     }
-    let is_late =
-        |row: &bench::Row| row.status == bench::Status::TimedOut && results.peer_of(row).is_none();
-    if results.results.iter().any(is_late) {
+    if timed_out {
         mistake("a run of refocus timed out", "raise the limit with `--timeout SECONDS`");
         return Err(Status::Limit);
     }
@@ -206,14 +215,38 @@ fn clock(args: &Bench, cases: &[Case]) -> Clock {
     }
 }
 
+fn refuse_to_overwrite(args: &Bench, cases: &[Case]) -> Result<(), Status> {
+    let mut taken: Vec<_> =
+        cases.iter().filter_map(|case| case.on_disk().map(PathBuf::from)).collect();
+    for path in [&args.save, &args.html, &args.chart]
+        .into_iter()
+        .flatten()
+        .filter(|it| it.is_file() || !it.exists())
+    {
+        let whole =
+            path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or(path.clone());
+        if taken.contains(&whole) {
+            return Err(mistake(
+                format!("`{}` is a program or another result", path.display()),
+                "write to a file of its own",
+            ));
+        }
+        taken.push(whole);
+    }
+    Ok(())
+}
+
 /// A peer that refocus knows is not the user's work, so it cannot regress.
-fn refuse_regressions(results: &Results) -> Result<(), Status> {
+fn judged(results: &Results) -> impl Iterator<Item = (Verdict, &bench::Row)> {
     let rows = results
         .results
         .iter()
         .filter(|row| results.peer_of(row).is_none_or(|peer| peer.command.is_some()));
-    let verdicts: Vec<_> =
-        rows.filter_map(|row| Some((row.figures.change.as_ref()?.verdict, row))).collect();
+    rows.filter_map(|row| Some((row.figures.change.as_ref()?.verdict, row)))
+}
+
+fn refuse_regressions(results: &Results) -> Result<(), Status> {
+    let verdicts: Vec<_> = judged(results).collect();
     let name = |row: &bench::Row| {
         format!("`{}` on {}", format!("{} {}", row.workload, row.input()).trim_end(), row.runner())
     };
@@ -222,11 +255,18 @@ fn refuse_regressions(results: &Results) -> Result<(), Status> {
     if !slower.is_empty() {
         mistake(
             format!("slower than the baseline: {}", slower.join(", ")),
-            "if that is expected, save a new baseline",
+            "if that is expected, save a new baseline without `--fail-on`",
         );
         return Err(Status::Failed);
     }
-    if verdicts.iter().all(|it| matches!(it.0, Verdict::TooFewRuns | Verdict::NotInBaseline)) {
+    let unjudged: Vec<_> = verdicts
+        .iter()
+        .filter(|it| matches!(it.0, Verdict::TooFewRuns | Verdict::NotInBaseline))
+        .collect();
+    unjudged.iter().for_each(|it| {
+        write_err(&format!("warning: {} is not judged: {}\n", name(it.1), it.0.describe()))
+    });
+    if unjudged.len() == verdicts.len() {
         let help = "time the same programs and inputs as it has, at least 3 times each";
         return Err(mistake("`--fail-on` found nothing to compare with the baseline", help));
     }

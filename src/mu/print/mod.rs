@@ -10,10 +10,12 @@ mod spellings;
 mod states;
 mod trees;
 
+use std::sync::LazyLock;
+
 use refocus_machines::deeper;
 use refocus_machines::term::{
-    Arm, Binary, Binding, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Pattern, Program,
-    Prompt, Span, Term, TermId, Unary,
+    Arm, Binary, Binding, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Pattern,
+    PatternId, Program, Prompt, Span, Term, TermId, Unary,
 };
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -84,6 +86,28 @@ pub fn program_apart(program: &Program, ascii: bool, is_library: &dyn Fn(Span) -
     }
     text.paragraph(&mut printer, false);
     text
+}
+
+/// Prints terms and patterns of one program, each on one line.
+pub struct Lines<'a>(Printer<'a>);
+
+impl<'a> Lines<'a> {
+    pub fn new(nodes: &'a Nodes, ascii: bool) -> Self {
+        static NO_TEMPLATES: LazyLock<FxHashMap<TermId, Template>> =
+            LazyLock::new(FxHashMap::default);
+        Lines(Printer::new(nodes, &NO_TEMPLATES, ascii))
+    }
+
+    /// It has brackets if it would reach past a comma after it.
+    pub fn term(&mut self, term: TermId) -> String {
+        self.0.term(term, Level::Assign, false);
+        std::mem::take(&mut self.0.out).flat().0
+    }
+
+    pub fn pattern(&mut self, pattern: PatternId) -> String {
+        self.0.pattern(pattern);
+        std::mem::take(&mut self.0.out).flat().0
+    }
 }
 
 /// Those of the program's `def`s, in order.
@@ -175,7 +199,7 @@ enum Bit {
     Text(String),
     Space,
     Mark,
-    Pattern(refocus_machines::term::PatternId),
+    Pattern(PatternId),
     /// With the level that is needed there, and whether it comes last.
     Term(TermId, Level, bool),
     /// A term whose brackets are the template's own.

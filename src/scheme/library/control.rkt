@@ -127,8 +127,11 @@
   (%jump (%callcc-key) (%slice-at place) (%lambda () (%arrive! (%slice-at place)) (%call back result))))
 (%rare %jump-to)
 
+;; Tells a profile that the next capture stands for the frames outside the entries too.
+(define (%undelimited _) (%void))
+
 (define-syntax-rule (%with-continuation k body)
-  (%match (%if general (%place) #f)
+  (%match (%if general (begin (%undelimited #f) (%place)) #f)
     [place
      (%capturing here
        (let ([k (%continuation #"" place (result)

@@ -18,6 +18,7 @@ use refocus_machines::{Calculus, Machine, Outcome, Settings, Stopwatch};
 pub use plotkin::obstacle;
 pub use retract::retracted;
 use support::Support;
+pub(super) use support::{Shapes, showing};
 
 use super::fragment::subject;
 use crate::format::choice::{Choice, choices};

@@ -25,6 +25,32 @@ fn tuple_arm(size: usize) -> String {
     format!(r#"| ({fields}) -> "(" ++ {texts} ++ ")" "#)
 }
 
+/// The data that something opaque may be inside.
+#[derive(Default)]
+pub struct Shapes<'a> {
+    pub tuples: BTreeSet<usize>,
+    pub constructors: BTreeSet<&'a str>,
+}
+
+/// The functions of `show.mu`, which show a value that fits one of the `patterns` as `text`.
+pub fn showing(patterns: &[String], text: &str, shapes: &Shapes) -> String {
+    let opaque: String =
+        patterns.iter().map(|pattern| format!("| {pattern} -> {text:?} ")).collect();
+    let each = |arm: fn(&str) -> String| shapes.constructors.iter().map(move |name| arm(name));
+    let constructed = each(|name| format!(r#"| {name} x -> show_argument "{name}" x v "#));
+    let arms: String = shapes.tuples.iter().copied().map(tuple_arm).chain(constructed).collect();
+    let bracketed: String =
+        each(|name| format!(r#"| ({name} _, text) -> name ++ " (" ++ text ++ ")" "#)).collect();
+    // Each place is found before anything is put in, since a constructor may have the name of a later one.
+    let (mut whole, mut rest) = (String::new(), include_str!("show.mu"));
+    for (place, filling) in [("OPAQUE", opaque), ("SHAPES", arms), ("BRACKETED", bracketed)] {
+        let (before, after) = rest.split_once(place).expect("a place for each");
+        whole.extend([before, &filling]);
+        rest = after;
+    }
+    whole + rest
+}
+
 impl Support {
     pub fn new(program: &Program) -> Support {
         let nodes = &program.nodes;
@@ -37,30 +63,22 @@ impl Support {
             terms().any(|term| matches!(term, Term::Prompt(_) | Term::Builtin(Builtin::NewPrompt)));
 
         // The language cannot ask what a value is, but the program says what it can be.
-        let (mut shapes, mut bracketed, mut names) =
-            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+        let mut shapes = Shapes::default();
         for term in terms().filter(|_| prompt_values) {
             match term {
-                Term::Tuple(items) => _ = shapes.insert(tuple_arm(items.len())),
-                Term::Builtin(Builtin::TableItems) => _ = shapes.insert(tuple_arm(2)),
-                Term::Builtin(Builtin::Entry) => _ = shapes.insert(tuple_arm(3)),
-                Term::Construct(name, _) => _ = names.insert(&nodes[*name]),
+                Term::Tuple(items) => _ = shapes.tuples.insert(items.len()),
+                Term::Builtin(Builtin::TableItems) => _ = shapes.tuples.insert(2),
+                Term::Builtin(Builtin::Entry) => _ = shapes.tuples.insert(3),
+                Term::Construct(name, _) => _ = shapes.constructors.insert(&nodes[*name]),
                 Term::Builtin(builtin) | Term::Call(builtin, _) if builtin.is_optional() => {
-                    _ = names.insert(SOME)
+                    _ = shapes.constructors.insert(SOME)
                 }
                 _ => {}
             }
         }
-        for name in names {
-            shapes.insert(format!(r#"| {name} x -> show_argument "{name}" x v "#));
-            bracketed.insert(format!(r#"| ({name} _, text) -> name ++ " (" ++ text ++ ")" "#));
-        }
-        let [shapes, bracketed] =
-            [shapes, bracketed].map(|arms| arms.into_iter().collect::<String>());
-        let text = include_str!("support.mu").replace("PROMPT", &constructor);
-        let (before, rest) = text.split_once("SHAPES").expect("a place for the shapes");
+        let own = include_str!("support.mu").replace("PROMPT", &constructor);
         let text =
-            format!("{before}{shapes}{} def main () = ()", rest.replace("BRACKETED", &bracketed));
+            own + &showing(&[format!("{constructor} _")], "<prompt>", &shapes) + "def main () = ()";
         let mut support = crate::mu::read(&text, &[]).expect("the support parses");
         // Its places are in no source that the user has.
         support.nodes.terms.iter_mut().for_each(|(_, span)| *span = Span::NONE);

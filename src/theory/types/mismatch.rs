@@ -7,9 +7,6 @@ use super::table::{Clash, Con, Type, Types};
 use super::text::Writer;
 use crate::text::diagnostic::Diagnostic;
 
-/// How many nodes of the two types are shown.
-const SHOWN: u64 = 60;
-
 /// The type that something must have, and the place that says so.
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {
@@ -27,10 +24,7 @@ pub(super) fn expect(
 ) -> Result<(), Untyped> {
     let Err(clash) = types.unify(found, wanted.of) else { return Ok(()) };
     let mut writer = Writer::new(types, false, 0);
-    let [expected, got] = [wanted.of, found].map(|shown| {
-        writer.room = SHOWN;
-        writer.text(shown)
-    });
+    let [expected, got] = [wanted.of, found].map(|shown| writer.brief(shown));
     let mut error = Diagnostic::error(format!("expected `{expected}`, found `{got}`"), at)
         .label(format!("this has type `{got}`"))
         .also(wanted.by, format!("{} `{expected}`", wanted.because));

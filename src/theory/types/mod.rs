@@ -1,4 +1,5 @@
-//! Two type systems on core terms: van den Hout's for miniFP⁺, and Biernacka and Biernacki's.
+//! Type systems on core terms: van den Hout's for miniFP⁺, Asai and Kameyama's for `shift` and `reset`, and Biernacka
+//! and Biernacki's.
 
 mod infer;
 mod mismatch;
@@ -18,6 +19,8 @@ use crate::theory::fragment::refusal;
 pub enum System {
     /// With the value restriction.
     HindleyMilner,
+    /// That, with variants, and with answer types if the program has `shift` or `reset`.
+    Full,
     /// Simple types, and one type for what the whole program answers.
     Answer,
 }
@@ -44,10 +47,14 @@ pub fn infer(program: &Program, system: System, types: &mut Types) -> Result<Typ
 impl Untyped {
     pub fn explain(self, program: &Program, system: System) -> Diagnostic {
         let (fragment, help) = match system {
-            System::HindleyMilner => (
+            System::Full => (
                 "the typed language",
-                "it has `callcc` and `throw` for control, and `Some`, `None`, `S` and `Z` for constructors; \
+                "it has `callcc`, `throw`, `shift` and `reset` for control, and no handlers or named prompts; \
                  `--answer` types `abort`, `capture` and μ",
+            ),
+            System::HindleyMilner => (
+                "the language of the typed transforms",
+                "it has `callcc` and `throw` for control, and `Some`, `None`, `S` and `Z` for constructors",
             ),
             System::Answer => (
                 "the simply typed language",
@@ -97,7 +104,7 @@ impl Types {
             View::Var { among, .. } => {
                 types.of(if among == table::Among::JOINED { Con::String } else { Con::Int }, &[])
             }
-            View::Con(..) => at,
+            View::Con(..) | View::Variant { .. } => at,
         };
         self.mapped(of, &mut ground, &mut FxHashMap::default())
     }

@@ -1,5 +1,7 @@
 //! Types as a graph that unification rewrites, and can put back.
 
+use std::rc::Rc;
+
 use refocus_machines::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,11 +14,13 @@ pub enum Con {
     Bool,
     Unit,
     String,
+    /// `σ → τ`. With answer types it is `σ/α → τ/β`, whose parts are `σ`, `τ`, `α` and `β`.
     Arrow,
     Tuple,
     List,
     Option,
     Ref,
+    /// With answer types, its second part is what it answers with.
     Cont,
     Float,
     Array,
@@ -59,11 +63,22 @@ enum Node {
     Link(Type),
     /// Its arguments are these many of `Types::arguments`, from the first.
     Con(Con, u32, u32),
+    /// A variable that stands for any variant type with at least these many of `Types::cases`, from the first.
+    /// Only through one can a type contain itself.
+    Variant {
+        level: u32,
+        first: u32,
+        count: u32,
+    },
 }
+
+/// A constructor, and the type of its argument if it has one.
+pub type Case = (Rc<str>, Option<Type>);
 
 pub enum View<'a> {
     Var { is_generic: bool, among: Among },
     Con(Con, &'a [Type]),
+    Variant { is_generic: bool, cases: &'a [Case] },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,12 +89,13 @@ pub enum Clash {
 }
 
 #[derive(Clone, Copy)]
-pub struct Mark(usize, usize, usize);
+pub struct Mark(usize, usize, usize, usize);
 
 #[derive(Default)]
 pub struct Types {
     nodes: Vec<Node>,
     arguments: Vec<Type>,
+    cases: Vec<Case>,
     /// What each change replaced.
     trail: Vec<(Type, Node)>,
     /// The variables that [`Types::settle`] looks at.
@@ -134,6 +150,22 @@ impl Types {
         self.of(Con::Arrow, &[from, to])
     }
 
+    fn variant_node(&mut self, level: u32, cases: Vec<Case>) -> Node {
+        let (first, count) = (self.cases.len() as u32, cases.len() as u32);
+        self.work += u64::from(count);
+        self.cases.extend(cases);
+        Node::Variant { level, first, count }
+    }
+
+    pub fn variant(&mut self, level: u32, case: Case) -> Type {
+        let node = self.variant_node(level, vec![case]);
+        self.add(node)
+    }
+
+    fn cases(&self, at: Type) -> &[Case] {
+        if let View::Variant { cases, .. } = self.view(at) { cases } else { &[] }
+    }
+
     pub fn resolve(&self, mut at: Type) -> Type {
         while let Node::Link(next) = self.nodes[at.0 as usize] {
             at = next;
@@ -159,6 +191,10 @@ impl Types {
             Node::Con(con, first, count) => {
                 View::Con(con, &self.arguments[first as usize..][..count as usize])
             }
+            Node::Variant { level, first, count } => View::Variant {
+                is_generic: level == GENERIC,
+                cases: &self.cases[first as usize..][..count as usize],
+            },
             Node::Link(_) => unreachable!("a resolved type"),
         }
     }
@@ -172,21 +208,26 @@ impl Types {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark(self.trail.len(), self.nodes.len(), self.arguments.len())
+        Mark(self.trail.len(), self.nodes.len(), self.arguments.len(), self.cases.len())
     }
 
     /// Forgets all that was made or learnt since `mark`.
-    pub fn undo(&mut self, Mark(trail, nodes, arguments): Mark) {
+    pub fn undo(&mut self, Mark(trail, nodes, arguments, cases): Mark) {
         for (at, node) in self.trail.drain(trail..).rev() {
             self.nodes[at.0 as usize] = node;
         }
         self.nodes.truncate(nodes);
         while self.overloaded.pop_if(|it| it.0 as usize >= nodes).is_some() {}
         self.arguments.truncate(arguments);
+        self.cases.truncate(cases);
     }
 
-    /// The variables of a type, each once.
+    /// The variables of a type, each once. Its variants are among them.
     pub fn variables(&mut self, of: Type) -> Vec<Type> {
+        self.search(of, true)
+    }
+
+    fn search(&mut self, of: Type, enters_variants: bool) -> Vec<Type> {
         let (mut pending, mut seen, mut found) = (vec![of], FxHashSet::default(), Vec::new());
         while let Some(next) = pending.pop() {
             let at = self.find(next);
@@ -196,6 +237,11 @@ impl Types {
                 _ if !seen.insert(at) => {}
                 View::Con(_, parts) => pending.extend(parts),
                 View::Var { .. } => found.push(at),
+                View::Variant { cases, .. } => {
+                    pending
+                        .extend(cases.iter().filter(|_| enters_variants).filter_map(|case| case.1));
+                    found.push(at);
+                }
             }
         }
         found
@@ -222,40 +268,83 @@ impl Types {
                         [left, right].map(|first| self.arguments[(first + index) as usize]);
                     deeper(|| self.equate(left, right))?;
                 }
-                // So that shared parts are compared once.
-                if count > 0 {
+                // So that shared parts are compared once. In a cycle, they have been already.
+                let (a, b) = (self.find(a), self.find(b));
+                if count > 0 && a != b {
                     self.set(a, Node::Link(b));
                 }
                 Ok(())
+            }
+            (Node::Variant { level, .. }, Node::Variant { level: other, .. }) => {
+                self.merge([a, b], [level, other])
             }
             _ => Err(Clash::Different),
         }
     }
 
+    /// The two are joined before their arguments are compared, so that a cycle ends.
+    fn merge(&mut self, [a, b]: [Type; 2], levels: [u32; 2]) -> Result<(), Clash> {
+        let (mut cases, mut shared) = (self.cases(b).to_vec(), Vec::new());
+        let known: FxHashMap<_, _> =
+            cases.iter().map(|(name, it)| ((name.clone(), it.is_some()), *it)).collect();
+        for (name, argument) in self.cases(a) {
+            match known.get(&(name.clone(), argument.is_some())) {
+                Some(&other) => shared.extend(argument.zip(other)),
+                None => cases.push((name.clone(), *argument)),
+            }
+        }
+        let level = levels[0].min(levels[1]);
+        let node = self.variant_node(level, cases);
+        self.set(b, node);
+        self.set(a, Node::Link(b));
+        if levels[0] != levels[1] {
+            self.variables(b).into_iter().for_each(|inner| self.lower(inner, level));
+        }
+        shared.into_iter().try_for_each(|(left, right)| deeper(|| self.equate(left, right)))
+    }
+
+    fn level(&self, variable: Type) -> u32 {
+        match self.nodes[variable.0 as usize] {
+            Node::Var { level, .. } | Node::Variant { level, .. } => level,
+            Node::Link(_) | Node::Con(..) => 0,
+        }
+    }
+
+    fn set_level(&mut self, variable: Type, to: u32) {
+        let mut node = self.nodes[variable.0 as usize];
+        if let Node::Var { level, .. } | Node::Variant { level, .. } = &mut node {
+            *level = to;
+            self.set(variable, node);
+        }
+    }
+
+    fn lower(&mut self, variable: Type, level: u32) {
+        if self.level(variable) > level {
+            self.set_level(variable, level);
+        }
+    }
+
     fn bind(&mut self, variable: Type, level: u32, among: Among, to: Type) -> Result<(), Clash> {
-        if self.con(to).is_some_and(|con| !among.has(con)) {
-            return Err(Clash::Different);
-        }
-        for inner in self.variables(to) {
-            if inner == variable {
-                return Err(Clash::Circular);
-            }
-            if let Node::Var { level: own, among: own_among } = self.nodes[inner.0 as usize] {
-                let among = if inner == to { Among(among.0 & own_among.0) } else { own_among };
-                match among.0.count_ones() {
-                    0 => return Err(Clash::Different),
-                    // Only `++` and `<` have just one in common.
-                    1 => {
-                        let string = self.of(Con::String, &[]);
-                        self.set(inner, Node::Link(string));
-                    }
-                    _ if own > level || among != own_among => {
-                        self.set(inner, Node::Var { level: own.min(level), among })
-                    }
-                    _ => {}
+        match self.nodes[to.0 as usize] {
+            Node::Con(con, ..) if !among.has(con) => return Err(Clash::Different),
+            Node::Variant { .. } if among != Among::ANY => return Err(Clash::Different),
+            Node::Var { level: own, among: own_among } => match Among(among.0 & own_among.0) {
+                Among(0) => return Err(Clash::Different),
+                // Only `++` and `<` have just one in common.
+                both if both.0.count_ones() == 1 => {
+                    let string = self.of(Con::String, &[]);
+                    self.set(to, Node::Link(string));
                 }
-            }
+                both if both != own_among => self.set(to, Node::Var { level: own, among: both }),
+                _ => {}
+            },
+            _ => {}
         }
+        let inner = self.variables(to);
+        if inner.contains(&variable) && self.search(to, false).contains(&variable) {
+            return Err(Clash::Circular);
+        }
+        inner.into_iter().for_each(|inner| self.lower(inner, level));
         self.set(variable, Node::Link(to));
         Ok(())
     }
@@ -265,21 +354,19 @@ impl Types {
     pub fn generalise(&mut self, of: Type, level: u32, prelude: bool) -> bool {
         let mut any = false;
         for variable in self.variables(of) {
-            if let Node::Var { level: own, among } = self.nodes[variable.0 as usize]
-                && own > level
-            {
-                let is_free = prelude || !among.is_overloaded();
-                self.set(
-                    variable,
-                    Node::Var { level: if is_free { GENERIC } else { level }, among },
-                );
+            if self.level(variable) > level {
+                let is_overloaded =
+                    matches!(self.view(variable), View::Var { among, .. } if among.is_overloaded());
+                let is_free = prelude || !is_overloaded;
+                self.set_level(variable, if is_free { GENERIC } else { level });
                 any |= is_free;
             }
         }
         any
     }
 
-    /// A copy in which `change` has been asked about each node, after its parts.
+    /// A copy in which `change` has been asked about each node, after its parts. If it gives a new variable
+    /// for a variant, that gets copies of the cases.
     pub fn mapped(
         &mut self,
         of: Type,
@@ -289,6 +376,19 @@ impl Types {
         let at = self.find(of);
         self.work += 1;
         if let Some(&copy) = made.get(&at) {
+            return copy;
+        }
+        if let View::Variant { .. } = self.view(at) {
+            // Its copy is known before its cases are, since they may lead back to it.
+            let copy = change(self, at);
+            made.insert(at, copy);
+            if copy != at {
+                let mut cases = self.cases(at).to_vec();
+                for argument in cases.iter_mut().filter_map(|case| case.1.as_mut()) {
+                    *argument = deeper(|| self.mapped(*argument, change, made));
+                }
+                self.nodes[copy.0 as usize] = self.variant_node(self.level(copy), cases);
+            }
             return copy;
         }
         let old: Vec<_> = self.parts(at).iter().map(|&part| self.resolve(part)).collect();
@@ -303,6 +403,7 @@ impl Types {
     pub fn instantiate(&mut self, scheme: Type, level: u32) -> Type {
         let mut fresh = |types: &mut Types, at| match types.view(at) {
             View::Var { is_generic: true, among } => types.restricted(level, among),
+            View::Variant { is_generic: true, .. } => types.variable(level),
             _ => at,
         };
         self.mapped(scheme, &mut fresh, &mut FxHashMap::default())

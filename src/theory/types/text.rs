@@ -1,9 +1,12 @@
 //! Types as ML writes them.
 
 use refocus_machines::deeper;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::table::{Among, Con, Type, Types, View};
+use super::table::{Among, Case, Con, Type, Types, View};
+
+/// How many nodes of a type an error shows.
+const BRIEF: u64 = 60;
 
 const NAMES: &[(&str, Con)] = &[
     ("int", Con::Int),
@@ -22,6 +25,15 @@ const NAMES: &[(&str, Con)] = &[
     ("o", Con::Int),
 ];
 
+/// How many of its parts come before its answer types.
+fn values(con: Con) -> usize {
+    match con {
+        Con::Arrow => 2,
+        Con::Cont => 1,
+        _ => usize::MAX,
+    }
+}
+
 /// Writes types that agree on the names of their variables.
 pub struct Writer<'a> {
     types: &'a Types,
@@ -29,17 +41,23 @@ pub struct Writer<'a> {
     marks_weak: bool,
     names: FxHashMap<Type, String>,
     joinable: Vec<String>,
+    /// Of the type that is being written: the variables that are more than answer types, and the variants that are
+    /// in it more than once, with whether they have been written.
+    valued: FxHashSet<Type>,
+    repeated: FxHashMap<Type, bool>,
     /// How many more nodes are written. What comes after is `…`.
     pub room: u64,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(types: &'a Types, marks_weak: bool, room: u64) -> Writer<'a> {
-        Writer { types, marks_weak, names: FxHashMap::default(), joinable: Vec::new(), room }
+        let (names, joinable, valued, repeated) = Default::default();
+        Writer { types, marks_weak, names, joinable, valued, repeated, room }
     }
 
     pub fn text(&mut self, of: Type) -> String {
         let mut text = String::new();
+        self.survey(of);
         self.write(of, 0, &mut text);
         for (index, name) in self.joinable.drain(..).enumerate() {
             text += &format!(
@@ -48,6 +66,83 @@ impl<'a> Writer<'a> {
             );
         }
         text
+    }
+
+    /// As much of it as an error has room for.
+    pub(super) fn brief(&mut self, of: Type) -> String {
+        self.room = BRIEF;
+        self.text(of)
+    }
+
+    fn survey(&mut self, of: Type) {
+        let (types, mut pending, mut visits) =
+            (self.types, vec![(of, false)], FxHashMap::<Type, u8>::default());
+        (self.valued, self.repeated) = Default::default();
+        while let Some((next, is_answer)) = pending.pop() {
+            let at = types.resolve(next);
+            let count = visits.entry(at).or_default();
+            *count = count.saturating_add(1);
+            match types.view(at) {
+                View::Var { among, .. } => {
+                    self.valued.extend((!is_answer || among != Among::ANY).then_some(at))
+                }
+                // What is shared is written twice, and so is each variant in it.
+                View::Con(con, parts) if *count <= 2 => pending
+                    .extend((0..).zip(parts).map(|(index, &part)| (part, index >= values(con)))),
+                View::Con(..) => {}
+                View::Variant { cases, .. } if *count == 1 => {
+                    pending.extend(cases.iter().filter_map(|case| Some((case.1?, false))))
+                }
+                View::Variant { .. } => _ = self.repeated.insert(at, false),
+            }
+        }
+    }
+
+    /// Answer types say nothing if they are variables that only pass from one function to another.
+    fn matter(&self, answers: &[Type]) -> bool {
+        let matters = |&it: &Type| {
+            !matches!(self.types.view(it), View::Var { .. })
+                || self.valued.contains(&self.types.resolve(it))
+        };
+        answers.iter().any(matters)
+    }
+
+    /// `[A | B of t]`. One that is there again has a name, by `as`.
+    fn variant(
+        &mut self,
+        of: Type,
+        (cases, is_generic): (&[Case], bool),
+        is_whole: bool,
+        out: &mut String,
+    ) {
+        let is_written =
+            self.repeated.get_mut(&self.types.resolve(of)).map(|it| std::mem::replace(it, true));
+        let name = is_written.map(|_| self.name(of, is_generic, false).to_string());
+        if let Some(name) = name.as_ref().filter(|_| is_written == Some(true)) {
+            return *out += name;
+        }
+        let mut cases = Vec::from_iter(cases);
+        cases.sort_by_key(|case| (&case.0, case.1.is_some()));
+        *out += if name.is_some() && !is_whole { "([" } else { "[" };
+        for (index, (constructor, argument)) in
+            cases.into_iter().enumerate().take(self.room as usize + 1)
+        {
+            out.extend([if index > 0 { " | " } else { "" }, constructor]);
+            self.room = self.room.saturating_sub(1);
+            if let &Some(argument) = argument {
+                *out += " of ";
+                deeper(|| self.write(argument, 1, out));
+            }
+        }
+        out.push(']');
+        out.extend(name.map(|name| format!(" as {name}{}", if is_whole { "" } else { ")" })));
+    }
+
+    /// `σ / α`.
+    fn with_answer(&mut self, value: Type, answer: Type, out: &mut String) {
+        deeper(|| self.write(value, 2, out));
+        *out += " / ";
+        deeper(|| self.write(answer, 2, out));
     }
 
     /// An arrow is bare at `tightness` 0, and a tuple at 0 and 1.
@@ -61,8 +156,32 @@ impl<'a> Writer<'a> {
             View::Var { is_generic, among } => {
                 return *out += self.name(of, is_generic, among == Among::JOINED);
             }
+            View::Variant { is_generic, cases } => {
+                return self.variant(
+                    of,
+                    (cases, is_generic),
+                    out.is_empty() && tightness == 0,
+                    out,
+                );
+            }
             View::Con(con, parts) => (con, parts),
         };
+        let (parts, answers) = parts.split_at(parts.len().min(values(con)));
+        match (parts, answers) {
+            _ if !self.matter(answers) => {}
+            (&[from, to], &[before, after]) => {
+                out.extend((tightness > 0).then_some('('));
+                self.with_answer(from, before, out);
+                *out += " -> ";
+                self.with_answer(to, after, out);
+                return out.extend((tightness > 0).then_some(')'));
+            }
+            _ => {
+                out.push('(');
+                self.with_answer(parts[0], answers[0], out);
+                return *out += ") cont";
+            }
+        }
         let (own, between) = match con {
             Con::Arrow => (0, " -> "),
             Con::Tuple => (1, " * "),

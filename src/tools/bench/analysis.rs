@@ -155,11 +155,19 @@ impl Mean {
 
 fn change(row: &Row, baseline: &Results) -> Option<Change> {
     let samples = row.samples()?;
-    let alike = baseline.results.iter().filter(|old| {
-        (&old.workload, &old.arguments, &old.machine)
-            == (&row.workload, &row.arguments, &row.machine)
-    });
-    let Some(old) = alike.min_by_key(|old| old.tier != row.tier).and_then(Row::samples) else {
+    let plain = |row: &'_ Row| row.workload.trim_start_matches("./").to_string();
+    let case = || {
+        baseline
+            .results
+            .iter()
+            .filter(|old| plain(old) == plain(row) && old.arguments == row.arguments)
+    };
+    let closest = |machine: &str| {
+        case().filter(|old| old.machine == machine).min_by_key(|old| old.tier != row.tier)
+    };
+    let old = closest(&row.machine)
+        .or_else(|| closest(&case().next().filter(|_| row.is_default)?.machine));
+    let Some(old) = old.and_then(Row::samples) else {
         return Some(Change {
             verdict: Verdict::NotInBaseline,
             ratio: None,

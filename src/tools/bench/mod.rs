@@ -94,6 +94,9 @@ pub struct Row {
     /// The tier that ran. A peer has none, nor has a row from before there were two.
     #[serde(default)]
     pub tier: Option<String>,
+    /// Whether the machine is the program's default, which an edit can change.
+    #[serde(skip)]
+    pub is_default: bool,
     pub status: Status,
     pub samples_ns: Vec<u64>,
     /// What each of those processes spent outside the run, if it can tell.

@@ -70,7 +70,10 @@ impl Samples {
     pub fn median_interval(&self) -> Option<Interval> {
         let count = self.kept.len() as f64;
         let cut = ((count - DEVIATIONS * count.sqrt() - 1.0) / 2.0) as usize;
-        let (low, high) = (self.kept[cut], self.kept[self.kept.len() - 1 - cut]);
+        let (low, high) = match self.kept.len() + self.outliers {
+            ..6 => (quotient(self.best, 1).ln(), quotient(self.worst, 1).ln()),
+            _ => (self.kept[cut], self.kept[self.kept.len() - 1 - cut]),
+        };
         self.are_enough().then(|| Interval::around(quotient(self.median, 1), low, high))
     }
 

@@ -61,7 +61,9 @@ const COLUMNS: &[Column] = &[
             words(&[peer.name.clone(), ratio(peer.ratio, peer.tie)])
         })
     }),
-    ("growth", true, |row| or_blank(row.figures.growth, |exponent| format!("n^{exponent:.2}"))),
+    ("growth", true, |row| {
+        or_blank(row.figures.growth, |exponent| format!("n^{exponent:.2}").replace("-0.00", "0.00"))
+    }),
     ("since baseline", false, |row| {
         or_blank(row.figures.change.as_ref(), |change| {
             let percent = |ratio: f64| format!("{:+.0}%", 100.0 * (ratio - 1.0));

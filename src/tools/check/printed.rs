@@ -13,6 +13,7 @@ const SHOWN: usize = 80;
 pub struct Printed {
     start: Vec<u8>,
     rest: DefaultHasher,
+    has_open_line: bool,
 }
 
 impl Printed {
@@ -32,6 +33,12 @@ impl Printed {
         }
     }
 
+    pub fn end_line(&mut self) {
+        if self.has_open_line {
+            let _ = writeln!(self);
+        }
+    }
+
     pub fn start(&self) -> String {
         String::from_utf8_lossy(&self.start).into()
     }
@@ -41,6 +48,7 @@ impl Write for Printed {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let (start, rest) = bytes.split_at(bytes.len().min(KEPT - self.start.len()));
         self.start.extend_from_slice(start);
+        self.has_open_line = bytes.last().map_or(self.has_open_line, |&last| last != b'\n');
         // Byte by byte, since a hash may depend on how its input is cut up.
         rest.iter().for_each(|&byte| self.rest.write_u8(byte));
         Ok(bytes.len())

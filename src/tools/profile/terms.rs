@@ -33,6 +33,7 @@ const FUNCTION_ROLES: &[(&str, Role)] = &[
     ("%raise", Role::Raise),
     ("raise-continuable", Role::Raise),
     ("%pass-on", Role::Relay),
+    ("%undelimited", Role::Undelimited),
 ];
 
 /// In the order of the roles that have a depth.

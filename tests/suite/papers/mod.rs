@@ -1,5 +1,6 @@
 //! The parts that come from van den Hout, Biernacka and Biernacki, Pfenning and Riecke.
 
+mod answers;
 mod by_name;
 mod distinguish;
 mod mini_ml;

@@ -46,8 +46,8 @@ fn ill_typed_terms_are_refused_with_both_types() {
         (r"\f. (f 1, f true)", &["`int`", "`bool`"]),
         (r"\x. x x", &["'a -> 'b"]),
         (r"callcc \k. k 1", &["cont"]),
-        (r"1 + reset (shift \k. 1)", &["`reset`", ":1:5"]),
-        ("Leaf 1", &["`Leaf`", ":1:1"]),
+        (r"1 + reset0 (shift0 \k. 1)", &["`reset0`", ":1:5", "no handlers or named prompts"]),
+        ("[Leaf 1, Leaf true]", &["`[Leaf of int]`", "`[Leaf of bool]`"]),
     ] {
         refused(&["type", "-e", term], words);
     }

@@ -52,6 +52,8 @@ pub(super) struct Tally {
     pub captures: Captures,
     /// Where its latest capture is written, which may be in the library.
     pub written: Span,
+    /// Whether its captures stand for the whole stack.
+    pub is_undelimited: bool,
     pub signals: Signals,
     pub lookups: Lookups,
 }
@@ -331,6 +333,10 @@ impl<'a, 'e> Watcher<'a, 'e> {
         if is_shown {
             self.recent = 0;
             self.ages.capture(self.depth);
+            if std::mem::take(&mut self.ages.is_undelimited) {
+                self.tallies[account].is_undelimited = true;
+                self.ages.hold(self.depth - held);
+            }
             let (tally, depth) = (&mut self.tallies[account], self.shadow.size.real);
             tally.captures.count += 1;
             tally.written = self.code.sites[self.code.notes[self.pc].site.index()].span;

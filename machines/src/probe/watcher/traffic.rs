@@ -30,6 +30,7 @@ pub(in crate::probe) struct Ages {
     traffic: Traffic,
     /// The frames up to this depth are old. After a jump it may be above the stack, until the next push.
     pub old: i64,
+    pub is_undelimited: bool,
     /// The fresh frames that the latest capture may yet turn out to hold.
     fresh: i64,
     /// What has gone back for the next resume: the frames of segments, and whether a binding.
@@ -85,6 +86,7 @@ impl Watcher<'_, '_> {
         let ages = &mut self.ages;
         let frames = held.saturating_add(std::mem::take(&mut ages.spliced));
         let Some(capture) = capture else { return };
+        let frames = if self.tallies[capture].is_undelimited { self.depth } else { frames };
         ages.traffic.delimiters -= u64::from(std::mem::take(&mut ages.is_bound));
         add(&mut ages.traffic.aged, self.depth - frames - ages.old);
         ages.old = self.depth;

@@ -43,6 +43,9 @@ impl<'e> Probing<'e> for Watching<'_, '_, 'e> {
             Called if matches!(watcher.rows[pc].role, Role::Raise | Role::Relay) => {
                 watcher.raises(pc)
             }
+            Called if watcher.rows[pc].role == Role::Undelimited => {
+                watcher.ages.is_undelimited = true
+            }
             Mark | Resume | Bind | Leave | Collect | Splice => {
                 (watcher.pc, watcher.before) = (pc, bump.address());
                 self.stop();

@@ -6,8 +6,14 @@
   (define (headed? form heads) (and (pair? form) (memq (car form) heads)))
 
   (define (forms-of file)
+    (define (beside name) (if (path-absolute? name) name (string-append (path-parent file) "/" name)))
     (call-with-input-file file
-      (lambda (port) (let next () (let ([form (read port)]) (if (eof-object? form) '() (cons form (next))))))))
+      (lambda (port)
+        (let next ([form (read port)])
+          (cond [(eof-object? form) '()]
+                [(and (headed? form '(load include)) (andmap string? (cdr form)))
+                 (let ([inside (apply append (map forms-of (map beside (cdr form))))]) (append inside (next (read port))))]
+                [else (cons form (next (read port)))])))))
 
   ;; In R7RS a vector needs no quote.
   (define (quote-vectors form)

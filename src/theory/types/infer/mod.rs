@@ -1,16 +1,19 @@
 //! The typing rules. Inference is Milner's, with levels in place of a search of the context.
 
+mod answers;
+
 use refocus_machines::deeper;
 use refocus_machines::term::recursion::Uses;
 use refocus_machines::term::{
-    Arm, Binary, Binding, Builtin, CoTerm, Command, CommandId, Def, Literal, Name, Nodes, Operator,
-    Outside, Pattern, PatternId, Program, Span, Term, TermId, Unary, Use,
+    Arm, Binary, Binding, Builtin, CoTerm, Command, CommandId, Constructor, Def, Literal, Name,
+    Nodes, Operator, Outside, Pattern, PatternId, Program, Span, Term, TermId, Unary, Use,
 };
 
 use super::mismatch::{Wanted, expect};
 use super::table::{Among, Con, Type, Types};
 use super::text::instance;
 use super::{System, Typing, Untyped};
+use answers::Answers;
 
 /// How many nodes of types inference may visit: so many, and so many more for each term.
 const EFFORT: (u64, u64) = (10_000_000, 100);
@@ -26,6 +29,7 @@ pub(super) fn program(program: &Program, system: System, types: &mut Types) -> I
         most: types.work + EFFORT.0 + EFFORT.1 * nodes.terms.len() as u64,
         answer: types.variable(0),
         answered: Span::NONE,
+        answers: (system == System::Full).then(|| Answers::of(program, types)).flatten(),
         types,
         context: vec![None; nodes.binders.len()],
         level: 0,
@@ -63,6 +67,8 @@ struct Inference<'a> {
     answer: Type,
     /// The first place that gave an answer.
     answered: Span,
+    /// There are none if nothing can change one.
+    answers: Option<Answers>,
     defs: Vec<(Name, Type, bool)>,
 }
 
@@ -77,27 +83,37 @@ impl Inference<'_> {
 
     fn check(&mut self, term: TermId, of: Type, by: Span, because: &'static str) -> Inferred<()> {
         let found = self.term(term)?;
-        expect(self.types, found, self.nodes.span(term), Wanted { of, by, because })
+        let fits = expect(self.types, found, self.nodes.span(term), Wanted { of, by, because });
+        fits.map_err(|error| self.explained(error, term))
     }
 
-    /// The one type of all that `each` gives for `terms`.
-    fn alike<T: Copy>(
+    /// The one type of the terms that `each` gives for `items`, of which just one is evaluated.
+    fn branches<T: Copy>(
         &mut self,
         items: &[T],
         because: &'static str,
         mut each: impl FnMut(&mut Self, T) -> Inferred<TermId>,
     ) -> Inferred<Type> {
-        let first = each(self, items[0])?;
+        let (before, first) = (self.wanted(), each(self, items[0])?);
         let of = self.term(first)?;
         for &item in &items[1..] {
             let term = each(self, item)?;
-            self.check(term, of, self.nodes.span(first), because)?;
+            self.instead(before, term, |this| {
+                this.check(term, of, this.nodes.span(first), because)
+            })?;
         }
         Ok(of)
     }
 
     fn only_in(&self, system: System, term: TermId) -> Inferred<()> {
-        if self.system == system { Ok(()) } else { Err(Untyped::Outside(Outside::Term(term))) }
+        let has =
+            self.system == system || (self.system, system) == (System::Full, System::HindleyMilner);
+        if has { Ok(()) } else { Err(Untyped::Outside(Outside::Term(term))) }
+    }
+
+    fn variant(&mut self, name: Constructor, argument: Option<Type>) -> Option<Type> {
+        (self.system == System::Full)
+            .then(|| self.types.variant(self.level, (self.nodes[name].into(), argument)))
     }
 
     fn is_value(&self, term: TermId) -> bool {
@@ -105,7 +121,8 @@ impl Inference<'_> {
         while let Some(term) = pending.pop() {
             match self.nodes[term] {
                 Term::Var(_) | Term::Lambda(..) | Term::Literal(_) | Term::Builtin(_) => {}
-                Term::Operator(used, _) if used.operator != Operator::Abort => {}
+                Term::Operator(used, _) if used.operator.is_function() => {}
+                Term::Operator(..) if self.is_pure_reset(term) => {}
                 Term::Fix(_, body) if matches!(self.nodes[body], Term::Lambda(..)) => {}
                 Term::Tuple(ref items) | Term::List(ref items) => pending.extend(items),
                 Term::Construct(_, argument) => pending.push(argument),
@@ -139,7 +156,8 @@ impl Inference<'_> {
 
     fn define(&mut self, name: Name, term: TermId, is_sound: bool) -> Inferred<()> {
         self.generalised(is_sound, |this, names| {
-            this.context[name.index()] = Some((this.term(term)?, false));
+            this.context[name.index()] =
+                Some((this.noting(&[name], |this| this.term(term))?, false));
             names.push(name);
             Ok(())
         })
@@ -154,23 +172,30 @@ impl Inference<'_> {
                 return Err(Untyped::Outside(Outside::Other("recursion", span)));
             }
             self.generalised(true, |this, names| {
-                let assumed: Vec<_> = members.iter().map(|_| this.fresh()).collect();
-                for (&(name, _), &of) in members.iter().zip(&assumed) {
-                    this.context[name.index()] = Some((of, false));
-                    names.push(name);
-                }
-                members
-                    .iter()
-                    .zip(assumed)
-                    .try_for_each(|(&(name, function), of)| this.recursive(name, function, of))
+                let own: Vec<_> = members.iter().map(|member| member.0).collect();
+                names.extend(&own);
+                members.iter().for_each(|&(name, function)| this.assume(name, function));
+                this.noting(&own, |this| {
+                    members.iter().try_for_each(|&(name, function)| this.recursive(name, function))
+                })
             })?;
         }
         Ok(())
     }
 
-    fn recursive(&mut self, name: Name, term: TermId, of: Type) -> Inferred<()> {
+    fn recursive(&mut self, name: Name, term: TermId) -> Inferred<()> {
         let by = self.uses.first(name).map_or(Span::NONE, |used| self.nodes.span(used));
+        let of = self.variable(name);
         self.check(term, of, by, "it is used here as")
+    }
+
+    fn variable(&mut self, name: Name) -> Type {
+        match self.context[name.index()] {
+            Some((scheme, true)) => self.types.instantiate(scheme, self.level),
+            Some((of, false)) => of,
+            // A free variable has one type throughout.
+            None => self.context[name.index()].insert((self.types.variable(0), false)).0,
+        }
     }
 
     /// A program answers with what it gives for its written parameters.
@@ -211,14 +236,15 @@ impl Inference<'_> {
         let (nodes, span) = (self.nodes, self.nodes.span(id));
         let outside = || Untyped::Outside(Outside::Term(id));
         Ok(match nodes[id] {
-            Term::Var(name) => match self.context[name.index()] {
-                Some((scheme, true)) => self.types.instantiate(scheme, self.level),
-                Some((of, false)) => of,
-                // A free variable has one type throughout.
-                None => self.context[name.index()].insert((self.types.variable(0), false)).0,
-            },
+            Term::Var(name) => {
+                let of = self.variable(name);
+                self.mention(name, of, span)?
+            }
             Term::Literal(ref literal) => self.literal(literal).ok_or_else(outside)?,
-            Term::Builtin(builtin) => self.builtin(builtin, id)?,
+            Term::Builtin(builtin) => {
+                let signature = self.builtin(builtin, id)?;
+                self.as_pure(signature)
+            }
             Term::Call(builtin, ref arguments) => {
                 let signature = self.builtin(builtin, id)?;
                 let (parameters, result) =
@@ -234,10 +260,9 @@ impl Inference<'_> {
             Term::Operator(used, encoding) => self.operator(used, encoding, id)?,
             Term::Lambda(pattern, body) => {
                 let from = self.pattern(pattern, &mut Vec::new())?;
-                let to = self.term(body)?;
-                self.types.arrow(from, to)
+                self.function(from, |this| this.term(body))?
             }
-            Term::Apply(function, argument) => self.application(function, argument)?,
+            Term::Apply(function, argument) => self.application(function, argument, span)?,
             Term::Mu(alpha, command) => {
                 self.only_in(System::Answer, id)?;
                 let of = self.fresh();
@@ -252,7 +277,10 @@ impl Inference<'_> {
                 self.types.of(Con::Tuple, &items)
             }
             Term::List(ref items) => {
-                let item = self.alike(items, "the first item has type", |_, item| Ok(item))?;
+                let (item, by) = (self.term(items[0])?, nodes.span(items[0]));
+                items[1..].iter().try_for_each(|&other| {
+                    self.check(other, item, by, "the first item has type")
+                })?;
                 self.types.of(Con::List, &[item])
             }
             Term::Construct(name, argument) if &nodes[name] == "Some" => {
@@ -264,7 +292,12 @@ impl Inference<'_> {
                 self.check(argument, of, span, "`S` takes")?;
                 of
             }
-            Term::Construct(..) | Term::Record(..) => return Err(outside()),
+            Term::Construct(name, argument) => {
+                self.only_in(System::Full, id)?;
+                let argument = self.term(argument)?;
+                self.variant(name, Some(argument)).ok_or_else(outside)?
+            }
+            Term::Record(..) => return Err(outside()),
             Term::Unary(operator, operand) => {
                 let (operand_type, result) = match operator {
                     Unary::Negate => [self.types.restricted(self.level, Among::NUMBERS); 2].into(),
@@ -280,17 +313,22 @@ impl Inference<'_> {
             Term::Binary(operator, left, right) => {
                 let [left_type, right_type, result] = self.binary(operator, id)?;
                 self.check(left, left_type, span, "this operator takes")?;
-                self.check(right, right_type, span, "this operator takes")?;
+                let check =
+                    |this: &mut Self| this.check(right, right_type, span, "this operator takes");
+                match operator {
+                    Binary::And | Binary::Or => self.instead(self.wanted(), right, check)?,
+                    _ => check(self)?,
+                }
                 result
             }
             Term::If(condition, yes, no) => {
                 let truth = self.base(Con::Bool);
                 self.check(condition, truth, span, "`if` takes")?;
-                self.alike(&[yes, no], "the other branch has type", |_, branch| Ok(branch))?
+                self.branches(&[yes, no], "the other branch has type", |_, branch| Ok(branch))?
             }
             Term::Match(subject, ref arms) => {
                 let of = self.term(subject)?;
-                self.alike(arms, "the first arm has type", |this, (pattern, body): Arm| {
+                self.branches(arms, "the first arm has type", |this, (pattern, body): Arm| {
                     this.matching(pattern, subject, of, &mut Vec::new()).map(|()| body)
                 })?
             }
@@ -300,14 +338,19 @@ impl Inference<'_> {
             }
             Term::Let(pattern, bound, body) => {
                 self.generalised(self.is_value(bound), |this, names| {
-                    let of = this.term(bound)?;
+                    let name =
+                        if let Pattern::Var(name) = nodes[pattern] { Some(name) } else { None };
+                    let of = this.noting(name.as_slice(), |this| this.term(bound))?;
                     this.matching(pattern, bound, of, names)
                 })?;
                 self.term(body)?
             }
             // Each use evaluates the term afresh, so nothing is shared between its types.
             Term::LetName(name, bound, body) => {
-                self.define(name, bound, true)?;
+                match self.answers {
+                    Some(_) => self.by_name(name, bound, false)?,
+                    None => self.define(name, bound, true)?,
+                }
                 self.term(body)?
             }
             Term::LetRec(ref group, body) => {
@@ -316,19 +359,25 @@ impl Inference<'_> {
             }
             Term::Fix(name, body) => {
                 self.only_in(System::HindleyMilner, id)?;
-                let of = self.fresh();
-                self.context[name.index()] = Some((of, false));
-                self.recursive(name, body, of)?;
-                of
+                if self.answers.is_some() && !matches!(nodes[body], Term::Lambda(..)) {
+                    self.by_name(name, body, true)?;
+                } else {
+                    self.assume(name, body);
+                    self.recursive(name, body)?;
+                }
+                let of = self.variable(name);
+                self.mention(name, of, span)?
             }
             Term::Defs(ref defs, main) => {
                 defs.iter().try_for_each(|def| self.def(def))?;
+                self.between_defs();
                 self.term(main)?
             }
         })
     }
 
     fn def(&mut self, def: &Def) -> Inferred<()> {
+        self.between_defs();
         let (defined, are_functions) = match *def {
             Def::Value(name, term) => {
                 self.define(name, term, self.is_value(term))?;
@@ -343,15 +392,23 @@ impl Inference<'_> {
         Ok(())
     }
 
-    fn application(&mut self, function: TermId, argument: TermId) -> Inferred<Type> {
+    fn application(&mut self, function: TermId, argument: TermId, whole: Span) -> Inferred<Type> {
+        if let Some(of) = self.shift(function, argument)? {
+            return Ok(of);
+        }
         let (found, span) = (self.term(function)?, self.nodes.span(function));
-        if let (Some(Con::Arrow), &[from, to]) = (self.types.con(found), self.types.parts(found)) {
-            return self.check(argument, from, span, "this function takes").map(|()| to);
+        if let (Some(Con::Arrow), &[from, ..]) = (self.types.con(found), self.types.parts(found)) {
+            self.check(argument, from, span, "this function takes")
+                .map_err(|it| self.explained(it, function))?;
+            return self.call(found, whole);
         }
         let (from, to) = (self.term(argument)?, self.fresh());
-        let (of, by) = (self.types.arrow(from, to), self.nodes.span(argument));
-        expect(self.types, found, span, Wanted { of, by, because: "this argument calls for" })?;
-        Ok(to)
+        let answers = self.answers.is_some().then(|| [self.fresh(), self.fresh()]);
+        let (of, by) = (self.arrow(from, to, answers), self.nodes.span(argument));
+        let fits =
+            expect(self.types, found, span, Wanted { of, by, because: "this argument calls for" });
+        fits.map_err(|error| self.explained(error, function))?;
+        self.call(of, whole)
     }
 
     fn command(&mut self, command: CommandId) -> Inferred<()> {
@@ -371,6 +428,9 @@ impl Inference<'_> {
     }
 
     fn operator(&mut self, used: Use, encoding: TermId, id: TermId) -> Inferred<Type> {
+        if self.answers.is_some() {
+            return self.with_answers(used, id);
+        }
         let a = self.fresh();
         let continuation = self.types.of(Con::Cont, &[a]);
         let receiver_gives = match (used.operator, used.prompt) {
@@ -447,7 +507,8 @@ impl Inference<'_> {
             Literal::Constant(name) if &self.nodes[name] == "Z" => {
                 return Some(self.base(Con::Nat));
             }
-            Literal::Constant(name) => (&self.nodes[name] == "None").then_some(Con::Option)?,
+            Literal::Constant(name) if &self.nodes[name] == "None" => Con::Option,
+            Literal::Constant(name) => return self.variant(name, None),
         };
         let held = self.fresh();
         Some(self.types.of(holder, &[held]))
@@ -499,7 +560,11 @@ impl Inference<'_> {
                 expect(self.types, found, at, Wanted { of, by, because: "`S` takes" })?;
                 of
             }
-            Pattern::Construct(..) | Pattern::Record(..) => return Err(outside()),
+            Pattern::Construct(name, argument) => {
+                let argument = inner(self, argument)?;
+                self.variant(name, Some(argument)).ok_or_else(outside)?
+            }
+            Pattern::Record(..) => return Err(outside()),
         })
     }
 }
