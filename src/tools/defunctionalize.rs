@@ -56,7 +56,10 @@ impl Deriving {
             ));
         }
         let rules = rules(&machine, self.ascii, MAX_PRINTED).ok_or(refusal(Obstacle::TooLarge))?;
-        Ok(if self.format == Format::Rules { table(&rules, self.ascii) } else { figure(&rules) })
+        Ok(match self.format {
+            Format::Rules => summary(&machine) + &table(&rules, self.ascii),
+            _ => figure(&rules),
+        })
     }
 }
 

@@ -151,6 +151,7 @@ fn a_function_stays_opaque_and_effects_stay_in_order() {
         r"def f (a, b) c = a + b + c  def main = let g = f 1 in print 2; g 3",
         r"def f x = print 1; \y. y  def main = f 0 (print 2); f 0 (1 / 0)",
         r"print 1; 2 (print 3)",
+        r"def loop x = loop x  def f x = if x == 0 then error 0 else \y. y  def main = f 0 (loop 0)",
         r"def r = ref (\x. x)  def a = !r 1  def g x = x + a  def main = r := g; !r 2",
         r"def n = ref 0  def k = callcc (\k. k)  def c = ref 0  def main = n := !n + 1; c := !c + 1; if !n < 3 then k k else (!n, !c)",
         r"[^tp] 1 + mu ^tp. [^tp] 2",
@@ -293,6 +294,32 @@ fn the_user_can_overrule_which_functions_are_steps() {
     assert_eq!(steps(&[]).as_deref(), Some("-- Steps: eval, continue"));
     assert_eq!(steps(&["--cps", "size"]).as_deref(), Some("-- Steps: size, eval, continue"));
     assert_eq!(steps(&["--direct", "eval"]).as_deref(), Some("-- Steps: size, continue"));
+}
+
+#[test]
+fn the_name_tells_the_evaluator_from_a_larger_recursion() {
+    let source = "def eval t = match t with Num n -> n | Add (a, b) -> eval a + eval b end
+        def read t = match t with A -> Num 1 | B -> Num 2 | C -> Num 3 | D (a, b) -> Add (read a, read b) end
+        def main = eval (read (D (A, B)))";
+    assert!(
+        output(&["-"], source).starts_with("-- Steps: eval, continue\n-- In direct style: read\n")
+    );
+}
+
+#[test]
+fn a_rule_says_what_the_program_does() {
+    let rules = |source| output(&["-", "--format", "rules"], source);
+    let failing = rules(
+        "def eval t = match t with Num n -> n | Div (a, b) -> match b with Num n -> eval a / n end | _ -> 0 end
+         def main = eval (Div (Num 1, Foo))",
+    );
+    let is_stop = |line: &str| line.contains("⟨Div (a, b), k⟩") && line.ends_with("⟩error");
+    assert!(failing.lines().any(is_stop), "{failing}");
+    let hiding = rules(
+        "def eval t u = match t with Num n -> n | _ -> match u with Neg t -> 0 - eval t u | _ -> 0 end end
+         def main = eval Foo (Neg (Num 1))",
+    );
+    assert!(hiding.contains("where Neg t1 = u"), "{hiding}");
 }
 
 #[test]

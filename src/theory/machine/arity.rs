@@ -8,23 +8,22 @@ use super::code::{Code, Form, Id, Pattern};
 
 /// Gives some families one more parameter, and says whether it found any.
 pub(super) fn raise(code: &mut Code, calls: &Calls) -> bool {
-    // The argument is now evaluated before the call. Nothing can tell if it is a value, or if neither of them acts.
-    let acts = calls.reaching(|at| calls.nodes[at].iter().any(|&id| code[id].form.acts()));
-    let acting: FxHashSet<_> = calls
-        .sites
-        .iter()
-        .filter(|site| site.callees.iter().any(|&it| acts[it]))
-        .map(|site| site.id)
-        .collect();
-    let is_silent = |id: Id| !acting.contains(&id) && !code[id].form.acts();
+    // The argument is now evaluated before the call. That shows if either of them acts, or if both may stop the program.
+    let recursive = calls.recursive();
+    let acts = nodes_that(code, calls, Form::acts, |_| false);
+    let stops = nodes_that(code, calls, Form::may_stop, |at| recursive[at]);
+    let commutes = |inner: Id, argument: Id| {
+        let has = |nodes: &FxHashSet<Id>| {
+            (nodes.contains(&inner), code.evaluated(argument).iter().any(|it| nodes.contains(it)))
+        };
+        has(&acts) == (false, false) && has(&stops) != (true, true)
+    };
     let applied = calls.sites.iter().filter_map(|site| {
         match (&code[site.id].form, &code[site.id].parts[..]) {
             (Form::Apply, &[inner, argument])
                 if matches!(code[inner].form, Form::Call(_) | Form::Apply) =>
             {
-                let commutes =
-                    || is_silent(inner) && code.evaluated(argument).into_iter().all(is_silent);
-                (code.is_value(argument) || commutes()).then_some((inner, site.id))
+                (code.is_value(argument) || commutes(inner, argument)).then_some((inner, site.id))
             }
             _ => None,
         }
@@ -55,6 +54,22 @@ pub(super) fn raise(code: &mut Code, calls: &Calls) -> bool {
         }
     }
     raised.contains(&true)
+}
+
+/// The nodes with such a `form`, and the calls that can come to one, or to such a `function`.
+fn nodes_that(
+    code: &Code,
+    calls: &Calls,
+    form: fn(&Form) -> bool,
+    function: impl Fn(usize) -> bool,
+) -> FxHashSet<Id> {
+    let has_form = |id: &Id| form(&code[*id].form);
+    let reaching = calls.reaching(|at| function(at) || calls.nodes[at].iter().any(has_form));
+    let sites = calls.sites.iter().filter(|site| site.callees.iter().any(|&it| reaching[it]));
+    sites
+        .map(|site| site.id)
+        .chain(calls.nodes.iter().flatten().copied().filter(has_form))
+        .collect()
 }
 
 fn unary(code: &Code, id: Id) -> Option<&Pattern> {

@@ -77,6 +77,22 @@ impl Calls {
         spread(&callers, (0..self.functions.len()).filter(|&it| first(it)))
     }
 
+    /// The functions that can come to call themselves.
+    pub fn recursive(&self) -> Vec<bool> {
+        let (mut edges, mut recursive) =
+            (vec![Vec::new(); self.functions.len()], vec![false; self.functions.len()]);
+        for site in &self.sites {
+            edges[site.owner].extend(site.callees.iter().map(|&it| it as u32));
+        }
+        for component in components(&edges) {
+            component
+                .members
+                .iter()
+                .for_each(|&it| recursive[it as usize] = component.is_recursive);
+        }
+        recursive
+    }
+
     /// The same functions, with the rest of their families.
     pub fn with_families(&self, chosen: &[bool]) -> Vec<bool> {
         let families: FxHashSet<_> =

@@ -1,7 +1,8 @@
 //! Which functions become the machine, and which stay in direct style.
 
 use refocus_machines::term::recursion::components;
-use refocus_machines::term::{Literal, NONE};
+use refocus_machines::term::{Literal, NONE, Name};
+use rustc_hash::FxHashSet;
 
 use super::calls::{Calls, spread};
 use super::code::{Code, Form, Piece, Role, Shape};
@@ -22,6 +23,8 @@ struct Circle {
     matches_constructors: bool,
     has_closure: bool,
     is_users: bool,
+    /// Whether the name of one says that it is an evaluator.
+    is_named: bool,
 }
 
 pub(super) fn with_control(code: &Code, calls: &Calls) -> Vec<bool> {
@@ -39,6 +42,9 @@ fn circles(code: &Code, calls: &Calls, callees: &[Vec<usize>]) -> Vec<Circle> {
         }
         _ => false,
     };
+    let says_so = |name: Name| ["eval", "interp"].iter().any(|it| code.text(name).starts_with(it));
+    let named = code.definitions.iter().filter(|it| says_so(*it.0));
+    let named: FxHashSet<_> = named.map(|(_, lambda)| calls.positions[lambda]).collect();
     let mut all = Vec::new();
     for component in recursive {
         let members: Vec<_> = component.members.iter().map(|&it| it as usize).collect();
@@ -53,6 +59,7 @@ fn circles(code: &Code, calls: &Calls, callees: &[Vec<usize>]) -> Vec<Circle> {
             matches_constructors: patterns.flat_map(|pattern| &pattern.0).any(is_case),
             has_closure: roles().any(|role| matches!(role, Role::Closure(_))),
             is_users: roles().any(|role| role != Role::Prelude),
+            is_named: members.iter().any(|it| named.contains(it)),
             members,
         });
     }
@@ -64,7 +71,7 @@ fn circles(code: &Code, calls: &Calls, callees: &[Vec<usize>]) -> Vec<Circle> {
     all
 }
 
-/// The evaluator is the largest recursion over constructors. Failing that, it is each outermost recursion.
+/// The evaluator is the largest recursion over constructors, or is named as one. Failing that, it is each outermost recursion.
 fn evaluator<'a>(
     circles: &'a [Circle],
     calls: &Calls,
@@ -76,6 +83,9 @@ fn evaluator<'a>(
         [&|it| is_deep(it) && it.matches_constructors, &is_deep, &|_| true];
     for (rank, is_of_kind) in kinds.into_iter().enumerate().take(if has_control { 1 } else { 3 }) {
         let mut found: Vec<_> = circles.iter().filter(|it| it.is_users && is_of_kind(it)).collect();
+        if rank == 0 && found.iter().any(|it| it.is_named) {
+            found.retain(|it| it.is_named);
+        }
         // Callers come last, so each is seen before its helpers.
         let (mut outermost, mut is_helper) = (Vec::new(), vec![false; callees.len()]);
         while let Some(circle) = found.pop() {

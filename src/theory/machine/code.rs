@@ -170,6 +170,15 @@ impl Form {
         }
     }
 
+    /// Whether it can stop a program that never gets stuck, and whose numbers do not overflow.
+    pub fn may_stop(&self) -> bool {
+        use Binary::{Divide, Remainder};
+        matches!(
+            self,
+            Form::Primitive(Primitive::Builtin(_) | Primitive::Binary(Divide | Remainder))
+        )
+    }
+
     pub fn is_control(&self) -> bool {
         matches!(self, Form::Mu(_) | Form::MuTp)
     }

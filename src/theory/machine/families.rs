@@ -47,7 +47,9 @@ pub(super) fn defunctionalize(code: &mut Code, calls: &Calls) -> Result<Vec<Tag>
     // Inner ones go first, so that what they need is free in those around them.
     for (&at, &tag) in anonymous.iter().zip(&tags).rev() {
         let (id, members) = (calls.functions[at], families.entry(calls.families[at]).or_default());
-        let (free, lambda) = (code.free(id), code.moved(id));
+        let (mut free, lambda) = (code.free(id), code.moved(id));
+        // The rest of a stack comes last, as in a paper.
+        free.sort_by_cached_key(|&name| holds_family_of(calls, name, at));
         if let Role::Closure(_) = code.function(lambda).role {
             visible.push((tag, !free.is_empty()));
         }
@@ -78,6 +80,11 @@ pub(super) fn defunctionalize(code: &mut Code, calls: &Calls) -> Result<Vec<Tag>
     Ok(visible)
 }
 
+fn holds_family_of(calls: &Calls, variable: Name, function: usize) -> bool {
+    let mut held = calls.flow.functions_of(variable).into_iter();
+    held.any(|other| calls.families[calls.positions[&other]] == calls.families[function])
+}
+
 /// A frame is named after the case that pushes it, and so is a continuation that the user has written.
 fn tags(
     code: &mut Code,
@@ -86,11 +93,7 @@ fn tags(
     sites: &BTreeMap<Option<usize>, Vec<&Site>>,
 ) -> Vec<Constructor> {
     let is_linked = |&at: &usize| {
-        let held = code
-            .free(calls.functions[at])
-            .into_iter()
-            .flat_map(|name| calls.flow.functions_of(name));
-        held.into_iter().any(|other| calls.families[calls.positions[&other]] == calls.families[at])
+        code.free(calls.functions[at]).into_iter().any(|name| holds_family_of(calls, name, at))
     };
     let is_own =
         |at: &&usize| matches!(code.function(calls.functions[**at]).role, Role::Closure("Closure"));

@@ -2,7 +2,7 @@
 
 use refocus_machines::deeper;
 use refocus_machines::term::{
-    Binary, Builtin, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId,
+    Arm, Binary, Builtin, Literal, Name, Nodes, Pattern, PatternId, Span, Term, TermId,
 };
 use rustc_hash::FxHashMap;
 
@@ -44,6 +44,8 @@ struct Walk<'a> {
     refined: FxHashMap<Name, PatternId>,
     /// Those of the way so far.
     conditions: Vec<Condition>,
+    /// Whether a later rule may fit where the way so far does.
+    is_shadowing: bool,
     ways: Vec<Way>,
     /// How many more nodes may be written.
     room: u64,
@@ -52,7 +54,15 @@ struct Walk<'a> {
 /// There are none if they would have more than `room` nodes.
 pub fn rules(machine: &Machine, ascii: bool, room: u64) -> Option<Vec<Rule>> {
     let (nodes, refined) = (machine.program.nodes.clone(), FxHashMap::default());
-    let mut walk = Walk { machine, nodes, refined, conditions: Vec::new(), ways: Vec::new(), room };
+    let mut walk = Walk {
+        machine,
+        nodes,
+        refined,
+        conditions: Vec::new(),
+        is_shadowing: false,
+        ways: Vec::new(),
+        room,
+    };
     for &(function, mut body) in [&machine.main].into_iter().chain(&machine.steps) {
         let mut parameters = Vec::new();
         while let Term::Lambda(pattern, inner) = walk.nodes[body] {
@@ -89,6 +99,31 @@ fn uses(nodes: &Nodes, mut pending: Vec<TermId>) -> (FxHashMap<Name, usize>, u64
         }
     }
     (uses, size)
+}
+
+/// Whether some value fits both.
+fn overlap(nodes: &Nodes, one: PatternId, other: PatternId) -> bool {
+    let mut pending = vec![(one, other)];
+    while let Some((one, other)) = pending.pop() {
+        let pairs = |a: &[PatternId], b: &[PatternId]| {
+            Vec::from_iter(a.iter().copied().zip(b.iter().copied()))
+        };
+        match (&nodes[one], &nodes[other]) {
+            (Pattern::Var(_) | Pattern::Wildcard, _) | (_, Pattern::Var(_) | Pattern::Wildcard) => {
+            }
+            (Pattern::Literal(a), Pattern::Literal(b)) if a == b => {}
+            (Pattern::Tuple(a), Pattern::Tuple(b)) if a.len() == b.len() => {
+                pending.extend(pairs(a, b))
+            }
+            (Pattern::Record(c, a), Pattern::Record(d, b)) if c == d => pending.extend(pairs(a, b)),
+            (&Pattern::Construct(c, a), &Pattern::Construct(d, b)) if c == d => {
+                pending.push((a, b))
+            }
+            (&Pattern::Cons(a, c), &Pattern::Cons(b, d)) => pending.extend([(a, b), (c, d)]),
+            _ => return false,
+        }
+    }
+    true
 }
 
 /// The function and the arguments of a call.
@@ -177,18 +212,38 @@ impl Walk<'_> {
         Some(())
     }
 
+    fn arms(&mut self, head: (Name, &[PatternId]), subject: TermId, arms: &[Arm]) -> Option<()> {
+        let outer = self.is_shadowing;
+        for (at, &(pattern, body)) in arms.iter().enumerate() {
+            self.room = self.room.checked_sub((arms.len() - at) as u64 / 16)?;
+            self.is_shadowing =
+                outer || arms[at + 1..].iter().any(|later| overlap(&self.nodes, pattern, later.0));
+            self.branch(head, body, |it| it.fits(subject, pattern))?;
+        }
+        self.is_shadowing = outer;
+        // The program stops here, where the table would go on to that later rule.
+        if outer
+            && !arms
+                .iter()
+                .any(|arm| matches!(self.nodes[arm.0], Pattern::Var(_) | Pattern::Wildcard))
+        {
+            let terms = [
+                Term::Builtin(Builtin::Error),
+                Term::Literal(Literal::String("no pattern matches".into())),
+            ];
+            let [error, message] = terms.map(|it| self.nodes.term(it, Span::NONE));
+            let end = self.nodes.term(Term::Apply(error, message), Span::NONE);
+            self.end(head, end)?;
+        }
+        Some(())
+    }
+
     fn tail(&mut self, head: (Name, &[PatternId]), body: TermId) -> Option<()> {
         let mut truth = |it| self.nodes.term(Term::Literal(Literal::Bool(it)), Span::NONE);
         let truths = [truth(true), truth(false)];
         let (test, yes, no) = match self.nodes[body].clone() {
-            Term::Match(subject, arms) => {
-                return arms.iter().try_for_each(|&(pattern, body)| {
-                    self.branch(head, body, |it| it.fits(subject, pattern))
-                });
-            }
-            Term::Let(pattern, bound, body) => {
-                return self.branch(head, body, |it| it.fits(bound, pattern));
-            }
+            Term::Match(subject, arms) => return self.arms(head, subject, &arms),
+            Term::Let(pattern, bound, body) => return self.arms(head, bound, &[(pattern, body)]),
             Term::Sequence(effects, body) => {
                 return self.branch(head, body, |it| {
                     it.conditions.extend(effects.iter().copied().map(Condition::After))

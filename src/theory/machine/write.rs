@@ -248,12 +248,14 @@ impl<'a> Writer<'a> {
             _ => None,
         };
         let arm = |(pattern, &body): (&Pattern, &Id)| {
-            spent.iter().for_each(|spelling| _ = self.taken.remove(spelling));
+            // Under `_`, a rule still shows the variable.
+            let spent = spent.as_ref().filter(|_| !pattern.always_fits());
+            spent.iter().for_each(|&spelling| _ = self.taken.remove(spelling));
             let (patterns, body) = self.scoped(std::slice::from_ref(pattern), body);
+            self.taken.extend(spent.cloned());
             (patterns[0], body)
         };
         let arms: Vec<_> = patterns.iter().zip(&parts[1..]).map(arm).collect();
-        self.taken.extend(spent);
         let truth = |it: bool| term::Pattern::Literal(Literal::Bool(it));
         let is = |body: TermId, it: bool| self.nodes[body] == Term::Literal(Literal::Bool(it));
         let term = match arms[..] {

@@ -3,7 +3,7 @@
 use refocus_machines::term::Span;
 
 use super::Untyped;
-use super::table::{Clash, Con, Type, Types};
+use super::table::{Clash, Con, Type, Types, View};
 use super::text::Writer;
 use crate::text::diagnostic::Diagnostic;
 
@@ -23,8 +23,14 @@ pub(super) fn expect(
     wanted: Wanted,
 ) -> Result<(), Untyped> {
     let Err(clash) = types.unify(found, wanted.of) else { return Ok(()) };
-    let mut writer = Writer::new(types, false, 0);
-    let [expected, got] = [wanted.of, found].map(|shown| writer.brief(shown));
+    let write = |shows_answers| {
+        let mut writer = Writer::new(types, false, 0);
+        writer.shows_answers = shows_answers;
+        [wanted.of, found].map(|shown| writer.brief(shown))
+    };
+    // Beside a type that changes the answer, the clash may be that the other must not.
+    let [expected, got] = write(write(false).iter().filter(|it| it.contains('/')).count() == 1);
+    let is_variant = |it: Type| matches!(types.view(it), View::Variant { .. });
     let mut error = Diagnostic::error(format!("expected `{expected}`, found `{got}`"), at)
         .label(format!("this has type `{got}`"))
         .also(wanted.by, format!("{} `{expected}`", wanted.because));
@@ -37,6 +43,11 @@ pub(super) fn expect(
         }
         (Some(Con::Int), Some(Con::Float)) | (Some(Con::Float), Some(Con::Int)) => {
             error.help(crate::mu::syntax::habits::MIXED)
+        }
+        (Some(Con::Nat | Con::Option), _) | (_, Some(Con::Nat | Con::Option))
+            if is_variant(found) || is_variant(wanted.of) =>
+        {
+            error.note("`Z` and `S` are only of `nat`, and `Some` and `None` only of `option`")
         }
         _ => error,
     };

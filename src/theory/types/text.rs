@@ -45,6 +45,8 @@ pub struct Writer<'a> {
     /// in it more than once, with whether they have been written.
     valued: FxHashSet<Type>,
     repeated: FxHashMap<Type, bool>,
+    /// Whether answer types are written even where they change nothing.
+    pub(super) shows_answers: bool,
     /// How many more nodes are written. What comes after is `…`.
     pub room: u64,
 }
@@ -52,7 +54,7 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(types: &'a Types, marks_weak: bool, room: u64) -> Writer<'a> {
         let (names, joinable, valued, repeated) = Default::default();
-        Writer { types, marks_weak, names, joinable, valued, repeated, room }
+        Writer { types, marks_weak, names, joinable, valued, repeated, shows_answers: false, room }
     }
 
     pub fn text(&mut self, of: Type) -> String {
@@ -101,7 +103,8 @@ impl<'a> Writer<'a> {
     /// Answer types say nothing if they are variables that only pass from one function to another.
     fn matter(&self, answers: &[Type]) -> bool {
         let matters = |&it: &Type| {
-            !matches!(self.types.view(it), View::Var { .. })
+            self.shows_answers
+                || !matches!(self.types.view(it), View::Var { .. })
                 || self.valued.contains(&self.types.resolve(it))
         };
         answers.iter().any(matters)

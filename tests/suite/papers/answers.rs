@@ -72,6 +72,33 @@ fn a_clash_is_explained_at_the_shift_and_its_reset() {
 }
 
 #[test]
+fn a_use_of_a_term_by_name_is_no_value() {
+    refused(
+        &["type", "-e", "let name x = ref [] in let r = x in r := [1]; r := [true]"],
+        &["bool"],
+    );
+    let of_a_value = r"let name x = \y. y in let f = x in (f 1, f true)";
+    assert_eq!(output(&["type", "-e", of_a_value]), "int * bool");
+}
+
+#[test]
+fn an_error_gives_the_reason_that_the_types_leave_out() {
+    for (program, says) in [
+        (
+            r"def twice f = f 1; f 1  def main = reset (twice (\x. shift \k. k x == 0))",
+            "expected `int / 'a -> 'b / 'a`",
+        ),
+        (
+            "def add x y = x + y  def inc = add 1  def main = (reset (inc 1), reset (show (inc 2)))",
+            "just one answer type",
+        ),
+        ("def f x = match x with Z -> 0 | Succ n -> 1 end", "only of `nat`"),
+    ] {
+        refused(&["type", "-e", program], &[says]);
+    }
+}
+
+#[test]
 fn constructors_have_variant_types() {
     for (program, expected) in [
         ("[Red, Green]", "[Green | Red] list"),
@@ -146,6 +173,10 @@ fn untyped(choices: &mut std::slice::Iter<u8>, scope: usize, depth: u32) -> Stri
         "callcc \\@. #",
         "throw $ #",
         "let ? = ref # in #",
+        // One cell, or one for each use, is set at two types.
+        "let name ? = ref [] in #",
+        "let ? = ref [] in #",
+        "let r = $ in r := [\"a\"]; foldl (\\a b. a + b) 0 (!r)",
         "$ := #",
         "!$",
         "fix @. \\@. #",

@@ -159,11 +159,10 @@ impl Inference<'_> {
         if delimiter != Span::NONE {
             error = error.also(delimiter, "the answer is that of this delimiter");
         }
-        Err(Untyped::Mismatch(
-            error.note(
-                "the continuation of a `shift` gives what the rest of its `reset` answers with",
-            ),
-        ))
+        Err(Untyped::Mismatch(error.note(match here.first_shift {
+            Span::NONE => "a function has just one answer type if it is a parameter, or is computed, as in `def inc = add 1`",
+            _ => "the continuation of a `shift` gives what the rest of its `reset` answers with",
+        })))
     }
 
     /// Infers a `branch` that runs in place of what was inferred since `before`. Both must leave the same wanted.

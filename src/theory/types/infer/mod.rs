@@ -8,6 +8,7 @@ use refocus_machines::term::{
     Arm, Binary, Binding, Builtin, CoTerm, Command, CommandId, Constructor, Def, Literal, Name,
     Nodes, Operator, Outside, Pattern, PatternId, Program, Span, Term, TermId, Unary, Use,
 };
+use rustc_hash::FxHashSet;
 
 use super::mismatch::{Wanted, expect};
 use super::table::{Among, Con, Type, Types};
@@ -34,6 +35,7 @@ pub(super) fn program(program: &Program, system: System, types: &mut Types) -> I
         context: vec![None; nodes.binders.len()],
         level: 0,
         is_prelude: true,
+        computed: FxHashSet::default(),
         defs: Vec::new(),
     };
     // The prelude's functions all end, and are constants of either system.
@@ -69,6 +71,8 @@ struct Inference<'a> {
     answered: Span,
     /// There are none if nothing can change one.
     answers: Option<Answers>,
+    /// The variables of `let name` whose terms are no values, so that their uses are none.
+    computed: FxHashSet<Name>,
     defs: Vec<(Name, Type, bool)>,
 }
 
@@ -120,7 +124,8 @@ impl Inference<'_> {
         let mut pending = vec![term];
         while let Some(term) = pending.pop() {
             match self.nodes[term] {
-                Term::Var(_) | Term::Lambda(..) | Term::Literal(_) | Term::Builtin(_) => {}
+                Term::Var(name) if !self.computed.contains(&name) => {}
+                Term::Lambda(..) | Term::Literal(_) | Term::Builtin(_) => {}
                 Term::Operator(used, _) if used.operator.is_function() => {}
                 Term::Operator(..) if self.is_pure_reset(term) => {}
                 Term::Fix(_, body) if matches!(self.nodes[body], Term::Lambda(..)) => {}
@@ -347,6 +352,7 @@ impl Inference<'_> {
             }
             // Each use evaluates the term afresh, so nothing is shared between its types.
             Term::LetName(name, bound, body) => {
+                self.computed.extend((!self.is_value(bound)).then_some(name));
                 match self.answers {
                     Some(_) => self.by_name(name, bound, false)?,
                     None => self.define(name, bound, true)?,
