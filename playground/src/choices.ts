@@ -13,6 +13,7 @@ export interface Choices {
   program: string;
   language: Language;
   integers: string;
+  input: string;
   machine: (typeof MACHINES)[number];
   view: View;
   format: (typeof FORMATS)[number];
@@ -29,6 +30,7 @@ export const DEFAULTS: Choices = {
   program: "",
   language: "mu",
   integers: "",
+  input: "",
   machine: "default",
   view: "run",
   format: "html",
@@ -68,6 +70,7 @@ export function readDraft(draft: Partial<Draft>): { choices: Choices; mistake: s
     program: text("program"),
     language: oneOf("language", LANGUAGES, DEFAULTS.language),
     integers: text("integers"),
+    input: text("input"),
     machine: oneOf("machine", MACHINES, DEFAULTS.machine),
     view: oneOf("view", VIEWS, DEFAULTS.view),
     format: oneOf("format", FORMATS, DEFAULTS.format),

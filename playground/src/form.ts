@@ -9,7 +9,7 @@ const UNSET = toDraft(DEFAULTS);
 
 const form = byId("choices", HTMLFormElement);
 /** Found at the start, since the editor's panels bring named fields of their own. */
-const controls = Array.from(form.querySelectorAll<HTMLInputElement | HTMLSelectElement>("[name]"));
+const controls = Array.from(form.querySelectorAll<HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement>("[name]"));
 
 export const viewButton = (view: View): HTMLButtonElement => byId(`view-${view}`, HTMLButtonElement);
 
@@ -26,6 +26,7 @@ function draw(): void {
   // A flag that changes the answer is never out of sight.
   const flags = byId("flags", HTMLDetailsElement);
   flags.open = FLAGS.some((name) => draft[name] !== UNSET[name]) || (flags.open && !isUntouched);
+  byId("input", HTMLDetailsElement).open ||= draft.input !== "";
 }
 
 export function connectForm(onInput: (name: keyof Draft, value: string) => void): void {

@@ -26,7 +26,7 @@ export async function toFragment(choices: Choices): Promise<string> {
 export async function fromFragment(fragment: string): Promise<Choices> {
   const fields = new URLSearchParams(fragment.replace(/^#/, ""));
   const [last, value] = Array.from(fields).at(-1) ?? [];
-  if (last && value && last !== "integers") fields.set(last, value.replace(PUNCTUATION, ""));
+  if (last && value && last !== "integers" && last !== "input") fields.set(last, value.replace(PUNCTUATION, ""));
   const [version, program] = [fields.get("v") ?? "", fields.get("program")];
   if (/^\d+$/.test(version) && version !== VERSION) throw new Error("it is from another version of the playground");
   if (version !== VERSION || program === null) throw new Error("it holds no program");

@@ -16,9 +16,9 @@ test("the programs in Racket and Scheme print what their own implementations did
       /** @param {string} end */
       const beside = (end) => (existsSync(inProject(`${dir}/${name}${end}`)) ? read(`${dir}/${name}${end}`) : null);
       const [program, out] = [beside(extension), beside(".out")];
-      // The page has no files, and no input.
-      if (ext !== extension || program === null || out === null || beside(".in") !== null || program.includes('"lib/')) continue;
-      const got = await inWasm({ program, language });
+      // The page has no files.
+      if (ext !== extension || program === null || out === null || program.includes('"lib/')) continue;
+      const got = await inWasm({ program, language, input: beside(".in") ?? "" });
       assert.deepEqual(got, { out, err: got.err, status: Number(beside(".status")) }, name);
       ran++;
     }

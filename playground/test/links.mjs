@@ -12,19 +12,19 @@ const packed = (program) => deflateSync(program).toString("base64url");
 
 test("links of version 1 open as they always did", async () => {
   assert.deepEqual(await fromFragment("#v=1&program=eJwzVNBWMAIAAm0Azw"), {
-    program: "1 + 2", language: "mu", integers: "", machine: "default", view: "run", format: "html",
+    program: "1 + 2", language: "mu", integers: "", input: "", machine: "default", view: "run", format: "html",
     topPrompt: false, byName: false, onlyReduce: false, time: false, steps: 1000, fuel: null,
   });
   const fields = "language=scheme&integers=1+-2&machine=mu-tp0&view=trace&format=text&topPrompt=true&byName=true&onlyReduce=true";
   assert.deepEqual(await fromFragment(`#v=1&${fields}&steps=7&fuel=0&program=eJwzVNBWMAIAAm0Azw`), {
-    program: "1 + 2", language: "scheme", integers: "1 -2", machine: "mu-tp0", view: "trace", format: "text",
+    program: "1 + 2", language: "scheme", integers: "1 -2", input: "", machine: "mu-tp0", view: "trace", format: "text",
     topPrompt: true, byName: true, onlyReduce: true, time: false, steps: 7, fuel: 0,
   });
 });
 
 test("a link gives back what it was made of", async () => {
   for (const program of ["", "\uFEFFλ𝒮 &v=2#%\0\n", "x".repeat(1 << 20)]) {
-    const choices = { ...DEFAULTS, program, integers: "1 &=#", byName: true, fuel: 0 };
+    const choices = { ...DEFAULTS, program, integers: "1 &=#", input: "a b\nλ.", byName: true, fuel: 0 };
     assert.deepEqual(await fromFragment(await toFragment(choices)), choices);
   }
   await assert.rejects(toFragment({ ...DEFAULTS, program: "x".repeat((1 << 20) + 1) }), /at most 1 MiB/);

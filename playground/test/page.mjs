@@ -163,7 +163,7 @@ test("the keyboard reaches every control, runs and stops", () =>
       }));
     }
     const views = source.VIEWS.map((view) => `view-${view}`);
-    const wanted = ["examples", "language", "share", "Program", "machine", "integers", "Flags", "Syntax of .mu", "Keys and limits", ...views];
+    const wanted = ["examples", "language", "share", "Program", "machine", "integers", "Standard input", "Flags", "Syntax of .mu", "Keys and limits", ...views];
     assert.deepEqual(reached.filter((name) => wanted.includes(name ?? "")).slice(0, wanted.length), wanted);
     await enter(page, 'def spin x = spin x  def main = print "started"; spin 0');
     await page.keyboard.press("ControlOrMeta+Enter");

@@ -12,7 +12,7 @@ macro_rules! examples {
 
 pub const EXAMPLES: &[(&str, &str)] = examples! {
     amb autodiff eval_by_name eval_by_value eval_mu eval_mu_tp exceptions generators hierarchy
-    indifference_fails indifference_repaired monads paper parser particles printf queens shift_or_control state threads transactions
+    indifference_fails indifference_repaired monads paper parser particles printf queens shift_or_control state threads transactions words
 };
 
 #[derive(clap::Args)]

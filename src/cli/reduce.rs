@@ -76,6 +76,7 @@ pub fn reduce(args: &Reduce) -> Result<(), Status> {
         full: true,
         no_segments: calculus == Calculus::MuTp0,
         is_own: theory.is_dynamic,
+        ..Style::default()
     };
     if args.graph {
         graph(tree, args.steps.unwrap_or(200), style, theory)

@@ -12,7 +12,7 @@ use super::{Status, input, report, stdout_takes_colour, write_err};
 use crate::format::choice::Choice;
 use crate::mu::expand::Options;
 use crate::run::engine::Engine;
-use crate::tools::trace::{self, Ended, Format, Tracing};
+use crate::tools::trace::{self, Ended, Filter, Format, Tracing};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -37,10 +37,19 @@ pub struct Step {
     /// Show only the states of these modes
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = mode())]
     only: Vec<Mode>,
+    /// Show only the steps of these rules
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    rule: Vec<String>,
+    /// Show only the steps whose redex starts on this line
+    #[arg(long, value_name = "LINE")]
+    at: Option<usize>,
+    /// Start at this step
+    #[arg(long, value_name = "N", default_value = "0", value_parser = super::args::count)]
+    from: u64,
     /// Show operators as their encodings from the start, and the steps inside Racket's library
     #[arg(long)]
     expand: bool,
-    /// Leave nothing out of long terms and stacks
+    /// Leave nothing out of long terms, stacks and handlers
     #[arg(long)]
     full: bool,
     #[command(flatten)]
@@ -98,7 +107,9 @@ fn show(engine: Engine, args: &Step, input: &Input) -> Result<(), Status> {
     let settings = input.settings(&args.limits);
     let (colour, width) =
         (stdout_takes_colour(), Term::stdout().size_checked().map(|(_, columns)| columns.into()));
-    let tracing = Tracing { engine, calculus, format, steps, only, expand, full, colour, width };
+    let filter = Filter { rules: args.rule.clone(), line: args.at, from: args.from };
+    let tracing =
+        Tracing { engine, calculus, format, steps, only, filter, expand, full, colour, width };
     let ended = tracing.write(input, &settings, &mut BufWriter::new(io::stdout().lock()));
     match ended.map_err(|error| report::unwritable(&error))? {
         Ended::Answered => {}

@@ -24,6 +24,8 @@ pub struct Request {
     language: Language,
     /// As they were typed, with spaces between them.
     integers: String,
+    #[serde(default)]
+    pub input: String,
     machine: String,
     pub view: View,
     #[serde(deserialize_with = "choice")]

@@ -61,11 +61,13 @@ impl io::Write for Start {
 
 /// A program reads no input here, and has no environment.
 #[derive(Debug)]
-struct Page;
+struct Page {
+    lines: Vec<String>,
+}
 
 impl Host for Page {
-    fn line(&self, _: usize) -> Option<String> {
-        Some(String::new())
+    fn line(&self, number: usize) -> Option<String> {
+        Some(self.lines.get(number).cloned().unwrap_or_default())
     }
 
     fn complain(&self, text: &str) -> io::Result<()> {
@@ -106,7 +108,9 @@ fn report(diagnostic: &Diagnostic, sources: &Sources) {
 fn settings(request: &Request, input: &Input) -> Settings {
     let (mut settings, sources) = (Settings::default(), input.sources.clone());
     (settings.fuel, settings.memory) = (request.fuel, MEMORY);
-    settings.host = Some(&Page);
+    let lines = request.input.split_inclusive('\n').map(String::from).collect();
+    // The process ends with this request.
+    settings.host = Some(Box::leak(Box::new(Page { lines })));
     settings.text_only = true;
     settings.warn = Some(Tell(Arc::new(move |survived| {
         report(&failure::survived(survived, &sources), &sources);
@@ -182,6 +186,7 @@ impl Viewer<'_> {
             } else {
                 &[]
             },
+            filter: Default::default(),
             expand: false,
             full: false,
             colour: false,

@@ -141,6 +141,16 @@ fn strings_and_lists() {
         r#"
         (string_length "λx", substring "aλbc" 1 3, explode "λx", implode ["a", "bc"], "a" < "ab") ==> (2, "λb", ["λ", "x"], "abc", true)
         (parse_int "-12", parse_int "1x", parse_float "2e3") ==> (Some (-12), None, Some 2000.0)
+        (split ", " "a, λ, , b, ", split "," "", join "-" ["a", "", "b"], join "-" []) ==> (["a", "λ", "", "b", ""], [""], "a--b", "")
+        split "" "a" ==> error: a separator that is not empty
+        (char_code "λ", char_of_code 128512) ==> (955, "😀")
+        char_code "ab" ==> error: a string of one character
+        char_of_code 55296 ==> error: a code point
+        (show_fixed 2 3.14159, show_fixed 0 2.5, show_fixed 3 (-1.0), show_fixed 1 (1.0 / 0.0)) ==> ("3.14", "2", "-1.000", "inf")
+        show_fixed 101 1.0 ==> error: from 0 to 100 digits
+        (random 65536, random 65536, (random_seed 0; random 65536), random 1) ==> (57888, 28280, 57888, 0)
+        random 0 ==> error: a bound of 1 or more
+        let split = 1 in let join = 2 in let random = 3 in split + join + random ==> 6
         substring "abc" 2 4 ==> error: index out of range: the index is 4, and the length is 3
         (concat [[1], [2, 3]], zip [1, 2] ["a"], nth [1, 2] 1, exists (\x. x > 1) [1, 2], assoc 2 [(2, 3)]) ==> ([1, 2, 3], [(1, "a")], 2, true, Some 3)
         sort (\a b. fst a < fst b) [(2, 0), (1, 1), (2, 2), (1, 3)] ==> [(1, 1), (1, 3), (2, 0), (2, 2)]

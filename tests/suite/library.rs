@@ -137,6 +137,7 @@ fn a_trace_and_a_profile_need_no_command() {
         format,
         steps: 999,
         only: &[],
+        filter: Default::default(),
         expand: false,
         full: false,
         colour: false,

@@ -98,6 +98,12 @@ pub fn small_integer(text: &str) -> Option<i64> {
     Number::from(text.parse::<i64>().ok()?).small()
 }
 
+/// `show_fixed`.
+pub fn fixed(digits: i64, float: f64) -> Option<String> {
+    let digits = usize::try_from(digits).ok().filter(|&it| it <= 100)?;
+    Some(if float.is_finite() { format!("{float:.digits$}") } else { Style::Mu.float(float) })
+}
+
 /// `parse_float`: an integer, or what `show` writes for a float.
 pub fn float(text: &str) -> Option<f64> {
     text.parse().ok()

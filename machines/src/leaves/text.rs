@@ -19,6 +19,11 @@ pub fn substring(text: &str, from: i64, to: i64) -> Result<&str, Cause> {
     Ok(&text[offset(characters.start)..offset(characters.end)])
 }
 
+/// The code point of a string of one character.
+pub fn code(text: &str) -> Option<i64> {
+    text.parse().ok().map(|it: char| it as i64)
+}
+
 pub enum Reply {
     Text(String),
     Truth(bool),

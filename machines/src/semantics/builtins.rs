@@ -86,6 +86,35 @@ fn result(
             numerals::float(text()?).map(|it| literal(leaves::Number::Float(it).into())),
             span,
         ),
+        Split => {
+            let separator = argument.text().filter(|it| !it.is_empty());
+            let (separator, text) = separator.zip(arguments[1].text()).ok_or_else(wrong)?;
+            list(Vec::from_iter(text.split(separator)).into_iter().map(string), span, world)?
+        }
+        CharCode => literal(Literal::Integer(text::code(text()?).ok_or_else(wrong)?)),
+        CharOfCode => string(&character(argument).ok_or_else(wrong)?.to_string()),
+        ShowFixed => {
+            let Form::Literal(Literal::Number(number)) = &arguments[1].form else {
+                return Err(wrong());
+            };
+            let (Some(digits), &leaves::Number::Float(float)) = (argument.integer(), &**number)
+            else {
+                return Err(wrong());
+            };
+            string(&numerals::fixed(digits, float).ok_or_else(wrong)?)
+        }
+        ReadLine if matches!(argument.form, Form::Literal(Literal::Unit)) => {
+            option(world.progress.read_line(world.settings.host)?.map(|line| string(&line)), span)
+        }
+        ReadLine => return Err(wrong()),
+        Random => {
+            let drawn = argument.integer().and_then(|bound| world.progress.random(bound));
+            literal(Literal::Integer(drawn.ok_or_else(wrong)?))
+        }
+        RandomSeed => {
+            world.progress.seed = argument.integer().ok_or_else(wrong)? as u64;
+            literal(Literal::Unit)
+        }
         Char => literal(Literal::Char(character(argument).ok_or_else(wrong)?)),
         Point => match argument.form {
             Form::Literal(Literal::Char(character)) => literal(Literal::Integer(character as i64)),

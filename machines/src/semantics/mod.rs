@@ -328,6 +328,7 @@ pub struct World<'a> {
     work: u64,
     prompts: u64,
     cells: u64,
+    progress: crate::run::Progress,
     /// The latest `perform` or `raise` and its value, for errors.
     sent: Option<(Span, Tree)>,
     /// The `work` at the latest contraction in each place, for errors.
@@ -345,6 +346,7 @@ impl<'a> World<'a> {
             work: 0,
             prompts: 0,
             cells: 0,
+            progress: Default::default(),
             sent: None,
             visited: FxHashMap::default(),
             baseline: bytes::live(),

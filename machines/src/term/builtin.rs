@@ -75,6 +75,14 @@ builtins! {
     Join         "implode"       1 Some("string list -> string"), Some("a list of strings"), ALLOCATES;
     ParseInt     "parse_int"     1 Some("string -> int option"), Some("a string"), OPTIONAL;
     ParseFloat   "parse_float"   1 Some("string -> float option"), Some("a string"), OPTIONAL | FLOATS;
+    Split        "split"         2 Some("string -> string -> string list"), Some("a separator that is not empty, and a string"), ALLOCATES;
+    CharCode     "char_code"     1 Some("string -> int"), Some("a string of one character"), 0;
+    CharOfCode   "char_of_code"  1 Some("int -> string"), Some("a code point"), ALLOCATES;
+    ShowFixed    "show_fixed"    2 Some("int -> float -> string"), Some("from 0 to 100 digits, and a float"), ALLOCATES;
+
+    ReadLine   "read_line"   1 Some("unit -> string option"), Some("`()`"), ALLOCATES | ACTS | OPTIONAL;
+    Random     "random"      1 Some("int -> int"), Some("a bound of 1 or more"), ACTS;
+    RandomSeed "random_seed" 1 Some("int -> unit"), Some("an integer"), ACTS;
 
     /// Whether both items of a pair are integers.
     Integers  "prim_integers" 1 None, Some("a pair"), 0;

@@ -21,7 +21,9 @@ impl<'a> Run<'a> {
         let result = match builtin {
             Write => self.write(a, "").map(|()| Some(Value::UNIT))?,
             Warn => self.warn(a, now).map(|()| Some(Value::UNIT))?,
-            Complain | Input | Environment | Clock | Exit => self.on_host(builtin, now)?,
+            Complain | Input | ReadLine | Random | RandomSeed | Environment | Clock | Exit => {
+                self.on_host(builtin, now)?
+            }
             Read => self.read(now)?,
             Pack if a.is_list() && a.items().nth(1).is_some() => {
                 Some(self.pack(a.items().count(), now)?)
@@ -47,7 +49,8 @@ impl<'a> Run<'a> {
                 self.on_tables(builtin, now)?
             }
             StringLength | Substring | Characters | Join | ParseInt | ParseFloat | Explode
-            | Implode | Char | Point | Symbol | Unicode | Chars => self.on_strings(builtin, now)?,
+            | Split | CharCode | CharOfCode | ShowFixed | Implode | Char | Point | Symbol
+            | Unicode | Chars => self.on_strings(builtin, now)?,
             Print | Show | Error | Ref | NewPrompt | Integers | Field | BitAnd | BitOr | BitXor
             | Same | Add | Subtract | Multiply | Divide | Quotient | Remainder | And | Or | Xor
             | Less | AtMost | Equal => {
@@ -135,6 +138,21 @@ impl<'a> Run<'a> {
                 let line = self.host.map_or(Some(String::new()), |host| host.line(number));
                 self.text(&line.ok_or(Cause::OutOfMemory)?, now).map(Some)
             }
+            (Builtin::ReadLine, ..) if argument == Value::UNIT => {
+                self.output.flush()?;
+                match self.progress.read_line(self.host)? {
+                    Some(line) => self.text(&line, now).map(Some),
+                    None => Ok(Some(Value::EMPTY)),
+                }
+            }
+            (Builtin::Random, ..) => Ok(argument
+                .as_integer()
+                .and_then(|it| self.progress.random(it))
+                .map(Value::integer)),
+            (Builtin::RandomSeed, ..) => Ok(argument.as_integer().map(|seed| {
+                self.progress.seed = seed as u64;
+                Value::UNIT
+            })),
             (Builtin::Environment, ..) => self
                 .text(&self.host.map_or(String::new(), |host| host.environment()), now)
                 .map(Some),

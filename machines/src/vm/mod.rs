@@ -112,6 +112,7 @@ struct Run<'a> {
     /// The first safe point after `fuel_used` passes this hands over.
     pause_after: u64,
     fresh_prompts: u64,
+    progress: crate::run::Progress,
     output: &'a mut dyn Write,
     /// When the oldest text that is not yet flushed was printed.
     printed: Option<Stopwatch>,
@@ -148,6 +149,7 @@ impl<'a> Run<'a> {
             fuel_used: 0,
             pause_after: 0,
             fresh_prompts: 0,
+            progress: Default::default(),
             output,
             printed: None,
         }

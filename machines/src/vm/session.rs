@@ -23,6 +23,7 @@ pub struct Session {
     /// Where in the pool the cell of each key is.
     cells: FxHashMap<u32, usize>,
     fresh_prompts: u64,
+    progress: crate::run::Progress,
     /// The calculi that some of the code is beyond.
     outgrown: Vec<Calculus>,
 }
@@ -54,11 +55,11 @@ impl Session {
             Err(cause) => return Outcome::unstarted(cause),
         };
         let mut run = Run::on(memory, &code, settings, output);
-        run.fresh_prompts = self.fresh_prompts;
+        (run.fresh_prompts, run.progress) = (self.fresh_prompts, self.progress);
         // SAFETY: (sorted) `load` linked a valid program after the earlier ones, and `calculus` accepts
         // them all. (room) It has just got the memory ready for that code.
         let outcome = with_meta_stack!(calculus, M => unsafe { run.finish::<M>(settings) });
-        self.fresh_prompts = run.fresh_prompts;
+        (self.fresh_prompts, self.progress) = (run.fresh_prompts, run.progress);
         self.memory = Some(run.state.into_memory());
         self.code = Some(code);
         outcome

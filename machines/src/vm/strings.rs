@@ -24,6 +24,18 @@ impl Run<'_> {
             (Builtin::Join | Builtin::Implode, _) => {
                 return self.join(builtin == Builtin::Implode, now);
             }
+            (Builtin::CharOfCode | Builtin::ShowFixed, _) => {
+                let text = match builtin {
+                    Builtin::CharOfCode => character(a).map(String::from),
+                    _ => a
+                        .as_integer()
+                        .zip(b.as_float())
+                        .and_then(|(digits, it)| numerals::fixed(digits, it)),
+                };
+                return text.map(|text| self.text(&text, now)).transpose();
+            }
+            (Builtin::CharCode, Some(text)) => return Ok(text::code(text).map(Value::integer)),
+            (Builtin::Split, Some(_)) => return self.pieces(now),
             (Builtin::Chars, _) => return self.characters(now),
             (Builtin::StringLength | Builtin::Substring, Some(_)) => {
                 return self.by_position(builtin, now);
@@ -155,6 +167,27 @@ impl Run<'_> {
                 bump.object(Header::CONS, [item, rest])
             })
         }))
+    }
+
+    fn pieces<'e>(&mut self, now: &'e mut Epoch) -> Called<'e> {
+        let [separator, string, _] = self.state.operands(now);
+        let Some(text) = string.as_text().filter(|_| !separator.text().is_empty()) else {
+            return Ok(None);
+        };
+        self.charge((text.len() + separator.text().len()) / WORD)?;
+        let size = |piece: &str| {
+            Header::CONS.words() + Header::counted(Kind::String, piece.len() as u32).words()
+        };
+        let words = text.split(separator.text()).map(size).sum();
+        self.reserve(words, now)?;
+        let [separator, string, _] = self.state.operands(now);
+        let pieces: Vec<_> = string.text().split(separator.text()).collect();
+        Ok(Some(self.state.heap.fill(words, now, |bump| {
+            pieces.into_iter().rfold(Value::NIL, |rest, piece| {
+                let piece = bump.string(&[piece]);
+                bump.object(Header::CONS, [piece, rest])
+            })
+        })))
     }
 
     fn join<'e>(&mut self, takes_any: bool, now: &'e mut Epoch) -> Called<'e> {

@@ -65,10 +65,15 @@ impl<'a> Expander<'a> {
         span: Span,
     ) -> TermId {
         let (subject, mut runs) = (self.term(subject), vec![Run::default()]);
+        let mut unguarded = Vec::new();
         for ((pattern, body), guard) in arms {
             let mut run = runs.pop().expect("a run under way");
             run.later = guard.map(|_| self.nodes.binder("later", Sort::Var, Origin::Encoding));
+            let before = run.arms.len();
             self.add_arm(pattern, *guard, body, &mut run);
+            let own: Vec<_> = run.arms[before..].iter().map(|arm| arm.0).collect();
+            self.look_at_arm(&unguarded, &own, pattern.span);
+            unguarded.extend(own.into_iter().filter(|_| guard.is_none()));
             runs.push(run);
             runs.extend(guard.map(|_| Run::default()));
         }

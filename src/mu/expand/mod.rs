@@ -235,7 +235,7 @@ impl<'a> Expander<'a> {
         let initial = matches!(parsed, ast::Program::Command(marked, _) if marked.is_some() || options.top_prompt);
         let mut warnings =
             warnings::check(&self.uses, &self.written_binders, self.mode, &self.nodes);
-        warnings.extend(self.slips());
+        warnings.extend(self.slips(&prelude));
         let unused = (0..).map(|n| if n == 0 { "r".into() } else { format!("r{n}") });
         let hidden =
             unused.into_iter().find(|name| !self.prompts.contains_key(&**name)).unwrap_or_default();

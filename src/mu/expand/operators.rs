@@ -234,7 +234,7 @@ impl<'a> Expander<'a> {
             }
             Special::Try { body, returns, clauses } => {
                 let body = self.term(body);
-                let returns = returns.iter().map(|arm| self.arm(arm)).collect();
+                let returns: Vec<_> = returns.iter().map(|arm| self.arm(arm)).collect();
                 let resume = self.nodes.binder("k", Sort::Var, Origin::Encoding);
                 let names = clauses.iter().map(|(_, k)| k.map(|k| k.text.into())).collect();
                 let clauses = clauses.iter().map(|(arm, continuation)| {
@@ -245,7 +245,17 @@ impl<'a> Expander<'a> {
                         this.arm(arm)
                     })
                 });
-                let clauses = clauses.collect();
+                let clauses: Vec<_> = clauses.collect();
+                for arms in [&returns, &clauses] {
+                    let patterns: Vec<_> = arms.iter().map(|arm| arm.0).collect();
+                    for (at, &own) in patterns.iter().enumerate() {
+                        self.look_at_arm(
+                            &patterns[..at],
+                            &[own],
+                            self.nodes.patterns[own.index()].1,
+                        );
+                    }
+                }
                 (Operator::Try, Operands::Try { body, returns, resume, clauses, names })
             }
         };

@@ -8,8 +8,8 @@ use refocus_machines::deeper;
 use refocus_machines::leaves::Number;
 use refocus_machines::semantics::{self as tree, Form, Label, Node, Piece, Text, Tree};
 use refocus_machines::term::{
-    self, Binary, Constructor, Literal, Name, Nodes, Origin, Pattern, PatternId, Sort, Span, Term,
-    TermId, append,
+    self, Binary, Constructor, Literal, Name, Nodes, Operator, Origin, Pattern, PatternId, Sort,
+    Span, Term, TermId, append,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,6 +18,8 @@ use crate::mu::expand::{library_names, operator_name};
 
 /// How much of a term is shown, in nodes.
 const BRIEF: u32 = 48;
+/// A clause of so many nodes is hardly longer than `…`.
+const NEVER_FOLDED: u32 = 4;
 /// A state may share so much that even `full` has to stop.
 const FULL: u32 = 1 << 18;
 
@@ -31,6 +33,10 @@ pub struct Style {
     pub no_segments: bool,
     /// Stay close to how the program was written, where a machine's state would not.
     pub is_own: bool,
+    /// Leave out the clauses of a handler that the next step does not use.
+    pub folds: bool,
+    /// How often the part of a term that is shown is halved.
+    pub halvings: u32,
 }
 
 pub(super) struct Reifier {
@@ -44,6 +50,8 @@ pub(super) struct Reifier {
     pub templates: FxHashMap<TermId, Template>,
     /// How much may be shown of the record that is under way.
     record_room: u32,
+    /// What the latest mark is around.
+    in_mark: *const Node,
     scope: Vec<Name>,
     /// The spellings in scope or reserved, and for each stem the next number to try.
     taken: FxHashSet<String>,
@@ -70,6 +78,7 @@ impl Reifier {
             spellings: None,
             named: Vec::new(),
             record_room: BRIEF,
+            in_mark: std::ptr::null(),
             nodes,
             templates,
             scope,
@@ -81,7 +90,7 @@ impl Reifier {
     }
 
     pub fn budget(&self) -> u32 {
-        if self.style.full { FULL } else { BRIEF }
+        if self.style.full { FULL } else { BRIEF >> self.style.halvings }
     }
 
     pub fn spelled(&self, paper: &str, ascii: &str) -> Bit {
@@ -349,13 +358,32 @@ impl Reifier {
                 this.template(Some(Level::Atom), bits)
             }),
             _ => deeper(|| {
-                self.form(tree, if tree.is_marked { budget.max(BRIEF / 4) } else { budget })
+                self.form(
+                    tree,
+                    if tree.is_marked {
+                        budget.max((BRIEF / 4) >> self.style.halvings)
+                    } else {
+                        budget
+                    },
+                )
             }),
         }
     }
 
     fn form(&mut self, tree: &Tree, budget: u32) -> TermId {
-        let shares = Reifier::shares(&tree.parts, budget);
+        let mut shares = Reifier::shares(&tree.parts, budget);
+        match &tree.form {
+            Form::Marked => self.in_mark = tree.parts[0].identity(),
+            Form::Operator(it)
+                if self.style.folds
+                    && self.in_mark != tree.identity()
+                    && matches!(it.operator, Operator::Try | Operator::Handle) =>
+            {
+                let clauses = shares.iter_mut().zip(&tree.parts).skip(2);
+                clauses.filter(|it| it.1.size > NEVER_FOLDED).for_each(|it| *it.0 = 0);
+            }
+            _ => {}
+        }
         let bound = |this: &mut Self, index: usize| {
             this.scoped(|this| {
                 (this.enter(tree, index), this.term(&tree.parts[index], shares[index]))

@@ -29,13 +29,20 @@ fn next(term: &Term) -> Option<Vec<usize>> {
         (term.parts.len(), |indices: &[usize]| first_of(term, indices.iter().copied()));
     let index = match term.keyword() {
         "" if matches!(term.kind, Kind::List) => first_of(term, 0..count),
-        "if" | "when" | "unless" | "case" | "begin" | "and" | "or" | "print-value" => among(&[1]),
+        "if" | "when" | "unless" | "case" | "match" | "begin" | "and" | "or" | "print-value" => {
+            among(&[1])
+        }
         "reset" | "reset0" | "prompt" | "prompt0" => among(&[1]),
         "shift-at" | "shift0-at" | "control-at" | "control0-at" | "cupto" => among(&[1]),
         "reset-at" | "reset0-at" | "prompt-at" | "prompt0-at" | "set" => among(&[1, 2]),
         "define" | "set!" | "wind" | "escape" => among(&[2]),
         "%" => among(&[4, 2, 1]),
         "cond" => return first_of(term.parts.get(1)?, 0..1).map(|test| vec![1, test]),
+        "with-handlers" => {
+            let mut pairs = term.parts[1].parts.iter().enumerate();
+            let waiting = pairs.find_map(|(at, pair)| Some(vec![1, at, first_of(pair, 0..2)?]));
+            return waiting.or(among(&[2]).map(|body| vec![body]));
+        }
         keyword @ ("let" | "let*") => {
             let at = 1 + usize::from(!matches!(term.parts[1].kind, Kind::List));
             let bindings =
@@ -140,6 +147,14 @@ pub fn prompt((outer, index): &Frame) -> Option<(u32, Handler<'_>)> {
         ),
         _ => return None,
     })
+}
+
+/// How many frames lie outside those within the body of the nearest `with-handlers`.
+pub fn outside_handlers(context: &[Frame]) -> Option<usize> {
+    context
+        .iter()
+        .rposition(|(outer, index)| (outer.keyword(), *index) == ("with-handlers", 2))
+        .map(|at| at + 1)
 }
 
 /// How many frames lie outside those within the nearest prompt of `tag`. Each form of a program

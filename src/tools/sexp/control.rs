@@ -6,8 +6,10 @@
 use refocus_machines::Cause;
 
 use super::context::{
-    DEFAULT, Frame, Handler, decompose, enter, outside, plug, prompt, tag, tag_name, wind,
+    DEFAULT, Frame, Handler, decompose, enter, outside, outside_handlers, plug, prompt, tag,
+    tag_name, wind,
 };
+use super::print::{self, Manner};
 use super::term::{Extent, Kind, Term, call, form, lambda, list, local};
 use super::{Stepped, World, mistake};
 use crate::scheme::Dialect;
@@ -80,6 +82,15 @@ impl World {
 
     /// The first frame that `redex` captures or discards, if it is a control operator.
     pub fn reach(&self, context: &[Frame], redex: &Term) -> Result<Option<usize>, Cause> {
+        if let ("raise", [_, value]) = (callee(redex), &redex.parts[..]) {
+            return match (outside_handlers(context), &value.kind, value.parts.first()) {
+                (Some(start), ..) => Ok(Some(start)),
+                (_, Kind::Exception, Some(message)) => {
+                    mistake(print::value(message, Manner::Display)?)
+                }
+                _ => mistake(format!("uncaught exception: {}", print::value(value, self.prints)?)),
+            };
+        }
         let Some(tag) = World::sought(redex).transpose()? else { return Ok(None) };
         let is_full =
             matches!(callee(redex), "let/cc" | "call/cc" | "call-with-current-continuation")
@@ -102,6 +113,11 @@ impl World {
         redex: &Term,
     ) -> Result<Stepped, Cause> {
         let (name, parts) = (callee(redex), &redex.parts[..]);
+        if name == "raise" {
+            let raised =
+                unwind(context, start, redex).unwrap_or_else(|| caught(&context[..start], redex));
+            return Ok(("raise", raised));
+        }
         let tag = World::sought(redex).expect("a control operator")?;
         let (taken, named) = (plug(&context[start..], hole()), Term::from(Kind::Tag(tag)));
         let in_place = |term| plug(context, term);
@@ -286,6 +302,15 @@ impl World {
     fn fresh_tag(&mut self) -> Term {
         Kind::Tag(self.fresh()).into()
     }
+}
+
+/// The `with-handlers` at the end of `context` tries its predicates, and raises again if none holds.
+fn caught(context: &[Frame], raise: &Term) -> Term {
+    let ((handlers, _), outer) = context.split_last().expect("the handlers that were found");
+    let applied = |procedure: &Term| list([procedure.clone(), raise.parts[1].sealed()]);
+    let clauses = handlers.parts[1].parts.iter().map(|pair| list(pair.parts.iter().map(applied)));
+    let otherwise = list([Kind::Keyword("else").into(), raise.clone()]);
+    plug(outer, form("cond", clauses.chain([otherwise])).at(handlers.span))
 }
 
 /// Gives `values` to the handler of the prompt before `start`, or else leaves a wind for `redex`.

@@ -188,6 +188,8 @@ impl World {
                 let taken = clauses.iter().find(|clause| clause.parts[0].items().is_none_or(has));
                 taken.map_or_else(void, |clause| sequence(&clause.parts[1..]))
             }
+            ("match", _) => self.matched(redex)?,
+            ("with-handlers", [_, _, value]) => value.clone(),
             ("let" | "let*" | "letrec" | "letrec*", _) => {
                 return Ok(Some(("let", self.lets(redex))));
             }

@@ -7,7 +7,7 @@ use refocus_machines::{Calculus, Cause};
 use super::print::{self, Manner};
 use super::resolve::datum;
 use super::term::{Kind, Term, call, chain, form, list, pair};
-use super::{World, mistake};
+use super::{NO_RULE, World, mistake};
 use crate::scheme::{self, Dialect};
 use crate::text::source::{File, Sources};
 
@@ -28,6 +28,13 @@ pub fn is_equal(a: &Term, b: &Term, is_deep: bool) -> Option<bool> {
             (Kind::Pair, Kind::Pair) if is_deep => {
                 pending.extend(a.parts.iter().zip(&b.parts));
                 true
+            }
+            (Kind::Instance(of), _) if is_deep && of.is_transparent && b.is_instance(of) => {
+                pending.extend(a.parts.iter().zip(&b.parts));
+                true
+            }
+            (Kind::Member(a, own), Kind::Member(b, other)) => {
+                std::rc::Rc::ptr_eq(a, b) && own == other
             }
             (Kind::String(a), Kind::String(b)) => is_deep && a == b,
             (Kind::Symbol(a), Kind::Symbol(b)) | (Kind::Number(a), Kind::Number(b)) => a == b,
@@ -100,6 +107,10 @@ fn on_data(name: &str, arguments: &[Term]) -> Option<Term> {
         ("void?", [it]) => truth(matches!(it.kind, Kind::Void)),
         ("symbol?", [it]) => truth(matches!(it.kind, Kind::Symbol(_))),
         ("procedure?", [it]) => truth(it.is_procedure()),
+        ("exn?" | "exn:fail?", [it]) => truth(matches!(it.kind, Kind::Exception)),
+        ("exn-message", [it]) => {
+            it.parts.first().filter(|_| matches!(it.kind, Kind::Exception)).cloned()
+        }
         ("not", [it]) => truth(it.is_false()),
         ("eq?" | "eqv?" | "equal?", [a, b]) => truth(is_equal(a, b, name == "equal?")?),
         ("memq" | "memv", [key, all]) => {
@@ -150,7 +161,7 @@ fn unrolled(name: &str, arguments: &[Term]) -> Option<Term> {
 }
 
 fn unknown_use(name: &str) -> Result<Term, Cause> {
-    mistake(format!("`step` has no rule for this use of `{name}`; `refocus trace` has"))
+    mistake(format!("{NO_RULE} for this use of `{name}`; `refocus trace` has"))
 }
 
 impl World {
@@ -170,11 +181,21 @@ impl World {
             (_, Some(manner), [value]) => {
                 print::value(value, manner)? + if name.ends_with("ln") { "\n" } else { "" }
             }
-            ("values", _, [] | [_, _, ..]) | ("member" | "assoc", _, [_, _, _]) => {
+            ("values", _, [] | [_, _, ..])
+            | ("member" | "assoc", _, [_, _, _])
+            | ("raise", _, [_, _]) => {
+                return unknown_use(name);
+            }
+            ("exn-message", _, [it])
+                if matches!(it.kind, Kind::Exception) && it.parts.is_empty() =>
+            {
                 return unknown_use(name);
             }
             ("newline", _, []) => "\n".into(),
-            ("printf", ..) => print::value(&self.ask("format", arguments)?, Manner::Display)?,
+            ("printf", ..) => match self.ask("format", arguments)? {
+                text if text.is_value() => print::value(&text, Manner::Display)?,
+                _ => return mistake("printf: the arguments do not fit the format".into()),
+            },
             _ => {
                 let own = on_data(name, arguments).or_else(|| unrolled(name, arguments));
                 return own.map_or_else(|| self.ask(name, arguments), Ok);
@@ -194,26 +215,50 @@ impl World {
 
     /// Runs `(write (name 'argument…))` as a program, and reads what it wrote.
     fn ask(&self, name: &str, arguments: &[Term]) -> Result<Term, Cause> {
-        let (mut absent, mut quoted) = (Vec::new(), String::new());
+        let (mut absent, mut quoted) = (Vec::<Term>::new(), String::new());
+        let is_search = ["member", "assoc"].contains(&name);
+        // A stand-in does not show which directive wrote it.
+        let has = |directive: &str| {
+            arguments.iter().any(|it| matches!(&it.kind, Kind::String(text) if text.to_lowercase().contains(directive)))
+        };
+        let is_unclear = |it: &Term| match it.kind {
+            Kind::Exception => true,
+            Kind::Pair if has("~v") || has("~e") => it.shows_fields(MOST_ITEMS),
+            _ => has("~a") && has("~s") && it.shows_fields(MOST_ITEMS),
+        };
+        if ["format", "error"].contains(&name) && arguments.iter().any(is_unclear) {
+            return unknown_use(name);
+        }
+        let bare = if has("~a") { Manner::Display } else { Manner::Write };
         for argument in arguments {
             let mut stand_in = |value: &Term| {
-                absent.push(value.clone());
-                format!("{STAND_IN}{}.", absent.len() - 1)
+                let known = absent
+                    .iter()
+                    .take(if is_search { usize::MAX } else { 0 })
+                    .position(|it| is_equal(it, value, true) == Some(true));
+                absent.extend(known.is_none().then(|| value.clone()));
+                format!("{STAND_IN}{}.", known.unwrap_or(absent.len() - 1))
             };
             quoted += &format!(" '{}", print::quoted(argument, &mut stand_in)?);
         }
         let explained = |text: String| {
             let named = |text: String, (at, value): (usize, &Term)| {
-                let (symbol, shown) = (
-                    format!("{STAND_IN}{at}."),
-                    print::value(value, Manner::Write).unwrap_or_default(),
-                );
-                text.replace(&format!("'{symbol}"), &shown).replace(&symbol, &shown)
+                let symbol = format!("{STAND_IN}{at}.");
+                let [printed, bare] = [self.prints, bare]
+                    .map(|manner| print::value(value, manner).unwrap_or_default());
+                text.replace(&format!("'{symbol}"), &printed).replace(&symbol, &bare)
             };
             absent.iter().enumerate().fold(text, named)
         };
         let language = if self.dialect == Dialect::Racket { "#lang racket" } else { "" };
-        let text = format!("{language}\n(write (list ({name}{quoted})))");
+        let (mut asked, catches) =
+            (format!("(list ({name}{quoted}))"), self.spellings.is_used("with-handlers"));
+        if catches {
+            asked = format!(
+                "(with-handlers ([exn:fail? (lambda (e) (list (exn-message e) 'raised))]) {asked})"
+            );
+        }
+        let text = format!("{language}\n(write {asked})");
         let file = File { name: "<step>".into(), path: None, bytes: text.into() };
         let no_files = |_: &std::path::Path| Err(std::io::ErrorKind::Unsupported.into());
         let (program, _) = scheme::load(
@@ -228,6 +273,9 @@ impl World {
         let calculus = Calculus::accepting(&program).next().unwrap_or(Calculus::MuHat0);
         calculus.machine().run(&program, &settings, &mut written).answer.map_err(|failure| {
             match failure.cause {
+                Cause::Error(message) if catches => {
+                    Cause::Error(format!("{NO_RULE} for this: {message}"))
+                }
                 Cause::Error(message) => Cause::Error(explained(message)),
                 Cause::OutOfFuel => Cause::TooManyItems,
                 other => other,
@@ -239,14 +287,15 @@ impl World {
                 .cloned()
         };
         let read = scheme::with_data(&String::from_utf8_lossy(&written), self.dialect, |data| {
-            datum(data.first()?, self.dialect, &stand_in).ok()?.parts.first().cloned()
+            datum(data.first()?, self.dialect, &stand_in).ok()?.items()
         });
-        match read.as_ref().map(|value| (value, &value.kind)) {
-            Some((_, Kind::String(text))) => {
-                Ok(Kind::String(explained(text.to_string()).into()).into())
+        let Some([value, raised @ ..]) = read.as_deref() else { return unknown_use(name) };
+        match (&value.kind, raised) {
+            (Kind::String(text), []) => Ok(Kind::String(explained(text.to_string()).into()).into()),
+            (Kind::String(text), _) => {
+                Ok(call("raise", [self.failure(explained(text.to_string()))?]))
             }
-            Some((value, _)) => Ok(value.clone()),
-            None => unknown_use(name),
+            _ => Ok(value.clone()),
         }
     }
 }

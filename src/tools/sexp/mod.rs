@@ -5,10 +5,12 @@ mod context;
 mod control;
 mod forms;
 mod library;
+mod matching;
 mod names;
 mod print;
 mod resolve;
 mod spelling;
+mod structs;
 mod term;
 
 use std::collections::VecDeque;
@@ -44,6 +46,11 @@ pub const RULES: &[(&str, &str)] = &[
     ("or", "(or #f e …) ↦ (or e …), and (or V e …) ↦ V"),
     ("cond", "(cond (#f e) c …) ↦ (cond c …), and (cond (V e) c …) ↦ e"),
     ("case", "(case V c …) ↦ the body of the first clause that has V"),
+    ("match", "(match V c …) ↦ the body of the first clause that fits, behind an if for its tests"),
+    ("struct", "a procedure of a struct, on values ↦ its result"),
+    ("raise", "(with-handlers ((p h) …) E[(raise V)]) ↦ (cond ((p V) (h V)) … (else (raise V)))"),
+    ("with-handlers", "(with-handlers (c …) V) ↦ V"),
+    ("error", "a misuse inside with-handlers ↦ (raise #<exn:fail>)"),
     ("prompt", "(reset V) ↦ V, and the other prompts alike"),
     ("shift", "(reset E[(shift k e)]) ↦ (reset e), with ⟨(reset E)⟩ for k"),
     ("control", "(prompt E[(control k e)]) ↦ (prompt e), with ⟨E⟩ for k"),
@@ -62,6 +69,9 @@ pub const RULES: &[(&str, &str)] = &[
 
 /// The name of a rule, and what it gives.
 type Stepped = (&'static str, Term);
+
+/// What the errors start with that are no fault of the program, and so reach none of its handlers.
+const NO_RULE: &str = "`step` has no rule";
 
 fn mistake<T>(message: String) -> Result<T, Cause> {
     Err(Cause::Error(message))
@@ -86,7 +96,31 @@ impl World {
         self.dialect == Dialect::Racket && self.top_level.contains(&form.span)
     }
 
+    /// The exception with Racket's `message`. If nothing could catch it, it ends the steps at once.
+    fn failure(&self, message: String) -> Result<Term, Cause> {
+        match self.spellings.is_used("with-handlers") {
+            true => {
+                Ok(Term::new(Kind::Exception, [Kind::String(message.into()).into()], Span::NONE))
+            }
+            false => mistake(message),
+        }
+    }
+
     fn step(&mut self, context: &[Frame], redex: &Term) -> Result<Stepped, Cause> {
+        match self.rewrite(context, redex) {
+            Err(Cause::Error(why))
+                if !why.starts_with(NO_RULE) && context::outside_handlers(context).is_some() =>
+            {
+                Ok((
+                    "error",
+                    plug(context, term::call("raise", [Kind::Exception.into()]).at(redex.span)),
+                ))
+            }
+            stepped => stepped,
+        }
+    }
+
+    fn rewrite(&mut self, context: &[Frame], redex: &Term) -> Result<Stepped, Cause> {
         if let Some(start) = self.reach(context, redex)? {
             return self.jump(context, start, redex);
         }
@@ -106,6 +140,7 @@ impl World {
                 let procedure = place.value.borrow().clone().expect("a procedure that is defined");
                 self.call(&procedure, arguments)
             }
+            Kind::Member(of, member) => Ok(("struct", self.call_member(of, *member, arguments)?)),
             Kind::Closure => self.call(&head.parts[0], arguments),
             Kind::List => Ok(("beta", self.beta(head, arguments)?)),
             Kind::Continuation(_) => {
@@ -124,8 +159,16 @@ pub struct Run {
     world: World,
     /// In a module it is inside a `print-value`, which a continuation can take.
     current: Term,
+    /// What it was before the latest step.
+    previous: Term,
     later: VecDeque<Term>,
     steps: u64,
+}
+
+/// That of a form of the program, once it has one.
+fn value_of(form: &Term) -> Option<&Term> {
+    Some(if form.keyword() == "print-value" { &form.parts[1] } else { form })
+        .filter(|it| it.is_value())
 }
 
 impl Run {
@@ -145,7 +188,8 @@ impl Run {
             top_level: forms.iter().map(|form| form.span).collect(),
         };
         let later = world.declared(&forms).into();
-        let mut run = Run { world, current: Kind::Void.into(), later, steps: 0 };
+        let mut run =
+            Run { world, current: Kind::Void.into(), previous: Kind::Void.into(), later, steps: 0 };
         run.advance();
         run.settle().map_err(|cause| Diagnostic::error(cause.to_string(), run.current.span))?;
         Ok(run)
@@ -166,11 +210,8 @@ impl Run {
         }
     }
 
-    /// That of the current form, once it has one.
     fn value(&self) -> Option<&Term> {
-        let is_printed = self.current.keyword() == "print-value";
-        Some(if is_printed { &self.current.parts[1] } else { &self.current })
-            .filter(|it| it.is_value())
+        value_of(&self.current)
     }
 
     /// Ends the current form, if it has come to its value.
@@ -187,6 +228,7 @@ impl Run {
     /// Takes one step of a run that is not done, and gives its row of [`RULES`].
     pub fn step(&mut self) -> Result<(&'static str, &'static str), Box<Failure>> {
         let (context, redex) = decompose(&self.current);
+        self.previous = self.current.clone();
         let stepped = if self.world.settings.fuel.is_some_and(|fuel| self.steps >= fuel) {
             Err(Cause::OutOfFuel)
         } else if self.value().is_some() {
@@ -214,15 +256,29 @@ impl Run {
 
     /// The current form with its marks. `kept` is how many levels around each are shown.
     pub fn line(&self, style: Style, kept: usize) -> Line {
-        if self.value().is_some() {
-            return self.shown(&self.current, style);
+        self.marked(&self.current, style, kept)
+    }
+
+    /// The same, before the latest step.
+    pub fn previous_line(&self, style: Style, kept: usize) -> Line {
+        self.marked(&self.previous, style, kept)
+    }
+
+    /// The place of the next redex.
+    pub fn place(&self) -> Span {
+        decompose(&self.current).1.span
+    }
+
+    fn marked(&self, whole: &Term, style: Style, kept: usize) -> Line {
+        if value_of(whole).is_some() {
+            return self.shown(whole, style);
         }
         let within =
             |context: &[Frame], term| match context.len().checked_sub(kept.saturating_add(1)) {
                 Some(hidden) => form("…", [plug(&context[hidden + 1..], term)]),
                 None => plug(context, term),
             };
-        let (context, redex) = decompose(&self.current);
+        let (context, redex) = decompose(whole);
         let marked = match self.world.reach(&context, &redex) {
             Ok(Some(start)) => {
                 let taken = within(&context[start..], redex.marked()).marked();

@@ -1,6 +1,7 @@
 //! The names of the library that have a rule.
 
 use super::term::{Kind, Term};
+use crate::scheme::Dialect;
 
 /// Those with a rule in this folder.
 const OWN: &str = "call/cc call-with-current-continuation call/ec call-with-escape-continuation call/comp \
@@ -20,13 +21,17 @@ const PURE: &str = "+ - * / = < > <= >= add1 sub1 1+ 1- zero? positive? negative
     string-append string-length substring string=? string<? number->string string->number \
     symbol->string string->symbol string->list list->string format error";
 
-pub fn named(name: &str) -> Option<Term> {
+/// Those of `with-handlers`, which Scheme lacks.
+const RACKET: &str = "raise exn? exn:fail? exn-message";
+
+pub fn named(name: &str, dialect: Dialect) -> Option<Term> {
+    let lists = [OWN, PURE, if dialect == Dialect::Racket { RACKET } else { "" }];
     let kind = match name {
         "null" | "empty" => Kind::Null,
         "true" | "false" => Kind::Bool(name == "true"),
-        _ => Kind::Library(
-            OWN.split_whitespace().chain(PURE.split_whitespace()).find(|it| *it == name)?,
-        ),
+        _ => {
+            Kind::Library(lists.into_iter().flat_map(str::split_whitespace).find(|it| *it == name)?)
+        }
     };
     Some(kind.into())
 }

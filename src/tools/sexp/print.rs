@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::tag_name;
 use super::spelling::{Spellings, bound_by};
 use super::term::{Extent, Kind, Term, Text};
+use super::{NO_RULE, mistake};
 use crate::mu::print::{Line, Style};
 
 /// How many nodes are shown of a part that the step does not touch.
@@ -34,6 +35,8 @@ struct Printer<'a> {
     share: u32,
     /// The text of a value that has none that reads back. Without it, that is its code.
     opaque: Option<&'a mut dyn FnMut(&Term) -> String>,
+    /// Whether a transparent struct is written with its fields, and not as `opaque` says.
+    opens_structs: bool,
     spellings: Option<&'a Spellings>,
     /// How many forms that bind each name are under way.
     scope: FxHashMap<Text, u32>,
@@ -56,33 +59,44 @@ pub fn line(term: &Term, style: Style, spellings: &Spellings) -> Line {
 
 fn written(
     value: &Term,
-    manner: Manner,
+    (manner, opens_structs): (Manner, bool),
     opaque: &mut dyn FnMut(&Term) -> String,
 ) -> Result<String, Cause> {
-    let mut printer = Printer { room: u32::MAX, opaque: Some(opaque), ..Printer::default() };
-    match manner {
-        Manner::Print if matches!(value.kind, Kind::Pair | Kind::Null | Kind::Symbol(_)) => {
-            printer.text.push('\'')
-        }
-        _ => {}
+    let mut printer =
+        Printer { room: u32::MAX, opaque: Some(opaque), opens_structs, ..Printer::default() };
+    if manner == Manner::Print {
+        printer.printed(value)
+    } else {
+        printer.datum(value, manner)
     }
-    printer.datum(value, manner);
     if printer.text.len() > LONGEST { Err(Cause::TooManyItems) } else { Ok(printer.text) }
 }
 
 pub fn value(value: &Term, manner: Manner) -> Result<String, Cause> {
-    written(value, manner, &mut |it| match &it.kind {
+    let mut has_exception = false;
+    let text = written(value, (manner, true), &mut |it| match &it.kind {
         Kind::Void => "#<void>".into(),
         Kind::Tag(_) => "#<continuation-prompt-tag>".into(),
         Kind::Library(name) => format!("#<procedure:{name}>"),
         Kind::Place(place) => format!("#<procedure:{}>", place.name),
+        Kind::Member(of, member) => format!("#<procedure:{}>", of.name_of(*member)),
+        Kind::Instance(of) => format!("#<{}>", of.name),
+        Kind::Exception => {
+            has_exception = true;
+            String::new()
+        }
         _ => "#<procedure>".into(),
-    })
+    });
+    if has_exception {
+        mistake(format!("{NO_RULE} for printing an exception; `refocus trace` has"))
+    } else {
+        text
+    }
 }
 
 /// As it is written after a `'`.
 pub fn quoted(value: &Term, stand_in: &mut dyn FnMut(&Term) -> String) -> Result<String, Cause> {
-    written(value, Manner::Write, stand_in)
+    written(value, (Manner::Write, false), stand_in)
 }
 
 /// Whether the start of `value` has only what can be quoted.
@@ -90,7 +104,13 @@ fn is_quotable(value: &Term) -> bool {
     let mut pending = vec![value];
     for _ in 0..4 * SMALL {
         match pending.pop() {
-            Some(it) if it.is_procedure() || matches!(it.kind, Kind::Void | Kind::Tag(_)) => {
+            Some(it)
+                if it.is_procedure()
+                    || matches!(
+                        it.kind,
+                        Kind::Void | Kind::Tag(_) | Kind::Instance(_) | Kind::Exception
+                    ) =>
+            {
                 return false;
             }
             Some(it) => pending.extend(it.parts.iter().rev()),
@@ -217,6 +237,16 @@ impl Printer<'_> {
             Kind::Wind(_) => self.word("wind"),
             Kind::Hole => self.spelled("□", "_"),
             Kind::Void => self.made_by("void", &[]),
+            Kind::Member(of, member) => self.name(&of.name_of(*member)),
+            Kind::Instance(of) => self.made_by(&of.name, &term.parts),
+            Kind::Exception => {
+                self.items(
+                    if term.parts.is_empty() { "#<exn:fail" } else { "#<exn:fail " },
+                    &term.parts,
+                    Self::code,
+                );
+                self.text.push('>');
+            }
             Kind::Tag(tag) => self.word(&tag_name(*tag)),
             Kind::Pair if !is_quotable(term) => match term.items() {
                 Some(items) => self.made_by("list", &items),
@@ -233,6 +263,30 @@ impl Printer<'_> {
         }
     }
 
+    /// As `print` does: what holds a transparent struct cannot be quoted.
+    fn printed(&mut self, value: &Term) {
+        let (maker, items) = match (&value.kind, value.spine()) {
+            _ if !value.shows_fields(LONGEST) => {
+                self.text.extend(
+                    matches!(value.kind, Kind::Pair | Kind::Null | Kind::Symbol(_)).then_some('\''),
+                );
+                return self.datum(value, Manner::Write);
+            }
+            (Kind::Instance(of), _) => (&*of.name, value.parts.clone()),
+            (_, (items, end)) if matches!(end.kind, Kind::Null) => ("list", items),
+            (_, (items, end)) => (
+                if items.len() == 1 { "cons" } else { "list*" },
+                [items, vec![end.clone()]].concat(),
+            ),
+        };
+        self.items(
+            &format!("({maker}{}", if items.is_empty() { "" } else { " " }),
+            &items,
+            Self::printed,
+        );
+        self.text.push(')');
+    }
+
     fn datum(&mut self, value: &Term, manner: Manner) {
         let text = match &value.kind {
             Kind::Pair => {
@@ -242,6 +296,12 @@ impl Printer<'_> {
                     self.text += " . ";
                     self.datum(end, manner);
                 }
+                ")".into()
+            }
+            Kind::Instance(of) if of.is_transparent && self.opens_structs => {
+                let open =
+                    format!("#(struct:{}{}", of.name, if of.fields.is_empty() { "" } else { " " });
+                self.items(&open, &value.parts, |this, field| this.datum(field, manner));
                 ")".into()
             }
             Kind::Null => "()".into(),

@@ -43,13 +43,15 @@ const WITH_BODY: &[(&str, usize, bool)] = &[
 const BINDING: &[&str] = &["lambda", "λ", "let", "let*", "letrec", "letrec*", "cond", "case"];
 const IMPORTS: &[&str] = &["require", "provide", "import", "use-modules"];
 
-type Resolved<T> = Result<T, Diagnostic>;
+pub type Resolved<T> = Result<T, Diagnostic>;
 
 pub struct Resolver<'a> {
     dialect: Dialect,
     /// The variables of each name, innermost last.
     scope: FxHashMap<&'a str, Vec<Term>>,
     trail: Vec<&'a str>,
+    /// The procedures of the module's structs.
+    pub members: FxHashMap<String, Term>,
 }
 
 /// Whether the form of `keyword` has a variable just before its body.
@@ -57,7 +59,7 @@ pub fn binds_continuation(keyword: &str) -> bool {
     WITH_BODY.iter().any(|&(own, _, binds)| binds && own == keyword)
 }
 
-fn unknown(what: &str, span: Span) -> Diagnostic {
+pub fn unknown(what: &str, span: Span) -> Diagnostic {
     Diagnostic::error(format!("`step` has no rule for {what}"), span)
         .help("`refocus trace` shows how the paper's machine runs any program")
 }
@@ -86,7 +88,12 @@ fn spliced<'a>(forms: &[Syntax<'a>]) -> Vec<Syntax<'a>> {
 
 impl<'a> Resolver<'a> {
     pub fn new(dialect: Dialect) -> Resolver<'a> {
-        Resolver { dialect, scope: FxHashMap::default(), trail: Vec::new() }
+        Resolver {
+            dialect,
+            scope: FxHashMap::default(),
+            trail: Vec::new(),
+            members: FxHashMap::default(),
+        }
     }
 
     pub fn program(&mut self, forms: &[Syntax<'a>]) -> Resolved<Vec<Term>> {
@@ -114,21 +121,30 @@ impl<'a> Resolver<'a> {
                 {
                     pending.extend(inner.iter().rev())
                 }
+                Some([head, rest @ ..])
+                    if head.word() == "struct" && self.dialect == Dialect::Racket =>
+                {
+                    self.structure(form, rest)?
+                }
                 _ => kept.push(*form),
             }
         }
         self.body(&kept)
     }
 
-    fn find(&self, name: &str) -> Option<&Term> {
-        self.scope.get(name)?.last()
+    pub fn find(&self, name: &str) -> Option<&Term> {
+        self.scope.get(name).and_then(|all| all.last()).or_else(|| self.members.get(name))
     }
 
     fn bind(&mut self, name: &'a str) -> Term {
         let variable = local(name);
-        self.scope.entry(name).or_default().push(variable.clone());
-        self.trail.push(name);
+        self.add(name, variable.clone());
         variable
+    }
+
+    pub fn add(&mut self, name: &'a str, variable: Term) {
+        self.scope.entry(name).or_default().push(variable);
+        self.trail.push(name);
     }
 
     fn parameter(&mut self, name: &Syntax<'a>) -> Resolved<Term> {
@@ -136,7 +152,7 @@ impl<'a> Resolver<'a> {
         Ok(self.bind(id.text))
     }
 
-    fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.trail.len();
         let result = deeper(|| inner(self));
         for name in self.trail.drain(mark..) {
@@ -146,14 +162,15 @@ impl<'a> Resolver<'a> {
     }
 
     fn assigned(&self, name: &Syntax) -> Resolved<Term> {
-        let variable = self.find(name.word()).ok_or_else(|| unknown("this `set!`", name.span))?;
+        let variable = self.find(name.word()).filter(|it| !it.is_procedure());
+        let variable = variable.ok_or_else(|| unknown("this `set!`", name.span))?;
         if let Kind::Local(variable) = &variable.kind {
             variable.is_assigned.set(true);
         }
         Ok(variable.clone())
     }
 
-    fn body(&mut self, forms: &[Syntax<'a>]) -> Resolved<Vec<Term>> {
+    pub fn body(&mut self, forms: &[Syntax<'a>]) -> Resolved<Vec<Term>> {
         let (forms, mut seen) = (spliced(forms), FxHashMap::default());
         self.scoped(|this| {
             for name in forms.iter().filter_map(defined) {
@@ -265,6 +282,17 @@ impl<'a> Resolver<'a> {
                 let (parameters, rest) = parameters.spine();
                 return self.lambda(keyword, parameters, rest, body).map(Some);
             }
+            (_, "match", [subject, clauses @ ..]) if self.dialect == Dialect::Racket => {
+                let subject = self.expression(subject);
+                let clauses =
+                    clauses.iter().map(|it| self.match_clause(it).map(|own| own.at(it.span)));
+                ("match", [subject].into_iter().chain(clauses).collect::<Resolved<_>>()?)
+            }
+            (_, "with-handlers", [handlers, body @ ..]) => {
+                let handlers = handlers.spine().0.iter().map(|it| self.all(it.spine().0).map(list));
+                let handlers = list(handlers.collect::<Resolved<Vec<_>>>()?);
+                ("with-handlers", vec![handlers, sequence(&self.body(body)?)])
+            }
             ("cond", ..) => {
                 ("cond", rest.iter().map(|it| self.clause(it, false)).collect::<Resolved<_>>()?)
             }
@@ -282,10 +310,11 @@ impl<'a> Resolver<'a> {
         Ok(Some(form(keyword, parts)))
     }
 
-    fn expression(&mut self, syntax: &Syntax<'a>) -> Resolved<Term> {
+    pub fn expression(&mut self, syntax: &Syntax<'a>) -> Resolved<Term> {
         let term = match syntax.datum {
             Datum::Symbol(id) => {
-                let known = self.find(id.text).cloned().or_else(|| names::named(id.text));
+                let known =
+                    self.find(id.text).cloned().or_else(|| names::named(id.text, self.dialect));
                 known.ok_or_else(|| unknown(&format!("`{}`", id.text), syntax.span))?
             }
             Datum::Keyword("tag") => Kind::Keyword("#:tag").into(),

@@ -29,6 +29,10 @@ impl Spellings {
         spellings
     }
 
+    pub fn is_used(&self, word: &str) -> bool {
+        self.words.contains(word)
+    }
+
     pub fn is_variable(&self, name: &str) -> bool {
         self.variables.contains(name)
     }
@@ -73,6 +77,9 @@ pub fn bound_by(form: &Term) -> Vec<&Text> {
             let pairs = pairs.into_iter().flat_map(|pairs| &pairs.parts);
             binders.extend(pairs.filter_map(|pair| pair.parts.first()).chain([first]));
         }
+        ("match", [_, _, clauses @ ..]) => binders.extend(
+            clauses.iter().filter_map(|it| it.parts.first()).flat_map(super::matching::inside),
+        ),
         (keyword, [.., k, _]) if super::resolve::binds_continuation(keyword) => binders.push(k),
         _ => {}
     }

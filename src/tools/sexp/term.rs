@@ -32,6 +32,12 @@ pub enum Kind {
     /// A context with its hole, or for an escape, a tag.
     Continuation(Extent),
     Tag(u32),
+    /// A procedure that a `struct` defines.
+    Member(Rc<Struct>, Member),
+    /// Its fields.
+    Instance(Rc<Struct>),
+    /// An `exn:fail`: its message, if that is known in Racket's words.
+    Exception,
     Pair,
     Null,
     Void,
@@ -50,6 +56,29 @@ pub enum Extent {
     Full,
     Composable,
     Escape,
+}
+
+pub struct Struct {
+    pub name: Text,
+    pub fields: Vec<Text>,
+    pub is_transparent: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Member {
+    Make,
+    Is,
+    Get(usize),
+}
+
+impl Struct {
+    pub fn name_of(&self, member: Member) -> String {
+        match member {
+            Member::Make => self.name.to_string(),
+            Member::Is => format!("{}?", self.name),
+            Member::Get(field) => format!("{}-{}", self.name, self.fields[field]),
+        }
+    }
 }
 
 /// Each binder has its own.
@@ -185,6 +214,21 @@ impl Term {
         matches!(self.keyword(), "lambda" | "λ")
     }
 
+    pub fn is_instance(&self, of: &Rc<Struct>) -> bool {
+        matches!(&self.kind, Kind::Instance(own) if Rc::ptr_eq(own, of))
+    }
+
+    /// Whether it is an instance of a transparent struct, or a list with one among its first so many nodes.
+    pub fn shows_fields(&self, most: usize) -> bool {
+        let mut pending = vec![self];
+        let all = std::iter::from_fn(|| {
+            pending.pop().inspect(|it| {
+                pending.extend(it.parts.iter().filter(|_| matches!(it.kind, Kind::Pair)).rev())
+            })
+        });
+        all.take(most).any(|it| matches!(&it.kind, Kind::Instance(of) if of.is_transparent))
+    }
+
     pub fn is_false(&self) -> bool {
         matches!(self.kind, Kind::Bool(false))
     }
@@ -210,7 +254,11 @@ impl Term {
         self.is_lambda()
             || matches!(
                 self.kind,
-                Kind::Library(_) | Kind::Closure | Kind::Continuation(_) | Kind::Place(_)
+                Kind::Library(_)
+                    | Kind::Member(..)
+                    | Kind::Closure
+                    | Kind::Continuation(_)
+                    | Kind::Place(_)
             )
     }
 

@@ -90,6 +90,8 @@ pub fn attach(states: &mut [State], stepper: Stepper, mut viewer: Viewer) {
             step,
             rule: rule.map_or(State::START, |rule| (rule.name(), rule.statement())),
             shown: viewer.shown(&view, Details::Changes),
+            before: None,
+            redex_line: None,
             output: String::new(),
             machine: Vec::new(),
         }));

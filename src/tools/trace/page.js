@@ -16,6 +16,7 @@
  * @property {{kept: number, added: [string, string][]}} stacks
  * @property {{file: string, line: number, column: number, start: number, end: number} | null} place
  * @property {string} output
+ * @property {[number | null, boolean]} filter The line of its step's redex, and whether that is a step of control.
  * @property {State[]} [machine]
  */
 
@@ -60,6 +61,14 @@ byId("inside").hidden = byId("legend").hidden = !areOwn || states.length === 0;
 document.body.classList.toggle("empty", states.length === 0);
 // Only a machine has modes, and so steps that are not reductions.
 byId("leap").hidden = byId("mode").hidden = states.every(({ mode }) => mode === "reduce" || mode === "done");
+
+const onlyRule = /** @type {HTMLSelectElement} */ (byId("only-rule"));
+const onlyLine = /** @type {HTMLInputElement} */ (byId("only-line"));
+for (const rule of Array.from(new Set(states.map((state) => state.rule))).sort()) onlyRule.add(new Option(rule));
+byId("control").hidden = !areOwn || !states.some((state) => state.filter[1]);
+
+/** @param {State} state */
+const isWanted = ({ rule, filter }) => [rule, ""].includes(onlyRule.value) && (onlyLine.value === "" || onlyLine.valueAsNumber === filter[0]);
 
 /** @param {State} state */
 const drawParts = (state) => state.parts.map(([part, text]) => element(part === "redex" ? "mark" : "span", part, text));
@@ -139,19 +148,34 @@ function show(wanted) {
  * @param {boolean} toReduction
  */
 function move(direction, toReduction) {
-  let index = slider.valueAsNumber + direction;
-  while (toReduction && states[index] && states[index].mode !== "reduce") index += direction;
-  show(index);
+  seek(direction, (state) => isWanted(state) && (!toReduction || state.mode === "reduce" || state.mode === "done"));
 }
 
+/**
+ * Goes to the next state that `fits`, if there is one.
+ * @param {number} direction
+ * @param {(state: State) => boolean} fits
+ */
+function seek(direction, fits) {
+  let index = slider.valueAsNumber + direction;
+  while (states[index] && !fits(states[index])) index += direction;
+  if (states[index]) show(index);
+  else if (onlyRule.value === "" && onlyLine.value === "") show(index);
+  else byId("position").textContent = `no such step ${direction < 0 ? "before" : "after"} ${states[slider.valueAsNumber]?.step ?? 0}`;
+}
+
+const toControl = () => seek(1, (state) => state.filter[1]);
+
+byId("control").addEventListener("click", toControl);
 byId("inside").addEventListener("toggle", () => show(slider.valueAsNumber));
 slider.addEventListener("input", () => show(slider.valueAsNumber));
 byId("back").addEventListener("click", (event) => move(-1, event.shiftKey));
 byId("forward").addEventListener("click", (event) => move(1, event.shiftKey));
 document.addEventListener("keydown", (event) => {
-  if (event.altKey || event.ctrlKey || event.metaKey) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.target === onlyRule || event.target === onlyLine) return;
   if (event.key === "ArrowLeft" || event.key === "ArrowRight") move(event.key === "ArrowLeft" ? -1 : 1, event.shiftKey);
   else if (event.key === "Home" || event.key === "End") show(event.key === "Home" ? 0 : states.length);
+  else if (event.key === "c" && !byId("control").hidden) toControl();
   else return;
   event.preventDefault();
 });

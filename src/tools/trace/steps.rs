@@ -17,6 +17,9 @@ const CONTEXT: usize = 24;
 const LISTED: usize = 12;
 /// The direct semantics shows the whole of a program with up to this many nodes.
 const SMALL: u32 = 160;
+/// The characters of a row that are left for its state, and how often what is shown may be halved to fit there.
+const WIDEST_STATE: usize = super::terminal::WIDEST - 24;
+const HALVINGS: u32 = 4;
 
 /// The name of a rule, and what it says.
 pub type Rule = (&'static str, &'static str);
@@ -41,6 +44,11 @@ pub trait Steps {
 
     fn step(&mut self) -> Result<Rule, Box<Failure>>;
 
+    /// Keeps this state until after the next step, and gives the place of its redex.
+    fn keep(&mut self) -> Span;
+
+    fn kept(&self) -> Line;
+
     fn printed(&mut self) -> String;
 }
 
@@ -49,6 +57,10 @@ pub struct State {
     pub step: u64,
     pub rule: Rule,
     pub shown: Shown,
+    /// The state that the rule was applied to, if that is not shown.
+    pub before: Option<Line>,
+    /// The line of that state's redex, if it was asked for.
+    pub redex_line: Option<usize>,
     /// What the program printed since the last state that was written.
     pub output: String,
     /// What the paper's machine does from here to the next.
@@ -80,6 +92,13 @@ fn listed(style: Style) -> usize {
     if style.full { 1 << 12 } else { LISTED }
 }
 
+fn redex_place(view: &View) -> Span {
+    let marked = |tree: &&'_ Tree| tree.is_marked;
+    let inward =
+        std::iter::successors(view.parts.iter().find(marked), |it| it.parts.iter().find(marked));
+    inward.last().map_or(Span::NONE, |redex| redex.span)
+}
+
 /// How the views of one run are shown.
 pub struct Viewer<'a> {
     pub semantics: Semantics,
@@ -89,6 +108,7 @@ pub struct Viewer<'a> {
     pub spellings: Option<Rc<Spellings>>,
     /// The stacks of the last state that was shown.
     pub pile: Vec<(Row, Tree)>,
+    pub kept: Option<View>,
 }
 
 impl Viewer<'_> {
@@ -130,28 +150,47 @@ impl Viewer<'_> {
         change
     }
 
-    pub fn shown(&mut self, view: &View, details: Details) -> Shown {
-        let is_direct = self.semantics == Semantics::Direct;
-        let is_bracketed = self.semantics == Semantics::Machine
-            || view.mode == Mode::Done && !self.semantics.is_mini_ml() && !is_direct;
-        let brackets = match (is_bracketed, self.style.ascii) {
+    fn is_bracketed(&self, view: &View) -> bool {
+        self.semantics == Semantics::Machine
+            || view.mode == Mode::Done
+                && !self.semantics.is_mini_ml()
+                && self.semantics != Semantics::Direct
+    }
+
+    /// A row of a program's own steps is shortened until it `fits`.
+    fn whole(&self, view: &View, fits: bool) -> Line {
+        let is_own = self.semantics == Semantics::Direct;
+        let brackets = match (self.is_bracketed(view), self.style.ascii) {
             (false, _) => ("", ""),
             (_, true) => ("<", ">"),
             _ => ("⟨", "⟩"),
         };
-        let full = self.style.full || is_direct && view.parts[0].size <= SMALL;
-        let line =
-            self.line(brackets, &view.parts, Style { full, is_own: is_direct, ..self.style });
+        let folds = is_own && !self.style.full;
+        let full = self.style.full || is_own && view.parts[0].size <= SMALL;
+        let mut line =
+            self.line(brackets, &view.parts, Style { full, is_own, folds, ..self.style });
+        for halvings in 0..HALVINGS {
+            if fits && folds && view.mode != Mode::Done && line.text.chars().count() > WIDEST_STATE
+            {
+                line = self.line(
+                    brackets,
+                    &view.parts,
+                    Style { is_own, folds, halvings, ..self.style },
+                );
+            }
+        }
+        line
+    }
+
+    pub fn shown(&mut self, view: &View, details: Details) -> Shown {
+        let (line, is_bracketed) =
+            (self.whole(view, details == Details::None), self.is_bracketed(view));
         let stacks = (details == Details::Changes).then(|| self.change(view));
         let frames = |stack: &Tree| self.stack(stack, |entry| self.text(&stacks::frame(entry)));
         let bound = |entry: &Tree| Bound {
             prompt: self.text(&entry.parts[1]),
             frames: frames(&entry.parts[2]),
         };
-        let marked = |tree: &&'_ Tree| tree.is_marked;
-        let inward = std::iter::successors(view.parts.iter().find(marked), |it| {
-            it.parts.iter().find(marked)
-        });
         let has_tops = details == Details::Tops;
         Shown {
             mode: view.mode,
@@ -161,7 +200,7 @@ impl Viewer<'_> {
             frames: view.frames.as_ref().filter(|_| has_tops).map(frames),
             meta: view.meta.as_ref().filter(|_| has_tops).map(|meta| self.stack(meta, bound)),
             stacks,
-            places: (view.focus.span, inward.last().map_or(Span::NONE, |redex| redex.span)),
+            places: (view.focus.span, redex_place(view)),
         }
     }
 }
@@ -181,6 +220,15 @@ impl Steps for (Stepper<'_>, Viewer<'_>) {
 
     fn step(&mut self) -> Result<Rule, Box<Failure>> {
         self.0.step().map(|rule| (rule.name(), rule.statement()))
+    }
+
+    fn keep(&mut self) -> Span {
+        let view = self.1.kept.insert(self.0.view(context(self.1.style)));
+        redex_place(view).or(view.focus.span)
+    }
+
+    fn kept(&self) -> Line {
+        self.1.whole(self.1.kept.as_ref().expect("a state that was kept"), true)
     }
 
     fn printed(&mut self) -> String {
@@ -258,6 +306,14 @@ impl Steps for Rewriting {
 
     fn step(&mut self) -> Result<Rule, Box<Failure>> {
         self.run.step()
+    }
+
+    fn keep(&mut self) -> Span {
+        self.run.place()
+    }
+
+    fn kept(&self) -> Line {
+        self.run.previous_line(self.style, context(self.style))
     }
 
     fn printed(&mut self) -> String {

@@ -3,7 +3,7 @@
 use unicode_normalization::char::is_combining_mark;
 
 use super::steps::State;
-use crate::mu::print::Part;
+use crate::mu::print::{Line, Part};
 
 /// How a terminal is told to show a redex, and to stop.
 pub const HIGHLIGHT: &str = "\x1b[1;4;33m";
@@ -11,6 +11,9 @@ pub const PLAIN: &str = "\x1b[0m";
 const FAINT: &str = "\x1b[2m";
 const CONTEXT: &str = "\x1b[36m";
 const DELIMITER: &str = "\x1b[1;35m";
+
+/// A row of a program's own steps is broken here, if it goes to no terminal.
+pub const WIDEST: usize = 200;
 
 /// A narrower terminal is left to break the rows itself.
 const NARROWEST: usize = 40;
@@ -64,21 +67,31 @@ impl Rows {
     }
 
     pub fn state(self, state: &State) -> String {
-        let (shown, (number, rule)) = (&state.shown, self.columns());
+        let before = state.before.as_ref().map(|line| self.row("", "from", line, ""));
+        let mode = if state.shown.is_bracketed { state.shown.mode.name() } else { "" };
+        before.unwrap_or_default()
+            + &self.row(&state.step.to_string(), state.rule.0, &state.shown.line, mode)
+    }
+
+    fn row(self, step: &str, name: &str, line: &Line, mode: &str) -> String {
+        let (number, rule) = self.columns();
         let paint = |code: &str, text: &str| match code {
             _ if !self.colour || code.is_empty() || text.is_empty() => text.to_string(),
             _ => format!("{code}{text}{PLAIN}"),
         };
         let bracketed;
-        let mut pieces = shown.line.pieces();
+        let mut pieces = line.pieces();
         if self.is_own && !self.colour {
             bracketed = self.bracketed(&pieces);
             pieces = vec![(Part::Other, &bracketed)];
         }
-        let mut row = paint(FAINT, &format!("{:>number$}", state.step));
-        row += &format!("  {:<1$} ", state.rule.0, rule - 1);
+        let mut row = paint(FAINT, &format!("{step:>number$}"));
+        row += &format!("  {:<1$} ", name, rule - 1);
         let mut breaks = self
-            .breaks(&pieces.iter().map(|piece| piece.1).collect::<String>())
+            .breaks(
+                &pieces.iter().map(|piece| piece.1).collect::<String>(),
+                step.len().max(number) + 3 + name.len().max(rule - 1),
+            )
             .into_iter()
             .peekable();
         let mut offset = 0;
@@ -97,15 +110,15 @@ impl Rows {
             row += &paint(code, piece);
             offset = end;
         }
-        row + &paint(FAINT, if shown.is_bracketed { shown.mode.name() } else { "" }) + "\n"
+        row + &paint(FAINT, mode) + "\n"
     }
 
     /// The offsets of the spaces at which `text` goes on in a new line.
-    fn breaks(self, text: &str) -> Vec<usize> {
+    fn breaks(self, text: &str, start: usize) -> Vec<usize> {
         let Some(most) = self.width.filter(|&it| it >= NARROWEST && self.is_own) else {
             return Vec::new();
         };
-        let (mut breaks, mut column, mut offset) = (Vec::new(), self.indent(), 0);
+        let (mut breaks, mut column, mut offset) = (Vec::new(), start, 0);
         for word in text.split(' ') {
             if offset > 0 && column + width(word) > most {
                 breaks.push(offset - 1);

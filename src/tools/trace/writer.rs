@@ -47,6 +47,9 @@ struct Record<'a> {
     stacks: &'a Option<Change>,
     place: Option<Place<'a>>,
     output: &'a str,
+    /// For the page's filter: the line of the step's redex, and whether its rule is one of control.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    filter: Option<(Option<usize>, bool)>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     machine: Vec<Record<'a>>,
 }
@@ -131,6 +134,8 @@ impl Writer<'_> {
             stacks,
             place: self.sources.place(places.0),
             output: &state.output,
+            filter: (self.format == Format::Html)
+                .then(|| (state.redex_line, super::filter::is_control(state.rule.0))),
             machine: state.machine.iter().map(|inner| self.record(inner)).collect(),
         }
     }

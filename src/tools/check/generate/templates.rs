@@ -218,6 +218,9 @@ pub(super) const STORED: &[&str] = &[
     "print (prim_numeral \"racket\" 10 @J); string_length (prim_unicode \"upper\" @X)",
     "print (prim_read \"racket\" (prim_chars (\"('a \" ++ @X ++ \" . 1.5)\")) (abs @I % 3, false)); @I",
     "match parse_int (implode (reverse (explode @X))) with Some n -> n % 100 | None -> @I end",
+    "string_length (join @X (split \"a\" (@X ++ show_fixed 2 (float @I))))",
+    "char_code (char_of_code (955 + random 3)) % 7",
+    "random_seed @I; random 9 - random 9",
     "if substring (@X ++ \"bc\") 1 2 < @X then @I else @I",
     "match @I, @D with | 0, _ | _, None -> @I | @i, Some (n, _) when n < @I -> @I@. | _, _ -> 3 end",
 ];

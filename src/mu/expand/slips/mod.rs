@@ -1,7 +1,11 @@
-//! What people write who come from another language, and which means something else here.
+//! Warnings of what is legal and hardly meant. This file has what people write who come from another language.
+
+mod covered;
+mod dropped;
+mod misspelt;
 
 use refocus_machines::term::{
-    Constructor, Def, Literal, Operands, Operator, Pattern, Sort, Span, Term, TermId,
+    Binding, Constructor, Def, Literal, Operands, Operator, Pattern, Sort, Span, Term, TermId,
 };
 use rustc_hash::FxHashSet;
 
@@ -16,6 +20,8 @@ pub(super) struct Slips {
     warnings: Vec<Diagnostic>,
     /// Each `perform C t` or `raise C t`: the operator, `C`, and the place of `C t`.
     unbracketed: Vec<(Operator, Constructor, Span)>,
+    /// How many pairs of patterns have been compared.
+    compared: usize,
 }
 
 impl<'a> Expander<'a> {
@@ -112,7 +118,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The warnings, with those that need the whole program.
-    pub(super) fn slips(&mut self) -> Vec<Diagnostic> {
+    pub(super) fn slips(&mut self, prelude: &[Binding]) -> Vec<Diagnostic> {
         let (mut bare, mut applied) = (FxHashSet::default(), FxHashSet::default());
         for (pattern, _) in &self.nodes.patterns {
             match *pattern {
@@ -141,6 +147,10 @@ impl<'a> Expander<'a> {
             }
         }
         self.look_at_booleans();
+        if self.errors.is_empty() {
+            self.look_at_constructors();
+            self.look_at_dropped(prelude);
+        }
         let mut warnings = std::mem::take(&mut self.slips.warnings);
         warnings.sort_by_key(Diagnostic::span);
         warnings
