@@ -56,6 +56,8 @@ pub enum Command {
     Disasm(Disasm),
     /// List the built-in examples, or print one
     Examples(super::examples::Examples),
+    /// Serve an editor with errors, types and definitions for `.mu`
+    Lsp(super::lsp::Lsp),
     /// Print a script that completes the commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -26,6 +26,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("expand", r"refocus expand -e 'reset (shift (\k. k 1))'"),
     ("disasm", r"refocus disasm -e '\n. n * n'"),
     ("examples", "refocus examples generators | refocus run -"),
+    ("lsp", r#"printf 'Content-Length: 28\r\n\r\n{"id":1,"method":"shutdown"}' | refocus lsp"#),
     ("completions", "refocus completions bash > refocus.bash"),
 ];
 

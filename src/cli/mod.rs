@@ -17,6 +17,7 @@ mod host;
 mod input;
 mod interrupt;
 mod logging;
+mod lsp;
 mod machines;
 mod output;
 mod pair;
@@ -118,6 +119,7 @@ fn dispatch() -> ExitCode {
         Command::Distinguish(args) => distinguish::distinguish(&args),
         Command::Equal(args) => equal::equal(&args),
         Command::Bench(args) => bench::bench(&args),
+        Command::Lsp(args) => lsp::serve(&args),
         Command::Machines(args) => machines::list(&args),
         Command::Expand(args) => {
             input::load(&args.source, None).and_then(|input| expand(&input.respelled(), args.ascii))

@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod check;
 pub mod defunctionalize;
+pub mod editor;
 pub mod expansion;
 pub mod machines;
 pub mod profile;

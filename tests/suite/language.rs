@@ -142,14 +142,14 @@ fn strings_and_lists() {
         (string_length "λx", substring "aλbc" 1 3, explode "λx", implode ["a", "bc"], "a" < "ab") ==> (2, "λb", ["λ", "x"], "abc", true)
         (parse_int "-12", parse_int "1x", parse_float "2e3") ==> (Some (-12), None, Some 2000.0)
         (split ", " "a, λ, , b, ", split "," "", join "-" ["a", "", "b"], join "-" []) ==> (["a", "λ", "", "b", ""], [""], "a--b", "")
-        split "" "a" ==> error: a separator that is not empty
+        split "" "a" ==> error: expected a separator that is not empty, and a string, but got `""` and `"a"`
         (char_code "λ", char_of_code 128512) ==> (955, "😀")
-        char_code "ab" ==> error: a string of one character
-        char_of_code 55296 ==> error: a code point
+        char_code "ab" ==> error: expected a string of one character, but got `"ab"`
+        char_of_code 55296 ==> error: expected a code point, but got `55296`
         (show_fixed 2 3.14159, show_fixed 0 2.5, show_fixed 3 (-1.0), show_fixed 1 (1.0 / 0.0)) ==> ("3.14", "2", "-1.000", "inf")
-        show_fixed 101 1.0 ==> error: from 0 to 100 digits
+        show_fixed 101 1.0 ==> error: expected from 0 to 100 digits, and a float, but got `101` and `1.0`
         (random 65536, random 65536, (random_seed 0; random 65536), random 1) ==> (57888, 28280, 57888, 0)
-        random 0 ==> error: a bound of 1 or more
+        random 0 ==> error: expected a bound of 1 or more, but got `0`
         let split = 1 in let join = 2 in let random = 3 in split + join + random ==> 6
         substring "abc" 2 4 ==> error: index out of range: the index is 4, and the length is 3
         (concat [[1], [2, 3]], zip [1, 2] ["a"], nth [1, 2] 1, exists (\x. x > 1) [1, 2], assoc 2 [(2, 3)]) ==> ([1, 2, 3], [(1, "a")], 2, true, Some 3)
@@ -240,4 +240,13 @@ fn an_empty_binding_stays_when_a_program_could_count_it() {
         1 + reset ^a (2 + reset ^b (mu _. [^a] reset ^a (shift ^a \k. abort ^b (k 3)))) ==> 6
         ",
     );
+}
+
+#[test]
+fn every_engine_reads_the_same_lines() {
+    for engine in ["vm", "machine", "operational", "reduction", "direct", "cps", "nbe"] {
+        let ran =
+            crate::harness::piped(&["run", "examples/words.mu", "--engine", engine], "a b\r\n\n c");
+        assert_eq!((&*ran.stdout, ran.status), ("3 lines, 3 words\n", 0), "{engine}: {ran:?}");
+    }
 }

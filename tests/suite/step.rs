@@ -145,6 +145,62 @@ fn a_shared_value_is_searched_once_for_free_variables() {
 }
 
 #[test]
+fn a_filter_picks_among_the_same_steps() {
+    let queens = |flags: &[&str]| records(&[&["examples/queens.mu", "3"], flags].concat());
+    let all = queens(&["--steps", "100000"]);
+    let among =
+        |fits: &dyn Fn(&Value) -> bool| Vec::from_iter(all.iter().filter(|it| fits(it)).cloned());
+    let shifts = among(&|it| it["rule"] == "shift");
+    assert!(shifts.len() > 10);
+    assert_eq!(queens(&["--rule", "shift"]), shifts);
+    assert_eq!(queens(&["--rule", "shift", "--steps", "2"]), shifts[..2]);
+    assert_eq!(
+        queens(&["--rule", "shift,resume"]),
+        among(&|it| it["rule"] == "shift" || it["rule"] == "resume")
+    );
+    assert_eq!(queens(&["--from", "100", "--steps", "3"]), all[100..104]);
+    let [choose, fail] = ["6", "7"].map(|line| queens(&["--rule", "shift", "--at", line]).len());
+    assert_eq!((choose, fail), (6, 13));
+    let text = refocus(&["step", "examples/queens.mu", "4", "--rule", "shift"]).stdout;
+    assert!(
+        text.starts_with("     from ") && text.lines().all(|line| line.chars().count() <= 200),
+        "{text}"
+    );
+    for (flags, status, says) in [
+        (["--rule", "shfit"], 2, "did you mean `shift`?"),
+        (["--at", "99"], 2, "no line 99"),
+        (["--rule", "perform"], 0, "none is of those asked for"),
+    ] {
+        let ran = refocus(&[&["step", "examples/queens.mu", "3"], &flags[..]].concat());
+        assert!(
+            ran.status == status && ran.stdout.is_empty() && ran.stderr.contains(says),
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
+fn a_handler_is_folded_until_it_is_used() {
+    let source = "try (1 + 1) + perform Ask with Ask, k -> k (20 + 22) end";
+    let folded =
+        Vec::from_iter(states(source).iter().take(2).map(|it| it.contains("Ask, k → … end")));
+    assert_eq!(folded, [true, false]);
+    assert!(!refocus(&["step", "--full", "-e", source]).stdout.contains('…'));
+}
+
+#[test]
+fn no_handler_catches_a_gap_in_the_rules() {
+    for form in ["(values 1 2)", "(sqrt -4)"] {
+        let ran = refocus(&[
+            "step",
+            "-e",
+            &format!("{RACKET}(with-handlers ([exn? (lambda (e) 7)]) {form})"),
+        ]);
+        assert!(ran.status == 1 && ran.stderr.contains("`step` has no rule"), "{ran:?}");
+    }
+}
+
+#[test]
 fn a_form_with_no_rule_is_named_before_any_step() {
     for (form, named) in [
         ("(vector 1)", "`vector`"),
@@ -152,7 +208,7 @@ fn a_form_with_no_rule_is_named_before_any_step() {
         ("(define (f [x 1]) x)", "this kind of parameter"),
         ("`(1 ,2)", "`quasiquote`"),
         ("(define-syntax-rule (m) 1)", "`define-syntax-rule`"),
-        ("(struct p (x))", "`struct`"),
+        ("(struct p (x) #:mutable)", "this kind of `struct`"),
     ] {
         let ran = refocus(&["step", "-e", &format!("{RACKET}1 {form}")]);
         assert_eq!((ran.status, &*ran.stdout), (2, ""), "{form}");
@@ -177,6 +233,7 @@ fn deep_and_doubling_terms_are_stepped_within_bounds() {
 /// `N` is a number, and `K` a continuation. `jump` bounds the calls of continuations.
 const PREAMBLE: &str =
     "(define budget 12) (define saved #f) (define total 0) (define tag (new-prompt))
+    (require racket/match) (struct open (a b) #:transparent) (struct shut (a))
     (define (jump k n) (set! budget (- budget 1)) (if (and k (> budget 0)) (k n) n))
     (define (note n) (display n) (display \" \") n)\n";
 const FORMS: &[&str] = &[
@@ -209,6 +266,12 @@ const FORMS: &[&str] = &[
     "(shift-at tag k (k N))",
     "(call/comp (lambda (k) N))",
     "(abort N)",
+    "(match (list N (open N 'x)) [(list 0 _) 5] [(list (? odd? n) (open n _)) n] [`(,n ,(open m 'x)) #:when (< n m) N] [_ 6])",
+    "(match (list N N) [(cons (or 1 2) r) (length r)] [(list (and x (? even?)) ...) (car x)] [_ (shut-a (shut N))])",
+    "(begin (print (list (shut N) 'a)) (print (cons 'a (open N '(b)))) (printf \"~a\" (open \"s\" N)) (if (member (open 1 1) (list (open N 1))) 1 2))",
+    "(with-handlers ([string? string-length] [number? (lambda (x) (+ x N))]) (+ N (if (< N 2) (raise N) 0)))",
+    "(with-handlers ([exn:fail? (lambda (e) (note (exn-message e)) N)]) (match N [0 (car N)] [1 (open-a N)] [2 (error 'f \"~a\" N)]))",
+    "(with-handlers ([exn? (lambda (e) 7)]) (with-handlers ([symbol? void]) (N N)))",
     "(let ([tag (new-prompt)]) (% (+ 1 (fcontrol N #:tag tag)) (lambda (x k) (k x)) #:tag tag))",
     "(spawn (lambda (f) (+ 1 (f (lambda (k) N)))))",
 ];

@@ -42,7 +42,7 @@ impl<'a> Expander<'a> {
     ) -> TermId {
         let function = self.scoped(|this| {
             let [delta, x] = names.map(|word| {
-                let name = this.bind(Sort::Var, word.text);
+                let name = this.bind(Sort::Var, word);
                 this.nodes.pattern(Pattern::Var(name), word.span)
             });
             let inner = Term::Lambda(x, this.term(body));

@@ -9,6 +9,7 @@ mod dynamic;
 mod encodings;
 mod files;
 mod handled;
+mod index;
 mod operators;
 mod scope;
 mod session;
@@ -26,6 +27,7 @@ use refocus_machines::term::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use index::{Index, index};
 pub use operators::{Mode, library_names, operator_name};
 pub use session::{Entered, Session};
 
@@ -134,6 +136,8 @@ struct Expander<'a> {
     written_binders: Vec<(Prompt, Span)>,
     /// The binder and the place of each variable that has been looked up.
     mentions: Vec<(Name, Span)>,
+    /// Where each local name is bound.
+    binder_places: Vec<(Name, Span)>,
     /// Where each `def` has its name.
     def_places: FxHashMap<Name, Span>,
     /// The same places, for the `def`s that are to be passed over.
@@ -169,6 +173,7 @@ impl<'a> Expander<'a> {
             takes_dynamic: false,
             written_binders: Vec::new(),
             mentions: Vec::new(),
+            binder_places: Vec::new(),
             def_places: FxHashMap::default(),
             left_out: FxHashSet::default(),
             lacks_import: false,

@@ -241,6 +241,7 @@ impl<'a> Expander<'a> {
                     self.scoped(|this| {
                         if let Some(word) = continuation {
                             this.scope.add(Sort::Var, word.text, resume);
+                            this.binder_places.push((resume, word.span));
                         }
                         this.arm(arm)
                     })

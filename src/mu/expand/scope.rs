@@ -59,8 +59,9 @@ impl<'a> Expander<'a> {
         result
     }
 
-    pub(super) fn bind(&mut self, sort: Sort, text: &'a str) -> Name {
+    pub(super) fn bind(&mut self, sort: Sort, Word { text, span }: Word<'a>) -> Name {
         let name = self.nodes.binder(text.to_string(), sort, Origin::Source);
+        self.binder_places.push((name, span));
         self.scope.add(sort, text, name);
         name
     }

@@ -66,10 +66,7 @@ impl<'a> Expander<'a> {
             }
             Form::Record(name, fields) => Term::Record(self.constructor(name), self.terms(fields)),
             Form::Mu(covariable, command) => self.scoped(|this| {
-                Term::Mu(
-                    covariable.map(|word| this.bind(Sort::CoVar, word.text)),
-                    this.command(command),
-                )
+                Term::Mu(covariable.map(|word| this.bind(Sort::CoVar, word)), this.command(command))
             }),
             Form::MuHat { zero, prompt: written, command } => {
                 let prompt = self.prompt(written);
@@ -83,7 +80,7 @@ impl<'a> Expander<'a> {
             }
             Form::LetRec(bindings, body) => self.scoped(|this| {
                 Term::LetRec(
-                    this.group(bindings, |this, word| this.bind(Sort::Var, word.text)),
+                    this.group(bindings, |this, word| this.bind(Sort::Var, word)),
                     this.term(body),
                 )
             }),
@@ -108,7 +105,7 @@ impl<'a> Expander<'a> {
     }
 
     fn bind_by_name(&mut self, word: Word<'a>) -> refocus_machines::term::Name {
-        let name = self.bind(Sort::Var, word.text);
+        let name = self.bind(Sort::Var, word);
         self.scope.by_name.insert(name);
         name
     }
@@ -195,7 +192,7 @@ impl<'a> Expander<'a> {
             Action::Leave(prompt, segment, ref term) => self.scoped(|this| {
                 Command::Leave(
                     this.prompt(prompt),
-                    segment.map(|word| this.bind(Sort::Segment, word.text)),
+                    segment.map(|word| this.bind(Sort::Segment, word)),
                     this.term(term),
                 )
             }),
@@ -271,7 +268,7 @@ impl<'a> Expander<'a> {
                             .help("use two names, and compare them with `==`")
                     });
                 }
-                Pattern::Var(self.bind(Sort::Var, text))
+                Pattern::Var(self.bind(Sort::Var, Word { text, span }))
             }
         };
         self.nodes.pattern(node, span)

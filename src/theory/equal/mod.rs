@@ -5,8 +5,8 @@ mod beta_eta;
 
 use std::sync::atomic::Ordering;
 
-use refocus_machines::semantics::Tree;
 use refocus_machines::semantics::reduction::Theory;
+use refocus_machines::semantics::{Rule, Tree};
 use refocus_machines::{Calculus, Settings};
 use rustc_hash::FxHashMap;
 
@@ -21,6 +21,8 @@ pub use beta_eta::{Common, common_form};
 /// The nodes that the reductions of one side may have together, and that one of them may have.
 const EFFORT: u64 = 1 << 20;
 const LARGEST: u32 = 20_000;
+/// How many steps on a transform a proof lists, before it gives them all as one.
+const MOST_SPELT_OUT: usize = 200;
 /// The bytes that the first round of searches allows each. Every round has four times the last.
 const FIRST_ROUND: u64 = 8 << 20;
 
@@ -36,6 +38,20 @@ pub enum Method {
 pub struct Proof {
     pub method: Method,
     pub common: Tree,
+    /// For each side, the terms from it to the common one.
+    pub sides: [Vec<Link>; 2],
+}
+
+/// A term, and how it follows from the one before.
+pub type Link = (By, Tree);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum By {
+    Given,
+    Axiom(Rule),
+    Transform,
+    /// What is left after the axioms: η, and moving a primitive into a `let`.
+    BetaEta,
 }
 
 pub enum Refutation {
@@ -56,47 +72,68 @@ pub fn prove(pair: &Pair, calculus: Calculus, settings: &Settings) -> Option<Pro
     let mut settings = settings.clone();
     settings.fuel = None;
     let terms = |abbreviations| pair.open.each_ref().map(|it| subject(it, calculus, abbreviations));
-    if let Some(common) = common_reduct(terms(true), &settings) {
-        return Some(Proof { method: Method::Reduction, common });
+    if let Some((common, sides)) = common_reduct(terms(true), &settings) {
+        return Some(Proof { method: Method::Reduction, common, sides });
     }
     // The calculus's own transform is the one whose equations hold in all its contexts.
     let (variant, sources) = (Variant::default_for(calculus), terms(false));
     let transformed = |side: usize| variant.of_tree(&sources[side], &pair.open[side]);
     let is_typed = pair.common_type(false).is_some();
-    let found = common_form([transformed(0)?, transformed(1)?], &sources, is_typed, &settings)?;
+    let transforms = [transformed(0)?, transformed(1)?];
+    let found = common_form(transforms.clone(), &sources, is_typed, &settings)?;
+    let (given, mut alike) = (terms(true), Alike::within(EFFORT));
+    let sides = [0, 1].map(|side| {
+        let steps =
+            reducts((By::Transform, transforms[side].clone()), &settings).take(MOST_SPELT_OUT + 1);
+        let mut links = Vec::from_iter([(By::Given, given[side].clone())].into_iter().chain(steps));
+        // The axioms alone would unfold a recursion for ever.
+        links.truncate(if links.len() > MOST_SPELT_OUT { 2 } else { links.len() });
+        if !alike.trees(&links[links.len() - 1].1, &found.form) {
+            links.push((By::BetaEta, found.form.clone()));
+        }
+        links
+    });
     Some(Proof {
         method: Method::Transform { variant, needs_types: found.needs_types },
         common: found.form,
+        sides,
     })
 }
 
-/// `term` and what it reduces to, by steps that do not act on the world.
-fn reducts(term: Tree, settings: &Settings) -> Vec<Tree> {
+/// `first` and what it reduces to, by steps that do not act on the world.
+fn reducts(first: Link, settings: &Settings) -> impl Iterator<Item = Link> {
     let (mut theory, mut effort) = (Theory::new(settings), 0);
-    let next = |tree: &Tree| {
+    let next = move |(_, tree): &Link| {
         effort += u64::from(tree.size);
         if effort > EFFORT || tree.size > LARGEST || is_interrupted(settings) {
             return None;
         }
         let reduct =
-            theory.anywhere(tree, 1).pop().or_else(|| theory.standard(tree, false).ok()?);
-        Some(reduct?.after)
+            theory.anywhere(tree, 1).pop().or_else(|| theory.standard(tree, false).ok()?)?;
+        Some((By::Axiom(reduct.rule), reduct.after))
     };
-    std::iter::successors(Some(term), next).collect()
+    std::iter::successors(Some(first), next)
 }
 
-fn common_reduct([a, b]: [Tree; 2], settings: &Settings) -> Option<Tree> {
-    let mut by_size: FxHashMap<u32, Vec<Tree>> = FxHashMap::default();
-    reducts(b, settings).into_iter().for_each(|it| by_size.entry(it.size).or_default().push(it));
-    let (reducts, mut alike) = (reducts(a, settings), Alike::within(EFFORT));
-    // The ends meet if there is a normal form. Without one, the paths may cross near their starts.
-    let mut candidates = reducts.last().into_iter().chain(&reducts);
-    let meets = |it: &&Tree| {
-        by_size.get(&it.size).is_some_and(|all| {
-            all.last().into_iter().chain(all).any(|other| alike.trees(it, other))
-        })
+fn common_reduct(terms: [Tree; 2], settings: &Settings) -> Option<(Tree, [Vec<Link>; 2])> {
+    let [mut a, mut b] = terms.map(|term| Vec::from_iter(reducts((By::Given, term), settings)));
+    let (mut by_size, mut alike) = (FxHashMap::<u32, Vec<usize>>::default(), Alike::within(EFFORT));
+    b.iter().enumerate().for_each(|(at, it)| by_size.entry(it.1.size).or_default().push(at));
+    let meeting = |own: usize| {
+        let all = by_size.get(&a[own].1.size)?;
+        Some((
+            own,
+            *all.last()
+                .into_iter()
+                .chain(all)
+                .find(|&&other| alike.trees(&a[own].1, &b[other].1))?,
+        ))
     };
-    candidates.find(meets).cloned()
+    // The ends meet if there is a normal form. Without one, the paths may cross near their starts.
+    let (own, other) = [a.len() - 1].into_iter().chain(0..a.len()).find_map(meeting)?;
+    a.truncate(own + 1);
+    b.truncate(other + 1);
+    Some((a[own].1.clone(), [a, b]))
 }
 
 /// Searches the contexts of `calculus` up to `size`, a little further each round.

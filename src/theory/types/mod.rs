@@ -31,7 +31,7 @@ pub struct Typing {
     pub main: Type,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Untyped {
     Outside(Outside),
     Mismatch(Diagnostic),
@@ -42,6 +42,11 @@ pub enum Untyped {
 pub fn infer(program: &Program, system: System, types: &mut Types) -> Result<Typing, Untyped> {
     let _span = tracing::info_span!("type").entered();
     infer::program(program, system, types)
+}
+
+/// The type of each `def` and of the prelude's functions, or why one has none.
+pub fn each_def(program: &Program, types: &mut Types) -> Vec<(Name, Result<Type, Untyped>)> {
+    infer::each_def(program, types)
 }
 
 impl Untyped {

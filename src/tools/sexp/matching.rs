@@ -4,7 +4,7 @@ use refocus_machines::{Cause, deeper};
 
 use super::library::is_equal;
 use super::resolve::{Resolved, Resolver, datum, unknown};
-use super::term::{Kind, Member, Term, call, chain, form, list, local};
+use super::term::{Kind, Member, Term, call, chain, form, list, local, sequence, subpatterns};
 use super::{World, print};
 use crate::scheme::{Datum, Dialect, Syntax};
 
@@ -67,7 +67,7 @@ impl<'a> Resolver<'a> {
                 let either = form("or", all(self, rest)?);
                 // A test that fails would have to go back to the next alternative.
                 Some(either)
-                    .filter(|it| inside(it).all(|it| it.keyword() != "?"))
+                    .filter(|it| subpatterns(it).all(|it| it.keyword() != "?"))
                     .ok_or_else(refused)?
             }
             ("?", [test, rest @ ..]) => {
@@ -106,18 +106,6 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// `pattern` and the patterns in it.
-pub(super) fn inside(pattern: &Term) -> impl Iterator<Item = &Term> {
-    let mut pending = vec![pattern];
-    std::iter::from_fn(move || {
-        let next = pending.pop()?;
-        if matches!(next.kind, Kind::List) {
-            pending.extend(&next.parts[1 + usize::from(next.keyword() == "?")..]);
-        }
-        Some(next)
-    })
-}
-
 fn is_same_variable(a: &Term, b: &Term) -> bool {
     matches!((&a.kind, &b.kind), (Kind::Local(a), Kind::Local(b)) if std::rc::Rc::ptr_eq(a, b))
 }
@@ -153,7 +141,7 @@ impl Fit {
         };
         let Some(fits) = values.iter().map(fit).collect::<Option<Vec<_>>>() else { return false };
         self.tests.extend(fits.iter().flat_map(|it| it.tests.clone()));
-        inside(pattern).filter(|it| matches!(it.kind, Kind::Local(_))).all(|variable| {
+        subpatterns(pattern).filter(|it| matches!(it.kind, Kind::Local(_))).all(|variable| {
             let own = fits
                 .iter()
                 .filter_map(|fit| fit.bound.iter().find(|it| is_same_variable(&it.0, variable)));
@@ -225,7 +213,7 @@ impl World {
                 _ => form("and", tests),
             };
             // The test and the body share their variables. The later clauses have others.
-            let taken = self.bound(pairs, &[list([test, super::term::sequence(body)])]);
+            let taken = self.bound(pairs, &[list([test, sequence(body)])]);
             let later =
                 form("match", [subject].into_iter().chain(clauses[at + 1..].iter().cloned()));
             return Ok(form("if", taken.parts.iter().cloned().chain([later.at(redex.span)]))

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Kind, Term, Text};
+use super::term::{Kind, Term, Text, subpatterns};
 
 #[derive(Default)]
 pub struct Spellings {
@@ -77,9 +77,9 @@ pub fn bound_by(form: &Term) -> Vec<&Text> {
             let pairs = pairs.into_iter().flat_map(|pairs| &pairs.parts);
             binders.extend(pairs.filter_map(|pair| pair.parts.first()).chain([first]));
         }
-        ("match", [_, _, clauses @ ..]) => binders.extend(
-            clauses.iter().filter_map(|it| it.parts.first()).flat_map(super::matching::inside),
-        ),
+        ("match", [_, _, clauses @ ..]) => {
+            binders.extend(clauses.iter().filter_map(|it| it.parts.first()).flat_map(subpatterns))
+        }
         (keyword, [.., k, _]) if super::resolve::binds_continuation(keyword) => binders.push(k),
         _ => {}
     }

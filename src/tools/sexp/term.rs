@@ -303,3 +303,15 @@ impl Term {
         }
     }
 }
+
+/// A `pattern` of `match`, and the patterns in it.
+pub fn subpatterns(pattern: &Term) -> impl Iterator<Item = &Term> {
+    let mut pending = vec![pattern];
+    std::iter::from_fn(move || {
+        let next = pending.pop()?;
+        if matches!(next.kind, Kind::List) {
+            pending.extend(&next.parts[1 + usize::from(next.keyword() == "?")..]);
+        }
+        Some(next)
+    })
+}

@@ -118,12 +118,8 @@ impl Tracing<'_> {
             )),
         };
         let (&Tracing { format, colour, width, .. }, ascii) = (self, self.style().ascii);
-        let rows = Rows {
-            colour,
-            ascii,
-            is_own,
-            width: width.or((!self.full).then_some(terminal::WIDEST)),
-        };
+        let rows =
+            Rows { colour, ascii, is_own, width: width.or((!self.full).then_some(steps::WIDEST)) };
         let mut writer = Writer { format, rows, sources: &input.sources, out };
         let name = source.map_or("", |source| &source.name);
         writer.begin(&match is_own {

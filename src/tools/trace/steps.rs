@@ -17,8 +17,10 @@ const CONTEXT: usize = 24;
 const LISTED: usize = 12;
 /// The direct semantics shows the whole of a program with up to this many nodes.
 const SMALL: u32 = 160;
+/// A row of a program's own steps is broken here, if it goes to no terminal.
+pub const WIDEST: usize = 200;
 /// The characters of a row that are left for its state, and how often what is shown may be halved to fit there.
-const WIDEST_STATE: usize = super::terminal::WIDEST - 24;
+const WIDEST_STATE: usize = WIDEST - 24;
 const HALVINGS: u32 = 4;
 
 /// The name of a rule, and what it says.

@@ -12,9 +12,6 @@ const FAINT: &str = "\x1b[2m";
 const CONTEXT: &str = "\x1b[36m";
 const DELIMITER: &str = "\x1b[1;35m";
 
-/// A row of a program's own steps is broken here, if it goes to no terminal.
-pub const WIDEST: usize = 200;
-
 /// A narrower terminal is left to break the rows itself.
 const NARROWEST: usize = 40;
 

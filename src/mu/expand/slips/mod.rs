@@ -63,7 +63,7 @@ impl<'a> Expander<'a> {
                 self.warn(Diagnostic::warning(message, span).help(habits::NUMBER));
             } else {
                 self.report(|_| Diagnostic::error(message, span).help(habits::NUMBER));
-                self.bind(Sort::Var, text);
+                self.bind(Sort::Var, Word { text, span: pair[1].span });
             }
         }
     }
@@ -98,7 +98,7 @@ impl<'a> Expander<'a> {
                         "`{operator}` binds no name, but takes a function: `{operator} (\\{text}. …)`"
                     ))
                 });
-                self.bind(Sort::Var, text);
+                self.bind(Sort::Var, Word { text, span: first.span });
             }
             _ => {}
         }

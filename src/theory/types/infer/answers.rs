@@ -63,6 +63,11 @@ impl Answers {
         })
     }
 
+    /// After an error, which left the delimiters around it open.
+    pub fn leave_all(&mut self) {
+        self.delimiter = Span::NONE;
+    }
+
     fn note(&mut self, shift: Span) {
         self.here = Here {
             shift: shift.or(self.here.shift),

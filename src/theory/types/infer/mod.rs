@@ -14,6 +14,7 @@ use super::mismatch::{Wanted, expect};
 use super::table::{Among, Con, Type, Types};
 use super::text::instance;
 use super::{System, Typing, Untyped};
+use crate::text::diagnostic::Diagnostic;
 use answers::Answers;
 
 /// How many nodes of types inference may visit: so many, and so many more for each term.
@@ -21,7 +22,12 @@ const EFFORT: (u64, u64) = (10_000_000, 100);
 
 type Inferred<T> = Result<T, Untyped>;
 
-pub(super) fn program(program: &Program, system: System, types: &mut Types) -> Inferred<Typing> {
+/// Inference after the prelude.
+fn start<'a>(
+    program: &'a Program,
+    system: System,
+    types: &'a mut Types,
+) -> Inferred<Inference<'a>> {
     let nodes = &program.nodes;
     let mut this = Inference {
         nodes,
@@ -36,6 +42,7 @@ pub(super) fn program(program: &Program, system: System, types: &mut Types) -> I
         level: 0,
         is_prelude: true,
         computed: FxHashSet::default(),
+        untyped: FxHashSet::default(),
         defs: Vec::new(),
     };
     // The prelude's functions all end, and are constants of either system.
@@ -44,10 +51,43 @@ pub(super) fn program(program: &Program, system: System, types: &mut Types) -> I
     for &parameter in &program.parameters {
         this.context[parameter.index()] = Some((this.types.of(Con::Int, &[]), false));
     }
-    let Command::Send(CoTerm::Top, term) = nodes[program.command] else {
+    this.level = 1;
+    Ok(this)
+}
+
+/// Goes on after a definition that has no type. Those that use it have none either.
+pub(super) fn each_def(program: &Program, types: &mut Types) -> Vec<(Name, Inferred<Type>)> {
+    let Ok(mut this) = start(program, System::Full, types) else { return Vec::new() };
+    let mut all = Vec::from_iter(
+        program.prelude.iter().filter_map(|it| Some((it.0, Ok(this.context[it.0.index()]?.0)))),
+    );
+    let terms = program.nodes.terms.iter();
+    for def in terms.flat_map(|it| if let Term::Defs(defs, _) = &it.0 { &defs[..] } else { &[] }) {
+        let parts = match def {
+            Def::Value(name, _) => vec![(vec![*name], def.clone())],
+            Def::Functions(group) => {
+                Vec::from_iter(this.uses.components(group).into_iter().map(|component| {
+                    let members = || component.members.iter().map(|&at| group[at as usize]);
+                    (members().map(|it| it.0).collect(), Def::Functions(members().collect()))
+                }))
+            }
+        };
+        for (names, part) in parts {
+            let Err(why) = this.def(&part) else { continue };
+            this.level = 1;
+            this.answers.iter_mut().for_each(Answers::leave_all);
+            this.untyped.extend(&names);
+            all.extend(names.into_iter().map(|name| (name, Err(why.clone()))));
+        }
+    }
+    all.into_iter().chain(this.defs.into_iter().map(|(name, of, _)| (name, Ok(of)))).collect()
+}
+
+pub(super) fn program(program: &Program, system: System, types: &mut Types) -> Inferred<Typing> {
+    let mut this = start(program, system, types)?;
+    let Command::Send(CoTerm::Top, term) = program.nodes[program.command] else {
         return Err(Untyped::Outside(Outside::Command(program.command)));
     };
-    this.level = 1;
     let main = this.term(term)?;
     if system == System::Answer {
         this.is_the_answer(term, main)?;
@@ -73,6 +113,8 @@ struct Inference<'a> {
     answers: Option<Answers>,
     /// The variables of `let name` whose terms are no values, so that their uses are none.
     computed: FxHashSet<Name>,
+    /// The definitions that were passed over.
+    untyped: FxHashSet<Name>,
     defs: Vec<(Name, Type, bool)>,
 }
 
@@ -241,6 +283,10 @@ impl Inference<'_> {
         let (nodes, span) = (self.nodes, self.nodes.span(id));
         let outside = || Untyped::Outside(Outside::Term(id));
         Ok(match nodes[id] {
+            Term::Var(name) if self.untyped.contains(&name) => {
+                let message = format!("it uses `{}`, which has none", nodes[name].text);
+                return Err(Untyped::Mismatch(Diagnostic::error(message, span)));
+            }
             Term::Var(name) => {
                 let of = self.variable(name);
                 self.mention(name, of, span)?

@@ -290,10 +290,11 @@ impl Generator<'_> {
     }
 }
 
-/// A template for each built-in whose type has only integers. The others have theirs written out.
+/// A template for each pure built-in whose type has only integers. The others have theirs written out.
 fn on_integers() -> Vec<String> {
     let fits = |builtin: &&Builtin| {
-        builtin.signature().is_some_and(|it| it.split(" -> ").all(|part| part == "int"))
+        builtin.is_pure()
+            && builtin.signature().is_some_and(|it| it.split(" -> ").all(|part| part == "int"))
     };
     let templates = |builtin: &Builtin| {
         let (name, rest) = (builtin.name(), " @I".repeat(builtin.arity() - 1));
