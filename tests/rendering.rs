@@ -125,6 +125,23 @@ fn the_page_of_steps_opens_the_machine_beside_each() {
     );
 }
 
+#[test]
+fn the_page_of_steps_filters_and_jumps_to_control() {
+    let driver = r#"<script>
+      const rule = () => byId("rule").textContent, seen = [];
+      byId("control").click(); seen.push(rule());
+      byId("control").click(); seen.push(rule());
+      byId("only-rule").value = "shift";
+      byId("back").click(); seen.push(rule());
+      byId("forward").click(); seen.push(byId("position").textContent.startsWith("no such step after"));
+      byId("only-rule").value = ""; byId("only-line").value = "99";
+      byId("forward").click(); seen.push(rule());
+      document.title = seen.join("|");
+    </script>"#;
+    let page = trace("filter.html", &["--format", "html", "--engine", "direct"], driver);
+    assert_eq!(title(&page, "1000,800"), "shift|resume|shift|true|shift");
+}
+
 /// The title that `page` ends with in a window of that size. It must log nothing to the console.
 fn title(page: &Path, window: &str) -> String {
     let mut chromium = Command::new("chromium");

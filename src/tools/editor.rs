@@ -170,8 +170,7 @@ impl Document {
     /// Its definitions and constructors, the variables that come before `at` in the same `def`, and the language's words.
     pub fn completions(&self, at: u32) -> BTreeMap<&str, Offered> {
         let Index { binders, defs, sources, program, .. } = &self.index;
-        let start =
-            defs.iter().map(|it| it.1).filter(|&it| self.is_own(it) && it.start <= at).next_back();
+        let start = defs.iter().map(|it| it.1).rfind(|&it| self.is_own(it) && it.start <= at);
         let is_near = |&span: &Span| {
             self.is_own(span) && start.unwrap_or(Span::NONE).start <= span.start && span.end < at
         };

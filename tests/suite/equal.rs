@@ -9,7 +9,7 @@ use refocus::machines::{Calculus, Settings};
 use refocus::mu::expand::Options;
 use refocus::theory::cps::{Transform, Variant};
 use refocus::theory::distinguish::{Control, Question, search};
-use refocus::theory::equal::{Method, common_form, prove};
+use refocus::theory::equal::{By, Method, common_form, prove};
 use refocus::theory::fragment::subject;
 use refocus::theory::pair::Pair;
 
@@ -48,6 +48,24 @@ fn it_proves_the_axioms_of_kameyama_and_hasegawa_and_more() {
     ] {
         let ran = refocus(&["equal", a, b]);
         assert!(ran.status == 0 && ran.stdout.contains(how), "{a} = {b}: {ran:?}");
+    }
+}
+
+#[test]
+fn a_proof_goes_from_one_side_to_the_other_by_single_axioms() {
+    let (a, b) = ("reset (g (shift f))", "reset (f (λx. reset (g x)))");
+    let text = refocus(&["equal", "--proof", a, b]).stdout;
+    let chain: Vec<_> = text.split("\n\n").nth(1).expect("a chain").lines().collect();
+    let term = |line: &str| String::from_iter(line.chars().skip(14));
+    assert_eq!([chain[0], chain[chain.len() - 1]].map(term), [a, b]);
+    assert!(text.contains("\nmu-frame      Figure 10"), "{text}");
+    let settings = Settings::default();
+    let proof = prove(&pair([a, b]), Calculus::MuTp, &settings).expect("a proof");
+    assert_eq!(proof.sides.iter().map(Vec::len).sum::<usize>(), chain.len() + 1);
+    for link in proof.sides.iter().flat_map(|side| side.windows(2)) {
+        let mut reducts = Theory::new(&settings).anywhere(&link[0].1, 100).into_iter();
+        assert!(reducts.any(|it| link[1].0 == By::Axiom(it.rule)
+            && it.after.fingerprint() == link[1].1.fingerprint()));
     }
 }
 

@@ -133,7 +133,12 @@ fn common_reduct(terms: [Tree; 2], settings: &Settings) -> Option<(Tree, [Vec<Li
     let (own, other) = [a.len() - 1].into_iter().chain(0..a.len()).find_map(meeting)?;
     a.truncate(own + 1);
     b.truncate(other + 1);
-    Some((a[own].1.clone(), [a, b]))
+    let common = a[own].1.clone();
+    // A chain ends in the second side as it is written.
+    if other == 0 && own > 0 {
+        a[own].1 = b[0].1.clone();
+    }
+    Some((common, [a, b]))
 }
 
 /// Searches the contexts of `calculus` up to `size`, a little further each round.

@@ -81,7 +81,7 @@ pub(super) fn defunctionalize(code: &mut Code, calls: &Calls) -> Result<Vec<Tag>
 }
 
 fn holds_family_of(calls: &Calls, variable: Name, function: usize) -> bool {
-    let mut held = calls.flow.functions_of(variable).into_iter();
+    let mut held = calls.flow.functions_of(variable);
     held.any(|other| calls.families[calls.positions[&other]] == calls.families[function])
 }
 

@@ -125,6 +125,8 @@ const ON_NUMBERS: &[&str] = &[
     "(exp A + 1.0, log A, sin A, cos A, floor A)",
     "if prim_alike A B then 1 else 2",
     "prim_divide A 3",
+    "hide (\\_. if prim_equal A 3 then 1.0 else hide abs 2) 0",
+    "hide (\\_. if A == 3.0 then 1.0 else hide abs 2) 0",
     "prim_divide (A * 1.0) B",
     "hide (\\_. if A == B then 1.0 else hide abs 2) 0",
     "hide (\\_. if A * 1.0 == B then 1.0 else hide abs 2) 0",
