@@ -37,6 +37,10 @@ fn holds(span: Span, at: u32) -> bool {
     span.start <= at && at <= span.end
 }
 
+fn is_of_name(character: char) -> bool {
+    character.is_alphanumeric() && !"λμ".contains(character) || "_'?".contains(character)
+}
+
 fn rules(operator: Operator) -> String {
     let names = match operator {
         Operator::Reset0 | Operator::Prompt | Operator::Prompt0 | Operator::Resetn => vec!["reset"],
@@ -87,7 +91,22 @@ impl Document {
         // The variables of an or-pattern also have the place of the whole of it.
         let is_word = |span| !sources.text(span).contains('|');
         let all = mentions.iter().chain(binders).chain(defs).copied();
-        all.filter(|&(_, span)| holds(span, at) && is_word(span)).max_by_key(|it| it.1.start)
+        all.filter(|&(_, span)| holds(span, at) && is_word(span))
+            .max_by_key(|it| it.1.start)
+            .or_else(|| self.def_by_spelling(at))
+    }
+
+    /// A definition with a syntax error has no variables, but has words.
+    fn def_by_spelling(&self, at: u32) -> Option<(Name, Span)> {
+        let source = self.source().filter(|_| self.whole().is_none())?;
+        let (before, after) = source.text.split_at_checked((at - source.start) as usize)?;
+        let start = source.start + before.trim_end_matches(is_of_name).len() as u32;
+        let word = Span {
+            start,
+            end: at + (after.len() - after.trim_start_matches(is_of_name).len()) as u32,
+        };
+        let text = |span| self.index.sources.text(span);
+        self.index.defs.iter().rfind(|it| text(it.1) == text(word)).map(|it| (it.0, word))
     }
 
     /// The prelude's functions have none that an editor could open.
@@ -167,26 +186,29 @@ impl Document {
         names.iter().zip(ends).map(whole).collect()
     }
 
-    /// Its definitions and constructors, the variables that come before `at` in the same `def`, and the language's words.
+    /// Its definitions and constructors, the names that come before `at` in the same `def`, and the language's words.
     pub fn completions(&self, at: u32) -> BTreeMap<&str, Offered> {
-        let Index { binders, defs, sources, program, .. } = &self.index;
+        let Index { defs, sources, program, .. } = &self.index;
         let start = defs.iter().map(|it| it.1).rfind(|&it| self.is_own(it) && it.start <= at);
-        let is_near = |&span: &Span| {
-            self.is_own(span) && start.unwrap_or(Span::NONE).start <= span.start && span.end < at
-        };
-        let locals = binders.iter().map(|it| it.1).filter(is_near).map(|it| sources.text(it));
+        // They are found as words, since the `def` that is being typed can seldom be read.
+        let earlier = self.source().map_or("", |own| {
+            sources.text(Span { start: start.map_or(own.start, |it| it.start), end: at })
+        });
+        let words = earlier.trim_end_matches(is_of_name).split(|it| !is_of_name(it));
+        let locals =
+            words.filter(|it| it.starts_with(char::is_lowercase)).map(|it| (it, Offered::Variable));
         let library = library_names().filter(|it| !it.starts_with("prim_"));
         let constructors = program.iter().flat_map(|it| &it.nodes.constructors).map(|it| &**it);
         let is_written = |name: &&str| sources.all().any(|it| it.text.contains(name));
         let keywords = KEYWORDS.iter().map(|it| (it.0, Offered::Keyword));
         let all =
-            keywords
+            locals
+                .chain(keywords)
                 .chain(library.map(|it| {
                     (it, Builtin::named(it).map_or(Offered::Keyword, |_| Offered::Function))
                 }))
                 .chain(constructors.filter(is_written).map(|it| (it, Offered::Constructor)))
-                .chain(defs.iter().map(|it| (sources.text(it.1), Offered::Function)))
-                .chain(locals.filter(|it| !it.contains('|')).map(|it| (it, Offered::Variable)));
+                .chain(defs.iter().map(|it| (sources.text(it.1), Offered::Function)));
         all.collect()
     }
 }

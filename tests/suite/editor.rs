@@ -82,9 +82,16 @@ fn hover_has_types_and_rules_even_beside_a_handler() {
 
 #[test]
 fn an_unfinished_program_has_an_outline_and_completions() {
-    let text = "def first apple = Leaf\ndef second pear = pe\ndef third = match";
-    let replies =
-        session(&[open(URI, text), ask("documentSymbol", 0, 0), ask("completion", 1, 20)]);
+    let text = "def first apple = Leaf\ndef second pear = pe\ndef third = let plum = 1 in match first plum with A -> ";
+    let replies = session(&[
+        open(URI, text),
+        ask("documentSymbol", 0, 0),
+        ask("completion", 1, 20),
+        ask("definition", 2, 36),
+        ask("completion", 2, 55),
+    ]);
+    assert_eq!(start(&replies[3]["range"]), [Some(0), Some(4)]);
+    assert!(replies[4].to_string().contains("plum"));
     let field = |reply: &Value, name: &str| {
         Vec::from_iter(
             reply

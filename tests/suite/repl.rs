@@ -36,6 +36,14 @@ fn the_manual_s_session_plays() {
 }
 
 #[test]
+fn random_goes_on_from_one_input_to_the_next() {
+    plays(
+        &[],
+        "μ> random 1000\n883\nμ> def draw () = random 1000\nμ> draw ()\n431\nμ> random_seed 0\nμ> draw ()\n883",
+    );
+}
+
+#[test]
 fn values_are_made_once_and_keep_their_identity() {
     plays(
         &[],

@@ -266,6 +266,7 @@ const FORMS: &[&str] = &[
     "(shift-at tag k (k N))",
     "(call/comp (lambda (k) N))",
     "(abort N)",
+    "(match N [(and (? note) 2) (print (list ''a '(1 . ,b) '(quote))) 1] [_ 0])",
     "(match (list N (open N 'x)) [(list 0 _) 5] [(list (? odd? n) (open n _)) n] [`(,n ,(open m 'x)) #:when (< n m) N] [_ 6])",
     "(match (list N N) [(cons (or 1 2) r) (length r)] [(list (and x (? even?)) ...) (car x)] [_ (shut-a (shut N))])",
     "(begin (print (list (shut N) 'a)) (print (cons 'a (open N '(b)))) (printf \"~a\" (open \"s\" N)) (if (member (open 1 1) (list (open N 1))) 1 2))",

@@ -38,6 +38,7 @@ fn each_slip_is_found_at_its_place() {
             "takes 1 argument",
         ),
         ("let t = table_make () in table_set t 1; t", "table_set", "give it 1 more argument"),
+        ("alloc 0 in (put; 1)", "put", "`put` takes 1"),
         ("iter print; 1", "iter", "`iter` takes 2"),
         ("def say a b = print a  def main = iter say [1]", "say [", "is given 1"),
         (
@@ -63,7 +64,8 @@ fn each_slip_is_found_at_its_place() {
 fn what_is_meant_gets_none() {
     for source in [
         "match Add 1 with Add n -> n | And n -> 0 end",
-        "match (if true then Lt else Gt) with Lt -> 0 | _ -> 1 end",
+        "match (if true then Inl else Inr) with Inl -> 0 | _ -> 1 end",
+        "match assoc 1 [] with None -> Done | Some x -> x end",
         "(Frame1, match Frame2 with Frame2 -> 0 end)",
         "def add a b = a + b  def inc () = print 1; add 1  def main = inc (); inc () 2",
         "def f x = print x; \\y. y  def main = f 1; 2",

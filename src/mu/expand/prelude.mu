@@ -27,4 +27,4 @@ def merge less xs ys = match xs, ys with
 def sort less xs = let n = length xs / 2 in
   if n == 0 then xs else merge less (sort less (take n xs)) (sort less (drop n xs))
 def array_items a = map (array_get a) (range 0 (array_length a))
-def join between parts = match parts with [] -> "" | x :: r -> implode (x :: foldr (\y rest. between :: y :: rest) [] r) end
+def join between parts = match parts with [] -> "" | x :: r -> implode (x :: map (\y. between ++ y) r) end

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use bumpalo::Bump;
-use refocus_machines::term::{Def, Name, Span};
+use refocus_machines::term::{Builtin, Def, Name, Span, Term};
 use rustc_hash::FxHashSet;
 
 use super::files::Parses;
@@ -31,6 +31,8 @@ pub struct Entered<'a> {
     pub names: Vec<&'a str>,
     /// A key for each value, as opposed to function, that it defines.
     pub values: Vec<u32>,
+    /// Whether it reads a line or draws a number, and so goes on from where earlier inputs left off.
+    goes_on: bool,
     mode: Mode,
     delays_main: bool,
 }
@@ -113,6 +115,7 @@ impl<'a> Session<'a> {
             expander.imported.clear();
             expander.imported.extend(file.path.clone().map(|path| (path, None)));
 
+            let first_term = expander.nodes.terms.len();
             let (program, mut defs) = (expander.parse(file)?, Vec::new());
             match program {
                 ast::Program::Items(items) => expander.items(items, &name, delays_main, &mut defs),
@@ -134,7 +137,13 @@ impl<'a> Session<'a> {
             let names = defined.filter(|(text, binder)| earlier.get(*text) != Some(binder));
             let names = names.map(|(&text, _)| text).collect();
             let values = expander.keys(&defs).into_iter().map(|(_, key)| key).collect();
-            Ok(Entered { program, name, needs, names, values, mode, delays_main })
+            let goes_on = expander.nodes.terms[first_term..].iter().any(|it| {
+                matches!(
+                    it.0,
+                    Term::Builtin(Builtin::ReadLine | Builtin::Random | Builtin::RandomSeed)
+                )
+            });
+            Ok(Entered { program, name, needs, names, values, goes_on, mode, delays_main })
         })
     }
 
@@ -154,7 +163,7 @@ impl<'a> Session<'a> {
 
     pub fn touches_values(&self, entered: &Entered) -> bool {
         let needed = entered.needs.iter().map(|&at| &self.definitions[at]);
-        needed.chain([entered]).any(|entered| !entered.values.is_empty())
+        needed.chain([entered]).any(|entered| !entered.values.is_empty() || entered.goes_on)
     }
 
     /// Moves on to the encodings that `entered` needs. If that outdates the kept code, it gives

@@ -208,13 +208,14 @@ impl Results {
         };
         let peers = self.results.iter().filter(is_rival).filter(|_| self.peer_of(row).is_none());
         let timed = peers.filter_map(|peer| Some((peer.samples()?, &peer.machine)));
-        let (peer, name) = timed.min_by_key(|(samples, _)| samples.best)?;
-        let ratio = peer.over(own);
+        let best = timed.clone().map(|(samples, _)| samples.best).min()?;
+        let ratios = timed.map(|(samples, name)| (samples.over(own), name));
+        let (ratio, name) = ratios.min_by(|a, b| a.0.value.total_cmp(&b.0.value))?;
         Some(Fastest {
             name: name.clone(),
             ratio: ratio.value,
             bounds: Bounds::of(ratio.interval),
-            best_ratio: quotient(peer.best, own.best),
+            best_ratio: quotient(best, own.best),
             tie: ratio.is_tie(),
         })
     }
@@ -329,7 +330,7 @@ mod tests {
         const MS: u64 = 1_000_000;
         let mut all = results(&[
             (1, "a", &[10 * MS, 11 * MS, 11 * MS]),
-            (1, "slow", &[80 * MS, 85 * MS, 90 * MS]),
+            (1, "slow", &[4 * MS, 85 * MS, 90 * MS]),
             (1, "quick", &[5 * MS, 5 * MS, 5 * MS]),
             (2, "a", &[10 * MS, 15 * MS, 30 * MS]),
             (2, "slow", &[20 * MS, 21 * MS, 21 * MS]),
@@ -342,10 +343,10 @@ mod tests {
         all.analyse(None);
         let fastest = all.results.iter().filter_map(|row| row.figures.fastest_peer.as_ref());
         let fastest: Vec<_> = fastest.map(|it| (&*it.name, it.best_ratio, it.tie)).collect();
-        assert_eq!(fastest, [("quick", 0.5, false), ("slow", 2.0, true), ("slow", 4.0, false)]);
+        assert_eq!(fastest, [("quick", 0.4, false), ("slow", 2.0, true), ("slow", 4.0, false)]);
         let summary = |mean: &Mean| (mean.cases, mean.median_best_ratio, mean.worst_best_ratio);
-        assert_eq!(all.fastest_peer.as_ref().map(summary), Some((3, 2.0, 0.5)));
-        assert_eq!(summary(&all.summary[0]), (3, 4.0, 2.0));
+        assert_eq!(all.fastest_peer.as_ref().map(summary), Some((3, 2.0, 0.4)));
+        assert_eq!(summary(&all.summary[0]), (3, 2.0, 0.4));
         let marked = |mark: fn(&Figures) -> bool| -> Vec<_> {
             (0..7).filter(|&index| mark(&all.results[index].figures)).collect()
         };

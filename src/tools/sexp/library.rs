@@ -223,11 +223,11 @@ impl World {
         };
         let is_unclear = |it: &Term| match it.kind {
             Kind::Exception => true,
-            Kind::Pair if has("~v") || has("~e") => it.shows_fields(MOST_ITEMS),
+            Kind::Pair if has("~v") || has("~e") || name == "error" => it.shows_fields(MOST_ITEMS),
             _ => has("~a") && has("~s") && it.shows_fields(MOST_ITEMS),
         };
         if ["format", "error"].contains(&name) && arguments.iter().any(is_unclear) {
-            return unknown_use(name);
+            return mistake(format!("{NO_RULE} for a struct in this message; `refocus trace` has"));
         }
         let bare = if has("~a") { Manner::Display } else { Manner::Write };
         for argument in arguments {
@@ -292,6 +292,14 @@ impl World {
         let Some([value, raised @ ..]) = read.as_deref() else { return unknown_use(name) };
         match (&value.kind, raised) {
             (Kind::String(text), []) => Ok(Kind::String(explained(text.to_string()).into()).into()),
+            // Its message would have the struct quoted.
+            (_, [_])
+                if arguments
+                    .iter()
+                    .any(|it| matches!(it.kind, Kind::Pair) && it.shows_fields(MOST_ITEMS)) =>
+            {
+                Ok(call("raise", [Kind::Exception.into()]))
+            }
             (Kind::String(text), _) => {
                 Ok(call("raise", [self.failure(explained(text.to_string()))?]))
             }

@@ -196,8 +196,20 @@ impl World {
         let (subject, clauses) = (redex.parts[1].sealed(), &redex.parts[2..]);
         for (at, clause) in clauses.iter().enumerate() {
             let mut fit = Fit::default();
-            if !fit.one(&clause.parts[0], &subject) {
-                continue;
+            let later = || {
+                form(
+                    "match",
+                    [subject.clone()].into_iter().chain(clauses[at + 1..].iter().cloned()),
+                )
+                .at(redex.span)
+            };
+            match fit.one(&clause.parts[0], &subject) {
+                true => {}
+                false if fit.tests.is_empty() => continue,
+                // The tests before the part that does not fit may still print or fail.
+                false => {
+                    return Ok(form("begin", [form("and", fit.tests), later()]).at(clause.span));
+                }
             }
             let (guard, body) = match &clause.parts[1..] {
                 [word, test, body @ ..] if matches!(word.kind, Kind::Keyword(_)) => {
@@ -214,10 +226,7 @@ impl World {
             };
             // The test and the body share their variables. The later clauses have others.
             let taken = self.bound(pairs, &[list([test, sequence(body)])]);
-            let later =
-                form("match", [subject].into_iter().chain(clauses[at + 1..].iter().cloned()));
-            return Ok(form("if", taken.parts.iter().cloned().chain([later.at(redex.span)]))
-                .at(clause.span));
+            return Ok(form("if", taken.parts.iter().cloned().chain([later()])).at(clause.span));
         }
         let message =
             format!("match: no matching clause for {}", print::value(&subject, self.prints)?);

@@ -37,6 +37,8 @@ struct Printer<'a> {
     opaque: Option<&'a mut dyn FnMut(&Term) -> String>,
     /// Whether a transparent struct is written with its fields, and not as `opaque` says.
     opens_structs: bool,
+    /// Whether `(quote a)` is written `'a`, and the others alike.
+    abbreviates: bool,
     spellings: Option<&'a Spellings>,
     /// How many forms that bind each name are under way.
     scope: FxHashMap<Text, u32>,
@@ -62,8 +64,13 @@ fn written(
     (manner, opens_structs): (Manner, bool),
     opaque: &mut dyn FnMut(&Term) -> String,
 ) -> Result<String, Cause> {
-    let mut printer =
-        Printer { room: u32::MAX, opaque: Some(opaque), opens_structs, ..Printer::default() };
+    let mut printer = Printer {
+        room: u32::MAX,
+        opaque: Some(opaque),
+        opens_structs,
+        abbreviates: manner == Manner::Print,
+        ..Printer::default()
+    };
     if manner == Manner::Print {
         printer.printed(value)
     } else {
@@ -97,6 +104,17 @@ pub fn value(value: &Term, manner: Manner) -> Result<String, Cause> {
 /// As it is written after a `'`.
 pub fn quoted(value: &Term, stand_in: &mut dyn FnMut(&Term) -> String) -> Result<String, Cause> {
     written(value, (Manner::Write, false), stand_in)
+}
+
+fn abbreviation(head: &Term) -> Option<&'static str> {
+    let Kind::Symbol(name) = &head.kind else { return None };
+    let names =
+        "quote quasiquote unquote unquote-splicing syntax quasisyntax unsyntax unsyntax-splicing";
+    names
+        .split(' ')
+        .zip(["'", "`", ",", ",@", "#'", "#`", "#,", "#,@"])
+        .find(|it| it.0 == &**name)
+        .map(|it| it.1)
 }
 
 /// Whether the start of `value` has only what can be quoted.
@@ -290,11 +308,26 @@ impl Printer<'_> {
     fn datum(&mut self, value: &Term, manner: Manner) {
         let text = match &value.kind {
             Kind::Pair => {
-                let (items, end) = value.spine();
+                let (mut items, mut end) = value.spine();
+                let before_last = items
+                    .len()
+                    .checked_sub(2)
+                    .filter(|_| self.abbreviates && matches!(end.kind, Kind::Null));
+                match before_last.and_then(|at| Some((at, abbreviation(&items[at])?))) {
+                    Some((0, mark)) => {
+                        self.text += mark;
+                        return deeper(|| self.datum(&items[1], manner));
+                    }
+                    Some((at, _)) => {
+                        items.truncate(at);
+                        end = (0..at).fold(value, |rest, _| &rest.parts[1]);
+                    }
+                    None => {}
+                }
                 self.items("(", &items, |this, item| this.datum(item, manner));
                 if !matches!(end.kind, Kind::Null) {
                     self.text += " . ";
-                    self.datum(end, manner);
+                    deeper(|| self.datum(end, manner));
                 }
                 ")".into()
             }

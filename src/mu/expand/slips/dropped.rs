@@ -1,6 +1,6 @@
 //! Calls that lack an argument, and whose results nothing uses. Such a call does nothing.
 
-use refocus_machines::term::{Def, Name, Nodes, Origin, Pattern, Span, Term, TermId};
+use refocus_machines::term::{Def, Name, Nodes, Operator, Origin, Pattern, Span, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::Expander;
@@ -58,6 +58,8 @@ impl Expander<'_> {
         let (nodes, mut warnings) = (&self.nodes, Vec::new());
         let mut functions = functions(nodes, prelude);
         let iter = self.scope.prelude.names.get("iter").map(|it| Term::Var(it.0));
+        let uses = self.uses.iter().filter(|it| it.operator.is_function());
+        let operators: FxHashMap<_, _> = uses.map(|it| (it.place, it.operator)).collect();
         // Each is given so many more arguments, and then its result is dropped.
         let mut pending: Vec<(TermId, usize)> = Vec::new();
         for (_, term) in terms(nodes) {
@@ -91,6 +93,9 @@ impl Expander<'_> {
                     continue;
                 }
                 Term::Builtin(builtin) => builtin.arity(),
+                _ if operators.contains_key(&head) => {
+                    1 + usize::from(matches!(operators[&head], Operator::Throw | Operator::Reflect))
+                }
                 // A built-in that lacks an argument has become a function.
                 Term::Lambda(first, _) if matches!(nodes[first], Pattern::Var(it) if nodes[it].origin == Origin::Encoding) => {
                     lambdas(nodes, head)

@@ -36,6 +36,11 @@ fn of_pattern<'a>(nodes: &'a Nodes, pattern: &Pattern) -> Option<Tag<'a>> {
     }
 }
 
+/// As `Done` and `None` do. A slip is seldom in the first letter alone.
+fn rhymes(a: &str, b: &str) -> bool {
+    a.chars().skip(1).eq(b.chars().skip(1))
+}
+
 /// Where each is made, and where it is matched. To compare with one is to match it.
 fn places(nodes: &Nodes) -> BTreeMap<Tag<'_>, [Vec<Span>; 2]> {
     let (mut places, mut compared) = (BTreeMap::<_, [Vec<_>; 2]>::new(), FxHashSet::default());
@@ -94,10 +99,11 @@ impl Expander<'_> {
                     && !its[lacking].is_empty()
                     && !is_rarer
                     && letters(other.0) != letters(own.0)
+                    && !rhymes(other.0, own.0)
             });
             let Some(name) = nearest(own.0, others.map(|it| it.0.0)) else { continue };
             let other = (name, own.1);
-            // Such as `Lt` and `Gt`.
+            // Such as `Inl` and `Inr`.
             let is_short = name.len() <= 3
                 && name.len() == own.0.len()
                 && strsim::hamming(&name.to_lowercase(), &own.0.to_lowercase()) == Ok(1);
@@ -110,8 +116,17 @@ impl Expander<'_> {
             let first = |spans: &[Span]| spans.iter().copied().min().unwrap_or(Span::NONE);
             let message = format!("`{}` is {}, but never {}", own.0, VERBS[side], VERBS[lacking]);
             let theirs = first(&places[&other][lacking]);
-            let mut warning = Diagnostic::warning(message, first(&sides[side]))
-                .help(format!("did you mean `{name}`?"));
+            let help = match places[&other].each_ref().map(Vec::len) {
+                counts
+                    if ![SOME, NONE].contains(&name)
+                        && counts[side] == 0
+                        && counts[lacking] == sides[side].len() =>
+                {
+                    format!("are `{}` and `{name}` meant to be the same?", own.0)
+                }
+                _ => format!("did you mean `{name}`?"),
+            };
+            let mut warning = Diagnostic::warning(message, first(&sides[side])).help(help);
             if self.sources.is_users(theirs) {
                 warning = warning.also(theirs, format!("`{name}` is {} here", VERBS[lacking]));
             }
