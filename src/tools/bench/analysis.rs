@@ -330,7 +330,7 @@ mod tests {
         const MS: u64 = 1_000_000;
         let mut all = results(&[
             (1, "a", &[10 * MS, 11 * MS, 11 * MS]),
-            (1, "slow", &[4 * MS, 85 * MS, 90 * MS]),
+            (1, "slow", &[80 * MS, 85 * MS, 90 * MS]),
             (1, "quick", &[5 * MS, 5 * MS, 5 * MS]),
             (2, "a", &[10 * MS, 15 * MS, 30 * MS]),
             (2, "slow", &[20 * MS, 21 * MS, 21 * MS]),
@@ -343,16 +343,31 @@ mod tests {
         all.analyse(None);
         let fastest = all.results.iter().filter_map(|row| row.figures.fastest_peer.as_ref());
         let fastest: Vec<_> = fastest.map(|it| (&*it.name, it.best_ratio, it.tie)).collect();
-        assert_eq!(fastest, [("quick", 0.4, false), ("slow", 2.0, true), ("slow", 4.0, false)]);
+        assert_eq!(fastest, [("quick", 0.5, false), ("slow", 2.0, true), ("slow", 4.0, false)]);
         let summary = |mean: &Mean| (mean.cases, mean.median_best_ratio, mean.worst_best_ratio);
-        assert_eq!(all.fastest_peer.as_ref().map(summary), Some((3, 2.0, 0.4)));
-        assert_eq!(summary(&all.summary[0]), (3, 2.0, 0.4));
+        assert_eq!(all.fastest_peer.as_ref().map(summary), Some((3, 2.0, 0.5)));
+        assert_eq!(summary(&all.summary[0]), (3, 4.0, 2.0));
         let marked = |mark: fn(&Figures) -> bool| -> Vec<_> {
             (0..7).filter(|&index| mark(&all.results[index].figures)).collect()
         };
         assert_eq!((marked(|it| it.noisy), marked(|it| it.too_short)), (vec![3], vec![5, 6]));
         assert_eq!(marked(|it| it.tie == Some(true)), [4]);
         assert_eq!(all.warnings().len(), 2);
+    }
+
+    #[test]
+    fn one_lucky_run_makes_no_peer_the_fastest() {
+        let mut all = results(&[
+            (1, "a", &[10, 10, 10]),
+            (1, "lucky", &[5, 80, 80]),
+            (1, "steady", &[20, 20, 20]),
+        ]);
+        all.peers = ["lucky", "steady"]
+            .map(|name| Peer { name: name.into(), version: None, command: None })
+            .into();
+        all.analyse(None);
+        let fastest = all.results[0].figures.fastest_peer.as_ref().expect("a peer");
+        assert_eq!((&*fastest.name, fastest.best_ratio), ("steady", 0.5));
     }
 
     #[test]
