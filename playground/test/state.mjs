@@ -86,8 +86,10 @@ test("a link opens with the punctuation of a sentence after it", async () => {
 
 test("the status tells a download from a run, and a result of choices that changed meanwhile is old", () =>
   withPage(async (page) => {
-    /** @type {Promise<import("playwright-core").Route>} */
-    const held = new Promise((resolve) => void page.route("**/*.wasm", resolve));
+    // The page may ask before the reload too, so every request waits.
+    let release = () => {};
+    const released = new Promise((resolve) => (release = () => resolve(null)));
+    await page.route("**/*.wasm", (route) => released.then(() => route.continue()).catch(() => {}));
     await page.reload();
     await page.selectOption("#examples", "queens.mu");
     await page.getByText("def choose").waitFor();
@@ -95,7 +97,7 @@ test("the status tells a download from a run, and a result of choices that chang
     await page.click("#view-run");
     assert.equal(await page.innerText("#status"), "Downloading refocus…");
     await page.getByLabel("Integers").fill("8");
-    await (await held).continue();
+    release();
     assert.deepEqual(await ended(page), { text: "4\n", status: "The choices have changed since this result." });
     await page.getByLabel("Integers").fill("6");
     assert.match(await page.innerText("#status"), /^Done/);
