@@ -72,7 +72,8 @@ pub fn prove(pair: &Pair, calculus: Calculus, settings: &Settings) -> Option<Pro
     let mut settings = settings.clone();
     settings.fuel = None;
     let terms = |abbreviations| pair.open.each_ref().map(|it| subject(it, calculus, abbreviations));
-    if let Some((common, sides)) = common_reduct(terms(true), &settings) {
+    let given = terms(true);
+    if let Some((common, sides)) = common_reduct(given.clone(), &settings) {
         return Some(Proof { method: Method::Reduction, common, sides });
     }
     // The calculus's own transform is the one whose equations hold in all its contexts.
@@ -81,13 +82,15 @@ pub fn prove(pair: &Pair, calculus: Calculus, settings: &Settings) -> Option<Pro
     let is_typed = pair.common_type(false).is_some();
     let transforms = [transformed(0)?, transformed(1)?];
     let found = common_form(transforms.clone(), &sources, is_typed, &settings)?;
-    let (given, mut alike) = (terms(true), Alike::within(EFFORT));
+    let mut alike = Alike::within(EFFORT);
     let sides = [0, 1].map(|side| {
         let steps =
             reducts((By::Transform, transforms[side].clone()), &settings).take(MOST_SPELT_OUT + 1);
         let mut links = Vec::from_iter([(By::Given, given[side].clone())].into_iter().chain(steps));
         // The axioms alone would unfold a recursion for ever.
-        links.truncate(if links.len() > MOST_SPELT_OUT { 2 } else { links.len() });
+        if links.len() > MOST_SPELT_OUT {
+            links.truncate(2);
+        }
         if !alike.trees(&links[links.len() - 1].1, &found.form) {
             links.push((By::BetaEta, found.form.clone()));
         }
